@@ -1,0 +1,28 @@
+VENV ?= .venv
+PYTHON = $(VENV)/bin/python
+
+.PHONY: run test test-current lint bench zip setup
+
+run: setup
+	$(PYTHON) -m scripts.show_sample
+
+test: lint
+	$(PYTHON) -m pytest
+
+lint: setup
+	$(VENV)/bin/ruff check .
+	$(VENV)/bin/ruff format --check .
+	MYPYPATH=$(VENV)/link $(VENV)/bin/mypy
+	$(VENV)/bin/lint-imports --no-cache
+
+test-current:
+	scripts/test_current.sh
+
+bench: setup
+	PYTHONPATH=test $(PYTHON) -m benchmarks $(ONLY)
+
+zip:
+	python3 scripts/make_zip.py
+
+setup:
+	@scripts/setup.sh $(VENV)
