@@ -1,0 +1,90 @@
+"""The command line: substation-planner."""
+
+from __future__ import annotations
+
+import argparse
+import io
+import sys
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from .. import __version__
+from ..i18n import tr
+from .errors import NoFeasiblePlan, PlannerError
+from .model.plan import COST_LABELS
+from .outputs.summary import headline, works
+from .pipeline import run_study
+from .sample.files import DEFAULT_CUSTOMERS, write_sample
+from .study.file import load_study
+from .terminal import Terminal
+from .wording import money
+
+BAD_INPUT, NO_FEASIBLE_PLAN, INTERRUPTED = 2, 3, 130
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")  # a name that the terminal cannot show is no fault
+    arguments = _parser().parse_args(argv)
+    try:
+        arguments.command(arguments)
+    except PlannerError as error:
+        print(error, file=sys.stderr)
+        return NO_FEASIBLE_PLAN if isinstance(error, NoFeasiblePlan) else BAD_INPUT
+    except KeyboardInterrupt:
+        print(tr("Cancelled. Nothing was written."), file=sys.stderr)
+        return INTERRUPTED
+    return 0
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="substation-planner",
+        description=tr("Find the cheapest substation sites, transformers and service areas."),
+        epilog=tr("Exit status: 0 done, 2 bad input, 3 no feasible plan."),
+    )
+    parser.add_argument("--version", action="version", version=__version__)
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+
+    run = commands.add_parser("run", help=tr("plan a study"))
+    run.add_argument("study", type=Path, metavar="STUDY", help=tr("the study file"))
+    run.add_argument("--out", type=Path, required=True, metavar="DIR", help=tr("a new folder"))
+    run.add_argument("--seed", type=int, metavar="N", help=tr("of the search"))
+    run.add_argument("--time-limit", type=float, metavar="SECONDS", help=tr("of the search"))
+    run.add_argument("--method", choices=["paper"], help=tr("of the search"))
+    run.set_defaults(command=_run)
+
+    sample = commands.add_parser("sample", help=tr("write a generated town and its study"))
+    sample.add_argument("folder", type=Path, metavar="DIR", help=tr("a new folder"))
+    sample.add_argument(
+        "--customers", type=int, default=DEFAULT_CUSTOMERS, metavar="N", help=tr("how many")
+    )
+    sample.set_defaults(command=_sample)
+    return parser
+
+
+def _run(arguments: argparse.Namespace) -> None:
+    study = load_study(arguments.study)
+    flags = {
+        "seed": arguments.seed,
+        "time_limit_s": arguments.time_limit,
+        "method": arguments.method,
+    }
+    given = {key: value for key, value in flags.items() if value is not None}
+    study = replace(study, solver=replace(study.solver, **given))
+    with Terminal(study.currency) as terminal:
+        plan = run_study(
+            study, arguments.out, on_progress=terminal.show, should_stop=terminal.should_stop
+        )
+    for warning in plan.warnings:
+        print(tr("Warning: {text}").format(text=warning), file=sys.stderr)
+    print(headline(plan, study.currency), *(f"  {line}" for line in works(plan)), "", sep="\n")
+    for term, label in COST_LABELS.items():
+        print(f"{label:20}{money(getattr(plan.costs, term), study.currency):>22}")
+    print("\n" + tr("The results are in {folder}").format(folder=arguments.out))
+
+
+def _sample(arguments: argparse.Namespace) -> None:
+    study_file = write_sample(arguments.folder, arguments.customers)
+    print(tr("Wrote a generated town. Its study is {file}").format(file=study_file))

@@ -1,0 +1,19 @@
+"""The errors a user can cause. Each message names the cause and what to change."""
+
+from __future__ import annotations
+
+
+class PlannerError(Exception):
+    """Base of every error that is meant for the user to read."""
+
+
+class InputError(PlannerError):
+    """A study, a layer or an output folder cannot be used as it is."""
+
+
+class NoFeasiblePlan(PlannerError):
+    """No plan that meets every limit exists, or none was found."""
+
+
+class Cancelled(PlannerError):
+    """The run was cancelled, and nothing was written."""

@@ -1,0 +1,1 @@
+"""Domains, load points, distances and the shapes of service areas."""

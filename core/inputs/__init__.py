@@ -1,0 +1,1 @@
+"""From users' files to clean tables in the working CRS."""

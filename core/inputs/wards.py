@@ -1,0 +1,46 @@
+"""The polygons that group customers: wards, parishes or census tracts."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+import pyproj
+import shapely
+
+from ...i18n import tr
+from ..polygons import valid_polygons
+from ..study.layers import Layer
+from ..wording import some
+from .crs import reproject
+from .table import Table
+from .texts import make_unique, read_ids, repeat_warnings
+
+
+@dataclass(frozen=True)
+class Wards:
+    """Valid polygons with unique ids. They may overlap, or leave gaps."""
+
+    ids: tuple[str, ...]
+    shapes: np.ndarray
+    warnings: tuple[str, ...] = ()
+
+
+def read_wards(table: Table, layer: Layer, crs: pyproj.CRS) -> Wards:
+    assert table.geometry is not None
+    drawn = reproject(table, table.geometry, crs)
+    shapes = valid_polygons(drawn)
+    usable = ~shapely.is_empty(shapes)
+    if not usable.any():
+        raise table.error(tr("it holds no polygons. Choose a polygon layer, or group by clusters."))
+    ids = [name for name, keep in zip(read_ids(table, layer.id_field, "W"), usable) if keep]
+    warnings = repeat_warnings(ids, tr("polygons"))
+    notes = {
+        tr("invalid polygons were repaired in memory (rows {rows})."): usable
+        & ~shapely.is_valid(drawn),
+        tr("rows that hold no polygon are ignored (rows {rows})."): ~usable,
+    }
+    for text, concerned in notes.items():
+        if concerned.any():
+            warnings.append(table.warning(text.format(rows=some(table.rows[concerned].tolist()))))
+    return Wards(tuple(make_unique(ids)), shapes[usable], tuple(warnings))

@@ -1,0 +1,1 @@
+"""Feeders, substations and costs: the problem for the solver, and the check of its answer."""

@@ -1,0 +1,75 @@
+"""A finished plan. Its attributes are the keys of plan.json."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from ...i18n import tr
+
+COST_LABELS = {
+    "substations": tr("Substations"),
+    "feeders": tr("Feeders"),
+    "feeder_losses": tr("Feeder losses"),
+    "transformer_losses": tr("Transformer losses"),
+    "interruptions": tr("Interruptions"),
+    "total": tr("Total"),
+}
+
+
+@dataclass(frozen=True)
+class Costs:
+    """The five terms of equation 1 and their sum, at present value."""
+
+    substations: float
+    feeders: float
+    feeder_losses: float
+    transformer_losses: float
+    interruptions: float
+    total: float
+
+
+@dataclass(frozen=True)
+class Substation:
+    id: str
+    name: str
+    x: float
+    y: float
+    status: str
+    installed_mva: tuple[float, ...]
+    added_mva: tuple[float, ...]
+    capacity_mva: float
+    load_mva: float
+    loading: float
+    customers: int
+
+
+@dataclass(frozen=True)
+class LoadPoint:
+    id: str
+    x: float
+    y: float
+    mva: float
+    customers: int
+
+
+@dataclass(frozen=True)
+class SolverRecord:
+    method: str
+    seed: int
+    seconds: float
+    generations: int
+    stopped: str
+
+
+@dataclass(frozen=True)
+class Plan:
+    """What to build, who supplies whom, and what it costs. It meets every constraint."""
+
+    crs: str
+    costs: Costs
+    lower_bound: float | None
+    substations: tuple[Substation, ...]
+    load_points: tuple[LoadPoint, ...]
+    assignment: dict[str, str]
+    warnings: tuple[str, ...]
+    solver: SolverRecord

@@ -1,0 +1,32 @@
+"""What a kW lost and an MVA unsupplied cost over the horizon, at present value."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from ..study.schema import Study
+
+HOURS_PER_YEAR = 8760
+
+
+@dataclass(frozen=True)
+class Prices:
+    per_investment: float
+    per_constant_kw: float
+    per_peak_kw: float
+    per_unsupplied_mva: float
+
+
+def present_prices(study: Study) -> Prices:
+    """Each yearly cost is multiplied by the sum of the present-worth factors (3)."""
+    money = study.economics
+    worth = (1 + money.inflation_rate) / (1 + money.interest_rate)
+    annuity = sum(worth**year for year in range(1, money.years + 1))
+    per_constant_kw = annuity * HOURS_PER_YEAR * money.loss_cost_per_kwh
+    kwh_per_mva = HOURS_PER_YEAR * money.load_factor * 1000 * study.network.power_factor
+    return Prices(
+        per_investment=1 + annuity * money.maintenance_rate,
+        per_constant_kw=per_constant_kw,
+        per_peak_kw=per_constant_kw * money.loss_factor,
+        per_unsupplied_mva=annuity * kwh_per_mva * money.interruption_cost_per_kwh,
+    )

@@ -1,0 +1,111 @@
+"""The tables that become the map's layers."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import shapely
+
+from ..geography.colouring import colour_areas
+from ..geography.load_points import LoadPoints
+from ..geography.shapes import domain_shapes
+from ..geography.tiling import dissolve
+from ..inputs.reading import Demand
+from ..model.check import Feeder
+from ..model.plan import Plan
+from ..wording import units_text
+
+Layers = dict[str, gpd.GeoDataFrame]
+
+
+def demand_layers(demand: Demand, load_points: LoadPoints) -> Layers:
+    """The layers that need no plan: domains and load points, and the rows left out."""
+    ids = np.array(load_points.ids, dtype=object)
+    columns = {"id": ids, "mva": load_points.mva, "customers": load_points.customers}
+    layers = {
+        "domains": _layer(columns, domain_shapes(load_points, demand.customers.xy), demand.crs),
+        "load_points": _layer(columns, shapely.points(load_points.xy), demand.crs),
+    }
+    left_out = demand.customers.left_out.reset_index(drop=True)
+    if len(left_out):
+        points = shapely.points(left_out[["x", "y"]].to_numpy())
+        points[left_out["x"].isna().to_numpy()] = None
+        layers["left_out"] = _layer(left_out.drop(columns=["x", "y"]), points, demand.crs)
+    return layers
+
+
+def plan_layers(
+    plan: Plan, feeders: tuple[Feeder, ...], demand: Demand, load_points: LoadPoints
+) -> Layers:
+    layers = demand_layers(demand, load_points)
+    index_of = {substation.id: index for index, substation in enumerate(plan.substations)}
+    supplier_ids = np.array([plan.assignment[name] for name in load_points.ids], dtype=object)
+    supplier = np.array([index_of[name] for name in supplier_ids])
+    for name in ("domains", "load_points"):
+        layers[name].insert(1, "substation", supplier_ids)
+
+    sites_xy = np.array([(substation.x, substation.y) for substation in plan.substations])
+    substations = _layer(_substation_columns(plan), shapely.points(sites_xy), plan.crs)
+    areas = dissolve(np.asarray(layers["domains"].geometry.array), supplier, len(sites_xy))
+    service_areas = _layer(
+        substations[["substation", "name", "load_mva", "loading", "customers"]], areas, plan.crs
+    )
+    service_areas["area_km2"] = shapely.area(areas) / 1e6
+    service_areas["colour"] = colour_areas(areas)
+
+    lines = shapely.linestrings(np.stack([sites_xy[supplier], load_points.xy], axis=1))
+    feeder_columns: dict[str, Any] = {
+        "substation": supplier_ids,
+        "load_point": load_points.ids,
+        "mva": load_points.mva,
+    }
+    for name in (
+        "length_km",
+        "conductor",
+        "circuits",
+        "current_a",
+        "loss_kw",
+        "voltage_drop",
+        "cost",
+    ):
+        feeder_columns[name] = [getattr(feeder, name) for feeder in feeders]
+
+    customers, of_customer = demand.customers, load_points.of_customer
+    customer_columns = {
+        "id": customers.ids,
+        "substation": supplier_ids[of_customer],
+        "load_point": np.array(load_points.ids, dtype=object)[of_customer],
+        "mva": customers.demand_mva,
+        "layer": customers.layers,
+    }
+    return {
+        "substations": substations,
+        "service_areas": service_areas[np.bincount(supplier, minlength=len(areas)) > 0],
+        "feeders": _layer(feeder_columns, lines, plan.crs),
+        "customers": _layer(customer_columns, shapely.points(customers.xy), plan.crs),
+        **layers,
+    }
+
+
+def _substation_columns(plan: Plan) -> list[dict[str, Any]]:
+    return [
+        {
+            "substation": substation.id,
+            "name": substation.name,
+            "status": substation.status,
+            "units": units_text(substation.installed_mva + substation.added_mva),
+            "installed": units_text(substation.installed_mva),
+            "added": units_text(substation.added_mva),
+            "capacity_mva": substation.capacity_mva,
+            "load_mva": substation.load_mva,
+            "loading": substation.loading,
+            "customers": substation.customers,
+        }
+        for substation in plan.substations
+    ]
+
+
+def _layer(columns: Any, geometry: np.ndarray, crs: str) -> gpd.GeoDataFrame:
+    return gpd.GeoDataFrame(columns, geometry=gpd.GeoSeries(geometry, crs=crs), copy=True)

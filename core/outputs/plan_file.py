@@ -1,0 +1,50 @@
+"""plan.json."""
+
+from __future__ import annotations
+
+import json
+import os
+from dataclasses import asdict
+from pathlib import Path
+
+from ...i18n import tr
+from ..errors import InputError
+from ..model.plan import Costs, LoadPoint, Plan, SolverRecord, Substation
+from ..storage import read_json
+
+FORMAT = 1
+PLAN_FILE = "plan.json"
+
+
+def write_plan(plan: Plan, folder: Path) -> None:
+    text = json.dumps({"format": FORMAT, **asdict(plan)}, indent=1, ensure_ascii=False)
+    (folder / PLAN_FILE).write_text(text + "\n", encoding="utf-8")
+
+
+def read_plan(path: str | os.PathLike[str]) -> Plan:
+    """Read a plan.json, or the one in a result folder."""
+    path = Path(path)
+    path = path / PLAN_FILE if path.is_dir() else path
+    document = read_json(path, FORMAT)
+    try:
+        substations = (
+            {
+                **row,
+                "installed_mva": tuple(row["installed_mva"]),
+                "added_mva": tuple(row["added_mva"]),
+            }
+            for row in document["substations"]
+        )
+        return Plan(
+            crs=document["crs"],
+            costs=Costs(**document["costs"]),
+            lower_bound=document["lower_bound"],
+            substations=tuple(Substation(**row) for row in substations),
+            load_points=tuple(LoadPoint(**row) for row in document["load_points"]),
+            assignment=dict(document["assignment"]),
+            warnings=tuple(document["warnings"]),
+            solver=SolverRecord(**document["solver"]),
+        )
+    except (KeyError, TypeError, ValueError) as error:
+        message = tr("{file} is not a whole plan ({cause!r}). Choose a plan.json that a run wrote.")
+        raise InputError(message.format(file=path, cause=error)) from None

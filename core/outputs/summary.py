@@ -1,0 +1,41 @@
+"""A plan in a few plain words, for the panel, the map and the terminal."""
+
+from __future__ import annotations
+
+from ...i18n import tr
+from ..model.plan import Plan
+from ..wording import money, units_text
+
+
+def headline(plan: Plan, currency: str) -> str:
+    """What to build in all, and what the plan costs."""
+    statuses = [substation.status for substation in plan.substations]
+    new, expanded = statuses.count("new"), statuses.count("expanded")
+    if new and expanded:
+        text = tr("Build {new} and expand {expanded}, adding {mva:,g} MVA.")
+    elif new:
+        text = tr("Build {new}, adding {mva:,g} MVA.")
+    elif expanded:
+        text = tr("Expand {expanded}, adding {mva:,g} MVA.")
+    else:
+        text = tr("Build no substation: the existing ones carry the demand.")
+    work = text.format(
+        new=tr("1 new substation") if new == 1 else tr("{count} new substations").format(count=new),
+        expanded=tr("1 existing substation")
+        if expanded == 1
+        else tr("{count} existing substations").format(count=expanded),
+        mva=sum(sum(substation.added_mva) for substation in plan.substations),
+    )
+    cost = tr("The total cost is {cost} at present value.")
+    return f"{work} {cost.format(cost=money(plan.costs.total, currency))}"
+
+
+def works(plan: Plan) -> list[str]:
+    """One line for each site where something is built."""
+    texts = {"new": tr("{site}: build with {units} MVA"), "expanded": tr("{site}: add {units} MVA")}
+    return [
+        text.format(site=substation.name, units=units_text(substation.added_mva))
+        for status, text in texts.items()
+        for substation in plan.substations
+        if substation.status == status
+    ]

@@ -1,0 +1,173 @@
+"""The steps of a run, in order. The panel and the command line are both doors into it."""
+
+from __future__ import annotations
+
+import math
+import os
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Callable
+
+from ..i18n import tr
+from .errors import NoFeasiblePlan
+from .geography.distances import feeder_lengths_km
+from .geography.load_points import LoadPoints, domain_limit_mva, form_load_points
+from .inputs.crs import parse_crs
+from .inputs.files import read_layer
+from .inputs.reading import Demand, read_demand
+from .inputs.sites import read_sites
+from .model.assembly import describe_load_points, describe_substations
+from .model.case import Case, Decisions
+from .model.catalogue import interpolation_notes
+from .model.check import Appraisal, Feeder, appraise
+from .model.diagnosis import diagnose
+from .model.formulation import Formulation, formulate
+from .model.plan import Plan, SolverRecord
+from .monitor import Monitor, Progress
+from .outputs.geopackage import PLAN_LAYERS_FILE, PREVIEW_FILE, write_layers
+from .outputs.map_layers import demand_layers, plan_layers
+from .outputs.plan_file import write_plan
+from .solver.paper import PaperMethod
+from .solver.problem import Problem
+from .solver.search import Search
+from .storage import new_folder
+from .study.assumptions import Solver
+from .study.file import STUDY_FILE, save_study
+from .study.schema import DemandStudy, Study
+
+_SEARCH_STARTS, _SEARCH_ENDS = 0.1, 0.9
+
+
+def run_study(
+    study: Study,
+    out: str | os.PathLike[str] | None = None,
+    *,
+    on_progress: Callable[[Progress], None] | None = None,
+    should_stop: Callable[[], bool] | None = None,
+    should_cancel: Callable[[], bool] | None = None,
+) -> Plan:
+    """Plan a study, and write the result folder `out` if one is named; it must be new or empty.
+
+    Once `should_stop` returns true, the search ends and its best plan is kept. Once
+    `should_cancel` does, Cancelled is raised and nothing is written. Raises InputError for bad
+    input, and NoFeasiblePlan if no plan meets every limit.
+    """
+    monitor = Monitor(on_progress, should_stop, should_cancel)
+    if out is None:
+        return find_plan(prepare(study, monitor), monitor)[0]
+    with new_folder(Path(out)) as folder:
+        return plan_into(study, folder, monitor)
+
+
+@dataclass(frozen=True)
+class Prepared:
+    """A study read, summed into load points and priced: all that comes before the search."""
+
+    demand: Demand
+    load_points: LoadPoints
+    case: Case
+    formulation: Formulation
+    warnings: tuple[str, ...]
+
+
+def prepare(study: Study, monitor: Monitor) -> Prepared:
+    demand, load_points = _aggregate(study, monitor)
+    tables = [read_layer(layer, monitor) for layer in study.sites]
+    sites, site_warnings = read_sites(tables, study.sites, parse_crs(demand.crs))
+    monitor.report(Progress(tr("Pricing the feeders"), 0.08))
+    length_km = feeder_lengths_km(sites, load_points.xy, study.network)
+    case = Case(study, sites, load_points.ids, load_points.mva, length_km)
+    formulation = formulate(case, monitor)
+    if findings := diagnose(case, formulation.problem):
+        raise NoFeasiblePlan("\n".join(findings))
+    warnings = (
+        *demand.customers.warnings,
+        *load_points.warnings,
+        *site_warnings,
+        *interpolation_notes(sites, study.transformers),
+    )
+    return Prepared(demand, load_points, case, formulation, warnings)
+
+
+def find_plan(prepared: Prepared, monitor: Monitor) -> tuple[Plan, tuple[Feeder, ...]]:
+    case, settings = prepared.case, prepared.case.study.solver
+    search = _search(prepared.formulation.problem, settings, monitor)
+    decisions, appraisal = _checked(search, prepared)
+    suppliers = (case.sites[site].id for site in decisions.supplier)
+    plan = Plan(
+        crs=prepared.demand.crs,
+        costs=appraisal.costs,
+        lower_bound=search.lower_bound,
+        substations=describe_substations(case, decisions, appraisal, prepared.load_points),
+        load_points=describe_load_points(prepared.load_points),
+        assignment=dict(zip(case.load_ids, suppliers)),
+        warnings=prepared.warnings,
+        solver=SolverRecord(
+            settings.method, settings.seed, search.seconds, search.generations, search.stopped
+        ),
+    )
+    return plan, appraisal.feeders
+
+
+def plan_into(study: Study, folder: Path, monitor: Monitor) -> Plan:
+    """Plan the study and write every file of the result into an existing folder."""
+    prepared = prepare(study, monitor)
+    plan, feeders = find_plan(prepared, monitor)
+    figures = plan.costs.total, plan.lower_bound
+    monitor.report(Progress(tr("Drawing the service areas"), _SEARCH_ENDS, *figures))
+    layers = plan_layers(plan, feeders, prepared.demand, prepared.load_points)
+    monitor.report(Progress(tr("Writing the results"), 0.95, *figures))
+    write_layers(layers, folder / PLAN_LAYERS_FILE, monitor)
+    write_plan(plan, folder)
+    domains = replace(study.domains, max_mva=domain_limit_mva(study))
+    save_study(replace(study, crs=plan.crs, domains=domains), folder / STUDY_FILE)
+    monitor.report(Progress(tr("Done"), 1.0, *figures))
+    return plan
+
+
+def preview_into(
+    study: DemandStudy, folder: Path, monitor: Monitor
+) -> tuple[LoadPoints, tuple[str, ...]]:
+    """Write the domains and load points, with no search. Returns them and the warnings."""
+    demand, load_points = _aggregate(study, monitor)
+    monitor.report(Progress(tr("Drawing the domains"), 0.5))
+    write_layers(demand_layers(demand, load_points), folder / PREVIEW_FILE, monitor)
+    return load_points, demand.customers.warnings + load_points.warnings
+
+
+def _aggregate(study: DemandStudy, monitor: Monitor) -> tuple[Demand, LoadPoints]:
+    monitor.report(Progress(tr("Reading the layers"), 0.0))
+    demand = read_demand(study, monitor)
+    monitor.report(Progress(tr("Summing the customers into load points"), 0.05))
+    return demand, form_load_points(demand, study, monitor)
+
+
+def _search(problem: Problem, settings: Solver, monitor: Monitor) -> Search:
+    def report(search: Search) -> None:
+        fraction = _SEARCH_STARTS + (_SEARCH_ENDS - _SEARCH_STARTS) * search.fraction
+        monitor.report(Progress(tr("Searching"), fraction, search.best_cost, search.lower_bound))
+
+    method = PaperMethod(
+        problem, settings.seed, settings.population, settings.expert_rate, settings.selection_rate
+    )
+    search = Search(settings.time_limit_s, settings.generations, monitor.stop_requested, report)
+    return search.run(method)
+
+
+def _checked(search: Search, prepared: Prepared) -> tuple[Decisions, Appraisal]:
+    """The search's answer, once the independent check has accepted it."""
+    if search.best is None:
+        raise NoFeasiblePlan(tr("The search ended before it had any plan. Give it more time."))
+    decisions = prepared.formulation.decisions(search.best)
+    appraisal = appraise(prepared.case, decisions)
+    if appraisal.breaches:
+        advice = tr(
+            "The search found no plan within all the limits. Give it more time, add candidate "
+            "sites, or relax the limits that its best attempt broke:"
+        )
+        raise NoFeasiblePlan("\n".join([advice, *appraisal.breaches[:10]]))
+    if not math.isclose(appraisal.costs.total, search.best.cost, rel_tol=1e-7, abs_tol=1e-6):
+        raise AssertionError(
+            f"the search counts {search.best.cost}, the check {appraisal.costs.total}"
+        )
+    return decisions, appraisal

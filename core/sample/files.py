@@ -1,0 +1,60 @@
+"""Writing the sample town as shapefiles, with its study."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+from ...i18n import tr
+from ..errors import InputError
+from ..inputs.vector import ENGINE
+from ..storage import new_folder
+from ..study.assumptions import Economics
+from ..study.file import STUDY_FILE, save_study
+from ..study.layers import CustomerLayer, Domains, SiteLayer
+from ..study.schema import Study
+from .town import generate_town
+
+DEFAULT_CUSTOMERS = 20_000
+_CUSTOMER_RANGE = (100, 5_000_000)
+_HORIZON_KVA = 135_000
+_GROWTH_RATE = 0.03
+
+
+def write_sample(folder: Path, customers: int = DEFAULT_CUSTOMERS) -> Path:
+    """Write the town into a new folder, and return its study file. Its demand is always 135 MVA."""
+    low, high = _CUSTOMER_RANGE
+    if not low <= customers <= high:
+        message = tr("The sample takes {low:,} to {high:,} customers, not {count:,}.")
+        raise InputError(message.format(low=low, high=high, count=customers))
+    with new_folder(folder) as draft:
+        today_kva = _HORIZON_KVA / (1 + _GROWTH_RATE) ** Economics().years
+        for name, layer in generate_town(customers, today_kva).items():
+            layer.to_file(draft / f"{name}.shp", engine=ENGINE, encoding="utf-8")
+        save_study(_study(draft), draft / STUDY_FILE)
+        note = tr(
+            "Substation Planner generated this town. None of its places, loads or costs is real."
+        )
+        (draft / "README.txt").write_text(note + "\n", encoding="utf-8")
+    return folder / STUDY_FILE
+
+
+def _study(folder: Path) -> Study:
+    customers = CustomerLayer(
+        str(folder / "customers.shp"),
+        id_field="id",
+        demand_field="peak_kva",
+        growth_rate=_GROWTH_RATE,
+    )
+    sites = SiteLayer(
+        str(folder / "sites.shp"),
+        id_field="id",
+        name_field="name",
+        installed_field="installed",
+        cost_field="site_cost",
+    )
+    return Study(
+        name=tr("Sample town (generated)"),
+        customers=(customers,),
+        domains=Domains(str(folder / "wards.shp"), id_field="code", method="polygons", max_mva=2.5),
+        sites=(sites,),
+    )

@@ -1,0 +1,1 @@
+"""The search. Arrays in, arrays out: it knows no geometry, files or volts."""

@@ -1,0 +1,86 @@
+"""Single-source capacitated location with a choice of options at each site."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+# A load may pass a limit by this share, which is rounding and far inside any check's tolerance.
+ROUNDING = 1e-11
+
+
+@dataclass(frozen=True)
+class Problem:
+    """Choose one option for each site (V) and one supplier for each load (W), at least cost.
+
+    `cost`, `weight` and `exposure` have a row for each site and a column for each load; an infinite
+    cost forbids the pair. The other tables have a row for each site and a column for each option,
+    in order of `max_load`; an infinite `fixed` pads a short row. An option with a `max_load` of 0
+    leaves the site closed. With `load` the summed weight of its loads, a site costs
+
+        fixed + per_exposure × Σ exposure + per_load_squared × load² + Σ cost
+
+    and its load must lie between `min_load` and `max_load`.
+    """
+
+    cost: np.ndarray
+    weight: np.ndarray
+    exposure: np.ndarray
+    fixed: np.ndarray
+    per_exposure: np.ndarray
+    per_load_squared: np.ndarray
+    min_load: np.ndarray
+    max_load: np.ndarray
+
+    @property
+    def sites(self) -> int:
+        return self.cost.shape[0]
+
+    @property
+    def loads(self) -> int:
+        return self.cost.shape[1]
+
+    def chosen(self, table: np.ndarray, option: np.ndarray) -> np.ndarray:
+        """Each site's entry of an option table, for one V or for a row of them."""
+        return table[np.arange(self.sites), option]
+
+    def site_sums(self, table: np.ndarray, supplier: np.ndarray) -> np.ndarray:
+        """The sum of a pair table over each site's loads, for one W or for a row of them."""
+        rows = np.atleast_2d(supplier)
+        slots = rows + self.sites * np.arange(len(rows))[:, None]
+        values = table[rows, np.arange(self.loads)]
+        sums = np.bincount(slots.ravel(), values.ravel(), len(rows) * self.sites)
+        return sums.reshape(*supplier.shape[:-1], self.sites)
+
+    def price(
+        self, site: np.ndarray, option: np.ndarray, load: np.ndarray, exposure: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """What options cost, pair costs aside, and how far the load lies outside their limits."""
+        at = site, option
+        cost = (
+            self.fixed[at] + self.per_exposure[at] * exposure + self.per_load_squared[at] * load**2
+        )
+        above = load - self.max_load[at] * (1 + ROUNDING)
+        below = self.min_load[at] * (1 - ROUNDING) - load
+        return cost, np.maximum(np.maximum(above, below), 0)
+
+    def best_options(self, site: np.ndarray, load: np.ndarray, exposure: np.ndarray) -> np.ndarray:
+        """For each given site, the cheapest of the options that break its limits least."""
+        options = np.arange(self.fixed.shape[1])
+        cost, breach = self.price(site[:, None], options, load[:, None], exposure[:, None])
+        breach[np.isinf(cost)] = np.inf
+        return np.where(breach > breach.min(axis=1, keepdims=True), np.inf, cost).argmin(axis=1)
+
+
+@dataclass(frozen=True)
+class Solution:
+    """V and W. `breach` sums the load outside the sites' limits, and is 0 if they are feasible."""
+
+    option: np.ndarray
+    supplier: np.ndarray
+    cost: float
+    breach: float
+
+    def beats(self, other: Solution | None) -> bool:
+        return other is None or (self.breach, self.cost) < (other.breach, other.cost)

@@ -1,0 +1,1 @@
+"""The typed, validated study and its file."""

@@ -1,0 +1,183 @@
+"""The parts of a study that hold figures: limits, prices, catalogues and the search's settings."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from ...i18n import tr
+from .rules import REQUIRED, Choice, Number, SettingError, Settings, Text, setting
+
+
+@dataclass(frozen=True)
+class Network(Settings):
+    voltage_kv: float = setting(
+        20.0, Number(0.1, 500), tr("Feeder voltage"), "kV", tr("Line to line.")
+    )
+    power_factor: float = setting(
+        1.0, Number(0.1, 1), tr("Power factor"), tip=tr("Turns kW into kVA, and back.")
+    )
+    max_voltage_drop: float = setting(
+        0.05, Number(0.0001, 1), tr("Most voltage drop"), "%", tr("Along any one feeder.")
+    )
+    min_loading: float = setting(
+        0.0,
+        Number(0, 2),
+        tr("Least loading"),
+        "%",
+        tr("Every substation in service carries at least this share of its capacity."),
+    )
+    max_loading: float = setting(
+        0.75,
+        Number(0.01, 2),
+        tr("Most loading"),
+        "%",
+        tr("No substation carries more than this share of its capacity."),
+    )
+    max_transformers: int = setting(
+        3,
+        Number(1, 8, whole=True),
+        tr("Most transformers"),
+        tip=tr("In one substation, those already installed included."),
+    )
+    max_circuits: int = setting(
+        2, Number(1, 12, whole=True), tr("Most circuits"), tip=tr("In parallel, in one feeder.")
+    )
+    distance: str = setting(
+        "manhattan",
+        Choice({"manhattan": tr("Along a grid"), "euclidean": tr("Straight line")}),
+        tr("Distance"),
+        tip=tr("How a feeder's length is measured. A grid adds the east and the north distance."),
+    )
+    distance_factor: float = setting(
+        1.1, Number(0.1, 10), tr("Detour factor"), tip=tr("Multiplies every feeder's length.")
+    )
+    failures_per_km_year: float = setting(
+        0.1, Number(0, 10), tr("Feeder failures"), tr("/km/year"), tr("Faults that cut the supply.")
+    )
+    repair_hours: float = setting(
+        3.0, Number(0, 1000), tr("Repair time"), "h", tr("How long a feeder fault lasts.")
+    )
+
+    def validate(self) -> None:
+        if self.min_loading >= self.max_loading:
+            problem = tr("the least loading ({low:.0%}) must be below the most ({high:.0%}).")
+            raise SettingError(
+                "min_loading", problem.format(low=self.min_loading, high=self.max_loading)
+            )
+
+
+@dataclass(frozen=True)
+class Economics(Settings):
+    years: int = setting(
+        6,
+        Number(1, 100, whole=True),
+        tr("Horizon"),
+        tr("years"),
+        tr("Demand grows, and running costs are counted, for this long."),
+    )
+    interest_rate: float = setting(
+        0.1, Number(-0.1, 2), tr("Interest"), "%", tr("Discounts each later year's costs.")
+    )
+    inflation_rate: float = setting(
+        0.08, Number(-0.1, 2), tr("Inflation"), "%", tr("Raises each later year's costs.")
+    )
+    loss_factor: float = setting(
+        0.36, Number(0, 1), tr("Loss factor"), tip=tr("The year's mean loss over the peak loss.")
+    )
+    load_factor: float = setting(
+        0.56, Number(0.01, 1), tr("Load factor"), tip=tr("The year's mean load over the peak load.")
+    )
+    loss_cost_per_kwh: float = setting(
+        0.07, Number(), tr("Price of losses"), "/kWh", tr("Of energy lost as heat.")
+    )
+    interruption_cost_per_kwh: float = setting(
+        2.0,
+        Number(),
+        tr("Price of interruptions"),
+        "/kWh",
+        tr("What energy that is not supplied costs the customers."),
+    )
+    maintenance_rate: float = setting(
+        0.0,
+        Number(0, 1),
+        tr("Maintenance"),
+        "%",
+        tr("Each year, as a share of the investment in substations."),
+    )
+
+
+@dataclass(frozen=True)
+class Transformer(Settings):
+    mva: float = setting(REQUIRED, Number(0.001, 1e4), tr("Size"), "MVA", tr("The unit's rating."))
+    cost: float = setting(REQUIRED, Number(), tr("Cost"), tip=tr("Of one unit, installed."))
+    outage_hours: float = setting(
+        REQUIRED, Number(0, 8760), tr("Outage"), tr("h/year"), tr("Time out of service.")
+    )
+    iron_loss_kw: float = setting(
+        REQUIRED, Number(0, 1e5), tr("Iron loss"), "kW", tr("Lost at any load.")
+    )
+    copper_loss_kw: float = setting(
+        REQUIRED, Number(0, 1e5), tr("Copper loss"), "kW", tr("Lost at full load.")
+    )
+
+
+@dataclass(frozen=True)
+class Conductor(Settings):
+    name: str = setting(REQUIRED, Text(), tr("Name"), tip=tr("Shown on the feeders."))
+    r_ohm_per_km: float = setting(REQUIRED, Number(0, 100), "R", "Ω/km", tr("Resistance."))
+    x_ohm_per_km: float = setting(REQUIRED, Number(0, 100), "X", "Ω/km", tr("Reactance."))
+    max_current_a: float = setting(
+        REQUIRED, Number(0.1, 1e6), tr("Limit"), "A", tr("The most current in one circuit.")
+    )
+    cost_per_km: float = setting(
+        REQUIRED, Number(), tr("Cost"), "/km", tr("Of one circuit, built.")
+    )
+
+
+@dataclass(frozen=True)
+class Solver(Settings):
+    method: str = setting(
+        "paper",
+        Choice({"paper": tr("As published")}),
+        tr("Method"),
+        tip=tr("ASSA inside an evolutionary algorithm."),
+    )
+    seed: int = setting(
+        1,
+        Number(0, 2**31 - 1, whole=True),
+        tr("Seed"),
+        tip=tr("With no time limit, the same seed gives the same plan."),
+    )
+    time_limit_s: float | None = setting(
+        None,
+        Number(0.01, 1e6),
+        tr("Time limit"),
+        "s",
+        tr("Without one, the search ends when it no longer finds better plans."),
+    )
+    generations: int | None = setting(
+        None,
+        Number(1, 1e9, whole=True),
+        tr("Generations"),
+        tip=tr("End the search after this many."),
+    )
+    population: int = setting(
+        64,
+        Number(4, 4096, whole=True),
+        tr("Population"),
+        tip=tr("The plans that the published method keeps at a time."),
+    )
+    expert_rate: float = setting(
+        0.3,
+        Number(0, 1),
+        tr("Expert start"),
+        "%",
+        tr("The share of the published method's first plans whose service areas come from ASSA."),
+    )
+    selection_rate: float = setting(
+        0.8,
+        Number(0, 1),
+        tr("Expert selection"),
+        "%",
+        tr("The share of the published method's plans that ASSA redraws in each generation."),
+    )

@@ -1,0 +1,48 @@
+"""Reading and writing the study file. In memory paths are absolute; in the file, relative to it."""
+
+from __future__ import annotations
+
+import json
+import os
+from pathlib import Path
+from typing import Any
+
+from ...i18n import tr
+from ..errors import InputError
+from ..storage import read_json, replace_file
+from .rules import SettingError
+from .schema import FORMAT, Study, with_sources
+
+STUDY_FILE = "study.json"
+
+
+def load_study(path: str | os.PathLike[str]) -> Study:
+    """Read and validate a study file. Raises InputError, naming the key, if it is not valid."""
+    path = Path(path)
+    try:
+        study = Study.from_document(read_json(path, FORMAT))
+    except SettingError as error:
+        raise InputError(f"{path.name}: {error}") from None
+    folder = path.resolve().parent
+    return with_sources(study, lambda source: os.path.normpath(folder / source.replace("\\", "/")))
+
+
+def save_study(study: Study, path: Path) -> None:
+    """Write the study with every default filled in. A failure leaves an earlier file as it was."""
+    folder = path.resolve().parent
+    written = with_sources(study, lambda source: _relative(source, folder)).to_document()
+    first = ("format", "name", "currency", "customers", "domains", "sites")
+    document: dict[str, Any] = {key: written[key] for key in first}
+    document.update(written)
+    for key in ("customers", "sites"):
+        if len(document[key]) == 1:
+            document[key] = document[key][0]
+    with replace_file(path, tr("the study")) as draft:
+        draft.write_text(json.dumps(document, indent=1, ensure_ascii=False) + "\n", "utf-8")
+
+
+def _relative(source: str, folder: Path) -> str:
+    try:
+        return Path(os.path.relpath(source, folder)).as_posix()
+    except ValueError:  # on another Windows drive
+        return Path(source).as_posix()

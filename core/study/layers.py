@@ -1,0 +1,146 @@
+"""The parts of a study that name layers: customers, domains and sites."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from ...i18n import tr
+from .rules import Choice, Number, SettingError, Settings, Text, setting
+
+DEMAND_UNITS = ("kVA", "MVA", "kW", "MW", "kWh/year", "MWh/year")
+
+
+@dataclass(frozen=True)
+class Layer(Settings):
+    """Where a layer is, and how to read it."""
+
+    source: str | None = setting(None, Text())
+    layer: str | None = setting(None, Text())
+    crs: str | None = setting(
+        None, Text(), tr("CRS"), tip=tr("The coordinate system that the layer's positions are in.")
+    )
+    encoding: str | None = setting(None, Text())
+    id_field: str | None = setting(
+        None,
+        Text(),
+        tr("Id"),
+        tip=tr("Names each row in the results. Without it they are numbered."),
+    )
+    x_field: str | None = setting(None, Text(), tr("X"), tip=tr("The easting or longitude."))
+    y_field: str | None = setting(None, Text(), tr("Y"), tip=tr("The northing or latitude."))
+
+    def validate(self) -> None:
+        if not self.source:
+            raise SettingError("source", tr("give the path of the layer's file."))
+        if bool(self.x_field) != bool(self.y_field):
+            raise SettingError("x_field", tr("give both x_field and y_field, or neither."))
+
+    @property
+    def path(self) -> Path:
+        return Path(self.source or "")
+
+    @property
+    def title(self) -> str:
+        """What messages call this layer."""
+        return self.layer or self.path.name
+
+
+@dataclass(frozen=True)
+class CustomerLayer(Layer):
+    demand_field: str | None = setting(
+        None,
+        Text(),
+        tr("Demand"),
+        tip=tr("Each customer's demand today. Without a field every customer counts as 1."),
+    )
+    demand_unit: str = setting(
+        "kVA",
+        Choice({unit: unit for unit in DEMAND_UNITS}),
+        tr("Unit"),
+        tip=tr("The unit of the demand field. Energy is turned into a peak by the load factor."),
+    )
+    scale: float = setting(
+        1.0,
+        Number(1e-9, 1e9),
+        tr("Scale"),
+        tip=tr(
+            "Multiplies every demand: the coincidence factor, or the demand per unit of a proxy "
+            "such as floor area."
+        ),
+    )
+    growth_rate: float = setting(
+        0.0,
+        Number(-0.5, 1),
+        tr("Growth a year"),
+        "%",
+        tr("Compounded over the years of the planning horizon."),
+    )
+    growth_field: str | None = setting(
+        None,
+        Text(),
+        tr("Growth field"),
+        tip=tr("Each customer's own yearly growth (0.03 for 3%). Blank rows take the rate above."),
+    )
+
+
+@dataclass(frozen=True)
+class Domains(Layer):
+    method: str = setting(
+        "clusters",
+        Choice(
+            {
+                "polygons": tr("Polygons (wards)"),
+                "grid": tr("A square grid"),
+                "clusters": tr("Compact clusters"),
+                "none": tr("None: each row is a load point"),
+            }
+        ),
+        tr("Group by"),
+        tip=tr("The customers of each domain are summed into one load point with its own feeder."),
+    )
+    cell_m: float = setting(
+        500.0, Number(1, 1e6), tr("Cell size"), "m", tr("The side of a square of the grid.")
+    )
+    max_mva: float | None = setting(
+        None,
+        Number(0.001, 1e4),
+        tr("Split above"),
+        "MVA",
+        tr(
+            "A larger domain is cut into compact parts of similar demand. "
+            "Give about the load of one feeder."
+        ),
+    )
+
+    def validate(self) -> None:
+        if self.method == "polygons":
+            super().validate()
+        elif self.source:
+            problem = tr("only the method polygons reads a layer. Choose it, or remove the source.")
+            raise SettingError("method", problem)
+
+
+@dataclass(frozen=True)
+class SiteLayer(Layer):
+    name_field: str | None = setting(None, Text(), tr("Name"), tip=tr("Shown on the map."))
+    installed_field: str | None = setting(
+        None,
+        Text(),
+        tr("Installed"),
+        tip=tr("The transformers in service, in MVA: 30, 15+15 or 2x15. Blank for a candidate."),
+    )
+    cost_field: str | None = setting(
+        None,
+        Text(),
+        tr("Cost field"),
+        tip=tr(
+            "What it costs to open each candidate, transformers aside: land, civil works, supply."
+        ),
+    )
+    site_cost: float = setting(
+        0.0,
+        Number(),
+        tr("Site cost"),
+        tip=tr("The cost of opening a candidate whose cost field is blank or absent."),
+    )

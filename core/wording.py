@@ -1,0 +1,26 @@
+"""Small pieces of the texts that users read."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+
+from ..i18n import tr
+
+
+def some(names: Sequence[object], limit: int = 5) -> str:
+    """The first few of a list: "a, b, c and 12 more"."""
+    shown = ", ".join(str(name) for name in names[:limit])
+    if len(names) <= limit:
+        return shown
+    return tr("{names} and {count:,} more").format(names=shown, count=len(names) - limit)
+
+
+def units_text(sizes_mva: Iterable[float]) -> str:
+    """A set of transformers as planners write it: "2×15 + 30"."""
+    counts = sorted(Counter(sizes_mva).items())
+    return " + ".join(f"{count}×{size:g}" if count > 1 else f"{size:g}" for size, count in counts)
+
+
+def money(amount: float, currency: str) -> str:
+    return f"{amount:,.0f} {currency}".strip()

@@ -1,0 +1,34 @@
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    database=None,
+    deadline=None,
+    max_examples=40,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def data():
+    """Other people's data, which is not part of the repository."""
+    folder = os.environ.get("SUBSTATION_PLANNER_DATA")
+    if not folder:
+        pytest.skip("SUBSTATION_PLANNER_DATA is not set")
+    return Path(folder)
+
+
+@pytest.fixture(scope="session")
+def town(tmp_path_factory):
+    """The study file of a small sample town."""
+    from substation_planner.core.sample.files import write_sample
+
+    return write_sample(tmp_path_factory.mktemp("town") / "files", customers=600)

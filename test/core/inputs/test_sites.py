@@ -1,0 +1,38 @@
+import pytest
+
+from substation_planner.core import InputError, load_study
+from substation_planner.core.monitor import UNWATCHED
+from substation_planner.core.pipeline import prepare
+from support.studies import write_study
+
+
+def sites_of(tmp_path, *sites):
+    return prepare(load_study(write_study(tmp_path, [(0, 0, 1)], sites)), UNWATCHED).case.sites
+
+
+@pytest.mark.parametrize(
+    ("text", "units"),
+    [
+        ("", ()),
+        ("0", ()),
+        ("30", (30,)),
+        ("15+15", (15, 15)),
+        ("2x15", (15, 15)),
+        ("40 + 2 × 31.5 MVA", (31.5, 31.5, 40)),
+    ],
+)
+def test_installed_sets(tmp_path, text, units):
+    assert sites_of(tmp_path, (0, 0, text, ""))[0].installed_mva == units
+
+
+@pytest.mark.parametrize(
+    ("site", "words"),
+    [
+        ((0, 0, "yes", ""), "row 3: “yes” is not a set of transformers"),
+        ((0, 0, "30000", ""), "not a set of transformers in MVA"),
+        ((0, 0, "", -5), "row 3: a site cannot cost -5"),
+    ],
+)
+def test_a_bad_site_is_named_by_its_line(tmp_path, site, words):
+    with pytest.raises(InputError, match=words):
+        sites_of(tmp_path, (1, 1, "15", ""), site)

@@ -1,0 +1,58 @@
+"""Working the panel from a test."""
+
+import time
+from unittest import mock
+
+from qgis.core import QgsProject
+from qgis.PyQt.QtCore import QEventLoop, QTimer
+from qgis.PyQt.QtWidgets import QFileDialog, QLabel
+
+from substation_planner.ui import commands
+
+
+def wait_until(condition, seconds=120):
+    deadline = time.monotonic() + seconds
+    while not condition():
+        assert time.monotonic() < deadline
+        loop = QEventLoop()
+        QTimer.singleShot(10, loop.quit)
+        loop.exec()
+
+
+def press(panel, button, file=None):
+    """Click, answer any file dialog with `file`, and wait. Returns the message bar's text."""
+    with (
+        mock.patch.object(QFileDialog, "getOpenFileName", return_value=(str(file), "")),
+        mock.patch.object(commands, "_ask_where", return_value=file),
+    ):
+        button.click()
+    wait_until(lambda: not panel.runner.busy)
+    return message(panel)
+
+
+def message(panel):
+    item = panel.iface.messageBar().currentItem()
+    return "".join(label.text() for label in item.findChildren(QLabel)) if item else ""
+
+
+def open_study(panel, file, generations=2):
+    said = press(panel, panel.open_button, file)
+    panel.form.parts["solver"].editors["generations"].set(generations)
+    return said
+
+
+def plan(panel, file):
+    open_study(panel, file)
+    said = press(panel, panel.runner.plan_button)
+    assert panel.result, said
+    return panel.result
+
+
+def counted(panel):
+    wait_until(lambda: panel.form.demand_label.text() != "Counting…")
+    return panel.form.demand_label.text()
+
+
+def layer_named(name):
+    (layer,) = QgsProject.instance().mapLayersByName(name)
+    return layer

@@ -1,0 +1,77 @@
+"""The optimum of a tiny study, by trying every assignment and every transformer set."""
+
+import itertools
+import math
+
+import numpy as np
+
+from substation_planner.core.model.case import Case, Decisions
+from substation_planner.core.model.check import appraise
+
+UNEVEN = [
+    {
+        "mva": mva,
+        "cost": cost,
+        "outage_hours": hours,
+        "iron_loss_kw": iron,
+        "copper_loss_kw": copper,
+    }
+    for mva, cost, hours, iron, copper in (
+        (10, 300_000, 2.0, 8, 60),
+        (16, 390_000, 1.1, 11, 70),
+        (25, 610_000, 1.6, 14, 120),
+        (31.5, 640_000, 0.9, 17, 125),
+        (40, 800_000, 1.4, 19, 160),
+    )
+]
+
+
+def random_study(seed, loads=5, sites=3):
+    """Arguments for write_study, with an uneven catalogue and limits that often bind."""
+    rng = np.random.default_rng(seed)
+    place = lambda: rng.uniform(0, 7, 2).round(3).tolist()  # noqa: E731
+    installed = rng.choice(["", "", "", "10", "12.5", "16+10"], sites)
+    return {
+        "loads": [(*place(), round(rng.uniform(0.5, 11), 2)) for _ in range(loads)],
+        "sites": [(*place(), units, round(rng.uniform(0, 4e5))) for units in installed],
+        "transformers": [
+            UNEVEN[i] for i in sorted(rng.choice(5, rng.integers(1, 4), replace=False))
+        ],
+        "network": {
+            "max_transformers": int(rng.integers(1, 4)),
+            "min_loading": float(rng.choice([0, 0, 0.3, 0.5])),
+            "max_voltage_drop": float(rng.choice([0.05, 0.02])),
+        },
+        "economics": {"maintenance_rate": float(rng.choice([0, 0.02]))},
+    }
+
+
+def optimum(case):
+    """The least total cost by the independent check, or infinity if no plan meets the limits."""
+    loads = range(len(case.load_ids))
+    subsets = [s for n in range(len(loads) + 1) for s in itertools.combinations(loads, n)]
+    costs = [
+        {s: _site_cost(case, site, list(s)) for s in subsets} for site in range(len(case.sites))
+    ]
+    return min(
+        sum(
+            table[tuple(j for j in loads if supplier[j] == site)]
+            for site, table in enumerate(costs)
+        )
+        for supplier in itertools.product(range(len(costs)), repeat=len(loads))
+    )
+
+
+def _site_cost(case, site, loads):
+    place, study = case.sites[site], case.study
+    if not loads and not place.installed_mva:
+        return 0
+    ids = tuple(case.load_ids[j] for j in loads)
+    alone = Case(study, (place,), ids, case.demand_mva[loads], case.length_km[[site]][:, loads])
+    sizes = [unit.mva for unit in study.transformers]
+    appraisals = [
+        appraise(alone, Decisions({0: added}, (0,) * len(loads)))
+        for count in range(study.network.max_transformers + 1)
+        for added in itertools.combinations_with_replacement(sizes, count)
+    ]
+    return min((a.costs.total for a in appraisals if not a.breaches), default=math.inf)

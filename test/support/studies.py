@@ -1,0 +1,83 @@
+"""Small studies, written as files."""
+
+import json
+import subprocess
+import sys
+from dataclasses import replace
+from pathlib import Path
+
+import geopandas as gpd
+import numpy as np
+import shapely
+
+from substation_planner.core import load_study
+from substation_planner.core.inputs.customers import Customers
+from substation_planner.core.inputs.reading import Demand
+from substation_planner.core.inputs.wards import Wards
+from substation_planner.core.study.schema import DemandStudy
+
+CASES = Path(__file__).parents[1] / "cases"
+CRS = "EPSG:32633"
+ORIGIN = np.array([500_000.0, 5_000_000.0])
+
+
+def write_study(folder, loads, sites, **changes):
+    """Loads are (x km, y km, MVA); sites are (x km, y km, installed, site cost)."""
+    folder.mkdir(parents=True, exist_ok=True)
+    for name, header, prefix, rows in (
+        ("loads", "id,x,y,mva", "L", loads),
+        ("sites", "id,x,y,installed,site_cost", "S", sites),
+    ):
+        lines = [
+            ",".join(map(str, (f"{prefix}{n}", *(ORIGIN + 1000 * np.array([x, y])), *rest)))
+            for n, (x, y, *rest) in enumerate(rows, 1)
+        ]
+        (folder / f"{name}.csv").write_text("\n".join([header, *lines]), encoding="utf-8")
+    table = {"crs": CRS, "x_field": "x", "y_field": "y", "id_field": "id"}
+    document = {
+        "crs": CRS,
+        "customers": {"source": "loads.csv", **table, "demand_field": "mva", "demand_unit": "MVA"},
+        "domains": {"method": "none"},
+        "sites": {
+            "source": "sites.csv",
+            **table,
+            "installed_field": "installed",
+            "cost_field": "site_cost",
+        },
+        **changes,
+    }
+    (folder / "study.json").write_text(json.dumps(document), encoding="utf-8")
+    return folder / "study.json"
+
+
+def quick(study_file, generations=3, **solver):
+    study = load_study(study_file)
+    return replace(study, solver=replace(study.solver, generations=generations, **solver))
+
+
+def write_layer(path, shapes, crs=CRS, **columns):
+    gpd.GeoDataFrame(columns, geometry=list(shapes), crs=crs).to_file(path)
+    return str(path)
+
+
+def demand_of(xy, mva, wards=None):
+    """Customers and wards as the readers would hand them on."""
+    ids = np.array([f"c{n}" for n in range(len(xy))], dtype=object)
+    left_out = gpd.GeoDataFrame()
+    customers = Customers(ids, ids, np.array(xy, float), np.array(mva, float), left_out, ())
+    if wards is not None:
+        shapes = np.array([shapely.multipolygons([ward]) for ward in wards], dtype=object)
+        wards = Wards(tuple("ABCDEFGH"[: len(wards)]), shapes)
+    return Demand(CRS, customers, wards)
+
+
+def study_with(**domains):
+    if domains.get("method") == "polygons":
+        domains["source"] = "wards.shp"
+    return DemandStudy.from_document({"customers": {"source": "c.shp"}, "domains": domains})
+
+
+def referee(data, study_file, plan_file):
+    """The verdict of the referee that comes with the data. It shares no code with the plugin."""
+    command = [sys.executable, "-B", data.parent / "tools/referee.py", study_file, plan_file]
+    return subprocess.run(command, capture_output=True, text=True).stdout.splitlines()[-1]
