@@ -1,0 +1,48 @@
+"""Start the real QGIS desktop with a clean profile, and run a script inside it."""
+
+from __future__ import annotations
+
+import os
+import shutil
+import subprocess
+import sysconfig
+from pathlib import Path
+
+from .make_zip import make_zip
+
+SCRIPTS = Path(__file__).resolve().parent
+SCREEN = "1366x768"
+
+
+def run_in_desktop(
+    script: Path, folder: Path, headless: bool = True, timeout: float | None = 600
+) -> int:
+    """The script can import `robot`, and finds the ZIP and its own files in `folder`."""
+    make_zip(folder)
+    shutil.rmtree(folder / "profile", ignore_errors=True)
+    settings = folder / "profile/profiles/default/QGIS/QGIS3.ini"
+    settings.parent.mkdir(parents=True)
+    # A new profile would otherwise fetch news and plugin lists from the internet.
+    settings.write_text(
+        "[core]\nNewsFeed\\httpsfeedqgisorg\\disabled=true\n"
+        "[app]\nnews-feed\\items\\httpsfeedqgisorg\\disabled=true\n"
+        "plugin_installer\\checkOnStart=false\n"
+        "[plugin-manager]\nautomatically-check-for-updates=false\n"
+    )
+    command = ["qgis", "--nologo", "--noversioncheck", "--profiles-path", str(folder / "profile")]
+    command += ["--code", str(script)]
+    environment = {
+        **os.environ,
+        # QGIS runs the system's Python, which sees this environment's libraries only this way.
+        "PYTHONPATH": os.pathsep.join([sysconfig.get_path("purelib"), str(SCRIPTS / "inside")]),
+        "ROBOT_FOLDER": str(folder),
+    }
+    if headless:
+        command = ["xvfb-run", "--auto-servernum", f"--server-args=-screen 0 {SCREEN}x24", *command]
+        environment.update(QT_QPA_PLATFORM="xcb", ROBOT_HEADLESS="1")
+    if timeout:
+        command = ["timeout", "--kill-after=5", str(timeout), *command]
+    with (folder / "qgis.log").open("w") as log:
+        return subprocess.run(
+            command, env=environment, stdout=log, stderr=log, check=False
+        ).returncode

@@ -1,0 +1,16 @@
+"""Inside QGIS: try the sample town, plan it, and export the map."""
+
+from robot import FOLDER, open_panel, perform, press, screenshot
+
+
+def plan_sample() -> None:
+    panel = open_panel()
+    press(panel, panel.sample_button)
+    screenshot("study.png")
+    press(panel, panel.runner.plan_button)
+    screenshot("result.png")
+    for name in ("map.png", "map.pdf"):
+        press(panel, panel.result_view.export_button, FOLDER / name)
+
+
+perform(plan_sample)

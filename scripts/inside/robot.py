@@ -1,0 +1,119 @@
+"""A stand-in for a planner. It runs inside the QGIS desktop, and works it by clicking."""
+
+from __future__ import annotations
+
+import faulthandler
+import os
+import sys
+import time
+import traceback
+from pathlib import Path
+from typing import Any, Callable
+
+import pyplugin_installer
+import qgis.utils
+from qgis.core import QgsApplication, QgsProject
+from qgis.PyQt.QtCore import QEvent, QEventLoop, Qt, QTimer
+from qgis.PyQt.QtTest import QTest
+from qgis.PyQt.QtWidgets import QAction, QApplication, QFileDialog, QLabel, QLineEdit, QWidget
+
+FOLDER = Path(os.environ["ROBOT_FOLDER"])
+HEADLESS = "ROBOT_HEADLESS" in os.environ
+iface = qgis.utils.iface
+
+
+def perform(scenario: Callable[[], None]) -> None:
+    """Run the scenario once QGIS is up. Without a display, quit; `passed` marks a success."""
+    faults: list[BaseException] = []
+
+    def note_fault(kind: type[BaseException], error: BaseException, trace: Any) -> None:
+        faults.append(error)
+        traceback.print_exception(kind, error, trace, file=sys.__stderr__)
+
+    def attempt() -> None:
+        faulthandler.enable(2)
+        usual_hook, sys.excepthook = sys.excepthook, note_fault
+        QgsApplication.setAttribute(Qt.ApplicationAttribute.AA_DontUseNativeDialogs)
+        if HEADLESS:
+            iface.mainWindow().setGeometry(QApplication.primaryScreen().geometry())
+        try:
+            scenario()
+        except Exception as error:
+            note_fault(type(error), error, error.__traceback__)
+            screenshot("failure.png")
+        if not faults:
+            (FOLDER / "passed").touch()
+        sys.excepthook = usual_hook
+        if HEADLESS:
+            QgsProject.instance().clear()
+            pause(0.5)
+            wait_until(lambda: not QgsApplication.taskManager().countActiveTasks())
+            iface.actionExit().trigger()
+
+    QTimer.singleShot(500, attempt)
+
+
+def pause(seconds: float) -> None:
+    loop = QEventLoop()
+    QTimer.singleShot(round(1000 * seconds), loop.quit)
+    loop.exec()
+    # An inner loop leaves these to the outer one, which a scenario never returns to.
+    QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+
+
+def wait_until(condition: Callable[[], Any], seconds: float = 300) -> None:
+    deadline = time.monotonic() + seconds
+    while not condition():
+        if time.monotonic() > deadline:
+            raise TimeoutError(f"waited {seconds} s; the message bar says {message()!r}")
+        pause(0.02)
+
+
+def click(widget: QWidget) -> None:
+    if not (widget.isVisible() and widget.isEnabled()):
+        raise AssertionError(f"“{widget.text()}” cannot be clicked")
+    QTest.mouseClick(widget, Qt.MouseButton.LeftButton)
+
+
+def open_panel() -> Any:
+    """Install the ZIP as "Install from ZIP" does, and click the toolbar button."""
+    pyplugin_installer.instance().installFromZipFile(str(next(FOLDER.glob("*.zip"))))
+    iface.messageBar().clearWidgets()
+    pause(0.3)
+    action = iface.mainWindow().findChild(QAction, "SubstationPlannerAction")
+    click(iface.pluginToolBar().widgetForAction(action))
+    panel = qgis.utils.plugins["substation_planner"].panel
+    panel.form.results_folder.setFilePath(str(FOLDER / "results"))
+    pause(0.3)
+    return panel
+
+
+def press(panel: Any, button: QWidget, file: Path | None = None) -> None:
+    """Click a button, type `file` into the dialog that it opens, and wait for its work to end."""
+
+    def answer() -> None:
+        dialog = QApplication.activeModalWidget()
+        if isinstance(dialog, QFileDialog):
+            dialog.findChild(QLineEdit, "fileNameEdit").setText(str(file))
+            dialog.accept()
+
+    typist = QTimer()
+    typist.timeout.connect(answer)
+    if file:
+        typist.start(200)
+    click(button)
+    typist.stop()
+    wait_until(lambda: not panel.runner.busy)
+
+
+def message() -> str:
+    item = iface.messageBar().currentItem()
+    return "".join(label.text() for label in item.findChildren(QLabel)) if item else ""
+
+
+def screenshot(name: str) -> None:
+    pause(0.5)
+    wait_until(lambda: not QgsApplication.taskManager().countActiveTasks())
+    wait_until(lambda: not iface.mapCanvas().isDrawing())
+    pause(0.5)
+    iface.mainWindow().grab().save(str(FOLDER / name))

@@ -1,0 +1,16 @@
+"""Run the benchmarks named on the command line, or all of them."""
+
+import importlib
+import os
+import sys
+
+for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
+    os.environ[variable] = "1"
+
+BENCHMARKS = ("size",)
+
+if __name__ == "__main__":
+    for name in sys.argv[1:] or BENCHMARKS:
+        if name not in BENCHMARKS:
+            sys.exit(f"Choose from: {' '.join(BENCHMARKS)}")
+        importlib.import_module(f"benchmarks.{name}").main()

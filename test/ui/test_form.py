@@ -1,0 +1,111 @@
+import dataclasses
+import json
+
+import pytest
+from qgis.core import QgsFeature, QgsGeometry, QgsProject, QgsVectorLayer
+
+from substation_planner.core import load_study, run_study
+from substation_planner.core.study.assumptions import Economics, Network, Solver
+from support.driving import counted, layer_named, open_study, press, wait_until
+from support.studies import CASES, write_study
+
+
+def add_memory_layer(name, fields, rows, crs="EPSG:32633"):
+    layer = QgsVectorLayer(f"Point?crs={crs}&{fields}", name, "memory")
+    for x, *values in rows:
+        feature = QgsFeature(layer.fields())
+        feature.setGeometry(QgsGeometry.fromWkt(f"POINT({500_000 + x} 5000000)"))
+        feature.setAttributes(values)
+        layer.dataProvider().addFeature(feature)
+    return QgsProject.instance().addMapLayer(layer)
+
+
+@pytest.fixture
+def meters(panel):
+    add_memory_layer("Substations", "field=existing:string", [(0, "2x15")])
+    layer = add_memory_layer(
+        "Meters",
+        "field=owner:string&field=peak_mw:double",
+        [(100, "a", 1.5), (900, "b", 2.0), (1800, "c", 4.0)],
+    )
+    wait_until(panel.form.customers.pickers[0].layers.currentLayer)
+    return layer
+
+
+def test_likely_layers_fields_and_units_are_preselected(panel, meters):
+    state = panel.form.state()
+    assert (state["customers"][0]["demand_field"], state["customers"][0]["demand_unit"]) == (
+        "peak_mw",
+        "MW",
+    )
+    assert state["sites"][0]["installed_field"] == "existing"
+    assert counted(panel) == "3 customers, 7.5 MVA in year 6"
+
+
+def test_the_total_follows_the_selection_and_further_layers(panel, meters):
+    meters.selectByExpression("owner <> 'c'")
+    panel.form.customers.pickers[0].selected_only.setChecked(True)
+    assert counted(panel) == "2 customers, 3.5 MVA in year 6"
+    panel.form.customers.add()
+    panel.form.customers.pickers[1].layers.setLayer(
+        add_memory_layer("Farms", "field=kva:double", [(5, 500.0)])
+    )
+    assert counted(panel) == "3 customers, 4.0 MVA in year 6"
+    meters.removeSelection()
+    assert "Layer “Meters”: nothing is selected" in counted(panel)
+
+
+def test_a_study_saved_from_memory_layers_runs_without_qgis(panel, meters, tmp_path):
+    panel.form.parts["solver"].editors["generations"].set(1)
+    assert "were copied" in press(panel, panel.save_button, tmp_path / "mine.json")
+    plan = run_study(load_study(tmp_path / "mine.json"))
+    assert sum(point.mva for point in plan.load_points) == pytest.approx(7.5)
+    assert plan.substations[0].installed_mva == (15, 15)
+
+
+def test_opening_and_saving_changes_no_setting(panel, tmp_path):
+    odd = {
+        "network": {"voltage_kv": 13.8, "max_voltage_drop": 0.0725},
+        "economics": {"interest_rate": 0.07, "loss_cost_per_kwh": 0.000123456},
+        "solver": {"time_limit_s": 2.5, "generations": 2},
+        "name": "<b>Odd</b>",
+    }
+    file = write_study(tmp_path, [(1, 1, 2)], [(0, 0, "15", "")], **odd)
+    open_study(panel, file)
+    press(panel, panel.save_button, tmp_path / "again.json")
+    assert load_study(tmp_path / "again.json") == load_study(file)
+
+
+def test_a_study_opened_twice_loads_its_layers_once(panel, town):
+    for _ in range(2):
+        open_study(panel, town)
+    assert len(QgsProject.instance().mapLayers()) == 3
+
+
+def test_a_field_that_is_gone_is_reported(panel, tmp_path):
+    file = write_study(tmp_path, [(1, 1, 2)], [(0, 0, "15", "")])
+    file.write_text(json.dumps(json.loads(file.read_text())).replace('"mva"', '"load"'))
+    assert "Layer “Loads” has no field “load”" in open_study(panel, file)
+
+
+def test_a_removed_layer_is_not_swapped_for_another(panel, town):
+    open_study(panel, town)
+    QgsProject.instance().removeMapLayer(layer_named("Customers"))
+    assert press(panel, panel.runner.plan_button) == "Customers: choose a layer."
+
+
+def test_the_catalogues_are_editable_and_a_bad_cell_is_named(panel):
+    open_study(panel, CASES / "block-17/study.json")
+    cell = panel.form.parts["transformers"].table.item(1, 1)
+    cell.setText("cheap")
+    assert "Transformers, row 2, Cost: give a number" in press(panel, panel.runner.plan_button)
+    cell.setText("1234.5")
+    press(panel, panel.runner.plan_button)
+    assert panel.result.study.transformers[1].cost == 1234.5
+
+
+def test_every_assumption_has_an_editor_with_a_tooltip(panel):
+    for key, kind in (("network", Network), ("economics", Economics), ("solver", Solver)):
+        for field in dataclasses.fields(kind):
+            assert panel.form.parts[key].editors[field.name].widget.toolTip()
+    assert panel.form.assumptions.isCollapsed()

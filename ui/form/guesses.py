@@ -1,0 +1,33 @@
+"""Likely layers, fields and units, judged by their names."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+
+# For each role, patterns from the most to the least likely.
+_PATTERNS = {
+    "customers": ("customer|consumer|client", "meter|load|demand|address"),
+    "domains": ("ward|parish|district", "tract|zone|domain|neighbou?rhood"),
+    "sites": ("site|candidate", "substation"),
+    "demand_field": ("peak|demand", r"(\b|_)[km]va", r"(\b|_)[km]wh?", "load|energy|consum|power"),
+    "id_field": ("^id$", "^code$", "(_id|_code|_no)$|^(id|code?)_"),
+    "name_field": ("^name$", "name|nome|nombre|label"),
+    "installed_field": ("installed|existing", "transformer|units|capacity|^mva$"),
+    "cost_field": ("site.?cost", "cost|price"),
+    "x_field": ("^x$", "^(lon|lng|east)", "^x_|_x$"),
+    "y_field": ("^y$", "^(lat|north)", "^y_|_y$"),
+}
+_UNITS = {"kva": "kVA", "mva": "MVA", "kwh": "kWh/year", "mwh": "MWh/year", "kw": "kW", "mw": "MW"}
+
+
+def likely(role: str, names: Sequence[str]) -> str | None:
+    for pattern in _PATTERNS.get(role, ()):
+        for name in names:
+            if re.search(pattern, name, re.IGNORECASE):
+                return name
+    return None
+
+
+def likely_unit(field_name: str) -> str | None:
+    return next((unit for mark, unit in _UNITS.items() if mark in field_name.lower()), None)

@@ -1,0 +1,76 @@
+"""Rows of labelled editors for the settings of one part of a study."""
+
+from __future__ import annotations
+
+import dataclasses
+from collections.abc import Sequence
+from typing import Any
+
+from qgis.gui import QgsCollapsibleGroupBoxBasic
+from qgis.PyQt.QtCore import pyqtSignal
+from qgis.PyQt.QtWidgets import QHBoxLayout, QLabel, QVBoxLayout, QWidget
+
+from ...core.study.rules import Settings
+from .editors import Editor, make_editor
+
+
+class SettingsForm(QWidget):
+    """`rows` names the settings in each row; by default each has a row of its own."""
+
+    changed = pyqtSignal()
+
+    def __init__(
+        self, kind: type[Settings], rows: Sequence[Sequence[str]] = (), label_chars: int = 11
+    ) -> None:
+        super().__init__()
+        self._fields = {field.name: field for field in dataclasses.fields(kind)}
+        self.editors: dict[str, Editor] = {}
+        self._rows: dict[str, QWidget] = {}
+        column = stack(self)
+        for names in rows or [(name,) for name in self._fields]:
+            row = QWidget()
+            line = QHBoxLayout(row)
+            line.setContentsMargins(0, 0, 0, 0)
+            for name in names:
+                editor = self.editors[name] = make_editor(self._fields[name])
+                editor.changed.connect(self.changed)
+                label = QLabel(self._fields[name].metadata["label"])
+                label.setToolTip(editor.widget.toolTip())
+                label.setBuddy(editor.widget)
+                if name == names[0]:
+                    label.setMinimumWidth(label_chars * self.fontMetrics().averageCharWidth())
+                line.addWidget(label)
+                line.addWidget(editor.widget, 1)
+                self._rows[name] = row
+            column.addWidget(row)
+
+    def state(self) -> dict[str, Any]:
+        values = {name: editor.get() for name, editor in self.editors.items()}
+        return {name: value for name, value in values.items() if value is not None}
+
+    def restore(self, state: dict[str, Any]) -> None:
+        for name, editor in self.editors.items():
+            editor.set(state.get(name, self._fields[name].default))
+
+    def show_row(self, name: str, visible: bool) -> None:
+        self._rows[name].setVisible(visible)
+
+
+def stack(parent: QWidget, *widgets: QWidget, margin: int = 0) -> QVBoxLayout:
+    """Lay widgets out one above the other, tightly."""
+    column = QVBoxLayout(parent)
+    column.setContentsMargins(margin, margin, margin, margin)
+    column.setSpacing(3)
+    for widget in widgets:
+        column.addWidget(widget)
+    return column
+
+
+def section(title: str, *widgets: QWidget, folded: bool = False) -> QgsCollapsibleGroupBoxBasic:
+    box = QgsCollapsibleGroupBoxBasic(title)
+    # One child, because unfolding shows every child, also those that a form has hidden.
+    content = QWidget()
+    stack(content, *widgets)
+    stack(box, content, margin=4)
+    box.setCollapsed(folded)
+    return box

@@ -1,0 +1,129 @@
+"""The whole study as a form, in reading order."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from qgis.gui import QgsFileWidget
+from qgis.PyQt.QtCore import pyqtSignal
+from qgis.PyQt.QtWidgets import QHBoxLayout, QPushButton, QWidget
+
+from ...core.study.assumptions import Economics, Network, Solver
+from ...core.study.layers import Domains
+from ...core.study.schema import DEFAULT_CONDUCTORS, DEFAULT_TRANSFORMERS, Study
+from ...i18n import tr
+from ..messages import plain_label
+from .catalogue import CatalogueTable
+from .layer_list import LayerList
+from .layer_picker import LayerPicker
+from .settings_form import SettingsForm, section, stack
+
+# A first study splits its domains, because whole wards overload any conductor.
+_FIRST_STATE = {"domains": {"max_mva": 3.0}}
+_WIDE_LABELS = 22
+
+
+class StudyForm(QWidget):
+    """Its state is a study's document in which each `source` is the id of a project layer."""
+
+    changed = pyqtSignal()
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.customers, self.sites = LayerList("customers"), LayerList("sites")
+        self.demand_label = plain_label()
+        self.domains = SettingsForm(Domains, [("method",), ("cell_m",), ("max_mva",)])
+        self.wards = LayerPicker("domains")
+        self.domains.layout().insertWidget(1, self.wards)
+        self.preview_button = QPushButton(tr("Preview"))
+        self.preview_button.setToolTip(tr("Show the domains and load points, without a search."))
+        self.domains.editors["max_mva"].widget.parent().layout().addWidget(self.preview_button)
+        self.general = SettingsForm(Study, [("name",), ("currency",), ("crs",)], 13)
+        self.general.editors["crs"].widget.setNotSetText(tr("The customers' UTM zone"))
+        self.results_folder = QgsFileWidget()
+        self.results_folder.setStorageMode(QgsFileWidget.StorageMode.GetDirectory)
+        self.results_folder.lineEdit().setPlaceholderText(tr("Beside the project, or in Documents"))
+        self.results_folder.setToolTip(tr("Each run gets a new folder in here."))
+        self.parts: dict[str, SettingsForm | CatalogueTable] = {
+            "network": SettingsForm(Network, label_chars=_WIDE_LABELS),
+            "economics": SettingsForm(Economics, label_chars=_WIDE_LABELS),
+            "transformers": CatalogueTable(DEFAULT_TRANSFORMERS),
+            "conductors": CatalogueTable(DEFAULT_CONDUCTORS),
+            "solver": SettingsForm(Solver, label_chars=_WIDE_LABELS),
+        }
+        self._lay_out()
+        parts: list[QWidget] = [self.customers, self.sites, self.domains, self.wards, self.general]
+        for part in (*parts, *self.parts.values()):
+            part.changed.connect(self.changed)
+        self.results_folder.fileChanged.connect(self.changed)
+        self.domains.changed.connect(self._show_domain_rows)
+        self.restore(None)
+
+    def _lay_out(self) -> None:
+        folder_row = QWidget()
+        line = QHBoxLayout(folder_row)
+        line.setContentsMargins(0, 0, 0, 0)
+        line.addWidget(plain_label(tr("Results in")))
+        line.addWidget(self.results_folder, 1)
+        self.assumptions = section(
+            tr("4  Assumptions"),
+            self.general,
+            folder_row,
+            *(
+                section(Study.__dataclass_fields__[key].metadata["label"], part, folded=True)
+                for key, part in self.parts.items()
+            ),
+            folded=True,
+        )
+        stack(
+            self,
+            section(tr("1  Customers"), self.customers, self.demand_label),
+            section(tr("2  Domains"), self.domains),
+            section(tr("3  Sites"), self.sites),
+            self.assumptions,
+            margin=4,
+        ).addStretch()
+
+    def state(self) -> dict[str, Any]:
+        domains = self.domains.state()
+        if domains["method"] == "polygons":
+            domains.update(self.wards.state())
+        return {
+            **self.general.state(),
+            "customers": self.customers.state(),
+            "domains": domains,
+            "sites": self.sites.state(),
+            **{key: part.state() for key, part in self.parts.items()},
+        }
+
+    def restore(self, state: dict[str, Any] | None) -> list[str]:
+        """Show a state, or the defaults. Returns warnings about fields that are not there."""
+        values: dict[str, Any] = state or _FIRST_STATE
+        self.general.restore(values)
+        self.domains.restore(values["domains"])
+        for key, part in self.parts.items():
+            if isinstance(part, CatalogueTable):
+                part.restore(values.get(key))
+            else:
+                part.restore(values.get(key, {}))
+        self._show_domain_rows()
+        return [
+            *self.customers.restore(values.get("customers", [])),
+            *self.wards.restore(values["domains"]),
+            *self.sites.restore(values.get("sites", [])),
+        ]
+
+    def survey_project(self) -> None:
+        """Preselect likely layers where none is chosen."""
+        is_blank = self.customers.pickers[0].layers.currentLayer() is None
+        for pickers in (self.customers.pickers, [self.wards], self.sites.pickers):
+            for picker in pickers:
+                picker.survey_project(suggest=picker is pickers[0])
+        if is_blank and self.wards.layers.currentLayer() is not None:
+            self.domains.editors["method"].set("polygons")
+
+    def _show_domain_rows(self) -> None:
+        method = self.domains.state()["method"]
+        self.wards.setVisible(method == "polygons")
+        self.domains.show_row("cell_m", method == "grid")
+        self.domains.editors["max_mva"].widget.setEnabled(method != "none")

@@ -1,0 +1,1 @@
+"""Results as styled layers and print layouts."""

@@ -1,0 +1,83 @@
+"""Bringing a study's layers, and the sample town's scenery, into the project."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any
+
+from qgis.core import (
+    QgsFillSymbol,
+    QgsLineSymbol,
+    QgsMarkerSymbol,
+    QgsProject,
+    QgsVectorLayer,
+    QgsWkbTypes,
+)
+
+from ...core.study.layers import Layer
+from ...core.study.schema import Study
+from ..layer_files import find_layer, open_layer
+from ..request import layer_entries
+from .styles import plain
+
+_Shape = QgsWkbTypes.GeometryType
+# From the top of the map down: quiet styles for the layers that the plugin itself opens.
+_STYLES = {
+    "sites": (
+        _Shape.PointGeometry,
+        plain(
+            QgsMarkerSymbol, name="triangle", color="#FFFFFF", size="2.2", outline_color="#333333"
+        ),
+    ),
+    "customers": (
+        _Shape.PointGeometry,
+        plain(QgsMarkerSymbol, color="90,90,90,130", size="0.4", outline_style="no"),
+    ),
+    "streets": (_Shape.LineGeometry, plain(QgsLineSymbol, line_color="#CFCFCF", line_width="0.15")),
+    "river": (_Shape.PolygonGeometry, plain(QgsFillSymbol, color="#8FBEDD", outline_style="no")),
+    "domains": (
+        _Shape.PolygonGeometry,
+        plain(QgsFillSymbol, color="#FAFAF7", outline_color="#888888", outline_width="0.3"),
+    ),
+}
+_SCENERY = ("streets", "river")
+
+
+def load_study_layers(
+    study: Study, scenery_folder: Path | None = None
+) -> tuple[dict[str, Any], list[QgsVectorLayer]]:
+    """The study as the panel's state, and its layers. Those not yet in the project are added."""
+    project, state = QgsProject.instance(), study.to_document()
+    layers, opened = [], []
+    for key, entry in layer_entries(state):
+        file = {name: entry.pop(name, None) for name in ("source", "layer", "encoding")}
+        wanted = Layer(**file, **{name: entry.get(name) for name in ("crs", "x_field", "y_field")})
+        layer = find_layer(wanted, project)
+        if layer is None:
+            opened.append((key, layer := open_layer(wanted)))
+        if layer.providerType() == "delimitedtext":  # which makes the points itself
+            entry.update(x_field=None, y_field=None)
+        if layer.isSpatial():
+            entry["crs"] = None
+        entry["source"] = layer.id()
+        layers.append(layer)
+    for key in _SCENERY if scenery_folder else ():
+        wanted = Layer(str(Path(scenery_folder or "") / f"{key}.shp"))
+        if find_layer(wanted, project) is None:
+            opened.append((key, open_layer(wanted)))
+    if opened:
+        _add_group(study.title, opened)
+    return state, layers
+
+
+def _add_group(title: str, opened: list[tuple[str, QgsVectorLayer]]) -> None:
+    project = QgsProject.instance()
+    opened = sorted(opened, key=lambda pair: list(_STYLES).index(pair[0]))
+    for key, layer in opened:
+        shape, style = _STYLES[key]
+        if layer.geometryType() == shape:
+            style(layer)
+    project.addMapLayers([layer for _, layer in opened], False)
+    group = project.layerTreeRoot().insertGroup(0, title)
+    for _, layer in opened:
+        group.addLayer(layer)

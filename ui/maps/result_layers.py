@@ -1,0 +1,94 @@
+"""A result's GeoPackage as a group of styled layers in the project."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+from qgis.core import QgsProject, QgsProviderRegistry, QgsVectorLayer
+
+from ...core.errors import InputError
+from ...i18n import tr
+from .styles import style_layer
+
+ROLE_PROPERTY = "substation_planner/role"
+_KIND_PROPERTY = "substation_planner/kind"
+# From the top of the map down.
+TITLES = {
+    "substations": tr("Substations"),
+    "left_out": tr("Customers left out"),
+    "load_points": tr("Load points"),
+    "feeders": tr("Feeders"),
+    "customers": tr("Customers"),
+    "domains": tr("Domains"),
+    "service_areas": tr("Service areas"),
+}
+
+
+def roles_in(geopackage: Path) -> list[str]:
+    parts = QgsProviderRegistry.instance().providerMetadata("ogr").querySublayers(str(geopackage))
+    present = {part.name() for part in parts}
+    if "domains" not in present:
+        message = tr("The layers in {file} cannot be read. Put the file back, or plan again.")
+        raise InputError(message.format(file=geopackage))
+    return [role for role in TITLES if role in present]
+
+
+def store_style(geopackage: Path, role: str) -> None:
+    """Save the layer's style in the file. Do this first: a write upsets layers that are open."""
+    layer = _open(geopackage, role)
+    style_layer(layer, role)
+    layer.saveStyleToDatabase(role, "", True, "")
+
+
+def open_result_layer(geopackage: Path, role: str) -> QgsVectorLayer:
+    layer = _open(geopackage, role)
+    layer.setCustomProperty(ROLE_PROPERTY, role)
+    return layer
+
+
+def _open(geopackage: Path, role: str) -> QgsVectorLayer:
+    parts = {"path": str(geopackage), "layerName": role}
+    return QgsVectorLayer(
+        QgsProviderRegistry.instance().encodeUri("ogr", parts), TITLES[role], "ogr"
+    )
+
+
+def add_group(layers: list[QgsVectorLayer], title: str, kind: str) -> None:
+    """Put the layers on top of the map. Earlier plans are hidden, and an earlier preview goes."""
+    project = QgsProject.instance()
+    root = project.layerTreeRoot()
+    for group in root.findGroups():
+        if group.customProperty(_KIND_PROPERTY) == "preview":
+            project.removeMapLayers(
+                [node.layerId() for node in group.findLayers() if _is_ours(node.layer())]
+            )
+            if not group.children():
+                root.removeChildNode(group)
+        elif group.customProperty(_KIND_PROPERTY):
+            group.setItemVisibilityChecked(False)
+            group.setExpanded(False)
+    project.addMapLayers(layers, False)
+    group = root.insertGroup(0, title)
+    group.setCustomProperty(_KIND_PROPERTY, kind)
+    for layer in layers:
+        node, role = group.addLayer(layer), layer.customProperty(ROLE_PROPERTY)
+        node.setExpanded(role == "substations")
+        node.setItemVisibilityChecked(role != "customers")  # the planner's own layer shows them
+    group.setExpanded(False)  # the view shows it folded, and follows only a change
+    group.setExpanded(True)
+
+
+def layers_of(geopackage: Path) -> dict[str, QgsVectorLayer]:
+    """The project's layers that come from this result, by role."""
+    registry, wanted = QgsProviderRegistry.instance(), geopackage.resolve()
+    return {
+        layer.customProperty(ROLE_PROPERTY): layer
+        for layer in QgsProject.instance().mapLayers().values()
+        if _is_ours(layer)
+        and layer.isValid()
+        and Path(registry.decodeUri("ogr", layer.source())["path"]).resolve() == wanted
+    }
+
+
+def _is_ours(layer: QgsVectorLayer | None) -> bool:
+    return layer is not None and bool(layer.customProperty(ROLE_PROPERTY))

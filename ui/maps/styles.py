@@ -1,0 +1,125 @@
+"""How each layer of a result looks."""
+
+from __future__ import annotations
+
+from typing import Any, Callable
+
+from qgis.core import (
+    QgsCategorizedSymbolRenderer,
+    QgsFillSymbol,
+    QgsLineSymbol,
+    QgsMarkerSymbol,
+    QgsPalLayerSettings,
+    QgsProperty,
+    QgsRendererCategory,
+    QgsSingleSymbolRenderer,
+    QgsTextFormat,
+    QgsUnitTypes,
+    QgsVectorLayer,
+    QgsVectorLayerSimpleLabeling,
+)
+from qgis.PyQt.QtGui import QColor, QFont
+
+from ...i18n import tr
+
+INK = "#222222"
+# Shape tells the three apart as well as colour does.
+_SUBSTATION_MARKS = {
+    "existing": {"name": "square", "color": "#FFFFFF", "size": "3.0"},
+    "expanded": {"name": "diamond", "color": "#004488", "size": "4.6"},
+    "new": {"name": "star", "color": "#CC3311", "size": "6.2"},
+}
+_STATUS_LABELS = {
+    "existing": tr("Existing substation"),
+    "expanded": tr("To expand"),
+    "new": tr("To build"),
+}
+_SUBSTATION_LABEL = (
+    """"name" || '\\n' || "units" || ' MVA · ' || format_number(100 * "loading", 0) || '%'"""
+)
+
+
+def style_layer(layer: QgsVectorLayer, role: str) -> None:
+    _STYLES[role](layer)
+
+
+def text_format(points: float, bold: bool = False, colour: str = INK) -> QgsTextFormat:
+    font = QFont()
+    font.setBold(bold)
+    text = QgsTextFormat()
+    text.setFont(font)
+    text.setSize(points)
+    text.setSizeUnit(QgsUnitTypes.RenderUnit.RenderPoints)
+    text.setColor(QColor(colour))
+    return text
+
+
+def plain(kind: Any, **properties: str) -> Callable[[QgsVectorLayer], None]:
+    """A style of one simple symbol."""
+    return lambda layer: layer.setRenderer(QgsSingleSymbolRenderer(kind.createSimple(properties)))
+
+
+def _substations(layer: QgsVectorLayer) -> None:
+    categories = []
+    for status, mark in _SUBSTATION_MARKS.items():
+        outline = {
+            "outline_color": INK if status == "existing" else "#FFFFFF",
+            "outline_width": "0.35",
+        }
+        symbol = QgsMarkerSymbol.createSimple({**mark, **outline})
+        categories.append(QgsRendererCategory(status, symbol, _STATUS_LABELS[status]))
+    layer.setRenderer(QgsCategorizedSymbolRenderer("status", categories))
+
+    text = text_format(7.5, bold=True)
+    halo = text.buffer()
+    halo.setEnabled(True)
+    halo.setSize(0.7)
+    halo.setColor(QColor("#FFFFFF"))
+    text.setBuffer(halo)
+    labels = QgsPalLayerSettings()
+    labels.fieldName, labels.isExpression = _SUBSTATION_LABEL, True
+    labels.placement = QgsPalLayerSettings.Placement.OrderedPositionsAroundPoint
+    labels.offsetType = QgsPalLayerSettings.OffsetType.FromSymbolBounds
+    labels.multilineAlign = QgsPalLayerSettings.MultiLineAlign.MultiFollowPlacement
+    labels.dist, labels.priority = 0.4, 10
+    labels.setFormat(text)
+    layer.setLabeling(QgsVectorLayerSimpleLabeling(labels))
+    layer.setLabelsEnabled(True)
+
+
+def _service_areas(layer: QgsVectorLayer) -> None:
+    categories = []
+    for area in layer.getFeatures():
+        fill = QColor(area["colour"])
+        fill.setAlphaF(0.62)
+        symbol = QgsFillSymbol.createSimple(
+            {"outline_color": "#444444", "outline_width": "0.35", "joinstyle": "round"}
+        )
+        symbol.setColor(fill)
+        categories.append(QgsRendererCategory(area["substation"], symbol, area["name"]))
+    layer.setRenderer(QgsCategorizedSymbolRenderer("substation", categories))
+
+
+def _load_points(layer: QgsVectorLayer) -> None:
+    """The area of a dot follows its demand."""
+    symbol = QgsMarkerSymbol.createSimple(
+        {"color": INK, "size": "1.1", "outline_color": "#FFFFFF", "outline_width": "0.1"}
+    )
+    largest_mva = layer.maximumValue(layer.fields().indexOf("mva"))
+    symbol.setDataDefinedSize(
+        QgsProperty.fromExpression(f'0.4 + 0.9 * sqrt("mva" / {largest_mva:.6g})')
+    )
+    layer.setRenderer(QgsSingleSymbolRenderer(symbol))
+
+
+_STYLES: dict[str, Callable[[QgsVectorLayer], None]] = {
+    "substations": _substations,
+    "left_out": plain(
+        QgsMarkerSymbol, name="cross2", size="2", outline_color="#CC3311", outline_width="0.4"
+    ),
+    "load_points": _load_points,
+    "feeders": plain(QgsLineSymbol, line_color="51,51,51,170", line_width="0.18"),
+    "customers": plain(QgsMarkerSymbol, color="60,60,60,150", size="0.45", outline_style="no"),
+    "domains": plain(QgsFillSymbol, style="no", outline_color="90,90,90,110", outline_width="0.12"),
+    "service_areas": _service_areas,
+}
