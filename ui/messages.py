@@ -56,6 +56,7 @@ class Messages:
         label = plain_label(text)
         self._shown = QgsMessageBarItem(label, level, seconds)
         label.setParent(self._shown)  # or Python would delete it
+        self._shown.layout().setStretchFactor(label, 1000)
         self._bar.pushItem(self._shown)
 
 

@@ -94,8 +94,9 @@ def press(panel: Any, button: QWidget, file: Path | None = None) -> None:
     def answer() -> None:
         dialog = QApplication.activeModalWidget()
         if isinstance(dialog, QFileDialog):
-            dialog.findChild(QLineEdit, "fileNameEdit").setText(str(file))
-            dialog.accept()
+            name = dialog.findChild(QLineEdit, "fileNameEdit")
+            name.setText(str(file))
+            QTest.keyClick(name, Qt.Key.Key_Return)
 
     typist = QTimer()
     typist.timeout.connect(answer)

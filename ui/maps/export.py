@@ -6,7 +6,7 @@ import shutil
 import tempfile
 from pathlib import Path
 
-from qgis.core import QgsLayoutExporter, QgsPrintLayout, QgsRenderContext
+from qgis.core import Qgis, QgsLayoutExporter, QgsPrintLayout
 
 from ...core.errors import InputError
 from ...core.storage import replace_file
@@ -38,7 +38,7 @@ def _render(layout: QgsPrintLayout, path: Path) -> QgsLayoutExporter.ExportResul
     exporter = QgsLayoutExporter(layout)
     if path.suffix == ".pdf":
         document = QgsLayoutExporter.PdfExportSettings()
-        document.textRenderFormat = QgsRenderContext.TextRenderFormat.TextFormatAlwaysText
+        document.textRenderFormat = Qgis.TextRenderFormat.AlwaysText
         return exporter.exportToPdf(str(path), document)
     if path.suffix == ".svg":
         return exporter.exportToSvg(str(path), QgsLayoutExporter.SvgExportSettings())

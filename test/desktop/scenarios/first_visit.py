@@ -47,6 +47,7 @@ def first_visit():
         "new",
     }
     press(panel, panel.result_view.export_button, FOLDER / "map")
+    assert "The map is saved" in message()
 
     panel.form.parts["solver"].editors["generations"].set(10**8)
     click(panel.runner.plan_button)
