@@ -19,6 +19,7 @@ test-current:
 	scripts/test_current.sh
 
 bench: setup
+	$(VENV)/bin/pip install -q highspy
 	PYTHONPATH=test $(PYTHON) -m benchmarks $(ONLY)
 
 zip:

@@ -13,7 +13,7 @@ from .. import __version__
 from ..i18n import tr
 from .errors import NoFeasiblePlan, PlannerError
 from .model.plan import COST_LABELS
-from .outputs.summary import headline, works
+from .outputs.summary import assurance, headline, works
 from .pipeline import run_study
 from .sample.files import DEFAULT_CUSTOMERS, write_sample
 from .study.file import load_study
@@ -52,7 +52,7 @@ def _parser() -> argparse.ArgumentParser:
     run.add_argument("--out", type=Path, required=True, metavar="DIR", help=tr("a new folder"))
     run.add_argument("--seed", type=int, metavar="N", help=tr("of the search"))
     run.add_argument("--time-limit", type=float, metavar="SECONDS", help=tr("of the search"))
-    run.add_argument("--method", choices=["paper"], help=tr("of the search"))
+    run.add_argument("--method", choices=["hybrid", "paper"], help=tr("of the search"))
     run.set_defaults(command=_run)
 
     sample = commands.add_parser("sample", help=tr("write a generated town and its study"))
@@ -82,7 +82,8 @@ def _run(arguments: argparse.Namespace) -> None:
     print(headline(plan, study.currency), *(f"  {line}" for line in works(plan)), "", sep="\n")
     for term, label in COST_LABELS.items():
         print(f"{label:20}{money(getattr(plan.costs, term), study.currency):>22}")
-    print("\n" + tr("The results are in {folder}").format(folder=arguments.out))
+    where = tr("The results are in {folder}").format(folder=arguments.out)
+    print("", assurance(plan), where, sep="\n")
 
 
 def _sample(arguments: argparse.Namespace) -> None:

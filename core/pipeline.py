@@ -27,36 +27,34 @@ from .monitor import Monitor, Progress
 from .outputs.geopackage import PLAN_LAYERS_FILE, PREVIEW_FILE, write_layers
 from .outputs.map_layers import demand_layers, plan_layers
 from .outputs.plan_file import write_plan
-from .solver.paper import PaperMethod
-from .solver.problem import Problem
+from .searching import SEARCH_ENDS, search_for
 from .solver.search import Search
 from .storage import new_folder
-from .study.assumptions import Solver
 from .study.file import STUDY_FILE, save_study
 from .study.schema import DemandStudy, Study
-
-_SEARCH_STARTS, _SEARCH_ENDS = 0.1, 0.9
 
 
 def run_study(
     study: Study,
     out: str | os.PathLike[str] | None = None,
     *,
+    start: Plan | None = None,
     on_progress: Callable[[Progress], None] | None = None,
     should_stop: Callable[[], bool] | None = None,
     should_cancel: Callable[[], bool] | None = None,
 ) -> Plan:
     """Plan a study, and write the result folder `out` if one is named; it must be new or empty.
 
+    The hybrid method goes on from `start`, an earlier plan of this study or a like one.
     Once `should_stop` returns true, the search ends and its best plan is kept. Once
     `should_cancel` does, Cancelled is raised and nothing is written. Raises InputError for bad
     input, and NoFeasiblePlan if no plan meets every limit.
     """
     monitor = Monitor(on_progress, should_stop, should_cancel)
     if out is None:
-        return find_plan(prepare(study, monitor), monitor)[0]
+        return find_plan(prepare(study, monitor), monitor, start)[0]
     with new_folder(Path(out)) as folder:
-        return plan_into(study, folder, monitor)
+        return plan_into(study, folder, monitor, start)
 
 
 @dataclass(frozen=True)
@@ -89,9 +87,11 @@ def prepare(study: Study, monitor: Monitor) -> Prepared:
     return Prepared(demand, load_points, case, formulation, warnings)
 
 
-def find_plan(prepared: Prepared, monitor: Monitor) -> tuple[Plan, tuple[Feeder, ...]]:
+def find_plan(
+    prepared: Prepared, monitor: Monitor, start: Plan | None = None
+) -> tuple[Plan, tuple[Feeder, ...]]:
     case, settings = prepared.case, prepared.case.study.solver
-    search = _search(prepared.formulation.problem, settings, monitor)
+    search = search_for(case, prepared.formulation.problem, start, monitor)
     decisions, appraisal = _checked(search, prepared)
     suppliers = (case.sites[site].id for site in decisions.supplier)
     plan = Plan(
@@ -109,12 +109,12 @@ def find_plan(prepared: Prepared, monitor: Monitor) -> tuple[Plan, tuple[Feeder,
     return plan, appraisal.feeders
 
 
-def plan_into(study: Study, folder: Path, monitor: Monitor) -> Plan:
+def plan_into(study: Study, folder: Path, monitor: Monitor, start: Plan | None = None) -> Plan:
     """Plan the study and write every file of the result into an existing folder."""
     prepared = prepare(study, monitor)
-    plan, feeders = find_plan(prepared, monitor)
+    plan, feeders = find_plan(prepared, monitor, start)
     figures = plan.costs.total, plan.lower_bound
-    monitor.report(Progress(tr("Drawing the service areas"), _SEARCH_ENDS, *figures))
+    monitor.report(Progress(tr("Drawing the service areas"), SEARCH_ENDS, *figures))
     layers = plan_layers(plan, feeders, prepared.demand, prepared.load_points)
     monitor.report(Progress(tr("Writing the results"), 0.95, *figures))
     write_layers(layers, folder / PLAN_LAYERS_FILE, monitor)
@@ -140,18 +140,6 @@ def _aggregate(study: DemandStudy, monitor: Monitor) -> tuple[Demand, LoadPoints
     demand = read_demand(study, monitor)
     monitor.report(Progress(tr("Summing the customers into load points"), 0.05))
     return demand, form_load_points(demand, study, monitor)
-
-
-def _search(problem: Problem, settings: Solver, monitor: Monitor) -> Search:
-    def report(search: Search) -> None:
-        fraction = _SEARCH_STARTS + (_SEARCH_ENDS - _SEARCH_STARTS) * search.fraction
-        monitor.report(Progress(tr("Searching"), fraction, search.best_cost, search.lower_bound))
-
-    method = PaperMethod(
-        problem, settings.seed, settings.population, settings.expert_rate, settings.selection_rate
-    )
-    search = Search(settings.time_limit_s, settings.generations, monitor.stop_requested, report)
-    return search.run(method)
 
 
 def _checked(search: Search, prepared: Prepared) -> tuple[Decisions, Appraisal]:

@@ -16,7 +16,7 @@ from qgis.PyQt.QtWidgets import (
 )
 
 from ..core.model.plan import COST_LABELS, Substation
-from ..core.outputs.summary import headline
+from ..core.outputs.summary import assurance, headline
 from ..core.wording import money, units_text
 from ..i18n import tr
 from .form.settings_form import section, stack
@@ -32,7 +32,7 @@ class ResultView(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.headline = _bold(plain_label())
-        self.warnings = plain_label()
+        self.assurance, self.warnings = plain_label(), plain_label()
         self._warnings_box = section(tr("Warnings"), self.warnings, folded=True)
         self.amounts = {term: plain_label() for term in COST_LABELS}
         self.table = QTreeWidget()
@@ -63,6 +63,7 @@ class ResultView(QWidget):
         column = stack(self, self.headline, margin=6)
         column.setSpacing(6)
         column.addLayout(self._cost_grid())
+        column.addWidget(self.assurance)
         column.addWidget(self.table, 1)
         column.addWidget(self._warnings_box)
         column.addLayout(buttons)
@@ -70,6 +71,7 @@ class ResultView(QWidget):
     def show_result(self, result: Result) -> None:
         plan, currency = result.plan, result.study.currency
         self.headline.setText(headline(plan, currency))
+        self.assurance.setText(assurance(plan))
         for term, label in self.amounts.items():
             label.setText(money(getattr(plan.costs, term), currency))
         self.warnings.setText("\n\n".join(plan.warnings))

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+
 from ...i18n import tr
 from ..model.plan import Plan
 from ..wording import money, units_text
@@ -28,6 +30,15 @@ def headline(plan: Plan, currency: str) -> str:
     )
     cost = tr("The total cost is {cost} at present value.")
     return f"{work} {cost.format(cost=money(plan.costs.total, currency))}"
+
+
+def assurance(plan: Plan) -> str:
+    """How good the plan is proved to be. The share is rounded up, so that the claim stays true."""
+    if not plan.lower_bound:
+        return tr("The search ended too soon to prove how good this plan is.")
+    percent = math.ceil(1e4 * (plan.costs.total / plan.lower_bound - 1)) / 100
+    text = tr("This plan costs at most {percent:,.2f}% above the cheapest possible plan.")
+    return text.format(percent=percent)
 
 
 def works(plan: Plan) -> list[str]:

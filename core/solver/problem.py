@@ -41,6 +41,16 @@ class Problem:
     def loads(self) -> int:
         return self.cost.shape[1]
 
+    @property
+    def option_tables(self) -> tuple[np.ndarray, ...]:
+        return self.fixed, self.per_exposure, self.per_load_squared, self.min_load, self.max_load
+
+    def part(self, sites: np.ndarray, loads: np.ndarray) -> Problem:
+        """The problem of supplying some of the loads from some of the sites."""
+        pairs = np.ix_(sites, loads)
+        pair_tables = (table[pairs] for table in (self.cost, self.weight, self.exposure))
+        return Problem(*pair_tables, *(table[sites] for table in self.option_tables))
+
     def chosen(self, table: np.ndarray, option: np.ndarray) -> np.ndarray:
         """Each site's entry of an option table, for one V or for a row of them."""
         return table[np.arange(self.sites), option]
@@ -71,6 +81,20 @@ class Problem:
         cost, breach = self.price(site[:, None], options, load[:, None], exposure[:, None])
         breach[np.isinf(cost)] = np.inf
         return np.where(breach > breach.min(axis=1, keepdims=True), np.inf, cost).argmin(axis=1)
+
+    def equip(self, supplier: np.ndarray) -> Solution:
+        """W with the V that suits it best. A forbidden pair counts as a breach of its weight."""
+        load, exposure = (self.site_sums(table, supplier) for table in (self.weight, self.exposure))
+        sites, pairs = np.arange(self.sites), (supplier, np.arange(self.loads))
+        option = self.best_options(sites, load, exposure)
+        cost, breach = self.price(sites, option, load, exposure)
+        allowed = np.isfinite(self.cost[pairs])
+        return Solution(
+            option,
+            supplier,
+            float(cost.sum() + self.cost[pairs][allowed].sum()),
+            float(breach.sum() + self.weight[pairs][~allowed].sum()),
+        )
 
 
 @dataclass(frozen=True)

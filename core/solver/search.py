@@ -10,6 +10,8 @@ from typing import Callable
 from .problem import Solution
 
 _REPORT_EVERY_S = 0.1
+_BOUND_ROUNDING = 1e-9
+_PROVED = 1e-6
 
 
 class Finished(Exception):
@@ -24,6 +26,8 @@ class Search:
     max_generations: int | None = None
     should_stop: Callable[[], bool] = lambda: False
     on_progress: Callable[[Search], None] = lambda search: None
+    on_generation: Callable[[], None] = lambda: None
+    clock: Callable[[], float] = time.monotonic
 
     best: Solution | None = field(default=None, init=False)
     lower_bound: float | None = field(default=None, init=False)
@@ -35,18 +39,26 @@ class Search:
     _reported: float = field(default=-math.inf, init=False)
 
     def run(self, method: Callable[[Search], None]) -> Search:
-        self._started = time.monotonic()
+        self._started = self.clock()
         try:
             method(self)
         except Finished as reason:
             self.stopped = str(reason)
-        self.seconds = time.monotonic() - self._started
+        self.seconds = self.clock() - self._started
         return self
 
     @property
     def best_cost(self) -> float | None:
         """The cost of the best feasible solution, if there is one."""
         return self.best.cost if self.best and not self.best.breach else None
+
+    @property
+    def gap(self) -> float:
+        """How far the best feasible solution may be above the optimum, as a share."""
+        cost, bound = self.best_cost, self.lower_bound
+        if cost is None or bound is None or (cost and not bound):
+            return math.inf
+        return cost / bound - 1 if cost else 0.0
 
     @property
     def fraction(self) -> float:
@@ -65,9 +77,13 @@ class Search:
             self._reported = -math.inf
         return True
 
+    def prove(self, bound: float) -> None:
+        """Record that no solution costs less than `bound`."""
+        self.lower_bound = max(bound - _BOUND_ROUNDING * abs(bound), self.lower_bound or 0.0)
+
     def tick(self) -> None:
         """Report, and end the search if it is time to. Methods call this many times a second."""
-        self.seconds = time.monotonic() - self._started
+        self.seconds = self.clock() - self._started
         if self.seconds - self._reported >= _REPORT_EVERY_S:
             self._reported = self.seconds
             self.on_progress(self)
@@ -79,10 +95,13 @@ class Search:
     def end_generation(self, settled: float) -> None:
         """Count a generation. With no limit given, the search ends once `settled` reaches 1."""
         self.generations += 1
+        self.on_generation()
         if self.time_limit_s is None and self.max_generations is None:
             self._settled = max(self._settled, settled)
         if self.generations == self.max_generations:
             raise Finished("generations")
+        if self.gap <= _PROVED:
+            raise Finished("optimal")
         if self._settled >= 1:
             raise Finished("converged")
         self.tick()

@@ -137,10 +137,10 @@ class Conductor(Settings):
 @dataclass(frozen=True)
 class Solver(Settings):
     method: str = setting(
-        "paper",
-        Choice({"paper": tr("As published")}),
+        "hybrid",
+        Choice({"hybrid": tr("Hybrid (recommended)"), "paper": tr("As published")}),
         tr("Method"),
-        tip=tr("ASSA inside an evolutionary algorithm."),
+        tip=tr("Both are ASSA in an evolutionary algorithm. Hybrid finds cheaper plans, sooner."),
     )
     seed: int = setting(
         1,

@@ -16,7 +16,7 @@ from qgis.core import (
 from qgis.PyQt.QtCore import QRectF, Qt
 
 from ...core.model.plan import COST_LABELS
-from ...core.outputs.summary import headline
+from ...core.outputs.summary import assurance, headline
 from ...core.wording import money
 from ...i18n import tr
 from ..result import Result
@@ -61,7 +61,8 @@ def _compose(result: Result, layers: dict[str, QgsVectorLayer]) -> QgsPrintLayou
     add_text(
         layout, "title", study.title, QRectF(_MARGIN, _MARGIN, inner, 9), title_points, bold=True
     )
-    add_text(layout, "summary", headline(plan, study.currency), QRectF(_MARGIN, 20, inner, 8), 9.5)
+    summary = f"{headline(plan, study.currency)} {assurance(plan)}"
+    add_text(layout, "summary", summary, QRectF(_MARGIN, 20, inner, 8), 9.5)
 
     frame = QRectF(_MARGIN, top, inner - side - 5, bottom - top)
     shown = _shown_layers(layers)

@@ -1,0 +1,32 @@
+"""What is left of the problem once V is chosen: packing loads into the open sites."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .problem import ROUNDING
+
+
+@dataclass(frozen=True)
+class Packing:
+    """A site costs its loads' `cost` plus `quadratic` × load², between `low` and `high`.
+
+    `priced` adds to `cost` a charge for the capacity that the load takes.
+    """
+
+    cost: np.ndarray
+    priced: np.ndarray
+    weight: np.ndarray
+    quadratic: np.ndarray
+    low: np.ndarray
+    high: np.ndarray
+
+    def loads(self, supplier: np.ndarray) -> np.ndarray:
+        weight = self.weight[supplier, np.arange(len(supplier))]
+        return np.bincount(supplier, weight, len(self.high))
+
+    def breach(self, site: np.ndarray, load: np.ndarray) -> np.ndarray:
+        above = load - self.high[site] * (1 + ROUNDING)
+        return np.maximum(np.maximum(above, self.low[site] * (1 - ROUNDING) - load), 0)

@@ -1,0 +1,74 @@
+"""The two genetic algorithms that the paper compares itself with. Neither uses ASSA."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from substation_planner.core.solver.chromosomes import Genetics, score
+from substation_planner.core.solver.problem import Problem
+
+POPULATION, ELITE = 64, 6
+CROSSOVER_RATE, MUTATION_RATE = 0.7, 0.6
+
+
+@dataclass(frozen=True)
+class SimpleGA:
+    """Tournaments, single-point crossover, and mutation of one gene."""
+
+    problem: Problem
+    seed: int
+
+    def __call__(self, search):
+        genetics = Genetics(self.problem, np.random.default_rng(self.seed))
+        rng, count = genetics.rng, POPULATION - ELITE
+        options = genetics.random_options(POPULATION)
+        people = score(self.problem, options, genetics.random_suppliers(options)).ranked()
+        while True:
+            mothers, fathers = rng.integers(POPULATION, size=(2, 2, count)).min(axis=0)
+            fathers = np.where(rng.random(count) < CROSSOVER_RATE, fathers, mothers)
+            options, suppliers = self.children(genetics, people[mothers], people[fathers])
+            people = (people[:ELITE] + score(self.problem, options, suppliers)).ranked()
+            search.offer(people.solution(0))
+            search.end_generation(0)
+
+    def children(self, genetics, mothers, fathers):
+        options = genetics.cross(mothers.options, fathers.options)
+        suppliers = genetics.cross(mothers.suppliers, fathers.suppliers)
+        genetics.mutate_options(options, MUTATION_RATE)
+        genetics.leave_closed_sites(suppliers, options)
+        genetics.mutate_suppliers(suppliers, options, MUTATION_RATE)
+        return options, suppliers
+
+
+class ThreeOperatorGA(SimpleGA):
+    """Our reading of the three operators that the paper names from its reference 22.
+
+    Mathematical crossover: V is a rounded weighted mean of the parents, and W takes each gene from
+    them with the same weights. Most suitable mutation: a load moves to its cheapest open site with
+    room. Dual displacement mutation: two loads trade their suppliers.
+    """
+
+    def children(self, genetics, mothers, fathers):
+        problem, rng = self.problem, genetics.rng
+        weight = rng.random((len(mothers), 1))
+        options = np.rint(weight * mothers.options + (1 - weight) * fathers.options).astype(int)
+        maternal = rng.random(mothers.suppliers.shape) < weight
+        suppliers = np.where(maternal, mothers.suppliers, fathers.suppliers)
+        genetics.mutate_options(options, MUTATION_RATE)
+        genetics.leave_closed_sites(suppliers, options)
+
+        rows = np.arange(len(options))
+        load, one, other = rng.integers(problem.loads, size=(3, len(rows)))
+        room = problem.chosen(problem.max_load, options)
+        room = room - problem.site_sums(problem.weight, suppliers)
+        room[rows, suppliers[rows, load]] = np.inf
+        cost = np.where(room >= problem.weight[:, load].T, problem.cost[:, load].T, np.inf)
+        moved = rng.random(len(rows)) < MUTATION_RATE
+        suppliers[rows[moved], load[moved]] = cost.argmin(axis=1)[moved]
+
+        first, second = suppliers[rows, one], suppliers[rows, other]
+        allowed = np.isfinite(problem.cost[first, other] + problem.cost[second, one])
+        traded = allowed & (rng.random(len(rows)) < MUTATION_RATE / 2)
+        suppliers[rows[traded], one[traded]] = second[traded]
+        suppliers[rows[traded], other[traded]] = first[traded]
+        return options, suppliers

@@ -1,0 +1,30 @@
+"""Small problems for the solver's tests, and their optimum by brute force."""
+
+import itertools
+
+import numpy as np
+
+from substation_planner.core import load_study
+from substation_planner.core.monitor import UNWATCHED
+from substation_planner.core.pipeline import prepare
+from substation_planner.core.solver.problem import Problem
+
+
+def no_tick():
+    pass
+
+
+def problem_of(study_file):
+    return prepare(load_study(study_file), UNWATCHED).formulation.problem
+
+
+def plain_problem(cost, demand, capacities, fixed):
+    """Every site is closed, or takes one of the same few capacities at its fixed cost."""
+    cost = np.array(cost, dtype=float)
+    weight = np.tile(np.array(demand, dtype=float), (len(cost), 1))
+    fixed, high = (np.tile([0.0, *row], (len(cost), 1)) for row in (fixed, capacities))
+    return Problem(cost, weight, weight, fixed, 0 * high, 0 * high, 0 * high, high)
+
+
+def every_assignment(sites, loads):
+    return np.array(list(itertools.product(range(sites), repeat=loads)))
