@@ -13,12 +13,14 @@ from .. import __version__
 from ..i18n import tr
 from .errors import NoFeasiblePlan, PlannerError
 from .model.plan import COST_LABELS
+from .monitor import UNWATCHED
 from .outputs.summary import assurance, headline, works
 from .pipeline import run_study
+from .preparation import prepare, solvable
 from .sample.files import DEFAULT_CUSTOMERS, write_sample
 from .study.file import load_study
 from .terminal import Terminal
-from .wording import money
+from .wording import money, out_of_memory
 
 BAD_INPUT, NO_FEASIBLE_PLAN, INTERRUPTED = 2, 3, 130
 
@@ -32,6 +34,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     except PlannerError as error:
         print(error, file=sys.stderr)
         return NO_FEASIBLE_PLAN if isinstance(error, NoFeasiblePlan) else BAD_INPUT
+    except MemoryError:
+        print(out_of_memory(), file=sys.stderr)
+        return BAD_INPUT
     except KeyboardInterrupt:
         print(tr("Cancelled. Nothing was written."), file=sys.stderr)
         return INTERRUPTED
@@ -55,6 +60,10 @@ def _parser() -> argparse.ArgumentParser:
     run.add_argument("--method", choices=["hybrid", "paper"], help=tr("of the search"))
     run.set_defaults(command=_run)
 
+    check = commands.add_parser("check", help=tr("read and diagnose a study, without a search"))
+    check.add_argument("study", type=Path, metavar="STUDY", help=tr("the study file"))
+    check.set_defaults(command=_check)
+
     sample = commands.add_parser("sample", help=tr("write a generated town and its study"))
     sample.add_argument("folder", type=Path, metavar="DIR", help=tr("a new folder"))
     sample.add_argument(
@@ -77,13 +86,39 @@ def _run(arguments: argparse.Namespace) -> None:
         plan = run_study(
             study, arguments.out, on_progress=terminal.show, should_stop=terminal.should_stop
         )
-    for warning in plan.warnings:
-        print(tr("Warning: {text}").format(text=warning), file=sys.stderr)
+    _warn(plan.warnings)
     print(headline(plan, study.currency), *(f"  {line}" for line in works(plan)), "", sep="\n")
     for term, label in COST_LABELS.items():
         print(f"{label:20}{money(getattr(plan.costs, term), study.currency):>22}")
     where = tr("The results are in {folder}").format(folder=arguments.out)
     print("", assurance(plan), where, sep="\n")
+
+
+def _check(arguments: argparse.Namespace) -> None:
+    prepared = prepare(load_study(arguments.study), UNWATCHED)
+    _warn(prepared.warnings)
+    sites, mva = prepared.case.sites, prepared.case.demand_mva
+    existing = sum(bool(site.installed_mva) for site in sites)
+    print(
+        tr(
+            "{customers:,} customers in {loads:,} load points, {mva:,.3f} MVA at the horizon. "
+            "{existing:,} existing substations and {candidates:,} candidates."
+        ).format(
+            customers=len(prepared.demand.customers.ids),
+            loads=len(mva),
+            mva=mva.sum(),
+            existing=existing,
+            candidates=len(sites) - existing,
+        ),
+        flush=True,
+    )
+    solvable(prepared, UNWATCHED)
+    print(tr("Nothing was found that rules out a plan."))
+
+
+def _warn(warnings: Sequence[str]) -> None:
+    for warning in warnings:
+        print(tr("Warning: {text}").format(text=warning), file=sys.stderr)
 
 
 def _sample(arguments: argparse.Namespace) -> None:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 
 class PlannerError(Exception):
     """Base of every error that is meant for the user to read."""
@@ -12,7 +14,16 @@ class InputError(PlannerError):
 
 
 class NoFeasiblePlan(PlannerError):
-    """No plan that meets every limit exists, or none was found."""
+    """No plan that meets every limit exists, or none was found.
+
+    `places` are the x and y of the sites and load points to blame, in `crs`.
+    """
+
+    def __init__(
+        self, message: str, places: Sequence[tuple[float, float]] = (), crs: str = ""
+    ) -> None:
+        super().__init__(message)
+        self.places, self.crs = tuple(places), crs
 
 
 class Cancelled(PlannerError):

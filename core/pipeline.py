@@ -4,29 +4,23 @@ from __future__ import annotations
 
 import math
 import os
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
 from typing import Callable
 
 from ..i18n import tr
 from .errors import NoFeasiblePlan
-from .geography.distances import feeder_lengths_km
-from .geography.load_points import LoadPoints, domain_limit_mva, form_load_points
-from .inputs.crs import parse_crs
-from .inputs.files import read_layer
-from .inputs.reading import Demand, read_demand
-from .inputs.sites import read_sites
+from .geography.load_points import LoadPoints, domain_limit_mva
 from .model.assembly import describe_load_points, describe_substations
-from .model.case import Case, Decisions
-from .model.catalogue import interpolation_notes
+from .model.case import Decisions
 from .model.check import Appraisal, Feeder, appraise
-from .model.diagnosis import diagnose
-from .model.formulation import Formulation, formulate
+from .model.formulation import Formulation
 from .model.plan import Plan, SolverRecord
 from .monitor import Monitor, Progress
 from .outputs.geopackage import PLAN_LAYERS_FILE, PREVIEW_FILE, write_layers
 from .outputs.map_layers import demand_layers, plan_layers
 from .outputs.plan_file import write_plan
+from .preparation import Prepared, aggregate, prepare, solvable
 from .searching import SEARCH_ENDS, search_for
 from .solver.search import Search
 from .storage import new_folder
@@ -57,42 +51,13 @@ def run_study(
         return plan_into(study, folder, monitor, start)
 
 
-@dataclass(frozen=True)
-class Prepared:
-    """A study read, summed into load points and priced: all that comes before the search."""
-
-    demand: Demand
-    load_points: LoadPoints
-    case: Case
-    formulation: Formulation
-    warnings: tuple[str, ...]
-
-
-def prepare(study: Study, monitor: Monitor) -> Prepared:
-    demand, load_points = _aggregate(study, monitor)
-    tables = [read_layer(layer, monitor) for layer in study.sites]
-    sites, site_warnings = read_sites(tables, study.sites, parse_crs(demand.crs))
-    monitor.report(Progress(tr("Pricing the feeders"), 0.08))
-    length_km = feeder_lengths_km(sites, load_points.xy, study.network)
-    case = Case(study, sites, load_points.ids, load_points.mva, length_km)
-    formulation = formulate(case, monitor)
-    if findings := diagnose(case, formulation.problem):
-        raise NoFeasiblePlan("\n".join(findings))
-    warnings = (
-        *demand.customers.warnings,
-        *load_points.warnings,
-        *site_warnings,
-        *interpolation_notes(sites, study.transformers),
-    )
-    return Prepared(demand, load_points, case, formulation, warnings)
-
-
 def find_plan(
     prepared: Prepared, monitor: Monitor, start: Plan | None = None
 ) -> tuple[Plan, tuple[Feeder, ...]]:
     case, settings = prepared.case, prepared.case.study.solver
-    search = search_for(case, prepared.formulation.problem, start, monitor)
-    decisions, appraisal = _checked(search, prepared)
+    formulation = solvable(prepared, monitor)
+    search = search_for(case, formulation.problem, start, monitor)
+    decisions, appraisal = _checked(search, prepared, formulation)
     suppliers = (case.sites[site].id for site in decisions.supplier)
     plan = Plan(
         crs=prepared.demand.crs,
@@ -129,31 +94,26 @@ def preview_into(
     study: DemandStudy, folder: Path, monitor: Monitor
 ) -> tuple[LoadPoints, tuple[str, ...]]:
     """Write the domains and load points, with no search. Returns them and the warnings."""
-    demand, load_points = _aggregate(study, monitor)
+    demand, load_points = aggregate(study, monitor)
     monitor.report(Progress(tr("Drawing the domains"), 0.5))
     write_layers(demand_layers(demand, load_points), folder / PREVIEW_FILE, monitor)
     return load_points, demand.customers.warnings + load_points.warnings
 
 
-def _aggregate(study: DemandStudy, monitor: Monitor) -> tuple[Demand, LoadPoints]:
-    monitor.report(Progress(tr("Reading the layers"), 0.0))
-    demand = read_demand(study, monitor)
-    monitor.report(Progress(tr("Summing the customers into load points"), 0.05))
-    return demand, form_load_points(demand, study, monitor)
-
-
-def _checked(search: Search, prepared: Prepared) -> tuple[Decisions, Appraisal]:
+def _checked(
+    search: Search, prepared: Prepared, formulation: Formulation
+) -> tuple[Decisions, Appraisal]:
     """The search's answer, once the independent check has accepted it."""
     if search.best is None:
         raise NoFeasiblePlan(tr("The search ended before it had any plan. Give it more time."))
-    decisions = prepared.formulation.decisions(search.best)
+    decisions = formulation.decisions(search.best)
     appraisal = appraise(prepared.case, decisions)
     if appraisal.breaches:
         advice = tr(
             "The search found no plan within all the limits. Give it more time, add candidate "
             "sites, or relax the limits that its best attempt broke:"
         )
-        raise NoFeasiblePlan("\n".join([advice, *appraisal.breaches[:10]]))
+        raise prepared.refusal(appraisal.breaches, advice)
     if not math.isclose(appraisal.costs.total, search.best.cost, rel_tol=1e-7, abs_tol=1e-6):
         raise AssertionError(
             f"the search counts {search.best.cost}, the check {appraisal.costs.total}"

@@ -22,5 +22,9 @@ def units_text(sizes_mva: Iterable[float]) -> str:
     return " + ".join(f"{count}×{size:g}" if count > 1 else f"{size:g}" for size, count in counts)
 
 
+def out_of_memory() -> str:
+    return tr("The memory ran out, and nothing was written. Use larger domains or fewer sites.")
+
+
 def money(amount: float, currency: str) -> str:
     return f"{amount:,.0f} {currency}".strip()

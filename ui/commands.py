@@ -149,7 +149,7 @@ def show_substation(panel: Panel, site_id: str) -> None:
 
 
 def _show_study(panel: Panel, study: Study, scenery_folder: Path | None = None) -> None:
-    state, layers = load_study_layers(study, scenery_folder)
+    state, layers = load_study_layers(study, _home(panel), scenery_folder)
     if warnings := panel.form.restore(state):
         panel.messages.warning("\n".join(warnings))
     panel.tabs.setCurrentIndex(0)

@@ -8,6 +8,7 @@ from pathlib import Path
 from qgis.PyQt.QtCore import QObject, QTimer
 
 from ..core.errors import PlannerError
+from ..core.inputs.customers import unit_warnings
 from ..core.inputs.reading import count_demand
 from ..core.monitor import Monitor
 from ..core.study.schema import DemandStudy
@@ -61,11 +62,12 @@ class DemandCounter(QObject):
                 study = request.study(Path(folder), monitor)
                 count, mva = count_demand(study, monitor)
             text = tr("{count:,} customers, {mva} MVA in year {years}")
-            return text.format(
+            counted = text.format(
                 count=count,
                 mva=f"{mva:,.1f}" if mva >= 1 else f"{mva:.2g}",
                 years=study.economics.years,
             )
+            return "\n".join([counted, *unit_warnings(count, mva)])
 
         self._job = Job(tr("Counting customers"), work, self._show, self._show, quiet=True).start()
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 from pathlib import Path
 
 from qgis.core import (
@@ -13,17 +14,17 @@ from qgis.core import (
 )
 from qgis.PyQt.QtCore import QUrl, QUrlQuery
 
-from ..core.inputs.delimited import delimiter_of
 from ..core.inputs.files import TEXT_SUFFIXES
-from ..core.inputs.table import layer_error
 from ..core.study.layers import Layer
-from ..i18n import tr
 
+# On a layer that only shows what the core has read from a file: the study keys of that file.
+ORIGIN_PROPERTY = "substation_planner/origin"
 _SHARED_SUFFIXES = (".shp", ".gpkg", ".geojson", ".gdb", *TEXT_SUFFIXES)
 # Options of QGIS's text provider that leave the rows as the core would read them.
 _PLAIN_TEXT_OPTIONS = {
     "type", "delimiter", "encoding", "xField", "yField", "crs", "maxFields", "detectTypes",
-    "spatialIndex", "subsetIndex", "watchFile", "geomType",
+    "spatialIndex", "subsetIndex", "watchFile", "geomType", "decimalPoint", "trimFields",
+    "skipLines",
 }  # fmt: skip
 
 
@@ -45,6 +46,9 @@ def file_of(layer: QgsVectorLayer) -> dict[str, str] | None:
     )
     if derived or layer.subsetString() or layer.isModified():
         return None
+    if origin := layer.customProperty(ORIGIN_PROPERTY):
+        keys = json.loads(origin)
+        return {**keys, "source": QgsProject.instance().readPath(keys["source"])}
     if layer.providerType() == "delimitedtext":
         keys = _text_file_of(layer)
     elif layer.providerType() == "ogr":
@@ -65,7 +69,8 @@ def _gis_file_of(layer: QgsVectorLayer) -> dict[str, str] | None:
     if parts.get("layerName") and suffix in (".gpkg", ".gdb"):
         keys["layer"] = parts["layerName"]
     encoding = layer.dataProvider().encoding()
-    if suffix in (".shp", *TEXT_SUFFIXES) and encoding not in ("", "UTF-8", "System"):
+    # QGIS falls back on these where a file names no encoding. The core then works it out.
+    if suffix in (".shp", *TEXT_SUFFIXES) and encoding not in ("", "UTF-8", "System", "ISO-8859-1"):
         keys["encoding"] = encoding
     return keys
 
@@ -80,6 +85,8 @@ def _text_file_of(layer: QgsVectorLayer) -> dict[str, str] | None:
         keys.update(x_field=options["xField"], y_field=options["yField"])
     elif layer.isSpatial():
         return None
+    if options.get("decimalPoint") == ",":
+        keys["decimal"] = "comma"
     if options.get("encoding", "UTF-8") not in ("UTF-8", "System"):
         keys["encoding"] = options["encoding"]
     return keys
@@ -92,52 +99,8 @@ def find_layer(wanted: Layer, project: QgsProject) -> QgsVectorLayer | None:
         keys = file_of(layer) if isinstance(layer, QgsVectorLayer) and layer.isValid() else None
         if not keys or keys["source"] != path:
             continue
-        same = all(
-            keys.get(key) == getattr(wanted, key)
-            for key in ("layer", "x_field", "y_field", "encoding")
-        )
+        same = all(keys.get(key) == getattr(wanted, key) for key in ("layer", "x_field", "y_field"))
+        same &= wanted.encoding in (None, keys.get("encoding"))
         if same and (not wanted.crs or QgsCoordinateReferenceSystem(wanted.crs) == layer.crs()):
             return layer
     return None
-
-
-def open_layer(wanted: Layer) -> QgsVectorLayer:
-    """A new QGIS layer for a study's layer."""
-    if not wanted.path.exists():
-        problem = tr("there is no file {path}. Correct the path.").format(path=wanted.path)
-        raise layer_error(wanted.title, problem)
-    options = QgsVectorLayer.LayerOptions()
-    options.skipCrsValidation = True
-    name = wanted.layer or wanted.path.stem
-    name = name[:1].upper() + name[1:]  # as it should read in a map's legend
-    if wanted.path.suffix.lower() in TEXT_SUFFIXES and wanted.x_field:
-        layer = QgsVectorLayer(_text_uri(wanted), name, "delimitedtext", options)
-    else:
-        parts = {"path": str(wanted.path), "layerName": wanted.layer}
-        layer = QgsVectorLayer(
-            QgsProviderRegistry.instance().encodeUri("ogr", parts), name, "ogr", options
-        )
-        if wanted.encoding and layer.isValid():
-            layer.setProviderEncoding(wanted.encoding)
-    if not layer.isValid():
-        problem = tr("QGIS cannot open {path}. Check the file, and the layer's name and fields.")
-        raise layer_error(wanted.title, problem.format(path=wanted.path))
-    if wanted.crs:
-        layer.setCrs(QgsCoordinateReferenceSystem(wanted.crs))
-    return layer
-
-
-def _text_uri(wanted: Layer) -> str:
-    options = {
-        "type": "csv",
-        "delimiter": delimiter_of(wanted).replace("\t", r"\t"),
-        "encoding": wanted.encoding or "UTF-8",
-        "xField": wanted.x_field,
-        "yField": wanted.y_field,
-        "detectTypes": "no",
-    }
-    query = QUrlQuery()
-    query.setQueryItems(list(options.items()))
-    url = QUrl.fromLocalFile(str(wanted.path))
-    url.setQuery(query)
-    return bytes(url.toEncoded()).decode()

@@ -9,11 +9,13 @@ from qgis.gui import QgisInterface, QgsDockWidget, QgsScrollArea
 from qgis.PyQt.QtCore import QSize, Qt, QTimer
 from qgis.PyQt.QtWidgets import QFrame, QHBoxLayout, QTabWidget, QToolButton, QWidget
 
+from ..core.errors import NoFeasiblePlan, PlannerError
 from ..i18n import tr
 from . import commands
 from .demand_counter import DemandCounter
 from .form.settings_form import stack
 from .form.study_form import StudyForm
+from .maps.highlight import Highlight
 from .messages import Messages
 from .project_state import PanelState, read_state, write_state
 from .result import Result
@@ -31,6 +33,8 @@ class Panel(QgsDockWidget):
         self.result: Result | None = None
         self.messages = Messages(iface.messageBar())
         self.form, self.result_view, self.runner = StudyForm(), ResultView(), Runner(self.messages)
+        self.highlight = Highlight(iface.mapCanvas())
+        self.runner.refused.connect(self._show_culprits)
         self.sample_button = _tool_button("/mIconPolygonLayer.svg", tr("Try the sample town"))
         self.open_button = _tool_button("/mActionFileOpen.svg", tr("Open study"))
         self.save_button = _tool_button("/mActionFileSave.svg", tr("Save study"))
@@ -68,6 +72,7 @@ class Panel(QgsDockWidget):
         for signal, slot in self._project_signals:
             signal.disconnect(slot)
         self.runner.abandon()
+        self.highlight.clear()
         self._counter.abandon()
         self._surveyor.stop()
         self._change_watch.stop()
@@ -106,8 +111,13 @@ class Panel(QgsDockWidget):
 
     def _do(self, command: Callable[..., None], *arguments: Any) -> None:
         self.setFocus()  # which makes an editor commit what was typed into it
+        self.highlight.clear()
         with self.runner.guarded():
             command(self, *arguments)
+
+    def _show_culprits(self, error: PlannerError) -> None:
+        if isinstance(error, NoFeasiblePlan):
+            self.highlight.show(error.places, error.crs)
 
     def _after_a_pause(self, action: Callable[[], None]) -> QTimer:
         timer = QTimer(self)
@@ -122,6 +132,7 @@ class Panel(QgsDockWidget):
 
     def _follow_project(self, *_: object) -> None:
         self.runner.abandon()
+        self.highlight.clear()
         self.show_result(None)
         with self.runner.guarded():
             state = read_state(QgsProject.instance())

@@ -74,10 +74,13 @@ class Request(Generic[S]):
         row_ids = {layer.fields().at(index).name() for index in layer.primaryKeyAttributes()}
         file = None if selected_only or row_ids & set(fields) else file_of(layer)
         if file:
-            entry.update(file)
+            chosen = {
+                k: entry[k] for k in ("encoding", "decimal") if entry.get(k, "auto") != "auto"
+            }
+            entry.update(file, **chosen)
         else:
             snapshot = Snapshot(layer, fields, selected_only)
-            entry["layer"] = snapshot.name
+            entry.update(layer=snapshot.name, encoding=None)
             self._snapshots.append((entry, f"{key}-{len(self._snapshots) + 1}.gpkg", snapshot))
 
 

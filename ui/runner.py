@@ -12,7 +12,7 @@ from qgis.PyQt.QtWidgets import QHBoxLayout, QProgressBar, QPushButton, QWidget
 
 from ..core.errors import Cancelled, PlannerError
 from ..core.monitor import Monitor, Progress
-from ..core.wording import money
+from ..core.wording import money, out_of_memory
 from ..i18n import tr
 from .form.settings_form import stack
 from .job import Job
@@ -23,6 +23,7 @@ Steps = Iterator[None]
 
 class Runner(QWidget):
     busy_changed = pyqtSignal(bool)
+    refused = pyqtSignal(object)
 
     def __init__(self, messages: Messages) -> None:
         super().__init__()
@@ -105,6 +106,9 @@ class Runner(QWidget):
             self._messages.note(tr("Cancelled. Nothing was written."))
         elif isinstance(error, PlannerError):
             self._messages.error(str(error))
+            self.refused.emit(error)
+        elif isinstance(error, MemoryError):
+            self._messages.error(out_of_memory())
         else:
             self._messages.fault(error)
 

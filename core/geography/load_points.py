@@ -10,6 +10,7 @@ import shapely
 from scipy.spatial import cKDTree
 
 from ...i18n import tr
+from .. import limits
 from ..errors import InputError
 from ..inputs.reading import Demand
 from ..inputs.texts import make_unique
@@ -18,7 +19,6 @@ from ..study.schema import DemandStudy
 from .splitting import split_domain
 from .zones import Zones, form_zones
 
-MAX_LOAD_POINTS = 50_000
 # Load points that average less than this share of the lightest conductor's rating are too small.
 _FAR_TOO_SMALL = 0.05
 
@@ -109,12 +109,12 @@ def _centres(xy: np.ndarray, demand_mva: np.ndarray, group: np.ndarray) -> np.nd
 
 
 def _refuse_too_many(count: float) -> None:
-    if count > MAX_LOAD_POINTS:
+    if count > limits.LOAD_POINTS:
         message = tr(
             "The domains would give {count:,.0f} load points or more, and the limit is {limit:,}. "
             "Check the demand's unit, or group the customers into larger domains."
         )
-        raise InputError(message.format(count=count, limit=MAX_LOAD_POINTS))
+        raise InputError(message.format(count=count, limit=limits.LOAD_POINTS))
 
 
 def _size_warnings(mva: np.ndarray, study: DemandStudy) -> list[str]:

@@ -13,7 +13,7 @@ from ...i18n import tr
 from ..errors import InputError
 from .table import Table, layer_error
 
-_DEGREES = "EPSG:4326"
+DEGREES = "EPSG:4326"
 _MAX_SCALE_ERROR = 0.01
 _SLICE_ROWS = 20_000
 
@@ -34,9 +34,9 @@ def crs_name(crs: pyproj.CRS) -> str:
     return ":".join(authority) if authority else str(crs.to_wkt())
 
 
-def working_crs(given: str | None, customers: list[Table]) -> pyproj.CRS:
+def working_crs(given: str | None, centre: np.ndarray) -> pyproj.CRS:
     """The study's CRS if it is true to scale in metres; by default the customers' UTM zone."""
-    longitude, latitude = _centre(customers)
+    longitude, latitude = centre.tolist()
     if not given:
         zone = int((longitude + 180) // 6) % 60 + 1
         return pyproj.CRS.from_epsg((32600 if latitude >= 0 else 32700) + zone)
@@ -63,8 +63,13 @@ def reproject(table: Table, geometry: np.ndarray, crs: pyproj.CRS | str) -> np.n
     moved = np.concatenate([shapely.transform(part, partial(_move, transformer)) for part in parts])
     xy, owner = shapely.get_coordinates(moved, return_index=True)
     for position in owner[~np.isfinite(xy).all(axis=1)][:1]:
-        raise _misplaced(table, position)
+        raise misplaced(table, position)
     return moved
+
+
+def move_points(table: Table, xy: np.ndarray, crs: pyproj.CRS | str) -> np.ndarray:
+    """Positions in the table's CRS, in `crs`."""
+    return _move(_transformer(table, crs), xy)
 
 
 def _transformer(table: Table, crs: pyproj.CRS | str) -> pyproj.Transformer:
@@ -80,7 +85,7 @@ def _move(transformer: pyproj.Transformer, xy: np.ndarray) -> np.ndarray:
     return np.column_stack(transformer.transform(x, y))
 
 
-def _misplaced(table: Table, position: int) -> InputError:
+def misplaced(table: Table, position: int) -> InputError:
     assert table.geometry is not None and table.crs is not None
     x, y = shapely.get_coordinates(table.geometry[position])[0]
     problem = tr(
@@ -90,26 +95,9 @@ def _misplaced(table: Table, position: int) -> InputError:
     return table.row_error(position, problem.format(x=x, y=y, crs=table.crs.name))
 
 
-def _centre(tables: list[Table]) -> tuple[float, float]:
-    """The median position of all rows in degrees, which a few misplaced rows do not move."""
-    places = []
-    for table in tables:
-        corner = shapely.bounds(table.geometry)[:, :2]
-        rows = np.flatnonzero(np.isfinite(corner).all(axis=1))
-        degrees = _move(_transformer(table, _DEGREES), corner[rows])
-        for position in rows[~(np.abs(degrees) <= (360, 90)).all(axis=1)][:1]:
-            raise _misplaced(table, position)
-        places.append(degrees)
-    degrees = np.concatenate(places)
-    if not len(degrees):
-        raise tables[0].error(tr("no row has a position. Choose a layer with geometry."))
-    longitude, latitude = np.quantile(degrees, 0.5, axis=0, method="lower")
-    return float(longitude), float(latitude)
-
-
 def _scale_error(crs: pyproj.CRS, longitude: float, latitude: float) -> float:
     """How far the map lengths of 100 m eastwards and 100 m northwards are from the truth."""
-    to_map = pyproj.Transformer.from_crs(_DEGREES, crs, always_xy=True).transform
+    to_map = pyproj.Transformer.from_crs(DEGREES, crs, always_xy=True).transform
     earth, start = pyproj.Geod(ellps="WGS84"), to_map(longitude, latitude)
     ends = [to_map(*earth.fwd(longitude, latitude, bearing, 100)[:2]) for bearing in (0, 90)]
     return max(abs(math.dist(start, end) / 100 - 1) for end in ends)

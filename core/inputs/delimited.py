@@ -3,39 +3,69 @@
 from __future__ import annotations
 
 import csv
-import io
-
-import numpy as np
-import pandas as pd
+from functools import partial
+from itertools import islice
+from pathlib import Path
+from typing import NamedTuple
 
 from ...i18n import tr
+from ..monitor import Monitor
 from ..study.layers import Layer
-from .table import Table, layer_error
+from .encodings import Encoding, text_file_encoding
+from .grid import HEADER_WITHIN, grid_table, header_merit
+from .table import Table, layer_error, refuse_too_many_rows, row_error
+
+_DELIMITERS = ",;\t|"
 
 
-def delimiter_of(layer: Layer) -> str:
-    with layer.path.open("rb") as file:
-        header = file.readline().decode("latin-1")
-    return max(",;\t", key=header.count)
+class Dialect(NamedTuple):
+    encoding: Encoding
+    delimiter: str
+    lines_above: int
 
 
-def read_delimited(layer: Layer) -> Table:
-    try:
-        text = layer.path.read_bytes().decode(layer.encoding or "utf-8").lstrip("\ufeff")
-        reader = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter_of(layer))
-        lines = [(reader.line_num, cells) for cells in reader if any(map(str.strip, cells))]
-    except (UnicodeError, LookupError):
-        problem = tr("its text is not {encoding}. Give its encoding, or save it as UTF-8.")
-        raise layer_error(layer.title, problem.format(encoding=layer.encoding or "UTF-8")) from None
-    except (OSError, csv.Error) as error:
-        problem = tr("the file cannot be read ({cause}). Check that it is whole and opens in QGIS.")
-        raise layer_error(layer.title, problem.format(cause=error)) from None
-    header = lines[0][1] if lines else []
-    rows = np.array([number for number, _ in lines[1:]], dtype=int)
-    cells = [(row + [""] * len(header))[: len(header)] for _, row in lines[1:]]
-    table = Table(layer.title, rows, pd.DataFrame(cells, columns=header, dtype=object), None, None)
-    for position, (_, row) in enumerate(lines[1:]):
-        if any(map(str.strip, row[len(header) :])):
-            problem = tr("it has more cells than the header. Put texts with a separator in quotes.")
-            raise table.row_error(position, problem)
+def dialect_of(layer: Layer, path: Path) -> Dialect:
+    encoding = text_file_encoding(layer, path)
+    with path.open(encoding=encoding.name, errors="replace") as file:
+        head = [line.lstrip("\ufeff")[:50_000] for line in islice(file, HEADER_WITHIN)] or [""]
+    tried = (
+        (
+            header_merit(layer, next(csv.reader([line.replace("\0", "")], **_form(mark)))),
+            number,
+            mark,
+        )
+        for number, line in enumerate(head)
+        for mark in _DELIMITERS
+    )
+    _, lines_above, delimiter = max(tried, key=lambda attempt: attempt[0])
+    return Dialect(encoding, delimiter, lines_above)
+
+
+def read_delimited(layer: Layer, path: Path, monitor: Monitor) -> Table:
+    with path.open("rb") as raw:
+        breaks = sum(chunk.count(b"\n") for chunk in iter(partial(raw.read, 1 << 20), b""))
+    refuse_too_many_rows(layer, breaks - 1)
+    encoding, delimiter, above = dialect_of(layer, path)
+    with path.open(encoding=encoding.name, newline="") as file:
+        # DOS ends a file with Ctrl+Z, and a joined file may have marks in its middle.
+        text = (line.lstrip("\ufeff\x1a") for line in islice(file, above, None))
+        reader = csv.reader(text, strict=True, **_form(delimiter))
+        last = above + 1
+        try:
+            header = next(reader, [])
+            lines = ((last := above + reader.line_num, cells) for cells in reader)
+            table = grid_table(layer, header, lines, monitor)
+        except UnicodeError:
+            problem = tr("its text is not {encoding}. Give its encoding, or save it as UTF-8.")
+            raise layer_error(layer.title, problem.format(encoding=encoding.name)) from None
+        except csv.Error as error:
+            problem = tr("it cannot be split into cells ({cause}). Check its quotation marks.")
+            raise row_error(layer.title, last + 1, problem.format(cause=error)) from None
+    refuse_too_many_rows(layer, len(table))
+    if encoding.warning:
+        table.warn(encoding.warning)
     return table
+
+
+def _form(delimiter: str) -> dict:
+    return {"delimiter": delimiter, "skipinitialspace": True}

@@ -21,5 +21,8 @@ def read_positions(table: Table, crs: pyproj.CRS) -> np.ndarray:
     shapes[~present] = None
     shapes = reproject(table, shapes, crs)
     drawn = present & (shapely.get_type_id(shapes) != shapely.GeometryType.POINT)
+    # The centroid of a ring that crosses itself can lie anywhere.
+    crossed = np.flatnonzero(drawn)[~shapely.is_valid(shapes[drawn])]
+    shapes[crossed] = shapely.make_valid(shapes[crossed])
     shapes[drawn] = shapely.centroid(shapes[drawn])
     return np.column_stack([shapely.get_x(shapes), shapely.get_y(shapes)])

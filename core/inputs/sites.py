@@ -2,79 +2,105 @@
 
 from __future__ import annotations
 
-import re
+import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
-import pyproj
 
 from ...i18n import tr
+from .. import limits
+from ..monitor import Monitor
+from ..study.assumptions import MOST_TRANSFORMERS
 from ..study.layers import SiteLayer
+from .crs import parse_crs
 from .numbers import is_blank, read_numbers
 from .positions import read_positions
+from .reading import Demand, read_nearby
 from .table import Table
 from .texts import make_unique, read_ids, read_texts, repeat_warnings
+from .transformer_sets import parse_set
 
-_UNITS = re.compile(r"(?:(\d{1,2})\s*[x×*]\s*)?(\d+(?:\.\d+)?)\s*(?:mva)?", re.IGNORECASE)
-_LARGEST_UNIT_MVA = 2000
+REQUIRED, EXCLUDED = "required", "excluded"
 
 
 @dataclass(frozen=True)
 class Site:
-    """A candidate has no installed units."""
+    """A candidate has no installed units. With no `max_transformers` the study's limit holds."""
 
     id: str
     name: str
     x: float
     y: float
-    installed_mva: tuple[float, ...]
-    site_cost: float
+    installed_mva: tuple[float, ...] = ()
+    site_cost: float = 0.0
+    rule: str = ""
+    max_transformers: int | None = None
+    max_mva: float = math.inf
 
 
 def read_sites(
-    tables: list[Table], layers: tuple[SiteLayer, ...], crs: pyproj.CRS
+    layers: Sequence[SiteLayer], demand: Demand, monitor: Monitor
 ) -> tuple[tuple[Site, ...], list[str]]:
     """The sites of all layers, with unique ids, and warnings."""
     sites: list[Site] = []
-    for table, layer in zip(tables, layers):
-        ids = read_ids(table, layer.id_field, "S", len(sites) + 1)
-        names, costs = read_texts(table, layer.name_field), _costs(table, layer)
-        installed = read_texts(table, layer.installed_field)
-        for row, (x, y) in enumerate(read_positions(table, crs).tolist()):
-            if np.isnan(x):
-                problem = tr("the site {id} has no position. Give it one, or delete the row.")
-                raise table.row_error(row, problem.format(id=ids[row]))
-            units = _installed(table, row, installed[row])
-            sites.append(Site(ids[row], names[row] or ids[row], x, y, units, float(costs[row])))
+    warnings = []
+    for layer in layers:
+        table = read_nearby(layer, demand.centre, monitor)
+        if len(sites) + len(table) > limits.SITES:
+            problem = tr("it brings the sites to {count:,}, and the limit is {limit:,}. Use fewer.")
+            raise table.error(problem.format(count=len(sites) + len(table), limit=limits.SITES))
+        sites += _sites_of(table, layer, demand.crs, len(sites) + 1)
+        warnings += table.notes
     ids = [site.id for site in sites]
     unique = tuple(
         replace(site, id=new, name=new if site.name == site.id else site.name)
         for site, new in zip(sites, make_unique(ids))
     )
-    return unique, repeat_warnings(ids, tr("sites"))
+    return unique, warnings + repeat_warnings(ids, tr("sites"))
 
 
-def _costs(table: Table, layer: SiteLayer) -> np.ndarray:
-    if not layer.cost_field:
-        return np.full(len(table), layer.site_cost)
-    costs = read_numbers(table, layer.cost_field)
-    for row in np.flatnonzero((costs < 0) | (costs > 1e15))[:1]:
-        problem = tr("a site cannot cost {cost:g}. Correct it, or leave it blank.")
-        raise table.row_error(row, problem.format(cost=costs[row]))
-    return np.where(np.isnan(costs), layer.site_cost, costs)
-
-
-def _installed(table: Table, row: int, text: str) -> tuple[float, ...]:
-    if is_blank(text):
-        return ()
-    sizes: list[float] = []
-    for term in text.split("+"):
-        match = _UNITS.fullmatch(term.strip())
-        if not match or float(match[2]) > _LARGEST_UNIT_MVA:
+def _sites_of(table: Table, layer: SiteLayer, crs: str, first: int) -> list[Site]:
+    ids, names = read_ids(table, layer.id_field, "S", first), read_texts(table, layer.name_field)
+    installed, rules = read_texts(table, layer.installed_field), read_texts(table, layer.rule_field)
+    costs = _figures(table, layer.cost_field, layer.site_cost, 1e15)
+    most_units = _figures(table, layer.max_transformers_field, -1, MOST_TRANSFORMERS, whole=True)
+    most_mva = _figures(table, layer.max_mva_field, math.inf, 1e6)
+    sites = []
+    for row, (x, y) in enumerate(read_positions(table, parse_crs(crs)).tolist()):
+        if np.isnan(x):
+            problem = tr("the site {id} has no position, or 0, 0. Give it one, or delete the row.")
+            raise table.row_error(row, problem.format(id=ids[row]))
+        units = parse_set(installed[row])
+        if units is None:
             problem = tr(
                 "“{value}” is not a set of transformers in MVA. Write it as 30, 15+15 or 2x15, "
                 "or leave it blank for a candidate."
             )
-            raise table.row_error(row, problem.format(value=text))
-        sizes += [float(match[2])] * int(match[1] or 1)
-    return tuple(sorted(size for size in sizes if size))
+            raise table.row_error(row, problem.format(value=installed[row]))
+        site = Site(ids[row], names[row] or ids[row], x, y, units, costs[row])
+        own_limit = int(most_units[row]) if most_units[row] >= 0 else None
+        rule = _rule(table, row, rules[row])
+        sites.append(replace(site, rule=rule, max_transformers=own_limit, max_mva=most_mva[row]))
+    return sites
+
+
+def _figures(
+    table: Table, field: str | None, blank: float, most: float, whole: bool = False
+) -> list[float]:
+    if not field:
+        return [blank] * len(table)
+    values = read_numbers(table, field)
+    for row in np.flatnonzero((values < 0) | (values > most) | (whole & (values % 1 > 0)))[:1]:
+        problem = tr("“{field}” cannot be {value:g}. Give 0 to {most:,.0f}, or leave it blank.")
+        raise table.row_error(row, problem.format(field=field, value=values[row], most=most))
+    return np.where(np.isnan(values), blank, values).tolist()
+
+
+def _rule(table: Table, row: int, text: str) -> str:
+    if is_blank(text):
+        return ""
+    if text.casefold() not in (REQUIRED, EXCLUDED):
+        problem = tr("“{value}” is no rule. Write required or excluded, or leave it blank.")
+        raise table.row_error(row, problem.format(value=text))
+    return text.casefold()

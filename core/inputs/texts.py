@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import unicodedata
 from collections import Counter
 from collections.abc import Sequence
 
@@ -14,7 +15,7 @@ def read_texts(table: Table, field: str | None) -> list[str]:
     """The field as trimmed texts, empty where it is blank or where there is no field."""
     if not field:
         return [""] * len(table)
-    column = table.column(field)
+    column = table.fields[field]
     return [
         "" if missing else _text(value)
         for value, missing in zip(column.tolist(), column.isna().tolist())
@@ -25,7 +26,7 @@ def _text(value: object) -> str:
     # A whole-number field with a blank in it arrives as floats.
     if isinstance(value, float) and value.is_integer():
         return str(int(value))
-    return str(value).strip()
+    return unicodedata.normalize("NFC", str(value).strip())
 
 
 def read_ids(table: Table, field: str | None, prefix: str, first: int = 1) -> list[str]:
@@ -48,7 +49,11 @@ def make_unique(ids: Sequence[str]) -> list[str]:
     return unique
 
 
+def repeats(ids: Sequence[str]) -> list[str]:
+    return [name for name, count in Counter(ids).items() if count > 1]
+
+
 def repeat_warnings(ids: Sequence[str], what: str) -> list[str]:
-    repeated = [name for name, count in Counter(ids).items() if count > 1]
+    repeated = repeats(ids)
     text = tr("Several {what} share an id ({ids}). Each is kept, with a number after its id.")
     return [text.format(what=what, ids=some(repeated))] if repeated else []

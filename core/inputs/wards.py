@@ -10,11 +10,12 @@ import shapely
 
 from ...i18n import tr
 from ..polygons import valid_polygons
-from ..study.layers import Layer
 from ..wording import some
 from .crs import reproject
 from .table import Table
 from .texts import make_unique, read_ids, repeat_warnings
+
+_APART_M = 2000
 
 
 @dataclass(frozen=True)
@@ -26,15 +27,22 @@ class Wards:
     warnings: tuple[str, ...] = ()
 
 
-def read_wards(table: Table, layer: Layer, crs: pyproj.CRS) -> Wards:
+def read_wards(table: Table, crs: pyproj.CRS, customers_xy: np.ndarray) -> Wards:
     assert table.geometry is not None
     drawn = reproject(table, table.geometry, crs)
     shapes = valid_polygons(drawn)
     usable = ~shapely.is_empty(shapes)
     if not usable.any():
         raise table.error(tr("it holds no polygons. Choose a polygon layer, or group by clusters."))
-    ids = [name for name, keep in zip(read_ids(table, layer.id_field, "W"), usable) if keep]
-    warnings = repeat_warnings(ids, tr("polygons"))
+    ids = [name for name, keep in zip(read_ids(table, table.layer.id_field, "W"), usable) if keep]
+    corners = customers_xy.min(axis=0), customers_xy.max(axis=0)
+    metres = np.nanmin(shapely.distance(shapes, shapely.box(*np.concatenate(corners))))
+    if metres > _APART_M:
+        problem = tr(
+            "it holds no customer, and lies {km:,.1f} km from them. Check the CRS of both layers, "
+            "or choose another."
+        )
+        raise table.error(problem.format(km=metres / 1000))
     notes = {
         tr("invalid polygons were repaired in memory (rows {rows})."): usable
         & ~shapely.is_valid(drawn),
@@ -42,5 +50,6 @@ def read_wards(table: Table, layer: Layer, crs: pyproj.CRS) -> Wards:
     }
     for text, concerned in notes.items():
         if concerned.any():
-            warnings.append(table.warning(text.format(rows=some(table.rows[concerned].tolist()))))
-    return Wards(tuple(make_unique(ids)), shapes[usable], tuple(warnings))
+            table.warn(text.format(rows=some(table.rows[concerned].tolist())))
+    warnings = (*table.notes, *repeat_warnings(ids, tr("polygons")))
+    return Wards(tuple(make_unique(ids)), shapes[usable], warnings)

@@ -2,28 +2,40 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from ..inputs.sites import Site
 from ..study.schema import Study
 
+NO_SUPPLIER = -1
+
 
 @dataclass(frozen=True)
 class Case:
-    """`length_km` has one row for each site and one column for each load point."""
+    """`length_km` has a row for each site and a column for each load point. Both go by index."""
 
     study: Study
     sites: tuple[Site, ...]
     load_ids: tuple[str, ...]
     demand_mva: np.ndarray
     length_km: np.ndarray
+    pins: dict[int, int] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
 class Decisions:
-    """The units added at each site in service, and each load point's site. Sites go by index."""
+    """The units added at each site in service, and each load point's site."""
 
     added_mva: dict[int, tuple[float, ...]]
     supplier: tuple[int, ...]
+
+
+@dataclass(frozen=True)
+class Finding:
+    """Something that is wrong, in a user's words, with the sites and load points to blame."""
+
+    text: str
+    sites: tuple[int, ...] = ()
+    loads: tuple[int, ...] = ()

@@ -10,10 +10,10 @@ import math
 from dataclasses import dataclass
 
 from ...i18n import tr
-from ..inputs.sites import Site
+from ..inputs.sites import EXCLUDED, REQUIRED, Site
 from ..study.schema import Study
 from ..wording import units_text
-from .case import Case, Decisions
+from .case import NO_SUPPLIER, Case, Decisions, Finding
 from .catalogue import transformer_of
 from .plan import Costs
 
@@ -40,7 +40,7 @@ class Appraisal:
     costs: Costs
     feeders: tuple[Feeder, ...]
     load_mva: dict[int, float]
-    breaches: tuple[str, ...]
+    breaches: tuple[Finding, ...]
 
 
 def appraise(case: Case, decisions: Decisions) -> Appraisal:
@@ -51,31 +51,34 @@ def appraise(case: Case, decisions: Decisions) -> Appraisal:
     per_mva_hour = (
         annuity * money.load_factor * money.interruption_cost_per_kwh * 1000 * network.power_factor
     )
-    breaches = [
-        tr("{site} exists, and must stay in service.").format(site=site.name)
-        for index, site in enumerate(case.sites)
-        if site.installed_mva and index not in decisions.added_mva
-    ]
+    breaches = _rule_breaches(case, decisions)
 
     feeders = []
     served: dict[int, list[tuple[float, Feeder]]] = {site: [] for site in decisions.added_mva}
     for load, (name, site) in enumerate(zip(case.load_ids, decisions.supplier)):
+        if site == NO_SUPPLIER:
+            text = tr("Load point {load} has no supplier among the sites.")
+            breaches.append(Finding(text.format(load=name), loads=(load,)))
+            continue
         mva, km = float(case.demand_mva[load]), float(case.length_km[site, load])
         feeders.append(feeder := _size_feeder(mva, km, study, per_kw * money.loss_factor))
         if not feeder.within_limits:
-            breaches.append(_feeder_breach(name, case.sites[site], feeder))
+            breaches.append(Finding(_feeder_breach(name, case.sites[site], feeder), loads=(load,)))
         if site in served:
             served[site].append((mva, feeder))
         else:
             text = tr("Load point {load} is given to {site}, which is not in service.")
-            breaches.append(text.format(load=name, site=case.sites[site].name))
+            breaches.append(
+                Finding(text.format(load=name, site=case.sites[site].name), loads=(load,))
+            )
 
     investment = transformer_kw = unsupplied_mva_hours = 0.0
     load_mva = {}
     for index, added in decisions.added_mva.items():
         place = case.sites[index]
         load_mva[index] = math.fsum(mva + feeder.loss_kw / 1000 for mva, feeder in served[index])
-        breaches += _substation_breaches(place, added, load_mva[index], study)
+        texts = _substation_breaches(place, added, load_mva[index], study)
+        breaches += [Finding(text, sites=(index,)) for text in texts]
         units = [transformer_of(mva, study.transformers) for mva in place.installed_mva + added]
         if not units:
             continue
@@ -99,6 +102,27 @@ def appraise(case: Case, decisions: Decisions) -> Appraisal:
         per_mva_hour * unsupplied_mva_hours,
     )
     return Appraisal(Costs(*terms, total=sum(terms)), tuple(feeders), load_mva, tuple(breaches))
+
+
+def _rule_breaches(case: Case, decisions: Decisions) -> list[Finding]:
+    breaches = []
+    for index, site in enumerate(case.sites):
+        added = decisions.added_mva.get(index)
+        if added is None and site.installed_mva:
+            text = tr("{site} exists, and must stay in service.")
+        elif added is None and site.rule == REQUIRED:
+            text = tr("{site} is required, and is not built.")
+        elif added and site.rule == EXCLUDED:
+            text = tr("{site} is excluded, so nothing may be built there.")
+        else:
+            continue
+        breaches.append(Finding(text.format(site=site.name), sites=(index,)))
+    for load, pinned in case.pins.items():
+        if decisions.supplier[load] != pinned:
+            text = tr("Load point {load} is pinned to {site}, and is not supplied from there.")
+            names = {"load": case.load_ids[load], "site": case.sites[pinned].name}
+            breaches.append(Finding(text.format(**names), loads=(load,)))
+    return breaches
 
 
 def _size_feeder(mva: float, km: float, study: Study, per_peak_kw: float) -> Feeder:
@@ -135,10 +159,13 @@ def _substation_breaches(
     network, units = study.network, site.installed_mva + added
     if not units:
         return [tr("{site} is in service with no transformer.").format(site=site.name)]
+    most = network.max_transformers if site.max_transformers is None else site.max_transformers
     loading, texts = load_mva / sum(units), []
     if not set(added) <= {unit.mva for unit in study.transformers}:
         texts.append(tr("{site} adds a transformer that is not in the catalogue ({units} MVA)."))
-    if added and len(units) > network.max_transformers:
+    if added and sum(units) > site.max_mva + _TOLERANCE:
+        texts.append(tr("{site} has more than its limit of {mva:g} MVA ({units} MVA)."))
+    if added and len(units) > most:
         texts.append(tr("{site} has more than {most} transformers ({units} MVA)."))
     if loading > network.max_loading + _TOLERANCE:
         texts.append(tr("{site} is loaded to {loading:.1%}, above the limit of {high:.0%}."))
@@ -147,7 +174,8 @@ def _substation_breaches(
     limits = {
         "low": network.min_loading,
         "high": network.max_loading,
-        "most": network.max_transformers,
+        "most": most,
+        "mva": site.max_mva,
     }
     return [
         text.format(site=site.name, units=units_text(units), loading=loading, **limits)

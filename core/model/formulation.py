@@ -2,21 +2,27 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 from functools import cache
-from itertools import combinations_with_replacement
+from itertools import combinations_with_replacement, compress
+from typing import Callable
 
 import numpy as np
 
+from ...i18n import tr
+from ..errors import InputError
+from ..inputs.sites import EXCLUDED, REQUIRED, Site
 from ..monitor import Monitor
 from ..solver.problem import Problem, Solution
-from ..study.schema import Study
+from ..study.schema import MAX_TRANSFORMER_SETS, Study
 from .case import Case, Decisions
 from .catalogue import transformer_of
 from .feeders import cheapest_feeders
 from .prices import HOURS_PER_YEAR, Prices, present_prices
 
 Units = tuple[float, ...]
+Options = tuple[list[Units], np.ndarray]
 
 
 @dataclass(frozen=True)
@@ -25,13 +31,11 @@ class Formulation:
 
     problem: Problem
     additions: tuple[list[Units], ...]
+    sites: tuple[Site, ...]
 
     def decisions(self, solution: Solution) -> Decisions:
-        in_service = self.problem.chosen(self.problem.max_load, solution.option) > 0
-        added = {
-            site: self.additions[site][solution.option[site]]
-            for site in np.flatnonzero(in_service).tolist()
-        }
+        chosen = (sets[option] for sets, option in zip(self.additions, solution.option.tolist()))
+        added = {i: units for i, units in enumerate(chosen) if units or self.sites[i].installed_mva}
         return Decisions(added, tuple(solution.supplier.tolist()))
 
 
@@ -49,40 +53,60 @@ def formulate(case: Case, monitor: Monitor) -> Formulation:
         weight[row] = case.demand_mva + loss_kw / 1000
         exposure[row] = case.demand_mva - unsupplied_mva
 
-    options_of = cache(lambda installed: _options(installed, study, prices))
-    additions, tables = zip(*(options_of(site.installed_mva) for site in case.sites))
-    columns = np.zeros((4, len(tables), max(map(len, tables))))
-    capacity, fixed, per_exposure, per_load_squared = columns
-    fixed[:] = np.inf
-    for index, (site, table) in enumerate(zip(case.sites, tables)):
+    for load, pinned in case.pins.items():
+        cost[np.arange(len(cost)) != pinned, load] = np.inf
+
+    every_set = cache(lambda installed, room: _options(installed, room, study, prices))
+    additions, tables = zip(*(_allowed(site, every_set, study, prices) for site in case.sites))
+    columns = np.zeros((5, len(tables), max(1, *map(len, tables))))
+    columns[0] = np.inf
+    for index, table in enumerate(tables):
         columns[:, index, : len(table)] = table.T
-        if not site.installed_mva:
-            fixed[index, 1:] += site.site_cost * prices.per_investment
-    limits = capacity * network.min_loading, capacity * network.max_loading
-    problem = Problem(cost, weight, exposure, fixed, per_exposure, per_load_squared, *limits)
-    return Formulation(problem, additions)
+    return Formulation(Problem(cost, weight, exposure, *columns), additions, case.sites)
 
 
-def _options(installed: Units, study: Study, prices: Prices) -> tuple[list[Units], np.ndarray]:
-    """Every set that can be added, smallest first, with its capacity and three cost factors."""
-    sizes = sorted(unit.mva for unit in study.transformers)
+def _allowed(
+    site: Site, every_set: Callable[[Units, int], Options], study: Study, prices: Prices
+) -> Options:
+    """The options that the site's own rule and limits leave. It may leave none."""
+    most = (
+        study.network.max_transformers if site.max_transformers is None else site.max_transformers
+    )
+    room = 0 if site.rule == EXCLUDED else max(most - len(site.installed_mva), 0)
+    if math.comb(len(study.transformers) + room, room) > MAX_TRANSFORMER_SETS:
+        message = tr("{site} has too many possible sets. Allow it fewer units, or remove sizes.")
+        raise InputError(message.format(site=site.name))
+    sets, table = every_set(site.installed_mva, room)
+    added_mva = np.array([sum(added) for added in sets])
+    kept = (added_mva == 0) | (sum(site.installed_mva) + added_mva <= site.max_mva + 1e-9)
+    if site.rule == REQUIRED and not site.installed_mva:
+        kept &= added_mva > 0
+    table = table[kept]
+    if not site.installed_mva:
+        table[added_mva[kept] > 0, 0] += site.site_cost * prices.per_investment
+    return list(compress(sets, kept)), table
+
+
+def _options(installed: Units, room: int, study: Study, prices: Prices) -> Options:
+    """Every set of up to `room` units, by the load that it allows, with the solver's figures."""
+    sizes, network = sorted(unit.mva for unit in study.transformers), study.network
     unit_of = {mva: transformer_of(mva, study.transformers) for mva in {*sizes, *installed}}
 
     def figures(added: Units) -> tuple[float, ...]:
         units = [unit_of[mva] for mva in installed + added]
         if not units:
-            return (0, 0, 0, 0)
+            return (0, 0, 0, 0, 0)
         capacity = sum(unit.mva for unit in units)
         investment = sum(unit_of[mva].cost for mva in added) * prices.per_investment
         outage_hours = sum(unit.outage_hours for unit in units) / len(units) ** 2
         return (
-            capacity,
             investment + prices.per_constant_kw * sum(unit.iron_loss_kw for unit in units),
             prices.per_unsupplied_mva * outage_hours / HOURS_PER_YEAR,
             prices.per_peak_kw * sum(unit.copper_loss_kw for unit in units) / capacity**2,
+            capacity * network.min_loading,
+            capacity * network.max_loading,
         )
 
-    room = max(study.network.max_transformers - len(installed), 0)
     sets = (added for n in range(room + 1) for added in combinations_with_replacement(sizes, n))
-    rows = sorted((figures(added), added) for added in sets)
+    rows = sorted(((figures(added), added) for added in sets), key=lambda row: (row[0][4], row))
     return [added for _, added in rows], np.array([row for row, _ in rows], dtype=float)

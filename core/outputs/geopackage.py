@@ -2,13 +2,18 @@
 
 from __future__ import annotations
 
+import sqlite3
+import sys
 import warnings
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import closing, contextmanager
 from pathlib import Path
+from typing import Any
 
 import geopandas as gpd
 
-from ..inputs.vector import ENGINE, HAS_PYOGRIO, SLICE_ROWS
+from ...i18n import tr
+from ..inputs.gdal import ENGINE, HAS_PYOGRIO, SLICE_ROWS
 from ..monitor import Monitor
 
 PLAN_LAYERS_FILE = "plan.gpkg"
@@ -16,18 +21,54 @@ PREVIEW_FILE = "load_points.gpkg"
 
 
 def write_layers(layers: Mapping[str, gpd.GeoDataFrame], path: Path, monitor: Monitor) -> None:
+    """Raises OSError unless every row is in the file."""
     for name, frame in layers.items():
-        step = SLICE_ROWS if HAS_PYOGRIO else len(frame)
+        step = SLICE_ROWS if HAS_PYOGRIO else 10 * SLICE_ROWS
         for start in range(0, len(frame), step):
             monitor.checkpoint()
             # Version 1.2 opens without a warning in every QGIS that the plugin supports.
             options = {"mode": "a"} if start else {"VERSION": "1.2"}
-            try:
-                with warnings.catch_warnings():
-                    warnings.simplefilter("ignore")
-                    part = frame.iloc[start : start + step]
-                    part.to_file(path, "GPKG", layer=name, engine=ENGINE, index=False, **options)
-            except MemoryError:
-                raise
-            except Exception as error:  # GDAL's faults come in many types, which differ by engine
-                raise OSError(str(error)) from error
+            with gdal_writing():
+                part = frame.iloc[start : start + step]
+                part.to_file(path, "GPKG", layer=name, engine=ENGINE, index=False, **options)
+    _require_whole(layers, path)
+
+
+@contextmanager
+def gdal_writing() -> Iterator[None]:
+    """Turn GDAL's faults, which come in many types, into OSError.
+
+    fiona does not raise those that occur as a file is closed, but hands them to Python's hooks.
+    """
+    usual, faults = (sys.excepthook, sys.unraisablehook), []
+
+    def keep(error: Any) -> bool:
+        if is_fionas := type(error).__module__.startswith("fiona"):
+            faults.append(str(error))
+        return is_fionas
+
+    sys.excepthook = lambda *fault: keep(fault[1]) or usual[0](*fault)
+    sys.unraisablehook = lambda fault: keep(fault.exc_value) or usual[1](fault)
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            yield
+    except MemoryError:
+        raise
+    except Exception as error:
+        raise OSError(str(error)) from error
+    finally:
+        sys.excepthook, sys.unraisablehook = usual
+    if faults:
+        raise OSError(faults[0])
+
+
+def _require_whole(layers: Mapping[str, gpd.GeoDataFrame], path: Path) -> None:
+    """On a full disk GDAL can lose rows, or their spatial index, and still report success."""
+    with gdal_writing(), closing(sqlite3.connect(path)) as file:
+        for name, frame in layers.items():
+            drawn = (~frame.geometry.isna() & ~frame.geometry.is_empty).sum()
+            for table, count in ((name, len(frame)), (f"rtree_{name}_geom", drawn)):
+                query = f'SELECT count(*) FROM "{table}"'  # nosec B608: the names are our own
+                if len(frame) and file.execute(query).fetchone()[0] != count:
+                    raise OSError(tr("the layer {name} is incomplete").format(name=name))

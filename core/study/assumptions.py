@@ -7,6 +7,8 @@ from dataclasses import dataclass
 from ...i18n import tr
 from .rules import REQUIRED, Choice, Number, SettingError, Settings, Text, setting
 
+MOST_TRANSFORMERS = 8
+
 
 @dataclass(frozen=True)
 class Network(Settings):
@@ -35,7 +37,7 @@ class Network(Settings):
     )
     max_transformers: int = setting(
         3,
-        Number(1, 8, whole=True),
+        Number(1, MOST_TRANSFORMERS, whole=True),
         tr("Most transformers"),
         tip=tr("In one substation, those already installed included."),
     )

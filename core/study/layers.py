@@ -20,7 +20,12 @@ class Layer(Settings):
     crs: str | None = setting(
         None, Text(), tr("CRS"), tip=tr("The coordinate system that the layer's positions are in.")
     )
-    encoding: str | None = setting(None, Text())
+    encoding: str | None = setting(
+        None,
+        Text(),
+        tr("Encoding"),
+        tip=tr("Of the file's text, such as cp1256. Blank to detect it."),
+    )
     id_field: str | None = setting(
         None,
         Text(),
@@ -29,6 +34,15 @@ class Layer(Settings):
     )
     x_field: str | None = setting(None, Text(), tr("X"), tip=tr("The easting or longitude."))
     y_field: str | None = setting(None, Text(), tr("Y"), tip=tr("The northing or latitude."))
+
+    decimal: str = setting(
+        "auto",
+        Choice(
+            {"auto": tr("Automatic"), "point": tr("Point: 1,250.5"), "comma": tr("Comma: 1.250,5")}
+        ),
+        tr("Decimal mark"),
+        tip=tr("For numbers that are stored as text."),
+    )
 
     def validate(self) -> None:
         if not self.source:
@@ -39,6 +53,12 @@ class Layer(Settings):
     @property
     def path(self) -> Path:
         return Path(self.source or "")
+
+    @property
+    def field_names(self) -> list[str]:
+        """The fields that these settings name."""
+        names = (value for key, value in vars(self).items() if key.endswith("_field") and value)
+        return list(dict.fromkeys(names))
 
     @property
     def title(self) -> str:
@@ -143,4 +163,18 @@ class SiteLayer(Layer):
         Number(),
         tr("Site cost"),
         tip=tr("The cost of opening a candidate whose cost field is blank or absent."),
+    )
+    rule_field: str | None = setting(
+        None,
+        Text(),
+        tr("Rule"),
+        tip=tr(
+            "Says “required” for a site that must be used, and “excluded” for one that may not."
+        ),
+    )
+    max_transformers_field: str | None = setting(
+        None, Text(), tr("Most units"), tip=tr("A site's own limit, installed units included.")
+    )
+    max_mva_field: str | None = setting(
+        None, Text(), tr("Most MVA"), tip=tr("A site's own limit on its transformers' capacity.")
     )

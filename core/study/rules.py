@@ -78,6 +78,16 @@ class Choice:
 
 
 @dataclass(frozen=True)
+class Names:
+    """Ids that lead to ids."""
+
+    def accept(self, value: Any) -> dict[str, str]:
+        if not isinstance(value, dict):
+            raise refuse(value, tr("pairs of ids in curly brackets"))
+        return {Text().accept(key): Text().accept(name) for key, name in value.items()}
+
+
+@dataclass(frozen=True)
 class Section:
     kind: type[Settings]
 

@@ -12,7 +12,7 @@ from ... import resources
 from ...i18n import tr
 from .assumptions import Conductor, Economics, Network, Solver, Transformer
 from .layers import CustomerLayer, Domains, Layer, SiteLayer
-from .rules import REQUIRED, Number, Rows, Section, SettingError, Settings, Text, setting
+from .rules import REQUIRED, Names, Number, Rows, Section, SettingError, Settings, Text, setting
 
 FORMAT = 1
 MAX_TRANSFORMER_SETS = 5000
@@ -72,6 +72,12 @@ class Study(DemandStudy):
     """A validated study. Its attributes are the keys of the study file."""
 
     sites: tuple[SiteLayer, ...] = setting((), Rows(SiteLayer), tr("Sites"))
+    pins: dict[str, str] | None = setting(None, Names(), tr("Pins"))
+
+
+def layers_in(study: Study) -> list[Layer]:
+    """Customers, sites, and then the study's other layers."""
+    return [layer for layer in (*study.customers, *study.sites, study.domains) if layer.source]
 
 
 def with_sources(study: Study, change: Callable[[str], str]) -> Study:

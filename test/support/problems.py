@@ -6,7 +6,7 @@ import numpy as np
 
 from substation_planner.core import load_study
 from substation_planner.core.monitor import UNWATCHED
-from substation_planner.core.pipeline import prepare
+from substation_planner.core.preparation import prepare, solvable
 from substation_planner.core.solver.problem import Problem
 
 
@@ -15,7 +15,7 @@ def no_tick():
 
 
 def problem_of(study_file):
-    return prepare(load_study(study_file), UNWATCHED).formulation.problem
+    return solvable(prepare(load_study(study_file), UNWATCHED), UNWATCHED).problem
 
 
 def plain_problem(cost, demand, capacities, fixed):

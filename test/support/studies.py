@@ -64,11 +64,13 @@ def demand_of(xy, mva, wards=None):
     """Customers and wards as the readers would hand them on."""
     ids = np.array([f"c{n}" for n in range(len(xy))], dtype=object)
     left_out = gpd.GeoDataFrame()
-    customers = Customers(ids, ids, np.array(xy, float), np.array(mva, float), left_out, ())
+    customers = Customers(
+        ids, ids, np.array(xy, float), np.array(mva, float), np.zeros(len(xy)), left_out, ()
+    )
     if wards is not None:
         shapes = np.array([shapely.multipolygons([ward]) for ward in wards], dtype=object)
         wards = Wards(tuple("ABCDEFGH"[: len(wards)]), shapes)
-    return Demand(CRS, customers, wards)
+    return Demand(CRS, np.array([15.0, 45.0]), customers, wards)
 
 
 def study_with(**domains):

@@ -39,7 +39,8 @@ def make_editor(field: dataclasses.Field) -> Editor:
         editor = _field()
     else:
         line = QLineEdit()
-        editor = Editor(line, line.text, line.setText, line.textChanged)
+        blank = None if field.default is None else ""
+        editor = Editor(line, lambda: line.text() or blank, line.setText, line.textChanged)
     editor.widget.setObjectName(field.name)
     editor.widget.setToolTip(field.metadata["tip"])
     editor.set(field.default)

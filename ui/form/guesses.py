@@ -15,6 +15,7 @@ _PATTERNS = {
     "name_field": ("^name$", "name|nome|nombre|label"),
     "installed_field": ("installed|existing", "transformer|units|capacity|^mva$"),
     "cost_field": ("site.?cost", "cost|price"),
+    "rule_field": ("^rule$",),
     "x_field": ("^x$", "^(lon|lng|east)", "^x_|_x$"),
     "y_field": ("^y$", "^(lat|north)", "^y_|_y$"),
 }

@@ -20,18 +20,23 @@ from .settings_form import SettingsForm, stack
 _Filter = QgsMapLayerProxyModel.Filter
 _PLACES = _Filter.PointLayer | _Filter.PolygonLayer | _Filter.NoGeometry
 _POSITION_ROWS = (("x_field", "y_field"), ("crs",))
-# For each key of the study: its settings, the layers that suit it, and the rows below the layer.
-_ROLES: dict[str, tuple[type[Layer], Any, Sequence[Sequence[str]]]] = {
+_TEXT_ROWS = (("decimal", "encoding"),)
+Rows = Sequence[Sequence[str]]
+# For each key of the study: its settings, the layers that suit it, the rows below the layer,
+# and those that show only on request.
+_ROLES: dict[str, tuple[type[Layer], Any, Rows, Rows]] = {
     "customers": (
         CustomerLayer,
         _PLACES,
-        (("demand_field", "demand_unit"), ("scale", "growth_rate"), ("id_field", "growth_field")),
+        (("demand_field", "demand_unit"), ("scale", "growth_rate")),
+        (("id_field", "growth_field"),),
     ),
-    "domains": (Domains, _Filter.PolygonLayer, (("id_field",),)),
+    "domains": (Domains, _Filter.PolygonLayer, (("id_field",),), ()),
     "sites": (
         SiteLayer,
         _PLACES,
-        (("installed_field", "name_field"), ("cost_field", "site_cost"), ("id_field",)),
+        (("installed_field", "name_field"), ("cost_field", "site_cost")),
+        (("id_field", "rule_field"), ("max_transformers_field", "max_mva_field")),
     ),
 }
 _LAYER_SIGNALS = ("selectionChanged", "dataChanged", "layerModified", "crsChanged")
@@ -43,7 +48,7 @@ class LayerPicker(QWidget):
     def __init__(self, role: str) -> None:
         super().__init__()
         self._role = role
-        kind, filters, rows = _ROLES[role]
+        kind, filters, rows, rare_rows = _ROLES[role]
         self._watched: QgsVectorLayer | None = None
         self.layers = QgsMapLayerComboBox()
         self.layers.setFilters(filters)
@@ -52,11 +57,15 @@ class LayerPicker(QWidget):
         fit_in_panel(self.layers)
         self.selected_only = QCheckBox(tr("Selected only"))
         self.selected_only.setToolTip(tr("Use only the features that are selected on the map."))
-        self.form = SettingsForm(kind, (*_POSITION_ROWS, *rows))
+        self.form = SettingsForm(kind, (*_POSITION_ROWS, *rows, *rare_rows, *_TEXT_ROWS))
+        self._rare = [names[0] for names in (*rare_rows, *_TEXT_ROWS)]
 
         self._top = QHBoxLayout()
         self._top.addWidget(self.layers, 1)
         self._top.addWidget(self.selected_only)
+        self.more = self.add_button("/mActionOptions.svg", tr("More settings for this layer"))
+        self.more.setCheckable(True)
+        self.more.toggled.connect(self._show_rows)
         column = stack(self)
         column.addLayout(self._top)
         column.addWidget(self.form)
@@ -67,7 +76,7 @@ class LayerPicker(QWidget):
         if "demand_field" in self.form.editors:
             self.form.editors["demand_field"].changed.connect(self._suggest_unit)
         QgsProject.instance().layersWillBeRemoved["QStringList"].connect(self._forget_layers)
-        self._show_position_rows()
+        self._show_rows()
 
     def add_button(self, icon: str, tip: str) -> QToolButton:
         button = QToolButton()
@@ -88,7 +97,7 @@ class LayerPicker(QWidget):
         self.layers.setLayer(layer)
         self.selected_only.setChecked(state.get("selected_only", False))
         self.form.restore(state)
-        self._show_position_rows()
+        self._show_rows()
         if layer is None:
             return []
         text = tr("Layer “{layer}” has no field “{field}”. Choose another before you plan.")
@@ -125,20 +134,23 @@ class LayerPicker(QWidget):
                     role in ("x_field", "y_field") and layer is not None and layer.isSpatial()
                 )
                 editor.set(None if needless else likely(role, names))
-        self.form.editors["crs"].set(None)
+        for name, value in (("crs", None), ("encoding", None), ("decimal", "auto")):
+            self.form.editors[name].set(value)
         self._layer_edited()
 
     def _layer_edited(self, *_: object) -> None:
-        self._show_position_rows()
+        self._show_rows()
         self.changed.emit()
 
-    def _show_position_rows(self) -> None:
+    def _show_rows(self, *_: object) -> None:
         """Ask for X, Y and a CRS only where the layer does not have them."""
         layer, given = self.layers.currentLayer(), self.form.state()
         is_table = layer is not None and not layer.isSpatial()
         lacks_crs = layer is not None and not layer.crs().isValid()
         self.form.show_row("x_field", is_table or "x_field" in given)
         self.form.show_row("crs", is_table or lacks_crs or "crs" in given)
+        for name in self._rare:
+            self.form.show_row(name, self.more.isChecked())
 
     def _suggest_unit(self, field_name: str) -> None:
         if unit := likely_unit(field_name):

@@ -15,8 +15,9 @@ from qgis.core import (
 )
 
 from ...core.study.layers import Layer
-from ...core.study.schema import Study
-from ..layer_files import find_layer, open_layer
+from ...core.study.schema import Study, layers_in
+from ..layer_files import file_of, find_layer
+from ..layer_opening import open_layer
 from ..request import layer_entries
 from .styles import plain
 
@@ -44,27 +45,25 @@ _SCENERY = ("streets", "river")
 
 
 def load_study_layers(
-    study: Study, scenery_folder: Path | None = None
+    study: Study, home: Path, scenery_folder: Path | None = None
 ) -> tuple[dict[str, Any], list[QgsVectorLayer]]:
     """The study as the panel's state, and its layers. Those not yet in the project are added."""
     project, state = QgsProject.instance(), study.to_document()
     layers, opened = [], []
-    for key, entry in layer_entries(state):
-        file = {name: entry.pop(name, None) for name in ("source", "layer", "encoding")}
-        wanted = Layer(**file, **{name: entry.get(name) for name in ("crs", "x_field", "y_field")})
+    for wanted, (key, entry) in zip(layers_in(study), layer_entries(state)):
         layer = find_layer(wanted, project)
         if layer is None:
-            opened.append((key, layer := open_layer(wanted)))
-        if layer.providerType() == "delimitedtext":  # which makes the points itself
+            opened.append((key, layer := open_layer(wanted, home)))
+        if "x_field" in (file_of(layer) or {}):  # the layer makes the points itself
             entry.update(x_field=None, y_field=None)
         if layer.isSpatial():
             entry["crs"] = None
-        entry["source"] = layer.id()
+        entry.update(source=layer.id(), layer=None)
         layers.append(layer)
     for key in _SCENERY if scenery_folder else ():
         wanted = Layer(str(Path(scenery_folder or "") / f"{key}.shp"))
         if find_layer(wanted, project) is None:
-            opened.append((key, open_layer(wanted)))
+            opened.append((key, open_layer(wanted, home)))
     if opened:
         _add_group(study.title, opened)
     return state, layers

@@ -2,7 +2,7 @@ import pytest
 
 from substation_planner.core import InputError, load_study
 from substation_planner.core.monitor import UNWATCHED
-from substation_planner.core.pipeline import prepare
+from substation_planner.core.preparation import prepare
 from support.studies import write_study
 
 
@@ -18,6 +18,14 @@ def sites_of(tmp_path, *sites):
         ("30", (30,)),
         ("15+15", (15, 15)),
         ("2x15", (15, 15)),
+        ("2 x 15", (15, 15)),
+        ('"2×31,5 MVA"', (31.5, 31.5)),
+        ("15 + 30", (15, 30)),
+        ("15 MVA x 2", (15, 15)),
+        ("15X2", (15, 15)),
+        ("۲×۱۵", (15, 15)),
+        ("2*6300 kVA", (6.3, 6.3)),
+        ("N/A", ()),
         ("40 + 2 × 31.5 MVA", (31.5, 31.5, 40)),
     ],
 )
@@ -29,8 +37,9 @@ def test_installed_sets(tmp_path, text, units):
     ("site", "words"),
     [
         ((0, 0, "yes", ""), "row 3: “yes” is not a set of transformers"),
+        ((0, 0, '"15,30"', ""), "“15,30” is not a set of transformers"),
         ((0, 0, "30000", ""), "not a set of transformers in MVA"),
-        ((0, 0, "", -5), "row 3: a site cannot cost -5"),
+        ((0, 0, "", -5), "row 3: “site_cost” cannot be -5"),
     ],
 )
 def test_a_bad_site_is_named_by_its_line(tmp_path, site, words):

@@ -7,8 +7,9 @@ from substation_planner.core.model.case import Decisions
 from substation_planner.core.model.catalogue import transformer_of
 from substation_planner.core.model.check import appraise
 from substation_planner.core.monitor import UNWATCHED
-from substation_planner.core.pipeline import prepare
+from substation_planner.core.preparation import prepare
 from substation_planner.core.study.schema import DEFAULT_TRANSFORMERS
+from support.problems import problem_of
 from support.studies import quick, write_study
 
 WIRE = {
@@ -72,7 +73,7 @@ def test_a_second_circuit_is_added_just_past_a_limit(tmp_path, load, circuits):
     )
     appraisal = appraise(prepared.case, Decisions({0: ()}, (0,)))
     assert (appraisal.feeders[0].circuits, appraisal.breaches) == (circuits, ())
-    assert prepared.formulation.problem.cost[0, 0] == pytest.approx(
+    assert problem_of(tmp_path / "study.json").cost[0, 0] == pytest.approx(
         circuits * 1e6 * load[1], rel=0.03
     )
 
@@ -100,7 +101,7 @@ def test_each_broken_constraint_is_found(tmp_path, added, supplier, words):
     sites = [(0, 0, "10", ""), (2, 0, "", 0), (40, 0, "", 0)]
     case = case_of(tmp_path, [(1, 0, 4), (0, 1, 4)], sites, min_loading=0.1)
     (breach,) = appraise(case, Decisions(added, supplier)).breaches
-    assert words in breach
+    assert words in breach.text
 
 
 @pytest.mark.parametrize(("mva", "figures"), [(37.5, (1.1, 17, 133)), (7.5, (1.3, 5, 36))])

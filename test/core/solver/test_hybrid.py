@@ -6,7 +6,7 @@ import pytest
 from substation_planner.core import NoFeasiblePlan, load_study, run_study
 from substation_planner.core.monitor import UNWATCHED
 from substation_planner.core.outputs.summary import assurance
-from substation_planner.core.pipeline import prepare
+from substation_planner.core.preparation import prepare
 from substation_planner.core.solver.hybrid import HybridMethod
 from substation_planner.core.solver.search import Search
 from support.exhaustive import optimum, random_study

@@ -4,7 +4,7 @@ import pytest
 
 from substation_planner.core import NoFeasiblePlan, run_study
 from substation_planner.core.monitor import UNWATCHED
-from substation_planner.core.pipeline import prepare
+from substation_planner.core.preparation import prepare
 from support.exhaustive import optimum, random_study
 from support.studies import CASES, quick, write_study
 

@@ -1,0 +1,27 @@
+"""Ten times the customers: time and memory on the command line, search aside."""
+
+import tempfile
+from pathlib import Path
+
+from benchmarks.running import command_line
+from benchmarks.tables import print_table
+from substation_planner.core import read_plan
+
+
+def measure(customers):
+    with tempfile.TemporaryDirectory() as name:
+        town, out = Path(name, "town"), Path(name, "out")
+        command_line("sample", town, "--customers", customers)
+        seconds, gigabytes = command_line(
+            "run", town / "study.json", "--out", out, "--time-limit", 1
+        )
+        return customers, seconds - read_plan(out).solver.seconds, gigabytes
+
+
+def main():
+    runs = [measure(140_000), measure(1_400_000)]
+    print_table(
+        "Ten times the customers, search aside",
+        ("customers", "seconds", "times the first", "peak memory, GB"),
+        [(f"{n:,}", f"{s:.1f}", f"{s / runs[0][1]:.1f}", f"{gb:.2f}") for n, s, gb in runs],
+    )
