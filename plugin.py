@@ -1,10 +1,10 @@
-"""The toolbar button and the menu entry. The panel and its libraries load on the first click."""
+"""The toolbar button, the menu entry and the provider. The libraries load on first use."""
 
 from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from qgis.core import QgsApplication
+from qgis.core import QgsApplication, QgsProcessingProvider
 from qgis.gui import QgisInterface
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtGui import QIcon
@@ -27,8 +27,17 @@ class Plugin:
         self.iface = iface
         self.action: QAction | None = None
         self.panel: Panel | None = None
+        self.provider: QgsProcessingProvider | None = None
+
+    def initProcessing(self) -> None:
+        from .ui.processing.provider import Provider  # after the language is set
+
+        if self.provider is None:
+            self.provider = Provider()
+            QgsApplication.processingRegistry().addProvider(self.provider)
 
     def initGui(self) -> None:
+        self.initProcessing()
         icon = QIcon(str(resources.FOLDER / "icon.svg"))
         self.action = QAction(icon, tr("Substation Planner"), self.iface.mainWindow())
         self.action.setObjectName("SubstationPlannerAction")
@@ -45,7 +54,9 @@ class Plugin:
             self.iface.removePluginMenu(MENU, self.action)
             self.iface.removeToolBarIcon(self.action)
             self.action.deleteLater()
-        self.action = self.panel = None
+        if self.provider is not None:
+            QgsApplication.processingRegistry().removeProvider(self.provider)
+        self.action = self.panel = self.provider = None
 
     def _toggle_panel(self) -> None:
         if self.panel:

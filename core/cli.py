@@ -8,17 +8,23 @@ import sys
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import Callable
 
 from .. import __version__
 from ..i18n import tr
 from .errors import NoFeasiblePlan, PlannerError
-from .model.plan import COST_LABELS
+from .model.check import appraise
+from .model.given_plan import read_given_plan
+from .model.plan import COST_LABELS, Costs
 from .monitor import UNWATCHED
+from .outputs.plan_file import plan_path
+from .outputs.shapefiles import write_shapefiles
 from .outputs.summary import assurance, headline, works
 from .pipeline import run_study
 from .preparation import prepare, solvable
 from .sample.files import DEFAULT_CUSTOMERS, write_sample
 from .study.file import load_study
+from .study.schema import Study
 from .terminal import Terminal
 from .wording import money, out_of_memory
 
@@ -51,29 +57,39 @@ def _parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action="version", version=__version__)
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
+    paths = {
+        "study": tr("the study file"),
+        "plan": tr("a plan.json, or its folder"),
+        "folder": tr("a new folder"),
+    }
 
-    run = commands.add_parser("run", help=tr("plan a study"))
-    run.add_argument("study", type=Path, metavar="STUDY", help=tr("the study file"))
-    run.add_argument("--out", type=Path, required=True, metavar="DIR", help=tr("a new folder"))
+    def command(work: Callable, about: str, *needs: str) -> argparse.ArgumentParser:
+        added = commands.add_parser(work.__name__.lstrip("_"), help=about, description=about)
+        added.set_defaults(command=work)
+        for name in needs:
+            if name == "--out":
+                added.add_argument(
+                    name, type=Path, required=True, metavar="DIR", help=paths["folder"]
+                )
+            else:
+                shown = "DIR" if name == "folder" else name.upper()
+                added.add_argument(name, type=Path, metavar=shown, help=paths[name])
+        return added
+
+    run = command(_run, tr("plan a study"), "study", "--out")
     run.add_argument("--seed", type=int, metavar="N", help=tr("of the search"))
     run.add_argument("--time-limit", type=float, metavar="SECONDS", help=tr("of the search"))
     run.add_argument("--method", choices=["hybrid", "paper"], help=tr("of the search"))
-    run.set_defaults(command=_run)
-
-    check = commands.add_parser("check", help=tr("read and diagnose a study, without a search"))
-    check.add_argument("study", type=Path, metavar="STUDY", help=tr("the study file"))
-    check.set_defaults(command=_check)
-
-    sample = commands.add_parser("sample", help=tr("write a generated town and its study"))
-    sample.add_argument("folder", type=Path, metavar="DIR", help=tr("a new folder"))
-    sample.add_argument(
+    command(_check, tr("read and diagnose a study, without a search"), "study")
+    command(_evaluate, tr("price a given plan, and list what it breaks"), "study", "plan")
+    command(_shapefiles, tr("write a result's layers as shapefiles"), "plan", "--out")
+    command(_sample, tr("write a generated town and its study"), "folder").add_argument(
         "--customers", type=int, default=DEFAULT_CUSTOMERS, metavar="N", help=tr("how many")
     )
-    sample.set_defaults(command=_sample)
     return parser
 
 
-def _run(arguments: argparse.Namespace) -> None:
+def _study_with_flags(arguments: argparse.Namespace) -> Study:
     study = load_study(arguments.study)
     flags = {
         "seed": arguments.seed,
@@ -81,17 +97,42 @@ def _run(arguments: argparse.Namespace) -> None:
         "method": arguments.method,
     }
     given = {key: value for key, value in flags.items() if value is not None}
-    study = replace(study, solver=replace(study.solver, **given))
+    return replace(study, solver=replace(study.solver, **given))
+
+
+def _run(arguments: argparse.Namespace) -> None:
+    study = _study_with_flags(arguments)
     with Terminal(study.currency) as terminal:
         plan = run_study(
             study, arguments.out, on_progress=terminal.show, should_stop=terminal.should_stop
         )
     _warn(plan.warnings)
     print(headline(plan, study.currency), *(f"  {line}" for line in works(plan)), "", sep="\n")
-    for term, label in COST_LABELS.items():
-        print(f"{label:20}{money(getattr(plan.costs, term), study.currency):>22}")
+    _print_costs(plan.costs, study.currency)
     where = tr("The results are in {folder}").format(folder=arguments.out)
     print("", assurance(plan), where, sep="\n")
+
+
+def _evaluate(arguments: argparse.Namespace) -> None:
+    study, given = load_study(arguments.study), read_given_plan(plan_path(arguments.plan))
+    prepared = prepare(study, UNWATCHED)
+    appraisal = appraise(prepared.case, given.decisions(prepared.case))
+    _warn(prepared.warnings)
+    _print_costs(appraisal.costs, study.currency, decimals=2)
+    if appraisal.breaches:
+        print("", *(breach.text for breach in appraisal.breaches), sep="\n", flush=True)
+        raise NoFeasiblePlan(tr("Limits broken: {count:,}.").format(count=len(appraisal.breaches)))
+    print("\n" + tr("The plan meets every limit."))
+
+
+def _shapefiles(arguments: argparse.Namespace) -> None:
+    write_shapefiles(plan_path(arguments.plan).parent, arguments.out)
+    print(tr("The shapefiles are in {folder}").format(folder=arguments.out))
+
+
+def _print_costs(costs: Costs, currency: str, decimals: int = 0) -> None:
+    for term, label in COST_LABELS.items():
+        print(f"{label:20}{money(getattr(costs, term), currency, decimals):>22}")
 
 
 def _check(arguments: argparse.Namespace) -> None:

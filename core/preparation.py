@@ -16,8 +16,8 @@ from .inputs.sites import read_sites
 from .model.case import Case, Finding
 from .model.catalogue import interpolation_notes
 from .model.diagnosis import diagnose
+from .model.directives import resolve_pins, with_rules
 from .model.formulation import Formulation, formulate
-from .model.pins import resolve_pins
 from .monitor import Monitor, Progress
 from .study.schema import DemandStudy, Study
 
@@ -58,6 +58,7 @@ def prepare(study: Study, monitor: Monitor) -> Prepared:
     demand, load_points = aggregate(study, monitor)
     sites, site_warnings = read_sites(study.sites, demand, monitor)
     _refuse_too_many_pairs(len(sites), len(load_points.ids))
+    sites = with_rules(sites, study.site_rules or {})
     pins = resolve_pins(study.pins or {}, load_points.ids, sites)
     length_km = feeder_lengths_km(sites, load_points.xy, study.network)
     case = Case(study, sites, load_points.ids, load_points.mva, length_km, pins)

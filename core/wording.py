@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections import Counter
 from collections.abc import Iterable, Sequence
 
@@ -26,5 +27,11 @@ def out_of_memory() -> str:
     return tr("The memory ran out, and nothing was written. Use larger domains or fewer sites.")
 
 
-def money(amount: float, currency: str) -> str:
-    return f"{amount:,.0f} {currency}".strip()
+def round_down(length: float) -> float:
+    """To 1, 2 or 5 times a power of ten, as a scale bar shows it."""
+    power = 10.0 ** math.floor(math.log10(length))
+    return max(step * power for step in (1, 2, 5) if step == 1 or step * power <= length)
+
+
+def money(amount: float, currency: str, decimals: int = 0) -> str:
+    return f"{amount:,.{decimals}f} {currency}".strip()

@@ -31,11 +31,12 @@ class Job(QgsTask):
         quiet: bool = False,
     ) -> None:
         flags = QgsTask.Flag.CanCancel
+        flags |= getattr(QgsTask.Flag, "Silent", flags)  # the panel announces the end itself
         if quiet:
             flags |= QgsTask.Flag.CancelWithoutPrompt
             flags |= getattr(QgsTask.Flag, "Hidden", flags)  # since QGIS 3.26
         super().__init__(title, flags)
-        self._work: Callable[[Monitor], Any] | None = work
+        self._work = work
         self._on_result, self._on_error = on_result, on_error
         self._stop, self._abandoned = threading.Event(), False
         self._latest: Progress | None = None
@@ -72,7 +73,8 @@ class Job(QgsTask):
 
     def finished(self, _succeeded: bool) -> None:
         result, error = self._result, self._error
-        self._work = self._result = self._error = None
+        del self._work  # and with it the layers' copies
+        self._result = self._error = None
         if self._abandoned:
             return
         if error is None:
@@ -84,7 +86,6 @@ class Job(QgsTask):
         def note(progress: Progress) -> None:
             self._latest = progress
 
-        assert self._work is not None
         try:
             self._result = self._work(Monitor(note, self._stop.is_set, self.isCanceled))
             self._error = None

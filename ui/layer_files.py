@@ -19,6 +19,8 @@ from ..core.study.layers import Layer
 
 # On a layer that only shows what the core has read from a file: the study keys of that file.
 ORIGIN_PROPERTY = "substation_planner/origin"
+# On the layer of candidates that the planner clicks onto the map.
+CANDIDATES_PROPERTY = "substation_planner/candidates"
 _SHARED_SUFFIXES = (".shp", ".gpkg", ".geojson", ".gdb", *TEXT_SUFFIXES)
 # Options of QGIS's text provider that leave the rows as the core would read them.
 _PLAIN_TEXT_OPTIONS = {
@@ -45,6 +47,8 @@ def file_of(layer: QgsVectorLayer) -> dict[str, str] | None:
         for index in range(fields.count())
     )
     if derived or layer.subsetString() or layer.isModified():
+        return None
+    if layer.customProperty(CANDIDATES_PROPERTY):  # it keeps changing, so each run takes a copy
         return None
     if origin := layer.customProperty(ORIGIN_PROPERTY):
         keys = json.loads(origin)

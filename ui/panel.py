@@ -2,17 +2,19 @@
 
 from __future__ import annotations
 
+from pathlib import Path
 from typing import Any, Callable
 
-from qgis.core import QgsApplication, QgsProject
+from qgis.core import QgsProject
 from qgis.gui import QgisInterface, QgsDockWidget, QgsScrollArea
-from qgis.PyQt.QtCore import QSize, Qt, QTimer
-from qgis.PyQt.QtWidgets import QFrame, QHBoxLayout, QTabWidget, QToolButton, QWidget
+from qgis.PyQt.QtCore import QSize, QTimer
+from qgis.PyQt.QtWidgets import QFrame, QHBoxLayout, QTabWidget, QWidget
 
-from ..core.errors import NoFeasiblePlan, PlannerError
+from ..core.errors import InputError, NoFeasiblePlan, PlannerError
 from ..i18n import tr
-from . import commands
+from .commands.wiring import connect_commands
 from .demand_counter import DemandCounter
+from .folders import results_home
 from .form.settings_form import stack
 from .form.study_form import StudyForm
 from .maps.highlight import Highlight
@@ -21,8 +23,11 @@ from .project_state import PanelState, read_state, write_state
 from .result import Result
 from .result_view import ResultView
 from .runner import Runner
+from .what_if.candidates import CandidateTool
+from .what_if.view import WhatIfView
+from .widgets import tool_button
 
-_RESULT_TAB = 1
+_RESULT_TAB, _WHAT_IF_TAB = 1, 2
 
 
 class Panel(QgsDockWidget):
@@ -33,14 +38,16 @@ class Panel(QgsDockWidget):
         self.result: Result | None = None
         self.messages = Messages(iface.messageBar())
         self.form, self.result_view, self.runner = StudyForm(), ResultView(), Runner(self.messages)
+        self.what_if = WhatIfView(self.form.directives)
+        self.candidate_tool = CandidateTool(iface.mapCanvas(), self.runner.guarded)
         self.highlight = Highlight(iface.mapCanvas())
         self.runner.refused.connect(self._show_culprits)
-        self.sample_button = _tool_button("/mIconPolygonLayer.svg", tr("Try the sample town"))
-        self.open_button = _tool_button("/mActionFileOpen.svg", tr("Open study"))
-        self.save_button = _tool_button("/mActionFileSave.svg", tr("Save study"))
+        self.sample_button = tool_button("/mIconPolygonLayer.svg", tr("Try the sample town"))
+        self.open_button = tool_button("/mActionFileOpen.svg", tr("Open study"))
+        self.save_button = tool_button("/mActionFileSave.svg", tr("Save study"))
         self.tabs = QTabWidget()
         self._lay_out()
-        self._connect_buttons()
+        connect_commands(self)
 
         # Both wait for a pause, because layers arrive and settings change in bursts.
         self._surveyor = self._after_a_pause(self.form.survey_project)
@@ -58,12 +65,29 @@ class Panel(QgsDockWidget):
             signal.connect(slot)
         self._follow_project()
 
+    @property
+    def home(self) -> Path:
+        """Where the panel writes."""
+        return results_home(self.form.results_folder.filePath())
+
+    @property
+    def shown(self) -> Result:
+        if self.result is None:
+            raise InputError(tr("Plan first, or open a result."))
+        return self.result
+
+    @property
+    def awaits_what_if(self) -> bool:
+        is_open = self.tabs.currentIndex() == _WHAT_IF_TAB and self.result is not None
+        return is_open and not self.what_if.is_loaded and not self.runner.busy
+
     def show_result(self, result: Result | None) -> None:
         self.result = result
-        self.tabs.setTabEnabled(_RESULT_TAB, result is not None)
-        if result:
-            self.result_view.show_result(result)
-            self.tabs.setCurrentIndex(_RESULT_TAB)
+        self.tabs.setCurrentIndex(_RESULT_TAB if result else 0)
+        self.tabs.setTabEnabled(_WHAT_IF_TAB, result is not None)
+        self.result_view.show_result(result)
+        self.what_if.forget()
+        self.highlight.clear()
 
     def shut_down(self) -> None:
         """Let go of the project and of any work under way, as the plugin is unloaded."""
@@ -73,6 +97,7 @@ class Panel(QgsDockWidget):
             signal.disconnect(slot)
         self.runner.abandon()
         self.highlight.clear()
+        self.iface.mapCanvas().unsetMapTool(self.candidate_tool)
         self._counter.abandon()
         self._surveyor.stop()
         self._change_watch.stop()
@@ -81,6 +106,7 @@ class Panel(QgsDockWidget):
     def _lay_out(self) -> None:
         self.tabs.addTab(_Scroller(self.form), tr("Study"))
         self.tabs.addTab(_Scroller(self.result_view), tr("Result"))
+        self.tabs.addTab(_Scroller(self.what_if), tr("What if"))
         tools = QHBoxLayout()
         tools.setSpacing(0)
         for button in (self.sample_button, self.open_button, self.save_button):
@@ -89,29 +115,10 @@ class Panel(QgsDockWidget):
         self.setWidget(QWidget())
         stack(self.widget(), self.tabs, self.runner, margin=3).insertLayout(0, tools)
 
-    def _connect_buttons(self) -> None:
-        view = self.result_view
-        one_at_a_time = {
-            self.runner.plan_button: commands.plan,
-            self.form.preview_button: commands.preview,
-            self.sample_button: commands.try_sample,
-            self.open_button: commands.open_study,
-            self.save_button: commands.save_study_as,
-        }
-        any_time = {
-            view.export_button: commands.export_map,
-            view.layout_button: commands.edit_map,
-            view.folder_button: commands.show_files,
-        }
-        for button, command in {**one_at_a_time, **any_time}.items():
-            button.clicked.connect(lambda _=False, command=command: self._do(command))
-        for button in one_at_a_time:
-            self.runner.busy_changed.connect(button.setDisabled)
-        view.substation_clicked.connect(lambda site: self._do(commands.show_substation, site))
-
-    def _do(self, command: Callable[..., None], *arguments: Any) -> None:
+    def do(self, command: Callable[..., None], *arguments: Any) -> None:
         self.setFocus()  # which makes an editor commit what was typed into it
-        self.highlight.clear()
+        if self.tabs.currentIndex() != _WHAT_IF_TAB:
+            self.highlight.clear()
         with self.runner.guarded():
             command(self, *arguments)
 
@@ -128,19 +135,25 @@ class Panel(QgsDockWidget):
 
     def _state(self) -> PanelState:
         folder = self.result.folder if self.result else None
-        return PanelState(self.form.state(), self.form.results_folder.filePath(), folder)
+        return PanelState(
+            self.form.state(),
+            self.form.results_folder.filePath(),
+            folder,
+            tuple(self.result_view.folders),
+        )
 
     def _follow_project(self, *_: object) -> None:
         self.runner.abandon()
-        self.highlight.clear()
+        self.result_view.folders = []
         self.show_result(None)
         with self.runner.guarded():
             state = read_state(QgsProject.instance())
             self.form.results_folder.setFilePath(state.results_folder)
             if warnings := self.form.restore(state.form):
                 self.messages.warning("\n".join(warnings))
-            if state.result and state.result.exists():
-                self.show_result(Result.read(state.result))
+            self.result_view.folders = list(state.runs)
+            is_there = state.result and state.result.exists()
+            self.show_result(Result.read(state.result) if state.result and is_there else None)
         self.form.survey_project()
         self._stored = self._state()
 
@@ -150,7 +163,7 @@ class Panel(QgsDockWidget):
     def _write_to_project(self, *_: object) -> None:
         # An untouched panel writes nothing, and so spares a state that it could not read.
         project, state = QgsProject.instance(), self._state()
-        if state != self._stored or state.result:
+        if state != self._stored or state.runs:
             write_state(state, project)
             self._stored = state
 
@@ -168,12 +181,3 @@ class _Scroller(QgsScrollArea):
 
     def sizeHint(self) -> QSize:
         return QSize(58 * self.fontMetrics().averageCharWidth(), 300)
-
-
-def _tool_button(icon: str, text: str) -> QToolButton:
-    button = QToolButton()
-    button.setIcon(QgsApplication.getThemeIcon(icon))
-    button.setText(text)
-    button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
-    button.setAutoRaise(True)
-    return button

@@ -21,6 +21,7 @@ class PanelState:
     form: dict[str, Any] | None = None
     results_folder: str = ""
     result: Path | None = None
+    runs: tuple[Path, ...] = ()
 
 
 def write_state(state: PanelState, project: QgsProject) -> None:
@@ -30,6 +31,7 @@ def write_state(state: PanelState, project: QgsProject) -> None:
         "form": state.form,
         "results_folder": project.writePath(state.results_folder),
         "result": project.writePath(str(state.result or "")),
+        "runs": [project.writePath(str(folder)) for folder in state.runs],
     }
     project.writeEntry(_SCOPE, _KEY, json.dumps(document))
 
@@ -43,4 +45,5 @@ def read_state(project: QgsProject) -> PanelState:
         raise InputError(tr("A newer Substation Planner saved this project. Update the plugin."))
     result = project.readPath(document["result"])
     folder = project.readPath(document["results_folder"])
-    return PanelState(document["form"], folder, Path(result) if result else None)
+    runs = tuple(Path(project.readPath(run)) for run in document["runs"])
+    return PanelState(document["form"], folder, Path(result) if result else None, runs)

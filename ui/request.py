@@ -16,7 +16,7 @@ from ..core.monitor import Monitor
 from ..core.study.rules import SettingError, Settings
 from ..core.study.schema import DemandStudy
 from ..i18n import tr
-from .layer_files import crs_text, file_of
+from .layer_files import CANDIDATES_PROPERTY, crs_text, file_of
 from .snapshot import Snapshot
 
 S = TypeVar("S", bound=DemandStudy)
@@ -41,6 +41,8 @@ class Request(Generic[S]):
         keys = {field.name for field in dataclasses.fields(kind)}
         self._kind = kind
         self._document = copy.deepcopy({key: state[key] for key in state if key in keys})
+        if "sites" in self._document:
+            self._document["sites"] = [x for x in self._document["sites"] if not _is_blank(x)]
         self._snapshots: list[tuple[Document, str, Snapshot]] = []
         for key, entry in layer_entries(self._document):
             self._bind(key, entry)
@@ -79,9 +81,19 @@ class Request(Generic[S]):
             }
             entry.update(file, **chosen)
         else:
-            snapshot = Snapshot(layer, fields, selected_only)
+            snapshot = Snapshot.of_layer(layer, fields, selected_only)
             entry.update(layer=snapshot.name, encoding=None)
             self._snapshots.append((entry, f"{key}-{len(self._snapshots) + 1}.gpkg", snapshot))
+
+
+def _is_blank(entry: Document) -> bool:
+    """A layer of the planner's own candidates that has none yet."""
+    layer = QgsProject.instance().mapLayer(entry.get("source") or "")
+    return (
+        layer is not None
+        and bool(layer.customProperty(CANDIDATES_PROPERTY))
+        and not layer.featureCount()
+    )
 
 
 def _require_usable(layer: QgsVectorLayer, entry: Document, selected_only: bool) -> None:

@@ -14,6 +14,7 @@ from ..core.errors import Cancelled, PlannerError
 from ..core.monitor import Monitor, Progress
 from ..core.wording import money, out_of_memory
 from ..i18n import tr
+from .chart import Chart
 from .form.settings_form import stack
 from .job import Job
 from .messages import Messages, plain_label
@@ -37,7 +38,7 @@ class Runner(QWidget):
 
         self.plan_button = QPushButton(QgsApplication.getThemeIcon("/mActionStart.svg"), tr("Plan"))
         self.plan_button.setMinimumHeight(2 * self.fontMetrics().height())
-        self.status, self.bar = plain_label(), QProgressBar()
+        self.status, self.bar, self.chart = plain_label(), QProgressBar(), Chart()
         self.stop_button = QPushButton(tr("Stop and keep the best"))
         self.cancel_button = QPushButton(tr("Cancel"))
         self.stop_button.clicked.connect(lambda: self._job and self._job.stop())
@@ -46,7 +47,7 @@ class Runner(QWidget):
         buttons = QHBoxLayout()
         buttons.addWidget(self.stop_button, 1)
         buttons.addWidget(self.cancel_button)
-        stack(self._running, self.status, self.bar).addLayout(buttons)
+        stack(self._running, self.chart, self.status, self.bar).addLayout(buttons)
         stack(self, self.plan_button, self._running)
         self._show_busy()
 
@@ -80,6 +81,7 @@ class Runner(QWidget):
 
         self._messages.clear()
         self._currency = currency
+        self.chart.clear()
         self._job = Job(title, work, succeeded, failed)
         self._job.progressed.connect(self._show_progress)
         self._show_progress(Progress(title, 0))
@@ -128,6 +130,8 @@ class Runner(QWidget):
         if progress.best_cost is not None:
             best = tr("best so far {cost}").format(cost=money(progress.best_cost, self._currency))
             text = f"{text}, {best}"
+            if progress.lower_bound:
+                self.chart.add(progress.best_cost, progress.lower_bound)
         self.status.setText(text)
         self.bar.setValue(round(100 * progress.fraction))
         self.stop_button.setEnabled(progress.best_cost is not None)

@@ -9,11 +9,13 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable
 from pathlib import Path
+from typing import Callable
 
 from qgis.core import (
     QgsCoordinateTransformContext,
     QgsFeature,
     QgsFeatureRequest,
+    QgsFeatureSource,
     QgsFields,
     QgsVectorFileWriter,
     QgsVectorLayer,
@@ -28,17 +30,26 @@ class Snapshot:
     """Made on the main thread. It can be written on any, even after the layer is removed."""
 
     def __init__(
-        self, layer: QgsVectorLayer, field_names: Iterable[str], selected_only: bool
+        self,
+        about: QgsFeatureSource,
+        read: Callable[[QgsFeatureRequest], Iterable[QgsFeature]],
+        field_names: Iterable[str],
+        selected: set[int] | None = None,
     ) -> None:
-        self.name = re.sub(r"^(gpkg|sqlite_|\W|_)+|[^\w .-]", "", layer.name()).strip() or "layer"
-        self._source = QgsVectorLayerFeatureSource(layer)
-        self._crs = layer.crs()
-        self._type = QgsWkbTypes.Type.Unknown if layer.isSpatial() else QgsWkbTypes.Type.NoGeometry
-        self._indexes = sorted({layer.fields().lookupField(name) for name in field_names})
+        name = re.sub(r"^(gpkg|sqlite_|\W|_)+|[^\w .-]", "", about.sourceName())
+        self.name, self._crs = name.strip() or "layer", about.sourceCrs()
+        self._read, self._selected = read, selected
+        kinds = QgsWkbTypes.Type
+        self._type = kinds.NoGeometry if about.wkbType() == kinds.NoGeometry else kinds.Unknown
+        self._indexes = sorted({about.fields().lookupField(name) for name in field_names} - {-1})
         self._fields = QgsFields()
         for index in self._indexes:
-            self._fields.append(layer.fields().at(index))
-        self._selected = set(layer.selectedFeatureIds()) if selected_only else None
+            self._fields.append(about.fields().at(index))
+
+    @classmethod
+    def of_layer(cls, layer: QgsVectorLayer, names: Iterable[str], selected_only: bool) -> Snapshot:
+        selected = set(layer.selectedFeatureIds()) if selected_only else None
+        return cls(layer, QgsVectorLayerFeatureSource(layer).getFeatures, names, selected)
 
     def write(self, path: Path, monitor: Monitor) -> None:
         options = QgsVectorFileWriter.SaveVectorOptions()
@@ -67,7 +78,7 @@ class Snapshot:
         # The selection is not given to the request, which would return its rows in any order.
         request = QgsFeatureRequest().setSubsetOfAttributes(self._indexes)
         copy = QgsFeature(self._fields)
-        for count, feature in enumerate(self._source.getFeatures(request)):
+        for count, feature in enumerate(self._read(request)):
             if count % 1000 == 0:
                 monitor.checkpoint()
             if self._selected is None or feature.id() in self._selected:

@@ -86,7 +86,6 @@ def _move(transformer: pyproj.Transformer, xy: np.ndarray) -> np.ndarray:
 
 
 def misplaced(table: Table, position: int) -> InputError:
-    assert table.geometry is not None and table.crs is not None
     x, y = shapely.get_coordinates(table.geometry[position])[0]
     problem = tr(
         "({x:.10g}, {y:.10g}) is not a usable position in {crs}. Check the layer's CRS, and that "

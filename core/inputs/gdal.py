@@ -32,6 +32,18 @@ SHAPE = "\0shape"
 _MEND = "ignore" if shapely.__version__.startswith("2.0") else "fix"
 
 
+def layer_names(path: Path) -> list[str]:
+    if HAS_PYOGRIO:
+        import pyogrio
+
+        names = [row[0] for row in pyogrio.list_layers(path)]
+    else:
+        import fiona
+
+        names = fiona.listlayers(str(path))
+    return [name for name in names if name != "layer_styles"]
+
+
 class GdalLayer:
     def __init__(self, layer: Layer, path: Path, encoding: str | None = None) -> None:
         self._layer, self._path = layer, path
@@ -51,15 +63,7 @@ class GdalLayer:
             return pd.concat(parts) if parts else pd.DataFrame(columns=[*names, SHAPE])
 
     def _choose_layer(self) -> str:
-        if HAS_PYOGRIO:
-            import pyogrio
-
-            names = [row[0] for row in pyogrio.list_layers(self._path)]
-        else:
-            import fiona
-
-            names = fiona.listlayers(str(self._path))
-        names, layer = [name for name in names if name != "layer_styles"], self._layer
+        names, layer = layer_names(self._path), self._layer
         wanted = [name for name in names if name.casefold() == (layer.layer or name).casefold()]
         if layer.layer in names or len(wanted) == 1:
             return str(layer.layer if layer.layer in names else wanted[0])

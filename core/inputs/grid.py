@@ -12,9 +12,11 @@ import shapely
 from ...i18n import tr
 from ..monitor import Monitor
 from ..study.layers import Layer
+from ..wording import some
 from .table import Table, find_field, match_fields, row_error
 
 HEADER_WITHIN = 50
+_TOTALS = ("total", "totals", "subtotal", "grand total", "sum")
 _SHAPE_COLUMNS = ("wkt", "geometry", "geom", "the_geom")
 
 
@@ -35,7 +37,7 @@ def grid_table(
     shapes = next(filter(None, (find_field(name, header) for name in _SHAPE_COLUMNS)), None)
     kept = [*places.values(), *([header.index(shapes)] if shapes and not layer.x_field else [])]
     columns: list[list[Any]] = [[] for _ in kept]
-    rows, width = [], len(header)
+    rows, totals, width = [], [], len(header)
     for number, cells in lines:
         if number % 10_000 == 0:
             monitor.checkpoint()
@@ -44,6 +46,9 @@ def grid_table(
         if any(map(_is_filled, cells[width:])):
             problem = tr("it has more cells than the header. Put texts with a separator in quotes.")
             raise row_error(layer.title, number, problem)
+        if str(next(filter(_is_filled, cells))).strip(" :").casefold() in _TOTALS:
+            totals.append(number)
+            continue
         rows.append(number)
         for column, place in zip(columns, kept):
             column.append(cells[place] if place < len(cells) else "")
@@ -51,7 +56,10 @@ def grid_table(
     geometry = None
     if len(columns) > len(places):
         geometry = shapely.from_wkt(np.array([*map(str, columns[-1])], object), on_invalid="ignore")
-    return Table(layer, np.array(rows, dtype=int), fields, geometry)
+    table = Table(layer, np.array(rows, dtype=int), fields, geometry)
+    if totals:
+        table.warn(tr("rows of totals are passed over (rows {rows}).").format(rows=some(totals)))
+    return table
 
 
 def _is_filled(cell: Any) -> bool:

@@ -23,7 +23,6 @@ _BEYOND_ITS_AREA_DEGREES = 6
 
 def without_placeholders(table: Table) -> Table:
     """Rows at exactly 0, 0 lose their geometry, if all others lie far from there."""
-    assert table.geometry is not None and table.crs is not None
     reach = np.abs(shapely.bounds(table.geometry)).max(axis=1)
     others = reach[reach > 0]
     far = _PLACEHOLDER_DEGREES if table.crs.is_geographic else _PLACEHOLDER_UNITS
@@ -35,7 +34,6 @@ def without_placeholders(table: Table) -> Table:
 
 def check_axes(table: Table) -> None:
     """Refuse a layer whose X and Y are plainly swapped, or are degrees under a CRS in metres."""
-    assert table.crs is not None
     layer, xy = table.layer, _corners(table)[1]
     if not len(xy):
         return
@@ -125,7 +123,6 @@ def _km_from(table: Table, xy: np.ndarray, centre: np.ndarray) -> np.ndarray:
 
 
 def _is_in_area(table: Table, xy: np.ndarray) -> bool:
-    assert table.crs is not None
     area = table.crs.area_of_use or _registered(table.crs).area_of_use
     if area is None or area.west > area.east:
         return True

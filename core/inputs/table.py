@@ -6,10 +6,10 @@ import difflib
 import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 import pandas as pd
-import pyproj
 
 from ...i18n import tr
 from .. import limits
@@ -32,8 +32,8 @@ class Table:
     layer: Layer
     rows: np.ndarray
     fields: pd.DataFrame
-    geometry: np.ndarray | None = None
-    crs: pyproj.CRS | None = None
+    geometry: Any = None  # an array of shapes, and a pyproj.CRS, once they are known
+    crs: Any = None
     at_origin: np.ndarray | None = None
     typed: bool = False
     notes: list[str] = field(default_factory=list)
@@ -87,7 +87,7 @@ def find_field(name: str, names: Sequence[str]) -> str | None:
 
 
 def _folded(name: str) -> str:
-    return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
+    return " ".join(unicodedata.normalize("NFKC", name).casefold().replace("_", " ").split())
 
 
 def refuse_too_many_rows(layer: Layer, count: int) -> None:

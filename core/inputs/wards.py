@@ -28,7 +28,6 @@ class Wards:
 
 
 def read_wards(table: Table, crs: pyproj.CRS, customers_xy: np.ndarray) -> Wards:
-    assert table.geometry is not None
     drawn = reproject(table, table.geometry, crs)
     shapes = valid_polygons(drawn)
     usable = ~shapely.is_empty(shapes)

@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from ..geography.load_points import LoadPoints
+from .appraisal import Appraisal
 from .case import Case, Decisions
-from .check import Appraisal
 from .plan import LoadPoint, Substation
 
 
@@ -16,7 +16,7 @@ def describe_substations(
     customers = np.bincount(decisions.supplier, load_points.customers, len(case.sites))
     substations = []
     for index, added_mva in decisions.added_mva.items():
-        site, load_mva = case.sites[index], appraisal.load_mva[index]
+        site, load_mva = case.sites[index], appraisal.services[index].load_mva
         capacity_mva = sum(site.installed_mva + added_mva)
         status = ("expanded" if added_mva else "existing") if site.installed_mva else "new"
         substations.append(

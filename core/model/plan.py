@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from ...i18n import tr
 
+FORMAT = 1
 COST_LABELS = {
     "substations": tr("Substations"),
     "feeders": tr("Feeders"),
@@ -73,3 +74,8 @@ class Plan:
     assignment: dict[str, str]
     warnings: tuple[str, ...]
     solver: SolverRecord
+
+    @property
+    def gap(self) -> float | None:
+        """The most that this plan can cost above the cheapest possible one, as a share."""
+        return self.costs.total / self.lower_bound - 1 if self.lower_bound else None

@@ -13,7 +13,8 @@ from typing import Any
 import geopandas as gpd
 
 from ...i18n import tr
-from ..inputs.gdal import ENGINE, HAS_PYOGRIO, SLICE_ROWS
+from ..errors import InputError
+from ..inputs.gdal import ENGINE, HAS_PYOGRIO, SLICE_ROWS, layer_names
 from ..monitor import Monitor
 
 PLAN_LAYERS_FILE = "plan.gpkg"
@@ -28,14 +29,28 @@ def write_layers(layers: Mapping[str, gpd.GeoDataFrame], path: Path, monitor: Mo
             monitor.checkpoint()
             # Version 1.2 opens without a warning in every QGIS that the plugin supports.
             options = {"mode": "a"} if start else {"VERSION": "1.2"}
-            with gdal_writing():
+            with gdal_faults():
                 part = frame.iloc[start : start + step]
                 part.to_file(path, "GPKG", layer=name, engine=ENGINE, index=False, **options)
     _require_whole(layers, path)
 
 
+def read_layers(path: Path, *names: str) -> Iterator[tuple[str, gpd.GeoDataFrame]]:
+    """The named layers of one of our own files, or all of them."""
+    try:
+        with gdal_faults():
+            names = names or tuple(layer_names(path))
+        for name in names:
+            with gdal_faults():
+                frame = gpd.read_file(path, layer=name, engine=ENGINE)
+            yield name, frame
+    except OSError:
+        message = tr("The layers in {file} cannot be read. Put the file back, or plan again.")
+        raise InputError(message.format(file=path)) from None
+
+
 @contextmanager
-def gdal_writing() -> Iterator[None]:
+def gdal_faults() -> Iterator[None]:
     """Turn GDAL's faults, which come in many types, into OSError.
 
     fiona does not raise those that occur as a file is closed, but hands them to Python's hooks.
@@ -65,10 +80,11 @@ def gdal_writing() -> Iterator[None]:
 
 def _require_whole(layers: Mapping[str, gpd.GeoDataFrame], path: Path) -> None:
     """On a full disk GDAL can lose rows, or their spatial index, and still report success."""
-    with gdal_writing(), closing(sqlite3.connect(path)) as file:
+    with gdal_faults(), closing(sqlite3.connect(path)) as file:
         for name, frame in layers.items():
             drawn = (~frame.geometry.isna() & ~frame.geometry.is_empty).sum()
             for table, count in ((name, len(frame)), (f"rtree_{name}_geom", drawn)):
-                query = f'SELECT count(*) FROM "{table}"'  # nosec B608: the names are our own
+                # The tables' names are our own, never a user's.
+                query = f'SELECT count(*) FROM "{table}"'  # nosec B608
                 if len(frame) and file.execute(query).fetchone()[0] != count:
                     raise OSError(tr("the layer {name} is incomplete").format(name=name))

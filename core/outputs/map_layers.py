@@ -13,8 +13,7 @@ from ..geography.load_points import LoadPoints
 from ..geography.shapes import domain_shapes
 from ..geography.tiling import dissolve
 from ..inputs.reading import Demand
-from ..model.check import Feeder
-from ..model.plan import Plan
+from ..model.outcome import Outcome
 from ..wording import units_text
 
 Layers = dict[str, gpd.GeoDataFrame]
@@ -28,6 +27,8 @@ def demand_layers(demand: Demand, load_points: LoadPoints) -> Layers:
         "domains": _layer(columns, domain_shapes(load_points, demand.customers.xy), demand.crs),
         "load_points": _layer(columns, shapely.points(load_points.xy), demand.crs),
     }
+    area_km2 = shapely.area(np.asarray(layers["domains"].geometry.array)) / 1e6
+    layers["domains"]["mva_per_km2"] = load_points.mva / np.where(area_km2 > 0, area_km2, np.nan)
     left_out = demand.customers.left_out.reset_index(drop=True)
     if len(left_out):
         points = shapely.points(left_out[["x", "y"]].to_numpy())
@@ -36,18 +37,18 @@ def demand_layers(demand: Demand, load_points: LoadPoints) -> Layers:
     return layers
 
 
-def plan_layers(
-    plan: Plan, feeders: tuple[Feeder, ...], demand: Demand, load_points: LoadPoints
-) -> Layers:
+def plan_layers(outcome: Outcome, demand: Demand, load_points: LoadPoints) -> Layers:
+    plan, feeders = outcome.plan, outcome.appraisal.feeders
     layers = demand_layers(demand, load_points)
     index_of = {substation.id: index for index, substation in enumerate(plan.substations)}
     supplier_ids = np.array([plan.assignment[name] for name in load_points.ids], dtype=object)
     supplier = np.array([index_of[name] for name in supplier_ids])
     for name in ("domains", "load_points"):
         layers[name].insert(1, "substation", supplier_ids)
+    layers["domains"]["voltage_drop"] = [feeder.voltage_drop for feeder in feeders]
 
     sites_xy = np.array([(substation.x, substation.y) for substation in plan.substations])
-    substations = _layer(_substation_columns(plan), shapely.points(sites_xy), plan.crs)
+    substations = _layer(_substation_columns(outcome), shapely.points(sites_xy), plan.crs)
     areas = dissolve(np.asarray(layers["domains"].geometry.array), supplier, len(sites_xy))
     service_areas = _layer(
         substations[["substation", "name", "load_mva", "loading", "customers"]], areas, plan.crs
@@ -89,7 +90,7 @@ def plan_layers(
     }
 
 
-def _substation_columns(plan: Plan) -> list[dict[str, Any]]:
+def _substation_columns(outcome: Outcome) -> list[dict[str, Any]]:
     return [
         {
             "substation": substation.id,
@@ -99,11 +100,13 @@ def _substation_columns(plan: Plan) -> list[dict[str, Any]]:
             "installed": units_text(substation.installed_mva),
             "added": units_text(substation.added_mva),
             "capacity_mva": substation.capacity_mva,
-            "load_mva": substation.load_mva,
             "loading": substation.loading,
             "customers": substation.customers,
+            **vars(service),
         }
-        for substation in plan.substations
+        for substation, service in zip(
+            outcome.plan.substations, outcome.appraisal.services.values()
+        )
     ]
 
 

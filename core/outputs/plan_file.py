@@ -9,10 +9,9 @@ from pathlib import Path
 
 from ...i18n import tr
 from ..errors import InputError
-from ..model.plan import Costs, LoadPoint, Plan, SolverRecord, Substation
+from ..model.plan import FORMAT, Costs, LoadPoint, Plan, SolverRecord, Substation
 from ..storage import read_json
 
-FORMAT = 1
 PLAN_FILE = "plan.json"
 
 
@@ -21,10 +20,13 @@ def write_plan(plan: Plan, folder: Path) -> None:
     (folder / PLAN_FILE).write_text(text + "\n", encoding="utf-8")
 
 
+def plan_path(path: Path) -> Path:
+    return path / PLAN_FILE if path.is_dir() else path
+
+
 def read_plan(path: str | os.PathLike[str]) -> Plan:
     """Read a plan.json, or the one in a result folder."""
-    path = Path(path)
-    path = path / PLAN_FILE if path.is_dir() else path
+    path = plan_path(Path(path))
     document = read_json(path, FORMAT)
     try:
         substations = (

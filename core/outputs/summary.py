@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 
 from ...i18n import tr
-from ..model.plan import Plan
+from ..model.plan import Plan, Substation
 from ..wording import money, units_text
 
 
@@ -34,11 +34,24 @@ def headline(plan: Plan, currency: str) -> str:
 
 def assurance(plan: Plan) -> str:
     """How good the plan is proved to be. The share is rounded up, so that the claim stays true."""
-    if not plan.lower_bound:
+    if plan.gap is None:
         return tr("The search ended too soon to prove how good this plan is.")
-    percent = math.ceil(1e4 * (plan.costs.total / plan.lower_bound - 1)) / 100
+    percent = math.ceil(1e4 * plan.gap) / 100
     text = tr("This plan costs at most {percent:,.2f}% above the cheapest possible plan.")
     return text.format(percent=percent)
+
+
+def work_at(substation: Substation) -> str:
+    """What happens at one substation, and what it then carries."""
+    text = {
+        "new": tr("Build with {added} MVA."),
+        "expanded": tr("Add {added} MVA to the {installed} MVA in service."),
+        "existing": tr("Keep the {installed} MVA in service."),
+    }[substation.status].format(
+        added=units_text(substation.added_mva), installed=units_text(substation.installed_mva)
+    )
+    carries = tr("It then carries {load:,.1f} MVA of its {capacity:,g} MVA.")
+    return f"{text} {carries.format(load=substation.load_mva, capacity=substation.capacity_mva)}"
 
 
 def works(plan: Plan) -> list[str]:

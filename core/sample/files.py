@@ -7,7 +7,7 @@ from pathlib import Path
 from ...i18n import tr
 from ..errors import InputError
 from ..inputs.gdal import ENGINE
-from ..outputs.geopackage import gdal_writing
+from ..outputs.geopackage import gdal_faults
 from ..storage import new_folder
 from ..study.assumptions import Economics
 from ..study.file import STUDY_FILE, save_study
@@ -30,7 +30,7 @@ def write_sample(folder: Path, customers: int = DEFAULT_CUSTOMERS) -> Path:
     with new_folder(folder) as draft:
         today_kva = _HORIZON_KVA / (1 + _GROWTH_RATE) ** Economics().years
         for name, layer in generate_town(customers, today_kva).items():
-            with gdal_writing():
+            with gdal_faults():
                 layer.to_file(draft / f"{name}.shp", engine=ENGINE, encoding="utf-8")
         save_study(_study(draft), draft / STUDY_FILE)
         note = tr(

@@ -137,6 +137,33 @@ class Conductor(Settings):
 
 
 @dataclass(frozen=True)
+class SiteRule(Settings):
+    """What the planner has decided for one site. It overrides the site's own fields."""
+
+    rule: str = setting(
+        "free",
+        Choice(
+            {
+                "free": tr("The search decides"),
+                "required": tr("Required"),
+                "excluded": tr("Excluded"),
+            }
+        ),
+        tr("Rule"),
+        tip=tr("An existing substation that is excluded stays in service, but is not expanded."),
+    )
+    max_transformers: int | None = setting(
+        None,
+        Number(1, MOST_TRANSFORMERS, whole=True),
+        tr("Most units"),
+        tip=tr("This site's own limit, installed units included."),
+    )
+    max_mva: float | None = setting(
+        None, Number(0.001, 1e6), tr("Most MVA"), tip=tr("This site's own limit on its capacity.")
+    )
+
+
+@dataclass(frozen=True)
 class Solver(Settings):
     method: str = setting(
         "hybrid",
@@ -183,3 +210,6 @@ class Solver(Settings):
         "%",
         tr("The share of the published method's plans that ASSA redraws in each generation."),
     )
+
+    def uses(self, name: str) -> bool:
+        return self.method == "paper" or name not in ("population", "expert_rate", "selection_rate")

@@ -133,6 +133,9 @@ class Domains(Layer):
         ),
     )
 
+    def uses(self, name: str) -> bool:
+        return name != "cell_m" or self.method == "grid"
+
     def validate(self) -> None:
         if self.method == "polygons":
             super().validate()

@@ -78,13 +78,21 @@ class Choice:
 
 
 @dataclass(frozen=True)
-class Names:
-    """Ids that lead to ids."""
+class ById:
+    """A value for each of some ids."""
 
-    def accept(self, value: Any) -> dict[str, str]:
+    rule: Rule
+
+    def accept(self, value: Any) -> dict[str, Any]:
         if not isinstance(value, dict):
-            raise refuse(value, tr("pairs of ids in curly brackets"))
-        return {Text().accept(key): Text().accept(name) for key, name in value.items()}
+            raise refuse(value, tr("ids with their values, in curly brackets"))
+        accepted = {}
+        for name, entry in value.items():
+            try:
+                accepted[Text().accept(name)] = self.rule.accept(entry)
+            except SettingError as error:
+                raise error.under(ascii(name)[1:-1]) from None
+        return accepted
 
 
 @dataclass(frozen=True)
@@ -140,6 +148,10 @@ class Settings:
     def validate(self) -> None:
         """Check the rules that tie several settings together."""
 
+    def uses(self, name: str) -> bool:
+        """Whether a setting has any effect, given the others."""
+        return True
+
     @classmethod
     def from_document(cls: type[S], document: Any) -> S:
         if not isinstance(document, dict):
@@ -161,6 +173,8 @@ class Settings:
         def plain(value: Any) -> Any:
             if isinstance(value, tuple):
                 return [plain(row) for row in value]
+            if isinstance(value, dict):
+                return {name: plain(entry) for name, entry in value.items()}
             return value.to_document() if isinstance(value, Settings) else value
 
         values = ((field.name, getattr(self, field.name)) for field in dataclasses.fields(self))

@@ -10,9 +10,9 @@ from typing import Callable, TypeVar
 
 from ... import resources
 from ...i18n import tr
-from .assumptions import Conductor, Economics, Network, Solver, Transformer
+from .assumptions import Conductor, Economics, Network, SiteRule, Solver, Transformer
 from .layers import CustomerLayer, Domains, Layer, SiteLayer
-from .rules import REQUIRED, Names, Number, Rows, Section, SettingError, Settings, Text, setting
+from .rules import REQUIRED, ById, Number, Rows, Section, SettingError, Settings, Text, setting
 
 FORMAT = 1
 MAX_TRANSFORMER_SETS = 5000
@@ -72,7 +72,10 @@ class Study(DemandStudy):
     """A validated study. Its attributes are the keys of the study file."""
 
     sites: tuple[SiteLayer, ...] = setting((), Rows(SiteLayer), tr("Sites"))
-    pins: dict[str, str] | None = setting(None, Names(), tr("Pins"))
+    pins: dict[str, str] | None = setting(None, ById(Text()), tr("Pins"))
+    site_rules: dict[str, SiteRule] | None = setting(
+        None, ById(Section(SiteRule)), tr("Site rules")
+    )
 
 
 def layers_in(study: Study) -> list[Layer]:

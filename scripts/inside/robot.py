@@ -15,7 +15,15 @@ import qgis.utils
 from qgis.core import QgsApplication, QgsProject
 from qgis.PyQt.QtCore import QEvent, QEventLoop, Qt, QTimer
 from qgis.PyQt.QtTest import QTest
-from qgis.PyQt.QtWidgets import QAction, QApplication, QFileDialog, QLabel, QLineEdit, QWidget
+from qgis.PyQt.QtWidgets import (
+    QAction,
+    QApplication,
+    QComboBox,
+    QFileDialog,
+    QLabel,
+    QLineEdit,
+    QWidget,
+)
 
 FOLDER = Path(os.environ["ROBOT_FOLDER"])
 HEADLESS = "ROBOT_HEADLESS" in os.environ
@@ -104,6 +112,23 @@ def press(panel: Any, button: QWidget, file: Path | None = None) -> None:
         typist.start(200)
     click(button)
     typist.stop()
+    wait_until(lambda: not panel.runner.busy)
+
+
+def choose(panel: Any, box: QComboBox, text: str) -> None:
+    """Open a list, and pick an entry with the keyboard."""
+    if box.findText(text) < 0:
+        raise AssertionError(f"“{text}” is not in the list")
+    box.showPopup()
+    box.view().setCurrentIndex(box.model().index(box.findText(text), 0))
+    QTest.keyClick(box.view(), Qt.Key.Key_Return)
+    wait_until(lambda: not panel.runner.busy)
+
+
+def open_tab(panel: Any, title: str) -> None:
+    bar = panel.tabs.tabBar()
+    index = [bar.tabText(number) for number in range(bar.count())].index(title)
+    QTest.mouseClick(bar, Qt.MouseButton.LeftButton, pos=bar.tabRect(index).center())
     wait_until(lambda: not panel.runner.busy)
 
 

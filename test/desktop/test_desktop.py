@@ -1,14 +1,19 @@
 """The plugin in the real QGIS desktop, installed from its ZIP into a clean profile."""
 
+import os
+import shutil
 import subprocess
+import sysconfig
 from pathlib import Path
 
+from substation_planner.core import read_plan
 from substation_planner.scripts.desktop import run_in_desktop
+from substation_planner.scripts.make_zip import make_zip
 from support.studies import write_study
 
 
 def perform(scenario, folder):
-    status = run_in_desktop(Path(__file__).parent / "scenarios" / scenario, folder, timeout=150)
+    status = run_in_desktop(Path(__file__).parent / "scenarios" / scenario, folder, timeout=240)
     assert (status, (folder / "passed").exists()) == (0, True), (folder / "qgis.log").read_text()
 
 
@@ -25,3 +30,43 @@ def test_fifty_runs_neither_crash_nor_leak_layers(tmp_path):
     settings = {"crs": "EPSG:25833", "solver": {"generations": 1}}
     write_study(tmp_path / "study", [(1, 1, 4), (2, 0, 5)], [(0, 0, "15", "")], **settings)
     perform("fifty_runs.py", tmp_path)
+
+
+def test_what_if_and_hand_over(tmp_path):
+    perform("what_if.py", tmp_path)
+    assert (tmp_path / "atlas.pdf").exists()
+
+
+def test_qgis_process_runs_a_study_and_exports_its_map(town, tmp_path):
+    plugins = tmp_path / "profiles/default/python/plugins"
+    shutil.unpack_archive(make_zip(tmp_path), plugins)
+    environment = {
+        **os.environ,
+        "QGIS_CUSTOM_CONFIG_PATH": str(tmp_path),
+        "PYTHONPATH": sysconfig.get_path("purelib"),
+    }
+    # Debian 12's wrapper script passes a flag that the program rejects.
+    program, plan = shutil.which("qgis_process.bin") or "qgis_process", tmp_path / "plan"
+    for arguments in (
+        ["plugins", "enable", "substation_planner"],
+        [
+            "run",
+            "substationplanner:runstudy",
+            f"--STUDY={town}",
+            "--TIME_LIMIT=1",
+            f"--OUTPUT={plan}",
+        ],
+        [
+            "run",
+            "substationplanner:exportmap",
+            f"--PLAN={plan}",
+            "--ATLAS=true",
+            f"--OUTPUT={plan}.pdf",
+        ],
+    ):
+        done = subprocess.run(
+            [program, *arguments], env=environment, capture_output=True, text=True
+        )
+        assert done.returncode == 0, done.stdout + done.stderr
+    text = subprocess.run(["pdftotext", f"{plan}.pdf", "-"], capture_output=True, text=True).stdout
+    assert text.count("Made with Substation Planner") == 1 + len(read_plan(plan).substations)

@@ -7,7 +7,7 @@ from qgis.core import QgsProject
 from qgis.PyQt.QtCore import QEventLoop, QTimer
 from qgis.PyQt.QtWidgets import QFileDialog, QLabel
 
-from substation_planner.ui import commands
+from substation_planner.ui import dialogs
 
 
 def wait_until(condition, seconds=120):
@@ -23,11 +23,18 @@ def press(panel, button, file=None):
     """Click, answer any file dialog with `file`, and wait. Returns the message bar's text."""
     with (
         mock.patch.object(QFileDialog, "getOpenFileName", return_value=(str(file), "")),
-        mock.patch.object(commands, "_ask_where", return_value=file),
+        mock.patch.object(dialogs, "file_to_save", return_value=file),
     ):
-        button.click()
+        button.click() if hasattr(button, "click") else button.trigger()
     wait_until(lambda: not panel.runner.busy)
     return message(panel)
+
+
+def choose(panel, box, text):
+    assert box.findText(text) >= 0
+    box.setCurrentIndex(box.findText(text))
+    box.activated.emit(box.currentIndex())
+    wait_until(lambda: not panel.runner.busy)
 
 
 def message(panel):

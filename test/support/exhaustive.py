@@ -53,25 +53,26 @@ def optimum(case):
     costs = [
         {s: _site_cost(case, site, list(s)) for s in subsets} for site in range(len(case.sites))
     ]
+    choices = [[case.pins[j]] if j in case.pins else range(len(costs)) for j in loads]
     return min(
         sum(
             table[tuple(j for j in loads if supplier[j] == site)]
             for site, table in enumerate(costs)
         )
-        for supplier in itertools.product(range(len(costs)), repeat=len(loads))
+        for supplier in itertools.product(*choices)
     )
 
 
 def _site_cost(case, site, loads):
     place, study = case.sites[site], case.study
-    if not loads and not place.installed_mva:
+    if not loads and not place.installed_mva and place.rule != "required":
         return 0
     ids = tuple(case.load_ids[j] for j in loads)
     alone = Case(study, (place,), ids, case.demand_mva[loads], case.length_km[[site]][:, loads])
     sizes = [unit.mva for unit in study.transformers]
     appraisals = [
         appraise(alone, Decisions({0: added}, (0,) * len(loads)))
-        for count in range(study.network.max_transformers + 1)
+        for count in range(max(study.network.max_transformers, place.max_transformers or 0) + 1)
         for added in itertools.combinations_with_replacement(sizes, count)
     ]
     return min((a.costs.total for a in appraisals if not a.breaches), default=math.inf)

@@ -50,6 +50,22 @@ def write_study(folder, loads, sites, **changes):
     return folder / "study.json"
 
 
+AWKWARD_NAMES = ["=1+1", "<b>", "[% 1 + 1 %]", "O'Neil", "../x", "همدان"]
+
+
+def study_with_awkward_names(folder):
+    """Each name is a site's id too. The first must grow, and the others have an odd size."""
+    places = range(0, 8 * len(AWKWARD_NAMES), 8)
+    loads = [(0, 1, 9), *((x, 2, 5) for x in places)]
+    sites = [(x, 0, "16" if x else "15", "") for x in places]
+    file = write_study(folder, loads, sites, name="<b>Town", solver={"generations": 3})
+    text = (folder / "sites.csv").read_text()
+    for number, name in enumerate(AWKWARD_NAMES, 1):
+        text = text.replace(f"S{number},", f"{name},")
+    (folder / "sites.csv").write_text(text, encoding="utf-8")
+    return file
+
+
 def quick(study_file, generations=3, **solver):
     study = load_study(study_file)
     return replace(study, solver=replace(study.solver, generations=generations, **solver))

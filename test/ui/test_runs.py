@@ -4,7 +4,7 @@ import pytest
 from qgis.core import QgsApplication, QgsProject, QgsVectorLayer
 
 from substation_planner.core import run_study
-from substation_planner.ui import commands
+from substation_planner.ui.commands import study as commands
 from support.driving import layer_named, message, open_study, plan, press, wait_until
 from support.studies import quick, referee
 
@@ -29,7 +29,7 @@ def test_the_panel_gives_the_plan_that_the_core_gives(panel, town):
     assert result.plan.costs == run_study(quick(town, generations=2)).costs
     assert set(result.layers()) == ROLES
     assert len(QgsProject.instance().layerTreeRoot().findGroups()[0].children()) == len(ROLES)
-    assert panel.result_view.amounts["total"].text() == f"{result.plan.costs.total:,.0f} USD"
+    assert panel.result_view.costs.amounts["total"].text() == f"{result.plan.costs.total:,.0f} USD"
 
 
 def test_the_styles_are_stored_in_the_geopackage(panel, town):

@@ -105,8 +105,8 @@ def test_a_wrong_unit_is_pointed_out_before_a_run(panel, town):
 def test_the_culprits_are_ringed_until_the_next_command(panel, tmp_path):
     open_study(panel, write_study(tmp_path, [(1, 0, 4), (90, 0, 9)], [(0, 0, "30", "")]))
     assert "No site reaches these load points" in press(panel, panel.runner.plan_button)
-    (ring,) = panel.highlight.band.asGeometry().asMultiPoint()
+    (ring,) = panel.highlight.bands[0].asGeometry().asMultiPoint()
     assert (ring.x(), ring.y()) == pytest.approx(ORIGIN + (90_000, 0))
     assert panel.iface.mapCanvas().extent().contains(ring)
     press(panel, panel.form.preview_button)
-    assert panel.highlight.band is None
+    assert not panel.highlight.bands

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
+from qgis.core import QgsVectorLayer
 from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtWidgets import QWidget
 
@@ -38,6 +39,17 @@ class LayerList(QWidget):
         self.pickers.append(picker)
         self.layout().addWidget(picker)
         self.changed.emit()
+
+    def include(self, layer: QgsVectorLayer) -> LayerPicker | None:
+        """Add the layer, in a blank place if there is one. Returns None if it is there already."""
+        chosen = [picker.layers.currentLayer() for picker in self.pickers]
+        if layer in chosen:
+            return None
+        if None not in chosen:
+            self.add()
+        picker = self.pickers[[*chosen, None].index(None)]
+        picker.layers.setLayer(layer)
+        return picker
 
     def state(self) -> list[dict[str, Any]]:
         return [picker.state() for picker in self.pickers]

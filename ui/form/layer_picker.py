@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any
 
-from qgis.core import QgsApplication, QgsMapLayerProxyModel, QgsProject, QgsVectorLayer
+from qgis.core import QgsMapLayerProxyModel, QgsProject, QgsVectorLayer
 from qgis.gui import QgsFieldComboBox, QgsMapLayerComboBox
 from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtWidgets import QCheckBox, QHBoxLayout, QToolButton, QWidget
@@ -13,6 +13,7 @@ from qgis.PyQt.QtWidgets import QCheckBox, QHBoxLayout, QToolButton, QWidget
 from ...core.study.layers import CustomerLayer, Domains, Layer, SiteLayer
 from ...i18n import tr
 from ..maps.result_layers import ROLE_PROPERTY
+from ..widgets import tool_button
 from .editors import fit_in_panel
 from .guesses import likely, likely_unit
 from .settings_form import SettingsForm, stack
@@ -79,11 +80,7 @@ class LayerPicker(QWidget):
         self._show_rows()
 
     def add_button(self, icon: str, tip: str) -> QToolButton:
-        button = QToolButton()
-        button.setIcon(QgsApplication.getThemeIcon(icon))
-        button.setToolTip(tip)
-        button.setAutoRaise(True)
-        self._top.addWidget(button)
+        self._top.addWidget(button := tool_button(icon, tip=tip))
         return button
 
     def state(self) -> dict[str, Any]:

@@ -6,14 +6,16 @@ from typing import Any
 
 from qgis.gui import QgsFileWidget
 from qgis.PyQt.QtCore import pyqtSignal
-from qgis.PyQt.QtWidgets import QHBoxLayout, QPushButton, QWidget
+from qgis.PyQt.QtWidgets import QPushButton, QWidget
 
 from ...core.study.assumptions import Economics, Network, Solver
 from ...core.study.layers import Domains
 from ...core.study.schema import DEFAULT_CONDUCTORS, DEFAULT_TRANSFORMERS, Study
 from ...i18n import tr
 from ..messages import plain_label
+from ..widgets import push_button, row
 from .catalogue import CatalogueTable
+from .directives import Directives
 from .layer_list import LayerList
 from .layer_picker import LayerPicker
 from .settings_form import SettingsForm, section, stack
@@ -21,6 +23,11 @@ from .settings_form import SettingsForm, section, stack
 # A first study splits its domains, because whole wards overload any conductor.
 _FIRST_STATE = {"domains": {"max_mva": 3.0}}
 _WIDE_LABELS = 22
+
+
+def candidate_button() -> QPushButton:
+    tip = tr("Click the map to add a candidate, drag one to move it, or right-click to remove it.")
+    return push_button(tr("Add candidates on the map"), tip, "/mActionCapturePoint.svg")
 
 
 class StudyForm(QWidget):
@@ -31,7 +38,8 @@ class StudyForm(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.customers, self.sites = LayerList("customers"), LayerList("sites")
-        self.demand_label = plain_label()
+        self.demand_label, self.directives = plain_label(), Directives()
+        self.candidate_button = candidate_button()
         self.domains = SettingsForm(Domains, [("method",), ("cell_m",), ("max_mva",)])
         self.wards = LayerPicker("domains")
         self.domains.layout().insertWidget(1, self.wards)
@@ -52,7 +60,14 @@ class StudyForm(QWidget):
             "solver": SettingsForm(Solver, label_chars=_WIDE_LABELS),
         }
         self._lay_out()
-        parts: list[QWidget] = [self.customers, self.sites, self.domains, self.wards, self.general]
+        parts: list[QWidget] = [
+            self.customers,
+            self.sites,
+            self.domains,
+            self.wards,
+            self.general,
+            self.directives,
+        ]
         for part in (*parts, *self.parts.values()):
             part.changed.connect(self.changed)
         self.results_folder.fileChanged.connect(self.changed)
@@ -60,15 +75,10 @@ class StudyForm(QWidget):
         self.restore(None)
 
     def _lay_out(self) -> None:
-        folder_row = QWidget()
-        line = QHBoxLayout(folder_row)
-        line.setContentsMargins(0, 0, 0, 0)
-        line.addWidget(plain_label(tr("Results in")))
-        line.addWidget(self.results_folder, 1)
         self.assumptions = section(
             tr("4  Assumptions"),
             self.general,
-            folder_row,
+            row(self.results_folder, label=tr("Results in")),
             *(
                 section(Study.__dataclass_fields__[key].metadata["label"], part, folded=True)
                 for key, part in self.parts.items()
@@ -79,7 +89,7 @@ class StudyForm(QWidget):
             self,
             section(tr("1  Customers"), self.customers, self.demand_label),
             section(tr("2  Domains"), self.domains),
-            section(tr("3  Sites"), self.sites),
+            section(tr("3  Sites"), self.sites, self.candidate_button, self.directives),
             self.assumptions,
             margin=4,
         ).addStretch()
@@ -93,6 +103,7 @@ class StudyForm(QWidget):
             "customers": self.customers.state(),
             "domains": domains,
             "sites": self.sites.state(),
+            **self.directives.state(),
             **{key: part.state() for key, part in self.parts.items()},
         }
 
@@ -100,6 +111,7 @@ class StudyForm(QWidget):
         """Show a state, or the defaults. Returns warnings about fields that are not there."""
         values: dict[str, Any] = state or _FIRST_STATE
         self.general.restore(values)
+        self.directives.restore(values)
         self.domains.restore(values["domains"])
         for key, part in self.parts.items():
             if isinstance(part, CatalogueTable):

@@ -11,6 +11,7 @@ from qgis.core import Qgis, QgsLayoutExporter, QgsPrintLayout
 from ...core.errors import InputError
 from ...core.storage import replace_file
 from ...i18n import tr
+from .georeference import georeference
 
 FORMATS = {".pdf": tr("PDF document"), ".png": tr("PNG image"), ".svg": tr("SVG drawing")}
 _IMAGE_DPI = 200
@@ -39,7 +40,11 @@ def _render(layout: QgsPrintLayout, path: Path) -> QgsLayoutExporter.ExportResul
     if path.suffix == ".pdf":
         document = QgsLayoutExporter.PdfExportSettings()
         document.textRenderFormat = Qgis.TextRenderFormat.AlwaysText
-        return exporter.exportToPdf(str(path), document)
+        document.forceVectorOutput, document.appendGeoreference = True, False
+        outcome = exporter.exportToPdf(str(path), document)
+        if outcome == QgsLayoutExporter.ExportResult.Success:
+            georeference(layout, path)
+        return outcome
     if path.suffix == ".svg":
         return exporter.exportToSvg(str(path), QgsLayoutExporter.SvgExportSettings())
     settings = QgsLayoutExporter.ImageExportSettings()

@@ -7,44 +7,28 @@ from typing import TypeVar
 
 from qgis.core import (
     QgsExpressionContextUtils,
-    QgsLayoutFrame,
     QgsLayoutItem,
-    QgsLayoutItemAttributeTable,
     QgsLayoutItemLabel,
     QgsLayoutItemLegend,
     QgsLayoutItemMap,
     QgsLayoutItemPicture,
     QgsLayoutItemScaleBar,
-    QgsLayoutMultiFrame,
-    QgsLayoutTable,
-    QgsLayoutTableColumn,
-    QgsLayoutTableStyle,
     QgsLegendRenderer,
     QgsLegendStyle,
     QgsMapLayerLegendUtils,
     QgsPrintLayout,
-    QgsScaleBarSettings,
     QgsUnitTypes,
     QgsVectorLayer,
 )
 from qgis.PyQt.QtCore import QRectF, Qt
 from qgis.PyQt.QtGui import QColor, QFont
 
+from ...core.wording import round_down
 from ...i18n import tr
 from .result_layers import ROLE_PROPERTY
 from .styles import text_format
 
 Item = TypeVar("Item", bound=QgsLayoutItem)
-_LEFT, _RIGHT = Qt.AlignmentFlag.AlignLeft, Qt.AlignmentFlag.AlignRight
-# Heading, expression, share of the table's width, and alignment.
-_COLUMNS = (
-    (tr("Substation"), "name", 0.39, _LEFT),
-    (tr("Has MVA"), "coalesce(nullif(installed, ''), '–')", 0.16, _RIGHT),
-    (tr("Add MVA"), "coalesce(nullif(added, ''), '–')", 0.16, _RIGHT),
-    (tr("Load MVA"), "format_number(load_mva, 1)", 0.16, _RIGHT),
-    (tr("Loading"), "format_number(100 * loading, 0) || '%'", 0.13, _RIGHT),
-)
-_CELL_MARGIN = 0.7
 
 
 def place(layout: QgsPrintLayout, item: Item, name: str, box: QRectF) -> Item:
@@ -60,9 +44,11 @@ def add_text(
     """A label evaluates [% … %] in its text, so a text that has one is shown through a variable."""
     label = QgsLayoutItemLabel(layout)
     if "[%" in text or "$CURRENT_DATE" in text:
-        QgsExpressionContextUtils.setLayoutVariable(layout, name, text)
-        text = f"[% @{name} %]"
+        variable = f"{name}_{layout.pageCollection().pageCount()}"
+        QgsExpressionContextUtils.setLayoutVariable(layout, variable, text)
+        text = f"[% @{variable} %]"
     label.setText(text)
+    label.setHAlign(Qt.AlignmentFlag.AlignLeft)
     if hasattr(label, "setTextFormat"):  # since QGIS 3.24
         label.setTextFormat(text_format(points, bold))
     else:
@@ -74,15 +60,13 @@ def add_scale_and_north(layout: QgsPrintLayout, map_item: QgsLayoutItemMap, fram
     bar = QgsLayoutItemScaleBar(layout)
     bar.setLinkedMap(map_item)
     bar.setStyle("Single Box")
-    in_km = map_item.extent().width() > 5000
+    in_km = map_item.extent().width() > 4000
     unit = QgsUnitTypes.DistanceUnit
     bar.setUnits(unit.DistanceKilometers if in_km else unit.DistanceMeters)
     bar.setUnitLabel("km" if in_km else "m")
     bar.setNumberOfSegments(2)
     bar.setNumberOfSegmentsLeft(0)
-    bar.setSegmentSizeMode(QgsScaleBarSettings.SegmentSizeMode.SegmentSizeFitWidth)
-    bar.setMinimumBarWidth(20)
-    bar.setMaximumBarWidth(50)
+    bar.setUnitsPerSegment(round_down(map_item.extent().width() / 8 / (1000 if in_km else 1)))
     bar.setHeight(1.5)
     bar.setLabelBarSpace(1)
     bar.setTextFormat(text_format(7))
@@ -90,11 +74,13 @@ def add_scale_and_north(layout: QgsPrintLayout, map_item: QgsLayoutItemMap, fram
     bar.setBackgroundEnabled(True)
     place(layout, bar, "scale_bar", QRectF(frame.left() + 2, frame.bottom() - 9.5, 20, 7))
     bar.resizeToMinimumWidth()
+    map_item.addLabelBlockingItem(bar)
 
     arrow = QgsLayoutItemPicture(layout)
     arrow.setPicturePath(":/images/north_arrows/layout_default_north_arrow.svg")
     arrow.setLinkedMap(map_item)
     place(layout, arrow, "north_arrow", QRectF(frame.right() - 11, frame.top() + 3, 8, 11))
+    map_item.addLabelBlockingItem(arrow)
 
 
 def add_legend(
@@ -112,10 +98,11 @@ def add_legend(
         node, role = root.addLayer(layer), layer.customProperty(ROLE_PROPERTY)
         if "[%" in layer.name():  # a legend would evaluate it
             node.setCustomProperty("legend/title-label", layer.name().replace("[%", "[\u200b%"))
-        if role == "service_areas":
+        kind = layer.renderer().type()
+        if role == "service_areas" and kind == "categorizedSymbol":
             QgsMapLayerLegendUtils.setLegendNodeOrder(node, [0])
             QgsMapLayerLegendUtils.setLegendNodeUserLabel(node, 0, tr("Service area"))
-        if role in ("substations", "service_areas"):
+        if kind != "singleSymbol":
             QgsLegendRenderer.setNodeLegendStyle(node, QgsLegendStyle.Style.Hidden)
         legend.model().refreshLayerLegend(node)
     for part in (QgsLegendStyle.Style.Subgroup, QgsLegendStyle.Style.SymbolLabel):
@@ -125,46 +112,13 @@ def add_legend(
         else:
             style.setFont(_font(7))
     legend.rstyle(QgsLegendStyle.Style.Symbol).setMargin(QgsLegendStyle.Side.Top, 1)
-    legend.setSymbolWidth(6)
+    legend.setSymbolWidth(5)
     legend.setSymbolHeight(3)
     legend.setBoxSpace(0)
     legend.setColumnCount(3)
-    legend.setColumnSpace(4)
+    legend.setColumnSpace(3)
     legend.setResizeToContents(False)
     place(layout, legend, "legend", box)
-
-
-def add_substation_table(layout: QgsPrintLayout, layer: QgsVectorLayer, box: QRectF) -> None:
-    """A table that is too long for its box goes on over further pages."""
-    table = QgsLayoutItemAttributeTable.create(layout)
-    layout.addMultiFrame(table)
-    table.setVectorLayer(layer)
-    table.setMaximumNumberOfFeatures(layer.featureCount())
-    columns = []
-    for heading, expression, share, alignment in _COLUMNS:
-        column = QgsLayoutTableColumn(heading)
-        column.setAttribute(expression)
-        column.setWidth(share * (box.width() - 2 * _CELL_MARGIN * len(_COLUMNS) - 1))
-        column.setHAlignment(alignment)
-        columns.append(column)
-    table.setColumns(columns)
-    table.refreshAttributes()  # or QGIS 3.22 measures the old columns, and writes past its memory
-    table.setHeaderTextFormat(text_format(6.5, bold=True))
-    table.setContentTextFormat(text_format(6.5))
-    table.setHeaderMode(QgsLayoutTable.HeaderMode.AllFrames)
-    table.setWrapBehavior(QgsLayoutTable.WrapBehavior.WrapText)
-    table.setCellMargin(_CELL_MARGIN)
-    table.setVerticalGrid(False)
-    table.setGridColor(QColor("#BBBBBB"))
-    table.setGridStrokeWidth(0.1)
-    shaded = QgsLayoutTableStyle()
-    shaded.enabled, shaded.cellBackgroundColor = True, QColor("#EEEEEE")
-    table.setCellStyle(QgsLayoutTable.CellStyleGroup.HeaderRow, shaded)
-    frame = QgsLayoutFrame(layout, table)
-    frame.setId("substation_table")
-    frame.attemptSetSceneRect(box)
-    table.addFrame(frame)
-    table.setResizeMode(QgsLayoutMultiFrame.ResizeMode.RepeatUntilFinished)
 
 
 def _font(points: float, bold: bool = False) -> QFont:

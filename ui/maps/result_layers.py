@@ -15,6 +15,7 @@ _KIND_PROPERTY = "substation_planner/kind"
 # From the top of the map down.
 TITLES = {
     "substations": tr("Substations"),
+    "changes": tr("Changed supplier"),
     "left_out": tr("Customers left out"),
     "load_points": tr("Load points"),
     "feeders": tr("Feeders"),
@@ -27,7 +28,7 @@ TITLES = {
 def roles_in(geopackage: Path) -> list[str]:
     parts = QgsProviderRegistry.instance().providerMetadata("ogr").querySublayers(str(geopackage))
     present = {part.name() for part in parts}
-    if "domains" not in present:
+    if not present & {"domains", "changes"}:
         message = tr("The layers in {file} cannot be read. Put the file back, or plan again.")
         raise InputError(message.format(file=geopackage))
     return [role for role in TITLES if role in present]
@@ -40,8 +41,11 @@ def store_style(geopackage: Path, role: str) -> None:
     layer.saveStyleToDatabase(role, "", True, "")
 
 
-def open_result_layer(geopackage: Path, role: str) -> QgsVectorLayer:
+def open_result_layer(geopackage: Path, role: str, styled: bool = True) -> QgsVectorLayer:
+    """With its stored style. A result from the command line has none, and gets ours."""
     layer = _open(geopackage, role)
+    if styled and not layer.attributeAlias(1):
+        style_layer(layer, role)
     layer.setCustomProperty(ROLE_PROPERTY, role)
     return layer
 
@@ -54,17 +58,20 @@ def _open(geopackage: Path, role: str) -> QgsVectorLayer:
 
 
 def add_group(layers: list[QgsVectorLayer], title: str, kind: str) -> None:
-    """Put the layers on top of the map. Earlier plans are hidden, and an earlier preview goes."""
+    """Put the layers on top of the map. A plan or a preview hides earlier plans.
+
+    An earlier preview or comparison goes.
+    """
     project = QgsProject.instance()
     root = project.layerTreeRoot()
     for group in root.findGroups():
-        if group.customProperty(_KIND_PROPERTY) == "preview":
+        if group.customProperty(_KIND_PROPERTY) in ("preview", "comparison"):
             project.removeMapLayers(
                 [node.layerId() for node in group.findLayers() if _is_ours(node.layer())]
             )
             if not group.children():
                 root.removeChildNode(group)
-        elif group.customProperty(_KIND_PROPERTY):
+        elif group.customProperty(_KIND_PROPERTY) and kind != "comparison":
             group.setItemVisibilityChecked(False)
             group.setExpanded(False)
     project.addMapLayers(layers, False)
@@ -76,6 +83,15 @@ def add_group(layers: list[QgsVectorLayer], title: str, kind: str) -> None:
         node.setItemVisibilityChecked(role != "customers")  # the planner's own layer shows them
     group.setExpanded(False)  # the view shows it folded, and follows only a change
     group.setExpanded(True)
+
+
+def show_only(layer: QgsVectorLayer) -> None:
+    """Of the plugin's groups, show the one that holds this layer, and hide the others."""
+    for group in QgsProject.instance().layerTreeRoot().findGroups():
+        if group.customProperty(_KIND_PROPERTY):
+            holds_it = group.findLayer(layer) is not None
+            group.setItemVisibilityChecked(holds_it)
+            group.setExpanded(holds_it)
 
 
 def layers_of(geopackage: Path) -> dict[str, QgsVectorLayer]:

@@ -11,8 +11,10 @@ from qgis.core import (
     QgsMarkerSymbol,
     QgsPalLayerSettings,
     QgsProperty,
+    QgsRenderContext,
     QgsRendererCategory,
     QgsSingleSymbolRenderer,
+    QgsSymbol,
     QgsTextFormat,
     QgsUnitTypes,
     QgsVectorLayer,
@@ -20,9 +22,13 @@ from qgis.core import (
 )
 from qgis.PyQt.QtGui import QColor, QFont
 
+from ...core.outputs.columns import COLUMNS
 from ...i18n import tr
 
 INK = "#222222"
+# A map's variable that holds the id of the substation that it is about.
+FOCUS = "substation_in_focus"
+_OF_ONE_SUBSTATION = {"service_areas": 22, "feeders": 0, "load_points": 0, "customers": 0}
 # Shape tells the three apart as well as colour does.
 _SUBSTATION_MARKS = {
     "existing": {"name": "square", "color": "#FFFFFF", "size": "3.0"},
@@ -41,6 +47,15 @@ _SUBSTATION_LABEL = (
 
 def style_layer(layer: QgsVectorLayer, role: str) -> None:
     _STYLES[role](layer)
+    if role in _OF_ONE_SUBSTATION:
+        # On a page about one substation, what belongs to the others fades.
+        rule = f"if(coalesce(@{FOCUS}, substation) = substation, 100, {_OF_ONE_SUBSTATION[role]})"
+        for symbol in layer.renderer().symbols(QgsRenderContext()):
+            opacity = QgsProperty.fromExpression(rule)
+            symbol.setDataDefinedProperty(QgsSymbol.Property.PropertyOpacity, opacity)
+    for index, name in enumerate(layer.fields().names()):
+        if name in COLUMNS:
+            layer.setFieldAlias(index, COLUMNS[name].label)
 
 
 def text_format(points: float, bold: bool = False, colour: str = INK) -> QgsTextFormat:
@@ -70,18 +85,23 @@ def _substations(layer: QgsVectorLayer) -> None:
         categories.append(QgsRendererCategory(status, symbol, _STATUS_LABELS[status]))
     layer.setRenderer(QgsCategorizedSymbolRenderer("status", categories))
 
-    text = text_format(7.5, bold=True)
+    label_points(layer, _SUBSTATION_LABEL, text_format(7.5, bold=True), priority=10)
+
+
+def label_points(
+    layer: QgsVectorLayer, expression: str, text: QgsTextFormat, priority: int
+) -> None:
     halo = text.buffer()
     halo.setEnabled(True)
     halo.setSize(0.7)
     halo.setColor(QColor("#FFFFFF"))
     text.setBuffer(halo)
     labels = QgsPalLayerSettings()
-    labels.fieldName, labels.isExpression = _SUBSTATION_LABEL, True
+    labels.fieldName, labels.isExpression = expression, True
     labels.placement = QgsPalLayerSettings.Placement.OrderedPositionsAroundPoint
     labels.offsetType = QgsPalLayerSettings.OffsetType.FromSymbolBounds
     labels.multilineAlign = QgsPalLayerSettings.MultiLineAlign.MultiFollowPlacement
-    labels.dist, labels.priority = 0.4, 10
+    labels.dist, labels.priority = 0.4, priority
     labels.setFormat(text)
     layer.setLabeling(QgsVectorLayerSimpleLabeling(labels))
     layer.setLabelsEnabled(True)
@@ -110,6 +130,18 @@ def _load_points(layer: QgsVectorLayer) -> None:
         QgsProperty.fromExpression(f'0.4 + 0.9 * sqrt("mva" / {largest_mva:.6g})')
     )
     layer.setRenderer(QgsSingleSymbolRenderer(symbol))
+    if "substation" in layer.fields().names():
+        label_points(layer, f"if(substation = @{FOCUS}, id, NULL)", text_format(6.5), priority=3)
+
+
+def _changes(layer: QgsVectorLayer) -> None:
+    hatch = {
+        "style": "b_diagonal",
+        "color": "34,34,34,130",
+        "outline_color": INK,
+        "outline_width": "0.2",
+    }
+    plain(QgsFillSymbol, **hatch)(layer)
 
 
 _STYLES: dict[str, Callable[[QgsVectorLayer], None]] = {
@@ -122,4 +154,5 @@ _STYLES: dict[str, Callable[[QgsVectorLayer], None]] = {
     "customers": plain(QgsMarkerSymbol, color="60,60,60,150", size="0.45", outline_style="no"),
     "domains": plain(QgsFillSymbol, style="no", outline_color="90,90,90,110", outline_width="0.12"),
     "service_areas": _service_areas,
+    "changes": _changes,
 }

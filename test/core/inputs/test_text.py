@@ -145,3 +145,9 @@ def test_whole_number_ids_with_a_blank_stay_whole(tmp_path):
         "12",
         "",
     ]
+
+
+def test_a_row_of_totals_is_no_customer(tmp_path):
+    table = table_of(tmp_path, "Id,Peak kVA\na,1\nb,2\nTotal,3\n", demand_field="peak_kva")
+    assert read_numbers(table, "peak_kva").tolist() == [1, 2]
+    assert "rows of totals are passed over (rows 4)" in table.notes[0]

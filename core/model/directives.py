@@ -1,13 +1,27 @@
-"""Load points that the planner has tied to a site."""
+"""What the planner has laid down by id: rules for sites, and load points tied to a site."""
 
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 from ...i18n import tr
 from ..errors import InputError
 from ..inputs.sites import Site
+from ..study.assumptions import SiteRule
 from ..wording import some
+
+
+def with_rules(sites: Sequence[Site], rules: Mapping[str, SiteRule]) -> tuple[Site, ...]:
+    if lost := sorted(rules.keys() - {site.id for site in sites}):
+        message = tr("Site rules name sites that this study does not have: {ids}. Remove them.")
+        raise InputError(message.format(ids=some(lost)))
+
+    def ruled(site: Site) -> Site:
+        given = rules[site.id].to_document() if site.id in rules else {}
+        return replace(site, **{key: value for key, value in given.items() if value != "free"})
+
+    return tuple(map(ruled, sites))
 
 
 def resolve_pins(

@@ -1,0 +1,55 @@
+"""A plan that someone else has made, or has changed by hand, as decisions to check."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+from ...i18n import tr
+from ..errors import InputError
+from ..storage import read_json
+from ..study.rules import ById, Number, Text
+from ..wording import some
+from .case import NO_SUPPLIER, Case, Decisions
+from .plan import FORMAT, Plan
+
+
+class GivenPlan(NamedTuple):
+    """The units added at each site in service, and each load point's site. Both go by id."""
+
+    added_mva: Mapping[str, Sequence[float]]
+    assignment: Mapping[str, str]
+
+    @classmethod
+    def of(cls, plan: Plan) -> GivenPlan:
+        return cls({row.id: row.added_mva for row in plan.substations}, plan.assignment)
+
+    def decisions(self, case: Case) -> Decisions:
+        index_of = {site.id: index for index, site in enumerate(case.sites)}
+        if unknown := [name for name in self.added_mva if name not in index_of]:
+            message = tr(
+                "The plan has sites that the study lacks: {ids}. Use the plan's own study."
+            )
+            raise InputError(message.format(ids=some(unknown)))
+        added = {index_of[name]: tuple(sorted(units)) for name, units in self.added_mva.items()}
+        names = (self.assignment.get(name, "") for name in case.load_ids)
+        supplier = tuple(index_of.get(name, NO_SUPPLIER) for name in names)
+        return Decisions(dict(sorted(added.items())), supplier)
+
+
+def read_given_plan(path: Path) -> GivenPlan:
+    """Of a plan.json, only `assignment` and each substation's `id` and `added_mva` are needed."""
+    document, size = read_json(path, FORMAT), Number(0.001, 1e4)
+    try:
+        added = {
+            Text().accept(row["id"]): [size.accept(mva) for mva in row["added_mva"]]
+            for row in document["substations"]
+        }
+        return GivenPlan(added, ById(Text()).accept(document["assignment"]))
+    except (KeyError, TypeError, InputError) as error:
+        message = tr(
+            "{file} is not a plan ({cause}). It needs substations, each with id and added_mva, "
+            "and an assignment of load point ids to site ids."
+        )
+        raise InputError(message.format(file=path.name, cause=error)) from None

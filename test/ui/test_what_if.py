@@ -1,0 +1,77 @@
+import pytest
+from qgis.core import QgsProject
+from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtTest import QTest
+
+from substation_planner.core import load_study, run_study
+from support.driving import choose, message, plan, press, wait_until
+from support.studies import quick, write_study
+
+LOADS = [(0, 1, 4), (5, 1, 4), (6, 1, 5)]
+SITES = [(0, 0, "15", ""), (6, 0, "15", ""), (3, 0, "", 1e6)]
+
+
+@pytest.fixture
+def trial(panel, tmp_path):
+    plan(panel, write_study(tmp_path / "in", LOADS, SITES))
+    panel.tabs.setCurrentIndex(2)
+    wait_until(lambda: panel.what_if.is_loaded)
+    return panel.what_if
+
+
+def select(panel, *ids):
+    panel.result.layers()["domains"].selectByExpression(" OR ".join(f"id = '{x}'" for x in ids))
+
+
+def type_set(trial, text):
+    trial.added.selectAll()
+    QTest.keyClicks(trial.added, text)
+    QTest.keyClick(trial.added, Qt.Key.Key_Return)
+
+
+def test_a_plan_changed_by_hand_is_priced_at_once_and_can_be_kept(panel, trial):
+    first = panel.result
+    select(panel, "L2", "L3")
+    press(panel, trial.move_button)
+    assert trial.verdict.text().startswith("S1 is loaded to 8")
+    assert not trial.keep_button.isEnabled()
+    type_set(trial, "lots")
+    assert "“lots” is not a set of transformers" in message(panel)
+    type_set(trial, "15")
+    assert trial.verdict.text() == "The plan meets every limit."
+    assert trial.costs.changes["substations"].text() == "+370,000"
+    shown = trial.costs.amounts["total"].text()
+    press(panel, trial.keep_button)
+    kept = panel.result.plan
+    assert (f"{kept.costs.total:,.0f} USD", set(kept.assignment.values())) == (shown, {"S1"})
+    assert kept.lower_bound == first.plan.lower_bound
+    assert panel.result_view.runs.count() == 2
+
+
+def test_pins_and_rules_reach_the_next_run_and_the_saved_study(panel, trial):
+    assert "Nothing is selected" in press(panel, trial.pin_button)
+    select(panel, "L2")
+    press(panel, trial.pin_button)
+    choose(panel, trial.sites, "S3 (not built)")
+    choose(panel, trial.rule.editors["rule"].widget, "Required")
+    press(panel, trial.again_button)
+    result = panel.result
+    assert (result.plan.assignment["L2"], len(result.plan.substations)) == ("S1", 3)
+    assert run_study(load_study(result.folder / "study.json")).costs == result.plan.costs
+    panel.form.directives.clear_button.click()
+    assert not {"pins", "site_rules"} & panel.form.state().keys()
+
+
+def test_a_result_from_the_command_line_opens_styled_and_stays_listed(panel, town, tmp_path):
+    run_study(quick(town), tmp_path / "out")
+    before = (tmp_path / "out/plan.json").read_bytes()
+    press(panel, panel.result_view.open_button, tmp_path / "out/plan.json")
+    assert panel.result.layers()["service_areas"].renderer().type() == "categorizedSymbol"
+    assert "The shapefiles are in" in press(panel, panel.result_view.shapefiles_action)
+    plan(panel, write_study(tmp_path / "in", LOADS, SITES))
+    project = QgsProject.instance()
+    project.write(str(tmp_path / "p.qgz"))
+    project.read(str(tmp_path / "p.qgz"))
+    choose(panel, panel.result_view.rivals, "1. out")
+    assert "different domains" in panel.result_view.assurance.text()
+    assert (tmp_path / "out/plan.json").read_bytes() == before

@@ -1,0 +1,1 @@
+"""What each of the panel's buttons does."""

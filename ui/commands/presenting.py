@@ -1,0 +1,42 @@
+"""Bringing finished work onto the map, a step at a time, so that the window never stalls."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from ...core.outputs.summary import headline
+from ..maps.canvas import zoom_to_layers
+from ..maps.result_layers import add_group, open_result_layer, roles_in, store_style
+from ..result import Result
+from ..runner import Steps
+
+if TYPE_CHECKING:
+    from ..panel import Panel
+
+
+def present_result(panel: Panel, result: Result) -> Steps:
+    yield from add_layers(panel, result.geopackage, result.folder.name, "plan")
+    panel.show_result(result)
+    announce(panel, headline(result.plan, result.study.currency), result.plan.warnings)
+
+
+def add_layers(panel: Panel, geopackage: Path, title: str, kind: str) -> Steps:
+    roles, layers = roles_in(geopackage), []
+    for role in roles:
+        store_style(geopackage, role)
+        yield
+    for role in roles:
+        layers.append(open_result_layer(geopackage, role))
+        yield
+    add_group(layers, title, kind)
+    yield
+    if kind != "comparison":
+        zoom_to_layers(panel.iface.mapCanvas(), layers[-1:])
+
+
+def announce(panel: Panel, text: str, warnings: tuple[str, ...]) -> None:
+    if warnings:
+        panel.messages.warning("\n".join([text, *warnings]))
+    else:
+        panel.messages.success(text)

@@ -1,0 +1,130 @@
+"""What the buttons of the What if tab do."""
+
+from __future__ import annotations
+
+import statistics
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
+from typing import TYPE_CHECKING
+
+from qgis.core import QgsCoordinateReferenceSystem
+
+from ...core.errors import InputError
+from ...core.model.appraisal import Appraisal
+from ...core.model.check import appraise
+from ...core.model.given_plan import GivenPlan
+from ...core.model.plan import SolverRecord
+from ...core.monitor import Monitor
+from ...core.pipeline import accept, write_result
+from ...core.preparation import prepare
+from ...core.storage import new_folder
+from ...i18n import tr
+from ..folders import fresh_folder
+from ..form.layer_picker import LayerPicker
+from ..result import Result
+from ..what_if.candidates import candidates_layer
+from .presenting import present_result
+from .study import plan
+
+if TYPE_CHECKING:
+    from ..panel import Panel
+
+
+def load(panel: Panel) -> None:
+    result = panel.shown
+    work, present = partial(prepare, result.study), partial(panel.what_if.load, result)
+    panel.runner.run(tr("Reading the run's layers"), work, present)
+
+
+def add_candidates(panel: Panel) -> None:
+    canvas, first = panel.iface.mapCanvas(), panel.form.sites.pickers[0]
+    crs: QgsCoordinateReferenceSystem = canvas.mapSettings().destinationCrs()
+    if not crs.isValid():
+        raise InputError(tr("The map has no CRS yet. Add your customers' layer first."))
+    layer, cost = candidates_layer(panel.home, crs), _usual_site_cost(first)
+    if picker := panel.form.sites.include(layer):
+        picker.form.editors["site_cost"].set(cost)
+    panel.candidate_tool.layer_id = layer.id()
+    canvas.setMapTool(panel.candidate_tool)
+    panel.messages.note(
+        tr(
+            "Click to add a candidate, drag one to move it, or right-click to remove it. Their "
+            "site cost is on the Study tab."
+        )
+    )
+
+
+def _usual_site_cost(picker: LayerPicker) -> float:
+    """What the planner's other candidates cost, so that a new one does not win for being free."""
+    layer, state = picker.layers.currentLayer(), picker.state()
+    costs = []
+    for row in layer.getFeatures() if layer and "cost_field" in state else ():
+        with suppress(TypeError, ValueError):
+            costs.append(float(row[state["cost_field"]]))
+    return statistics.median([cost for cost in costs if cost > 0] or [state["site_cost"]])
+
+
+def select_domains(panel: Panel) -> None:
+    layers = panel.shown.layers()
+    panel.iface.setActiveLayer(layers.get("domains") or layers.get("load_points"))
+    panel.iface.actionSelectRectangle().trigger()
+
+
+def pin(panel: Panel) -> None:
+    loads, site = _take_selection(panel), panel.what_if.sites
+    panel.form.directives.put("pins", dict.fromkeys(loads, site.currentData()))
+    text = tr("Load points pinned to {site}: {count}. Press Plan again.")
+    panel.messages.success(text.format(site=site.currentText(), count=len(loads)))
+
+
+def unpin(panel: Panel) -> None:
+    panel.form.directives.put("pins", dict.fromkeys(_take_selection(panel)))
+    panel.messages.success(tr("The selected load points are not pinned."))
+
+
+def move(panel: Panel) -> None:
+    panel.what_if.move_here(_take_selection(panel))
+
+
+def show_hand_plan(panel: Panel, appraisal: Appraisal) -> None:
+    """Ring what breaks a limit, and draw the feeders that were moved."""
+    (result, prepared), given = panel.what_if.loaded, panel.what_if.given
+    site_xy = {site.id: (site.x, site.y) for site in prepared.case.sites}
+    links = [
+        (site_xy[given.assignment[point.id]], (point.x, point.y))
+        for point in result.plan.load_points
+        if given.assignment[point.id] != result.plan.assignment[point.id]
+    ]
+    panel.highlight.show(prepared.places(appraisal.breaches), result.plan.crs, links)
+
+
+def plan_again(panel: Panel) -> None:
+    plan(panel, replace(panel.shown.plan, assignment=dict(panel.what_if.given.assignment)))
+
+
+def keep(panel: Panel) -> None:
+    result, prepared = panel.what_if.loaded
+    decisions = panel.what_if.given.decisions(prepared.case)
+    folder = fresh_folder(panel.home, tr("{title} by hand").format(title=result.study.title))
+
+    def work(monitor: Monitor) -> Result:
+        # The bound holds for the study, so for this plan too, unless its files have changed since.
+        same = appraise(prepared.case, GivenPlan.of(result.plan).decisions(prepared.case)).costs
+        bound = result.plan.lower_bound if same == result.plan.costs else None
+        outcome = accept(prepared, decisions, bound, SolverRecord("by hand", 0, 0, 0, "no search"))
+        with new_folder(folder) as draft:
+            write_result(prepared, outcome, draft, monitor)
+        return Result.read(folder)
+
+    panel.runner.run(tr("Writing the results"), work, partial(present_result, panel))
+
+
+def _take_selection(panel: Panel) -> list[str]:
+    layers = [x for role, x in panel.shown.layers().items() if role in ("domains", "load_points")]
+    ids = sorted({row["id"] for layer in layers for row in layer.getSelectedFeatures()})
+    if not ids:
+        raise InputError(tr("Nothing is selected. Press Select domains, and click on the map."))
+    for layer in layers:
+        layer.removeSelection()
+    return ids

@@ -1,0 +1,32 @@
+"""Asking for a file or a folder."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+from qgis.PyQt.QtWidgets import QFileDialog, QWidget
+
+
+def file_to_open(parent: QWidget, title: str, near: Path, kind: str) -> Path | None:
+    path, _ = QFileDialog.getOpenFileName(parent, title, _existing(near), kind)
+    return Path(path) if path else None
+
+
+def file_to_save(
+    parent: QWidget, title: str, suggested: Path, kinds: dict[str, str]
+) -> Path | None:
+    dialog = QFileDialog(parent, title, _existing(suggested.parent))
+    dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
+    suffixes = {f"{label} (*{suffix})": suffix for suffix, label in kinds.items()}
+    dialog.setNameFilters(list(suffixes))
+    # The dialog adds the extension itself, so that it also asks before replacing that file.
+    dialog.setDefaultSuffix(suggested.suffix)
+    dialog.filterSelected.connect(lambda chosen: dialog.setDefaultSuffix(suffixes[chosen]))
+    dialog.selectFile(suggested.name)
+    path = Path(dialog.selectedFiles()[0]) if dialog.exec() else None
+    dialog.deleteLater()
+    return path
+
+
+def _existing(folder: Path) -> str:
+    return str(next(path for path in (folder, *folder.parents, Path.home()) if path.exists()))

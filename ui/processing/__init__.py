@@ -1,0 +1,1 @@
+"""The Processing provider. Until an algorithm runs, nothing heavy is imported."""

@@ -1,0 +1,67 @@
+"""The parameters that several algorithms share."""
+
+from __future__ import annotations
+
+from qgis.core import (
+    QgsProcessing,
+    QgsProcessingParameterDefinition,
+    QgsProcessingParameterEnum,
+    QgsProcessingParameterFeatureSource,
+    QgsProcessingParameterField,
+    QgsProcessingParameterFile,
+    QgsProcessingParameterNumber,
+)
+
+from ...i18n import tr
+
+# Saved models hold a unit's place in this list, so new units go at its end.
+UNITS = ("kVA", "MVA", "kW", "MW", "kWh/year", "MWh/year")
+Parameters = list[QgsProcessingParameterDefinition]
+_KINDS = QgsProcessing.SourceType
+_PLACES = [_KINDS.TypeVectorPoint, _KINDS.TypeVectorPolygon]
+
+
+def demand_parameters() -> Parameters:
+    wards = tr("Wards (without them, compact clusters)")
+    return [
+        QgsProcessingParameterFeatureSource("CUSTOMERS", tr("Customers"), _PLACES),
+        _field("DEMAND_FIELD", tr("Demand field"), "CUSTOMERS"),
+        QgsProcessingParameterEnum("DEMAND_UNIT", tr("Demand unit"), UNITS, defaultValue=0),
+        number("SCALE", tr("Scale, such as the coincidence factor"), 1),
+        number("GROWTH_PERCENT", tr("Growth a year (%)"), 0),
+        QgsProcessingParameterFeatureSource(
+            "DOMAINS", wards, [_KINDS.TypeVectorPolygon], optional=True
+        ),
+        _field("DOMAIN_ID_FIELD", tr("Ward id field"), "DOMAINS"),
+        number("MAX_MVA", tr("Split domains above (MVA)"), 3),
+        study_file("ASSUMPTIONS", tr("Study to take prices, limits and catalogues from"), True),
+    ]
+
+
+def site_parameters() -> Parameters:
+    return [
+        QgsProcessingParameterFeatureSource("SITES", tr("Existing and candidate sites"), _PLACES),
+        _field("INSTALLED_FIELD", tr("Field of installed transformers (MVA)"), "SITES"),
+        _field("SITE_ID_FIELD", tr("Site id field"), "SITES"),
+        _field("NAME_FIELD", tr("Site name field"), "SITES"),
+        _field("COST_FIELD", tr("Site cost field"), "SITES"),
+        number("SITE_COST", tr("Site cost where that field is blank"), 0),
+        number("VOLTAGE_KV", tr("Feeder voltage (kV), if not the study's or 20"), None),
+    ]
+
+
+def time_limit() -> QgsProcessingParameterNumber:
+    return number("TIME_LIMIT", tr("Time limit of the search (s)"), None)
+
+
+def study_file(name: str, label: str, optional: bool) -> QgsProcessingParameterFile:
+    return QgsProcessingParameterFile(name, label, extension="json", optional=optional)
+
+
+def number(name: str, label: str, default: float | None) -> QgsProcessingParameterNumber:
+    kind = QgsProcessingParameterNumber.Type.Double
+    return QgsProcessingParameterNumber(name, label, kind, default, optional=default is None)
+
+
+def _field(name: str, label: str, layer: str) -> QgsProcessingParameterField:
+    return QgsProcessingParameterField(name, label, parentLayerParameterName=layer, optional=True)

@@ -1,0 +1,1 @@
+"""Trying changes: candidates, site rules, pins, and plans made by hand."""
