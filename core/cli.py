@@ -19,7 +19,7 @@ from .model.plan import COST_LABELS, Costs
 from .monitor import UNWATCHED
 from .outputs.plan_file import plan_path
 from .outputs.shapefiles import write_shapefiles
-from .outputs.summary import assurance, headline, works
+from .outputs.summary import assurance, headline, islands, works
 from .pipeline import run_study
 from .preparation import prepare, solvable
 from .sample.files import DEFAULT_CUSTOMERS, write_sample
@@ -110,12 +110,12 @@ def _run(arguments: argparse.Namespace) -> None:
     print(headline(plan, study.currency), *(f"  {line}" for line in works(plan)), "", sep="\n")
     _print_costs(plan.costs, study.currency)
     where = tr("The results are in {folder}").format(folder=arguments.out)
-    print("", assurance(plan), where, sep="\n")
+    print("", assurance(plan), islands(plan), where, sep="\n")
 
 
 def _evaluate(arguments: argparse.Namespace) -> None:
     study, given = load_study(arguments.study), read_given_plan(plan_path(arguments.plan))
-    prepared = prepare(study, UNWATCHED)
+    prepared = prepare(study, UNWATCHED, given.places)
     appraisal = appraise(prepared.case, given.decisions(prepared.case))
     _warn(prepared.warnings)
     _print_costs(appraisal.costs, study.currency, decimals=2)

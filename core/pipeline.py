@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import os
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Callable
@@ -11,11 +12,14 @@ from typing import Callable
 from ..i18n import tr
 from .errors import NoFeasiblePlan
 from .geography.load_points import LoadPoints, domain_limit_mva
+from .geography.shapes import domain_shapes
 from .model.assembly import describe_load_points, describe_substations
 from .model.case import Decisions
 from .model.check import appraise
+from .model.given_plan import GivenPlan
 from .model.outcome import Outcome
 from .model.plan import Plan, SolverRecord
+from .model.relocation import relocated
 from .monitor import Monitor, Progress
 from .outputs.geopackage import PLAN_LAYERS_FILE, PREVIEW_FILE, write_layers
 from .outputs.map_layers import demand_layers, plan_layers
@@ -28,6 +32,8 @@ from .searching import SEARCH_ENDS, search_for
 from .storage import new_folder
 from .study.file import STUDY_FILE, save_study
 from .study.schema import DemandStudy, Study
+
+_SHARES_WITH_MOVES = [(0.0, 0.4), (0.4, 0.7), (0.7, 1.0)]
 
 
 def run_study(
@@ -48,23 +54,52 @@ def run_study(
     """
     monitor = Monitor(on_progress, should_stop, should_cancel)
     if out is None:
-        return find_plan(prepare(study, monitor), monitor, start).plan
+        return find_plan(_prepare(study, monitor, start), monitor, start).plan
     with new_folder(Path(out)) as folder:
         return plan_into(study, folder, monitor, start)
 
 
 def plan_into(study: Study, folder: Path, monitor: Monitor, start: Plan | None = None) -> Plan:
     """Plan the study and write every file of the result into an existing folder."""
-    prepared = prepare(study, monitor)
+    prepared = _prepare(study, monitor, start)
     outcome = find_plan(prepared, monitor, start)
     write_result(prepared, outcome, folder, monitor)
     return outcome.plan
 
 
+def _prepare(study: Study, monitor: Monitor, start: Plan | None) -> Prepared:
+    return prepare(study, monitor, GivenPlan.of(start).places if start else None)
+
+
 def find_plan(prepared: Prepared, monitor: Monitor, start: Plan | None = None) -> Outcome:
+    """With proposed sites, those that a search chooses are moved, and it goes on from there."""
+    shares = _SHARES_WITH_MOVES if prepared.land else [(0.0, 1.0)]
+    best = _search_once(prepared, monitor, start, shares[0])
+    record = best.plan.solver
+    for share in shares[1:]:
+        if not prepared.land or monitor.stop_requested():
+            break
+        places = prepared.load_points.xy, prepared.land, prepared.routes
+        if not (moved := relocated(best.case, best.decisions, *places, monitor)):
+            break
+        with suppress(NoFeasiblePlan):  # the plan from before the move still stands
+            latest = _search_once(replace(prepared, case=moved), monitor, best.plan, share)
+            ran = latest.plan.solver
+            record = replace(
+                ran,
+                seconds=record.seconds + ran.seconds,
+                generations=record.generations + ran.generations,
+            )
+            best = min(best, latest, key=lambda outcome: outcome.plan.costs.total)
+    return replace(best, plan=replace(best.plan, solver=record))
+
+
+def _search_once(
+    prepared: Prepared, monitor: Monitor, start: Plan | None, share: tuple[float, float]
+) -> Outcome:
     case, settings = prepared.case, prepared.case.study.solver
     formulation = solvable(prepared, monitor)
-    search = search_for(case, formulation.problem, start, monitor)
+    search = search_for(case, formulation.problem, start, monitor, share)
     if search.best is None:
         raise NoFeasiblePlan(tr("The search ended before it had any plan. Give it more time."))
     record = SolverRecord(
@@ -98,6 +133,7 @@ def accept(
         assignment=dict(zip(case.load_ids, suppliers)),
         warnings=prepared.warnings,
         solver=record,
+        islands=appraisal.islands,
     )
     return Outcome(case, decisions, appraisal, plan)
 
@@ -109,7 +145,9 @@ def write_result(prepared: Prepared, outcome: Outcome, folder: Path, monitor: Mo
     )
     figures = plan.costs.total, plan.lower_bound
     monitor.report(Progress(tr("Drawing the service areas"), SEARCH_ENDS, *figures))
-    layers = plan_layers(outcome, prepared.demand, prepared.load_points)
+    layers = plan_layers(
+        outcome, prepared.demand, prepared.load_points, prepared.shapes, prepared.routes
+    )
     monitor.report(Progress(tr("Writing the results"), 0.95, *figures))
     write_layers(layers, folder / PLAN_LAYERS_FILE, monitor)
     write_plan(plan, folder)
@@ -126,5 +164,6 @@ def preview_into(
     """Write the domains and load points, with no search. Returns them and the warnings."""
     demand, load_points = aggregate(study, monitor)
     monitor.report(Progress(tr("Drawing the domains"), 0.5))
-    write_layers(demand_layers(demand, load_points), folder / PREVIEW_FILE, monitor)
+    shapes = domain_shapes(load_points, demand.customers.xy)
+    write_layers(demand_layers(demand, load_points, shapes), folder / PREVIEW_FILE, monitor)
     return load_points, demand.customers.warnings + load_points.warnings

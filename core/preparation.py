@@ -2,32 +2,44 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
 
 from ..i18n import tr
 from . import limits
 from .errors import InputError, NoFeasiblePlan
-from .geography.distances import feeder_lengths_km
+from .geography.adjacency import neighbouring_pairs
+from .geography.distances import Routes
 from .geography.load_points import LoadPoints, form_load_points
+from .geography.proposals import Land, propose
+from .geography.shapes import domain_shapes
 from .inputs.customers import unit_warnings
 from .inputs.reading import Demand, read_demand
-from .inputs.sites import read_sites
+from .inputs.sites import REQUIRED, Site, read_sites
+from .inputs.terrain import read_terrain
+from .inputs.texts import make_unique
 from .model.case import Case, Finding
 from .model.catalogue import interpolation_notes
 from .model.diagnosis import diagnose
 from .model.directives import resolve_pins, with_rules
 from .model.formulation import Formulation, formulate
 from .monitor import Monitor, Progress
+from .study.layers import Candidates
 from .study.schema import DemandStudy, Study
 
 _MOST_FINDINGS = 10
+Places = Mapping[str, tuple[float, float]]
 
 
 @dataclass(frozen=True)
 class Prepared:
     demand: Demand
     load_points: LoadPoints
+    shapes: np.ndarray
+    routes: Routes
+    land: Land | None
     case: Case
     warnings: tuple[str, ...]
 
@@ -54,21 +66,64 @@ def aggregate(study: DemandStudy, monitor: Monitor) -> tuple[Demand, LoadPoints]
     return demand, form_load_points(demand, study, monitor)
 
 
-def prepare(study: Study, monitor: Monitor) -> Prepared:
-    demand, load_points = aggregate(study, monitor)
+def prepare(study: Study, monitor: Monitor, places: Places | None = None) -> Prepared:
+    """`places` say where an earlier plan has put the proposed sites."""
+    demand, points = aggregate(study, monitor)
     sites, site_warnings = read_sites(study.sites, demand, monitor)
-    _refuse_too_many_pairs(len(sites), len(load_points.ids))
-    sites = with_rules(sites, study.site_rules or {})
-    pins = resolve_pins(study.pins or {}, load_points.ids, sites)
-    length_km = feeder_lengths_km(sites, load_points.xy, study.network)
-    case = Case(study, sites, load_points.ids, load_points.mva, length_km, pins)
+    wanted = study.candidates.count if study.candidates else 0
+    _refuse_too_many_pairs(len(sites) + wanted, len(points.ids))
+    terrain = read_terrain(study, demand, monitor)
+    land = Land(terrain, points.xy) if wanted else None
+    proposed = _proposed(study, land, points, sites, monitor) if land else ()
+    if len(proposed) < wanted:
+        text = tr("Only {found} of the {wanted} sites to propose have found a place.")
+        site_warnings.append(text.format(found=len(proposed), wanted=wanted))
+    if land and places:
+        proposed = _moved(proposed, places, land)
+    sites = with_rules(sites + proposed, study.site_rules or {})
+
+    monitor.report(Progress(tr("Measuring the feeders"), 0.06))
+    routes = Routes(study, terrain, points.xy)
+    measured = routes.measure([(site.x, site.y) for site in sites], monitor)
+    shapes = domain_shapes(points, demand.customers.xy)
+    pins = resolve_pins(study.pins or {}, points.ids, sites)
+    case = Case(study, sites, points.ids, points.mva, *measured, neighbouring_pairs(shapes), pins)
     warnings = (
         *demand.customers.warnings,
-        *load_points.warnings,
+        *points.warnings,
         *site_warnings,
+        *terrain.warnings,
+        *routes.warnings(points.ids),
         *interpolation_notes(sites, study.transformers),
     )
-    return Prepared(demand, load_points, case, warnings)
+    return Prepared(demand, points, shapes, routes, land, case, warnings)
+
+
+def _proposed(
+    study: Study, land: Land, points: LoadPoints, sites: Sequence[Site], monitor: Monitor
+) -> tuple[Site, ...]:
+    settings = study.candidates or Candidates(0)
+    built = [(s.x, s.y) for s in sites if s.installed_mva or s.rule == REQUIRED]
+    xy = propose(settings.count, land, points.xy, points.mva, np.reshape(built, (-1, 2)), monitor)
+    ids = make_unique([*(site.id for site in sites), *(f"P{n + 1}" for n in range(len(xy)))])
+    name = tr("Proposed {number}")
+    return tuple(
+        Site(
+            ids[len(sites) + n],
+            name.format(number=n + 1),
+            x,
+            y,
+            (),
+            settings.site_cost,
+            is_proposed=True,
+        )
+        for n, (x, y) in enumerate(xy.tolist())
+    )
+
+
+def _moved(proposed: Sequence[Site], places: Places, land: Land) -> tuple[Site, ...]:
+    xy = land.nearest(np.array([places.get(site.id, (site.x, site.y)) for site in proposed]))
+    return tuple(replace(site, x=x, y=y) for site, (x, y) in zip(proposed, xy.tolist()))
 
 
 def solvable(prepared: Prepared, monitor: Monitor) -> Formulation:

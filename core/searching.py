@@ -17,11 +17,17 @@ from .solver.search import Search
 SEARCH_STARTS, SEARCH_ENDS = 0.1, 0.9
 
 
-def search_for(case: Case, problem: Problem, start: Plan | None, monitor: Monitor) -> Search:
-    settings = case.study.solver
+def search_for(
+    case: Case, problem: Problem, start: Plan | None, monitor: Monitor, share: tuple[float, float]
+) -> Search:
+    """`share` is the part of the time limit, and of the progress bar, that this search has."""
+    settings, (begins, ends) = case.study.solver, share
+    seconds = settings.time_limit_s and settings.time_limit_s * (ends - begins)
 
     def report(search: Search) -> None:
-        fraction = SEARCH_STARTS + (SEARCH_ENDS - SEARCH_STARTS) * search.fraction
+        fraction = SEARCH_STARTS + (SEARCH_ENDS - SEARCH_STARTS) * (
+            begins + (ends - begins) * search.fraction
+        )
         monitor.report(Progress(tr("Searching"), fraction, search.best_cost, search.lower_bound))
 
     def published(search: Search) -> None:
@@ -29,7 +35,7 @@ def search_for(case: Case, problem: Problem, start: Plan | None, monitor: Monito
         rates = settings.expert_rate, settings.selection_rate
         PaperMethod(problem, settings.seed, settings.population, *rates)(search)
 
-    search = Search(settings.time_limit_s, settings.generations, monitor.stop_requested, report)
+    search = Search(seconds, settings.generations, monitor.stop_requested, report)
     if settings.method == "paper":
         return search.run(published)
     suppliers = _suppliers(start, case) if start else None

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import json
+from collections.abc import Iterable
 from pathlib import Path
 
 from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsFields,
+    QgsMapLayer,
     QgsProject,
     QgsProviderRegistry,
     QgsVectorLayer,
@@ -96,10 +98,10 @@ def _text_file_of(layer: QgsVectorLayer) -> dict[str, str] | None:
     return keys
 
 
-def find_layer(wanted: Layer, project: QgsProject) -> QgsVectorLayer | None:
-    """The project's layer that shows exactly this file, if there is one."""
+def find_layer(wanted: Layer, layers: Iterable[QgsMapLayer]) -> QgsVectorLayer | None:
+    """The layer that shows exactly this file, if there is one."""
     path = str(wanted.path.resolve())
-    for layer in project.mapLayers().values():
+    for layer in layers:
         keys = file_of(layer) if isinstance(layer, QgsVectorLayer) and layer.isValid() else None
         if not keys or keys["source"] != path:
             continue

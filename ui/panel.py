@@ -8,7 +8,7 @@ from typing import Any, Callable
 from qgis.core import QgsProject
 from qgis.gui import QgisInterface, QgsDockWidget, QgsScrollArea
 from qgis.PyQt.QtCore import QSize, QTimer
-from qgis.PyQt.QtWidgets import QFrame, QHBoxLayout, QTabWidget, QWidget
+from qgis.PyQt.QtWidgets import QFrame, QHBoxLayout, QMenu, QTabWidget, QToolButton, QWidget
 
 from ..core.errors import InputError, NoFeasiblePlan, PlannerError
 from ..i18n import tr
@@ -43,8 +43,13 @@ class Panel(QgsDockWidget):
         self.highlight = Highlight(iface.mapCanvas())
         self.runner.refused.connect(self._show_culprits)
         self.sample_button = tool_button("/mIconPolygonLayer.svg", tr("Try the sample town"))
-        self.open_button = tool_button("/mActionFileOpen.svg", tr("Open study"))
-        self.save_button = tool_button("/mActionFileSave.svg", tr("Save study"))
+        self.sample_button.setMenu(samples := QMenu(self))
+        self.sample_button.setPopupMode(QToolButton.ToolButtonPopupMode.MenuButtonPopup)
+        self.map_sample_action = samples.addAction(tr("With streets, barriers and proposed sites"))
+        self.open_button = tool_button("/mActionFileOpen.svg", tr("Open"), tr("Open a study file."))
+        self.save_button = tool_button(
+            "/mActionFileSave.svg", tr("Save"), tr("Save the study as a file.")
+        )
         self.tabs = QTabWidget()
         self._lay_out()
         connect_commands(self)

@@ -6,7 +6,7 @@ import copy
 import dataclasses
 import re
 from pathlib import Path
-from typing import Any, Generic, TypeVar
+from typing import Generic, TypeVar
 
 from qgis.core import QgsProject, QgsVectorLayer
 
@@ -14,21 +14,12 @@ from ..core.errors import InputError
 from ..core.inputs.table import layer_error
 from ..core.monitor import Monitor
 from ..core.study.rules import SettingError, Settings
-from ..core.study.schema import DemandStudy
+from ..core.study.schema import DemandStudy, Document, layer_entries
 from ..i18n import tr
 from .layer_files import CANDIDATES_PROPERTY, crs_text, file_of
 from .snapshot import Snapshot
 
 S = TypeVar("S", bound=DemandStudy)
-Document = dict[str, Any]
-
-
-def layer_entries(state: Document) -> list[tuple[str, Document]]:
-    """Each part of a study's document that names a layer, with its key."""
-    entries = [(key, entry) for key in ("customers", "sites") for entry in state.get(key, [])]
-    if state.get("domains", {}).get("method") == "polygons":
-        entries.append(("domains", state["domains"]))
-    return entries
 
 
 class Request(Generic[S]):
@@ -42,7 +33,8 @@ class Request(Generic[S]):
         self._kind = kind
         self._document = copy.deepcopy({key: state[key] for key in state if key in keys})
         if "sites" in self._document:
-            self._document["sites"] = [x for x in self._document["sites"] if not _is_blank(x)]
+            sites = [entry for entry in self._document["sites"] if not _is_blank(entry)]
+            self._document["sites"] = [entry for entry in sites if entry["source"]]
         self._snapshots: list[tuple[Document, str, Snapshot]] = []
         for key, entry in layer_entries(self._document):
             self._bind(key, entry)

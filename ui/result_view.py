@@ -16,7 +16,7 @@ from qgis.PyQt.QtWidgets import (
 
 from ..core.model.plan import Substation
 from ..core.outputs.differences import site_changes
-from ..core.outputs.summary import assurance, headline
+from ..core.outputs.summary import assurance, headline, islands
 from ..core.wording import units_text
 from ..i18n import tr
 from .cost_grid import CostGrid
@@ -81,7 +81,7 @@ class ResultView(QWidget):
         plan, currency = result.plan, result.study.currency
         self.headline.setText(headline(plan, currency))
         self.costs.show_costs(plan.costs, currency)
-        self.assurance.setText(assurance(plan))
+        self.assurance.setText(f"{assurance(plan)} {islands(plan)}")
         self.warnings.setText("\n\n".join(plan.warnings))
         self._warnings_box.setTitle(tr("Warnings ({count})").format(count=len(plan.warnings)))
         self._warnings_box.setVisible(bool(plan.warnings))

@@ -37,6 +37,7 @@ class Site:
     rule: str = ""
     max_transformers: int | None = None
     max_mva: float = math.inf
+    is_proposed: bool = False
 
 
 def read_sites(

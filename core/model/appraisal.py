@@ -18,6 +18,7 @@ class Feeder:
     voltage_drop: float
     current_a: float
     within_limits: bool
+    crossings: int = 0
 
 
 @dataclass(frozen=True)
@@ -40,4 +41,5 @@ class Appraisal:
     costs: Costs
     feeders: tuple[Feeder, ...]
     services: dict[int, Service]
+    islands: int
     breaches: tuple[Finding, ...]

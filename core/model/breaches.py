@@ -12,10 +12,12 @@ from .case import NO_SUPPLIER, Case, Decisions, Finding
 _TOLERANCE = 1e-9
 
 
-def supplier_breach(case: Case, load: str, site: int) -> str:
+def supplier_breach(case: Case, load: str, site: int, in_service: bool) -> str:
     if site == NO_SUPPLIER:
         return tr("Load point {load} has no supplier among the sites.").format(load=load)
     text = tr("Load point {load} is given to {site}, which is not in service.")
+    if in_service:
+        text = tr("No route leads from {site} to load point {load}, or it crosses a barrier.")
     return text.format(load=load, site=case.sites[site].name)
 
 

@@ -14,14 +14,24 @@ NO_SUPPLIER = -1
 
 @dataclass(frozen=True)
 class Case:
-    """`length_km` has a row for each site and a column for each load point. Both go by index."""
+    """Sites and load points go by index.
+
+    `length_km` and `crossings` have a row for each site and a column for each load point; an
+    infinite length means no route. `neighbours` has a row for each pair of touching domains.
+    """
 
     study: Study
     sites: tuple[Site, ...]
     load_ids: tuple[str, ...]
     demand_mva: np.ndarray
     length_km: np.ndarray
+    crossings: np.ndarray
+    neighbours: np.ndarray
     pins: dict[int, int] = field(default_factory=dict)
+
+    @property
+    def crossing_cost(self) -> float:
+        return (self.study.barriers.crossing_cost or 0) if self.study.barriers else 0
 
 
 @dataclass(frozen=True)

@@ -7,6 +7,7 @@ the search works on, so a fault in either shows as a disagreement.
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 
 from ..inputs.sites import Site
 from ..study.schema import Study
@@ -14,6 +15,7 @@ from .appraisal import Appraisal, Feeder, Service
 from .breaches import feeder_breach, rule_breaches, substation_breaches, supplier_breach
 from .case import Case, Decisions, Finding
 from .catalogue import transformer_of
+from .islands import find_islands
 from .plan import Costs
 
 _HOURS = 8760
@@ -28,11 +30,20 @@ def appraise(case: Case, decisions: Decisions) -> Appraisal:
     breaches, feeders = rule_breaches(case, decisions), []
     served: dict[int, list[tuple[float, Feeder]]] = {site: [] for site in decisions.added_mva}
     for load, (name, site) in enumerate(zip(case.load_ids, decisions.supplier)):
-        if site not in served:
-            breaches.append(Finding(supplier_breach(case, name, site), loads=(load,)))
+        if site not in served or math.isinf(case.length_km[site, load]):
+            breaches.append(
+                Finding(supplier_breach(case, name, site, site in served), loads=(load,))
+            )
             continue
         mva, km = float(case.demand_mva[load]), float(case.length_km[site, load])
-        feeders.append(feeder := _size_feeder(mva, km, study, per_peak_kw))
+        feeder, crossings = (
+            _size_feeder(mva, km, study, per_peak_kw),
+            int(case.crossings[site, load]),
+        )
+        if crossings:
+            cost = feeder.cost + crossings * case.crossing_cost
+            feeder = replace(feeder, cost=cost, crossings=crossings)
+        feeders.append(feeder)
         served[site].append((mva, feeder))
         if not feeder.within_limits:
             breaches.append(Finding(feeder_breach(name, case.sites[site], feeder), loads=(load,)))
@@ -42,6 +53,9 @@ def appraise(case: Case, decisions: Decisions) -> Appraisal:
         services[index] = service = _service(case.sites[index], added, served[index], study)
         texts = substation_breaches(case.sites[index], added, service.load_mva, study)
         breaches += [Finding(text, sites=(index,)) for text in texts]
+
+    islands = find_islands(case, decisions)
+    breaches += islands if study.network.connected_areas else []
 
     def total(figure: str) -> float:
         return math.fsum(getattr(service, figure) for service in services.values())
@@ -53,7 +67,9 @@ def appraise(case: Case, decisions: Decisions) -> Appraisal:
         per_lost_mwh * total("transformer_loss_mwh"),
         annuity * 1000 * money.interruption_cost_per_kwh * total("unsupplied_mwh"),
     )
-    return Appraisal(Costs(*terms, total=sum(terms)), tuple(feeders), services, tuple(breaches))
+    return Appraisal(
+        Costs(*terms, total=sum(terms)), tuple(feeders), services, len(islands), tuple(breaches)
+    )
 
 
 def _service(

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from itertools import combinations_with_replacement, compress
 from typing import Callable
@@ -14,6 +14,7 @@ from ...i18n import tr
 from ..errors import InputError
 from ..inputs.sites import EXCLUDED, REQUIRED, Site
 from ..monitor import Monitor
+from ..solver.adjacency import Adjacency
 from ..solver.problem import Problem, Solution
 from ..study.schema import MAX_TRANSFORMER_SETS, Study
 from .case import Case, Decisions
@@ -41,17 +42,11 @@ class Formulation:
 
 def formulate(case: Case, monitor: Monitor) -> Formulation:
     """Equation 1, split into what depends on a feeder and what depends on a transformer set."""
-    study, network, prices = case.study, case.study.network, present_prices(case.study)
+    study, prices = case.study, present_prices(case.study)
     cost, weight, exposure = (np.empty(case.length_km.shape) for _ in range(3))
-    down_per_km = network.failures_per_km_year * network.repair_hours / HOURS_PER_YEAR
-    for row, length_km in enumerate(case.length_km):
+    for row, route in enumerate(zip(case.length_km, case.crossings)):
         monitor.checkpoint()
-        feeder, loss_kw = cheapest_feeders(length_km, case.demand_mva, study, prices.per_peak_kw)
-        # Unavailability p + q − pq is p for the feeder, and (1 − p)q for the substation.
-        unsupplied_mva = case.demand_mva * down_per_km * length_km
-        cost[row] = feeder + prices.per_unsupplied_mva * unsupplied_mva
-        weight[row] = case.demand_mva + loss_kw / 1000
-        exposure[row] = case.demand_mva - unsupplied_mva
+        cost[row], weight[row], exposure[row] = supply_figures(case, prices, *route)
 
     for load, pinned in case.pins.items():
         cost[np.arange(len(cost)) != pinned, load] = np.inf
@@ -62,7 +57,24 @@ def formulate(case: Case, monitor: Monitor) -> Formulation:
     columns[0] = np.inf
     for index, table in enumerate(tables):
         columns[:, index, : len(table)] = table.T
-    return Formulation(Problem(cost, weight, exposure, *columns), additions, case.sites)
+    adjacency = (
+        Adjacency.of(case.neighbours, len(case.load_ids)) if study.network.connected_areas else None
+    )
+    problem = replace(Problem(cost, weight, exposure, *columns), adjacency=adjacency)
+    return Formulation(problem, additions, case.sites)
+
+
+def supply_figures(
+    case: Case, prices: Prices, length_km: np.ndarray, crossings: np.ndarray
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The cost, weight and exposure of each load point, from one site."""
+    network, mva, has_route = case.study.network, case.demand_mva, np.isfinite(length_km)
+    length_km = np.where(has_route, length_km, 0)
+    feeder, loss_kw = cheapest_feeders(length_km, mva, case.study, prices.per_peak_kw)
+    # Unavailability p + q − pq is p for the feeder, and (1 − p)q for the substation.
+    down = network.failures_per_km_year * network.repair_hours * length_km / HOURS_PER_YEAR
+    cost = feeder + float(case.crossing_cost) * crossings + prices.per_unsupplied_mva * mva * down
+    return np.where(has_route, cost, np.inf), mva + loss_kw / 1000, mva * (1 - down)
 
 
 def _allowed(

@@ -16,14 +16,22 @@ from .plan import FORMAT, Plan
 
 
 class GivenPlan(NamedTuple):
-    """The units added at each site in service, and each load point's site. Both go by id."""
+    """The units added at each site in service, and each load point's site. Both go by id.
+
+    `places` say where the sites stand, which matters for those that the plugin proposed.
+    """
 
     added_mva: Mapping[str, Sequence[float]]
     assignment: Mapping[str, str]
+    places: Mapping[str, tuple[float, float]]
 
     @classmethod
     def of(cls, plan: Plan) -> GivenPlan:
-        return cls({row.id: row.added_mva for row in plan.substations}, plan.assignment)
+        return cls(
+            {row.id: row.added_mva for row in plan.substations},
+            plan.assignment,
+            {row.id: (row.x, row.y) for row in plan.substations},
+        )
 
     def decisions(self, case: Case) -> Decisions:
         index_of = {site.id: index for index, site in enumerate(case.sites)}
@@ -40,13 +48,18 @@ class GivenPlan(NamedTuple):
 
 def read_given_plan(path: Path) -> GivenPlan:
     """Of a plan.json, only `assignment` and each substation's `id` and `added_mva` are needed."""
-    document, size = read_json(path, FORMAT), Number(0.001, 1e4)
+    document, size, metres = read_json(path, FORMAT), Number(0.001, 1e4), Number(-1e8, 1e8)
     try:
         added = {
             Text().accept(row["id"]): [size.accept(mva) for mva in row["added_mva"]]
             for row in document["substations"]
         }
-        return GivenPlan(added, ById(Text()).accept(document["assignment"]))
+        places = {
+            row["id"]: (metres.accept(row["x"]), metres.accept(row["y"]))
+            for row in document["substations"]
+            if "x" in row
+        }
+        return GivenPlan(added, ById(Text()).accept(document["assignment"]), places)
     except (KeyError, TypeError, InputError) as error:
         message = tr(
             "{file} is not a plan ({cause}). It needs substations, each with id and added_mva, "

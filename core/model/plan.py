@@ -74,6 +74,7 @@ class Plan:
     assignment: dict[str, str]
     warnings: tuple[str, ...]
     solver: SolverRecord
+    islands: int
 
     @property
     def gap(self) -> float | None:

@@ -8,9 +8,10 @@ import geopandas as gpd
 import numpy as np
 import shapely
 
+from ...i18n import tr
 from ..geography.colouring import colour_areas
+from ..geography.distances import Routes
 from ..geography.load_points import LoadPoints
-from ..geography.shapes import domain_shapes
 from ..geography.tiling import dissolve
 from ..inputs.reading import Demand
 from ..model.outcome import Outcome
@@ -19,15 +20,15 @@ from ..wording import units_text
 Layers = dict[str, gpd.GeoDataFrame]
 
 
-def demand_layers(demand: Demand, load_points: LoadPoints) -> Layers:
+def demand_layers(demand: Demand, load_points: LoadPoints, shapes: np.ndarray) -> Layers:
     """The layers that need no plan: domains and load points, and the rows left out."""
     ids = np.array(load_points.ids, dtype=object)
     columns = {"id": ids, "mva": load_points.mva, "customers": load_points.customers}
     layers = {
-        "domains": _layer(columns, domain_shapes(load_points, demand.customers.xy), demand.crs),
+        "domains": _layer(columns, shapes, demand.crs),
         "load_points": _layer(columns, shapely.points(load_points.xy), demand.crs),
     }
-    area_km2 = shapely.area(np.asarray(layers["domains"].geometry.array)) / 1e6
+    area_km2 = shapely.area(shapes) / 1e6
     layers["domains"]["mva_per_km2"] = load_points.mva / np.where(area_km2 > 0, area_km2, np.nan)
     left_out = demand.customers.left_out.reset_index(drop=True)
     if len(left_out):
@@ -37,9 +38,11 @@ def demand_layers(demand: Demand, load_points: LoadPoints) -> Layers:
     return layers
 
 
-def plan_layers(outcome: Outcome, demand: Demand, load_points: LoadPoints) -> Layers:
+def plan_layers(
+    outcome: Outcome, demand: Demand, load_points: LoadPoints, shapes: np.ndarray, routes: Routes
+) -> Layers:
     plan, feeders = outcome.plan, outcome.appraisal.feeders
-    layers = demand_layers(demand, load_points)
+    layers = demand_layers(demand, load_points, shapes)
     index_of = {substation.id: index for index, substation in enumerate(plan.substations)}
     supplier_ids = np.array([plan.assignment[name] for name in load_points.ids], dtype=object)
     supplier = np.array([index_of[name] for name in supplier_ids])
@@ -49,14 +52,14 @@ def plan_layers(outcome: Outcome, demand: Demand, load_points: LoadPoints) -> La
 
     sites_xy = np.array([(substation.x, substation.y) for substation in plan.substations])
     substations = _layer(_substation_columns(outcome), shapely.points(sites_xy), plan.crs)
-    areas = dissolve(np.asarray(layers["domains"].geometry.array), supplier, len(sites_xy))
+    areas = dissolve(shapes, supplier, len(sites_xy))
     service_areas = _layer(
         substations[["substation", "name", "load_mva", "loading", "customers"]], areas, plan.crs
     )
     service_areas["area_km2"] = shapely.area(areas) / 1e6
     service_areas["colour"] = colour_areas(areas)
 
-    lines = shapely.linestrings(np.stack([sites_xy[supplier], load_points.xy], axis=1))
+    lines = routes.draw(sites_xy, supplier)
     feeder_columns: dict[str, Any] = {
         "substation": supplier_ids,
         "load_point": load_points.ids,
@@ -69,6 +72,7 @@ def plan_layers(outcome: Outcome, demand: Demand, load_points: LoadPoints) -> La
         "current_a",
         "loss_kw",
         "voltage_drop",
+        "crossings",
         "cost",
     ):
         feeder_columns[name] = [getattr(feeder, name) for feeder in feeders]
@@ -87,7 +91,27 @@ def plan_layers(outcome: Outcome, demand: Demand, load_points: LoadPoints) -> La
         "feeders": _layer(feeder_columns, lines, plan.crs),
         "customers": _layer(customer_columns, shapely.points(customers.xy), plan.crs),
         **layers,
+        **_proposed_layers(outcome),
     }
+
+
+def _proposed_layers(outcome: Outcome) -> Layers:
+    answers = {True: tr("yes"), False: tr("no")}
+    rows = [
+        {
+            "id": site.id,
+            "name": site.name,
+            "chosen": answers[index in outcome.decisions.added_mva],
+            "x": site.x,
+            "y": site.y,
+        }
+        for index, site in enumerate(outcome.case.sites)
+        if site.is_proposed
+    ]
+    if not rows:
+        return {}
+    points = shapely.points([(row["x"], row["y"]) for row in rows])
+    return {"proposed_sites": _layer(rows, points, outcome.plan.crs)}
 
 
 def _substation_columns(outcome: Outcome) -> list[dict[str, Any]]:

@@ -46,6 +46,7 @@ def read_plan(path: str | os.PathLike[str]) -> Plan:
             assignment=dict(document["assignment"]),
             warnings=tuple(document["warnings"]),
             solver=SolverRecord(**document["solver"]),
+            islands=document["islands"],
         )
     except (KeyError, TypeError, ValueError) as error:
         message = tr("{file} is not a whole plan ({cause!r}). Choose a plan.json that a run wrote.")

@@ -13,7 +13,7 @@ from ..wording import money
 from .html_page import bullets, element, table_section, write_page
 from .map_layers import Layers
 from .sketch import sketch
-from .summary import assurance, headline, works
+from .summary import assurance, headline, islands, works
 from .tables import Table
 
 REPORT_FILE = "report.html"
@@ -73,7 +73,7 @@ def _recommendation(plan: Plan, study: Study, to_build: float) -> list[str]:
         element("h2", tr("Recommendation")),
         element("p", headline(plan, study.currency), "lead"),
         bullets(works(plan), "works"),
-        element("p", f"{text} {assurance(plan)}"),
+        element("p", f"{text} {assurance(plan)} {islands(plan)}"),
     ]
 
 

@@ -41,6 +41,12 @@ def assurance(plan: Plan) -> str:
     return text.format(percent=percent)
 
 
+def islands(plan: Plan) -> str:
+    if not plan.islands:
+        return tr("No service area has an island.")
+    return tr("Islands in the service areas: {count}.").format(count=plan.islands)
+
+
 def work_at(substation: Substation) -> str:
     """What happens at one substation, and what it then carries."""
     text = {

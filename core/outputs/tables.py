@@ -43,6 +43,15 @@ def plan_tables(outcome: Outcome, study: Study, layers: Layers) -> dict[str, Tab
         "substations": from_frame(tr("Substations"), substations, _SUBSTATIONS),
         "energy": with_total(from_frame(tr("Losses and interruptions"), substations, _ENERGY)),
         "feeders": from_frame(tr("Feeders"), layers["feeders"], _FEEDERS),
+        **(
+            {
+                "proposed": from_frame(
+                    tr("Proposed sites"), layers["proposed_sites"], "id name chosen x y"
+                )
+            }
+            if "proposed_sites" in layers
+            else {}
+        ),
         "assumptions": Table(
             tr("Assumptions"),
             [Column(tr("Part")), Column(tr("Setting")), Column(tr("Value"))],
@@ -97,6 +106,9 @@ def _bill(outcome: Outcome, study: Study) -> Table:
         if km := sum(feeder.length_km * feeder.circuits for feeder in feeders):
             name = tr("Conductor {name}").format(name=wire.name)
             rows.append((name, round(km, 2), tr("circuit km"), km * wire.cost_per_km))
+    if crossings := sum(feeder.crossings for feeder in outcome.appraisal.feeders):
+        cost = crossings * outcome.case.crossing_cost
+        rows.append((tr("Crossing of a barrier"), crossings, tr("crossings"), cost))
     rows.append((tr("Total to build"), "", "", sum(row[-1] for row in rows)))
     columns = [Column(tr("Item")), Column(tr("Quantity"), ",g"), Column(tr("Unit"))]
     return Table(

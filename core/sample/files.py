@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from pathlib import Path
 
 from ...i18n import tr
@@ -9,13 +10,14 @@ from ..errors import InputError
 from ..inputs.gdal import ENGINE
 from ..outputs.geopackage import gdal_faults
 from ..storage import new_folder
-from ..study.assumptions import Economics
+from ..study.assumptions import Economics, Network
 from ..study.file import STUDY_FILE, save_study
-from ..study.layers import CustomerLayer, Domains, SiteLayer
+from ..study.layers import Barriers, Candidates, CustomerLayer, Domains, Layer, SiteLayer
 from ..study.schema import Study
 from .town import generate_town
 
 DEFAULT_CUSTOMERS = 20_000
+MAP_STUDY_FILE = "study-on-the-map.json"
 _CUSTOMER_RANGE = (100, 5_000_000)
 _HORIZON_KVA = 135_000
 _GROWTH_RATE = 0.03
@@ -33,11 +35,25 @@ def write_sample(folder: Path, customers: int = DEFAULT_CUSTOMERS) -> Path:
             with gdal_faults():
                 layer.to_file(draft / f"{name}.shp", engine=ENGINE, encoding="utf-8")
         save_study(_study(draft), draft / STUDY_FILE)
+        save_study(_on_the_map(_study(draft), draft), draft / MAP_STUDY_FILE)
         note = tr(
             "Substation Planner generated this town. None of its places, loads or costs is real."
         )
         (draft / "README.txt").write_text(note + "\n", encoding="utf-8")
     return folder / STUDY_FILE
+
+
+def _on_the_map(study: Study, folder: Path) -> Study:
+    """Feeders follow the streets and pay to cross the river. More sites are proposed."""
+    river = str(folder / "river.shp")
+    return replace(
+        study,
+        name=tr("Sample town on the map (generated)"),
+        network=Network(distance="streets", distance_factor=1, connected_areas=True),
+        streets=Layer(str(folder / "streets.shp")),
+        barriers=Barriers(river, crossing_cost=30_000),
+        candidates=Candidates(6, 300_000, excluded=Layer(river)),
+    )
 
 
 def _study(folder: Path) -> Study:

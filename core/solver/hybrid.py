@@ -38,9 +38,10 @@ class HybridMethod:
 
     def __call__(self, search: Search) -> None:
         proof = Proof(self.problem, search)
-        search.offer(self.problem.equip(proof.simplified.cost.argmin(axis=0)))
+        search.offer(self.problem.equip(self.problem.joined(proof.simplified.cost.argmin(axis=0))))
         start = None if self.start is None else _completed(self.start, proof.simplified)
         if start is not None:
+            start = self.problem.joined(start)
             search.offer(self.problem.equip(start))
         prices = proof.load_prices()
         guide = Guide.of(self.problem, proof.simplified, prices)

@@ -27,6 +27,8 @@ _SPARING_SHARE, _MOST_SPARE, _REPAIR_SPARE = 0.25, 0.02, 0.15
 # How far above the present V a value may be, as a share: to breed, and to get a W.
 _BRED_WITHIN, _BUILT_WITHIN = 0.012, 0.002
 _BUILT = 3
+# Where areas must be connected, the pairs that made islands are barred, and W is built again.
+_ISLAND_RETRIES = 5
 _WIDTH, _CHOICES, _MOST_EFFORT = 200, 9, 8
 
 
@@ -97,7 +99,7 @@ class Improver:
         )
         sites, packing = guide.packing(rungs, self._rng.random(len(top)) * guide.typical_rate)
         supplier = exchange(packing, priced_assa(packing, self._tick), guide.full_rate, self._tick)
-        return guide.real.equip(sites[supplier])
+        return guide.real.equip(guide.real.joined(sites[supplier]))
 
     def _effort(self, *identity: np.ndarray) -> int:
         """The same V for the same loads is built again ever more rarely, and with more care."""
@@ -114,8 +116,14 @@ class Improver:
         limit = np.inf if rival.breach else rival.cost * (1 + 1e-4)
         limit -= guide.light.chosen(guide.light.fixed, rungs).sum()
         choices = _CHOICES + 2 * min(effort - 1, 4)
-        supplier = beam_search(packing, limit, _WIDTH * effort, choices, self._tick)
+        for _ in range(_ISLAND_RETRIES):
+            supplier = beam_search(packing, limit, _WIDTH * effort, choices, self._tick)
+            if supplier is None or not guide.real.adjacency:
+                break
+            if not len(strays := np.flatnonzero(guide.real.adjacency.strays(supplier))):
+                break
+            packing = packing.barring(supplier[strays], strays)
         if supplier is None and (rival.breach or effort > 1):
             supplier = priced_assa(packing, self._tick)
             supplier = exchange(packing, supplier, guide.typical_rate, self._tick)
-        return None if supplier is None else guide.real.equip(sites[supplier])
+        return None if supplier is None else guide.real.equip(guide.real.joined(sites[supplier]))

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -22,6 +22,12 @@ class Packing:
     quadratic: np.ndarray
     low: np.ndarray
     high: np.ndarray
+
+    def barring(self, site: np.ndarray, load: np.ndarray) -> Packing:
+        """With these pairs forbidden."""
+        cost, priced = self.cost.copy(), self.priced.copy()
+        cost[site, load], priced[site, load] = np.inf, 2 * np.abs(self.priced).max()
+        return replace(self, cost=cost, priced=priced)
 
     def loads(self, supplier: np.ndarray) -> np.ndarray:
         weight = self.weight[supplier, np.arange(len(supplier))]

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
+
+from .adjacency import Adjacency
 
 # A load may pass a limit by this share, which is rounding and far inside any check's tolerance.
 ROUNDING = 1e-11
@@ -21,7 +23,8 @@ class Problem:
 
         fixed + per_exposure × Σ exposure + per_load_squared × load² + Σ cost
 
-    and its load must lie between `min_load` and `max_load`.
+    and its load must lie between `min_load` and `max_load`. With an `adjacency`, its loads must
+    also be connected.
     """
 
     cost: np.ndarray
@@ -32,6 +35,7 @@ class Problem:
     per_load_squared: np.ndarray
     min_load: np.ndarray
     max_load: np.ndarray
+    adjacency: Adjacency | None = None
 
     @property
     def sites(self) -> int:
@@ -49,7 +53,12 @@ class Problem:
         """The problem of supplying some of the loads from some of the sites."""
         pairs = np.ix_(sites, loads)
         pair_tables = (table[pairs] for table in (self.cost, self.weight, self.exposure))
-        return Problem(*pair_tables, *(table[sites] for table in self.option_tables))
+        part = Problem(*pair_tables, *(table[sites] for table in self.option_tables))
+        return replace(part, adjacency=self.adjacency.part(loads)) if self.adjacency else part
+
+    def joined(self, supplier: np.ndarray) -> np.ndarray:
+        """W without islands, as far as the pairs allow, if the problem asks for that."""
+        return self.adjacency.joined(supplier, self.cost) if self.adjacency else supplier
 
     def chosen(self, table: np.ndarray, option: np.ndarray) -> np.ndarray:
         """Each site's entry of an option table, for one V or for a row of them."""
@@ -83,17 +92,18 @@ class Problem:
         return np.where(breach > breach.min(axis=1, keepdims=True), np.inf, cost).argmin(axis=1)
 
     def equip(self, supplier: np.ndarray) -> Solution:
-        """W with the V that suits it best. A forbidden pair counts as a breach of its weight."""
+        """W with the V that suits it best. A forbidden pair or a stray breaches by its weight."""
         load, exposure = (self.site_sums(table, supplier) for table in (self.weight, self.exposure))
         sites, pairs = np.arange(self.sites), (supplier, np.arange(self.loads))
         option = self.best_options(sites, load, exposure)
         cost, breach = self.price(sites, option, load, exposure)
         allowed = np.isfinite(self.cost[pairs])
+        broken = ~allowed | (self.adjacency.strays(supplier) if self.adjacency else False)
         return Solution(
             option,
             supplier,
             float(cost.sum() + self.cost[pairs][allowed].sum()),
-            float(breach.sum() + self.weight[pairs][~allowed].sum()),
+            float(breach.sum() + self.weight[pairs][broken].sum()),
         )
 
 

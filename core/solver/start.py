@@ -33,7 +33,7 @@ def expert_start(
     supplier = priced_assa(packing, tick)
     if packing.cost.size <= _MOST_EXCHANGED_PAIRS:
         supplier = exchange(packing, supplier, guide.typical_rate, tick)
-    return Draft.of(guide, sites[supplier], prices)
+    return Draft.of(guide, guide.real.joined(sites[supplier]), prices)
 
 
 def warm_start(

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from ...i18n import tr
-from .rules import REQUIRED, Choice, Number, SettingError, Settings, Text, setting
+from .rules import REQUIRED, Choice, Flag, Number, SettingError, Settings, Text, setting
 
 MOST_TRANSFORMERS = 8
 
@@ -46,7 +46,13 @@ class Network(Settings):
     )
     distance: str = setting(
         "manhattan",
-        Choice({"manhattan": tr("Along a grid"), "euclidean": tr("Straight line")}),
+        Choice(
+            {
+                "manhattan": tr("Along a grid"),
+                "euclidean": tr("Straight line"),
+                "streets": tr("Along the streets"),
+            }
+        ),
         tr("Distance"),
         tip=tr("How a feeder's length is measured. A grid adds the east and the north distance."),
     )
@@ -58,6 +64,12 @@ class Network(Settings):
     )
     repair_hours: float = setting(
         3.0, Number(0, 1000), tr("Repair time"), "h", tr("How long a feeder fault lasts.")
+    )
+    connected_areas: bool = setting(
+        False,
+        Flag(),
+        tr("Connected service areas"),
+        tip=tr("The domains of each substation must form one piece."),
     )
 
     def validate(self) -> None:

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ...i18n import tr
-from .rules import Choice, Number, SettingError, Settings, Text, setting
+from .. import limits
+from .rules import Choice, Number, Section, SettingError, Settings, Text, setting
 
 DEMAND_UNITS = ("kVA", "MVA", "kW", "MW", "kWh/year", "MWh/year")
 
@@ -181,3 +182,29 @@ class SiteLayer(Layer):
     max_mva_field: str | None = setting(
         None, Text(), tr("Most MVA"), tip=tr("A site's own limit on its transformers' capacity.")
     )
+
+
+@dataclass(frozen=True)
+class Barriers(Layer):
+    crossing_cost: float | None = setting(
+        None,
+        Number(),
+        tr("Crossing cost"),
+        tip=tr("What a feeder pays each time that it crosses. With none, it may not cross."),
+    )
+
+
+@dataclass(frozen=True)
+class Candidates(Settings):
+    """Sites that the plugin proposes."""
+
+    count: int = setting(
+        0,
+        Number(0, limits.SITES, whole=True),
+        tr("Propose"),
+        tr("sites"),
+        tr("Beside those of your own layers."),
+    )
+    site_cost: float = setting(0.0, Number(), tr("Site cost"), tip=tr("Of opening each of them."))
+    allowed: Layer | None = setting(None, Section(Layer), tr("Allowed plots"))
+    excluded: Layer | None = setting(None, Section(Layer), tr("Excluded land"))

@@ -66,6 +66,14 @@ class Text:
 
 
 @dataclass(frozen=True)
+class Flag:
+    def accept(self, value: Any) -> bool:
+        if not isinstance(value, bool):
+            raise refuse(value, tr("true or false"))
+        return value
+
+
+@dataclass(frozen=True)
 class Choice:
     """One of some keys, each with its label."""
 
@@ -108,12 +116,13 @@ class Rows:
     """One section or a list of them."""
 
     kind: type[Settings]
+    may_be_empty: bool = False
 
     def accept(self, value: Any) -> tuple[Settings, ...]:
         section = Section(self.kind)
         if not isinstance(value, (list, tuple)):
             return (section.accept(value),)
-        if not value:
+        if not value and not self.may_be_empty:
             raise SettingError("", tr("at least one is required. Add one."))
         rows = []
         for number, row in enumerate(value, 1):

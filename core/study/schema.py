@@ -5,18 +5,18 @@ from __future__ import annotations
 import json
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from typing import Callable, TypeVar
+from dataclasses import dataclass
+from typing import Any, Callable
 
 from ... import resources
 from ...i18n import tr
 from .assumptions import Conductor, Economics, Network, SiteRule, Solver, Transformer
-from .layers import CustomerLayer, Domains, Layer, SiteLayer
+from .layers import Barriers, Candidates, CustomerLayer, Domains, Layer, SiteLayer
 from .rules import REQUIRED, ById, Number, Rows, Section, SettingError, Settings, Text, setting
 
 FORMAT = 1
 MAX_TRANSFORMER_SETS = 5000
-L = TypeVar("L", bound=Layer)
+Document = dict[str, Any]
 
 _CATALOGUES = json.loads((resources.FOLDER / "catalogues.json").read_text(encoding="utf-8"))
 DEFAULT_TRANSFORMERS = tuple(Transformer(**row) for row in _CATALOGUES["transformers"])
@@ -71,30 +71,48 @@ class DemandStudy(Settings):
 class Study(DemandStudy):
     """A validated study. Its attributes are the keys of the study file."""
 
-    sites: tuple[SiteLayer, ...] = setting((), Rows(SiteLayer), tr("Sites"))
+    sites: tuple[SiteLayer, ...] = setting((), Rows(SiteLayer, may_be_empty=True), tr("Sites"))
     pins: dict[str, str] | None = setting(None, ById(Text()), tr("Pins"))
     site_rules: dict[str, SiteRule] | None = setting(
         None, ById(Section(SiteRule)), tr("Site rules")
     )
+    streets: Layer | None = setting(None, Section(Layer), tr("Streets"))
+    barriers: Barriers | None = setting(None, Section(Barriers), tr("Barriers"))
+    candidates: Candidates | None = setting(None, Section(Candidates), tr("Proposed sites"))
+
+    def validate(self) -> None:
+        super().validate()
+        if not self.sites and not (self.candidates and self.candidates.count):
+            raise SettingError("sites", tr("give a layer of sites, or have candidates proposed."))
+        if self.network.distance == "streets" and not self.streets:
+            problem = tr("distances along the streets need a layer of streets. Give one.")
+            raise SettingError("streets", problem)
+        if self.network.connected_areas and self.solver.method == "paper":
+            problem = tr("the published method cannot keep areas connected. Use the hybrid one.")
+            raise SettingError("solver.method", problem)
+
+    def uses(self, name: str) -> bool:
+        return name != "streets" or self.network.distance == "streets"
 
 
-def layers_in(study: Study) -> list[Layer]:
-    """Customers, sites, and then the study's other layers."""
-    return [layer for layer in (*study.customers, *study.sites, study.domains) if layer.source]
+def layer_entries(document: Document) -> list[tuple[str, Document]]:
+    """Each part of a study's document that names a layer, with its key."""
+    entries = [(key, entry) for key in ("customers", "sites") for entry in document.get(key, [])]
+    if document.get("domains", {}).get("method") == "polygons":
+        entries.append(("domains", document["domains"]))
+    entries += [(key, document[key]) for key in ("streets", "barriers") if key in document]
+    land = document.get("candidates", {})
+    return entries + [
+        (f"candidates.{key}", land[key]) for key in ("allowed", "excluded") if key in land
+    ]
 
 
 def with_sources(study: Study, change: Callable[[str], str]) -> Study:
     """The study with `change` applied to the path of each of its layers."""
-
-    def moved(layer: L) -> L:
-        return replace(layer, source=change(layer.source)) if layer.source else layer
-
-    return replace(
-        study,
-        customers=tuple(map(moved, study.customers)),
-        sites=tuple(map(moved, study.sites)),
-        domains=moved(study.domains),
-    )
+    document = study.to_document()
+    for _, entry in layer_entries(document):
+        entry["source"] = change(entry["source"])
+    return Study.from_document(document)
 
 
 def _refuse_repeats(key: str, names: Sequence[str]) -> None:

@@ -7,7 +7,17 @@ import sys
 for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
     os.environ[variable] = "1"
 
-BENCHMARKS = ("race", "quality", "fresh", "published", "scale", "experiments", "size", "growth")
+BENCHMARKS = (
+    "race",
+    "quality",
+    "fresh",
+    "published",
+    "scale",
+    "experiments",
+    "size",
+    "growth",
+    "terrain",
+)
 
 if __name__ == "__main__":
     for name in sys.argv[1:] or BENCHMARKS:

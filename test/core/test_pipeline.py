@@ -35,6 +35,7 @@ def test_plan_json_has_the_documented_keys_and_reads_back(result):
         "assignment",
         "warnings",
         "solver",
+        "islands",
     }
     assert sum(row["customers"] for row in document["substations"]) == 600
     assert sum(row["mva"] for row in document["load_points"]) == pytest.approx(135, abs=1e-3)

@@ -68,7 +68,8 @@ def _site_cost(case, site, loads):
     if not loads and not place.installed_mva and place.rule != "required":
         return 0
     ids = tuple(case.load_ids[j] for j in loads)
-    alone = Case(study, (place,), ids, case.demand_mva[loads], case.length_km[[site]][:, loads])
+    routes = (table[[site]][:, loads] for table in (case.length_km, case.crossings))
+    alone = Case(study, (place,), ids, case.demand_mva[loads], *routes, case.neighbours[:0])
     sizes = [unit.mva for unit in study.transformers]
     appraisals = [
         appraise(alone, Decisions({0: added}, (0,) * len(loads)))

@@ -68,11 +68,11 @@ def preview(panel: Panel) -> None:
     panel.runner.run(tr("Forming load points"), work, present)
 
 
-def try_sample(panel: Panel) -> None:
+def try_sample(panel: Panel, study_name: str = STUDY_FILE) -> None:
     folder = fresh_folder(panel.home, tr("Sample town files"))
 
-    def present(study_file: Path) -> None:
-        _show_study(panel, load_study(study_file), folder)
+    def present(_: Path) -> None:
+        _show_study(panel, load_study(folder / study_name), folder)
         panel.messages.note(tr("This town is generated: nothing in it is real. Press Plan."))
 
     panel.runner.run(tr("Generating the sample town"), lambda _: write_sample(folder), present)

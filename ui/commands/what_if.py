@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import statistics
+import tempfile
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
+from pathlib import Path
 from typing import TYPE_CHECKING
 
-from qgis.core import QgsCoordinateReferenceSystem
+from qgis.core import QgsCoordinateReferenceSystem, QgsCoordinateTransform, QgsProject
 
 from ...core.errors import InputError
 from ...core.model.appraisal import Appraisal
@@ -17,13 +19,15 @@ from ...core.model.given_plan import GivenPlan
 from ...core.model.plan import SolverRecord
 from ...core.monitor import Monitor
 from ...core.pipeline import accept, write_result
-from ...core.preparation import prepare
+from ...core.preparation import Prepared, prepare
 from ...core.storage import new_folder
+from ...core.study.schema import Study
 from ...i18n import tr
 from ..folders import fresh_folder
 from ..form.layer_picker import LayerPicker
+from ..request import Request
 from ..result import Result
-from ..what_if.candidates import candidates_layer
+from ..what_if.candidates import add_candidate, candidates_layer
 from .presenting import present_result
 from .study import plan
 
@@ -33,7 +37,8 @@ if TYPE_CHECKING:
 
 def load(panel: Panel) -> None:
     result = panel.shown
-    work, present = partial(prepare, result.study), partial(panel.what_if.load, result)
+    work = partial(prepare, result.study, places=GivenPlan.of(result.plan).places)
+    present = partial(panel.what_if.load, result)
     panel.runner.run(tr("Reading the run's layers"), work, present)
 
 
@@ -53,6 +58,30 @@ def add_candidates(panel: Panel) -> None:
             "site cost is on the Study tab."
         )
     )
+
+
+def propose_now(panel: Panel) -> None:
+    """The proposals become the planner's own candidates, which a run does not move."""
+    request = Request(panel.form.state(), Study)
+    count = panel.form.terrain.candidates.editors["count"]
+    if not count.get():
+        raise InputError(tr("Say how many sites to propose."))
+
+    def work(monitor: Monitor) -> Prepared:
+        with tempfile.TemporaryDirectory() as folder:
+            return prepare(request.study(Path(folder), monitor), monitor)
+
+    def present(prepared: Prepared) -> None:
+        add_candidates(panel)
+        crs, project = QgsCoordinateReferenceSystem(prepared.demand.crs), QgsProject.instance()
+        layer = project.mapLayer(panel.candidate_tool.layer_id)
+        to_layer = QgsCoordinateTransform(crs, layer.crs(), project)
+        for site in prepared.case.sites:
+            if site.is_proposed:
+                add_candidate(layer, to_layer.transform(site.x, site.y), site.site_cost)
+        count.set(0)
+
+    panel.runner.run(tr("Proposing sites"), work, present)
 
 
 def _usual_site_cost(picker: LayerPicker) -> float:

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 from ...core.outputs.report import REPORT_FILE
 from ...core.outputs.workbook import WORKBOOK_FILE
+from ...core.sample.files import MAP_STUDY_FILE
 from . import results, study, what_if
 
 if TYPE_CHECKING:
@@ -22,6 +23,8 @@ def connect_commands(panel: Panel) -> None:
         panel.sample_button: study.try_sample,
         panel.open_button: study.open_study,
         panel.save_button: study.save_study_as,
+        panel.form.terrain.propose_button: what_if.propose_now,
+        panel.map_sample_action: partial(study.try_sample, study_name=MAP_STUDY_FILE),
         view.open_button: results.open_result,
         view.shapefiles_action: results.export_shapefiles,
     }

@@ -9,10 +9,10 @@ from typing import Any, Callable
 from qgis.core import QgsCoordinateReferenceSystem
 from qgis.gui import QgsDoubleSpinBox, QgsFieldComboBox, QgsProjectionSelectionWidget
 from qgis.PyQt.QtCore import QEvent, QObject, Qt
-from qgis.PyQt.QtWidgets import QComboBox, QLineEdit, QSizePolicy, QWidget
+from qgis.PyQt.QtWidgets import QCheckBox, QComboBox, QLineEdit, QSizePolicy, QWidget
 
 from ...core.inputs.table import find_field
-from ...core.study.rules import Choice, Number
+from ...core.study.rules import Choice, Flag, Number
 from ...i18n import tr
 from ..layer_files import crs_text
 
@@ -33,6 +33,9 @@ def make_editor(field: dataclasses.Field) -> Editor:
         editor = _number(rule, field.metadata["unit"], field.default)
     elif isinstance(rule, Choice):
         editor = _choice(rule)
+    elif isinstance(rule, Flag):
+        tick = QCheckBox()
+        editor = Editor(tick, tick.isChecked, tick.setChecked, tick.toggled)
     elif field.name == "crs":
         editor = _crs()
     elif field.name.endswith("_field"):

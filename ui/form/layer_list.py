@@ -54,14 +54,16 @@ class LayerList(QWidget):
     def state(self) -> list[dict[str, Any]]:
         return [picker.state() for picker in self.pickers]
 
-    def restore(self, states: list[dict[str, Any]]) -> list[str]:
+    def restore(self, states: list[dict[str, Any]], surveyed: bool) -> list[str]:
         states = states or [{}]
         while len(self.pickers) > len(states):
             self._remove(self.pickers[-1])
         while len(self.pickers) < len(states):
             self.add()
         return [
-            text for picker, state in zip(self.pickers, states) for text in picker.restore(state)
+            text
+            for picker, state in zip(self.pickers, states)
+            for text in picker.restore(state, surveyed)
         ]
 
     def _remove(self, picker: LayerPicker) -> None:

@@ -10,7 +10,7 @@ from qgis.gui import QgsFieldComboBox, QgsMapLayerComboBox
 from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtWidgets import QCheckBox, QHBoxLayout, QToolButton, QWidget
 
-from ...core.study.layers import CustomerLayer, Domains, Layer, SiteLayer
+from ...core.study.layers import Barriers, CustomerLayer, Domains, Layer, SiteLayer
 from ...i18n import tr
 from ..maps.result_layers import ROLE_PROPERTY
 from ..widgets import tool_button
@@ -40,6 +40,12 @@ _ROLES: dict[str, tuple[type[Layer], Any, Rows, Rows]] = {
         (("id_field", "rule_field"), ("max_transformers_field", "max_mva_field")),
     ),
 }
+_ROLES.update(
+    streets=(Layer, _Filter.LineLayer, (), ()),
+    barriers=(Barriers, _Filter.LineLayer | _Filter.PolygonLayer, (("crossing_cost",),), ()),
+    allowed=(Layer, _Filter.PointLayer | _Filter.PolygonLayer, (), ()),
+    excluded=(Layer, _Filter.PolygonLayer, (), ()),
+)
 _LAYER_SIGNALS = ("selectionChanged", "dataChanged", "layerModified", "crsChanged")
 
 
@@ -51,6 +57,8 @@ class LayerPicker(QWidget):
         self._role = role
         kind, filters, rows, rare_rows = _ROLES[role]
         self._watched: QgsVectorLayer | None = None
+        # Only a layer that is new is suggested, so a list that the planner has cleared stays so.
+        self._surveyed: set[str] = set()
         self.layers = QgsMapLayerComboBox()
         self.layers.setFilters(filters)
         self.layers.setAllowEmptyLayer(True, tr("Choose a layer…"))
@@ -88,10 +96,11 @@ class LayerPicker(QWidget):
         chosen = {"source": layer.id() if layer else None}
         return {**chosen, "selected_only": self.selected_only.isChecked(), **self.form.state()}
 
-    def restore(self, state: dict[str, Any]) -> list[str]:
+    def restore(self, state: dict[str, Any], surveyed: bool = True) -> list[str]:
         """Returns a warning for each named field that the layer lacks."""
         layer = QgsProject.instance().mapLayer(state.get("source") or "")
         self.layers.setLayer(layer)
+        self._surveyed = set(QgsProject.instance().mapLayers()) if surveyed else set()
         self.selected_only.setChecked(state.get("selected_only", False))
         self.form.restore(state)
         self._show_rows()
@@ -110,8 +119,13 @@ class LayerPicker(QWidget):
         self.layers.setExceptedLayerList([x for x in layers if x.customProperty(ROLE_PROPERTY)])
         if suggest and self.layers.currentLayer() is None:
             offered = [self.layers.layer(row) for row in range(self.layers.count())]
-            by_name = {layer.name(): layer for layer in offered if layer is not None}
+            by_name = {
+                layer.name(): layer
+                for layer in offered
+                if layer is not None and layer.id() not in self._surveyed
+            }
             self.layers.setLayer(by_name.get(likely(self._role, list(by_name))))
+        self._surveyed = {layer.id() for layer in layers}
 
     def _follow_layer(self) -> None:
         layer = self.layers.currentLayer()

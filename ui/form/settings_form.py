@@ -52,6 +52,10 @@ class SettingsForm(QWidget):
         for name, editor in self.editors.items():
             editor.set(state.get(name, self._fields[name].default))
 
+    def row_of(self, name: str) -> QWidget:
+        """The row can be shown elsewhere in the panel. It still belongs to this form."""
+        return self._rows[name]
+
     def show_row(self, name: str, visible: bool) -> None:
         self._rows[name].setVisible(visible)
 

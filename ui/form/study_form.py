@@ -19,6 +19,7 @@ from .directives import Directives
 from .layer_list import LayerList
 from .layer_picker import LayerPicker
 from .settings_form import SettingsForm, section, stack
+from .terrain_form import TerrainForm
 
 # A first study splits its domains, because whole wards overload any conductor.
 _FIRST_STATE = {"domains": {"max_mva": 3.0}}
@@ -52,8 +53,10 @@ class StudyForm(QWidget):
         self.results_folder.setStorageMode(QgsFileWidget.StorageMode.GetDirectory)
         self.results_folder.lineEdit().setPlaceholderText(tr("Beside the project, or in Documents"))
         self.results_folder.setToolTip(tr("Each run gets a new folder in here."))
+        network = SettingsForm(Network, label_chars=_WIDE_LABELS)
+        self.terrain = TerrainForm(network)
         self.parts: dict[str, SettingsForm | CatalogueTable] = {
-            "network": SettingsForm(Network, label_chars=_WIDE_LABELS),
+            "network": network,
             "economics": SettingsForm(Economics, label_chars=_WIDE_LABELS),
             "transformers": CatalogueTable(DEFAULT_TRANSFORMERS),
             "conductors": CatalogueTable(DEFAULT_CONDUCTORS),
@@ -68,21 +71,25 @@ class StudyForm(QWidget):
             self.general,
             self.directives,
         ]
-        for part in (*parts, *self.parts.values()):
+        for part in (*parts, self.terrain, *self.parts.values()):
             part.changed.connect(self.changed)
         self.results_folder.fileChanged.connect(self.changed)
         self.domains.changed.connect(self._show_domain_rows)
         self.restore(None)
 
     def _lay_out(self) -> None:
+        self.terrain_section = section(
+            tr("Streets, barriers and proposed sites"), self.terrain, folded=True
+        )
         self.assumptions = section(
-            tr("4  Assumptions"),
+            tr("4  Assumptions and options"),
             self.general,
             row(self.results_folder, label=tr("Results in")),
             *(
                 section(Study.__dataclass_fields__[key].metadata["label"], part, folded=True)
                 for key, part in self.parts.items()
             ),
+            self.terrain_section,
             folded=True,
         )
         stack(
@@ -104,14 +111,17 @@ class StudyForm(QWidget):
             "domains": domains,
             "sites": self.sites.state(),
             **self.directives.state(),
+            **self.terrain.state(),
             **{key: part.state() for key, part in self.parts.items()},
         }
 
     def restore(self, state: dict[str, Any] | None) -> list[str]:
         """Show a state, or the defaults. Returns warnings about fields that are not there."""
         values: dict[str, Any] = state or _FIRST_STATE
+        is_given = any(entry["source"] for entry in values.get("customers", []))
         self.general.restore(values)
         self.directives.restore(values)
+        self.terrain.restore(values)
         self.domains.restore(values["domains"])
         for key, part in self.parts.items():
             if isinstance(part, CatalogueTable):
@@ -120,9 +130,9 @@ class StudyForm(QWidget):
                 part.restore(values.get(key, {}))
         self._show_domain_rows()
         return [
-            *self.customers.restore(values.get("customers", [])),
-            *self.wards.restore(values["domains"]),
-            *self.sites.restore(values.get("sites", [])),
+            *self.customers.restore(values.get("customers", []), is_given),
+            *self.wards.restore(values["domains"], is_given),
+            *self.sites.restore(values.get("sites", []), is_given),
         ]
 
     def survey_project(self) -> None:
@@ -131,6 +141,8 @@ class StudyForm(QWidget):
         for pickers in (self.customers.pickers, [self.wards], self.sites.pickers):
             for picker in pickers:
                 picker.survey_project(suggest=picker is pickers[0])
+        for picker in self.terrain.pickers.values():
+            picker.survey_project(suggest=False)
         if is_blank and self.wards.layers.currentLayer() is not None:
             self.domains.editors["method"].set("polygons")
 

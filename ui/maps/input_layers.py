@@ -14,11 +14,10 @@ from qgis.core import (
     QgsWkbTypes,
 )
 
-from ...core.study.layers import Layer
-from ...core.study.schema import Study, layers_in
+from ...core.study.layers import Barriers, CustomerLayer, Domains, Layer, SiteLayer
+from ...core.study.schema import Study, layer_entries
 from ..layer_files import file_of, find_layer
 from ..layer_opening import open_layer
-from ..request import layer_entries
 from .styles import plain
 
 _Shape = QgsWkbTypes.GeometryType
@@ -35,11 +34,26 @@ _STYLES = {
         plain(QgsMarkerSymbol, color="90,90,90,130", size="0.4", outline_style="no"),
     ),
     "streets": (_Shape.LineGeometry, plain(QgsLineSymbol, line_color="#CFCFCF", line_width="0.15")),
+    "barriers": (_Shape.PolygonGeometry, plain(QgsFillSymbol, color="#8FBEDD", outline_style="no")),
+    "candidates.allowed": (
+        _Shape.PolygonGeometry,
+        plain(QgsFillSymbol, color="#CCDDAA", outline_style="no"),
+    ),
+    "candidates.excluded": (
+        _Shape.PolygonGeometry,
+        plain(QgsFillSymbol, color="#DDDDDD", outline_style="no"),
+    ),
     "river": (_Shape.PolygonGeometry, plain(QgsFillSymbol, color="#8FBEDD", outline_style="no")),
     "domains": (
         _Shape.PolygonGeometry,
         plain(QgsFillSymbol, color="#FAFAF7", outline_color="#888888", outline_width="0.3"),
     ),
+}
+_KINDS: dict[str, type[Layer]] = {
+    "customers": CustomerLayer,
+    "sites": SiteLayer,
+    "domains": Domains,
+    "barriers": Barriers,
 }
 _SCENERY = ("streets", "river")
 
@@ -49,9 +63,11 @@ def load_study_layers(
 ) -> tuple[dict[str, Any], list[QgsVectorLayer]]:
     """The study as the panel's state, and its layers. Those not yet in the project are added."""
     project, state = QgsProject.instance(), study.to_document()
-    layers, opened = [], []
-    for wanted, (key, entry) in zip(layers_in(study), layer_entries(state)):
-        layer = find_layer(wanted, project)
+    layers: list[QgsVectorLayer] = []
+    opened = []
+    for key, entry in layer_entries(state):
+        wanted = _KINDS.get(key, Layer).from_document(entry)
+        layer = find_layer(wanted, [*project.mapLayers().values(), *layers])
         if layer is None:
             opened.append((key, layer := open_layer(wanted, home)))
         if "x_field" in (file_of(layer) or {}):  # the layer makes the points itself
@@ -62,7 +78,7 @@ def load_study_layers(
         layers.append(layer)
     for key in _SCENERY if scenery_folder else ():
         wanted = Layer(str(Path(scenery_folder or "") / f"{key}.shp"))
-        if find_layer(wanted, project) is None:
+        if find_layer(wanted, [*project.mapLayers().values(), *layers]) is None:
             opened.append((key, open_layer(wanted, home)))
     if opened:
         _add_group(study.title, opened)

@@ -15,6 +15,7 @@ _KIND_PROPERTY = "substation_planner/kind"
 # From the top of the map down.
 TITLES = {
     "substations": tr("Substations"),
+    "proposed_sites": tr("Proposed sites"),
     "changes": tr("Changed supplier"),
     "left_out": tr("Customers left out"),
     "load_points": tr("Load points"),

@@ -155,4 +155,7 @@ _STYLES: dict[str, Callable[[QgsVectorLayer], None]] = {
     "domains": plain(QgsFillSymbol, style="no", outline_color="90,90,90,110", outline_width="0.12"),
     "service_areas": _service_areas,
     "changes": _changes,
+    "proposed_sites": plain(
+        QgsMarkerSymbol, name="triangle", color="#EE7733", size="2.6", outline_color=INK
+    ),
 }

@@ -23,7 +23,14 @@ from qgis.core import (
 
 from ...i18n import tr
 from ..libraries import missing_libraries
-from .parameters import Parameters, demand_parameters, site_parameters, study_file, time_limit
+from .parameters import (
+    Parameters,
+    demand_parameters,
+    site_parameters,
+    study_file,
+    terrain_parameters,
+    time_limit,
+)
 
 Values = dict[str, Any]
 
@@ -103,7 +110,7 @@ class PlanSubstations(_Algorithm):
     )
 
     def initAlgorithm(self, _config: Any = None) -> None:
-        self._take([*demand_parameters(), *site_parameters()])
+        self._take([*demand_parameters(), *site_parameters(), *terrain_parameters()])
         self._give_a_plan()
 
 

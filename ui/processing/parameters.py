@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+from functools import partial
+
 from qgis.core import (
     QgsProcessing,
+    QgsProcessingParameterBoolean,
     QgsProcessingParameterDefinition,
     QgsProcessingParameterEnum,
     QgsProcessingParameterFeatureSource,
@@ -40,7 +43,9 @@ def demand_parameters() -> Parameters:
 
 def site_parameters() -> Parameters:
     return [
-        QgsProcessingParameterFeatureSource("SITES", tr("Existing and candidate sites"), _PLACES),
+        QgsProcessingParameterFeatureSource(
+            "SITES", tr("Existing and candidate sites"), _PLACES, optional=True
+        ),
         _field("INSTALLED_FIELD", tr("Field of installed transformers (MVA)"), "SITES"),
         _field("SITE_ID_FIELD", tr("Site id field"), "SITES"),
         _field("NAME_FIELD", tr("Site name field"), "SITES"),
@@ -48,6 +53,23 @@ def site_parameters() -> Parameters:
         number("SITE_COST", tr("Site cost where that field is blank"), 0),
         number("VOLTAGE_KV", tr("Feeder voltage (kV), if not the study's or 20"), None),
     ]
+
+
+def terrain_parameters() -> Parameters:
+    line, polygon = _KINDS.TypeVectorLine, _KINDS.TypeVectorPolygon
+    layer = partial(QgsProcessingParameterFeatureSource, optional=True)
+    parameters = [
+        layer("STREETS", tr("Streets that feeders follow"), [line]),
+        layer("BARRIERS", tr("Barriers"), [line, polygon]),
+        number("CROSSING_COST", tr("Cost of crossing a barrier (without one, none may)"), None),
+        number("PROPOSE", tr("Number of sites to propose"), None),
+        layer("ALLOWED", tr("Plots where sites may be proposed"), _PLACES),
+        layer("EXCLUDED", tr("Land where they may not"), [polygon]),
+        QgsProcessingParameterBoolean("CONNECTED", tr("Connected service areas"), False),
+    ]
+    for parameter in parameters:
+        parameter.setFlags(parameter.flags() | QgsProcessingParameterDefinition.Flag.FlagAdvanced)
+    return parameters
 
 
 def time_limit() -> QgsProcessingParameterNumber:

@@ -28,6 +28,7 @@ from .parameters import UNITS
 
 Values = dict[str, Any]
 _ASSUMED = ("currency", "network", "economics", "transformers", "conductors", "solver")
+_OPTIONS = ("streets", "barriers", "candidates")
 
 
 def perform(*arguments: Any) -> Values:
@@ -73,13 +74,14 @@ def _fill_sink(call: Call, name: str, geopackage: Path, role: str) -> str | None
 def _plan_substations(call: Call) -> Values:
     out = Path(call.get("FileOutput", "OUTPUT"))
     with new_folder(out) as draft:
-        document = _demand_document(call, draft / "inputs")
+        document = _demand_document(call, draft / "inputs", _ASSUMED + _OPTIONS)
         fields = {"id_field": "SITE_ID_FIELD", "name_field": "NAME_FIELD"}
         fields.update(installed_field="INSTALLED_FIELD", cost_field="COST_FIELD")
-        sites = call.layer("SITES", draft / "inputs", **fields) or {}
-        document["sites"] = {**sites, "site_cost": call.get("Double", "SITE_COST")}
+        if sites := call.layer("SITES", draft / "inputs", **fields):
+            document["sites"] = {**sites, "site_cost": call.get("Double", "SITE_COST")}
+        _add_terrain(call, document, draft / "inputs")
         if voltage_kv := call.get("Double", "VOLTAGE_KV"):
-            document.setdefault("network", {})["voltage_kv"] = voltage_kv
+            document["network"]["voltage_kv"] = voltage_kv
         plan = _plan(call, Study.from_document(document), draft)
     return _outputs(call, plan, out)
 
@@ -110,10 +112,11 @@ def _export_map(call: Call) -> Values:
     return {"OUTPUT": str(path)}
 
 
-def _demand_document(call: Call, copies: Path) -> Values:
+def _demand_document(call: Call, copies: Path, keys: tuple[str, ...] = _ASSUMED) -> Values:
     document: Values = {}
     if file := call.get("File", "ASSUMPTIONS"):
-        document = {k: v for k, v in load_study(file).to_document().items() if k in _ASSUMED}
+        assumed = load_study(file).to_document()
+        document = {key: assumed[key] for key in keys if key in assumed}
     document["customers"] = {
         **(call.layer("CUSTOMERS", copies, demand_field="DEMAND_FIELD") or {}),
         "demand_unit": UNITS[call.get("Enum", "DEMAND_UNIT")],
@@ -124,6 +127,23 @@ def _demand_document(call: Call, copies: Path) -> Values:
     document["domains"] = {"max_mva": call.get("Double", "MAX_MVA") or None}
     document["domains"].update({"method": "polygons", **wards} if wards else {})
     return document
+
+
+def _add_terrain(call: Call, document: Values, copies: Path) -> None:
+    network = document.setdefault("network", {})
+    if streets := call.layer("STREETS", copies):
+        document["streets"], network["distance"] = streets, "streets"
+    if barriers := call.layer("BARRIERS", copies):
+        document["barriers"] = {**barriers, "crossing_cost": call.get("Double", "CROSSING_COST")}
+    if count := call.get("Double", "PROPOSE"):
+        land = {key: call.layer(key.upper(), copies) for key in ("allowed", "excluded")}
+        document["candidates"] = {
+            "count": count,
+            "site_cost": call.get("Double", "SITE_COST"),
+            **land,
+        }
+    if call.get("Boolean", "CONNECTED"):
+        network["connected_areas"] = True
 
 
 def _plan(call: Call, study: Study, folder: Path) -> Plan:

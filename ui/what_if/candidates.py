@@ -60,11 +60,12 @@ def candidates_layer(home: Path, crs: QgsCoordinateReferenceSystem) -> QgsVector
     return layer
 
 
-def add_candidate(layer: QgsVectorLayer, point: QgsPointXY) -> None:
+def add_candidate(layer: QgsVectorLayer, point: QgsPointXY, site_cost: float | None = None) -> None:
     taken = {row["id"] for row in layer.getFeatures()}
     number = next(n for n in itertools.count(1) if f"M{n}" not in taken)
     feature = QgsFeature(layer.fields())
     feature["id"], feature["name"] = f"M{number}", tr("My site {number}").format(number=number)
+    feature["site_cost"] = site_cost
     feature.setGeometry(QgsGeometry.fromPointXY(point))
     _edit(layer, lambda: layer.addFeature(feature))
 

@@ -82,7 +82,7 @@ class WhatIfView(QWidget):
 
     def forget(self) -> None:
         self._loaded: tuple[Result, Prepared] | None = None
-        self.given = GivenPlan({}, {})
+        self.given = GivenPlan({}, {}, {})
         self.sites.clear()
         self.setEnabled(False)
 

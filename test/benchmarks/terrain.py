@@ -1,0 +1,85 @@
+"""Street distances beside QGIS's network analysis; proposed sites and connected areas."""
+
+import time
+from dataclasses import replace
+
+import numpy as np
+from qgis.analysis import (
+    QgsGraphAnalyzer,
+    QgsGraphBuilder,
+    QgsNetworkDistanceStrategy,
+    QgsVectorLayerDirector,
+)
+from qgis.core import QgsApplication, QgsPointXY, QgsVectorLayer
+
+from benchmarks.running import above, data_folder
+from benchmarks.tables import print_table
+from substation_planner.core import run_study
+from substation_planner.core.geography.distances import Routes
+from substation_planner.core.inputs.terrain import read_terrain
+from substation_planner.core.monitor import UNWATCHED
+from substation_planner.core.preparation import prepare
+from substation_planner.core.study.layers import Candidates, Layer
+from support.studies import quick
+
+SECONDS = 20
+
+
+def qgis_distances(streets, sites, loads):
+    """One graph, with the same 2 m tolerance for gaps, and one search for each site."""
+    layer = QgsVectorLayer(f"{streets.source}|layername={streets.layer}")
+    start = time.process_time()
+    director = QgsVectorLayerDirector(layer, -1, "", "", "", QgsVectorLayerDirector.DirectionBoth)
+    director.addStrategy(QgsNetworkDistanceStrategy())
+    builder = QgsGraphBuilder(layer.crs(), True, 2)
+    tied = director.makeGraph(builder, [QgsPointXY(*xy) for xy in (*sites, *loads)])
+    graph = builder.graph()
+    vertices = [graph.findVertex(point) for point in tied]
+    for site in vertices[: len(sites)]:
+        np.array(QgsGraphAnalyzer.dijkstra(graph, site, 0)[1])[vertices[len(sites) :]]
+    return time.process_time() - start
+
+
+def street_rows():
+    study = quick(data_folder() / "lisbon/study.json")
+    prepared = prepare(study, UNWATCHED)
+    streets = Layer(str(data_folder() / "lisbon/lisbon_detail.gpkg"), "streets")
+    study = replace(study, streets=streets, network=replace(study.network, distance="streets"))
+    terrain = read_terrain(study, prepared.demand, UNWATCHED)
+    sites, loads = [(site.x, site.y) for site in prepared.case.sites], prepared.load_points.xy
+    start = time.process_time()
+    km, _ = Routes(study, terrain, loads).measure(sites, UNWATCHED)
+    ours, theirs = time.process_time() - start, qgis_distances(streets, sites, loads.tolist())
+    reached = f"{np.isfinite(km).any(axis=0).sum()} of {len(loads)}"
+    yield len(sites), reached, f"{ours:.2f}", f"{theirs:.1f}", f"{ours / theirs:.3f}"
+
+
+def city_rows():
+    for city in ("lisbon", "porto"):
+        study = quick(data_folder() / city / "study.json", None, time_limit_s=SECONDS)
+        given = [site for site in prepare(study, UNWATCHED).case.sites if not site.installed_mva]
+        (site_cost,) = {site.site_cost for site in given}
+        proposing = replace(
+            study,
+            site_rules={site.id: {"rule": "excluded"} for site in given},
+            candidates=Candidates(len(given), site_cost),
+        )
+        connecting = replace(study, network=replace(study.network, connected_areas=True))
+        free, proposed, connected = map(run_study, (study, proposing, connecting))
+        costs = (above(plan.costs.total, free.costs.total, 2) for plan in (proposed, connected))
+        yield city, len(given), *costs, free.islands
+
+
+def main():
+    application = QgsApplication([], False)
+    application.initQgis()
+    header = ("sites", "load points reached", "our seconds", "QGIS's seconds", "ratio")
+    print_table("Street distances in Lisbon", header, street_rows())
+    header = (
+        "city",
+        "candidates",
+        "with as many proposed",
+        "with connected areas",
+        "islands without",
+    )
+    print_table(f"Cost above the plain plan, {SECONDS} s each", header, city_rows())
