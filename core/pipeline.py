@@ -19,7 +19,7 @@ from .model.check import appraise
 from .model.given_plan import GivenPlan
 from .model.outcome import Outcome
 from .model.plan import Plan, SolverRecord
-from .model.relocation import relocated
+from .model.relocation import Mover
 from .monitor import Monitor, Progress
 from .outputs.geopackage import PLAN_LAYERS_FILE, PREVIEW_FILE, write_layers
 from .outputs.map_layers import demand_layers, plan_layers
@@ -33,7 +33,7 @@ from .storage import new_folder
 from .study.file import STUDY_FILE, save_study
 from .study.schema import DemandStudy, Study
 
-_SHARES_WITH_MOVES = [(0.0, 0.4), (0.4, 0.7), (0.7, 1.0)]
+_SHARES_WITH_MOVES = [(0.0, 0.2), (0.2, 0.7), (0.7, 1.0)]
 
 
 def run_study(
@@ -72,15 +72,15 @@ def _prepare(study: Study, monitor: Monitor, start: Plan | None) -> Prepared:
 
 
 def find_plan(prepared: Prepared, monitor: Monitor, start: Plan | None = None) -> Outcome:
-    """With proposed sites, those that a search chooses are moved, and it goes on from there."""
+    """With proposed sites, the search pauses twice to move them, and goes on from its plan."""
     shares = _SHARES_WITH_MOVES if prepared.land else [(0.0, 1.0)]
     best = _search_once(prepared, monitor, start, shares[0])
     record = best.plan.solver
     for share in shares[1:]:
         if not prepared.land or monitor.stop_requested():
             break
-        places = prepared.load_points.xy, prepared.land, prepared.routes
-        if not (moved := relocated(best.case, best.decisions, *places, monitor)):
+        mover = Mover(prepared.load_points.xy, prepared.land, prepared.routes, monitor)
+        if not (moved := mover.relocated(best.case, best.decisions, spares_too=share == shares[1])):
             break
         with suppress(NoFeasiblePlan):  # the plan from before the move still stands
             latest = _search_once(replace(prepared, case=moved), monitor, best.plan, share)

@@ -7,10 +7,19 @@ import numpy as np
 from qgis.analysis import (
     QgsGraphAnalyzer,
     QgsGraphBuilder,
+    QgsNativeAlgorithms,
     QgsNetworkDistanceStrategy,
     QgsVectorLayerDirector,
 )
-from qgis.core import QgsApplication, QgsPointXY, QgsVectorLayer
+from qgis.core import (
+    QgsApplication,
+    QgsFeature,
+    QgsGeometry,
+    QgsPointXY,
+    QgsProcessingContext,
+    QgsProcessingFeedback,
+    QgsVectorLayer,
+)
 
 from benchmarks.running import above, data_folder
 from benchmarks.tables import print_table
@@ -25,7 +34,7 @@ from support.studies import quick
 SECONDS = 20
 
 
-def qgis_distances(streets, sites, loads):
+def scripted_distances(streets, sites, loads):
     """One graph, with the same 2 m tolerance for gaps, and one search for each site."""
     layer = QgsVectorLayer(f"{streets.source}|layername={streets.layer}")
     start = time.process_time()
@@ -40,6 +49,29 @@ def qgis_distances(streets, sites, loads):
     return time.process_time() - start
 
 
+def toolbox_distances(streets, sites, loads):
+    """As a planner would get them: "Shortest path (point to layer)", once for each site."""
+    layer = QgsVectorLayer(f"{streets.source}|layername={streets.layer}")
+    ends = QgsVectorLayer(f"Point?crs={layer.crs().authid()}", "loads", "memory")
+    for xy in loads:
+        end = QgsFeature()
+        end.setGeometry(QgsGeometry.fromPointXY(QgsPointXY(*xy)))
+        ends.dataProvider().addFeature(end)
+    algorithm = QgsApplication.processingRegistry().algorithmById("native:shortestpathpointtolayer")
+    values = {
+        "INPUT": layer,
+        "END_POINTS": ends,
+        "STRATEGY": 0,
+        "TOLERANCE": 2,
+        "OUTPUT": "memory:",
+    }
+    start = time.process_time()
+    for x, y in sites:
+        context, feedback = QgsProcessingContext(), QgsProcessingFeedback()
+        algorithm.create().run({**values, "START_POINT": f"{x},{y}"}, context, feedback, {}, False)
+    return time.process_time() - start
+
+
 def street_rows():
     study = quick(data_folder() / "lisbon/study.json")
     prepared = prepare(study, UNWATCHED)
@@ -49,9 +81,13 @@ def street_rows():
     sites, loads = [(site.x, site.y) for site in prepared.case.sites], prepared.load_points.xy
     start = time.process_time()
     km, _ = Routes(study, terrain, loads).measure(sites, UNWATCHED)
-    ours, theirs = time.process_time() - start, qgis_distances(streets, sites, loads.tolist())
+    ours = time.process_time() - start
     reached = f"{np.isfinite(km).any(axis=0).sum()} of {len(loads)}"
-    yield len(sites), reached, f"{ours:.2f}", f"{theirs:.1f}", f"{ours / theirs:.3f}"
+    yield f"ours: {len(sites)} sites, {reached} load points reached", f"{ours:.1f}", ""
+    rivals = {"QGIS's classes, one graph": scripted_distances, "QGIS's toolbox": toolbox_distances}
+    for name, rival in rivals.items():
+        theirs = rival(streets, sites, loads.tolist())
+        yield name, f"{theirs:.1f}", f"{ours / theirs:.3f}"
 
 
 def city_rows():
@@ -73,8 +109,7 @@ def city_rows():
 def main():
     application = QgsApplication([], False)
     application.initQgis()
-    header = ("sites", "load points reached", "our seconds", "QGIS's seconds", "ratio")
-    print_table("Street distances in Lisbon", header, street_rows())
+    QgsApplication.processingRegistry().addProvider(QgsNativeAlgorithms())
     header = (
         "city",
         "candidates",
@@ -83,3 +118,6 @@ def main():
         "islands without",
     )
     print_table(f"Cost above the plain plan, {SECONDS} s each", header, city_rows())
+    print_table(
+        "Street distances in Lisbon", ("method", "seconds", "our share of it"), street_rows()
+    )
