@@ -31,8 +31,6 @@ from substation_planner.core.preparation import prepare
 from substation_planner.core.study.layers import Candidates, Layer
 from support.studies import quick
 
-SECONDS = 20
-
 
 def scripted_distances(streets, sites, loads):
     """One graph, with the same 2 m tolerance for gaps, and one search for each site."""
@@ -92,7 +90,7 @@ def street_rows():
 
 def city_rows():
     for city in ("lisbon", "porto"):
-        study = quick(data_folder() / city / "study.json", None, time_limit_s=SECONDS)
+        study = quick(data_folder() / city / "study.json", None)
         given = [site for site in prepare(study, UNWATCHED).case.sites if not site.installed_mva]
         (site_cost,) = {site.site_cost for site in given}
         proposing = replace(
@@ -102,7 +100,7 @@ def city_rows():
         )
         connecting = replace(study, network=replace(study.network, connected_areas=True))
         free, proposed, connected = map(run_study, (study, proposing, connecting))
-        costs = (above(plan.costs.total, free.costs.total, 2) for plan in (proposed, connected))
+        costs = (above(plan.costs.total, free.costs.total) for plan in (proposed, connected))
         yield city, len(given), *costs, free.islands
 
 
@@ -117,7 +115,7 @@ def main():
         "with connected areas",
         "islands without",
     )
-    print_table(f"Cost above the plain plan, {SECONDS} s each", header, city_rows())
+    print_table("Cost above the plain plan, with no time limit", header, city_rows())
     print_table(
         "Street distances in Lisbon", ("method", "seconds", "our share of it"), street_rows()
     )
