@@ -13,20 +13,28 @@ from typing import Callable
 from .. import __version__
 from ..i18n import tr
 from .errors import NoFeasiblePlan, PlannerError
+from .model.case import NO_SUPPLIER
 from .model.check import appraise
 from .model.given_plan import read_given_plan
+from .model.outages import check_outages
 from .model.plan import COST_LABELS, Costs
-from .monitor import UNWATCHED
+from .monitor import UNWATCHED, Monitor
+from .outputs.comparison_files import no_regret, regret_table
 from .outputs.plan_file import plan_path
+from .outputs.resilience_tables import outage_table
 from .outputs.shapefiles import write_shapefiles
-from .outputs.summary import assurance, headline, islands, works
+from .outputs.summary import headline, remarks, works
 from .pipeline import run_study
 from .preparation import prepare, solvable
 from .sample.files import DEFAULT_CUSTOMERS, write_sample
+from .scenarios import compare_into
+from .storage import new_folder
 from .study.file import load_study
+from .study.scenario_sets import SCENARIO_SETS
 from .study.schema import Study
-from .terminal import Terminal
+from .terminal import Terminal, table_text
 from .wording import money, out_of_memory
+from .workers import every_core
 
 BAD_INPUT, NO_FEASIBLE_PLAN, INTERRUPTED = 2, 3, 130
 
@@ -77,9 +85,14 @@ def _parser() -> argparse.ArgumentParser:
         return added
 
     run = command(_run, tr("plan a study"), "study", "--out")
-    run.add_argument("--seed", type=int, metavar="N", help=tr("of the search"))
-    run.add_argument("--time-limit", type=float, metavar="SECONDS", help=tr("of the search"))
-    run.add_argument("--method", choices=["hybrid", "paper"], help=tr("of the search"))
+    compare = command(_compare, tr("plan each scenario, and compare them"), "study", "--out")
+    compare.add_argument(
+        "--set", choices=SCENARIO_SETS, help=tr("ready-made scenarios, in place of the study's")
+    )
+    for each in (run, compare):
+        each.add_argument("--seed", type=int, metavar="N", help=tr("of the search"))
+        each.add_argument("--time-limit", type=float, metavar="SECONDS", help=tr("of the search"))
+        each.add_argument("--method", choices=["hybrid", "paper"], help=tr("of the search"))
     command(_check, tr("read and diagnose a study, without a search"), "study")
     command(_evaluate, tr("price a given plan, and list what it breaks"), "study", "plan")
     command(_shapefiles, tr("write a result's layers as shapefiles"), "plan", "--out")
@@ -110,15 +123,30 @@ def _run(arguments: argparse.Namespace) -> None:
     print(headline(plan, study.currency), *(f"  {line}" for line in works(plan)), "", sep="\n")
     _print_costs(plan.costs, study.currency)
     where = tr("The results are in {folder}").format(folder=arguments.out)
-    print("", assurance(plan), islands(plan), where, sep="\n")
+    print("", remarks(plan, study.currency), where, sep="\n")
+
+
+def _compare(arguments: argparse.Namespace) -> None:
+    study = _study_with_flags(arguments)
+    if arguments.set:
+        study = replace(study, scenarios=SCENARIO_SETS[arguments.set])
+    terminal, workers = Terminal(study.currency), every_core(len(study.scenarios))
+    with terminal, new_folder(arguments.out) as folder, workers as spread:
+        comparison = compare_into(study, folder, Monitor(terminal.show), spread)
+    print(no_regret(comparison), "", table_text(regret_table(comparison, study.currency)), sep="\n")
+    print("\n" + tr("The results are in {folder}").format(folder=arguments.out))
 
 
 def _evaluate(arguments: argparse.Namespace) -> None:
     study, given = load_study(arguments.study), read_given_plan(plan_path(arguments.plan))
     prepared = prepare(study, UNWATCHED, given.places)
-    appraisal = appraise(prepared.case, given.decisions(prepared.case))
+    decisions = given.decisions(prepared.case)
+    appraisal = appraise(prepared.case, decisions)
     _warn(prepared.warnings)
     _print_costs(appraisal.costs, study.currency, decimals=2)
+    if NO_SUPPLIER not in decisions.supplier and appraisal.services:
+        outages = check_outages(prepared.case, decisions, appraisal, UNWATCHED)
+        print("\n" + table_text(outage_table(outages, {x.id: x.name for x in prepared.case.sites})))
     if appraisal.breaches:
         print("", *(breach.text for breach in appraisal.breaches), sep="\n", flush=True)
         raise NoFeasiblePlan(tr("Limits broken: {count:,}.").format(count=len(appraisal.breaches)))

@@ -2,24 +2,17 @@
 
 from __future__ import annotations
 
-import math
 import os
-from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Callable
 
 from ..i18n import tr
-from .errors import NoFeasiblePlan
 from .geography.load_points import LoadPoints, domain_limit_mva
 from .geography.shapes import domain_shapes
-from .model.assembly import describe_load_points, describe_substations
-from .model.case import Decisions
-from .model.check import appraise
 from .model.given_plan import GivenPlan
 from .model.outcome import Outcome
-from .model.plan import Plan, SolverRecord
-from .model.relocation import Mover
+from .model.plan import Plan
 from .monitor import Monitor, Progress
 from .outputs.geopackage import PLAN_LAYERS_FILE, PREVIEW_FILE, write_layers
 from .outputs.map_layers import demand_layers, plan_layers
@@ -27,13 +20,13 @@ from .outputs.plan_file import write_plan
 from .outputs.report import write_report
 from .outputs.tables import plan_tables
 from .outputs.workbook import WORKBOOK_FILE, write_workbook
-from .preparation import Prepared, aggregate, prepare, solvable
-from .searching import SEARCH_ENDS, search_for
+from .outputs.yearly_layers import yearly_layers
+from .planning import find_plan
+from .preparation import Prepared, aggregate, prepare
+from .searching import SEARCH_ENDS
 from .storage import new_folder
 from .study.file import STUDY_FILE, save_study
 from .study.schema import DemandStudy, Study
-
-_SHARES_WITH_MOVES = [(0.0, 0.2), (0.2, 0.7), (0.7, 1.0)]
 
 
 def run_study(
@@ -71,73 +64,6 @@ def _prepare(study: Study, monitor: Monitor, start: Plan | None) -> Prepared:
     return prepare(study, monitor, GivenPlan.of(start).places if start else None)
 
 
-def find_plan(prepared: Prepared, monitor: Monitor, start: Plan | None = None) -> Outcome:
-    """With proposed sites, the search pauses twice to move them, and goes on from its plan."""
-    shares = _SHARES_WITH_MOVES if prepared.land else [(0.0, 1.0)]
-    best = _search_once(prepared, monitor, start, shares[0])
-    record = best.plan.solver
-    for share in shares[1:]:
-        if not prepared.land or monitor.stop_requested():
-            break
-        mover = Mover(prepared.load_points.xy, prepared.land, prepared.routes, monitor)
-        if not (moved := mover.relocated(best.case, best.decisions, spares_too=share == shares[1])):
-            break
-        with suppress(NoFeasiblePlan):  # the plan from before the move still stands
-            latest = _search_once(replace(prepared, case=moved), monitor, best.plan, share)
-            ran = latest.plan.solver
-            record = replace(
-                ran,
-                seconds=record.seconds + ran.seconds,
-                generations=record.generations + ran.generations,
-            )
-            best = min(best, latest, key=lambda outcome: outcome.plan.costs.total)
-    return replace(best, plan=replace(best.plan, solver=record))
-
-
-def _search_once(
-    prepared: Prepared, monitor: Monitor, start: Plan | None, share: tuple[float, float]
-) -> Outcome:
-    case, settings = prepared.case, prepared.case.study.solver
-    formulation = solvable(prepared, monitor)
-    search = search_for(case, formulation.problem, start, monitor, share)
-    if search.best is None:
-        raise NoFeasiblePlan(tr("The search ended before it had any plan. Give it more time."))
-    record = SolverRecord(
-        settings.method, settings.seed, search.seconds, search.generations, search.stopped
-    )
-    outcome = accept(prepared, formulation.decisions(search.best), search.lower_bound, record)
-    counted, checked = search.best.cost, outcome.plan.costs.total
-    if not math.isclose(counted, checked, rel_tol=1e-7, abs_tol=1e-6):
-        raise AssertionError(f"the search counts {counted}, the check {checked}")
-    return outcome
-
-
-def accept(
-    prepared: Prepared, decisions: Decisions, lower_bound: float | None, record: SolverRecord
-) -> Outcome:
-    """The decisions as a plan, if the independent check finds no fault in them."""
-    case, appraisal = prepared.case, appraise(prepared.case, decisions)
-    if appraisal.breaches:
-        advice = tr(
-            "The search found no plan within all the limits. Give it more time, add candidate "
-            "sites, or relax the limits that its best attempt broke:"
-        )
-        raise prepared.refusal(appraisal.breaches, advice)
-    suppliers = (case.sites[site].id for site in decisions.supplier)
-    plan = Plan(
-        crs=prepared.demand.crs,
-        costs=appraisal.costs,
-        lower_bound=lower_bound,
-        substations=describe_substations(case, decisions, appraisal, prepared.load_points),
-        load_points=describe_load_points(prepared.load_points),
-        assignment=dict(zip(case.load_ids, suppliers)),
-        warnings=prepared.warnings,
-        solver=record,
-        islands=appraisal.islands,
-    )
-    return Outcome(case, decisions, appraisal, plan)
-
-
 def write_result(prepared: Prepared, outcome: Outcome, folder: Path, monitor: Monitor) -> None:
     plan, study = outcome.plan, prepared.case.study
     study = replace(
@@ -148,6 +74,7 @@ def write_result(prepared: Prepared, outcome: Outcome, folder: Path, monitor: Mo
     layers = plan_layers(
         outcome, prepared.demand, prepared.load_points, prepared.shapes, prepared.routes
     )
+    layers.update(yearly_layers(plan, study, prepared.shapes))
     monitor.report(Progress(tr("Writing the results"), 0.95, *figures))
     write_layers(layers, folder / PLAN_LAYERS_FILE, monitor)
     write_plan(plan, folder)

@@ -43,6 +43,12 @@ class Prepared:
     case: Case
     warnings: tuple[str, ...]
 
+    def yearly_mva(self) -> np.ndarray:
+        """The demand of each load point, with a row for each year up to the horizon."""
+        customers, years = self.demand.customers, self.case.study.economics.years
+        earlier = (customers.demand_mva / (1 + customers.growth) ** n for n in range(years)[::-1])
+        return np.array([np.bincount(self.load_points.of_customer, mva) for mva in earlier])
+
     def places(self, findings: Sequence[Finding]) -> list[tuple[float, float]]:
         sites = (self.case.sites[site] for finding in findings for site in finding.sites)
         loads = [load for finding in findings for load in finding.loads]

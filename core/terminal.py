@@ -9,9 +9,22 @@ from typing import Any
 
 from ..i18n import tr
 from .monitor import Progress
+from .outputs.columns import Table
 from .wording import money
 
 _BAR_WIDTH = 20
+
+
+def table_text(table: Table) -> str:
+    rows = [[column.label for column in table.columns]]
+    rows += [
+        [column.show(value) for column, value in zip(table.columns, row)] for row in table.rows
+    ]
+    widths = [max(map(len, cells)) for cells in zip(*rows)]
+    forms = [
+        f"{'>' if column.form else '<'}{width}" for column, width in zip(table.columns, widths)
+    ]
+    return "\n".join([table.title, *("  ".join(map(format, row, forms)).rstrip() for row in rows)])
 
 
 class Terminal:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
 
@@ -31,6 +32,11 @@ def round_down(length: float) -> float:
     """To 1, 2 or 5 times a power of ten, as a scale bar shows it."""
     power = 10.0 ** math.floor(math.log10(length))
     return max(step * power for step in (1, 2, 5) if step == 1 or step * power <= length)
+
+
+def file_name(title: str) -> str:
+    """A title as a name that is safe on any system."""
+    return re.sub(r"[^\w()]+", " ", title)[:60].strip() or "plan"
 
 
 def money(amount: float, currency: str, decimals: int = 0) -> str:

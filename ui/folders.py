@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import itertools
-import re
 from datetime import datetime
 from pathlib import Path
 
 from qgis.core import QgsProject
 from qgis.PyQt.QtCore import QStandardPaths
 
+from ..core.wording import file_name
 from ..i18n import tr
 
 
@@ -17,11 +17,6 @@ def results_home(chosen: str) -> Path:
     """The folder the planner chose; else one beside the project, or in their documents."""
     documents = QStandardPaths.writableLocation(QStandardPaths.StandardLocation.DocumentsLocation)
     return Path(QgsProject.instance().homePath() or documents, chosen or tr("Substation plans"))
-
-
-def file_name(title: str) -> str:
-    """A title as a name that is safe on any system."""
-    return re.sub(r"[^\w()]+", " ", title)[:60].strip() or "plan"
 
 
 def fresh_folder(home: Path, title: str) -> Path:

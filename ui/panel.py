@@ -36,6 +36,7 @@ class Panel(QgsDockWidget):
         self.setObjectName("SubstationPlannerPanel")
         self.iface = iface
         self.result: Result | None = None
+        self.comparison_folder: Path | None = None
         self.messages = Messages(iface.messageBar())
         self.form, self.result_view, self.runner = StudyForm(), ResultView(), Runner(self.messages)
         self.what_if = WhatIfView(self.form.directives)

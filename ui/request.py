@@ -111,7 +111,8 @@ def _place(kind: type[Settings], key: str) -> str:
         if step.isdigit():
             labels.append(tr("row {number}").format(number=step))
             continue
-        about = next(field for field in dataclasses.fields(kind) if field.name == step).metadata
+        fields = {field.name: field.metadata for field in dataclasses.fields(kind)}
+        about = fields.get(step, {"label": "", "rule": None})
         labels.append(about["label"] or step)
         kind = getattr(about["rule"], "kind", kind)
     return ", ".join(labels)

@@ -16,7 +16,7 @@ from qgis.PyQt.QtWidgets import (
 
 from ..core.model.plan import Substation
 from ..core.outputs.differences import site_changes
-from ..core.outputs.summary import assurance, headline, islands
+from ..core.outputs.summary import headline, remarks, when
 from ..core.wording import units_text
 from ..i18n import tr
 from .cost_grid import CostGrid
@@ -62,7 +62,7 @@ class ResultView(QWidget):
         column.addWidget(self.table, 1)
         for widget in (
             self._warnings_box,
-            row(self.themes, label=tr("Colour by")),
+            row(self.themes, self.play_button, label=tr("Colour by")),
             row(self.pages, self.export_button, self.layout_button),
             row(self.report_button, self.files_button),
         ):
@@ -81,11 +81,13 @@ class ResultView(QWidget):
         plan, currency = result.plan, result.study.currency
         self.headline.setText(headline(plan, currency))
         self.costs.show_costs(plan.costs, currency)
-        self.assurance.setText(f"{assurance(plan)} {islands(plan)}")
+        self.assurance.setText(remarks(plan, currency))
         self.warnings.setText("\n\n".join(plan.warnings))
         self._warnings_box.setTitle(tr("Warnings ({count})").format(count=len(plan.warnings)))
         self._warnings_box.setVisible(bool(plan.warnings))
         self.show_theme(USUAL)
+        self.play_button.setVisible(bool(plan.stages))
+        self.play_button.setChecked(False)
         self.table.clear()
         works_first = sorted(
             plan.substations, key=lambda s: (not s.added_mva, bool(s.installed_mva))
@@ -133,6 +135,8 @@ class ResultView(QWidget):
         self.themes = choice(tr("What the colours on the map show."))
         for name, theme in THEMES.items():
             self.themes.addItem(theme.label, name)
+        self.play_button = push_button(tr("Play the years"), tr("With QGIS's temporal controller."))
+        self.play_button.setCheckable(True)
         self.pages = choice(tr("An atlas has an overview, and a page for each substation."))
         for label, pages in _PAGES.items():
             self.pages.addItem(label, pages)
@@ -162,7 +166,7 @@ def _row(substation: Substation) -> QTreeWidgetItem:
         [
             substation.name,
             units_text(substation.installed_mva) or tr("new"),
-            units_text(substation.added_mva) or "–",
+            units_text(substation.added_mva) + when(substation) or "–",
             f"{substation.load_mva:,.1f}",
             f"{substation.loading:.0%}",
         ]

@@ -55,7 +55,7 @@ def horizon_demand(
     reasons[~has_geometry(table)] = tr("no geometry")
     if table.at_origin is not None:
         reasons[table.at_origin] = tr("a position of 0, 0")
-    growth = np.broadcast_to(_growth(table, layer), len(table))
+    growth = np.broadcast_to(_growth(table, layer) + layer.extra_growth, len(table))
     return values * to_mva * layer.scale * (1 + growth) ** study.economics.years, growth, reasons
 
 

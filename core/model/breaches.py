@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from ...i18n import tr
 from ..inputs.sites import EXCLUDED, REQUIRED, Site
+from ..study.assumptions import Firm
 from ..study.schema import Study
 from ..wording import units_text
 from .appraisal import Feeder
@@ -69,7 +70,18 @@ def substation_breaches(
         texts.append(tr("{site} is loaded to {loading:.1%}, above the limit of {high:.0%}."))
     if loading < network.min_loading - _TOLERANCE:
         texts.append(tr("{site} is loaded to {loading:.1%}, below the least loading of {low:.0%}."))
+    firm, left_mva = network.firm or Firm(transfer_share=1), sum(units) - max(units)
+    kept_mva, firm_mva = load_mva * (1 - firm.transfer_share), firm.emergency_loading * left_mva
+    if kept_mva > firm_mva + _TOLERANCE * sum(units):
+        texts.append(
+            tr(
+                "Without its largest unit {site} carries {firm:,.1f} MVA, but must keep "
+                "{kept:,.1f} MVA."
+            )
+        )
     limits = {
+        "firm": firm_mva,
+        "kept": kept_mva,
         "low": network.min_loading,
         "high": network.max_loading,
         "most": most,

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import cache, partial
 from itertools import combinations_with_replacement, compress
 from typing import Callable
 
@@ -16,6 +16,7 @@ from ..inputs.sites import EXCLUDED, REQUIRED, Site
 from ..monitor import Monitor
 from ..solver.adjacency import Adjacency
 from ..solver.problem import Problem, Solution
+from ..study.assumptions import Firm
 from ..study.schema import MAX_TRANSFORMER_SETS, Study
 from .case import Case, Decisions
 from .catalogue import transformer_of
@@ -40,9 +41,17 @@ class Formulation:
         return Decisions(added, tuple(solution.supplier.tolist()))
 
 
-def formulate(case: Case, monitor: Monitor) -> Formulation:
-    """Equation 1, split into what depends on a feeder and what depends on a transformer set."""
-    study, prices = case.study, present_prices(case.study)
+def formulate(
+    case: Case,
+    monitor: Monitor,
+    admits: Callable[[int, Units], bool] | None = None,
+    for_one_year: bool = False,
+) -> Formulation:
+    """Equation 1, split into what depends on a feeder and what depends on a transformer set.
+
+    `admits` can narrow the sets that each site may add.
+    """
+    study, prices = case.study, present_prices(case.study, for_one_year)
     cost, weight, exposure = (np.empty(case.length_km.shape) for _ in range(3))
     for row, route in enumerate(zip(case.length_km, case.crossings)):
         monitor.checkpoint()
@@ -52,7 +61,12 @@ def formulate(case: Case, monitor: Monitor) -> Formulation:
         cost[np.arange(len(cost)) != pinned, load] = np.inf
 
     every_set = cache(lambda installed, room: _options(installed, room, study, prices))
-    additions, tables = zip(*(_allowed(site, every_set, study, prices) for site in case.sites))
+    additions, tables = zip(
+        *(
+            _allowed(site, every_set, partial(admits, index) if admits else None, study, prices)
+            for index, site in enumerate(case.sites)
+        )
+    )
     columns = np.zeros((5, len(tables), max(1, *map(len, tables))))
     columns[0] = np.inf
     for index, table in enumerate(tables):
@@ -73,12 +87,18 @@ def supply_figures(
     feeder, loss_kw = cheapest_feeders(length_km, mva, case.study, prices.per_peak_kw)
     # Unavailability p + q − pq is p for the feeder, and (1 − p)q for the substation.
     down = network.failures_per_km_year * network.repair_hours * length_km / HOURS_PER_YEAR
-    cost = feeder + float(case.crossing_cost) * crossings + prices.per_unsupplied_mva * mva * down
-    return np.where(has_route, cost, np.inf), mva + loss_kw / 1000, mva * (1 - down)
+    losses, is_allowed = prices.per_peak_kw * loss_kw, has_route & np.isfinite(feeder)
+    built = np.where(is_allowed, feeder - losses, 0) + float(case.crossing_cost) * crossings
+    cost = prices.per_feeder_built * built + losses + prices.per_unsupplied_mva * mva * down
+    return np.where(is_allowed, cost, np.inf), mva + loss_kw / 1000, mva * (1 - down)
 
 
 def _allowed(
-    site: Site, every_set: Callable[[Units, int], Options], study: Study, prices: Prices
+    site: Site,
+    every_set: Callable[[Units, int], Options],
+    admits: Callable[[Units], bool] | None,
+    study: Study,
+    prices: Prices,
 ) -> Options:
     """The options that the site's own rule and limits leave. It may leave none."""
     most = (
@@ -93,6 +113,11 @@ def _allowed(
     kept = (added_mva == 0) | (sum(site.installed_mva) + added_mva <= site.max_mva + 1e-9)
     if site.rule == REQUIRED and not site.installed_mva:
         kept &= added_mva > 0
+    if admits:
+        kept &= [admits(added) for added in sets]
+    # Firm capacity can leave a set unable to carry its least load, or any. One idle set is enough.
+    kept &= table[:, 3] <= table[:, 4]
+    kept[np.flatnonzero(kept & (table[:, 4] == 0))[1:]] = False
     table = table[kept]
     if not site.installed_mva:
         table[added_mva[kept] > 0, 0] += site.site_cost * prices.per_investment
@@ -116,9 +141,15 @@ def _options(installed: Units, room: int, study: Study, prices: Prices) -> Optio
             prices.per_unsupplied_mva * outage_hours / HOURS_PER_YEAR,
             prices.per_peak_kw * sum(unit.copper_loss_kw for unit in units) / capacity**2,
             capacity * network.min_loading,
-            capacity * network.max_loading,
+            min(capacity * network.max_loading, _firm_mva(installed + added, network.firm)),
         )
 
     sets = (added for n in range(room + 1) for added in combinations_with_replacement(sizes, n))
     rows = sorted(((figures(added), added) for added in sets), key=lambda row: (row[0][4], row))
     return [added for _, added in rows], np.array([row for row, _ in rows], dtype=float)
+
+
+def _firm_mva(units: Units, firm: Firm | None) -> float:
+    if firm is None or firm.transfer_share == 1:
+        return math.inf
+    return firm.emergency_loading * sum(sorted(units)[:-1]) / (1 - firm.transfer_share)

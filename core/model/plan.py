@@ -42,6 +42,28 @@ class Substation:
     load_mva: float
     loading: float
     customers: int
+    added_years: tuple[int, ...] | None = None
+
+
+@dataclass(frozen=True)
+class Outage:
+    """The loss of a substation's largest `unit`, or of the whole `substation`, at the peak."""
+
+    substation: str
+    lost: str
+    kept_mva: float
+    picked_up_mva: dict[str, float]
+    dark_mva: float
+
+
+@dataclass(frozen=True)
+class Stage:
+    """One year of a staged plan. `spending` is on its new units and sites, at today's prices."""
+
+    year: int
+    demand_mva: float
+    spending: float
+    assignment: dict[str, str]
 
 
 @dataclass(frozen=True)
@@ -75,6 +97,9 @@ class Plan:
     warnings: tuple[str, ...]
     solver: SolverRecord
     islands: int
+    outages: tuple[Outage, ...] = ()
+    stages: tuple[Stage, ...] = ()
+    cost_without_firm: float | None = None
 
     @property
     def gap(self) -> float | None:

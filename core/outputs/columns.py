@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from collections.abc import Sequence
+from typing import Any, NamedTuple
 
 from ...i18n import tr
 
@@ -57,6 +58,11 @@ COLUMNS = {
     "chosen": Column(tr("Chosen")),
     "x": Column(tr("East (m)"), ",.0f"),
     "y": Column(tr("North (m)"), ",.0f"),
+    "dark_unit_mva": Column(tr("Dark without its largest unit (MVA)"), ",.1f", "dark_unit"),
+    "dark_site_mva": Column(tr("Dark without the substation (MVA)"), ",.1f", "dark_site"),
+    "year": Column(tr("Year"), ".0f"),
+    "calendar": Column(tr("Calendar year"), ".0f"),
+    "share": Column(tr("Share of the scenarios"), ".0%"),
     "layer": Column(tr("Source layer")),
     "row": Column(tr("Row"), ".0f"),
     "reason": Column(tr("Reason")),
@@ -69,3 +75,14 @@ TABLE_LABELS = {
     "worst_drop": tr("Worst voltage drop"),
     "voltage_drop": tr("Voltage drop"),
 }
+
+
+class Table(NamedTuple):
+    title: str
+    columns: Sequence[Column]
+    rows: Sequence[Sequence[Any]]
+    ends_in_total: bool = False
+
+
+def money_column(label: str, currency: str) -> Column:
+    return Column(f"{label} ({currency})" if currency else label, ",.0f")

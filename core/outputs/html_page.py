@@ -7,7 +7,7 @@ from html import escape
 from pathlib import Path
 
 from ... import resources
-from .tables import Table
+from .columns import Table
 
 _SHORT_ROWS = 16
 

@@ -57,6 +57,8 @@ def plan_layers(
         substations[["substation", "name", "load_mva", "loading", "customers"]], areas, plan.crs
     )
     service_areas["area_km2"] = shapely.area(areas) / 1e6
+    for lost, column in (("unit", "dark_unit_mva"), ("substation", "dark_site_mva")):
+        service_areas[column] = [outage.dark_mva for outage in plan.outages if outage.lost == lost]
     service_areas["colour"] = colour_areas(areas)
 
     lines = routes.draw(sites_xy, supplier)

@@ -4,19 +4,24 @@ from __future__ import annotations
 
 import json
 import os
+from collections.abc import Iterable
 from dataclasses import asdict
 from pathlib import Path
+from typing import Any
 
 from ...i18n import tr
 from ..errors import InputError
-from ..model.plan import FORMAT, Costs, LoadPoint, Plan, SolverRecord, Substation
+from ..model.plan import FORMAT, Costs, LoadPoint, Outage, Plan, SolverRecord, Stage, Substation
 from ..storage import read_json
 
 PLAN_FILE = "plan.json"
 
 
 def write_plan(plan: Plan, folder: Path) -> None:
-    text = json.dumps({"format": FORMAT, **asdict(plan)}, indent=1, ensure_ascii=False)
+    document = {"format": FORMAT, **asdict(plan)}
+    for row in () if plan.stages else document["substations"]:
+        del row["added_years"]
+    text = json.dumps(document, indent=1, ensure_ascii=False)
     (folder / PLAN_FILE).write_text(text + "\n", encoding="utf-8")
 
 
@@ -29,12 +34,8 @@ def read_plan(path: str | os.PathLike[str]) -> Plan:
     path = plan_path(Path(path))
     document = read_json(path, FORMAT)
     try:
-        substations = (
-            {
-                **row,
-                "installed_mva": tuple(row["installed_mva"]),
-                "added_mva": tuple(row["added_mva"]),
-            }
+        substations: Iterable[dict[str, Any]] = (
+            {key: tuple(value) if isinstance(value, list) else value for key, value in row.items()}
             for row in document["substations"]
         )
         return Plan(
@@ -47,7 +48,10 @@ def read_plan(path: str | os.PathLike[str]) -> Plan:
             warnings=tuple(document["warnings"]),
             solver=SolverRecord(**document["solver"]),
             islands=document["islands"],
+            outages=tuple(Outage(**row) for row in document["outages"]),
+            stages=tuple(Stage(**row) for row in document["stages"]),
+            cost_without_firm=document["cost_without_firm"],
         )
-    except (KeyError, TypeError, ValueError) as error:
+    except (AttributeError, KeyError, TypeError, ValueError) as error:
         message = tr("{file} is not a whole plan ({cause!r}). Choose a plan.json that a run wrote.")
         raise InputError(message.format(file=path, cause=error)) from None

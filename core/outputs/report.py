@@ -8,13 +8,14 @@ from pathlib import Path
 from ... import __version__
 from ...i18n import tr
 from ..model.plan import Plan
+from ..study.assumptions import Firm
 from ..study.schema import Study
 from ..wording import money
+from .columns import Table
 from .html_page import bullets, element, table_section, write_page
 from .map_layers import Layers
 from .sketch import sketch
-from .summary import assurance, headline, islands, works
-from .tables import Table
+from .summary import assurance, headline, remarks, works
 
 REPORT_FILE = "report.html"
 
@@ -32,8 +33,14 @@ def write_report(
         "energy": tr(
             "In year {years}. Energy not supplied is what faults are expected to cut off."
         ),
+        "years": tr("Spending is on transformers and sites, at today's prices."),
+        "outages": tr(
+            "At the peak of year {years}. Whole load points move to any substation that reaches "
+            "them, up to {emergency:.0%} loading."
+        ),
     }
     figures = {
+        "emergency": (study.network.firm or Firm()).emergency_loading,
         "years": study.economics.years,
         "loading": study.network.max_loading,
         "drop": study.network.max_voltage_drop,
@@ -73,7 +80,7 @@ def _recommendation(plan: Plan, study: Study, to_build: float) -> list[str]:
         element("h2", tr("Recommendation")),
         element("p", headline(plan, study.currency), "lead"),
         bullets(works(plan), "works"),
-        element("p", f"{text} {assurance(plan)} {islands(plan)}"),
+        element("p", f"{text} {remarks(plan, study.currency)}"),
     ]
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from html import escape
 
+import geopandas as gpd
 import numpy as np
 import shapely
 
@@ -24,6 +25,7 @@ _MARKS = {
     "expanded": '<polygon points="0,-9 9,0 0,9 -9,0" fill="#048" stroke="#fff"/>',
     "new": f'<polygon points="{_STAR}" fill="#c31" stroke="#fff"/>',
 }
+_RING = '<circle r="6" fill="#fff" stroke="#c31" stroke-width="2"/>'
 _MEANINGS = {
     "existing": tr("Existing substation"),
     "expanded": tr("To expand"),
@@ -65,18 +67,35 @@ def sketch(layers: Layers) -> str:
         parts.append(f'<path d="{feeders}" class="feeder"/>')
     places = page.points(sites)
     for (x, y), status, name in zip(places, substations["status"], substations["name"]):
-        parts.append(_mark(status, x, y, f"<title>{escape(name)}</title>"))
+        parts.append(_mark(_MARKS[status], x, y, f"<title>{escape(name)}</title>"))
     works_first = np.argsort((substations["status"] == "existing").to_numpy(), kind="stable")
     parts += _labels(places[works_first], substations["name"].to_numpy()[works_first], page.height)
-    parts += _foot(page)
+    return _drawing(page, parts, {_MARKS[status]: text for status, text in _MEANINGS.items()})
+
+
+def choices_sketch(areas: gpd.GeoDataFrame, sites: gpd.GeoDataFrame) -> str:
+    """How often the scenarios build at each site, over the first one's service areas."""
+    outlines, points = (np.asarray(frame.geometry.array) for frame in (areas, sites))
+    page = _Page(np.concatenate([outlines, points]))
+    parts = [
+        f'<path d="{page.path(shapely.boundary([x]))}" fill="#eee" class="area"/>' for x in outlines
+    ]
+    places, always, sometimes = page.points(points), _MARKS["new"], _RING
+    for (x, y), share in zip(places, sites["share"]):
+        parts.append(_mark(always if share == 1 else sometimes, x, y))
+    names = [f"{name} {share:.0%}" for name, share in zip(sites["name"], sites["share"])]
+    parts += _labels(places, np.array(names), page.height)
+    return _drawing(page, parts, {always: tr("In every scenario"), sometimes: tr("In some")})
+
+
+def _drawing(page: _Page, parts: list[str], legend: dict[str, str]) -> str:
+    parts = parts + _foot(page, legend)
     size, title = f"0 0 {_WIDTH} {page.height + _FOOT:.0f}", escape(tr("Map of the service areas"))
     return f'<svg viewBox="{size}" role="img" aria-label="{title}">{"".join(parts)}</svg>'
 
 
-def _mark(status: str, x: float, y: float, more: str = "") -> str:
-    return (
-        f'<g transform="translate({x:.1f} {y:.1f})" stroke-width="1.4">{_MARKS[status]}{more}</g>'
-    )
+def _mark(shape: str, x: float, y: float, more: str = "") -> str:
+    return f'<g transform="translate({x:.1f} {y:.1f})" stroke-width="1.4">{shape}{more}</g>'
 
 
 def _labels(places: np.ndarray, names: np.ndarray, height: float) -> list[str]:
@@ -96,13 +115,13 @@ def _labels(places: np.ndarray, names: np.ndarray, height: float) -> list[str]:
     return labels
 
 
-def _foot(page: _Page) -> list[str]:
+def _foot(page: _Page, legend: dict[str, str]) -> list[str]:
     """The legend and the scale bar."""
     y, parts = page.height + _FOOT / 2, []
-    for number, (status, meaning) in enumerate(_MEANINGS.items()):
+    for number, (shape, meaning) in enumerate(legend.items()):
         x = _MARGIN + 180 * number
         parts += [
-            _mark(status, x, y),
+            _mark(shape, x, y),
             f'<text x="{x + 16}" y="{y + 5:.0f}">{escape(meaning)}</text>',
         ]
     km = round_down(160 / page.scale / 1000)

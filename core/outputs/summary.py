@@ -41,7 +41,28 @@ def assurance(plan: Plan) -> str:
     return text.format(percent=percent)
 
 
-def islands(plan: Plan) -> str:
+def remarks(plan: Plan, currency: str) -> str:
+    """All that is worth saying of a plan beside its cost."""
+    sentences = [assurance(plan), _islands(plan)]
+    if plan.cost_without_firm is not None:
+        text = tr("Firm capacity costs {extra}: without it the total would be {cost}.")
+        extra = money(max(plan.costs.total - plan.cost_without_firm, 0), currency)
+        sentences.append(text.format(extra=extra, cost=money(plan.cost_without_firm, currency)))
+    if dark_mva := max((x.dark_mva for x in plan.outages if x.lost == "unit"), default=0):
+        sentences.append(
+            tr("One failed transformer can leave {mva:,.1f} MVA dark.").format(mva=dark_mva)
+        )
+    else:
+        sentences.append(tr("No single failed transformer leaves any load dark."))
+    return " ".join(sentences)
+
+
+def when(substation: Substation) -> str:
+    years = ", ".join(map(str, sorted(set(substation.added_years or ()))))
+    return " " + tr("(year {years})").format(years=years) if years else ""
+
+
+def _islands(plan: Plan) -> str:
     if not plan.islands:
         return tr("No service area has an island.")
     return tr("Islands in the service areas: {count}.").format(count=plan.islands)
@@ -64,7 +85,7 @@ def works(plan: Plan) -> list[str]:
     """One line for each site where something is built."""
     texts = {"new": tr("{site}: build with {units} MVA"), "expanded": tr("{site}: add {units} MVA")}
     return [
-        text.format(site=substation.name, units=units_text(substation.added_mva))
+        text.format(site=substation.name, units=units_text(substation.added_mva)) + when(substation)
         for status, text in texts.items()
         for substation in plan.substations
         if substation.status == status

@@ -2,10 +2,8 @@
 
 from __future__ import annotations
 
-import dataclasses
 from collections import Counter
-from collections.abc import Iterator, Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 import pandas as pd
 
@@ -13,25 +11,17 @@ from ...i18n import tr
 from ..model.catalogue import transformer_of
 from ..model.outcome import Outcome
 from ..model.plan import COST_LABELS
-from ..study.layers import Layer
-from ..study.rules import Choice, Settings
 from ..study.schema import Study
-from .columns import COLUMNS, STATUS_LABELS, TABLE_LABELS, Column
+from .assumption_tables import assumption_tables
+from .columns import COLUMNS, STATUS_LABELS, TABLE_LABELS, Column, Table, money_column
 from .map_layers import Layers
+from .resilience_tables import resilience_tables
 
 _SUBSTATIONS = "name status installed added load_mva loading customers worst_drop"
 _ENERGY = "name feeder_km feeder_loss_mwh transformer_loss_mwh unsupplied_mwh"
 _FEEDERS = (
     "load_point substation mva length_km conductor circuits current_a loss_kw voltage_drop cost"
 )
-_CATALOGUES = ("transformers", "conductors")
-
-
-class Table(NamedTuple):
-    title: str
-    columns: Sequence[Column]
-    rows: Sequence[Sequence[Any]]
-    ends_in_total: bool = False
 
 
 def plan_tables(outcome: Outcome, study: Study, layers: Layers) -> dict[str, Table]:
@@ -52,13 +42,8 @@ def plan_tables(outcome: Outcome, study: Study, layers: Layers) -> dict[str, Tab
             if "proposed_sites" in layers
             else {}
         ),
-        "assumptions": Table(
-            tr("Assumptions"),
-            [Column(tr("Part")), Column(tr("Setting")), Column(tr("Value"))],
-            list(_settings(study, tr("Study"))),
-        ),
-        "transformers": _catalogue(tr("Transformer catalogue"), study.transformers),
-        "conductors": _catalogue(tr("Conductor catalogue"), study.conductors),
+        **resilience_tables(outcome.plan, study),
+        **assumption_tables(study),
     }
 
 
@@ -73,10 +58,6 @@ def from_frame(title: str, frame: pd.DataFrame, names: str) -> Table:
 def with_total(table: Table) -> Table:
     sums = [sum(row[at] for row in table.rows) for at in range(1, len(table.columns))]
     return table._replace(rows=[*table.rows, (tr("Total"), *sums)], ends_in_total=True)
-
-
-def money_column(label: str, currency: str) -> Column:
-    return Column(f"{label} ({currency})" if currency else label, ",.0f")
 
 
 def _costs(outcome: Outcome, currency: str) -> Table:
@@ -114,47 +95,3 @@ def _bill(outcome: Outcome, study: Study) -> Table:
     return Table(
         tr("What to buy"), [*columns, money_column(tr("Cost"), study.currency)], rows, True
     )
-
-
-def _catalogue(title: str, rows: Sequence[Settings]) -> Table:
-    columns = [
-        Column(
-            f"{field.metadata['label']} {field.metadata['unit']}".strip(),
-            ",.10g" * (field.name != "name"),
-        )
-        for field in dataclasses.fields(rows[0])
-    ]
-    return Table(title, columns, [tuple(vars(row).values()) for row in rows])
-
-
-def _settings(settings: Settings, part: str) -> Iterator[tuple[str, str, str]]:
-    """Every setting that has a label and a value. The catalogues have tables of their own."""
-    if isinstance(settings, Layer) and settings.source:
-        yield part, tr("Layer"), settings.title
-    later = []
-    for field in dataclasses.fields(settings):
-        value, about = getattr(settings, field.name), field.metadata
-        if value in (None, "", "auto") or not about["label"] or not settings.uses(field.name):
-            continue
-        if isinstance(value, dict):
-            for name, entry in value.items():
-                yield about["label"], name, _text(entry, about)
-        elif isinstance(value, (Settings, tuple)):
-            rows = value if isinstance(value, tuple) else (value,)
-            later += [(row, about["label"]) for row in rows if field.name not in _CATALOGUES]
-        else:
-            yield part, about["label"], _text(value, about)
-    for row, label in later:
-        yield from _settings(row, label)
-
-
-def _text(value: Any, about: Any) -> str:
-    if isinstance(value, Settings):
-        return "; ".join(f"{label}: {text}" for _, label, text in _settings(value, ""))
-    if isinstance(about["rule"], Choice):
-        return about["rule"].labels[value]
-    if isinstance(value, bool):
-        return tr("yes") if value else tr("no")
-    if isinstance(value, (int, float)):
-        return f"{value * (100 if about['unit'] == '%' else 1):,.10g} {about['unit']}".strip()
-    return str(value)

@@ -12,8 +12,7 @@ from html import escape
 from pathlib import Path
 from typing import Any
 
-from .columns import Column
-from .tables import Table
+from .columns import Column, Table
 
 WORKBOOK_FILE = "plan.xlsx"
 _SCHEMAS = "http://schemas.openxmlformats.org"

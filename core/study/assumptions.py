@@ -5,9 +5,29 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from ...i18n import tr
-from .rules import REQUIRED, Choice, Flag, Number, SettingError, Settings, Text, setting
+from .rules import REQUIRED, Choice, Flag, Number, Section, SettingError, Settings, Text, setting
 
 MOST_TRANSFORMERS = 8
+
+
+@dataclass(frozen=True)
+class Firm(Settings):
+    """With its largest unit out, a substation still carries what cannot be switched away."""
+
+    emergency_loading: float = setting(
+        1.0,
+        Number(0.01, 3),
+        tr("Emergency loading"),
+        "%",
+        tr("What transformers may carry during an outage."),
+    )
+    transfer_share: float = setting(
+        0.0,
+        Number(0, 1),
+        tr("Switched away"),
+        "%",
+        tr("The share of a substation's load that neighbours are taken to pick up."),
+    )
 
 
 @dataclass(frozen=True)
@@ -71,6 +91,7 @@ class Network(Settings):
         tr("Connected service areas"),
         tip=tr("The domains of each substation must form one piece."),
     )
+    firm: Firm | None = setting(None, Section(Firm), tr("Firm capacity"))
 
     def validate(self) -> None:
         if self.min_loading >= self.max_loading:
@@ -88,6 +109,12 @@ class Economics(Settings):
         tr("Horizon"),
         tr("years"),
         tr("Demand grows, and running costs are counted, for this long."),
+    )
+    first_year: int | None = setting(
+        None,
+        Number(1900, 2500, whole=True),
+        tr("Year 1 is"),
+        tip=tr("Dates the build years on the map. Without it, next year."),
     )
     interest_rate: float = setting(
         0.1, Number(-0.1, 2), tr("Interest"), "%", tr("Discounts each later year's costs.")

@@ -97,12 +97,22 @@ class CustomerLayer(Layer):
         "%",
         tr("Compounded over the years of the planning horizon."),
     )
+    extra_growth: float = setting(
+        0.0,
+        Number(-0.2, 0.2),
+        tr("Extra growth"),
+        "%",
+        tr("Added to every customer's yearly growth. Scenarios use it."),
+    )
     growth_field: str | None = setting(
         None,
         Text(),
         tr("Growth field"),
         tip=tr("Each customer's own yearly growth (0.03 for 3%). Blank rows take the rate above."),
     )
+
+    def uses(self, name: str) -> bool:
+        return name != "extra_growth" or bool(self.extra_growth)
 
 
 @dataclass(frozen=True)

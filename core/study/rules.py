@@ -104,6 +104,16 @@ class ById:
 
 
 @dataclass(frozen=True)
+class Partial:
+    """Some of a study's keys. They are judged once they are laid over the study."""
+
+    def accept(self, value: Any) -> dict[str, Any]:
+        if not isinstance(value, dict):
+            raise refuse(value, tr("settings in curly brackets"))
+        return value
+
+
+@dataclass(frozen=True)
 class Section:
     kind: type[Settings]
 
@@ -180,7 +190,7 @@ class Settings:
         """The settings as JSON values, with every default filled in."""
 
         def plain(value: Any) -> Any:
-            if isinstance(value, tuple):
+            if isinstance(value, (tuple, list)):
                 return [plain(row) for row in value]
             if isinstance(value, dict):
                 return {name: plain(entry) for name, entry in value.items()}

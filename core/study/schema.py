@@ -5,14 +5,26 @@ from __future__ import annotations
 import json
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Callable
 
 from ... import resources
 from ...i18n import tr
 from .assumptions import Conductor, Economics, Network, SiteRule, Solver, Transformer
 from .layers import Barriers, Candidates, CustomerLayer, Domains, Layer, SiteLayer
-from .rules import REQUIRED, ById, Number, Rows, Section, SettingError, Settings, Text, setting
+from .rules import (
+    REQUIRED,
+    ById,
+    Flag,
+    Number,
+    Partial,
+    Rows,
+    Section,
+    SettingError,
+    Settings,
+    Text,
+    setting,
+)
 
 FORMAT = 1
 MAX_TRANSFORMER_SETS = 5000
@@ -68,6 +80,13 @@ class DemandStudy(Settings):
 
 
 @dataclass(frozen=True)
+class Scenario(Settings):
+    name: str = setting(REQUIRED, Text(), tr("Name"), tip=tr("Names the scenario's own plan."))
+    changes: dict[str, Any] | None = setting(None, Partial())
+    extra_customers: CustomerLayer | None = setting(None, Section(CustomerLayer))
+
+
+@dataclass(frozen=True)
 class Study(DemandStudy):
     """A validated study. Its attributes are the keys of the study file."""
 
@@ -79,6 +98,13 @@ class Study(DemandStudy):
     streets: Layer | None = setting(None, Section(Layer), tr("Streets"))
     barriers: Barriers | None = setting(None, Section(Barriers), tr("Barriers"))
     candidates: Candidates | None = setting(None, Section(Candidates), tr("Proposed sites"))
+    staging: bool = setting(
+        False,
+        Flag(),
+        tr("Build years"),
+        tip=tr("Give each added transformer the year that it is needed."),
+    )
+    scenarios: tuple[Scenario, ...] = setting((), Rows(Scenario, may_be_empty=True))
 
     def validate(self) -> None:
         super().validate()
@@ -90,6 +116,19 @@ class Study(DemandStudy):
         if self.network.connected_areas and self.solver.method == "paper":
             problem = tr("the published method cannot keep areas connected. Use the hybrid one.")
             raise SettingError("solver.method", problem)
+        _refuse_repeats("scenarios", [scenario.name for scenario in self.scenarios])
+        for number, scenario in enumerate(self.scenarios, 1):
+            try:
+                self.under(scenario)
+            except SettingError as error:
+                raise error.under(f"scenarios[{number}].changes") from None
+
+    def under(self, scenario: Scenario) -> Study:
+        """This study as the scenario changes it."""
+        base = {**self.to_document(), "name": f"{self.title}: {scenario.name}"}
+        changed = Study.from_document({**_laid_over(base, scenario.changes or {}), "scenarios": []})
+        extra = (scenario.extra_customers,) if scenario.extra_customers else ()
+        return replace(changed, customers=changed.customers + extra)
 
     def uses(self, name: str) -> bool:
         return name != "streets" or self.network.distance == "streets"
@@ -101,6 +140,11 @@ def layer_entries(document: Document) -> list[tuple[str, Document]]:
     if document.get("domains", {}).get("method") == "polygons":
         entries.append(("domains", document["domains"]))
     entries += [(key, document[key]) for key in ("streets", "barriers") if key in document]
+    entries += [
+        ("scenarios", row["extra_customers"])
+        for row in document.get("scenarios", [])
+        if "extra_customers" in row
+    ]
     land = document.get("candidates", {})
     return entries + [
         (f"candidates.{key}", land[key]) for key in ("allowed", "excluded") if key in land
@@ -108,11 +152,25 @@ def layer_entries(document: Document) -> list[tuple[str, Document]]:
 
 
 def with_sources(study: Study, change: Callable[[str], str]) -> Study:
-    """The study with `change` applied to the path of each of its layers."""
-    document = study.to_document()
-    for _, entry in layer_entries(document):
-        entry["source"] = change(entry["source"])
-    return Study.from_document(document)
+    """The study with `change` applied to the path of each of its layers, its scenarios' too."""
+
+    def moved(node: Any, key: str = "") -> Any:
+        if isinstance(node, list):
+            return [moved(entry) for entry in node]
+        if isinstance(node, dict) and key != "pins":
+            return {name: moved(entry, name) for name, entry in node.items()}
+        return change(node) if key == "source" and isinstance(node, str) else node
+
+    return Study.from_document(moved(study.to_document()))
+
+
+def _laid_over(base: Any, changes: Any) -> Any:
+    """Settings change key by key, in each row of a list. A list or a plain value replaces."""
+    if isinstance(changes, dict) and isinstance(base, list) and base:
+        return [_laid_over(row, changes) for row in base]
+    if isinstance(changes, dict) and isinstance(base, dict):
+        return {**base, **{key: _laid_over(base.get(key), new) for key, new in changes.items()}}
+    return changes
 
 
 def _refuse_repeats(key: str, names: Sequence[str]) -> None:

@@ -17,6 +17,7 @@ BENCHMARKS = (
     "size",
     "growth",
     "terrain",
+    "resilience",
 )
 
 if __name__ == "__main__":

@@ -37,6 +37,10 @@ def test_what_if_and_hand_over(tmp_path):
     assert (tmp_path / "atlas.pdf").exists()
 
 
+def test_streets_outages_years_and_scenarios(tmp_path):
+    perform("resilience.py", tmp_path)
+
+
 def test_qgis_process_runs_a_study_and_exports_its_map(town, tmp_path):
     plugins = tmp_path / "profiles/default/python/plugins"
     shutil.unpack_archive(make_zip(tmp_path), plugins)

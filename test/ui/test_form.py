@@ -107,5 +107,24 @@ def test_the_catalogues_are_editable_and_a_bad_cell_is_named(panel):
 def test_every_assumption_has_an_editor_with_a_tooltip(panel):
     for key, kind in (("network", Network), ("economics", Economics), ("solver", Solver)):
         for field in dataclasses.fields(kind):
-            assert panel.form.parts[key].editors[field.name].widget.toolTip()
+            if field.name != "firm":  # which has a form of its own
+                assert panel.form.parts[key].editors[field.name].widget.toolTip()
     assert panel.form.assumptions.isCollapsed()
+
+
+def test_firm_capacity_build_years_and_scenarios_reach_the_saved_study(panel, meters, tmp_path):
+    options, scenarios = panel.form.resilience, panel.form.scenarios
+    options.restore({"network": {"firm": {"transfer_share": 0.3}}, "staging": True})
+    scenarios.name.restore({"name": "Plant"})
+    scenarios.prices.editors["interest_rate"].set(0.05)
+    scenarios.customers.layers.setLayer(add_memory_layer("Plant", "field=mva:double", [(5, 9.0)]))
+    scenarios.add_button.click()
+    press(panel, panel.save_button, tmp_path / "mine.json")
+    study = load_study(tmp_path / "mine.json")
+    assert (study.network.firm.transfer_share, study.staging) == (0.3, True)
+    plant = study.under(study.scenarios[1])
+    assert (plant.economics.interest_rate, plant.customers[1].demand_unit) == (0.05, "MVA")
+    assert plant.customers[1].path.exists()
+    open_study(panel, tmp_path / "mine.json", generations=None)
+    press(panel, panel.save_button, tmp_path / "again.json")
+    assert load_study(tmp_path / "again.json") == study

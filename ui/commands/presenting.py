@@ -5,7 +5,11 @@ from __future__ import annotations
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from qgis.PyQt.QtCore import QUrl
+from qgis.PyQt.QtGui import QDesktopServices
+
 from ...core.outputs.summary import headline
+from ...i18n import tr
 from ..maps.canvas import zoom_to_layers
 from ..maps.result_layers import add_group, open_result_layer, roles_in, store_style
 from ..result import Result
@@ -31,8 +35,13 @@ def add_layers(panel: Panel, geopackage: Path, title: str, kind: str) -> Steps:
         yield
     add_group(layers, title, kind)
     yield
-    if kind != "comparison":
+    if kind in ("plan", "preview"):
         zoom_to_layers(panel.iface.mapCanvas(), layers[-1:])
+
+
+def open_file(panel: Panel, path: Path) -> None:
+    if not QDesktopServices.openUrl(QUrl.fromLocalFile(str(path))):
+        panel.messages.warning(tr("No program opened {file}. Open it yourself.").format(file=path))
 
 
 def announce(panel: Panel, text: str, warnings: tuple[str, ...]) -> None:

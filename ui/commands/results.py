@@ -6,8 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from qgis.core import QgsPrintLayout, QgsProject
-from qgis.PyQt.QtCore import Qt, QUrl
-from qgis.PyQt.QtGui import QDesktopServices
+from qgis.PyQt.QtCore import Qt
 from qgis.utils import OverrideCursor
 
 from ...core.monitor import Monitor
@@ -15,18 +14,21 @@ from ...core.outputs.differences import changed_domains
 from ...core.outputs.geopackage import write_layers
 from ...core.outputs.plan_file import PLAN_FILE
 from ...core.outputs.shapefiles import write_shapefiles
+from ...core.outputs.yearly_layers import first_year
 from ...core.storage import new_folder
+from ...core.wording import file_name
 from ...i18n import tr
 from .. import dialogs
-from ..folders import file_name, fresh_folder
+from ..folders import fresh_folder
 from ..maps.canvas import zoom_to_layers, zoom_to_substation
 from ..maps.export import FORMATS, export_layout
 from ..maps.layout import layout_of
 from ..maps.result_layers import show_only
 from ..maps.themes import THEMES, apply_theme, theme_of
+from ..maps.years import show_years
 from ..result import Result
 from ..runner import Steps
-from .presenting import add_layers
+from .presenting import add_layers, open_file
 
 if TYPE_CHECKING:
     from ..panel import Panel
@@ -102,9 +104,12 @@ def export_shapefiles(panel: Panel) -> None:
 
 
 def show_file(panel: Panel, name: str) -> None:
-    path = panel.shown.folder / name
-    if not QDesktopServices.openUrl(QUrl.fromLocalFile(str(path))):
-        panel.messages.warning(tr("No program opened {file}. Open it yourself.").format(file=path))
+    open_file(panel, panel.shown.folder / name)
+
+
+def play_years(panel: Panel) -> None:
+    is_on, shown = panel.result_view.play_button.isChecked(), panel.shown
+    show_years(panel.iface, shown.layers(), first_year(shown.study), len(shown.plan.stages), is_on)
 
 
 def show_substation(panel: Panel, site_id: str) -> None:

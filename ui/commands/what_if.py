@@ -18,8 +18,10 @@ from ...core.model.check import appraise
 from ...core.model.given_plan import GivenPlan
 from ...core.model.plan import SolverRecord
 from ...core.monitor import Monitor
-from ...core.pipeline import accept, write_result
+from ...core.pipeline import write_result
+from ...core.planning import accept, completed
 from ...core.preparation import Prepared, prepare
+from ...core.searching import Slot
 from ...core.storage import new_folder
 from ...core.study.schema import Study
 from ...i18n import tr
@@ -142,6 +144,7 @@ def keep(panel: Panel) -> None:
         same = appraise(prepared.case, GivenPlan.of(result.plan).decisions(prepared.case)).costs
         bound = result.plan.lower_bound if same == result.plan.costs else None
         outcome = accept(prepared, decisions, bound, SolverRecord("by hand", 0, 0, 0, "no search"))
+        outcome = completed(prepared, outcome, Slot(result.study.solver, monitor))
         with new_folder(folder) as draft:
             write_result(prepared, outcome, draft, monitor)
         return Result.read(folder)

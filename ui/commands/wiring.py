@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from ...core.outputs.report import REPORT_FILE
 from ...core.outputs.workbook import WORKBOOK_FILE
 from ...core.sample.files import MAP_STUDY_FILE
-from . import results, study, what_if
+from . import results, scenarios, study, what_if
 
 if TYPE_CHECKING:
     from ..panel import Panel
@@ -25,11 +25,14 @@ def connect_commands(panel: Panel) -> None:
         panel.save_button: study.save_study_as,
         panel.form.terrain.propose_button: what_if.propose_now,
         panel.map_sample_action: partial(study.try_sample, study_name=MAP_STUDY_FILE),
+        panel.form.scenarios.compare_button: scenarios.compare,
         view.open_button: results.open_result,
         view.shapefiles_action: results.export_shapefiles,
     }
     others = {
         panel.form.candidate_button: what_if.add_candidates,
+        panel.form.scenarios.report_button: scenarios.show_report,
+        view.play_button: results.play_years,
         view.export_button: results.export_map,
         view.layout_button: results.edit_map,
         view.report_button: partial(results.show_file, name=REPORT_FILE),

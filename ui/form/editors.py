@@ -12,7 +12,7 @@ from qgis.PyQt.QtCore import QEvent, QObject, Qt
 from qgis.PyQt.QtWidgets import QCheckBox, QComboBox, QLineEdit, QSizePolicy, QWidget
 
 from ...core.inputs.table import find_field
-from ...core.study.rules import Choice, Flag, Number
+from ...core.study.rules import REQUIRED, Choice, Flag, Number
 from ...i18n import tr
 from ..layer_files import crs_text
 
@@ -46,7 +46,7 @@ def make_editor(field: dataclasses.Field) -> Editor:
         editor = Editor(line, lambda: line.text() or blank, line.setText, line.textChanged)
     editor.widget.setObjectName(field.name)
     editor.widget.setToolTip(field.metadata["tip"])
-    editor.set(field.default)
+    editor.set("" if field.default is REQUIRED else field.default)
     fit_in_panel(editor.widget)
     return editor
 

@@ -30,7 +30,7 @@ _ROLES: dict[str, tuple[type[Layer], Any, Rows, Rows]] = {
         CustomerLayer,
         _PLACES,
         (("demand_field", "demand_unit"), ("scale", "growth_rate")),
-        (("id_field", "growth_field"),),
+        (("id_field", "growth_field"), ("extra_growth",)),
     ),
     "domains": (Domains, _Filter.PolygonLayer, (("id_field",),), ()),
     "sites": (

@@ -10,7 +10,7 @@ from qgis.gui import QgsCollapsibleGroupBoxBasic
 from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtWidgets import QHBoxLayout, QLabel, QVBoxLayout, QWidget
 
-from ...core.study.rules import Settings
+from ...core.study.rules import Section, Settings
 from .editors import Editor, make_editor
 
 
@@ -27,7 +27,11 @@ class SettingsForm(QWidget):
         self.editors: dict[str, Editor] = {}
         self._rows: dict[str, QWidget] = {}
         column = stack(self)
-        for names in rows or [(name,) for name in self._fields]:
+        for names in rows or [
+            (name,)
+            for name, field in self._fields.items()
+            if not isinstance(field.metadata["rule"], Section)
+        ]:
             row = QWidget()
             line = QHBoxLayout(row)
             line.setContentsMargins(0, 0, 0, 0)

@@ -18,6 +18,8 @@ from .catalogue import CatalogueTable
 from .directives import Directives
 from .layer_list import LayerList
 from .layer_picker import LayerPicker
+from .resilience_form import ResilienceForm
+from .scenario_form import ScenarioForm
 from .settings_form import SettingsForm, section, stack
 from .terrain_form import TerrainForm
 
@@ -54,14 +56,17 @@ class StudyForm(QWidget):
         self.results_folder.lineEdit().setPlaceholderText(tr("Beside the project, or in Documents"))
         self.results_folder.setToolTip(tr("Each run gets a new folder in here."))
         network = SettingsForm(Network, label_chars=_WIDE_LABELS)
+        economics = SettingsForm(Economics, label_chars=_WIDE_LABELS)
         self.terrain = TerrainForm(network)
         self.parts: dict[str, SettingsForm | CatalogueTable] = {
             "network": network,
-            "economics": SettingsForm(Economics, label_chars=_WIDE_LABELS),
+            "economics": economics,
             "transformers": CatalogueTable(DEFAULT_TRANSFORMERS),
             "conductors": CatalogueTable(DEFAULT_CONDUCTORS),
             "solver": SettingsForm(Solver, label_chars=_WIDE_LABELS),
         }
+        self.resilience = ResilienceForm(_WIDE_LABELS)
+        self.scenarios = ScenarioForm(economics, _WIDE_LABELS)
         self._lay_out()
         parts: list[QWidget] = [
             self.customers,
@@ -71,16 +76,13 @@ class StudyForm(QWidget):
             self.general,
             self.directives,
         ]
-        for part in (*parts, self.terrain, *self.parts.values()):
+        for part in (*parts, self.terrain, self.resilience, self.scenarios, *self.parts.values()):
             part.changed.connect(self.changed)
         self.results_folder.fileChanged.connect(self.changed)
         self.domains.changed.connect(self._show_domain_rows)
         self.restore(None)
 
     def _lay_out(self) -> None:
-        self.terrain_section = section(
-            tr("Streets, barriers and proposed sites"), self.terrain, folded=True
-        )
         self.assumptions = section(
             tr("4  Assumptions and options"),
             self.general,
@@ -89,7 +91,9 @@ class StudyForm(QWidget):
                 section(Study.__dataclass_fields__[key].metadata["label"], part, folded=True)
                 for key, part in self.parts.items()
             ),
-            self.terrain_section,
+            section(tr("Streets, barriers and proposed sites"), self.terrain, folded=True),
+            section(tr("Outages and build years"), self.resilience, folded=True),
+            section(tr("Scenarios"), self.scenarios, folded=True),
             folded=True,
         )
         stack(
@@ -105,7 +109,8 @@ class StudyForm(QWidget):
         domains = self.domains.state()
         if domains["method"] == "polygons":
             domains.update(self.wards.state())
-        return {
+        state = {
+            **self.scenarios.state(),
             **self.general.state(),
             "customers": self.customers.state(),
             "domains": domains,
@@ -114,6 +119,7 @@ class StudyForm(QWidget):
             **self.terrain.state(),
             **{key: part.state() for key, part in self.parts.items()},
         }
+        return self.resilience.add_to(state)
 
     def restore(self, state: dict[str, Any] | None) -> list[str]:
         """Show a state, or the defaults. Returns warnings about fields that are not there."""
@@ -121,7 +127,8 @@ class StudyForm(QWidget):
         is_given = any(entry["source"] for entry in values.get("customers", []))
         self.general.restore(values)
         self.directives.restore(values)
-        self.terrain.restore(values)
+        for options in (self.terrain, self.resilience, self.scenarios):
+            options.restore(values)
         self.domains.restore(values["domains"])
         for key, part in self.parts.items():
             if isinstance(part, CatalogueTable):
@@ -141,7 +148,7 @@ class StudyForm(QWidget):
         for pickers in (self.customers.pickers, [self.wards], self.sites.pickers):
             for picker in pickers:
                 picker.survey_project(suggest=picker is pickers[0])
-        for picker in self.terrain.pickers.values():
+        for picker in (*self.terrain.pickers.values(), self.scenarios.customers):
             picker.survey_project(suggest=False)
         if is_blank and self.wards.layers.currentLayer() is not None:
             self.domains.editors["method"].set("polygons")

@@ -33,6 +33,7 @@ _STYLES = {
         _Shape.PointGeometry,
         plain(QgsMarkerSymbol, color="90,90,90,130", size="0.4", outline_style="no"),
     ),
+    "scenarios": (_Shape.PointGeometry, plain(QgsMarkerSymbol, color="#AA3377", size="2")),
     "streets": (_Shape.LineGeometry, plain(QgsLineSymbol, line_color="#CFCFCF", line_width="0.15")),
     "barriers": (_Shape.PolygonGeometry, plain(QgsFillSymbol, color="#8FBEDD", outline_style="no")),
     "candidates.allowed": (
@@ -52,6 +53,7 @@ _STYLES = {
 _KINDS: dict[str, type[Layer]] = {
     "customers": CustomerLayer,
     "sites": SiteLayer,
+    "scenarios": CustomerLayer,
     "domains": Domains,
     "barriers": Barriers,
 }

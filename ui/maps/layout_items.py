@@ -99,7 +99,7 @@ def add_legend(
         if "[%" in layer.name():  # a legend would evaluate it
             node.setCustomProperty("legend/title-label", layer.name().replace("[%", "[\u200b%"))
         kind = layer.renderer().type()
-        if role == "service_areas" and kind == "categorizedSymbol":
+        if role in ("service_areas", "yearly_areas") and kind == "categorizedSymbol":
             QgsMapLayerLegendUtils.setLegendNodeOrder(node, [0])
             QgsMapLayerLegendUtils.setLegendNodeUserLabel(node, 0, tr("Service area"))
         if kind != "singleSymbol":

@@ -14,7 +14,9 @@ ROLE_PROPERTY = "substation_planner/role"
 _KIND_PROPERTY = "substation_planner/kind"
 # From the top of the map down.
 TITLES = {
+    "site_choices": tr("Sites by scenario"),
     "substations": tr("Substations"),
+    "yearly_substations": tr("Substations by year"),
     "proposed_sites": tr("Proposed sites"),
     "changes": tr("Changed supplier"),
     "left_out": tr("Customers left out"),
@@ -22,14 +24,18 @@ TITLES = {
     "feeders": tr("Feeders"),
     "customers": tr("Customers"),
     "domains": tr("Domains"),
+    "yearly_areas": tr("Service areas by year"),
     "service_areas": tr("Service areas"),
 }
+YEARLY = ("yearly_substations", "yearly_areas")
+# The planner's own layer shows the customers, and the years would lie on top of each other.
+HIDDEN_AT_FIRST = ("customers", *YEARLY)
 
 
 def roles_in(geopackage: Path) -> list[str]:
     parts = QgsProviderRegistry.instance().providerMetadata("ogr").querySublayers(str(geopackage))
     present = {part.name() for part in parts}
-    if not present & {"domains", "changes"}:
+    if not present & {"domains", "changes", "site_choices"}:
         message = tr("The layers in {file} cannot be read. Put the file back, or plan again.")
         raise InputError(message.format(file=geopackage))
     return [role for role in TITLES if role in present]
@@ -72,7 +78,7 @@ def add_group(layers: list[QgsVectorLayer], title: str, kind: str) -> None:
             )
             if not group.children():
                 root.removeChildNode(group)
-        elif group.customProperty(_KIND_PROPERTY) and kind != "comparison":
+        elif group.customProperty(_KIND_PROPERTY) and kind in ("plan", "preview"):
             group.setItemVisibilityChecked(False)
             group.setExpanded(False)
     project.addMapLayers(layers, False)
@@ -80,8 +86,8 @@ def add_group(layers: list[QgsVectorLayer], title: str, kind: str) -> None:
     group.setCustomProperty(_KIND_PROPERTY, kind)
     for layer in layers:
         node, role = group.addLayer(layer), layer.customProperty(ROLE_PROPERTY)
-        node.setExpanded(role == "substations")
-        node.setItemVisibilityChecked(role != "customers")  # the planner's own layer shows them
+        node.setExpanded(role in ("substations", "site_choices"))
+        node.setItemVisibilityChecked(role not in HIDDEN_AT_FIRST)
     group.setExpanded(False)  # the view shows it folded, and follows only a change
     group.setExpanded(True)
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Any, Callable
 
 from qgis.core import (
+    Qgis,
     QgsCategorizedSymbolRenderer,
     QgsFillSymbol,
     QgsLineSymbol,
@@ -74,7 +75,7 @@ def plain(kind: Any, **properties: str) -> Callable[[QgsVectorLayer], None]:
     return lambda layer: layer.setRenderer(QgsSingleSymbolRenderer(kind.createSimple(properties)))
 
 
-def _substations(layer: QgsVectorLayer) -> None:
+def _substations(layer: QgsVectorLayer, label: str = _SUBSTATION_LABEL) -> None:
     categories = []
     for status, mark in _SUBSTATION_MARKS.items():
         outline = {
@@ -85,7 +86,7 @@ def _substations(layer: QgsVectorLayer) -> None:
         categories.append(QgsRendererCategory(status, symbol, _STATUS_LABELS[status]))
     layer.setRenderer(QgsCategorizedSymbolRenderer("status", categories))
 
-    label_points(layer, _SUBSTATION_LABEL, text_format(7.5, bold=True), priority=10)
+    label_points(layer, label, text_format(7.5, bold=True), priority=10)
 
 
 def label_points(
@@ -109,7 +110,7 @@ def label_points(
 
 def _service_areas(layer: QgsVectorLayer) -> None:
     categories = []
-    for area in layer.getFeatures():
+    for area in {row["substation"]: row for row in layer.getFeatures()}.values():
         fill = QColor(area["colour"])
         fill.setAlphaF(0.62)
         symbol = QgsFillSymbol.createSimple(
@@ -134,6 +135,33 @@ def _load_points(layer: QgsVectorLayer) -> None:
         label_points(layer, f"if(substation = @{FOCUS}, id, NULL)", text_format(6.5), priority=3)
 
 
+def _by_year(layer: QgsVectorLayer) -> None:
+    if "units" in layer.fields().names():
+        _substations(layer, """"name" || '\\n' || "units" || ' MVA'""")
+    else:
+        _service_areas(layer)
+    # A moment in mid-year falls in just one of the controller's yearly frames.
+    time, moment = layer.temporalProperties(), 'make_datetime("calendar", 7, 1, 0, 0, {})'
+    time.setMode(Qgis.VectorTemporalMode.FeatureDateTimeStartAndEndFromExpressions)
+    time.setStartExpression(moment.format(0))
+    time.setEndExpression(moment.format(1))
+    time.setIsActive(True)
+
+
+def _site_choices(layer: QgsVectorLayer) -> None:
+    categories = []
+    for always, label, size, width in (
+        (1, tr("In every scenario"), 10, 1.2),
+        (0, tr("In some"), 6.5, 0.4),
+    ):
+        ring = {"color": "0,0,0,0", "outline_color": "#CC3311", "outline_width": str(width)}
+        symbol = QgsMarkerSymbol.createSimple({**ring, "size": str(size)})
+        categories.append(QgsRendererCategory(always, symbol, label))
+    layer.setRenderer(QgsCategorizedSymbolRenderer("if(share = 1, 1, 0)", categories))
+    share = "name || ': ' || round(100 * share) || '%'"
+    label_points(layer, share, text_format(7.5, bold=True, colour="#992200"), priority=9)
+
+
 def _changes(layer: QgsVectorLayer) -> None:
     hatch = {
         "style": "b_diagonal",
@@ -155,6 +183,9 @@ _STYLES: dict[str, Callable[[QgsVectorLayer], None]] = {
     "domains": plain(QgsFillSymbol, style="no", outline_color="90,90,90,110", outline_width="0.12"),
     "service_areas": _service_areas,
     "changes": _changes,
+    "site_choices": _site_choices,
+    "yearly_substations": _by_year,
+    "yearly_areas": _by_year,
     "proposed_sites": plain(
         QgsMarkerSymbol, name="triangle", color="#EE7733", size="2.6", outline_color=INK
     ),

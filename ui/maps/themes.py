@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
@@ -21,6 +22,7 @@ USUAL = "substation"
 # ColorBrewer's sequential schemes, which run from light to dark and so suit colour-blind readers.
 _WARM = ("#FFFFB2", "#FECC5C", "#FD8D3C", "#F03B20", "#BD0026")
 _COOL = ("#F0F9E8", "#BAE4BC", "#7BCCC4", "#43A2CA", "#0868AC")
+_DARK = ("#F7F7F7", "#CBC9E2", "#9E9AC8", "#756BB1", "#54278F")
 _OUTLINE = {"outline_color": "#444444", "outline_width": "0.35", "joinstyle": "round"}
 _HAIRLINE = {"outline_color": "90,90,90,110", "outline_width": "0.12"}
 
@@ -37,6 +39,12 @@ THEMES = {
     "loading": Theme(tr("Loading"), "service_areas", "loading", _WARM),
     "voltage drop": Theme(tr("Voltage drop"), "domains", "voltage_drop", _WARM),
     "load density": Theme(tr("Load density"), "domains", "mva_per_km2", _COOL),
+    "unit outage": Theme(
+        tr("Dark if a transformer fails"), "service_areas", "dark_unit_mva", _DARK
+    ),
+    "site outage": Theme(
+        tr("Dark if the substation fails"), "service_areas", "dark_site_mva", _DARK
+    ),
 }
 
 
@@ -80,7 +88,7 @@ def _graduated(layer: QgsVectorLayer, theme: Theme, study: Study) -> QgsGraduate
         fill = QColor(colour)
         fill.setAlphaF(0.72)
         symbol.setColor(fill)
-        label = form.format(low=low, high=high)
+        label = form.format(low=low, high=high) if high else tr("All restored")
         ranges.append(QgsRendererRange(low, high * (1 + 1e-6), symbol, label))
     return QgsGraduatedSymbolRenderer(theme.field, ranges)
 
@@ -95,6 +103,9 @@ def _classes(layer: QgsVectorLayer, theme: Theme, study: Study) -> tuple[list[fl
     if theme.field == "voltage_drop":
         edges = [study.network.max_voltage_drop * fifth / 5 for fifth in range(6)]
         return edges, tr("{low:.1%} to {high:.1%} drop")
+    if theme.colours is _DARK:
+        most = math.ceil(layer.maximumValue(layer.fields().indexOf(theme.field)) / 4) or 1
+        return [0, *(most * step for step in range(5))], tr("{low:g} to {high:g} MVA dark")
     values = sorted(row[theme.field] for row in layer.getFeatures() if row[theme.field]) or [1]
     inner = (float(f"{values[len(values) * fifth // 5]:.2g}") for fifth in range(1, 5))
     return sorted({0, *(x for x in inner if x < values[-1]), values[-1]}), tr(

@@ -21,14 +21,14 @@ from ...core.study.file import load_study
 from ...core.study.schema import DemandStudy, Study
 from ..maps.export import export_layout
 from ..maps.layout import compose
-from ..maps.result_layers import TITLES, open_result_layer, roles_in
+from ..maps.result_layers import HIDDEN_AT_FIRST, TITLES, open_result_layer, roles_in
 from ..result import Result
 from .call import Call
 from .parameters import UNITS
 
 Values = dict[str, Any]
 _ASSUMED = ("currency", "network", "economics", "transformers", "conductors", "solver")
-_OPTIONS = ("streets", "barriers", "candidates")
+_OPTIONS = ("streets", "barriers", "candidates", "staging")
 
 
 def perform(*arguments: Any) -> Values:
@@ -96,7 +96,7 @@ def _run_study(call: Call) -> Values:
 def _export_map(call: Call) -> Values:
     result = Result.read(Path(call.get("File", "PLAN")))
     path, project = Path(call.get("FileOutput", "OUTPUT")), QgsProject()
-    roles = [role for role in roles_in(result.geopackage) if role != "customers"]
+    roles = [role for role in roles_in(result.geopackage) if role not in HIDDEN_AT_FIRST]
     layers = {role: open_result_layer(result.geopackage, role) for role in roles}
     project.addMapLayers(list(layers.values()))
     paper = ("", "A4", "A3")[call.get("Enum", "PAPER")]

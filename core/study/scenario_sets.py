@@ -1,0 +1,18 @@
+"""Ready-made sets of scenarios."""
+
+from __future__ import annotations
+
+from ...i18n import tr
+from .schema import Scenario
+
+SCENARIO_SETS = {
+    "growth": (
+        Scenario(tr("Low growth"), {"customers": {"extra_growth": -0.02}}),
+        Scenario(tr("Base growth")),
+        Scenario(tr("High growth"), {"customers": {"extra_growth": 0.02}}),
+    ),
+    "interruptions": (
+        Scenario(tr("With interruption cost")),
+        Scenario(tr("Without interruption cost"), {"economics": {"interruption_cost_per_kwh": 0}}),
+    ),
+}

@@ -1,0 +1,39 @@
+"""Firm capacity and build years."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from qgis.PyQt.QtCore import pyqtSignal
+from qgis.PyQt.QtWidgets import QCheckBox, QWidget
+
+from ...core.study.assumptions import Firm
+from ...core.study.schema import Study
+from ...i18n import tr
+from .settings_form import SettingsForm, stack
+
+
+class ResilienceForm(QWidget):
+    changed = pyqtSignal()
+
+    def __init__(self, label_chars: int) -> None:
+        super().__init__()
+        self.is_firm = QCheckBox(tr("Firm capacity (N-1)"))
+        self.is_firm.setToolTip(tr("Each substation must carry its load without its largest unit."))
+        self.firm = SettingsForm(Firm, label_chars=label_chars)
+        self.years = SettingsForm(Study, [("staging",)], label_chars)
+        stack(self, self.is_firm, self.firm, self.years)
+        self.firm.setEnabled(False)
+        self.is_firm.toggled.connect(self.firm.setEnabled)
+        for signal in (self.is_firm.toggled, self.firm.changed, self.years.changed):
+            signal.connect(self.changed)
+
+    def add_to(self, state: dict[str, Any]) -> dict[str, Any]:
+        firm = {"firm": self.firm.state()} if self.is_firm.isChecked() else {}
+        return {**state, **self.years.state(), "network": {**state["network"], **firm}}
+
+    def restore(self, state: dict[str, Any]) -> None:
+        firm = state.get("network", {}).get("firm")
+        self.is_firm.setChecked(firm is not None)
+        self.firm.restore(firm or {})
+        self.years.restore(state)

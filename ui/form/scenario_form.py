@@ -1,0 +1,117 @@
+"""The study's scenarios: ready-made sets, and the planner's own."""
+
+from __future__ import annotations
+
+import copy
+from functools import partial
+from typing import Any
+
+from qgis.PyQt.QtCore import pyqtSignal
+from qgis.PyQt.QtWidgets import QLabel, QListWidget, QWidget
+
+from ...core.study.assumptions import Economics
+from ...core.study.layers import CustomerLayer
+from ...core.study.scenario_sets import SCENARIO_SETS
+from ...core.study.schema import Scenario
+from ...i18n import tr
+from ..widgets import push_button, row
+from .layer_picker import LayerPicker
+from .settings_form import SettingsForm, section, stack
+
+_PRICES = ("loss_cost_per_kwh", "interruption_cost_per_kwh", "interest_rate")
+
+
+class ScenarioForm(QWidget):
+    changed = pyqtSignal()
+
+    def __init__(self, economics: SettingsForm, label_chars: int) -> None:
+        super().__init__()
+        self._economics = economics
+        self._scenarios: list[dict[str, Any]] = []
+        self.list = QListWidget()
+        self.list.setFixedHeight(6 * self.fontMetrics().height())
+        self.set_buttons = {
+            "growth": push_button(
+                tr("Add growth set"), tr("Two points a year less, the same, and two more.")
+            ),
+            "interruptions": push_button(
+                tr("Add interruptions set"), tr("With and without their cost.")
+            ),
+        }
+        self.name = SettingsForm(Scenario, [("name",)], label_chars)
+        self.growth = SettingsForm(CustomerLayer, [("extra_growth",)], label_chars)
+        self.prices = SettingsForm(Economics, [(name,) for name in _PRICES], label_chars)
+        self.customers = LayerPicker("customers")
+        self.add_button = push_button(
+            tr("Add this scenario"), tr("With what differs from the study.")
+        )
+        self.remove_button = push_button(tr("Remove"), tr("Remove the marked scenario."))
+        self.compare_button = push_button(
+            tr("Compare"),
+            tr("Plan every scenario, and try each plan under the others."),
+            "/mActionStart.svg",
+        )
+        self.report_button = push_button(
+            tr("Report"), tr("Open the last comparison's report."), "/mActionAddHtml.svg"
+        )
+        self.report_button.setEnabled(False)
+        own = (
+            self.name,
+            self.growth,
+            self.prices,
+            QLabel(tr("Further customers")),
+            self.customers,
+            self.add_button,
+        )
+        stack(
+            self,
+            row(*self.set_buttons.values()),
+            section(tr("Your own"), *own, folded=True),
+            self.list,
+            row(self.remove_button, self.compare_button, self.report_button),
+        )
+        for key, button in self.set_buttons.items():
+            button.clicked.connect(partial(self._add_set, key))
+        self.add_button.clicked.connect(self._add_own)
+        self.remove_button.clicked.connect(self._remove)
+        economics.changed.connect(lambda: self.prices.restore(economics.state()))
+
+    def state(self) -> dict[str, Any]:
+        return {"scenarios": copy.deepcopy(self._scenarios)} if self._scenarios else {}
+
+    def restore(self, state: dict[str, Any]) -> None:
+        self._show(state.get("scenarios", []))
+
+    def _add_set(self, key: str, *_: object) -> None:
+        self._add([scenario.to_document() for scenario in SCENARIO_SETS[key]])
+
+    def _add_own(self) -> None:
+        usual = self._economics.state()
+        changes = {
+            "customers": {key: value for key, value in self.growth.state().items() if value},
+            "economics": {
+                key: value for key, value in self.prices.state().items() if value != usual[key]
+            },
+        }
+        name = self.name.state()["name"].strip() or tr("Scenario {number}").format(
+            number=len(self._scenarios) + 1
+        )
+        scenario = {"name": name, "changes": {key: part for key, part in changes.items() if part}}
+        if (customers := self.customers.state())["source"]:
+            scenario["extra_customers"] = customers
+        # One scenario alone is compared with the study as it stands.
+        self._add([scenario] if self._scenarios else [{"name": tr("As studied")}, scenario])
+
+    def _add(self, scenarios: list[dict[str, Any]]) -> None:
+        self._show(list({entry["name"]: entry for entry in self._scenarios + scenarios}.values()))
+
+    def _remove(self) -> None:
+        self._show(
+            [x for place, x in enumerate(self._scenarios) if place != self.list.currentRow()]
+        )
+
+    def _show(self, scenarios: list[dict[str, Any]]) -> None:
+        self._scenarios = scenarios
+        self.list.clear()
+        self.list.addItems([scenario["name"] for scenario in scenarios])
+        self.changed.emit()
