@@ -7,7 +7,7 @@ from typing import Any, Callable
 
 from qgis.core import QgsProject
 from qgis.gui import QgisInterface, QgsDockWidget, QgsScrollArea
-from qgis.PyQt.QtCore import QSize, QTimer
+from qgis.PyQt.QtCore import QTimer
 from qgis.PyQt.QtWidgets import QFrame, QHBoxLayout, QMenu, QTabWidget, QToolButton, QWidget
 
 from ..core.errors import InputError, NoFeasiblePlan, PlannerError
@@ -113,6 +113,7 @@ class Panel(QgsDockWidget):
         self.tabs.addTab(_Scroller(self.form), tr("Study"))
         self.tabs.addTab(_Scroller(self.result_view), tr("Result"))
         self.tabs.addTab(_Scroller(self.what_if), tr("What if"))
+        self.tabs.setMinimumWidth(55 * self.fontMetrics().averageCharWidth())
         tools = QHBoxLayout()
         tools.setSpacing(0)
         for button in (self.sample_button, self.open_button, self.save_button):
@@ -184,6 +185,3 @@ class _Scroller(QgsScrollArea):
         self.setWidget(content)
         self.setWidgetResizable(True)
         self.setFrameShape(QFrame.Shape.NoFrame)
-
-    def sizeHint(self) -> QSize:
-        return QSize(58 * self.fontMetrics().averageCharWidth(), 300)

@@ -16,7 +16,7 @@ from qgis.PyQt.QtWidgets import (
 
 from ..core.model.plan import Substation
 from ..core.outputs.differences import site_changes
-from ..core.outputs.summary import headline, remarks, when
+from ..core.outputs.summary import headline, remarks, years_text
 from ..core.wording import units_text
 from ..i18n import tr
 from .cost_grid import CostGrid
@@ -26,6 +26,7 @@ from .messages import plain_label
 from .result import Result
 from .widgets import bold, choice, push_button, row, tool_button
 
+_YEAR_COLUMN = 3
 _RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 # Each with its paper, and whether it is an atlas.
 _PAGES = {
@@ -89,6 +90,7 @@ class ResultView(QWidget):
         self.play_button.setVisible(bool(plan.stages))
         self.play_button.setChecked(False)
         self.table.clear()
+        self.table.setColumnHidden(_YEAR_COLUMN, not plan.stages)
         works_first = sorted(
             plan.substations, key=lambda s: (not s.added_mva, bool(s.installed_mva))
         )
@@ -119,7 +121,7 @@ class ResultView(QWidget):
         self.table.setRootIsDecorated(False)
         self.table.setAlternatingRowColors(True)
         self.table.setHeaderLabels(
-            [tr("Substation"), tr("Has"), tr("Add"), tr("Load"), tr("Loading")]
+            [tr("Substation"), tr("Has"), tr("Add"), tr("Year"), tr("Load"), tr("Loading")]
         )
         self.table.setToolTip(tr("Transformers and load in MVA. Click a row to see it on the map."))
         header = self.table.header()
@@ -166,7 +168,8 @@ def _row(substation: Substation) -> QTreeWidgetItem:
         [
             substation.name,
             units_text(substation.installed_mva) or tr("new"),
-            units_text(substation.added_mva) + when(substation) or "–",
+            units_text(substation.added_mva) or "–",
+            years_text(substation),
             f"{substation.load_mva:,.1f}",
             f"{substation.loading:.0%}",
         ]

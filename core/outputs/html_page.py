@@ -9,7 +9,7 @@ from pathlib import Path
 from ... import resources
 from .columns import Table
 
-_SHORT_ROWS = 16
+_SHORT_ROWS, _UNBROKEN_LETTERS = 16, 18
 
 
 def write_page(path: Path, title: str, parts: Iterable[str]) -> None:
@@ -37,8 +37,10 @@ def table_section(table: Table, note: str = "") -> str:
     head = "".join(element("th", column.label, kind) for column, kind in zip(table.columns, kinds))
     lines = []
     for number, row in enumerate(table.rows, 1):
+        texts = (column.show(value) for column, value in zip(table.columns, row))
         cells = (
-            element("td", c.show(value), kind) for c, value, kind in zip(table.columns, row, kinds)
+            element("td", text, kind or "brief" * (len(text) <= _UNBROKEN_LETTERS))
+            for text, kind in zip(texts, kinds)
         )
         is_total = table.ends_in_total and number == len(table.rows)
         lines.append(f"<tr{_class('total' * is_total)}>{''.join(cells)}</tr>")

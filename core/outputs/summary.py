@@ -57,8 +57,12 @@ def remarks(plan: Plan, currency: str) -> str:
     return " ".join(sentences)
 
 
-def when(substation: Substation) -> str:
-    years = ", ".join(map(str, sorted(set(substation.added_years or ()))))
+def years_text(substation: Substation) -> str:
+    return ", ".join(map(str, sorted(set(substation.added_years or ()))))
+
+
+def _when(substation: Substation) -> str:
+    years = years_text(substation)
     return " " + tr("(year {years})").format(years=years) if years else ""
 
 
@@ -85,7 +89,8 @@ def works(plan: Plan) -> list[str]:
     """One line for each site where something is built."""
     texts = {"new": tr("{site}: build with {units} MVA"), "expanded": tr("{site}: add {units} MVA")}
     return [
-        text.format(site=substation.name, units=units_text(substation.added_mva)) + when(substation)
+        text.format(site=substation.name, units=units_text(substation.added_mva))
+        + _when(substation)
         for status, text in texts.items()
         for substation in plan.substations
         if substation.status == status

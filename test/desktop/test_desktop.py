@@ -6,6 +6,9 @@ import subprocess
 import sysconfig
 from pathlib import Path
 
+import pytest
+from qgis.core import Qgis
+
 from substation_planner.core import read_plan
 from substation_planner.scripts.desktop import run_in_desktop
 from substation_planner.scripts.make_zip import make_zip
@@ -25,6 +28,7 @@ def test_a_first_visit(tmp_path):
     assert "Sample town (generated)" in text
 
 
+@pytest.mark.skipif(Qgis.QGIS_VERSION_INT < 34000, reason="the crash needs a recent pyproj")
 def test_fifty_runs_neither_crash_nor_leak_layers(tmp_path):
     # Another working CRS than the layers' own, so that every run goes through pyproj.
     settings = {"crs": "EPSG:25833", "solver": {"generations": 1}}

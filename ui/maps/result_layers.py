@@ -8,7 +8,7 @@ from qgis.core import QgsProject, QgsProviderRegistry, QgsVectorLayer
 
 from ...core.errors import InputError
 from ...i18n import tr
-from .styles import style_layer
+from .styles import make_temporal, style_layer
 
 ROLE_PROPERTY = "substation_planner/role"
 _KIND_PROPERTY = "substation_planner/kind"
@@ -53,6 +53,8 @@ def open_result_layer(geopackage: Path, role: str, styled: bool = True) -> QgsVe
     layer = _open(geopackage, role)
     if styled and not layer.attributeAlias(1):
         style_layer(layer, role)
+    if role in YEARLY:
+        make_temporal(layer)
     layer.setCustomProperty(ROLE_PROPERTY, role)
     return layer
 

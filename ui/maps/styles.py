@@ -140,6 +140,10 @@ def _by_year(layer: QgsVectorLayer) -> None:
         _substations(layer, """"name" || '\\n' || "units" || ' MVA'""")
     else:
         _service_areas(layer)
+
+
+def make_temporal(layer: QgsVectorLayer) -> None:
+    """This is no part of the stored style, because QGIS 3.22 resets it as the layer opens."""
     # A moment in mid-year falls in just one of the controller's yearly frames.
     time, moment = layer.temporalProperties(), 'make_datetime("calendar", 7, 1, 0, 0, {})'
     time.setMode(Qgis.VectorTemporalMode.FeatureDateTimeStartAndEndFromExpressions)
@@ -178,7 +182,7 @@ _STYLES: dict[str, Callable[[QgsVectorLayer], None]] = {
         QgsMarkerSymbol, name="cross2", size="2", outline_color="#CC3311", outline_width="0.4"
     ),
     "load_points": _load_points,
-    "feeders": plain(QgsLineSymbol, line_color="51,51,51,170", line_width="0.18"),
+    "feeders": plain(QgsLineSymbol, line_color="34,34,34,190", line_width="0.22"),
     "customers": plain(QgsMarkerSymbol, color="60,60,60,150", size="0.45", outline_style="no"),
     "domains": plain(QgsFillSymbol, style="no", outline_color="90,90,90,110", outline_width="0.12"),
     "service_areas": _service_areas,

@@ -40,5 +40,5 @@ def show_years(
         controller.setTemporalExtents(QgsDateTimeRange(start, start.addYears(count).addDays(-1)))
         controller.setFrameDuration(QgsInterval(1, QgsUnitTypes.TemporalUnit.TemporalYears))
         controller.rewindToStart()
-        for dock in iface.mainWindow().findChildren(QDockWidget, "Temporal Controller"):
-            dock.show()
+    for dock in iface.mainWindow().findChildren(QDockWidget, "Temporal Controller"):
+        dock.setVisible(is_on)

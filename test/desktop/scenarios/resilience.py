@@ -12,6 +12,7 @@ from robot import (
     message,
     open_panel,
     open_tab,
+    pause,
     perform,
     press,
     screenshot,
@@ -25,7 +26,7 @@ def unfold(panel, title, widget):
         box.setCollapsed(
             box.title() not in (title, "4  Assumptions and options", "For the next run")
         )
-    wait_until(widget.isVisible)
+    pause(0.3)
     panel.tabs.currentWidget().ensureWidgetVisible(widget)
 
 
@@ -65,7 +66,7 @@ def resilience():
     click(form.scenarios.set_buttons["growth"])
     with mock.patch.object(QDesktopServices, "openUrl") as browser:
         press(panel, form.scenarios.compare_button)
-    assert "regret table" in message()
+    assert "regret table" in message(), message()
     assert browser.call_args[0][0].toLocalFile() == str(panel.comparison_folder / "report.html")
     assert view.runs.count() == 4
     unfold(panel, "Scenarios", form.scenarios.compare_button)
