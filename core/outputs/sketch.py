@@ -14,7 +14,7 @@ from ..wording import round_down
 from .map_layers import Layers
 
 _WIDTH, _MOST_HEIGHT, _MARGIN, _FOOT = 900, 760, 40, 44
-_LETTER_WIDTH, _LINE_HEIGHT = 7.6, 16
+_LETTER_WIDTH, _LINE_HEIGHT = 8.5, 16
 _MOST_FEEDERS = 3000
 _STAR = " ".join(
     f"{radius * math.sin(n * math.pi / 5):.1f},{-radius * math.cos(n * math.pi / 5):.1f}"
@@ -83,7 +83,7 @@ def choices_sketch(areas: gpd.GeoDataFrame, sites: gpd.GeoDataFrame) -> str:
     places, always, sometimes = page.points(points), _MARKS["new"], _RING
     for (x, y), share in zip(places, sites["share"]):
         parts.append(_mark(always if share == 1 else sometimes, x, y))
-    names = [f"{name} {share:.0%}" for name, share in zip(sites["name"], sites["share"])]
+    names = [f"{name}: {share:.0%}" for name, share in zip(sites["name"], sites["share"])]
     parts += _labels(places, np.array(names), page.height)
     return _drawing(page, parts, {always: tr("In every scenario"), sometimes: tr("In some")})
 

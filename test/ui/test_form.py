@@ -63,6 +63,13 @@ def test_a_study_saved_from_memory_layers_runs_without_qgis(panel, meters, tmp_p
     assert plan.substations[0].installed_mva == (15, 15)
 
 
+def test_the_planners_own_customers_are_unticked_under_a_result(panel, meters):
+    press(panel, panel.form.preview_button)
+    root = QgsProject.instance().layerTreeRoot()
+    assert not root.findLayer(meters).isVisible()
+    assert root.findLayer(layer_named("Substations")).isVisible()
+
+
 def test_opening_and_saving_changes_no_setting(panel, tmp_path):
     odd = {
         "network": {"voltage_kv": 13.8, "max_voltage_drop": 0.0725},

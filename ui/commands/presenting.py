@@ -11,6 +11,7 @@ from qgis.PyQt.QtGui import QDesktopServices
 from ...core.outputs.summary import headline
 from ...i18n import tr
 from ..maps.canvas import zoom_to_layers
+from ..maps.input_layers import untick_loud_layers
 from ..maps.result_layers import add_group, open_result_layer, roles_in, store_style
 from ..result import Result
 from ..runner import Steps
@@ -34,6 +35,8 @@ def add_layers(panel: Panel, geopackage: Path, title: str, kind: str) -> Steps:
         layers.append(open_result_layer(geopackage, role))
         yield
     add_group(layers, title, kind)
+    pickers = (*panel.form.customers.pickers, panel.form.wards)
+    untick_loud_layers(picker.layers.currentLayer() for picker in pickers)
     yield
     if kind in ("plan", "preview"):
         zoom_to_layers(panel.iface.mapCanvas(), layers[-1:])

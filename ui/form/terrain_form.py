@@ -29,7 +29,7 @@ class TerrainForm(QWidget):
         super().__init__()
         self._distance = network.editors["distance"]
         self.pickers = {role: LayerPicker(role) for role in _CAPTIONS}
-        self.candidates = SettingsForm(Candidates, [("count", "site_cost")])
+        self.candidates = SettingsForm(Candidates, [("count",), ("site_cost",)])
         self.propose_button = push_button(
             tr("Propose now, to edit"), tr("Add the proposals to your own candidates on the map.")
         )

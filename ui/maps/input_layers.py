@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
@@ -57,6 +58,7 @@ _KINDS: dict[str, type[Layer]] = {
     "domains": Domains,
     "barriers": Barriers,
 }
+_QUIET_PROPERTY = "substation_planner/quiet"
 _SCENERY = ("streets", "river")
 
 
@@ -87,6 +89,15 @@ def load_study_layers(
     return state, layers
 
 
+def untick_loud_layers(layers: Iterable[QgsVectorLayer | None]) -> None:
+    """Customers and wards in QGIS's random colours would muddy the service areas above them."""
+    root = QgsProject.instance().layerTreeRoot()
+    for layer in layers:
+        node = None if layer is None else root.findLayer(layer)
+        if node is not None and not node.layer().customProperty(_QUIET_PROPERTY):
+            node.setItemVisibilityChecked(False)
+
+
 def _add_group(title: str, opened: list[tuple[str, QgsVectorLayer]]) -> None:
     project = QgsProject.instance()
     opened = sorted(opened, key=lambda pair: list(_STYLES).index(pair[0]))
@@ -94,6 +105,7 @@ def _add_group(title: str, opened: list[tuple[str, QgsVectorLayer]]) -> None:
         shape, style = _STYLES[key]
         if layer.geometryType() == shape:
             style(layer)
+            layer.setCustomProperty(_QUIET_PROPERTY, True)
     project.addMapLayers([layer for _, layer in opened], False)
     group = project.layerTreeRoot().insertGroup(0, title)
     for _, layer in opened:

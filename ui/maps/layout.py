@@ -33,12 +33,13 @@ from .layout_items import add_legend, add_scale_and_north, add_text, place
 from .layout_tables import add_feeder_table, add_substation_table
 from .result_layers import ROLE_PROPERTY, TITLES
 from .sheet import Sheet
-from .styles import FOCUS
+from .styles import CROWDED, FOCUS
 from .themes import theme_of
 
 _RESULT_PROPERTY = "substation_planner/result"
 _MOST_ROWS_ON_A4 = 18
 _LEAST_WIDTH_M = 500
+_MM2_A_LABEL = 1900
 _FIGURES = (
     "loading customers worst_drop feeder_km feeder_loss_mwh transformer_loss_mwh unsupplied_mwh"
 )
@@ -100,6 +101,8 @@ class _Pages:
         summary = f"{headline(plan, currency)} {assurance(plan)}"
         sheet, map_item = self._sheet(self._study.title, summary, extent)
         self.layout.setReferenceMap(map_item)
+        if sheet.map.width() * sheet.map.height() < _MM2_A_LABEL * len(plan.substations):
+            QgsExpressionContextUtils.setLayoutItemVariable(map_item, CROWDED, 1)
         costs = {
             COST_LABELS[term]: money(cost, currency) for term, cost in vars(plan.costs).items()
         }

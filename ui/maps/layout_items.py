@@ -28,6 +28,7 @@ from ...i18n import tr
 from .result_layers import ROLE_PROPERTY
 from .styles import text_format
 
+_LEGEND_LETTERS = 18
 Item = TypeVar("Item", bound=QgsLayoutItem)
 
 
@@ -96,8 +97,13 @@ def add_legend(
     root.removeAllChildren()
     for layer in layers:
         node, role = root.addLayer(layer), layer.customProperty(ROLE_PROPERTY)
-        if "[%" in layer.name():  # a legend would evaluate it
-            node.setCustomProperty("legend/title-label", layer.name().replace("[%", "[\u200b%"))
+        # A long name would run off the page, and a legend would evaluate [% … %].
+        name = (
+            layer.name()
+            if len(layer.name()) <= _LEGEND_LETTERS
+            else layer.name()[: _LEGEND_LETTERS - 1] + "…"
+        )
+        node.setCustomProperty("legend/title-label", name.replace("[%", "[\u200b%"))
         kind = layer.renderer().type()
         if role in ("service_areas", "yearly_areas") and kind == "categorizedSymbol":
             QgsMapLayerLegendUtils.setLegendNodeOrder(node, [0])

@@ -29,6 +29,8 @@ from ...i18n import tr
 INK = "#222222"
 # A map's variable that holds the id of the substation that it is about.
 FOCUS = "substation_in_focus"
+# Set on a map with no room for every label. Only the sites with work to do are then named.
+CROWDED = "substations_are_crowded"
 _OF_ONE_SUBSTATION = {"service_areas": 22, "feeders": 0, "load_points": 0, "customers": 0}
 # Shape tells the three apart as well as colour does.
 _SUBSTATION_MARKS = {
@@ -42,7 +44,8 @@ _STATUS_LABELS = {
     "new": tr("To build"),
 }
 _SUBSTATION_LABEL = (
-    """"name" || '\\n' || "units" || ' MVA · ' || format_number(100 * "loading", 0) || '%'"""
+    f"if(@{CROWDED}, if(status = 'existing', NULL, wordwrap(name, 16)), wordwrap(name, 24) || "
+    "'\\n' || units || ' MVA · ' || format_number(100 * loading, 0) || '%')"
 )
 
 
@@ -104,6 +107,7 @@ def label_points(
     labels.multilineAlign = QgsPalLayerSettings.MultiLineAlign.MultiFollowPlacement
     labels.dist, labels.priority = 0.4, priority
     labels.setFormat(text)
+    labels.obstacleSettings().setFactor(priority / 5)  # no label covers a substation
     layer.setLabeling(QgsVectorLayerSimpleLabeling(labels))
     layer.setLabelsEnabled(True)
 
