@@ -48,8 +48,14 @@ inside bash -euc '
     scripts/link_package.sh /opt/newest'
 
 if (($# == 0)); then
-    inside /opt/qgis/bin/python -m pytest
-    inside /opt/newest/bin/python -m pytest test/core
+    log=$(mktemp)
+    inside /opt/newest/bin/python -m pytest test/core --basetemp=/tmp/newest >"$log" 2>&1 &
+    newest=$!
+    status=0
+    inside /opt/qgis/bin/python -m pytest || status=$?
+    wait "$newest" || status=$?
+    cat "$log"
+    exit "$status"
 elif [[ $1 != --prepare ]]; then
     inside "$@"
 fi

@@ -113,7 +113,7 @@ class Panel(QgsDockWidget):
         self.tabs.addTab(_Scroller(self.form), tr("Study"))
         self.tabs.addTab(_Scroller(self.result_view), tr("Result"))
         self.tabs.addTab(_Scroller(self.what_if), tr("What if"))
-        self.tabs.setMinimumWidth(55 * self.fontMetrics().averageCharWidth())
+        self.tabs.setMinimumWidth(self.fontMetrics().horizontalAdvance("0" * 50))
         tools = QHBoxLayout()
         tools.setSpacing(0)
         for button in (self.sample_button, self.open_button, self.save_button):

@@ -18,6 +18,7 @@ from qgis.core import (
     QgsPointXY,
     QgsProcessingContext,
     QgsProcessingFeedback,
+    QgsProject,
     QgsVectorLayer,
 )
 
@@ -66,7 +67,8 @@ def toolbox_distances(streets, sites, loads):
     start = time.process_time()
     for x, y in sites:
         context, feedback = QgsProcessingContext(), QgsProcessingFeedback()
-        algorithm.create().run({**values, "START_POINT": f"{x},{y}"}, context, feedback, {}, False)
+        context.setProject(QgsProject.instance())
+        algorithm.run({**values, "START_POINT": f"{x},{y}"}, context, feedback, {}, False)
     return time.process_time() - start
 
 

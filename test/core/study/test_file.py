@@ -52,7 +52,7 @@ def test_paths_are_relative_to_the_file_that_holds_them(tmp_path):
             {"customers": [{"source": "a"}, {"source": "b", "demand_unit": "kva"}]},
             "customers[2].demand_unit: give one of kVA",
         ),
-        ({"sites": []}, "sites: at least one is required"),
+        ({"sites": []}, "sites: give a layer of sites, or have candidates"),
         ({"sites": {"source": "s.csv", "x_field": "x"}}, "both x_field and y_field"),
         ({"domains": {"method": "polygons"}}, "domains.source: give the path"),
         ({"domains": {"source": "wards.shp"}}, "only the method polygons reads a layer"),
