@@ -19,16 +19,19 @@ from ..monitor import Monitor
 
 PLAN_LAYERS_FILE = "plan.gpkg"
 PREVIEW_FILE = "load_points.gpkg"
+_MOST_INDEXED_ROWS = 25_000
 
 
 def write_layers(layers: Mapping[str, gpd.GeoDataFrame], path: Path, monitor: Monitor) -> None:
     """Raises OSError unless every row is in the file."""
     for name, frame in layers.items():
-        step = SLICE_ROWS if HAS_PYOGRIO else 10 * SLICE_ROWS
+        step = SLICE_ROWS // 2 if HAS_PYOGRIO else 10 * SLICE_ROWS
         for start in range(0, len(frame), step):
             monitor.checkpoint()
             # Version 1.2 opens without a warning in every QGIS that the plugin supports.
             options = {"mode": "a"} if start else {"VERSION": "1.2"}
+            if not start and not _is_indexed(frame):
+                options["SPATIAL_INDEX"] = "NO"
             with gdal_faults():
                 part = frame.iloc[start : start + step]
                 part.to_file(path, "GPKG", layer=name, engine=ENGINE, index=False, **options)
@@ -78,12 +81,18 @@ def gdal_faults() -> Iterator[None]:
         raise OSError(faults[0])
 
 
+def _is_indexed(frame: gpd.GeoDataFrame) -> bool:
+    """Appending to a spatial index gets slower as it grows, and stalls the window meanwhile."""
+    return len(frame) <= _MOST_INDEXED_ROWS
+
+
 def _require_whole(layers: Mapping[str, gpd.GeoDataFrame], path: Path) -> None:
     """On a full disk GDAL can lose rows, or their spatial index, and still report success."""
     with gdal_faults(), closing(sqlite3.connect(path)) as file:
         for name, frame in layers.items():
             drawn = (~frame.geometry.isna() & ~frame.geometry.is_empty).sum()
-            for table, count in ((name, len(frame)), (f"rtree_{name}_geom", drawn)):
+            index = [(f"rtree_{name}_geom", drawn)] if _is_indexed(frame) else []
+            for table, count in [(name, len(frame)), *index]:
                 # The tables' names are our own, never a user's.
                 query = f'SELECT count(*) FROM "{table}"'  # nosec B608
                 if len(frame) and file.execute(query).fetchone()[0] != count:
