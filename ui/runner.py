@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import partial
 from typing import Any, Callable
 
 from qgis.core import QgsApplication
@@ -67,18 +68,15 @@ class Runner(QWidget):
         If `present` is a generator, the window gets a turn at each of its yields.
         """
 
-        def succeeded(result: Any) -> None:
-            self._job = None
-            with self.guarded():
-                self._steps = present(result)
-                self._stepper.start()
-            self._show_busy()
+        def end_with(show: Callable[[Any], Steps | None], outcome: Any) -> None:
+            def steps() -> Steps:
+                yield from show(outcome) or ()
 
-        def failed(error: BaseException) -> None:
-            self._job = None
-            self._show_busy()
-            self._report(error)
+            # Not at once, or QGIS's own "Task complete" would cover our message.
+            self._job, self._steps = None, steps()
+            self._stepper.start()
 
+        succeeded, failed = partial(end_with, present), partial(end_with, self._report)
         self._messages.clear()
         self._currency = currency
         self.chart.clear()

@@ -133,8 +133,8 @@ def open_tab(panel: Any, title: str) -> None:
 
 
 def message() -> str:
-    item = iface.messageBar().currentItem()
-    return "".join(label.text() for label in item.findChildren(QLabel)) if item else ""
+    items = iface.messageBar().items()
+    return " ".join(label.text() for item in items for label in item.findChildren(QLabel))
 
 
 def screenshot(name: str) -> None:

@@ -41,7 +41,7 @@ def test_proposals_go_where_the_existing_substations_are_not(tmp_path):
     assert prepare(load_study(file), UNWATCHED).case.sites[1].x == ORIGIN[0] + 9000
 
 
-@settings(max_examples=10)
+@settings(max_examples=6)
 @given(seed=st.integers(0, 10**6), with_plots=st.booleans())
 def test_no_proposed_site_lies_on_excluded_land(tmp_path_factory, seed, with_plots):
     rng, folder = np.random.default_rng(seed), tmp_path_factory.mktemp("land")

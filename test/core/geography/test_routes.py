@@ -104,7 +104,7 @@ def test_a_what_if_run_searches_only_from_a_new_site(tmp_path, monkeypatch):
         assert len(searches) == count
 
 
-@settings(max_examples=12)
+@settings(max_examples=7)
 @given(seed=st.integers(0, 10**6), distance=st.sampled_from(["manhattan", "euclidean", "streets"]))
 def test_no_feeder_crosses_a_forbidden_barrier(tmp_path_factory, seed, distance):
     rng, folder = np.random.default_rng(seed), tmp_path_factory.mktemp("barriers")

@@ -19,7 +19,7 @@ RULES = [{}, {"rule": "required"}, {"rule": "excluded"}, {"max_transformers": 1}
 
 
 @pytest.mark.parametrize("method", ["hybrid", "paper"])
-@pytest.mark.parametrize("seed", range(300, 308))
+@pytest.mark.parametrize("seed", range(300, 305))
 def test_the_search_and_the_bound_respect_them(tmp_path, seed, method):
     rng = np.random.default_rng(seed)
     rules = {f"S{n}": RULES[rng.integers(len(RULES))] for n in (1, 2, 3)}

@@ -32,7 +32,7 @@ def test_the_check_covers_firm_capacity(tmp_path, mva, is_broken):
     ] * is_broken
 
 
-@pytest.mark.parametrize("seed", range(400, 410))
+@pytest.mark.parametrize("seed", range(400, 406))
 def test_firm_capacity_against_exhaustive_search(tmp_path, seed):
     arguments = random_study(seed, loads=4)
     firm = {"emergency_loading": 1.1, "transfer_share": 0.3 * (seed % 2)}

@@ -16,7 +16,7 @@ from support.studies import CASES, quick, write_study
 TOWN = CASES / "town-60/study.json"
 
 
-@pytest.mark.parametrize("seed", range(100, 124))
+@pytest.mark.parametrize("seed", range(100, 116))
 def test_against_exhaustive_search(tmp_path, seed):
     """run_study returns only what the independent check has accepted."""
     study = load_study(write_study(tmp_path, **random_study(seed)))

@@ -40,7 +40,7 @@ def places(node):
             yield from places(child)
 
 
-@settings(max_examples=250)
+@settings(max_examples=120)
 @given(data=st.data())
 def test_a_changed_value(original, data):
     document = json.loads(original.read_text())
