@@ -1,4 +1,5 @@
 import os
+import shutil
 from pathlib import Path
 
 import pytest
@@ -32,3 +33,10 @@ def town(tmp_path_factory):
     from substation_planner.core.sample.files import write_sample
 
     return write_sample(tmp_path_factory.mktemp("town") / "files", customers=600)
+
+
+@pytest.fixture
+def released(tmp_path):
+    """A copy of the files that the first release wrote."""
+    shutil.unpack_archive(Path(__file__).parent / "released/format-1.zip", tmp_path / "released")
+    return tmp_path / "released"
