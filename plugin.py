@@ -12,11 +12,11 @@ from qgis.PyQt.QtWidgets import QAction
 
 from . import resources
 from .i18n import tr, use_language
-from .ui.libraries import missing_libraries
-from .ui.messages import Messages
+from .ui.common.dependencies import missing_libraries
+from .ui.common.messages import Messages
 
 if TYPE_CHECKING:
-    from .ui.panel import Panel
+    from .ui.panel.dock import Panel
 
 MENU = "&Substation Planner"
 
@@ -64,7 +64,7 @@ class Plugin:
         elif advice := missing_libraries():
             Messages(self.iface.messageBar()).error(advice)
         else:
-            from .ui.panel import Panel
+            from .ui.panel.dock import Panel
 
             self.panel = Panel(self.iface)
             self.iface.addDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, self.panel)

@@ -6,13 +6,13 @@ plan = run_study(load_study("study.json"), "result")
 print(plan.costs.total)
 """
 
-from .errors import Cancelled, InputError, NoFeasiblePlan, PlannerError
+from .common.errors import Cancelled, InputError, NoFeasiblePlan, PlannerError
+from .common.progress import Progress
 from .model.plan import Plan
-from .monitor import Progress
-from .outputs.plan_file import read_plan
-from .pipeline import run_study
+from .outputs.formats.plan_json import read_plan
 from .study.file import load_study
 from .study.schema import Study
+from .workflow.run import run_study
 
 __all__ = [
     "Cancelled",

@@ -11,6 +11,7 @@ FILES = (
     "__init__.py",
     "i18n.py",
     "plugin.py",
+    "version.py",
     "metadata.txt",
     "requirements.txt",
     "LICENSE",

@@ -1,1 +1,1 @@
-"""Domains, load points, distances and the shapes of service areas."""
+"""Where feeders can run and substations can stand: streets, barriers and available land."""

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 import shapely
 
-from .segments import is_left, segments_of
+from ..geometry.segments import is_left, segments_of
 
 # Polygons shrink by this much, so that a street along a park's edge does not enter it.
 _EDGE_M = 0.05

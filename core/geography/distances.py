@@ -10,13 +10,13 @@ import numpy as np
 import shapely
 
 from ...i18n import tr
-from ..inputs.terrain import Terrain
-from ..monitor import Monitor
+from ..common.formatting import some
+from ..common.progress import Monitor
+from ..geometry.segments import links
+from ..inputs.context_layers import Terrain
 from ..study.schema import Study
-from ..wording import some
 from .barriers import BarrierLines
-from .segments import links
-from .street_routes import StreetRoutes
+from .shortest_paths import StreetRoutes
 
 _FORBIDDEN_DETOUR_M = 1e7
 _LONG_LINK_M = 500

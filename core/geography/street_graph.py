@@ -10,7 +10,7 @@ from scipy.sparse import coo_matrix
 from scipy.sparse.csgraph import connected_components
 
 from ...i18n import tr
-from .segments import lengths, nearest_on, segments_of
+from ..geometry.segments import lengths, nearest_on, segments_of
 
 GAP_M = 2.0
 # A part of the network with less than this share of the largest part's length is a scrap.

@@ -1,1 +1,1 @@
-"""From users' files to clean tables in the working CRS."""
+"""Reading a study's layers into clean records in the working coordinate system."""

@@ -9,13 +9,13 @@ import pandas as pd
 import pyproj
 
 from ...i18n import tr
+from ..common.formatting import some
 from ..study.layers import CustomerLayer
 from ..study.schema import DemandStudy
-from ..wording import some
-from .numbers import read_numbers
-from .positions import has_geometry, read_positions
-from .table import Table
-from .texts import read_ids, repeats
+from .parsing.numbers import read_numbers
+from .parsing.positions import has_geometry, read_positions
+from .parsing.table import Table
+from .parsing.texts import read_ids, repeats
 
 HOURS_PER_YEAR = 8760
 _ABSURD = 1e15

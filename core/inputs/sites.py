@@ -9,17 +9,17 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...i18n import tr
-from .. import limits
-from ..monitor import Monitor
+from ..common import limits
+from ..common.progress import Monitor
 from ..study.assumptions import MOST_TRANSFORMERS
 from ..study.layers import SiteLayer
-from .crs import parse_crs
-from .numbers import is_blank, read_numbers
-from .positions import read_positions
-from .reading import Demand, read_nearby
-from .table import Table
-from .texts import make_unique, read_ids, read_texts, repeat_warnings
-from .transformer_sets import parse_set
+from .demand import Demand, read_nearby
+from .parsing.crs import parse_crs
+from .parsing.numbers import is_blank, read_numbers
+from .parsing.positions import read_positions
+from .parsing.table import Table
+from .parsing.texts import make_unique, read_ids, read_texts, repeat_warnings
+from .parsing.transformer_sets import parse_set
 
 REQUIRED, EXCLUDED = "required", "excluded"
 

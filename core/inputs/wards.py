@@ -9,11 +9,11 @@ import pyproj
 import shapely
 
 from ...i18n import tr
-from ..polygons import valid_polygons
-from ..wording import some
-from .crs import reproject
-from .table import Table
-from .texts import make_unique, read_ids, repeat_warnings
+from ..common.formatting import some
+from ..geometry.polygons import valid_polygons
+from .parsing.crs import reproject
+from .parsing.table import Table
+from .parsing.texts import make_unique, read_ids, repeat_warnings
 
 _APART_M = 2000
 

@@ -1,1 +1,1 @@
-"""Feeders, substations and costs: the problem for the solver, and the check of its answer."""
+"""The plain records that the other folders hand to each other. They know no solver and no GIS."""

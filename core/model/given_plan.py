@@ -7,11 +7,11 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ...i18n import tr
-from ..errors import InputError
-from ..storage import read_json
-from ..study.rules import ById, Number, Text
-from ..wording import some
-from .case import NO_SUPPLIER, Case, Decisions
+from ..common.atomic_files import read_json
+from ..common.errors import InputError
+from ..common.formatting import some
+from ..study.fields import ById, Number, Text
+from .instance import NO_SUPPLIER, Case, Decisions
 from .plan import FORMAT, Plan
 
 

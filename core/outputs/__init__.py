@@ -1,1 +1,1 @@
-"""The files of a result folder."""
+"""Turning a plan into the files of a result folder: layers, tables and reports."""

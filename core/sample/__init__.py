@@ -1,1 +1,1 @@
-"""A generated town to try the planner on."""
+"""A generated town to try the planner on, with its study."""

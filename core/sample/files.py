@@ -6,10 +6,10 @@ from dataclasses import replace
 from pathlib import Path
 
 from ...i18n import tr
-from ..errors import InputError
-from ..inputs.gdal import ENGINE
-from ..outputs.geopackage import gdal_faults
-from ..storage import new_folder
+from ..common.atomic_files import new_folder
+from ..common.errors import InputError
+from ..inputs.formats.gdal import ENGINE
+from ..outputs.formats.geopackage import gdal_faults
 from ..study.assumptions import Economics, Network
 from ..study.file import STUDY_FILE, save_study
 from ..study.layers import Barriers, Candidates, CustomerLayer, Domains, Layer, SiteLayer

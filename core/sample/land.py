@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 from shapely import affinity
 
-from ..geography.tiling import nearest_cells
+from ..geometry.tiling import nearest_cells
 
 WARD_NAMES = (
     "Old Town", "Market", "Abbey", "Riverside", "Millbrook", "Hillcrest", "Orchard", "Foundry",

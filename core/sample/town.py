@@ -6,7 +6,7 @@ import geopandas as gpd
 import numpy as np
 import shapely
 
-from ..polygons import holds
+from ..geometry.polygons import holds
 from .land import WARD_NAMES, Land, lay_out
 
 # An empty stretch of the Sahara, so that the town is not mistaken for a real one.

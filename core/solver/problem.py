@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from .adjacency import Adjacency
+from .contiguity import Adjacency
 
 # A load may pass a limit by this share, which is rounding and far inside any check's tolerance.
 ROUNDING = 1e-11

@@ -1,1 +1,1 @@
-"""The typed, validated study and its file."""
+"""The settings of a study, the rules that they must meet, and the file that stores them."""

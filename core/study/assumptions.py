@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from ...i18n import tr
-from .rules import REQUIRED, Choice, Flag, Number, Section, SettingError, Settings, Text, setting
+from .fields import REQUIRED, Choice, Flag, Number, Section, SettingError, Settings, Text, setting
 
 MOST_TRANSFORMERS = 8
 

@@ -8,9 +8,9 @@ from pathlib import Path
 from typing import Any
 
 from ...i18n import tr
-from ..errors import InputError
-from ..storage import read_json, replace_file
-from .rules import SettingError
+from ..common.atomic_files import read_json, replace_file
+from ..common.errors import InputError
+from .fields import SettingError
 from .schema import FORMAT, Study, with_sources
 
 STUDY_FILE = "study.json"

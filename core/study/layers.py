@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ...i18n import tr
-from .. import limits
-from .rules import Choice, Number, Section, SettingError, Settings, Text, setting
+from ..common import limits
+from .fields import Choice, Number, Section, SettingError, Settings, Text, setting
 
 DEMAND_UNITS = ("kVA", "MVA", "kW", "MW", "kWh/year", "MWh/year")
 

@@ -11,8 +11,7 @@ from typing import Any, Callable
 from ... import resources
 from ...i18n import tr
 from .assumptions import Conductor, Economics, Network, SiteRule, Solver, Transformer
-from .layers import Barriers, Candidates, CustomerLayer, Domains, Layer, SiteLayer
-from .rules import (
+from .fields import (
     REQUIRED,
     ById,
     Flag,
@@ -25,6 +24,7 @@ from .rules import (
     Text,
     setting,
 )
+from .layers import Barriers, Candidates, CustomerLayer, Domains, Layer, SiteLayer
 
 FORMAT = 1
 MAX_TRANSFORMER_SETS = 5000

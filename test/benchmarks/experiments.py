@@ -10,9 +10,9 @@ from benchmarks.milp import solve_milp
 from benchmarks.running import SEEDS, above, known_case, timed
 from benchmarks.tables import print_table
 from substation_planner.core.solver.assa import assa
-from substation_planner.core.solver.chromosomes import Genetics, score
-from substation_planner.core.solver.hybrid import HybridMethod
-from substation_planner.core.solver.paper import PaperMethod
+from substation_planner.core.solver.evolutionary.algorithm import PaperMethod
+from substation_planner.core.solver.evolutionary.population import Genetics, score
+from substation_planner.core.solver.lns.search import HybridMethod
 from support.problems import problem_of
 
 FIXED_SETS, GA_GENERATIONS, SWEEP_GENERATIONS, SECONDS = 25, 1000, 30, 5

@@ -7,7 +7,7 @@ from pathlib import Path
 from benchmarks.milp import solve_milp
 from benchmarks.running import SEEDS, above, timed
 from benchmarks.tables import print_table
-from substation_planner.core.solver.hybrid import HybridMethod
+from substation_planner.core.solver.lns.search import HybridMethod
 from support.generated import generated_study
 from support.problems import problem_of
 from support.studies import write_study

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from substation_planner.core.solver.chromosomes import Genetics, score
+from substation_planner.core.solver.evolutionary.population import Genetics, score
 from substation_planner.core.solver.problem import Problem
 
 POPULATION, ELITE = 64, 6

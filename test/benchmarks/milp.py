@@ -8,7 +8,7 @@ import highspy
 import numpy as np
 from scipy import sparse
 
-from substation_planner.core.solver.simplification import simplify
+from substation_planner.core.solver.presolve import simplify
 
 TANGENTS = 9
 

@@ -5,7 +5,7 @@ import statistics
 from benchmarks.published_sets import instances
 from benchmarks.running import data_folder, timed
 from benchmarks.tables import print_table
-from substation_planner.core.solver.hybrid import HybridMethod
+from substation_planner.core.solver.lns.search import HybridMethod
 
 LIMITS = {"holmberg": 2, "diaz_fernandez": 2, "yang": 5, "orlib_cap": 2}
 

@@ -6,8 +6,8 @@ from benchmarks.genetic import SimpleGA, ThreeOperatorGA
 from benchmarks.milp import solve_milp
 from benchmarks.running import SEEDS, above, known_case, timed
 from benchmarks.tables import print_table
-from substation_planner.core.solver.hybrid import HybridMethod
-from substation_planner.core.solver.paper import PaperMethod
+from substation_planner.core.solver.evolutionary.algorithm import PaperMethod
+from substation_planner.core.solver.lns.search import HybridMethod
 from support.problems import problem_of
 
 CASES = ("lisbon", "porto", "city-500", "metro-2000")

@@ -8,11 +8,11 @@ from benchmarks.milp import solve_milp
 from benchmarks.running import above
 from benchmarks.tables import print_table
 from substation_planner.core import load_study, run_study
-from substation_planner.core.monitor import UNWATCHED
-from substation_planner.core.preparation import prepare, solvable
+from substation_planner.core.common.progress import UNWATCHED
 from substation_planner.core.sample.files import write_sample
-from substation_planner.core.scenarios import compare_into
 from substation_planner.core.study.scenario_sets import SCENARIO_SETS
+from substation_planner.core.workflow.compare_scenarios import compare_into
+from substation_planner.core.workflow.prepare import prepare, solvable
 from support.studies import CASES
 
 

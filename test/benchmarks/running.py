@@ -7,7 +7,7 @@ import sys
 import time
 from pathlib import Path
 
-from substation_planner.core.solver.search import Search
+from substation_planner.core.solver.controller import Search
 
 SEEDS = range(1, 6)
 

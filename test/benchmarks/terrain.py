@@ -25,11 +25,11 @@ from qgis.core import (
 from benchmarks.running import above, data_folder
 from benchmarks.tables import print_table
 from substation_planner.core import run_study
+from substation_planner.core.common.progress import UNWATCHED
 from substation_planner.core.geography.distances import Routes
-from substation_planner.core.inputs.terrain import read_terrain
-from substation_planner.core.monitor import UNWATCHED
-from substation_planner.core.preparation import prepare
+from substation_planner.core.inputs.context_layers import read_terrain
 from substation_planner.core.study.layers import Candidates, Layer
+from substation_planner.core.workflow.prepare import prepare
 from support.studies import quick
 
 

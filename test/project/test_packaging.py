@@ -30,6 +30,10 @@ def run(*command, **options):
     return done.stdout
 
 
+def modules_in(folder):
+    return {file.relative_to(folder) for file in folder.rglob("*.py")}
+
+
 @pytest.mark.parametrize("origin", ["wheel", "git"])
 def test_pip_installs_a_command_that_works_outside_the_checkout(tmp_path, origin):
     source, target = tmp_path / "source", tmp_path / "installed"
@@ -47,6 +51,7 @@ def test_pip_installs_a_command_that_works_outside_the_checkout(tmp_path, origin
             run("git", *arguments, cwd=source)
         requirement = f"git+{source.as_uri()}"
     run(sys.executable, "-m", "pip", "install", "--no-deps", "--target", target, requirement)
+    assert modules_in(target / "substation_planner/core") == modules_in(ROOT / "core")
 
     options = {"cwd": tmp_path, "env": {**os.environ, "PYTHONPATH": str(target)}}
     assert run(

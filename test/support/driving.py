@@ -7,7 +7,7 @@ from qgis.core import QgsProject
 from qgis.PyQt.QtCore import QEventLoop, QTimer
 from qgis.PyQt.QtWidgets import QFileDialog, QLabel
 
-from substation_planner.ui import dialogs
+from substation_planner.ui.common import dialogs
 
 
 def wait_until(condition, seconds=120):

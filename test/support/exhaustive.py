@@ -5,8 +5,8 @@ import math
 
 import numpy as np
 
-from substation_planner.core.model.case import Case, Decisions
-from substation_planner.core.model.check import appraise
+from substation_planner.core.evaluation.evaluate import appraise
+from substation_planner.core.model.instance import Case, Decisions
 
 UNEVEN = [
     {

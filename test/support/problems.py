@@ -5,9 +5,9 @@ import itertools
 import numpy as np
 
 from substation_planner.core import load_study
-from substation_planner.core.monitor import UNWATCHED
-from substation_planner.core.preparation import prepare, solvable
+from substation_planner.core.common.progress import UNWATCHED
 from substation_planner.core.solver.problem import Problem
+from substation_planner.core.workflow.prepare import prepare, solvable
 
 
 def no_tick():

@@ -12,7 +12,7 @@ import shapely
 
 from substation_planner.core import load_study
 from substation_planner.core.inputs.customers import Customers
-from substation_planner.core.inputs.reading import Demand
+from substation_planner.core.inputs.demand import Demand
 from substation_planner.core.inputs.wards import Wards
 from substation_planner.core.study.schema import DemandStudy
 

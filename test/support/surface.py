@@ -9,7 +9,7 @@ from contextlib import suppress
 from unittest import mock
 
 from substation_planner import core
-from substation_planner.core.cli import main
+from substation_planner.core.cli.commands import main
 
 
 def python_surface():

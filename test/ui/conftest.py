@@ -5,7 +5,7 @@ from qgis.core import QgsApplication, QgsProject
 from qgis.gui import QgsMessageBar
 from qgis.PyQt import sip
 
-from substation_planner.ui.panel import Panel
+from substation_planner.ui.panel.dock import Panel
 from support.driving import wait_until
 
 

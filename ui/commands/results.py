@@ -9,29 +9,29 @@ from qgis.core import QgsPrintLayout, QgsProject
 from qgis.PyQt.QtCore import Qt
 from qgis.utils import OverrideCursor
 
-from ...core.monitor import Monitor
-from ...core.outputs.differences import changed_domains
-from ...core.outputs.geopackage import write_layers
-from ...core.outputs.plan_file import PLAN_FILE
-from ...core.outputs.shapefiles import write_shapefiles
-from ...core.outputs.yearly_layers import first_year
-from ...core.storage import new_folder
-from ...core.wording import file_name
+from ...core.common.atomic_files import new_folder
+from ...core.common.formatting import file_name
+from ...core.common.progress import Monitor
+from ...core.outputs.formats.geopackage import write_layers
+from ...core.outputs.formats.plan_json import PLAN_FILE
+from ...core.outputs.formats.shapefiles import write_shapefiles
+from ...core.outputs.layers.yearly_layers import first_year
+from ...core.outputs.report.differences import changed_domains
 from ...i18n import tr
-from .. import dialogs
-from ..folders import fresh_folder
+from ..common import dialogs
+from ..common.folders import fresh_folder
+from ..layout.builder import layout_of
+from ..layout.export import FORMATS, export_layout
 from ..maps.canvas import zoom_to_layers, zoom_to_substation
-from ..maps.export import FORMATS, export_layout
-from ..maps.layout import layout_of
+from ..maps.result_folder import Result
 from ..maps.result_layers import show_only
 from ..maps.themes import THEMES, apply_theme, theme_of
 from ..maps.years import show_years
-from ..result import Result
-from ..runner import Steps
-from .presenting import add_layers, open_file
+from ..views.run_bar import Steps
+from .show_result import add_layers, open_file
 
 if TYPE_CHECKING:
-    from ..panel import Panel
+    from ..panel.dock import Panel
 
 _CHANGES_FILE = "changes.gpkg"
 

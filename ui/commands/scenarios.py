@@ -4,23 +4,23 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+from ...core.common.atomic_files import new_folder
+from ...core.common.progress import Monitor
 from ...core.model.comparison import Comparison
-from ...core.monitor import Monitor
-from ...core.outputs.comparison_files import COMPARISON_LAYERS_FILE, no_regret
-from ...core.outputs.geopackage import PLAN_LAYERS_FILE
-from ...core.outputs.report import REPORT_FILE
-from ...core.scenarios import compare_into
-from ...core.storage import new_folder
+from ...core.outputs.formats.geopackage import PLAN_LAYERS_FILE
+from ...core.outputs.report.comparison_report import COMPARISON_LAYERS_FILE, no_regret
+from ...core.outputs.report.plan_report import REPORT_FILE
 from ...core.study.schema import Study
+from ...core.workflow.compare_scenarios import compare_into
 from ...i18n import tr
-from ..folders import fresh_folder
-from ..request import Request
-from ..result import Result
-from ..runner import Steps
-from .presenting import add_layers, open_file
+from ..common.folders import fresh_folder
+from ..maps.result_folder import Result
+from ..sources.study_builder import Request
+from ..views.run_bar import Steps
+from .show_result import add_layers, open_file
 
 if TYPE_CHECKING:
-    from ..panel import Panel
+    from ..panel.dock import Panel
 
 
 def compare(panel: Panel) -> None:

@@ -6,26 +6,26 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from ...core.common.atomic_files import new_folder
+from ...core.common.progress import Monitor
 from ...core.model.plan import Plan
-from ...core.monitor import Monitor
-from ...core.outputs.geopackage import PREVIEW_FILE
-from ...core.pipeline import plan_into, preview_into
+from ...core.outputs.formats.geopackage import PREVIEW_FILE
 from ...core.sample.files import write_sample
-from ...core.storage import new_folder
 from ...core.study.file import STUDY_FILE, load_study, save_study
 from ...core.study.schema import DemandStudy, Study, with_sources
+from ...core.workflow.run import plan_into, preview_into
 from ...i18n import tr
-from .. import dialogs
-from ..folders import fresh_folder
+from ..common import dialogs
+from ..common.folders import fresh_folder
 from ..maps.canvas import zoom_to_layers
 from ..maps.input_layers import load_study_layers
-from ..request import Request
-from ..result import Result
-from ..runner import Steps
-from .presenting import add_layers, announce, present_result
+from ..maps.result_folder import Result
+from ..sources.study_builder import Request
+from ..views.run_bar import Steps
+from .show_result import add_layers, announce, present_result
 
 if TYPE_CHECKING:
-    from ..panel import Panel
+    from ..panel.dock import Panel
 
 _COPIES = "inputs"
 

@@ -12,29 +12,29 @@ from typing import TYPE_CHECKING
 
 from qgis.core import QgsCoordinateReferenceSystem, QgsCoordinateTransform, QgsProject
 
-from ...core.errors import InputError
-from ...core.model.appraisal import Appraisal
-from ...core.model.check import appraise
+from ...core.common.atomic_files import new_folder
+from ...core.common.errors import InputError
+from ...core.common.progress import Monitor
+from ...core.evaluation.evaluate import appraise
+from ...core.model.evaluation import Appraisal
 from ...core.model.given_plan import GivenPlan
 from ...core.model.plan import SolverRecord
-from ...core.monitor import Monitor
-from ...core.pipeline import write_result
-from ...core.planning import accept, completed
-from ...core.preparation import Prepared, prepare
-from ...core.searching import Slot
-from ...core.storage import new_folder
 from ...core.study.schema import Study
+from ...core.workflow.budget import Slot
+from ...core.workflow.plan_substations import accept, completed
+from ...core.workflow.prepare import Prepared, prepare
+from ...core.workflow.run import write_result
 from ...i18n import tr
-from ..folders import fresh_folder
+from ..common.folders import fresh_folder
 from ..form.layer_picker import LayerPicker
-from ..request import Request
-from ..result import Result
-from ..what_if.candidates import add_candidate, candidates_layer
-from .presenting import present_result
+from ..maps.candidate_tool import add_candidate, candidates_layer
+from ..maps.result_folder import Result
+from ..sources.study_builder import Request
+from .show_result import present_result
 from .study import plan
 
 if TYPE_CHECKING:
-    from ..panel import Panel
+    from ..panel.dock import Panel
 
 
 def load(panel: Panel) -> None:

@@ -1,1 +1,1 @@
-"""The widgets that edit a study."""
+"""The Study tab: the widgets that edit a study."""

@@ -15,7 +15,7 @@ from qgis.PyQt.QtWidgets import (
     QWidget,
 )
 
-from ...core.study.rules import Number, Settings
+from ...core.study.fields import Number, Settings
 from ...i18n import tr
 from .settings_form import stack
 

@@ -11,10 +11,10 @@ from qgis.gui import QgsDoubleSpinBox, QgsFieldComboBox, QgsProjectionSelectionW
 from qgis.PyQt.QtCore import QEvent, QObject, Qt
 from qgis.PyQt.QtWidgets import QCheckBox, QComboBox, QLineEdit, QSizePolicy, QWidget
 
-from ...core.inputs.table import find_field
-from ...core.study.rules import REQUIRED, Choice, Flag, Number
+from ...core.inputs.parsing.table import find_field
+from ...core.study.fields import REQUIRED, Choice, Flag, Number
 from ...i18n import tr
-from ..layer_files import crs_text
+from ..sources.layer_files import crs_text
 
 _DECIMALS = 12
 

@@ -12,8 +12,8 @@ from qgis.PyQt.QtWidgets import QCheckBox, QHBoxLayout, QToolButton, QWidget
 
 from ...core.study.layers import Barriers, CustomerLayer, Domains, Layer, SiteLayer
 from ...i18n import tr
+from ..common.widgets import tool_button
 from ..maps.result_layers import ROLE_PROPERTY
-from ..widgets import tool_button
 from .editors import fit_in_panel
 from .guesses import likely, likely_unit
 from .settings_form import SettingsForm, stack

@@ -14,7 +14,7 @@ from ...core.study.layers import CustomerLayer
 from ...core.study.scenario_sets import SCENARIO_SETS
 from ...core.study.schema import Scenario
 from ...i18n import tr
-from ..widgets import push_button, row
+from ..common.widgets import push_button, row
 from .layer_picker import LayerPicker
 from .settings_form import SettingsForm, section, stack
 

@@ -1,1 +1,1 @@
-"""Results as styled layers and print layouts."""
+"""The layers, styles and tools that the plugin puts on the map canvas."""

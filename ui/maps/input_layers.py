@@ -17,8 +17,8 @@ from qgis.core import (
 
 from ...core.study.layers import Barriers, CustomerLayer, Domains, Layer, SiteLayer
 from ...core.study.schema import Study, layer_entries
-from ..layer_files import file_of, find_layer
-from ..layer_opening import open_layer
+from ..sources.layer_files import file_of, find_layer
+from ..sources.layer_opening import open_layer
 from .styles import plain
 
 _Shape = QgsWkbTypes.GeometryType

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from qgis.core import QgsProject, QgsProviderRegistry, QgsVectorLayer
 
-from ...core.errors import InputError
+from ...core.common.errors import InputError
 from ...i18n import tr
 from .styles import make_temporal, style_layer
 

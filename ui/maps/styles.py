@@ -23,7 +23,7 @@ from qgis.core import (
 )
 from qgis.PyQt.QtGui import QColor, QFont
 
-from ...core.outputs.columns import COLUMNS
+from ...core.outputs.formats.columns import COLUMNS
 from ...i18n import tr
 
 INK = "#222222"

@@ -1,1 +1,1 @@
-"""The Processing provider. Until an algorithm runs, nothing heavy is imported."""
+"""The algorithms that the plugin adds to QGIS's Processing toolbox."""

@@ -22,7 +22,7 @@ from qgis.core import (
 )
 
 from ...i18n import tr
-from ..libraries import missing_libraries
+from ..common.dependencies import missing_libraries
 from .parameters import (
     Parameters,
     demand_parameters,
@@ -55,7 +55,7 @@ class _Algorithm(QgsProcessingAlgorithm):
     def prepareAlgorithm(self, *_: object) -> bool:
         if advice := missing_libraries():
             raise QgsProcessingException(advice)
-        from . import work
+        from . import execute as work
 
         self._work = work
         return True

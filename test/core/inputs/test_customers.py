@@ -3,8 +3,8 @@ import pytest
 import shapely
 
 from substation_planner.core import InputError
-from substation_planner.core.inputs.reading import count_demand, read_demand
-from substation_planner.core.monitor import UNWATCHED
+from substation_planner.core.common.progress import UNWATCHED
+from substation_planner.core.inputs.demand import count_demand, read_demand
 from substation_planner.core.study.schema import DemandStudy
 from support.studies import ORIGIN, write_layer
 

@@ -7,13 +7,14 @@ import numpy as np
 import pytest
 import shapely
 
-from substation_planner.core import InputError, limits, load_study
-from substation_planner.core.inputs import gdal
-from substation_planner.core.inputs.files import read_layer
-from substation_planner.core.monitor import UNWATCHED
-from substation_planner.core.preparation import prepare
+from substation_planner.core import InputError, load_study
+from substation_planner.core.common import limits
+from substation_planner.core.common.progress import UNWATCHED
+from substation_planner.core.inputs.formats import gdal
+from substation_planner.core.inputs.formats.open_layer import read_layer
 from substation_planner.core.study.layers import CustomerLayer
 from substation_planner.core.study.schema import Study
+from substation_planner.core.workflow.prepare import prepare
 from support.studies import ORIGIN, write_layer, write_study
 
 TOWN = np.array([(15.0 + n / 500, 45.1) for n in range(8)])

@@ -1,8 +1,8 @@
 import pytest
 
 from substation_planner.core import InputError, load_study
-from substation_planner.core.monitor import UNWATCHED
-from substation_planner.core.preparation import prepare
+from substation_planner.core.common.progress import UNWATCHED
+from substation_planner.core.workflow.prepare import prepare
 from support.studies import write_study
 
 

@@ -7,11 +7,11 @@ import geopandas as gpd
 import pytest
 
 from substation_planner.core import load_study, run_study
-from substation_planner.core.cli import main
-from substation_planner.core.inputs.files import read_rows
-from substation_planner.core.monitor import UNWATCHED
-from substation_planner.core.outputs.columns import COLUMNS
-from substation_planner.core.outputs.geopackage import read_layers
+from substation_planner.core.cli.commands import main
+from substation_planner.core.common.progress import UNWATCHED
+from substation_planner.core.inputs.formats.open_layer import read_rows
+from substation_planner.core.outputs.formats.columns import COLUMNS
+from substation_planner.core.outputs.formats.geopackage import read_layers
 from substation_planner.core.study.layers import SiteLayer
 from support.studies import AWKWARD_NAMES, study_with_awkward_names
 

@@ -1,0 +1,66 @@
+"""A run as it looks in a terminal: the progress bar, and Ctrl+C."""
+
+from __future__ import annotations
+
+import shutil
+import signal
+import sys
+from typing import Any
+
+from ...i18n import tr
+from ..common.formatting import money
+from ..common.progress import Progress
+from ..outputs.formats.columns import Table
+
+_BAR_WIDTH = 20
+
+
+def table_text(table: Table) -> str:
+    rows = [[column.label for column in table.columns]]
+    rows += [
+        [column.show(value) for column, value in zip(table.columns, row)] for row in table.rows
+    ]
+    widths = [max(map(len, cells)) for cells in zip(*rows)]
+    forms = [
+        f"{'>' if column.form else '<'}{width}" for column, width in zip(table.columns, widths)
+    ]
+    return "\n".join([table.title, *("  ".join(map(format, row, forms)).rstrip() for row in rows)])
+
+
+class Terminal:
+    """Ctrl+C during the search stops it and keeps the best plan. Any other Ctrl+C cancels."""
+
+    def __init__(self, currency: str) -> None:
+        self._currency = currency
+        self._has_plan = self._stop = False
+
+    def __enter__(self) -> Terminal:
+        self._previous_handler = signal.signal(signal.SIGINT, self._interrupt)
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        signal.signal(signal.SIGINT, self._previous_handler)
+        self._draw("")
+
+    def show(self, progress: Progress) -> None:
+        done = round(_BAR_WIDTH * progress.fraction)
+        line = f"[{'#' * done:{_BAR_WIDTH}}] {progress.fraction:4.0%} {progress.stage}"
+        if progress.best_cost is not None:
+            self._has_plan = True
+            line += ", " + tr("best so far {cost}").format(
+                cost=money(progress.best_cost, self._currency)
+            )
+        self._draw(line)
+
+    def should_stop(self) -> bool:
+        return self._stop
+
+    def _interrupt(self, *_: Any) -> None:
+        if self._stop or not self._has_plan:
+            raise KeyboardInterrupt
+        self._stop = True
+
+    def _draw(self, line: str) -> None:
+        if sys.stderr and sys.stderr.isatty():
+            width = shutil.get_terminal_size().columns - 1
+            print(f"\r{line[:width]:{width}}\r", end="", file=sys.stderr, flush=True)

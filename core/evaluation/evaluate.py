@@ -1,0 +1,120 @@
+"""Prices a set of decisions and lists the limits they break, one feeder and one site at a time.
+
+This restates equations 1 to 9 on purpose. It shares no code with the search or with the tables that
+the search works on, so a fault in either shows as a disagreement.
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+
+from ..inputs.sites import Site
+from ..model.evaluation import Appraisal, Feeder, Service
+from ..model.instance import Case, Decisions, Finding
+from ..model.plan import Costs
+from ..model.transformers import transformer_of
+from ..study.schema import Study
+from .contiguity import find_islands
+from .violations import feeder_breach, rule_breaches, substation_breaches, supplier_breach
+
+_HOURS = 8760
+
+
+def appraise(case: Case, decisions: Decisions) -> Appraisal:
+    study, money = case.study, case.study.economics
+    worth = (1 + money.inflation_rate) / (1 + money.interest_rate)
+    annuity = math.fsum(worth**year for year in range(1, money.years + 1))
+    per_lost_mwh = annuity * 1000 * money.loss_cost_per_kwh
+    per_peak_kw = per_lost_mwh * money.loss_factor * _HOURS / 1000
+    breaches, feeders = rule_breaches(case, decisions), []
+    served: dict[int, list[tuple[float, Feeder]]] = {site: [] for site in decisions.added_mva}
+    for load, (name, site) in enumerate(zip(case.load_ids, decisions.supplier)):
+        if site not in served or math.isinf(case.length_km[site, load]):
+            breaches.append(
+                Finding(supplier_breach(case, name, site, site in served), loads=(load,))
+            )
+            continue
+        mva, km = float(case.demand_mva[load]), float(case.length_km[site, load])
+        feeder, crossings = (
+            _size_feeder(mva, km, study, per_peak_kw),
+            int(case.crossings[site, load]),
+        )
+        if crossings:
+            cost = feeder.cost + crossings * case.crossing_cost
+            feeder = replace(feeder, cost=cost, crossings=crossings)
+        feeders.append(feeder)
+        served[site].append((mva, feeder))
+        if not feeder.within_limits:
+            breaches.append(Finding(feeder_breach(name, case.sites[site], feeder), loads=(load,)))
+
+    services = {}
+    for index, added in decisions.added_mva.items():
+        services[index] = service = _service(case.sites[index], added, served[index], study)
+        texts = substation_breaches(case.sites[index], added, service.load_mva, study)
+        breaches += [Finding(text, sites=(index,)) for text in texts]
+
+    islands = find_islands(case, decisions)
+    breaches += islands if study.network.connected_areas else []
+
+    def total(figure: str) -> float:
+        return math.fsum(getattr(service, figure) for service in services.values())
+
+    terms = (
+        total("investment") * (1 + annuity * money.maintenance_rate),
+        math.fsum(feeder.cost for feeder in feeders),
+        per_lost_mwh * total("feeder_loss_mwh"),
+        per_lost_mwh * total("transformer_loss_mwh"),
+        annuity * 1000 * money.interruption_cost_per_kwh * total("unsupplied_mwh"),
+    )
+    return Appraisal(
+        Costs(*terms, total=sum(terms)), tuple(feeders), services, len(islands), tuple(breaches)
+    )
+
+
+def _service(
+    site: Site, added: tuple[float, ...], served: list[tuple[float, Feeder]], study: Study
+) -> Service:
+    network, money = study.network, study.economics
+    load_mva = math.fsum(mva + feeder.loss_kw / 1000 for mva, feeder in served)
+    units = [transformer_of(mva, study.transformers) for mva in site.installed_mva + added]
+    capacity_mva = sum(unit.mva for unit in units)
+    transformer_kw = sum(
+        unit.iron_loss_kw + money.loss_factor * unit.copper_loss_kw * (load_mva / capacity_mva) ** 2
+        for unit in units
+    )
+    site_down = sum(unit.outage_hours / len(units) ** 2 for unit in units) / _HOURS
+    unsupplied_mva = 0.0
+    for mva, feeder in served:
+        down = network.failures_per_km_year * network.repair_hours * feeder.length_km / _HOURS
+        unsupplied_mva += mva * (down + site_down - down * site_down)
+    bought = sum(transformer_of(mva, study.transformers).cost for mva in added)
+    peak_kw = math.fsum(feeder.loss_kw for _, feeder in served)
+    return Service(
+        load_mva=load_mva,
+        worst_drop=max((feeder.voltage_drop for _, feeder in served), default=0.0),
+        feeder_km=math.fsum(feeder.length_km for _, feeder in served),
+        investment=bought + (0.0 if site.installed_mva else site.site_cost),
+        feeder_loss_mwh=peak_kw * money.loss_factor * _HOURS / 1000,
+        transformer_loss_mwh=transformer_kw * _HOURS / 1000,
+        unsupplied_mwh=unsupplied_mva * network.power_factor * money.load_factor * _HOURS,
+    )
+
+
+def _size_feeder(mva: float, km: float, study: Study, per_peak_kw: float) -> Feeder:
+    """The cheapest feeder within the limits; if there is none, the one that comes closest."""
+    network = study.network
+    choices: list[tuple[tuple[float, float, int], tuple]] = []
+    for circuits in range(1, network.max_circuits + 1):
+        for wire in study.conductors:
+            ohms = complex(wire.r_ohm_per_km, wire.x_ohm_per_km) * km / circuits
+            drop = mva * abs(ohms) / network.voltage_kv**2
+            current_a = 1000 * mva / (math.sqrt(3) * network.voltage_kv * circuits)
+            loss_kw = 3 * (current_a * circuits) ** 2 * ohms.real / 1000
+            strain = max(drop / network.max_voltage_drop, current_a / wire.max_current_a)
+            fits = strain <= 1 + 1e-14
+            cost = circuits * wire.cost_per_km * km
+            figures = (km, wire.name, circuits, cost, loss_kw, drop, current_a, fits)
+            rank = (0 if fits else strain, cost + per_peak_kw * loss_kw, len(choices))
+            choices.append((rank, figures))
+    return Feeder(*min(choices)[1])

@@ -1,0 +1,93 @@
+"""The limits and rules that a set of decisions can break, in a user's words. Part of the check."""
+
+from __future__ import annotations
+
+from ...i18n import tr
+from ..common.formatting import units_text
+from ..inputs.sites import EXCLUDED, REQUIRED, Site
+from ..model.evaluation import Feeder
+from ..model.instance import NO_SUPPLIER, Case, Decisions, Finding
+from ..study.assumptions import Firm
+from ..study.schema import Study
+
+_TOLERANCE = 1e-9
+
+
+def supplier_breach(case: Case, load: str, site: int, in_service: bool) -> str:
+    if site == NO_SUPPLIER:
+        return tr("Load point {load} has no supplier among the sites.").format(load=load)
+    text = tr("Load point {load} is given to {site}, which is not in service.")
+    if in_service:
+        text = tr("No route leads from {site} to load point {load}, or it crosses a barrier.")
+    return text.format(load=load, site=case.sites[site].name)
+
+
+def rule_breaches(case: Case, decisions: Decisions) -> list[Finding]:
+    breaches = []
+    for index, site in enumerate(case.sites):
+        added = decisions.added_mva.get(index)
+        if added is None and site.installed_mva:
+            text = tr("{site} exists, and must stay in service.")
+        elif added is None and site.rule == REQUIRED:
+            text = tr("{site} is required, and is not built.")
+        elif added and site.rule == EXCLUDED:
+            text = tr("{site} is excluded, so nothing may be built there.")
+        else:
+            continue
+        breaches.append(Finding(text.format(site=site.name), sites=(index,)))
+    for load, pinned in case.pins.items():
+        if decisions.supplier[load] != pinned:
+            text = tr("Load point {load} is pinned to {site}, and is not supplied from there.")
+            names = {"load": case.load_ids[load], "site": case.sites[pinned].name}
+            breaches.append(Finding(text.format(**names), loads=(load,)))
+    return breaches
+
+
+def feeder_breach(load: str, site: Site, feeder: Feeder) -> str:
+    text = tr(
+        "No conductor carries load point {load} from {site} within the limits: at best the voltage "
+        "drops {drop:.1%} over {km:.1f} km, with {amps:,.0f} A in each circuit."
+    )
+    figures = {"drop": feeder.voltage_drop, "km": feeder.length_km, "amps": feeder.current_a}
+    return text.format(load=load, site=site.name, **figures)
+
+
+def substation_breaches(
+    site: Site, added: tuple[float, ...], load_mva: float, study: Study
+) -> list[str]:
+    network, units = study.network, site.installed_mva + added
+    if not units:
+        return [tr("{site} is in service with no transformer.").format(site=site.name)]
+    most = network.max_transformers if site.max_transformers is None else site.max_transformers
+    loading, texts = load_mva / sum(units), []
+    if not set(added) <= {unit.mva for unit in study.transformers}:
+        texts.append(tr("{site} adds a transformer that is not in the catalogue ({units} MVA)."))
+    if added and sum(units) > site.max_mva + _TOLERANCE:
+        texts.append(tr("{site} has more than its limit of {mva:g} MVA ({units} MVA)."))
+    if added and len(units) > most:
+        texts.append(tr("{site} has more than {most} transformers ({units} MVA)."))
+    if loading > network.max_loading + _TOLERANCE:
+        texts.append(tr("{site} is loaded to {loading:.1%}, above the limit of {high:.0%}."))
+    if loading < network.min_loading - _TOLERANCE:
+        texts.append(tr("{site} is loaded to {loading:.1%}, below the least loading of {low:.0%}."))
+    firm, left_mva = network.firm or Firm(transfer_share=1), sum(units) - max(units)
+    kept_mva, firm_mva = load_mva * (1 - firm.transfer_share), firm.emergency_loading * left_mva
+    if kept_mva > firm_mva + _TOLERANCE * sum(units):
+        texts.append(
+            tr(
+                "Without its largest unit {site} carries {firm:,.1f} MVA, but must keep "
+                "{kept:,.1f} MVA."
+            )
+        )
+    limits = {
+        "firm": firm_mva,
+        "kept": kept_mva,
+        "low": network.min_loading,
+        "high": network.max_loading,
+        "most": most,
+        "mva": site.max_mva,
+    }
+    return [
+        text.format(site=site.name, units=units_text(units), loading=loading, **limits)
+        for text in texts
+    ]

@@ -1,0 +1,1 @@
+"""Translating the engineering and the money into the solver's arrays, and its answer back."""

@@ -1,0 +1,155 @@
+"""The planning model as the solver's tables, and the solver's answer as decisions."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, replace
+from functools import cache, partial
+from itertools import combinations_with_replacement, compress
+from typing import Callable
+
+import numpy as np
+
+from ...i18n import tr
+from ..common.errors import InputError
+from ..common.progress import Monitor
+from ..inputs.sites import EXCLUDED, REQUIRED, Site
+from ..model.instance import Case, Decisions
+from ..model.transformers import transformer_of
+from ..solver.contiguity import Adjacency
+from ..solver.problem import Problem, Solution
+from ..study.assumptions import Firm
+from ..study.schema import MAX_TRANSFORMER_SETS, Study
+from .feeder_costs import cheapest_feeders
+from .present_worth import HOURS_PER_YEAR, Prices, present_prices
+
+Units = tuple[float, ...]
+Options = tuple[list[Units], np.ndarray]
+
+
+@dataclass(frozen=True)
+class Formulation:
+    """`additions[site][option]` are the units that each of the problem's options adds."""
+
+    problem: Problem
+    additions: tuple[list[Units], ...]
+    sites: tuple[Site, ...]
+
+    def decisions(self, solution: Solution) -> Decisions:
+        chosen = (sets[option] for sets, option in zip(self.additions, solution.option.tolist()))
+        added = {i: units for i, units in enumerate(chosen) if units or self.sites[i].installed_mva}
+        return Decisions(added, tuple(solution.supplier.tolist()))
+
+
+def formulate(
+    case: Case,
+    monitor: Monitor,
+    admits: Callable[[int, Units], bool] | None = None,
+    for_one_year: bool = False,
+) -> Formulation:
+    """Equation 1, split into what depends on a feeder and what depends on a transformer set.
+
+    `admits` can narrow the sets that each site may add.
+    """
+    study, prices = case.study, present_prices(case.study, for_one_year)
+    cost, weight, exposure = (np.empty(case.length_km.shape) for _ in range(3))
+    for row, route in enumerate(zip(case.length_km, case.crossings)):
+        monitor.checkpoint()
+        cost[row], weight[row], exposure[row] = supply_figures(case, prices, *route)
+
+    for load, pinned in case.pins.items():
+        cost[np.arange(len(cost)) != pinned, load] = np.inf
+
+    every_set = cache(lambda installed, room: _options(installed, room, study, prices))
+    additions, tables = zip(
+        *(
+            _allowed(site, every_set, partial(admits, index) if admits else None, study, prices)
+            for index, site in enumerate(case.sites)
+        )
+    )
+    columns = np.zeros((5, len(tables), max(1, *map(len, tables))))
+    columns[0] = np.inf
+    for index, table in enumerate(tables):
+        columns[:, index, : len(table)] = table.T
+    adjacency = (
+        Adjacency.of(case.neighbours, len(case.load_ids)) if study.network.connected_areas else None
+    )
+    problem = replace(Problem(cost, weight, exposure, *columns), adjacency=adjacency)
+    return Formulation(problem, additions, case.sites)
+
+
+def supply_figures(
+    case: Case, prices: Prices, length_km: np.ndarray, crossings: np.ndarray
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The cost, weight and exposure of each load point, from one site."""
+    network, mva, has_route = case.study.network, case.demand_mva, np.isfinite(length_km)
+    length_km = np.where(has_route, length_km, 0)
+    feeder, loss_kw = cheapest_feeders(length_km, mva, case.study, prices.per_peak_kw)
+    # Unavailability p + q − pq is p for the feeder, and (1 − p)q for the substation.
+    down = network.failures_per_km_year * network.repair_hours * length_km / HOURS_PER_YEAR
+    losses, is_allowed = prices.per_peak_kw * loss_kw, has_route & np.isfinite(feeder)
+    built = np.where(is_allowed, feeder - losses, 0) + float(case.crossing_cost) * crossings
+    cost = prices.per_feeder_built * built + losses + prices.per_unsupplied_mva * mva * down
+    return np.where(is_allowed, cost, np.inf), mva + loss_kw / 1000, mva * (1 - down)
+
+
+def _allowed(
+    site: Site,
+    every_set: Callable[[Units, int], Options],
+    admits: Callable[[Units], bool] | None,
+    study: Study,
+    prices: Prices,
+) -> Options:
+    """The options that the site's own rule and limits leave. It may leave none."""
+    most = (
+        study.network.max_transformers if site.max_transformers is None else site.max_transformers
+    )
+    room = 0 if site.rule == EXCLUDED else max(most - len(site.installed_mva), 0)
+    if math.comb(len(study.transformers) + room, room) > MAX_TRANSFORMER_SETS:
+        message = tr("{site} has too many possible sets. Allow it fewer units, or remove sizes.")
+        raise InputError(message.format(site=site.name))
+    sets, table = every_set(site.installed_mva, room)
+    added_mva = np.array([sum(added) for added in sets])
+    kept = (added_mva == 0) | (sum(site.installed_mva) + added_mva <= site.max_mva + 1e-9)
+    if site.rule == REQUIRED and not site.installed_mva:
+        kept &= added_mva > 0
+    if admits:
+        kept &= [admits(added) for added in sets]
+    # Firm capacity can leave a set unable to carry its least load, or any. One idle set is enough.
+    kept &= table[:, 3] <= table[:, 4]
+    kept[np.flatnonzero(kept & (table[:, 4] == 0))[1:]] = False
+    table = table[kept]
+    if not site.installed_mva:
+        table[added_mva[kept] > 0, 0] += site.site_cost * prices.per_investment
+    return list(compress(sets, kept)), table
+
+
+def _options(installed: Units, room: int, study: Study, prices: Prices) -> Options:
+    """Every set of up to `room` units, by the load that it allows, with the solver's figures."""
+    sizes, network = sorted(unit.mva for unit in study.transformers), study.network
+    unit_of = {mva: transformer_of(mva, study.transformers) for mva in {*sizes, *installed}}
+
+    def figures(added: Units) -> tuple[float, ...]:
+        units = [unit_of[mva] for mva in installed + added]
+        if not units:
+            return (0, 0, 0, 0, 0)
+        capacity = sum(unit.mva for unit in units)
+        investment = sum(unit_of[mva].cost for mva in added) * prices.per_investment
+        outage_hours = sum(unit.outage_hours for unit in units) / len(units) ** 2
+        return (
+            investment + prices.per_constant_kw * sum(unit.iron_loss_kw for unit in units),
+            prices.per_unsupplied_mva * outage_hours / HOURS_PER_YEAR,
+            prices.per_peak_kw * sum(unit.copper_loss_kw for unit in units) / capacity**2,
+            capacity * network.min_loading,
+            min(capacity * network.max_loading, _firm_mva(installed + added, network.firm)),
+        )
+
+    sets = (added for n in range(room + 1) for added in combinations_with_replacement(sizes, n))
+    rows = sorted(((figures(added), added) for added in sets), key=lambda row: (row[0][4], row))
+    return [added for _, added in rows], np.array([row for row, _ in rows], dtype=float)
+
+
+def _firm_mva(units: Units, firm: Firm | None) -> float:
+    if firm is None or firm.transfer_share == 1:
+        return math.inf
+    return firm.emergency_loading * sum(sorted(units)[:-1]) / (1 - firm.transfer_share)

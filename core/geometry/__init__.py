@@ -1,0 +1,1 @@
+"""Helpers for polygons and line segments that know nothing of planning."""

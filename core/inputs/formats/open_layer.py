@@ -1,0 +1,88 @@
+"""Opening a layer's file, whatever its format."""
+
+from __future__ import annotations
+
+import os
+from dataclasses import replace
+from pathlib import Path
+from typing import Callable
+
+import numpy as np
+import shapely
+
+from ....i18n import tr
+from ...common.progress import Monitor
+from ...study.layers import Layer
+from ..parsing.crs import parse_crs
+from ..parsing.numbers import read_numbers
+from ..parsing.plausibility import check_axes, without_placeholders
+from ..parsing.table import Table, layer_error, unreadable
+from .archives import inner_layer, refuse_too_large, unzipped
+from .delimited import read_delimited
+from .shapefile import read_shapefile
+from .spreadsheet import read_spreadsheet
+from .vector import read_vector
+
+TEXT_SUFFIXES = (".csv", ".tsv", ".txt")
+_READERS: dict[str, Callable[[Layer, Path, Monitor], Table]] = {
+    ".shp": read_shapefile,
+    **dict.fromkeys(TEXT_SUFFIXES, read_delimited),
+    **dict.fromkeys((".xlsx", ".ods"), read_spreadsheet),
+    **dict.fromkeys((".gpkg", ".geojson", ".json", ".kml", ".gdb"), read_vector),
+}
+
+
+def read_layer(layer: Layer, monitor: Monitor) -> Table:
+    """The layer's rows, each with a geometry or None, in a known CRS."""
+    table = read_rows(layer, monitor)
+    if table.geometry is None:
+        raise table.error(
+            tr("it has no geometry. Name the fields that hold X and Y (x_field and y_field).")
+        )
+    if table.crs is None:
+        raise table.error(
+            tr(
+                "it does not say which coordinate system it uses. Ask its publisher, and give the "
+                "layer that CRS (the key crs, such as EPSG:32633)."
+            )
+        )
+    table = without_placeholders(table)
+    check_axes(table)
+    return table
+
+
+def read_rows(layer: Layer, monitor: Monitor) -> Table:
+    """The layer as it is, with or without a geometry and a CRS."""
+    require_file(layer)
+    try:
+        refuse_too_large(layer, layer.path)
+        if layer.path.suffix.lower() in (".zip", ".kmz"):
+            with unzipped(layer, tuple(_READERS), monitor) as path:
+                table = _read_file(inner_layer(layer, path), path, monitor)
+        else:
+            table = _read_file(layer, layer.path, monitor)
+    except OSError as error:
+        raise unreadable(layer, error.strerror or error) from None
+    if not len(table):
+        raise table.error(tr("it has no rows. Choose another layer."))
+    if layer.x_field and layer.y_field:
+        table = replace(table, geometry=_points(table, layer.x_field, layer.y_field))
+    return replace(table, crs=parse_crs(layer.crs, layer.title)) if layer.crs else table
+
+
+def require_file(layer: Layer) -> None:
+    if not os.path.exists(layer.path):  # noqa: PTH110 (Path.exists raises on an overlong name)
+        problem = tr("there is no file {path}. Correct the path.").format(path=layer.path)
+        raise layer_error(layer.title, problem)
+
+
+def _read_file(layer: Layer, path: Path, monitor: Monitor) -> Table:
+    return _READERS.get(path.suffix.lower(), read_vector)(layer, path, monitor)
+
+
+def _points(table: Table, x_field: str, y_field: str) -> np.ndarray:
+    x, y = read_numbers(table, x_field), read_numbers(table, y_field)
+    known = np.isfinite(x) & np.isfinite(y)
+    points = np.full(len(table), None, dtype=object)
+    points[known] = shapely.points(x[known], y[known])
+    return points

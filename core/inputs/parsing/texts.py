@@ -1,0 +1,59 @@
+"""Fields that hold names and ids."""
+
+from __future__ import annotations
+
+import unicodedata
+from collections import Counter
+from collections.abc import Sequence
+
+from ....i18n import tr
+from ...common.formatting import some
+from .table import Table
+
+
+def read_texts(table: Table, field: str | None) -> list[str]:
+    """The field as trimmed texts, empty where it is blank or where there is no field."""
+    if not field:
+        return [""] * len(table)
+    column = table.fields[field]
+    return [
+        "" if missing else _text(value)
+        for value, missing in zip(column.tolist(), column.isna().tolist())
+    ]
+
+
+def _text(value: object) -> str:
+    # A whole-number field with a blank in it arrives as floats.
+    if isinstance(value, float) and value.is_integer():
+        return str(int(value))
+    return unicodedata.normalize("NFC", str(value).strip())
+
+
+def read_ids(table: Table, field: str | None, prefix: str, first: int = 1) -> list[str]:
+    """The id field, with `prefix` and a running number where there is no id."""
+    texts = read_texts(table, field)
+    return [text or f"{prefix}{number}" for number, text in enumerate(texts, first)]
+
+
+def make_unique(ids: Sequence[str]) -> list[str]:
+    """The ids, with " (2)", " (3)" and so on after each repeat."""
+    taken, uses, unique = set(ids), Counter[str](), []
+    for name in ids:
+        uses[name] += 1
+        if uses[name] > 1:
+            while f"{name} ({uses[name]})" in taken:
+                uses[name] += 1
+            name = f"{name} ({uses[name]})"
+            taken.add(name)
+        unique.append(name)
+    return unique
+
+
+def repeats(ids: Sequence[str]) -> list[str]:
+    return [name for name, count in Counter(ids).items() if count > 1]
+
+
+def repeat_warnings(ids: Sequence[str], what: str) -> list[str]:
+    repeated = repeats(ids)
+    text = tr("Several {what} share an id ({ids}). Each is kept, with a number after its id.")
+    return [text.format(what=what, ids=some(repeated))] if repeated else []

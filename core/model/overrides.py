@@ -1,0 +1,41 @@
+"""What the planner has laid down by id: rules for sites, and load points tied to a site."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+from ...i18n import tr
+from ..common.errors import InputError
+from ..common.formatting import some
+from ..inputs.sites import Site
+from ..study.assumptions import SiteRule
+
+
+def with_rules(sites: Sequence[Site], rules: Mapping[str, SiteRule]) -> tuple[Site, ...]:
+    if lost := sorted(rules.keys() - {site.id for site in sites}):
+        message = tr("Site rules name sites that this study does not have: {ids}. Remove them.")
+        raise InputError(message.format(ids=some(lost)))
+
+    def ruled(site: Site) -> Site:
+        given = rules[site.id].to_document() if site.id in rules else {}
+        return replace(site, **{key: value for key, value in given.items() if value != "free"})
+
+    return tuple(map(ruled, sites))
+
+
+def resolve_pins(
+    pins: Mapping[str, str], load_ids: Sequence[str], sites: Sequence[Site]
+) -> dict[int, int]:
+    load_of = {name: index for index, name in enumerate(load_ids)}
+    site_of = {site.id: index for index, site in enumerate(sites)}
+    if lost := [name for name in pins if name not in load_of]:
+        message = tr(
+            "Pins name load points that this study does not have: {ids}. Their ids change with the "
+            "domains. Remove these pins, and pin the new load points."
+        )
+        raise InputError(message.format(ids=some(lost)))
+    if lost := sorted(set(pins.values()) - site_of.keys()):
+        message = tr("Pins name sites that this study does not have: {ids}. Remove these pins.")
+        raise InputError(message.format(ids=some(lost)))
+    return {load_of[load]: site_of[site] for load, site in pins.items()}

@@ -1,0 +1,43 @@
+"""The data of a transformer by its size, also for an installed size that cannot be bought."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ...i18n import tr
+from ..common.formatting import some
+from ..inputs.sites import Site
+from ..study.assumptions import Transformer
+
+
+def transformer_of(mva: float, catalogue: Sequence[Transformer]) -> Transformer:
+    """Between two sizes figures are interpolated. Past either end, losses scale with size."""
+    for unit in catalogue:
+        if unit.mva == mva:
+            return unit
+    units = sorted(catalogue, key=lambda unit: unit.mva)
+    sizes = [unit.mva for unit in units]
+    beyond = mva / min(max(mva, sizes[0]), sizes[-1])
+
+    def interpolated(name: str) -> float:
+        return float(np.interp(mva, sizes, [getattr(unit, name) for unit in units]))
+
+    return Transformer(
+        mva=mva,
+        cost=0,
+        outage_hours=interpolated("outage_hours"),
+        iron_loss_kw=beyond * interpolated("iron_loss_kw"),
+        copper_loss_kw=beyond * interpolated("copper_loss_kw"),
+    )
+
+
+def interpolation_notes(sites: Sequence[Site], catalogue: Sequence[Transformer]) -> list[str]:
+    installed = {mva for site in sites for mva in site.installed_mva}
+    unlisted = sorted(installed - {unit.mva for unit in catalogue})
+    text = tr(
+        "Installed transformers of {sizes} MVA are not in the catalogue. Their losses and outage "
+        "times are interpolated from it."
+    )
+    return [text.format(sizes=some([f"{mva:g}" for mva in unlisted]))] if unlisted else []

@@ -1,0 +1,1 @@
+"""Writing and reading each file format of a result folder."""

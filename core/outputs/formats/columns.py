@@ -1,0 +1,88 @@
+"""Every column of a result: what people call it, its name in a shapefile, and how it is shown."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+from ....i18n import tr
+
+TEXT = ""
+
+
+class Column(NamedTuple):
+    """`form` is a format such as ",.1f" or ".0%"."""
+
+    label: str
+    form: str = TEXT
+    short: str = ""
+
+    def show(self, value: object) -> str:
+        if value is None or value != value:
+            return "–"
+        return format(value, self.form) if self.form and not isinstance(value, str) else str(value)
+
+
+STATUS_LABELS = {"existing": tr("existing"), "expanded": tr("to expand"), "new": tr("to build")}
+COLUMNS = {
+    "id": Column(tr("Id")),
+    "name": Column(tr("Name")),
+    "substation": Column(tr("Substation id")),
+    "load_point": Column(tr("Load point")),
+    "status": Column(tr("Status")),
+    "units": Column(tr("Transformers (MVA)")),
+    "installed": Column(tr("Installed (MVA)")),
+    "added": Column(tr("Added (MVA)")),
+    "capacity_mva": Column(tr("Capacity (MVA)"), ",g", "cap_mva"),
+    "load_mva": Column(tr("Load (MVA)"), ",.1f"),
+    "loading": Column(tr("Loading (share of capacity)"), ".1%"),
+    "customers": Column(tr("Customers"), ",.0f"),
+    "worst_drop": Column(tr("Worst voltage drop (share)"), ".2%"),
+    "feeder_km": Column(tr("Feeders (km)"), ",.1f"),
+    "investment": Column(tr("Investment"), ",.0f"),
+    "feeder_loss_mwh": Column(tr("Feeder losses (MWh a year)"), ",.0f", "fd_los_mwh"),
+    "transformer_loss_mwh": Column(tr("Transformer losses (MWh a year)"), ",.0f", "tr_los_mwh"),
+    "unsupplied_mwh": Column(tr("Not supplied (MWh a year)"), ",.1f", "ens_mwh"),
+    "area_km2": Column(tr("Area (km²)"), ",.2f"),
+    "colour": Column(tr("Colour")),
+    "mva": Column(tr("Demand (MVA)"), ",.2f"),
+    "mva_per_km2": Column(tr("Load density (MVA/km²)"), ",.2f", "mva_km2"),
+    "length_km": Column(tr("Length (km)"), ",.2f"),
+    "conductor": Column(tr("Conductor")),
+    "circuits": Column(tr("Circuits"), ",.0f"),
+    "current_a": Column(tr("Current (A)"), ",.0f"),
+    "loss_kw": Column(tr("Peak loss (kW)"), ",.1f"),
+    "voltage_drop": Column(tr("Voltage drop (share)"), ".2%", "volt_drop"),
+    "cost": Column(tr("Cost"), ",.0f"),
+    "crossings": Column(tr("Barrier crossings"), ",.0f"),
+    "chosen": Column(tr("Chosen")),
+    "x": Column(tr("East (m)"), ",.0f"),
+    "y": Column(tr("North (m)"), ",.0f"),
+    "dark_unit_mva": Column(tr("Dark without its largest unit (MVA)"), ",.1f", "dark_unit"),
+    "dark_site_mva": Column(tr("Dark without the substation (MVA)"), ",.1f", "dark_site"),
+    "year": Column(tr("Year"), ".0f"),
+    "calendar": Column(tr("Calendar year"), ".0f"),
+    "share": Column(tr("Share of the scenarios"), ".0%"),
+    "layer": Column(tr("Source layer")),
+    "row": Column(tr("Row"), ".0f"),
+    "reason": Column(tr("Reason")),
+    "before": Column(tr("Supplier before")),
+    "after": Column(tr("Supplier after")),
+}
+# In a table a share is shown as a percentage, and needs no explaining.
+TABLE_LABELS = {
+    "loading": tr("Loading"),
+    "worst_drop": tr("Worst voltage drop"),
+    "voltage_drop": tr("Voltage drop"),
+}
+
+
+class Table(NamedTuple):
+    title: str
+    columns: Sequence[Column]
+    rows: Sequence[Sequence[Any]]
+    ends_in_total: bool = False
+
+
+def money_column(label: str, currency: str) -> Column:
+    return Column(f"{label} ({currency})" if currency else label, ",.0f")

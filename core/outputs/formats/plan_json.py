@@ -1,0 +1,57 @@
+"""plan.json."""
+
+from __future__ import annotations
+
+import json
+import os
+from collections.abc import Iterable
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+from ....i18n import tr
+from ...common.atomic_files import read_json
+from ...common.errors import InputError
+from ...model.plan import FORMAT, Costs, LoadPoint, Outage, Plan, SolverRecord, Stage, Substation
+
+PLAN_FILE = "plan.json"
+
+
+def write_plan(plan: Plan, folder: Path) -> None:
+    document = {"format": FORMAT, **asdict(plan)}
+    for row in () if plan.stages else document["substations"]:
+        del row["added_years"]
+    text = json.dumps(document, indent=1, ensure_ascii=False)
+    (folder / PLAN_FILE).write_text(text + "\n", encoding="utf-8")
+
+
+def plan_path(path: Path) -> Path:
+    return path / PLAN_FILE if path.is_dir() else path
+
+
+def read_plan(path: str | os.PathLike[str]) -> Plan:
+    """Read a plan.json, or the one in a result folder."""
+    path = plan_path(Path(path))
+    document = read_json(path, FORMAT)
+    try:
+        substations: Iterable[dict[str, Any]] = (
+            {key: tuple(value) if isinstance(value, list) else value for key, value in row.items()}
+            for row in document["substations"]
+        )
+        return Plan(
+            crs=document["crs"],
+            costs=Costs(**document["costs"]),
+            lower_bound=document["lower_bound"],
+            substations=tuple(Substation(**row) for row in substations),
+            load_points=tuple(LoadPoint(**row) for row in document["load_points"]),
+            assignment=dict(document["assignment"]),
+            warnings=tuple(document["warnings"]),
+            solver=SolverRecord(**document["solver"]),
+            islands=document["islands"],
+            outages=tuple(Outage(**row) for row in document["outages"]),
+            stages=tuple(Stage(**row) for row in document["stages"]),
+            cost_without_firm=document["cost_without_firm"],
+        )
+    except (AttributeError, KeyError, TypeError, ValueError) as error:
+        message = tr("{file} is not a whole plan ({cause!r}). Choose a plan.json that a run wrote.")
+        raise InputError(message.format(file=path, cause=error)) from None

@@ -1,0 +1,1 @@
+"""The map layers of a result, as GeoDataFrames."""

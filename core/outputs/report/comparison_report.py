@@ -1,0 +1,109 @@
+"""comparison.json, with its map layer, report and workbook."""
+
+from __future__ import annotations
+
+import json
+from dataclasses import asdict
+from pathlib import Path
+
+import geopandas as gpd
+import shapely
+
+from ....i18n import tr
+from ...common.formatting import some, units_text
+from ...common.progress import Monitor
+from ...model.comparison import Comparison, Regret
+from ...study.schema import Study
+from ..formats.columns import Column, Table, money_column
+from ..formats.geopackage import PLAN_LAYERS_FILE, read_layers, write_layers
+from ..formats.xlsx import write_workbook
+from ..tables.assumption_tables import assumption_tables
+from .html_page import element, table_section, write_page
+from .plan_report import REPORT_FILE
+from .svg_map import choices_sketch
+
+FORMAT = 1
+COMPARISON_LAYERS_FILE = "comparison.gpkg"
+
+
+def write_comparison(comparison: Comparison, study: Study, folder: Path, monitor: Monitor) -> None:
+    text = json.dumps({"format": FORMAT, **asdict(comparison)}, indent=1, ensure_ascii=False)
+    (folder / "comparison.json").write_text(text + "\n", encoding="utf-8")
+    sites = gpd.GeoDataFrame(
+        {key: [getattr(site, key) for site in comparison.sites] for key in ("id", "name", "share")},
+        geometry=[shapely.Point(site.x, site.y) for site in comparison.sites],
+        crs=comparison.crs,
+    )
+    if len(sites):
+        write_layers({"site_choices": sites}, folder / COMPARISON_LAYERS_FILE, monitor)
+    ((_, areas),) = read_layers(
+        folder / comparison.scenarios[0].folder / PLAN_LAYERS_FILE, "service_areas"
+    )
+
+    tables = [
+        _plans(comparison, study),
+        regret_table(comparison, study.currency),
+        _sites(comparison),
+    ]
+    write_workbook(tables, folder / "comparison.xlsx")
+    notes = (
+        tr("Each has a folder with its own plan and report. Costs are at present value."),
+        tr(
+            "Each row's substations under each column's scenario, with the service areas drawn "
+            "again: what they cost beyond that scenario's own plan, or the demand that they "
+            "cannot serve."
+        ),
+        tr("The MVA that each scenario adds at each site."),
+    )
+    parts = [
+        element("p", no_regret(comparison), "lead"),
+        choices_sketch(areas, sites),
+        *map(table_section, tables, notes),
+        table_section(
+            assumption_tables(study)["assumptions"], tr("Before each scenario's changes.")
+        ),
+    ]
+    write_page(folder / REPORT_FILE, tr("{title}: scenarios").format(title=study.title), parts)
+
+
+def no_regret(comparison: Comparison) -> str:
+    if names := [site.name for site in comparison.sites if site.share == 1]:
+        return tr("Every scenario builds at: {sites}.").format(sites=some(names, 20))
+    return tr("There is no site where every scenario builds.")
+
+
+def regret_table(comparison: Comparison, currency: str) -> Table:
+    def entry(regret: Regret) -> float | str:
+        if regret.extra_cost is not None:
+            return regret.extra_cost
+        unserved = tr("{mva:,.1f} MVA unserved").format(mva=regret.unserved_mva)
+        return unserved if regret.unserved_mva else tr("breaks a limit")
+
+    names = [scenario.name for scenario in comparison.scenarios]
+    columns = [Column(tr("Substations of")), *(money_column(name, currency) for name in names)]
+    rows = [(name, *(entry(x) for x in comparison.regret if x.plan == name)) for name in names]
+    return Table(tr("Regret"), columns, rows)
+
+
+def _plans(comparison: Comparison, study: Study) -> Table:
+    columns = [Column(tr("Scenario")), Column(tr("Demand (MVA)"), ",.1f")]
+    columns += [money_column(label, study.currency) for label in (tr("To build"), tr("Total"))]
+    rows = [
+        (row.name, row.demand_mva, row.costs.substations + row.costs.feeders, row.costs.total)
+        for row in comparison.scenarios
+    ]
+    return Table(tr("Scenarios"), columns, rows)
+
+
+def _sites(comparison: Comparison) -> Table:
+    names = [scenario.name for scenario in comparison.scenarios]
+    columns = [Column(tr("Site")), *map(Column, names), Column(tr("Chosen in"), ".0%")]
+    rows = [
+        (
+            site.name,
+            *(units_text(site.added_mva.get(name, ())) or "–" for name in names),
+            site.share,
+        )
+        for site in comparison.sites
+    ]
+    return Table(tr("Sites"), columns, rows)

@@ -1,0 +1,97 @@
+"""A plan in a few plain words, for the panel, the map and the terminal."""
+
+from __future__ import annotations
+
+import math
+
+from ....i18n import tr
+from ...common.formatting import money, units_text
+from ...model.plan import Plan, Substation
+
+
+def headline(plan: Plan, currency: str) -> str:
+    """What to build in all, and what the plan costs."""
+    statuses = [substation.status for substation in plan.substations]
+    new, expanded = statuses.count("new"), statuses.count("expanded")
+    if new and expanded:
+        text = tr("Build {new} and expand {expanded}, adding {mva:,g} MVA.")
+    elif new:
+        text = tr("Build {new}, adding {mva:,g} MVA.")
+    elif expanded:
+        text = tr("Expand {expanded}, adding {mva:,g} MVA.")
+    else:
+        text = tr("Build no substation: the existing ones carry the demand.")
+    work = text.format(
+        new=tr("1 new substation") if new == 1 else tr("{count} new substations").format(count=new),
+        expanded=tr("1 existing substation")
+        if expanded == 1
+        else tr("{count} existing substations").format(count=expanded),
+        mva=sum(sum(substation.added_mva) for substation in plan.substations),
+    )
+    cost = tr("The total cost is {cost} at present value.")
+    return f"{work} {cost.format(cost=money(plan.costs.total, currency))}"
+
+
+def assurance(plan: Plan) -> str:
+    """How good the plan is proved to be. The share is rounded up, so that the claim stays true."""
+    if plan.gap is None:
+        return tr("The search ended too soon to prove how good this plan is.")
+    percent = math.ceil(1e4 * plan.gap) / 100
+    text = tr("This plan costs at most {percent:,.2f}% above the cheapest possible plan.")
+    return text.format(percent=percent)
+
+
+def remarks(plan: Plan, currency: str) -> str:
+    """All that is worth saying of a plan beside its cost."""
+    sentences = [assurance(plan), _islands(plan)]
+    if plan.cost_without_firm is not None:
+        text = tr("Firm capacity costs {extra}: without it the total would be {cost}.")
+        extra = money(max(plan.costs.total - plan.cost_without_firm, 0), currency)
+        sentences.append(text.format(extra=extra, cost=money(plan.cost_without_firm, currency)))
+    if dark_mva := max((x.dark_mva for x in plan.outages if x.lost == "unit"), default=0):
+        sentences.append(
+            tr("One failed transformer can leave {mva:,.1f} MVA dark.").format(mva=dark_mva)
+        )
+    else:
+        sentences.append(tr("No single failed transformer leaves any load dark."))
+    return " ".join(sentences)
+
+
+def years_text(substation: Substation) -> str:
+    return ", ".join(map(str, sorted(set(substation.added_years or ()))))
+
+
+def _when(substation: Substation) -> str:
+    years = years_text(substation)
+    return " " + tr("(year {years})").format(years=years) if years else ""
+
+
+def _islands(plan: Plan) -> str:
+    if not plan.islands:
+        return tr("No service area has an island.")
+    return tr("Islands in the service areas: {count}.").format(count=plan.islands)
+
+
+def work_at(substation: Substation) -> str:
+    """What happens at one substation, and what it then carries."""
+    text = {
+        "new": tr("Build with {added} MVA."),
+        "expanded": tr("Add {added} MVA to the {installed} MVA in service."),
+        "existing": tr("Keep the {installed} MVA in service."),
+    }[substation.status].format(
+        added=units_text(substation.added_mva), installed=units_text(substation.installed_mva)
+    )
+    carries = tr("It then carries {load:,.1f} MVA of its {capacity:,g} MVA.")
+    return f"{text} {carries.format(load=substation.load_mva, capacity=substation.capacity_mva)}"
+
+
+def works(plan: Plan) -> list[str]:
+    """One line for each site where something is built."""
+    texts = {"new": tr("{site}: build with {units} MVA"), "expanded": tr("{site}: add {units} MVA")}
+    return [
+        text.format(site=substation.name, units=units_text(substation.added_mva))
+        + _when(substation)
+        for status, text in texts.items()
+        for substation in plan.substations
+        if substation.status == status
+    ]

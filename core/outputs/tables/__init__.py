@@ -1,0 +1,1 @@
+"""The tables that the report, the workbook and the terminal share."""

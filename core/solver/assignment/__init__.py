@@ -1,0 +1,1 @@
+"""Assigning loads to sites whose capacities are already chosen."""

@@ -1,0 +1,152 @@
+"""All that comes before the search: reading a study, summing its customers, pricing its feeders."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ...i18n import tr
+from ..aggregation.adjacency import neighbouring_pairs
+from ..aggregation.domain_polygons import domain_shapes
+from ..aggregation.load_points import LoadPoints, form_load_points
+from ..common import limits
+from ..common.errors import InputError, NoFeasiblePlan
+from ..common.progress import Monitor, Progress
+from ..formulation.infeasibility import diagnose
+from ..formulation.location_problem import Formulation, formulate
+from ..geography.candidate_sites import Land, propose
+from ..geography.distances import Routes
+from ..inputs.context_layers import read_terrain
+from ..inputs.customers import unit_warnings
+from ..inputs.demand import Demand, read_demand
+from ..inputs.parsing.texts import make_unique
+from ..inputs.sites import REQUIRED, Site, read_sites
+from ..model.instance import Case, Finding
+from ..model.overrides import resolve_pins, with_rules
+from ..model.transformers import interpolation_notes
+from ..study.layers import Candidates
+from ..study.schema import DemandStudy, Study
+
+_MOST_FINDINGS = 10
+Places = Mapping[str, tuple[float, float]]
+
+
+@dataclass(frozen=True)
+class Prepared:
+    demand: Demand
+    load_points: LoadPoints
+    shapes: np.ndarray
+    routes: Routes
+    land: Land | None
+    case: Case
+    warnings: tuple[str, ...]
+
+    def yearly_mva(self) -> np.ndarray:
+        """The demand of each load point, with a row for each year up to the horizon."""
+        customers, years = self.demand.customers, self.case.study.economics.years
+        earlier = (customers.demand_mva / (1 + customers.growth) ** n for n in range(years)[::-1])
+        return np.array([np.bincount(self.load_points.of_customer, mva) for mva in earlier])
+
+    def places(self, findings: Sequence[Finding]) -> list[tuple[float, float]]:
+        sites = (self.case.sites[site] for finding in findings for site in finding.sites)
+        loads = [load for finding in findings for load in finding.loads]
+        return [*((s.x, s.y) for s in sites), *map(tuple, self.load_points.xy[loads].tolist())]
+
+    def refusal(self, findings: Sequence[Finding], heading: str = "") -> NoFeasiblePlan:
+        lines = [heading, *(finding.text for finding in findings[:_MOST_FINDINGS])]
+        if len(findings) > _MOST_FINDINGS:
+            lines.append(tr("And {count:,} more.").format(count=len(findings) - _MOST_FINDINGS))
+        customers = self.demand.customers
+        lines += unit_warnings(len(customers.ids), customers.demand_mva.sum())
+        return NoFeasiblePlan(
+            "\n".join(filter(None, lines)), self.places(findings), self.demand.crs
+        )
+
+
+def aggregate(study: DemandStudy, monitor: Monitor) -> tuple[Demand, LoadPoints]:
+    monitor.report(Progress(tr("Reading the layers"), 0.0))
+    demand = read_demand(study, monitor)
+    monitor.report(Progress(tr("Summing the customers into load points"), 0.04))
+    return demand, form_load_points(demand, study, monitor)
+
+
+def prepare(study: Study, monitor: Monitor, places: Places | None = None) -> Prepared:
+    """`places` say where an earlier plan has put the proposed sites."""
+    demand, points = aggregate(study, monitor)
+    sites, site_warnings = read_sites(study.sites, demand, monitor)
+    wanted = study.candidates.count if study.candidates else 0
+    _refuse_too_many_pairs(len(sites) + wanted, len(points.ids))
+    terrain = read_terrain(study, demand, monitor)
+    land = Land(terrain, points.xy) if wanted else None
+    proposed = _proposed(study, land, points, sites, monitor) if land else ()
+    if len(proposed) < wanted:
+        text = tr("Only {found} of the {wanted} sites to propose have found a place.")
+        site_warnings.append(text.format(found=len(proposed), wanted=wanted))
+    if land and places:
+        proposed = _moved(proposed, places, land)
+    sites = with_rules(sites + proposed, study.site_rules or {})
+
+    monitor.report(Progress(tr("Measuring the feeders"), 0.06))
+    routes = Routes(study, terrain, points.xy)
+    measured = routes.measure([(site.x, site.y) for site in sites], monitor)
+    shapes = domain_shapes(points, demand.customers.xy)
+    pins = resolve_pins(study.pins or {}, points.ids, sites)
+    case = Case(study, sites, points.ids, points.mva, *measured, neighbouring_pairs(shapes), pins)
+    warnings = (
+        *demand.customers.warnings,
+        *points.warnings,
+        *site_warnings,
+        *terrain.warnings,
+        *routes.warnings(points.ids),
+        *interpolation_notes(sites, study.transformers),
+    )
+    return Prepared(demand, points, shapes, routes, land, case, warnings)
+
+
+def _proposed(
+    study: Study, land: Land, points: LoadPoints, sites: Sequence[Site], monitor: Monitor
+) -> tuple[Site, ...]:
+    settings = study.candidates or Candidates(0)
+    built = [(s.x, s.y) for s in sites if s.installed_mva or s.rule == REQUIRED]
+    xy = propose(settings.count, land, points.xy, points.mva, np.reshape(built, (-1, 2)), monitor)
+    ids = make_unique([*(site.id for site in sites), *(f"P{n + 1}" for n in range(len(xy)))])
+    name = tr("Proposed {number}")
+    return tuple(
+        Site(
+            ids[len(sites) + n],
+            name.format(number=n + 1),
+            x,
+            y,
+            (),
+            settings.site_cost,
+            is_proposed=True,
+        )
+        for n, (x, y) in enumerate(xy.tolist())
+    )
+
+
+def _moved(proposed: Sequence[Site], places: Places, land: Land) -> tuple[Site, ...]:
+    xy = land.nearest(np.array([places.get(site.id, (site.x, site.y)) for site in proposed]))
+    return tuple(replace(site, x=x, y=y) for site, (x, y) in zip(proposed, xy.tolist()))
+
+
+def solvable(prepared: Prepared, monitor: Monitor) -> Formulation:
+    """The problem for the solver. Raises NoFeasiblePlan if it plainly has no solution."""
+    monitor.report(Progress(tr("Pricing the feeders"), 0.08))
+    formulation = formulate(prepared.case, monitor)
+    if findings := diagnose(prepared.case, formulation.problem):
+        raise prepared.refusal(findings)
+    return formulation
+
+
+def _refuse_too_many_pairs(sites: int, loads: int) -> None:
+    if sites * loads > limits.PAIRS:
+        message = tr(
+            "{sites:,} sites and {loads:,} load points make {pairs:,} possible feeders, and the "
+            "limit is {limit:,}. Use larger domains, or fewer candidates."
+        )
+        raise InputError(
+            message.format(sites=sites, loads=loads, pairs=sites * loads, limit=limits.PAIRS)
+        )

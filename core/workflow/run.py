@@ -1,0 +1,96 @@
+"""The steps of a run, in order. The panel, Processing and the command line are doors into it."""
+
+from __future__ import annotations
+
+import os
+from dataclasses import replace
+from pathlib import Path
+from typing import Callable
+
+from ...i18n import tr
+from ..aggregation.domain_polygons import domain_shapes
+from ..aggregation.load_points import LoadPoints, domain_limit_mva
+from ..common.atomic_files import new_folder
+from ..common.progress import Monitor, Progress
+from ..model.given_plan import GivenPlan
+from ..model.plan import Plan
+from ..model.result import Outcome
+from ..outputs.formats.geopackage import PLAN_LAYERS_FILE, PREVIEW_FILE, write_layers
+from ..outputs.formats.plan_json import write_plan
+from ..outputs.formats.xlsx import WORKBOOK_FILE, write_workbook
+from ..outputs.layers.plan_layers import demand_layers, plan_layers
+from ..outputs.layers.yearly_layers import yearly_layers
+from ..outputs.report.plan_report import write_report
+from ..outputs.tables.plan_tables import plan_tables
+from ..study.file import STUDY_FILE, save_study
+from ..study.schema import DemandStudy, Study
+from .budget import SEARCH_ENDS
+from .plan_substations import find_plan
+from .prepare import Prepared, aggregate, prepare
+
+
+def run_study(
+    study: Study,
+    out: str | os.PathLike[str] | None = None,
+    *,
+    start: Plan | None = None,
+    on_progress: Callable[[Progress], None] | None = None,
+    should_stop: Callable[[], bool] | None = None,
+    should_cancel: Callable[[], bool] | None = None,
+) -> Plan:
+    """Plan a study, and write the result folder `out` if one is named; it must be new or empty.
+
+    The hybrid method goes on from `start`, an earlier plan of this study or a like one.
+    Once `should_stop` returns true, the search ends and its best plan is kept. Once
+    `should_cancel` does, Cancelled is raised and nothing is written. Raises InputError for bad
+    input, and NoFeasiblePlan if no plan meets every limit.
+    """
+    monitor = Monitor(on_progress, should_stop, should_cancel)
+    if out is None:
+        return find_plan(_prepare(study, monitor, start), monitor, start).plan
+    with new_folder(Path(out)) as folder:
+        return plan_into(study, folder, monitor, start)
+
+
+def plan_into(study: Study, folder: Path, monitor: Monitor, start: Plan | None = None) -> Plan:
+    """Plan the study and write every file of the result into an existing folder."""
+    prepared = _prepare(study, monitor, start)
+    outcome = find_plan(prepared, monitor, start)
+    write_result(prepared, outcome, folder, monitor)
+    return outcome.plan
+
+
+def _prepare(study: Study, monitor: Monitor, start: Plan | None) -> Prepared:
+    return prepare(study, monitor, GivenPlan.of(start).places if start else None)
+
+
+def write_result(prepared: Prepared, outcome: Outcome, folder: Path, monitor: Monitor) -> None:
+    plan, study = outcome.plan, prepared.case.study
+    study = replace(
+        study, crs=plan.crs, domains=replace(study.domains, max_mva=domain_limit_mva(study))
+    )
+    figures = plan.costs.total, plan.lower_bound
+    monitor.report(Progress(tr("Drawing the service areas"), SEARCH_ENDS, *figures))
+    layers = plan_layers(
+        outcome, prepared.demand, prepared.load_points, prepared.shapes, prepared.routes
+    )
+    layers.update(yearly_layers(plan, study, prepared.shapes))
+    monitor.report(Progress(tr("Writing the results"), 0.95, *figures))
+    write_layers(layers, folder / PLAN_LAYERS_FILE, monitor)
+    write_plan(plan, folder)
+    save_study(study, folder / STUDY_FILE)
+    tables = plan_tables(outcome, study, layers)
+    write_workbook(tables.values(), folder / WORKBOOK_FILE)
+    write_report(plan, study, layers, tables, folder)
+    monitor.report(Progress(tr("Done"), 1.0, *figures))
+
+
+def preview_into(
+    study: DemandStudy, folder: Path, monitor: Monitor
+) -> tuple[LoadPoints, tuple[str, ...]]:
+    """Write the domains and load points, with no search. Returns them and the warnings."""
+    demand, load_points = aggregate(study, monitor)
+    monitor.report(Progress(tr("Drawing the domains"), 0.5))
+    shapes = domain_shapes(load_points, demand.customers.xy)
+    write_layers(demand_layers(demand, load_points, shapes), folder / PREVIEW_FILE, monitor)
+    return load_points, demand.customers.warnings + load_points.warnings

@@ -1,0 +1,128 @@
+import pytest
+from qgis.core import (
+    QgsApplication,
+    QgsProcessingContext,
+    QgsProcessingException,
+    QgsProcessingFeedback,
+    QgsProcessingModelAlgorithm,
+    QgsProcessingModelChildAlgorithm,
+    QgsProcessingModelChildParameterSource,
+    QgsProcessingModelOutput,
+    QgsProcessingUtils,
+    QgsProject,
+)
+
+from substation_planner.core import load_study, read_plan
+from substation_planner.core.common.progress import UNWATCHED
+from substation_planner.core.study.layers import DEMAND_UNITS
+from substation_planner.core.workflow.prepare import aggregate
+from substation_planner.ui.processing.parameters import UNITS
+from substation_planner.ui.processing.provider import Provider
+
+
+@pytest.fixture
+def context(qgis_app):
+    provider, context = Provider(), QgsProcessingContext()
+    context.setProject(QgsProject.instance())
+    QgsApplication.processingRegistry().addProvider(provider)
+    yield context
+    QgsApplication.processingRegistry().removeProvider(provider)
+
+
+def run(context, name, values, feedback=None):
+    algorithm = QgsApplication.processingRegistry().createAlgorithmById(f"substationplanner:{name}")
+    assert algorithm.shortHelpString()
+    return algorithm.run(values, context, feedback or QgsProcessingFeedback(), {}, False)[0]
+
+
+def demand_of(town):
+    return {
+        "CUSTOMERS": str(town.with_name("customers.shp")),
+        "DEMAND_FIELD": "peak_kva",
+        "GROWTH_PERCENT": 3,
+        "DOMAINS": str(town.with_name("wards.shp")),
+        "DOMAIN_ID_FIELD": "code",
+        "MAX_MVA": 2.5,
+    }
+
+
+def test_the_units_are_the_studys():
+    assert set(UNITS) == set(DEMAND_UNITS)
+
+
+def test_aggregateloads_gives_the_studys_load_points(context, town):
+    outputs = run(context, "aggregateloads", {**demand_of(town), "OUTPUT": "memory:"})
+    layer = QgsProcessingUtils.mapLayerFromString(outputs["OUTPUT"], context)
+    points = aggregate(load_study(town), UNWATCHED)[1]
+    found = {row["id"]: row["mva"] for row in layer.getFeatures()}
+    assert found == pytest.approx(dict(zip(points.ids, points.mva)))
+
+
+def test_plansubstations_reports_progress_and_styles_its_layers(context, town, tmp_path):
+    sites = {"SITES": str(town.with_name("sites.shp")), "INSTALLED_FIELD": "installed"}
+    values = {
+        **demand_of(town),
+        **sites,
+        "VOLTAGE_KV": 22,
+        "TIME_LIMIT": 1,
+        "OUTPUT": str(tmp_path),
+    }
+    feedback = QgsProcessingFeedback()
+    outputs = run(context, "plansubstations", values, feedback)
+    assert outputs["TOTAL_COST"] == read_plan(tmp_path).costs.total
+    assert load_study(tmp_path / "study.json").network.voltage_kv == 22
+    assert load_study(tmp_path / "study.json").customers[0].path.exists()
+    assert feedback.progress() > 10
+    layer = QgsProcessingUtils.mapLayerFromString(outputs["SUBSTATIONS"], context)
+    details = context.layerToLoadOnCompletionDetails(outputs["SUBSTATIONS"])
+    details.postProcessor().postProcessLayer(layer, context, feedback)
+    assert layer.labelsEnabled()
+
+
+def test_cancel_writes_nothing_and_bad_input_is_a_plain_message(context, town, tmp_path):
+    feedback, out = QgsProcessingFeedback(), tmp_path / "out"
+    feedback.progressChanged.connect(feedback.cancel)
+    run(context, "runstudy", {"STUDY": str(town), "TIME_LIMIT": 100, "OUTPUT": str(out)}, feedback)
+    assert not out.exists()
+    with pytest.raises(QgsProcessingException, match="row 1: “.*” in the field “class” is not a"):
+        run(
+            context,
+            "aggregateloads",
+            {**demand_of(town), "DEMAND_FIELD": "class", "OUTPUT": "memory:"},
+        )
+
+
+def test_a_model_chains_a_run_to_its_map(context, town, tmp_path):
+    model, source = QgsProcessingModelAlgorithm(), QgsProcessingModelChildParameterSource
+    fixed = source.fromStaticValue
+    steps = {
+        "runstudy": {"STUDY": fixed(str(town)), "TIME_LIMIT": fixed(0.5)},
+        "exportmap": {"PLAN": source.fromChildOutput("runstudy", "OUTPUT")},
+    }
+    for name, inputs in steps.items():
+        child = QgsProcessingModelChildAlgorithm(f"substationplanner:{name}")
+        child.setChildId(name)
+        for key, value in inputs.items():
+            child.addParameterSources(key, [value])
+        if name == "exportmap":
+            output = QgsProcessingModelOutput("map")
+            output.setChildId(name)
+            output.setChildOutputName("OUTPUT")
+            child.setModelOutputs({"map": output})
+        model.addChildAlgorithm(child)
+    model.updateDestinationParameters()
+    (destination,) = model.destinationParameterDefinitions()
+    model.run(
+        {destination.name(): str(tmp_path / "m.svg")}, context, QgsProcessingFeedback(), {}, False
+    )
+    assert "<svg" in (tmp_path / "m.svg").read_text(encoding="utf-8")
+
+
+def test_plansubstations_on_the_map_with_no_sites(context, town, tmp_path):
+    river = str(town.with_name("river.shp"))
+    terrain = {"STREETS": str(town.with_name("streets.shp")), "BARRIERS": river, "EXCLUDED": river}
+    values = {**demand_of(town), **terrain, "PROPOSE": 8, "CONNECTED": True, "CROSSING_COST": 9e3}
+    run(context, "plansubstations", {**values, "TIME_LIMIT": 2, "OUTPUT": str(tmp_path)})
+    study = load_study(tmp_path / "study.json")
+    assert (study.network.distance, study.barriers.crossing_cost) == ("streets", 9e3)
+    assert (study.candidates.excluded.path.exists(), read_plan(tmp_path).islands) == (True, 0)

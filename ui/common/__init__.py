@@ -1,0 +1,1 @@
+"""Helpers for Qt and QGIS that know nothing of planning."""

@@ -1,0 +1,49 @@
+"""The study's site rules and pins. They are set on the What if tab, and shown and cleared here."""
+
+from __future__ import annotations
+
+import copy
+from typing import Any
+
+from qgis.PyQt.QtCore import pyqtSignal
+from qgis.PyQt.QtWidgets import QWidget
+
+from ...core.common.formatting import some
+from ...i18n import tr
+from ..common.messages import plain_label
+from ..common.widgets import push_button, row
+from .settings_form import stack
+
+_TEXTS = {"site_rules": tr("Rules for sites: {ids}."), "pins": tr("Pinned load points: {ids}.")}
+
+
+class Directives(QWidget):
+    changed = pyqtSignal()
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.label = plain_label()
+        self.clear_button = push_button(tr("Clear"), tr("Remove every site rule and pin."))
+        self.clear_button.clicked.connect(lambda: self.restore({}))
+        stack(self, row(self.label, self.clear_button))
+        self._entries: dict[str, dict[str, Any]] = {}
+        self.restore({})
+
+    def state(self) -> dict[str, Any]:
+        return {key: copy.deepcopy(entries) for key, entries in self._entries.items() if entries}
+
+    def restore(self, state: dict[str, Any]) -> None:
+        self._entries = {key: dict(state.get(key, {})) for key in _TEXTS}
+        self._show()
+
+    def put(self, key: str, entries: dict[str, Any]) -> None:
+        """Add or replace entries. None removes one."""
+        merged = {**self._entries[key], **entries}
+        self._entries[key] = {name: value for name, value in merged.items() if value is not None}
+        self._show()
+
+    def _show(self) -> None:
+        lines = [_TEXTS[key].format(ids=some([*ids])) for key, ids in self.state().items()]
+        self.label.setText("\n".join(lines))
+        self.setVisible(bool(lines))
+        self.changed.emit()

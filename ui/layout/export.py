@@ -1,0 +1,52 @@
+"""A print layout as a PDF, PNG or SVG file."""
+
+from __future__ import annotations
+
+import shutil
+import tempfile
+from pathlib import Path
+
+from qgis.core import Qgis, QgsLayoutExporter, QgsPrintLayout
+
+from ...core.common.atomic_files import replace_file
+from ...core.common.errors import InputError
+from ...i18n import tr
+from .georeference import georeference
+
+FORMATS = {".pdf": tr("PDF document"), ".png": tr("PNG image"), ".svg": tr("SVG drawing")}
+_IMAGE_DPI = 200
+
+
+def export_layout(layout: QgsPrintLayout, path: Path) -> None:
+    """Each file appears whole or not at all. Further pages of an image get _2, _3 and so on."""
+    suffix = path.suffix.lower()
+    if suffix not in FORMATS:
+        raise InputError(tr("End the map's file name in .pdf, .png or .svg."))
+    with tempfile.TemporaryDirectory() as folder:
+        if (
+            _render(layout, Path(folder) / f"page{suffix}")
+            != QgsLayoutExporter.ExportResult.Success
+        ):
+            message = tr("QGIS could not draw the map into {folder}. Free some space or memory.")
+            raise InputError(message.format(folder=Path(folder).parent))
+        for page in sorted(Path(folder).glob(f"page*{suffix}")):
+            target = path.with_name(path.stem + page.stem.removeprefix("page") + path.suffix)
+            with replace_file(target, tr("the map")) as draft:
+                shutil.copyfile(page, draft)
+
+
+def _render(layout: QgsPrintLayout, path: Path) -> QgsLayoutExporter.ExportResult:
+    exporter = QgsLayoutExporter(layout)
+    if path.suffix == ".pdf":
+        document = QgsLayoutExporter.PdfExportSettings()
+        document.textRenderFormat = Qgis.TextRenderFormat.AlwaysText
+        document.forceVectorOutput, document.appendGeoreference = True, False
+        outcome = exporter.exportToPdf(str(path), document)
+        if outcome == QgsLayoutExporter.ExportResult.Success:
+            georeference(layout, path)
+        return outcome
+    if path.suffix == ".svg":
+        return exporter.exportToSvg(str(path), QgsLayoutExporter.SvgExportSettings())
+    settings = QgsLayoutExporter.ImageExportSettings()
+    settings.dpi = _IMAGE_DPI
+    return exporter.exportToImage(str(path), settings)

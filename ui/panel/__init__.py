@@ -1,0 +1,1 @@
+"""The docked panel, which builds the tabs and connects their buttons to the commands."""

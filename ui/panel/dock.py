@@ -1,0 +1,187 @@
+"""The docked panel: its widgets, their wiring, and its life within a project."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any, Callable
+
+from qgis.core import QgsProject
+from qgis.gui import QgisInterface, QgsDockWidget, QgsScrollArea
+from qgis.PyQt.QtCore import QTimer
+from qgis.PyQt.QtWidgets import QFrame, QHBoxLayout, QMenu, QTabWidget, QToolButton, QWidget
+
+from ...core.common.errors import InputError, NoFeasiblePlan, PlannerError
+from ...i18n import tr
+from ..common.folders import results_home
+from ..common.messages import Messages
+from ..common.widgets import tool_button
+from ..form.settings_form import stack
+from ..form.study_form import StudyForm
+from ..maps.candidate_tool import CandidateTool
+from ..maps.highlight import Highlight
+from ..maps.result_folder import Result
+from ..views.result_tab import ResultView
+from ..views.run_bar import Runner
+from ..views.what_if_tab import WhatIfView
+from .demand_counter import DemandCounter
+from .project_state import PanelState, read_state, write_state
+from .wiring import connect_commands
+
+_RESULT_TAB, _WHAT_IF_TAB = 1, 2
+
+
+class Panel(QgsDockWidget):
+    def __init__(self, iface: QgisInterface) -> None:
+        super().__init__(tr("Substation Planner"), iface.mainWindow())
+        self.setObjectName("SubstationPlannerPanel")
+        self.iface = iface
+        self.result: Result | None = None
+        self.comparison_folder: Path | None = None
+        self.messages = Messages(iface.messageBar())
+        self.form, self.result_view, self.runner = StudyForm(), ResultView(), Runner(self.messages)
+        self.what_if = WhatIfView(self.form.directives)
+        self.candidate_tool = CandidateTool(iface.mapCanvas(), self.runner.guarded)
+        self.highlight = Highlight(iface.mapCanvas())
+        self.runner.refused.connect(self._show_culprits)
+        self.sample_button = tool_button("/mIconPolygonLayer.svg", tr("Try the sample town"))
+        self.sample_button.setMenu(samples := QMenu(self))
+        self.sample_button.setPopupMode(QToolButton.ToolButtonPopupMode.MenuButtonPopup)
+        self.map_sample_action = samples.addAction(tr("With streets, barriers and proposed sites"))
+        self.open_button = tool_button("/mActionFileOpen.svg", tr("Open"), tr("Open a study file."))
+        self.save_button = tool_button(
+            "/mActionFileSave.svg", tr("Save"), tr("Save the study as a file.")
+        )
+        self.tabs = QTabWidget()
+        self._lay_out()
+        connect_commands(self)
+
+        # Both wait for a pause, because layers arrive and settings change in bursts.
+        self._surveyor = self._after_a_pause(self.form.survey_project)
+        self._change_watch = self._after_a_pause(self._mark_project_changed)
+        self._counter = DemandCounter(self.form)
+        self.form.changed.connect(self._change_watch.start)
+        project = QgsProject.instance()
+        self._project_signals = (
+            (project.cleared, self._follow_project),
+            (project.readProject, self._follow_project),
+            (project.writeProject, self._write_to_project),
+            (project.layersAdded, self._layers_added),
+        )
+        for signal, slot in self._project_signals:
+            signal.connect(slot)
+        self._follow_project()
+
+    @property
+    def home(self) -> Path:
+        """Where the panel writes."""
+        return results_home(self.form.results_folder.filePath())
+
+    @property
+    def shown(self) -> Result:
+        if self.result is None:
+            raise InputError(tr("Plan first, or open a result."))
+        return self.result
+
+    @property
+    def awaits_what_if(self) -> bool:
+        is_open = self.tabs.currentIndex() == _WHAT_IF_TAB and self.result is not None
+        return is_open and not self.what_if.is_loaded and not self.runner.busy
+
+    def show_result(self, result: Result | None) -> None:
+        self.result = result
+        self.tabs.setCurrentIndex(_RESULT_TAB if result else 0)
+        self.tabs.setTabEnabled(_WHAT_IF_TAB, result is not None)
+        self.result_view.show_result(result)
+        self.what_if.forget()
+        self.highlight.clear()
+
+    def shut_down(self) -> None:
+        """Let go of the project and of any work under way, as the plugin is unloaded."""
+        if self._state() != self._stored:
+            self._write_to_project()
+        for signal, slot in self._project_signals:
+            signal.disconnect(slot)
+        self.runner.abandon()
+        self.highlight.clear()
+        self.iface.mapCanvas().unsetMapTool(self.candidate_tool)
+        self._counter.abandon()
+        self._surveyor.stop()
+        self._change_watch.stop()
+        self.form.blockSignals(True)
+
+    def _lay_out(self) -> None:
+        self.tabs.addTab(_Scroller(self.form), tr("Study"))
+        self.tabs.addTab(_Scroller(self.result_view), tr("Result"))
+        self.tabs.addTab(_Scroller(self.what_if), tr("What if"))
+        self.tabs.setMinimumWidth(self.fontMetrics().horizontalAdvance("0" * 50))
+        tools = QHBoxLayout()
+        tools.setSpacing(0)
+        for button in (self.sample_button, self.open_button, self.save_button):
+            tools.addWidget(button)
+        tools.addStretch()
+        self.setWidget(QWidget())
+        stack(self.widget(), self.tabs, self.runner, margin=3).insertLayout(0, tools)
+
+    def do(self, command: Callable[..., None], *arguments: Any) -> None:
+        self.setFocus()  # which makes an editor commit what was typed into it
+        if self.tabs.currentIndex() != _WHAT_IF_TAB:
+            self.highlight.clear()
+        with self.runner.guarded():
+            command(self, *arguments)
+
+    def _show_culprits(self, error: PlannerError) -> None:
+        if isinstance(error, NoFeasiblePlan):
+            self.highlight.show(error.places, error.crs)
+
+    def _after_a_pause(self, action: Callable[[], None]) -> QTimer:
+        timer = QTimer(self)
+        timer.setSingleShot(True)
+        timer.setInterval(50)
+        timer.timeout.connect(action)
+        return timer
+
+    def _state(self) -> PanelState:
+        folder = self.result.folder if self.result else None
+        return PanelState(
+            self.form.state(),
+            self.form.results_folder.filePath(),
+            folder,
+            tuple(self.result_view.folders),
+        )
+
+    def _follow_project(self, *_: object) -> None:
+        self.runner.abandon()
+        self.result_view.folders = []
+        self.show_result(None)
+        with self.runner.guarded():
+            state = read_state(QgsProject.instance())
+            self.form.results_folder.setFilePath(state.results_folder)
+            if warnings := self.form.restore(state.form):
+                self.messages.warning("\n".join(warnings))
+            self.result_view.folders = list(state.runs)
+            is_there = state.result and state.result.exists()
+            self.show_result(Result.read(state.result) if state.result and is_there else None)
+        self.form.survey_project()
+        self._stored = self._state()
+
+    def _layers_added(self, *_: object) -> None:
+        self._surveyor.start()
+
+    def _write_to_project(self, *_: object) -> None:
+        # An untouched panel writes nothing, and so spares a state that it could not read.
+        project, state = QgsProject.instance(), self._state()
+        if state != self._stored or state.runs:
+            write_state(state, project)
+            self._stored = state
+
+    def _mark_project_changed(self) -> None:
+        if self._state() != self._stored:
+            QgsProject.instance().setDirty(True)
+
+
+class _Scroller(QgsScrollArea):
+    def __init__(self, content: QWidget) -> None:
+        super().__init__()
+        self.setWidget(content)
+        self.setWidgetResizable(True)
+        self.setFrameShape(QFrame.Shape.NoFrame)

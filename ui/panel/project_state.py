@@ -1,0 +1,49 @@
+"""The panel's state, kept in the QGIS project."""
+
+from __future__ import annotations
+
+import json
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from qgis.core import QgsProject
+
+from ...core.common.errors import InputError
+from ...i18n import tr
+
+FORMAT = 1
+_SCOPE, _KEY = "substation_planner", "panel"
+
+
+@dataclass(frozen=True)
+class PanelState:
+    form: dict[str, Any] | None = None
+    results_folder: str = ""
+    result: Path | None = None
+    runs: tuple[Path, ...] = ()
+
+
+def write_state(state: PanelState, project: QgsProject) -> None:
+    """Paths follow the project's own rule, so they stay right when its folder is moved."""
+    document = {
+        "format": FORMAT,
+        "form": state.form,
+        "results_folder": project.writePath(state.results_folder),
+        "result": project.writePath(str(state.result or "")),
+        "runs": [project.writePath(str(folder)) for folder in state.runs],
+    }
+    project.writeEntry(_SCOPE, _KEY, json.dumps(document))
+
+
+def read_state(project: QgsProject) -> PanelState:
+    text, found = project.readEntry(_SCOPE, _KEY)
+    if not found:
+        return PanelState()
+    document = json.loads(text)
+    if document["format"] > FORMAT:
+        raise InputError(tr("A newer Substation Planner saved this project. Update the plugin."))
+    result = project.readPath(document["result"])
+    folder = project.readPath(document["results_folder"])
+    runs = tuple(Path(project.readPath(run)) for run in document["runs"])
+    return PanelState(document["form"], folder, Path(result) if result else None, runs)

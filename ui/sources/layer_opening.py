@@ -1,0 +1,95 @@
+"""Opening a study's layer in QGIS."""
+
+from __future__ import annotations
+
+import json
+from pathlib import Path
+
+import geopandas as gpd
+from qgis.core import QgsCoordinateReferenceSystem, QgsProject, QgsProviderRegistry, QgsVectorLayer
+from qgis.PyQt.QtCore import QUrl, QUrlQuery
+
+from ...core.common.atomic_files import new_folder
+from ...core.common.errors import InputError
+from ...core.common.progress import UNWATCHED
+from ...core.inputs.formats.delimited import dialect_of
+from ...core.inputs.formats.encodings import given_encoding
+from ...core.inputs.formats.open_layer import TEXT_SUFFIXES, read_rows, require_file
+from ...core.inputs.parsing.table import find_field
+from ...core.inputs.parsing.texts import read_texts
+from ...core.outputs.formats.geopackage import write_layers
+from ...core.study.layers import Layer
+from ...i18n import tr
+from ..common.folders import fresh_folder
+from .layer_files import ORIGIN_PROPERTY, file_of
+
+
+def open_layer(wanted: Layer, home: Path) -> QgsVectorLayer:
+    """QGIS reads the file itself if it can. If not, it gets a picture of it, kept in `home`."""
+    require_file(wanted)
+    given_encoding(wanted)
+    name = wanted.layer or wanted.path.stem
+    name = name[:1].upper() + name[1:]  # as it should read in a map's legend
+    if wanted.path.suffix.lower() in TEXT_SUFFIXES and wanted.x_field:
+        layer = _layer(_text_uri(wanted), name, "delimitedtext")
+    else:
+        layer = _layer(_ogr_uri(wanted.path, wanted.layer), name, "ogr")
+        if wanted.encoding and layer.isValid():
+            layer.setProviderEncoding(wanted.encoding)
+    names = layer.fields().names()
+    is_read = layer.isValid() and layer.featureCount() and file_of(layer)
+    if not is_read or not all(find_field(field, names) for field in wanted.field_names):
+        try:
+            layer = _picture(wanted, name, home)
+        except InputError:
+            if not layer.isValid():  # otherwise the planner can mend it in the panel
+                raise
+    if wanted.crs:
+        layer.setCrs(QgsCoordinateReferenceSystem(wanted.crs))
+    return layer
+
+
+def _picture(wanted: Layer, name: str, home: Path) -> QgsVectorLayer:
+    """A read-only copy of what the core reads. Plans are still made from the file itself."""
+    table = read_rows(wanted, UNWATCHED)
+    columns = {field: read_texts(table, field) for field in wanted.field_names}
+    shapes = gpd.GeoSeries(table.geometry if table.geometry is not None else [None] * len(table))
+    frame = gpd.GeoDataFrame(columns, geometry=shapes, crs=table.crs)
+    folder = fresh_folder(home, tr("View of {name}").format(name=name))
+    with new_folder(folder) as draft:
+        write_layers({"view": frame}, draft / "view.gpkg", UNWATCHED)
+    layer = _layer(_ogr_uri(folder / "view.gpkg", "view"), name, "ogr")
+    keys = {key: getattr(wanted, key) for key in ("layer", "encoding", "x_field", "y_field")}
+    keys["source"] = QgsProject.instance().writePath(str(wanted.path))
+    layer.setCustomProperty(ORIGIN_PROPERTY, json.dumps({k: v for k, v in keys.items() if v}))
+    layer.setReadOnly(True)
+    return layer
+
+
+def _layer(uri: str, name: str, provider: str) -> QgsVectorLayer:
+    options = QgsVectorLayer.LayerOptions()
+    options.skipCrsValidation = True
+    return QgsVectorLayer(uri, name, provider, options)
+
+
+def _ogr_uri(path: Path, name: str | None) -> str:
+    return str(
+        QgsProviderRegistry.instance().encodeUri("ogr", {"path": str(path), "layerName": name})
+    )
+
+
+def _text_uri(wanted: Layer) -> str:
+    dialect = dialect_of(wanted, wanted.path)
+    options = {
+        "type": "csv",
+        "delimiter": dialect.delimiter.replace("\t", r"\t"),
+        "encoding": wanted.encoding or "UTF-8",
+        "xField": wanted.x_field,
+        "yField": wanted.y_field,
+        "detectTypes": "no",
+    }
+    query = QUrlQuery()
+    query.setQueryItems(list(options.items()))
+    url = QUrl.fromLocalFile(str(wanted.path))
+    url.setQuery(query)
+    return bytes(url.toEncoded()).decode()

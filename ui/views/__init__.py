@@ -1,0 +1,1 @@
+"""The Result and What if tabs, and the bar that shows a running task."""

@@ -1,0 +1,35 @@
+"""The five costs and their total, alone or against another plan's."""
+
+from __future__ import annotations
+
+from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtWidgets import QGridLayout, QLabel, QWidget
+
+from ...core.common.formatting import money
+from ...core.model.plan import COST_LABELS, Costs
+from ..common.messages import plain_label
+from ..common.widgets import bold
+
+
+class CostGrid(QWidget):
+    def __init__(self) -> None:
+        super().__init__()
+        self.amounts, self.changes = (
+            {term: plain_label() for term in COST_LABELS} for _ in range(2)
+        )
+        grid = QGridLayout(self)
+        grid.setContentsMargins(0, 0, 0, 0)
+        grid.setVerticalSpacing(0)
+        grid.setColumnStretch(0, 1)
+        for line, (term, text) in enumerate(COST_LABELS.items()):
+            for column, label in enumerate((QLabel(text), self.amounts[term], self.changes[term])):
+                label.setWordWrap(False)
+                if column:
+                    label.setAlignment(Qt.AlignmentFlag.AlignRight)
+                grid.addWidget(bold(label) if term == "total" else label, line, column)
+
+    def show_costs(self, costs: Costs, currency: str, before: Costs | None = None) -> None:
+        for term, cost in vars(costs).items():
+            self.amounts[term].setText(money(cost, currency))
+            self.changes[term].setVisible(before is not None)
+            self.changes[term].setText(f"{round(cost - getattr(before, term, cost)):+,}")

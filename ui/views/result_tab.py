@@ -1,0 +1,180 @@
+"""The Result tab: the project's runs, what to build, the costs, and what to hand over."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+from qgis.PyQt.QtCore import Qt, pyqtSignal
+from qgis.PyQt.QtWidgets import (
+    QHeaderView,
+    QMenu,
+    QSizePolicy,
+    QTreeWidget,
+    QTreeWidgetItem,
+    QWidget,
+)
+
+from ...core.common.formatting import units_text
+from ...core.model.plan import Substation
+from ...core.outputs.report.differences import site_changes
+from ...core.outputs.report.summary import headline, remarks, years_text
+from ...i18n import tr
+from ..common.messages import plain_label
+from ..common.widgets import bold, choice, push_button, row, tool_button
+from ..form.settings_form import section, stack
+from ..maps.result_folder import Result
+from ..maps.themes import THEMES, USUAL
+from .cost_grid import CostGrid
+
+_YEAR_COLUMN = 3
+_RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
+# Each with its paper, and whether it is an atlas.
+_PAGES = {
+    tr("One page"): ("", False),
+    tr("One page, A4"): ("A4", False),
+    tr("One page, A3"): ("A3", False),
+    tr("Atlas, A4"): ("A4", True),
+    tr("Atlas, A3"): ("A3", True),
+}
+
+
+class ResultView(QWidget):
+    substation_clicked = pyqtSignal(str)
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.folders: list[Path] = []
+        self.runs = choice(tr("The runs of this project."))
+        self.open_button = tool_button("/mActionFileOpen.svg", tip=tr("Open a result folder"))
+        self.rivals = choice(tr("Show how this run differs from another."))
+        self.headline, self.costs = bold(plain_label()), CostGrid()
+        self.assurance, self.warnings = plain_label(), plain_label()
+        self._warnings_box = section(tr("Warnings"), self.warnings, folded=True)
+        self._make_table()
+        self._make_hand_over()
+        self._details = QWidget()
+        column = stack(
+            self._details,
+            row(self.rivals, label=tr("Against")),
+            self.headline,
+            self.costs,
+            self.assurance,
+        )
+        column.addWidget(self.table, 1)
+        for widget in (
+            self._warnings_box,
+            row(self.themes, self.play_button, label=tr("Colour by")),
+            row(self.pages, self.export_button, self.layout_button),
+            row(self.report_button, self.files_button),
+        ):
+            column.addWidget(widget)
+        outer = stack(self, row(self.runs, self.open_button, label=tr("Run")), margin=4)
+        outer.addWidget(self._details, 1)
+        outer.addStretch()
+
+    def show_result(self, result: Result | None) -> None:
+        self._details.setVisible(result is not None)
+        if result and result.folder not in self.folders:
+            self.folders.append(result.folder)
+        self._list_runs(result.folder if result else None)
+        if result is None:
+            return
+        plan, currency = result.plan, result.study.currency
+        self.headline.setText(headline(plan, currency))
+        self.costs.show_costs(plan.costs, currency)
+        self.assurance.setText(remarks(plan, currency))
+        self.warnings.setText("\n\n".join(plan.warnings))
+        self._warnings_box.setTitle(tr("Warnings ({count})").format(count=len(plan.warnings)))
+        self._warnings_box.setVisible(bool(plan.warnings))
+        self.show_theme(USUAL)
+        self.play_button.setVisible(bool(plan.stages))
+        self.play_button.setChecked(False)
+        self.table.clear()
+        self.table.setColumnHidden(_YEAR_COLUMN, not plan.stages)
+        works_first = sorted(
+            plan.substations, key=lambda s: (not s.added_mva, bool(s.installed_mva))
+        )
+        self.table.addTopLevelItems([_row(substation) for substation in works_first])
+
+    def show_comparison(self, before: Result, after: Result, changed: int | None) -> None:
+        self.costs.show_costs(after.plan.costs, after.study.currency, before.plan.costs)
+        domains = tr("Domains that changed supplier: {count}.").format(count=changed)
+        if changed is None:
+            domains = tr("The two runs have different domains, so those cannot be compared.")
+        self.assurance.setText(" ".join([*site_changes(before.plan, after.plan), domains]))
+
+    def show_theme(self, name: str) -> None:
+        self.themes.setCurrentIndex(self.themes.findData(name))
+
+    def _list_runs(self, shown: Path | None) -> None:
+        self.runs.clear()
+        self.rivals.clear()
+        self.rivals.addItem(tr("No other run"), "")
+        for number, folder in enumerate(self.folders, 1):
+            for box in (self.runs, self.rivals)[: 1 if folder == shown else 2]:
+                box.addItem(f"{number}. {folder.name}", str(folder))
+        self.runs.setCurrentIndex(self.runs.findData(str(shown)))
+        self.rivals.parent().setVisible(self.rivals.count() > 1)
+
+    def _make_table(self) -> None:
+        self.table = QTreeWidget()
+        self.table.setRootIsDecorated(False)
+        self.table.setAlternatingRowColors(True)
+        self.table.setHeaderLabels(
+            [tr("Substation"), tr("Has"), tr("Add"), tr("Year"), tr("Load"), tr("Loading")]
+        )
+        self.table.setToolTip(tr("Transformers and load in MVA. Click a row to see it on the map."))
+        header = self.table.header()
+        header.setStretchLastSection(False)
+        header.setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
+        header.setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
+        self.table.setMinimumHeight(7 * self.fontMetrics().height())
+        self.table.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Ignored)
+        self.table.itemClicked.connect(self._announce)
+        self.table.itemActivated.connect(self._announce)
+
+    def _make_hand_over(self) -> None:
+        self.themes = choice(tr("What the colours on the map show."))
+        for name, theme in THEMES.items():
+            self.themes.addItem(theme.label, name)
+        self.play_button = push_button(tr("Play the years"), tr("With QGIS's temporal controller."))
+        self.play_button.setCheckable(True)
+        self.pages = choice(tr("An atlas has an overview, and a page for each substation."))
+        for label, pages in _PAGES.items():
+            self.pages.addItem(label, pages)
+        self.export_button = push_button(
+            tr("Export map…"), tr("As PDF, PNG or SVG."), "/mActionSaveAsPDF.svg"
+        )
+        self.layout_button = tool_button(
+            "/mActionNewLayout.svg", tip=tr("Edit the map's layout. Export map keeps your edits.")
+        )
+        self.report_button = push_button(
+            tr("Report"), tr("Open the report in your browser."), "/mActionAddHtml.svg"
+        )
+        self.files_button = push_button(
+            tr("Files"), tr("The result's other files."), "/mIconFolderOpen.svg"
+        )
+        self.files_button.setMenu(menu := QMenu(self))
+        self.workbook_action = menu.addAction(tr("Open the workbook"))
+        self.shapefiles_action = menu.addAction(tr("Write shapefiles"))
+        self.folder_action = menu.addAction(tr("Open the folder"))
+
+    def _announce(self, item: QTreeWidgetItem) -> None:
+        self.substation_clicked.emit(item.data(0, Qt.ItemDataRole.UserRole))
+
+
+def _row(substation: Substation) -> QTreeWidgetItem:
+    item = QTreeWidgetItem(
+        [
+            substation.name,
+            units_text(substation.installed_mva) or tr("new"),
+            units_text(substation.added_mva) or "–",
+            years_text(substation),
+            f"{substation.load_mva:,.1f}",
+            f"{substation.loading:.0%}",
+        ]
+    )
+    item.setData(0, Qt.ItemDataRole.UserRole, substation.id)
+    for column in range(1, item.columnCount()):
+        item.setTextAlignment(column, _RIGHT)
+    return item

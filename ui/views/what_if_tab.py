@@ -1,0 +1,164 @@
+"""The What if tab. It changes the next run's rules, and prices a plan that is changed by hand."""
+
+from __future__ import annotations
+
+from qgis.PyQt.QtCore import pyqtSignal
+from qgis.PyQt.QtWidgets import QLineEdit, QWidget
+
+from ...core.common.errors import InputError
+from ...core.common.formatting import units_text
+from ...core.evaluation.evaluate import appraise
+from ...core.inputs.parsing.transformer_sets import parse_set
+from ...core.model.evaluation import Appraisal
+from ...core.model.given_plan import GivenPlan
+from ...core.study.assumptions import SiteRule
+from ...core.workflow.prepare import Prepared
+from ...i18n import tr
+from ..common.messages import plain_label
+from ..common.widgets import choice, push_button, row
+from ..form.overrides import Directives
+from ..form.settings_form import SettingsForm, section, stack
+from ..form.study_form import candidate_button
+from ..maps.result_folder import Result
+from .cost_grid import CostGrid
+
+_MOST_BREACHES = 30
+
+
+class WhatIfView(QWidget):
+    """It waits for `load`, which brings the result's sites and feeder lengths."""
+
+    priced = pyqtSignal(object)
+
+    def __init__(self, directives: Directives) -> None:
+        super().__init__()
+        self._directives, self._wanted_site, self._is_filling = directives, "", False
+        self.sites = choice(tr("The site that the settings below are about."))
+        self.rule = SettingsForm(SiteRule, [("rule",), ("max_transformers", "max_mva")])
+        self.select_button = push_button(
+            tr("Select domains"), tr("Drag or click on the map."), "/mActionSelectRectangle.svg"
+        )
+        self.candidate_button = candidate_button()
+        self.pin_button = push_button(
+            tr("Pin selection here"),
+            tr("Only this site may supply the selected domains or load points."),
+        )
+        self.unpin_button = push_button(tr("Unpin"), tr("Let the search choose their supplier."))
+        self.again_button = push_button(
+            tr("Plan again"), tr("Search again, going on from this plan."), "/mActionStart.svg"
+        )
+        self.move_button = push_button(
+            tr("Move selection here"), tr("Give the selected domains to this site.")
+        )
+        self.added = QLineEdit()
+        self.added.setToolTip(tr("The transformers to add here, in MVA: 30, 15+30 or 2x15."))
+        self.costs, self.verdict = CostGrid(), plain_label()
+        self.undo_button = push_button(tr("Undo all"), tr("Go back to the run's own plan."))
+        self.keep_button = push_button(
+            tr("Keep as a run"), tr("With its own layers, map and report.")
+        )
+        next_run = (
+            self.rule,
+            row(self.pin_button, self.unpin_button),
+            row(self.candidate_button, self.again_button),
+        )
+        by_hand = (
+            row(self.added, self.move_button, label=tr("Add MVA")),
+            self.costs,
+            self.verdict,
+            row(self.undo_button, self.keep_button),
+        )
+        stack(
+            self,
+            row(self.sites, self.select_button, label=tr("Site")),
+            section(tr("For the next run"), *next_run),
+            section(tr("Price my plan"), *by_hand),
+            margin=4,
+        ).addStretch()
+        self.sites.currentIndexChanged.connect(self._show_site)
+        self.rule.changed.connect(self._store_rule)
+        directives.changed.connect(self._show_site)
+        self.forget()
+
+    def forget(self) -> None:
+        self._loaded: tuple[Result, Prepared] | None = None
+        self.given = GivenPlan({}, {}, {})
+        self.sites.clear()
+        self.setEnabled(False)
+
+    def load(self, result: Result, prepared: Prepared) -> None:
+        self._loaded, wanted = (result, prepared), self._wanted_site
+        in_service = {substation.id for substation in result.plan.substations}
+        for site in sorted(prepared.case.sites, key=lambda site: site.id not in in_service):
+            text = (
+                site.name
+                if site.id in in_service
+                else tr("{site} (not built)").format(site=site.name)
+            )
+            self.sites.addItem(text, site.id)
+        self.choose_site(wanted)
+        self.undo()
+        self.setEnabled(True)
+
+    @property
+    def is_loaded(self) -> bool:
+        return self._loaded is not None
+
+    @property
+    def loaded(self) -> tuple[Result, Prepared]:
+        if self._loaded is None:
+            raise InputError(tr("Plan first, or open a result."))
+        return self._loaded
+
+    def choose_site(self, site_id: str) -> None:
+        self._wanted_site = site_id
+        self.sites.setCurrentIndex(max(self.sites.findData(site_id), 0))
+
+    def undo(self) -> None:
+        self._price(GivenPlan.of(self.loaded[0].plan))
+
+    def move_here(self, load_ids: list[str]) -> None:
+        moved = dict.fromkeys(load_ids, self.sites.currentData())
+        self._price(self.given._replace(assignment={**self.given.assignment, **moved}))
+
+    def take_typed_set(self) -> None:
+        units, site_id = parse_set(self.added.text()), self.sites.currentData()
+        if units is None:
+            text = tr("“{value}” is not a set of transformers. Write it as 30, 15+30 or 2x15.")
+            raise InputError(text.format(value=self.added.text()))
+        (site,) = (site for site in self.loaded[1].case.sites if site.id == site_id)
+        added = {**self.given.added_mva, site_id: units}
+        if not units and not site.installed_mva:
+            del added[site_id]
+        self._price(self.given._replace(added_mva=added))
+
+    def _price(self, given: GivenPlan) -> None:
+        result, prepared = self.loaded
+        appraisal: Appraisal = appraise(prepared.case, given.decisions(prepared.case))
+        self.given, is_changed = given, given != GivenPlan.of(result.plan)
+        self.costs.show_costs(appraisal.costs, result.study.currency, result.plan.costs)
+        lines = [breach.text for breach in appraisal.breaches]
+        if len(lines) > _MOST_BREACHES:
+            lines[_MOST_BREACHES:] = [
+                tr("And {count:,} more.").format(count=len(lines) - _MOST_BREACHES)
+            ]
+        self.verdict.setText("\n".join(lines) or tr("The plan meets every limit."))
+        self.verdict.setStyleSheet("color: #CC3311" if lines else "")
+        self.undo_button.setEnabled(is_changed)
+        self.keep_button.setEnabled(is_changed and not lines)
+        self._show_site()
+        self.priced.emit(appraisal)
+
+    def _show_site(self, *_: object) -> None:
+        site_id, self._is_filling = self.sites.currentData(), True
+        self.rule.restore(self._directives.state().get("site_rules", {}).get(site_id, {}))
+        self.added.setText(units_text(self.given.added_mva.get(site_id, ())))
+        self._is_filling = False
+
+    def _store_rule(self) -> None:
+        if not self._is_filling:
+            rule = self.rule.state()
+            is_free = rule == SiteRule().to_document()
+            self._directives.put(
+                "site_rules", {self.sites.currentData(): None if is_free else rule}
+            )

@@ -1,1 +1,0 @@
-"""Trying changes: candidates, site rules, pins, and plans made by hand."""
