@@ -15,8 +15,8 @@ from ..formulation.location_problem import formulate, supply_figures
 from ..formulation.present_worth import present_prices
 from ..geography.candidate_sites import Land
 from ..geography.distances import Routes
-from ..inputs.sites import Site
 from ..model.instance import Case, Decisions
+from ..model.site import Site
 from ..solver.lagrangian.continuous_knapsack import Knapsacks, shortlist
 from ..solver.lagrangian.relaxation import Relaxation
 from ..solver.presolve import simplify

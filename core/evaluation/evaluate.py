@@ -9,10 +9,10 @@ from __future__ import annotations
 import math
 from dataclasses import replace
 
-from ..inputs.sites import Site
 from ..model.evaluation import Appraisal, Feeder, Service
 from ..model.instance import Case, Decisions, Finding
 from ..model.plan import Costs
+from ..model.site import Site
 from ..model.transformers import transformer_of
 from ..study.schema import Study
 from .contiguity import find_islands

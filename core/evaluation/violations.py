@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from ...i18n import tr
 from ..common.formatting import units_text
-from ..inputs.sites import EXCLUDED, REQUIRED, Site
 from ..model.evaluation import Feeder
 from ..model.instance import NO_SUPPLIER, Case, Decisions, Finding
+from ..model.site import EXCLUDED, REQUIRED, Site
 from ..study.assumptions import Firm
 from ..study.schema import Study
 

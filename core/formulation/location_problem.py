@@ -13,8 +13,8 @@ import numpy as np
 from ...i18n import tr
 from ..common.errors import InputError
 from ..common.progress import Monitor
-from ..inputs.sites import EXCLUDED, REQUIRED, Site
 from ..model.instance import Case, Decisions
+from ..model.site import EXCLUDED, REQUIRED, Site
 from ..model.transformers import transformer_of
 from ..solver.contiguity import Adjacency
 from ..solver.problem import Problem, Solution

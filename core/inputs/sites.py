@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
 from ...i18n import tr
 from ..common import limits
 from ..common.progress import Monitor
+from ..model.site import EXCLUDED, REQUIRED, Site
 from ..study.assumptions import MOST_TRANSFORMERS
 from ..study.layers import SiteLayer
 from .demand import Demand, read_nearby
@@ -20,24 +21,6 @@ from .parsing.positions import read_positions
 from .parsing.table import Table
 from .parsing.texts import make_unique, read_ids, read_texts, repeat_warnings
 from .parsing.transformer_sets import parse_set
-
-REQUIRED, EXCLUDED = "required", "excluded"
-
-
-@dataclass(frozen=True)
-class Site:
-    """A candidate has no installed units. With no `max_transformers` the study's limit holds."""
-
-    id: str
-    name: str
-    x: float
-    y: float
-    installed_mva: tuple[float, ...] = ()
-    site_cost: float = 0.0
-    rule: str = ""
-    max_transformers: int | None = None
-    max_mva: float = math.inf
-    is_proposed: bool = False
 
 
 def read_sites(

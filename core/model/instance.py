@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ..inputs.sites import Site
 from ..study.schema import Study
+from .site import Site
 
 NO_SUPPLIER = -1
 

@@ -8,8 +8,8 @@ from dataclasses import replace
 from ...i18n import tr
 from ..common.errors import InputError
 from ..common.formatting import some
-from ..inputs.sites import Site
 from ..study.assumptions import SiteRule
+from .site import Site
 
 
 def with_rules(sites: Sequence[Site], rules: Mapping[str, SiteRule]) -> tuple[Site, ...]:

@@ -8,8 +8,8 @@ import numpy as np
 
 from ...i18n import tr
 from ..common.formatting import some
-from ..inputs.sites import Site
 from ..study.assumptions import Transformer
+from .site import Site
 
 
 def transformer_of(mva: float, catalogue: Sequence[Transformer]) -> Transformer:

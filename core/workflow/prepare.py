@@ -22,9 +22,10 @@ from ..inputs.context_layers import read_terrain
 from ..inputs.customers import unit_warnings
 from ..inputs.demand import Demand, read_demand
 from ..inputs.parsing.texts import make_unique
-from ..inputs.sites import REQUIRED, Site, read_sites
+from ..inputs.sites import read_sites
 from ..model.instance import Case, Finding
 from ..model.overrides import resolve_pins, with_rules
+from ..model.site import REQUIRED, Site
 from ..model.transformers import interpolation_notes
 from ..study.layers import Candidates
 from ..study.schema import DemandStudy, Study
