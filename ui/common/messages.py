@@ -8,10 +8,11 @@ import traceback
 from qgis.core import Qgis, QgsMessageLog
 from qgis.gui import QgsMessageBar, QgsMessageBarItem
 from qgis.PyQt import sip
-from qgis.PyQt.QtCore import QSize, Qt
+from qgis.PyQt.QtCore import QSize
 from qgis.PyQt.QtWidgets import QLabel
 
 from ...i18n import tr
+from .widgets import as_plain
 
 _TITLE = "Substation Planner"
 
@@ -53,7 +54,7 @@ class Messages:
     def _show(self, text: str, level: Qgis.MessageLevel, seconds: int) -> None:
         self.clear()
         # The bar's own text is HTML and one line high. This label is neither.
-        label = _as_plain(_WideLabel(), text)
+        label = as_plain(_WideLabel(), text)
         self._shown = QgsMessageBarItem(label, level, seconds)
         label.setParent(self._shown)  # or Python would delete it
         self._shown.layout().setStretchFactor(label, 1000)
@@ -66,16 +67,3 @@ class _WideLabel(QLabel):
     def sizeHint(self) -> QSize:
         width = max(self.window().width() // 3, 200)
         return QSize(width, self.heightForWidth(width))
-
-
-def plain_label(text: str = "") -> QLabel:
-    """A wrapping, selectable label that never takes users' text for HTML."""
-    return _as_plain(QLabel(), text)
-
-
-def _as_plain(label: QLabel, text: str) -> QLabel:
-    label.setTextFormat(Qt.TextFormat.PlainText)
-    label.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
-    label.setWordWrap(True)
-    label.setText(text)
-    return label

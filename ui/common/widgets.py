@@ -3,10 +3,18 @@
 from __future__ import annotations
 
 from qgis.core import QgsApplication
-from qgis.PyQt.QtCore import Qt
-from qgis.PyQt.QtWidgets import QComboBox, QHBoxLayout, QLabel, QPushButton, QToolButton, QWidget
-
-from ..form.editors import fit_in_panel
+from qgis.gui import QgsCollapsibleGroupBoxBasic
+from qgis.PyQt.QtCore import QEvent, QObject, Qt
+from qgis.PyQt.QtWidgets import (
+    QComboBox,
+    QHBoxLayout,
+    QLabel,
+    QPushButton,
+    QSizePolicy,
+    QToolButton,
+    QVBoxLayout,
+    QWidget,
+)
 
 
 def row(*widgets: QWidget, label: str = "") -> QWidget:
@@ -51,3 +59,52 @@ def bold(label: QLabel) -> QLabel:
     font.setBold(True)
     label.setFont(font)
     return label
+
+
+def plain_label(text: str = "") -> QLabel:
+    """A wrapping, selectable label that never takes users' text for HTML."""
+    return as_plain(QLabel(), text)
+
+
+def as_plain(label: QLabel, text: str) -> QLabel:
+    label.setTextFormat(Qt.TextFormat.PlainText)
+    label.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+    label.setWordWrap(True)
+    label.setText(text)
+    return label
+
+
+def stack(parent: QWidget, *widgets: QWidget, margin: int = 0) -> QVBoxLayout:
+    """Lay widgets out one above the other, tightly."""
+    column = QVBoxLayout(parent)
+    column.setContentsMargins(margin, margin, margin, margin)
+    column.setSpacing(3)
+    for widget in widgets:
+        column.addWidget(widget)
+    return column
+
+
+def section(title: str, *widgets: QWidget, folded: bool = False) -> QgsCollapsibleGroupBoxBasic:
+    box = QgsCollapsibleGroupBoxBasic(title)
+    # One child, because unfolding shows every child, also those that a form has hidden.
+    content = QWidget()
+    stack(content, *widgets)
+    stack(box, content, margin=4)
+    box.setCollapsed(folded)
+    return box
+
+
+def fit_in_panel(widget: QWidget) -> None:
+    """Let the panel set a widget's width, and let the mouse wheel scroll past it."""
+    widget.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+    widget.setMinimumWidth(70)
+    widget.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+    widget.installEventFilter(_WheelGuard(widget))
+
+
+class _WheelGuard(QObject):
+    def eventFilter(self, widget: QWidget, event: QEvent) -> bool:
+        if event.type() == QEvent.Type.Wheel and not widget.hasFocus():
+            event.ignore()
+            return True
+        return False

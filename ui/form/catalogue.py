@@ -17,7 +17,7 @@ from qgis.PyQt.QtWidgets import (
 
 from ...core.study.fields import Number, Settings
 from ...i18n import tr
-from .settings_form import stack
+from ..common.widgets import stack
 
 
 class CatalogueTable(QWidget):

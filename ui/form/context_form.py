@@ -9,9 +9,9 @@ from qgis.PyQt.QtWidgets import QLabel, QWidget
 
 from ...core.study.layers import Candidates
 from ...i18n import tr
-from ..common.widgets import push_button
+from ..common.widgets import push_button, stack
 from .layer_picker import LayerPicker
-from .settings_form import SettingsForm, stack
+from .settings_form import SettingsForm
 
 _CAPTIONS = {
     "streets": tr("Streets that feeders follow"),

@@ -8,12 +8,12 @@ from typing import Any, Callable
 
 from qgis.core import QgsCoordinateReferenceSystem
 from qgis.gui import QgsDoubleSpinBox, QgsFieldComboBox, QgsProjectionSelectionWidget
-from qgis.PyQt.QtCore import QEvent, QObject, Qt
-from qgis.PyQt.QtWidgets import QCheckBox, QComboBox, QLineEdit, QSizePolicy, QWidget
+from qgis.PyQt.QtWidgets import QCheckBox, QComboBox, QLineEdit, QWidget
 
 from ...core.inputs.parsing.table import find_field
 from ...core.study.fields import REQUIRED, Choice, Flag, Number
 from ...i18n import tr
+from ..common.widgets import fit_in_panel
 from ..sources.layer_files import crs_text
 
 _DECIMALS = 12
@@ -49,22 +49,6 @@ def make_editor(field: dataclasses.Field) -> Editor:
     editor.set("" if field.default is REQUIRED else field.default)
     fit_in_panel(editor.widget)
     return editor
-
-
-def fit_in_panel(widget: QWidget) -> None:
-    """Let the panel set a widget's width, and let the mouse wheel scroll past it."""
-    widget.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
-    widget.setMinimumWidth(70)
-    widget.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
-    widget.installEventFilter(_WheelGuard(widget))
-
-
-class _WheelGuard(QObject):
-    def eventFilter(self, widget: QWidget, event: QEvent) -> bool:
-        if event.type() == QEvent.Type.Wheel and not widget.hasFocus():
-            event.ignore()
-            return True
-        return False
 
 
 class _NumberBox(QgsDoubleSpinBox):

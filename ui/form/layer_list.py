@@ -9,8 +9,8 @@ from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtWidgets import QWidget
 
 from ...i18n import tr
+from ..common.widgets import stack
 from .layer_picker import LayerPicker
-from .settings_form import stack
 
 
 class LayerList(QWidget):

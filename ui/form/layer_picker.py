@@ -12,11 +12,10 @@ from qgis.PyQt.QtWidgets import QCheckBox, QHBoxLayout, QToolButton, QWidget
 
 from ...core.study.layers import Barriers, CustomerLayer, Domains, Layer, SiteLayer
 from ...i18n import tr
-from ..common.widgets import tool_button
+from ..common.widgets import fit_in_panel, stack, tool_button
 from ..maps.result_layers import ROLE_PROPERTY
-from .editors import fit_in_panel
 from .guesses import likely, likely_unit
-from .settings_form import SettingsForm, stack
+from .settings_form import SettingsForm
 
 _Filter = QgsMapLayerProxyModel.Filter
 _PLACES = _Filter.PointLayer | _Filter.PolygonLayer | _Filter.NoGeometry

@@ -10,9 +10,7 @@ from qgis.PyQt.QtWidgets import QWidget
 
 from ...core.common.formatting import some
 from ...i18n import tr
-from ..common.messages import plain_label
-from ..common.widgets import push_button, row
-from .settings_form import stack
+from ..common.widgets import plain_label, push_button, row, stack
 
 _TEXTS = {"site_rules": tr("Rules for sites: {ids}."), "pins": tr("Pinned load points: {ids}.")}
 

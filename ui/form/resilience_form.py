@@ -10,7 +10,8 @@ from qgis.PyQt.QtWidgets import QCheckBox, QWidget
 from ...core.study.assumptions import Firm
 from ...core.study.schema import Study
 from ...i18n import tr
-from .settings_form import SettingsForm, stack
+from ..common.widgets import stack
+from .settings_form import SettingsForm
 
 
 class ResilienceForm(QWidget):

@@ -14,9 +14,9 @@ from ...core.study.layers import CustomerLayer
 from ...core.study.scenario_sets import SCENARIO_SETS
 from ...core.study.schema import Scenario
 from ...i18n import tr
-from ..common.widgets import push_button, row
+from ..common.widgets import push_button, row, section, stack
 from .layer_picker import LayerPicker
-from .settings_form import SettingsForm, section, stack
+from .settings_form import SettingsForm
 
 _PRICES = ("loss_cost_per_kwh", "interruption_cost_per_kwh", "interest_rate")
 

@@ -6,11 +6,11 @@ import dataclasses
 from collections.abc import Sequence
 from typing import Any
 
-from qgis.gui import QgsCollapsibleGroupBoxBasic
 from qgis.PyQt.QtCore import pyqtSignal
-from qgis.PyQt.QtWidgets import QHBoxLayout, QLabel, QVBoxLayout, QWidget
+from qgis.PyQt.QtWidgets import QHBoxLayout, QLabel, QWidget
 
 from ...core.study.fields import Section, Settings
+from ..common.widgets import stack
 from .editors import Editor, make_editor
 
 
@@ -62,23 +62,3 @@ class SettingsForm(QWidget):
 
     def show_row(self, name: str, visible: bool) -> None:
         self._rows[name].setVisible(visible)
-
-
-def stack(parent: QWidget, *widgets: QWidget, margin: int = 0) -> QVBoxLayout:
-    """Lay widgets out one above the other, tightly."""
-    column = QVBoxLayout(parent)
-    column.setContentsMargins(margin, margin, margin, margin)
-    column.setSpacing(3)
-    for widget in widgets:
-        column.addWidget(widget)
-    return column
-
-
-def section(title: str, *widgets: QWidget, folded: bool = False) -> QgsCollapsibleGroupBoxBasic:
-    box = QgsCollapsibleGroupBoxBasic(title)
-    # One child, because unfolding shows every child, also those that a form has hidden.
-    content = QWidget()
-    stack(content, *widgets)
-    stack(box, content, margin=4)
-    box.setCollapsed(folded)
-    return box

@@ -12,8 +12,7 @@ from ...core.study.assumptions import Economics, Network, Solver
 from ...core.study.layers import Domains
 from ...core.study.schema import DEFAULT_CONDUCTORS, DEFAULT_TRANSFORMERS, Study
 from ...i18n import tr
-from ..common.messages import plain_label
-from ..common.widgets import push_button, row
+from ..common.widgets import plain_label, push_button, row, section, stack
 from .catalogue import CatalogueTable
 from .context_form import TerrainForm
 from .layer_list import LayerList
@@ -21,7 +20,7 @@ from .layer_picker import LayerPicker
 from .overrides import Directives
 from .resilience_form import ResilienceForm
 from .scenario_form import ScenarioForm
-from .settings_form import SettingsForm, section, stack
+from .settings_form import SettingsForm
 
 # A first study splits its domains, because whole wards overload any conductor.
 _FIRST_STATE = {"domains": {"max_mva": 3.0}}

@@ -14,8 +14,7 @@ from ...core.common.errors import InputError, NoFeasiblePlan, PlannerError
 from ...i18n import tr
 from ..common.folders import results_home
 from ..common.messages import Messages
-from ..common.widgets import tool_button
-from ..form.settings_form import stack
+from ..common.widgets import stack, tool_button
 from ..form.study_form import StudyForm
 from ..maps.candidate_tool import CandidateTool
 from ..maps.highlight import Highlight

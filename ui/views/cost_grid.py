@@ -7,8 +7,7 @@ from qgis.PyQt.QtWidgets import QGridLayout, QLabel, QWidget
 
 from ...core.common.formatting import money
 from ...core.model.plan import COST_LABELS, Costs
-from ..common.messages import plain_label
-from ..common.widgets import bold
+from ..common.widgets import bold, plain_label
 
 
 class CostGrid(QWidget):

@@ -19,9 +19,16 @@ from ...core.model.plan import Substation
 from ...core.outputs.report.differences import site_changes
 from ...core.outputs.report.summary import headline, remarks, years_text
 from ...i18n import tr
-from ..common.messages import plain_label
-from ..common.widgets import bold, choice, push_button, row, tool_button
-from ..form.settings_form import section, stack
+from ..common.widgets import (
+    bold,
+    choice,
+    plain_label,
+    push_button,
+    row,
+    section,
+    stack,
+    tool_button,
+)
 from ..maps.result_folder import Result
 from ..maps.themes import THEMES, USUAL
 from .cost_grid import CostGrid

@@ -15,9 +15,9 @@ from ...core.common.errors import Cancelled, PlannerError
 from ...core.common.formatting import money, out_of_memory
 from ...core.common.progress import Monitor, Progress
 from ...i18n import tr
-from ..common.messages import Messages, plain_label
+from ..common.messages import Messages
 from ..common.task import Job
-from ..form.settings_form import stack
+from ..common.widgets import plain_label, stack
 from .convergence_chart import Chart
 
 Steps = Iterator[None]

@@ -14,10 +14,9 @@ from ...core.model.given_plan import GivenPlan
 from ...core.study.assumptions import SiteRule
 from ...core.workflow.prepare import Prepared
 from ...i18n import tr
-from ..common.messages import plain_label
-from ..common.widgets import choice, push_button, row
+from ..common.widgets import choice, plain_label, push_button, row, section, stack
 from ..form.overrides import Directives
-from ..form.settings_form import SettingsForm, section, stack
+from ..form.settings_form import SettingsForm
 from ..form.study_form import candidate_button
 from ..maps.result_folder import Result
 from .cost_grid import CostGrid
