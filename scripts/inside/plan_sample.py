@@ -5,7 +5,7 @@ from robot import FOLDER, open_panel, perform, press, screenshot
 
 def plan_sample() -> None:
     panel = open_panel()
-    press(panel, panel.sample_button)
+    press(panel, panel.study_bar.sample_button)
     screenshot("study.png")
     press(panel, panel.runner.plan_button)
     screenshot("result.png")

@@ -23,12 +23,12 @@ def measure():
         settle()
         start = time.perf_counter()
         press(panel, panel.runner.plan_button)
-        seconds = time.perf_counter() - start - panel.result.plan.solver.seconds
+        seconds = time.perf_counter() - start - panel.session.result.plan.solver.seconds
         settle()
         rows.append((name, seconds, max(b - a for a, b in zip(beats, beats[1:]))))
         beats.clear()
 
-    press(panel, panel.open_button, FOLDER / "town/study.json")
+    press(panel, panel.study_bar.open_button, FOLDER / "town/study.json")
     plan("panel")
     picker = panel.form.customers.pickers[0]
     picker.layers.currentLayer().selectAll()

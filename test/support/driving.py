@@ -43,7 +43,7 @@ def message(panel):
 
 
 def open_study(panel, file, generations=2):
-    said = press(panel, panel.open_button, file)
+    said = press(panel, panel.study_bar.open_button, file)
     panel.form.parts["solver"].editors["generations"].set(generations)
     return said
 
@@ -51,8 +51,8 @@ def open_study(panel, file, generations=2):
 def plan(panel, file):
     open_study(panel, file)
     said = press(panel, panel.runner.plan_button)
-    assert panel.result, said
-    return panel.result
+    assert panel.session.result, said
+    return panel.session.result
 
 
 def counted(panel):

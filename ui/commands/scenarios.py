@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 from ...core.common.atomic_files import new_folder
 from ...core.common.progress import Monitor
 from ...core.model.comparison import Comparison
@@ -17,15 +15,13 @@ from ..common.folders import fresh_folder
 from ..maps.result_folder import Result
 from ..sources.study_builder import Request
 from ..views.run_bar import Steps
+from .session import Session
 from .show_result import add_layers, open_file
 
-if TYPE_CHECKING:
-    from ..panel.dock import Panel
 
-
-def compare(panel: Panel) -> None:
-    request = Request(panel.form.state(), Study)
-    folder = fresh_folder(panel.home, tr("{title} scenarios").format(title=request.title))
+def compare(session: Session) -> None:
+    request = Request(session.form.state(), Study)
+    folder = fresh_folder(session.home, tr("{title} scenarios").format(title=request.title))
 
     def work(monitor: Monitor) -> Comparison:
         with new_folder(folder) as draft:
@@ -33,19 +29,23 @@ def compare(panel: Panel) -> None:
 
     def present(comparison: Comparison) -> Steps:
         runs = [folder / scenario.folder for scenario in comparison.scenarios]
-        panel.result_view.folders += runs
-        yield from add_layers(panel, runs[0] / PLAN_LAYERS_FILE, runs[0].name, "plan")
-        panel.show_result(Result.read(runs[0]))
+        session.result_view.folders += runs
+        yield from add_layers(session, runs[0] / PLAN_LAYERS_FILE, runs[0].name, "plan")
+        session.show_result(Result.read(runs[0]))
         if comparison.sites:
-            yield from add_layers(panel, folder / COMPARISON_LAYERS_FILE, folder.name, "scenarios")
-        panel.comparison_folder = folder
-        panel.form.scenarios.report_button.setEnabled(True)
-        panel.messages.success(f"{no_regret(comparison)} {tr('The report has the regret table.')}")
-        show_report(panel)
+            yield from add_layers(
+                session, folder / COMPARISON_LAYERS_FILE, folder.name, "scenarios"
+            )
+        session.comparison_folder = folder
+        session.form.scenarios.report_button.setEnabled(True)
+        session.messages.success(
+            f"{no_regret(comparison)} {tr('The report has the regret table.')}"
+        )
+        show_report(session)
 
-    panel.runner.run(tr("Comparing scenarios"), work, present)
+    session.runner.run(tr("Comparing scenarios"), work, present)
 
 
-def show_report(panel: Panel) -> None:
-    if panel.comparison_folder:
-        open_file(panel, panel.comparison_folder / REPORT_FILE)
+def show_report(session: Session) -> None:
+    if session.comparison_folder:
+        open_file(session, session.comparison_folder / REPORT_FILE)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from qgis.PyQt.QtCore import QUrl
 from qgis.PyQt.QtGui import QDesktopServices
@@ -15,18 +14,16 @@ from ..maps.input_layers import untick_loud_layers
 from ..maps.result_folder import Result
 from ..maps.result_layers import add_group, open_result_layer, roles_in, store_style
 from ..views.run_bar import Steps
-
-if TYPE_CHECKING:
-    from ..panel.dock import Panel
+from .session import Session
 
 
-def present_result(panel: Panel, result: Result) -> Steps:
-    yield from add_layers(panel, result.geopackage, result.folder.name, "plan")
-    panel.show_result(result)
-    announce(panel, headline(result.plan, result.study.currency), result.plan.warnings)
+def present_result(session: Session, result: Result) -> Steps:
+    yield from add_layers(session, result.geopackage, result.folder.name, "plan")
+    session.show_result(result)
+    announce(session, headline(result.plan, result.study.currency), result.plan.warnings)
 
 
-def add_layers(panel: Panel, geopackage: Path, title: str, kind: str) -> Steps:
+def add_layers(session: Session, geopackage: Path, title: str, kind: str) -> Steps:
     roles, layers = roles_in(geopackage), []
     for role in roles:
         store_style(geopackage, role)
@@ -35,20 +32,22 @@ def add_layers(panel: Panel, geopackage: Path, title: str, kind: str) -> Steps:
         layers.append(open_result_layer(geopackage, role))
         yield
     add_group(layers, title, kind)
-    pickers = (*panel.form.customers.pickers, panel.form.wards)
+    pickers = (*session.form.customers.pickers, session.form.wards)
     untick_loud_layers(picker.layers.currentLayer() for picker in pickers)
     yield
     if kind in ("plan", "preview"):
-        zoom_to_layers(panel.iface.mapCanvas(), layers[-1:])
+        zoom_to_layers(session.iface.mapCanvas(), layers[-1:])
 
 
-def open_file(panel: Panel, path: Path) -> None:
+def open_file(session: Session, path: Path) -> None:
     if not QDesktopServices.openUrl(QUrl.fromLocalFile(str(path))):
-        panel.messages.warning(tr("No program opened {file}. Open it yourself.").format(file=path))
+        session.messages.warning(
+            tr("No program opened {file}. Open it yourself.").format(file=path)
+        )
 
 
-def announce(panel: Panel, text: str, warnings: tuple[str, ...]) -> None:
+def announce(session: Session, text: str, warnings: tuple[str, ...]) -> None:
     if warnings:
-        panel.messages.warning("\n".join([text, *warnings]))
+        session.messages.warning("\n".join([text, *warnings]))
     else:
-        panel.messages.success(text)
+        session.messages.success(text)

@@ -8,7 +8,6 @@ from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from qgis.core import QgsCoordinateReferenceSystem, QgsCoordinateTransform, QgsProject
 
@@ -30,31 +29,29 @@ from ..form.layer_picker import LayerPicker
 from ..maps.candidate_tool import add_candidate, candidates_layer
 from ..maps.result_folder import Result
 from ..sources.study_builder import Request
+from .session import Session
 from .show_result import present_result
 from .study import plan
 
-if TYPE_CHECKING:
-    from ..panel.dock import Panel
 
-
-def load(panel: Panel) -> None:
-    result = panel.shown
+def load(session: Session) -> None:
+    result = session.shown
     work = partial(prepare, result.study, places=GivenPlan.of(result.plan).places)
-    present = partial(panel.what_if.load, result)
-    panel.runner.run(tr("Reading the run's layers"), work, present)
+    present = partial(session.what_if.load, result)
+    session.runner.run(tr("Reading the run's layers"), work, present)
 
 
-def add_candidates(panel: Panel) -> None:
-    canvas, first = panel.iface.mapCanvas(), panel.form.sites.pickers[0]
+def add_candidates(session: Session) -> None:
+    canvas, first = session.iface.mapCanvas(), session.form.sites.pickers[0]
     crs: QgsCoordinateReferenceSystem = canvas.mapSettings().destinationCrs()
     if not crs.isValid():
         raise InputError(tr("The map has no CRS yet. Add your customers' layer first."))
-    layer, cost = candidates_layer(panel.home, crs), _usual_site_cost(first)
-    if picker := panel.form.sites.include(layer):
+    layer, cost = candidates_layer(session.home, crs), _usual_site_cost(first)
+    if picker := session.form.sites.include(layer):
         picker.form.editors["site_cost"].set(cost)
-    panel.candidate_tool.layer_id = layer.id()
-    canvas.setMapTool(panel.candidate_tool)
-    panel.messages.note(
+    session.candidate_tool.layer_id = layer.id()
+    canvas.setMapTool(session.candidate_tool)
+    session.messages.note(
         tr(
             "Click to add a candidate, drag one to move it, or right-click to remove it. Their "
             "site cost is on the Study tab."
@@ -62,10 +59,10 @@ def add_candidates(panel: Panel) -> None:
     )
 
 
-def propose_now(panel: Panel) -> None:
+def propose_now(session: Session) -> None:
     """The proposals become the planner's own candidates, which a run does not move."""
-    request = Request(panel.form.state(), Study)
-    count = panel.form.terrain.candidates.editors["count"]
+    request = Request(session.form.state(), Study)
+    count = session.form.terrain.candidates.editors["count"]
     if not count.get():
         raise InputError(tr("Say how many sites to propose."))
 
@@ -74,16 +71,16 @@ def propose_now(panel: Panel) -> None:
             return prepare(request.study(Path(folder), monitor), monitor)
 
     def present(prepared: Prepared) -> None:
-        add_candidates(panel)
+        add_candidates(session)
         crs, project = QgsCoordinateReferenceSystem(prepared.demand.crs), QgsProject.instance()
-        layer = project.mapLayer(panel.candidate_tool.layer_id)
+        layer = project.mapLayer(session.candidate_tool.layer_id)
         to_layer = QgsCoordinateTransform(crs, layer.crs(), project)
         for site in prepared.case.sites:
             if site.is_proposed:
                 add_candidate(layer, to_layer.transform(site.x, site.y), site.site_cost)
         count.set(0)
 
-    panel.runner.run(tr("Proposing sites"), work, present)
+    session.runner.run(tr("Proposing sites"), work, present)
 
 
 def _usual_site_cost(picker: LayerPicker) -> float:
@@ -96,48 +93,48 @@ def _usual_site_cost(picker: LayerPicker) -> float:
     return statistics.median([cost for cost in costs if cost > 0] or [state["site_cost"]])
 
 
-def select_domains(panel: Panel) -> None:
-    layers = panel.shown.layers()
-    panel.iface.setActiveLayer(layers.get("domains") or layers.get("load_points"))
-    panel.iface.actionSelectRectangle().trigger()
+def select_domains(session: Session) -> None:
+    layers = session.shown.layers()
+    session.iface.setActiveLayer(layers.get("domains") or layers.get("load_points"))
+    session.iface.actionSelectRectangle().trigger()
 
 
-def pin(panel: Panel) -> None:
-    loads, site = _take_selection(panel), panel.what_if.sites
-    panel.form.directives.put("pins", dict.fromkeys(loads, site.currentData()))
+def pin(session: Session) -> None:
+    loads, site = _take_selection(session), session.what_if.sites
+    session.form.directives.put("pins", dict.fromkeys(loads, site.currentData()))
     text = tr("Load points pinned to {site}: {count}. Press Plan again.")
-    panel.messages.success(text.format(site=site.currentText(), count=len(loads)))
+    session.messages.success(text.format(site=site.currentText(), count=len(loads)))
 
 
-def unpin(panel: Panel) -> None:
-    panel.form.directives.put("pins", dict.fromkeys(_take_selection(panel)))
-    panel.messages.success(tr("The selected load points are not pinned."))
+def unpin(session: Session) -> None:
+    session.form.directives.put("pins", dict.fromkeys(_take_selection(session)))
+    session.messages.success(tr("The selected load points are not pinned."))
 
 
-def move(panel: Panel) -> None:
-    panel.what_if.move_here(_take_selection(panel))
+def move(session: Session) -> None:
+    session.what_if.move_here(_take_selection(session))
 
 
-def show_hand_plan(panel: Panel, appraisal: Appraisal) -> None:
+def show_hand_plan(session: Session, appraisal: Appraisal) -> None:
     """Ring what breaks a limit, and draw the feeders that were moved."""
-    (result, prepared), given = panel.what_if.loaded, panel.what_if.given
+    (result, prepared), given = session.what_if.loaded, session.what_if.given
     site_xy = {site.id: (site.x, site.y) for site in prepared.case.sites}
     links = [
         (site_xy[given.assignment[point.id]], (point.x, point.y))
         for point in result.plan.load_points
         if given.assignment[point.id] != result.plan.assignment[point.id]
     ]
-    panel.highlight.show(prepared.places(appraisal.breaches), result.plan.crs, links)
+    session.highlight.show(prepared.places(appraisal.breaches), result.plan.crs, links)
 
 
-def plan_again(panel: Panel) -> None:
-    plan(panel, replace(panel.shown.plan, assignment=dict(panel.what_if.given.assignment)))
+def plan_again(session: Session) -> None:
+    plan(session, replace(session.shown.plan, assignment=dict(session.what_if.given.assignment)))
 
 
-def keep(panel: Panel) -> None:
-    result, prepared = panel.what_if.loaded
-    decisions = panel.what_if.given.decisions(prepared.case)
-    folder = fresh_folder(panel.home, tr("{title} by hand").format(title=result.study.title))
+def keep(session: Session) -> None:
+    result, prepared = session.what_if.loaded
+    decisions = session.what_if.given.decisions(prepared.case)
+    folder = fresh_folder(session.home, tr("{title} by hand").format(title=result.study.title))
 
     def work(monitor: Monitor) -> Result:
         # The bound holds for the study, so for this plan too, unless its files have changed since.
@@ -149,11 +146,11 @@ def keep(panel: Panel) -> None:
             write_result(prepared, outcome, draft, monitor)
         return Result.read(folder)
 
-    panel.runner.run(tr("Writing the results"), work, partial(present_result, panel))
+    session.runner.run(tr("Writing the results"), work, partial(present_result, session))
 
 
-def _take_selection(panel: Panel) -> list[str]:
-    layers = [x for role, x in panel.shown.layers().items() if role in ("domains", "load_points")]
+def _take_selection(session: Session) -> list[str]:
+    layers = [x for role, x in session.shown.layers().items() if role in ("domains", "load_points")]
     ids = sorted({row["id"] for layer in layers for row in layer.getSelectedFeatures()})
     if not ids:
         raise InputError(tr("Nothing is selected. Press Select domains, and click on the map."))

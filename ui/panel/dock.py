@@ -2,31 +2,29 @@
 
 from __future__ import annotations
 
-from pathlib import Path
 from typing import Any, Callable
 
 from qgis.core import QgsProject
 from qgis.gui import QgisInterface, QgsDockWidget, QgsScrollArea
 from qgis.PyQt.QtCore import QTimer
-from qgis.PyQt.QtWidgets import QFrame, QHBoxLayout, QMenu, QTabWidget, QToolButton, QWidget
+from qgis.PyQt.QtWidgets import QFrame, QTabWidget, QWidget
 
-from ...core.common.errors import InputError, NoFeasiblePlan, PlannerError
+from ...core.common.errors import NoFeasiblePlan, PlannerError
 from ...i18n import tr
-from ..common.folders import results_home
+from ..commands.session import WHAT_IF_TAB, Session
 from ..common.messages import Messages
-from ..common.widgets import stack, tool_button
+from ..common.widgets import stack
 from ..form.study_form import StudyForm
 from ..maps.candidate_tool import CandidateTool
 from ..maps.highlight import Highlight
 from ..maps.result_folder import Result
 from ..views.result_tab import ResultView
 from ..views.run_bar import Runner
+from ..views.study_bar import StudyBar
 from ..views.what_if_tab import WhatIfView
 from .demand_counter import DemandCounter
 from .project_state import PanelState, read_state, write_state
 from .wiring import connect_commands
-
-_RESULT_TAB, _WHAT_IF_TAB = 1, 2
 
 
 class Panel(QgsDockWidget):
@@ -34,25 +32,26 @@ class Panel(QgsDockWidget):
         super().__init__(tr("Substation Planner"), iface.mainWindow())
         self.setObjectName("SubstationPlannerPanel")
         self.iface = iface
-        self.result: Result | None = None
-        self.comparison_folder: Path | None = None
         self.messages = Messages(iface.messageBar())
         self.form, self.result_view, self.runner = StudyForm(), ResultView(), Runner(self.messages)
         self.what_if = WhatIfView(self.form.directives)
         self.candidate_tool = CandidateTool(iface.mapCanvas(), self.runner.guarded)
         self.highlight = Highlight(iface.mapCanvas())
         self.runner.refused.connect(self._show_culprits)
-        self.sample_button = tool_button("/mIconPolygonLayer.svg", tr("Try the sample town"))
-        self.sample_button.setMenu(samples := QMenu(self))
-        self.sample_button.setPopupMode(QToolButton.ToolButtonPopupMode.MenuButtonPopup)
-        self.map_sample_action = samples.addAction(tr("With streets, barriers and proposed sites"))
-        self.open_button = tool_button("/mActionFileOpen.svg", tr("Open"), tr("Open a study file."))
-        self.save_button = tool_button(
-            "/mActionFileSave.svg", tr("Save"), tr("Save the study as a file.")
-        )
-        self.tabs = QTabWidget()
+        self.study_bar, self.tabs = StudyBar(), QTabWidget()
         self._lay_out()
-        connect_commands(self)
+        self.session = Session(
+            iface,
+            self.messages,
+            self.tabs,
+            self.form,
+            self.result_view,
+            self.what_if,
+            self.runner,
+            self.candidate_tool,
+            self.highlight,
+        )
+        connect_commands(self.session, self.study_bar, self.do)
 
         # Both wait for a pause, because layers arrive and settings change in bursts.
         self._surveyor = self._after_a_pause(self.form.survey_project)
@@ -69,30 +68,6 @@ class Panel(QgsDockWidget):
         for signal, slot in self._project_signals:
             signal.connect(slot)
         self._follow_project()
-
-    @property
-    def home(self) -> Path:
-        """Where the panel writes."""
-        return results_home(self.form.results_folder.filePath())
-
-    @property
-    def shown(self) -> Result:
-        if self.result is None:
-            raise InputError(tr("Plan first, or open a result."))
-        return self.result
-
-    @property
-    def awaits_what_if(self) -> bool:
-        is_open = self.tabs.currentIndex() == _WHAT_IF_TAB and self.result is not None
-        return is_open and not self.what_if.is_loaded and not self.runner.busy
-
-    def show_result(self, result: Result | None) -> None:
-        self.result = result
-        self.tabs.setCurrentIndex(_RESULT_TAB if result else 0)
-        self.tabs.setTabEnabled(_WHAT_IF_TAB, result is not None)
-        self.result_view.show_result(result)
-        self.what_if.forget()
-        self.highlight.clear()
 
     def shut_down(self) -> None:
         """Let go of the project and of any work under way, as the plugin is unloaded."""
@@ -113,20 +88,15 @@ class Panel(QgsDockWidget):
         self.tabs.addTab(_Scroller(self.result_view), tr("Result"))
         self.tabs.addTab(_Scroller(self.what_if), tr("What if"))
         self.tabs.setMinimumWidth(self.fontMetrics().horizontalAdvance("0" * 50))
-        tools = QHBoxLayout()
-        tools.setSpacing(0)
-        for button in (self.sample_button, self.open_button, self.save_button):
-            tools.addWidget(button)
-        tools.addStretch()
         self.setWidget(QWidget())
-        stack(self.widget(), self.tabs, self.runner, margin=3).insertLayout(0, tools)
+        stack(self.widget(), self.study_bar, self.tabs, self.runner, margin=3)
 
     def do(self, command: Callable[..., None], *arguments: Any) -> None:
         self.setFocus()  # which makes an editor commit what was typed into it
-        if self.tabs.currentIndex() != _WHAT_IF_TAB:
+        if self.tabs.currentIndex() != WHAT_IF_TAB:
             self.highlight.clear()
         with self.runner.guarded():
-            command(self, *arguments)
+            command(self.session, *arguments)
 
     def _show_culprits(self, error: PlannerError) -> None:
         if isinstance(error, NoFeasiblePlan):
@@ -140,7 +110,7 @@ class Panel(QgsDockWidget):
         return timer
 
     def _state(self) -> PanelState:
-        folder = self.result.folder if self.result else None
+        folder = self.session.result.folder if self.session.result else None
         return PanelState(
             self.form.state(),
             self.form.results_folder.filePath(),
@@ -151,7 +121,7 @@ class Panel(QgsDockWidget):
     def _follow_project(self, *_: object) -> None:
         self.runner.abandon()
         self.result_view.folders = []
-        self.show_result(None)
+        self.session.show_result(None)
         with self.runner.guarded():
             state = read_state(QgsProject.instance())
             self.form.results_folder.setFilePath(state.results_folder)
@@ -159,7 +129,9 @@ class Panel(QgsDockWidget):
                 self.messages.warning("\n".join(warnings))
             self.result_view.folders = list(state.runs)
             is_there = state.result and state.result.exists()
-            self.show_result(Result.read(state.result) if state.result and is_there else None)
+            self.session.show_result(
+                Result.read(state.result) if state.result and is_there else None
+            )
         self.form.survey_project()
         self._stored = self._state()
 

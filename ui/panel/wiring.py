@@ -4,34 +4,33 @@ from __future__ import annotations
 
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import Callable
 
 from ...core.outputs.formats.xlsx import WORKBOOK_FILE
 from ...core.outputs.report.plan_report import REPORT_FILE
 from ...core.sample.files import MAP_STUDY_FILE
 from ..commands import results, scenarios, study, what_if
+from ..commands.session import Session
+from ..views.study_bar import StudyBar
 
-if TYPE_CHECKING:
-    from .dock import Panel
 
-
-def connect_commands(panel: Panel) -> None:
-    view, trial = panel.result_view, panel.what_if
+def connect_commands(session: Session, study_bar: StudyBar, do: Callable[..., None]) -> None:
+    view, trial = session.result_view, session.what_if
     one_at_a_time = {
-        panel.runner.plan_button: study.plan,
-        panel.form.preview_button: study.preview,
-        panel.sample_button: study.try_sample,
-        panel.open_button: study.open_study,
-        panel.save_button: study.save_study_as,
-        panel.form.terrain.propose_button: what_if.propose_now,
-        panel.map_sample_action: partial(study.try_sample, study_name=MAP_STUDY_FILE),
-        panel.form.scenarios.compare_button: scenarios.compare,
+        session.runner.plan_button: study.plan,
+        session.form.preview_button: study.preview,
+        study_bar.sample_button: study.try_sample,
+        study_bar.open_button: study.open_study,
+        study_bar.save_button: study.save_study_as,
+        session.form.terrain.propose_button: what_if.propose_now,
+        study_bar.map_sample_action: partial(study.try_sample, study_name=MAP_STUDY_FILE),
+        session.form.scenarios.compare_button: scenarios.compare,
         view.open_button: results.open_result,
         view.shapefiles_action: results.export_shapefiles,
     }
     others = {
-        panel.form.candidate_button: what_if.add_candidates,
-        panel.form.scenarios.report_button: scenarios.show_report,
+        session.form.candidate_button: what_if.add_candidates,
+        session.form.scenarios.report_button: scenarios.show_report,
         view.play_button: results.play_years,
         view.export_button: results.export_map,
         view.layout_button: results.edit_map,
@@ -49,30 +48,30 @@ def connect_commands(panel: Panel) -> None:
     }
     for widget, command in {**one_at_a_time, **others}.items():
         signal = widget.clicked if hasattr(widget, "clicked") else widget.triggered
-        signal.connect(lambda _=False, command=command: panel.do(command))
+        signal.connect(lambda _=False, command=command: do(command))
     for widget in (*one_at_a_time, view.runs, view.rivals):
-        panel.runner.busy_changed.connect(widget.setDisabled)
-    panel.runner.busy_changed.connect(lambda busy: trial.setEnabled(trial.is_loaded and not busy))
+        session.runner.busy_changed.connect(widget.setDisabled)
+    session.runner.busy_changed.connect(lambda busy: trial.setEnabled(trial.is_loaded and not busy))
 
     def choose_rival() -> None:
         if rival := view.rivals.currentData():
-            panel.do(results.compare, Path(rival))
+            do(results.compare, Path(rival))
         else:
-            panel.do(results.show_run, panel.shown.folder)
+            do(results.show_run, session.shown.folder)
 
     def type_set() -> None:
         if trial.added.isModified():
-            with panel.runner.guarded():
+            with session.runner.guarded():
                 trial.take_typed_set()
 
     def load_what_if() -> None:
-        if panel.awaits_what_if:
-            panel.do(what_if.load)
+        if session.awaits_what_if:
+            do(what_if.load)
 
-    view.substation_clicked.connect(lambda site: panel.do(results.show_substation, site))
-    view.runs.activated.connect(lambda: panel.do(results.show_run, Path(view.runs.currentData())))
+    view.substation_clicked.connect(lambda site: do(results.show_substation, site))
+    view.runs.activated.connect(lambda: do(results.show_run, Path(view.runs.currentData())))
     view.rivals.activated.connect(choose_rival)
-    view.themes.activated.connect(lambda: panel.do(results.colour_by, view.themes.currentData()))
+    view.themes.activated.connect(lambda: do(results.colour_by, view.themes.currentData()))
     trial.added.editingFinished.connect(type_set)
-    trial.priced.connect(partial(what_if.show_hand_plan, panel))
-    panel.tabs.currentChanged.connect(load_what_if)
+    trial.priced.connect(partial(what_if.show_hand_plan, session))
+    session.tabs.currentChanged.connect(load_what_if)

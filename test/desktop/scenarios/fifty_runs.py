@@ -9,12 +9,12 @@ from robot import FOLDER, message, open_panel, pause, perform, press
 
 def fifty_runs():
     panel, project = open_panel(), QgsProject.instance()
-    press(panel, panel.open_button, FOLDER / "study/study.json")
+    press(panel, panel.study_bar.open_button, FOLDER / "study/study.json")
     inputs, folders = set(project.mapLayers()), set()
     for _ in range(50):
         press(panel, panel.runner.plan_button)
-        assert panel.result, message()
-        folders.add(panel.result.folder)
+        assert panel.session.result, message()
+        folders.add(panel.session.result.folder)
         assert len(project.mapLayers()) == len(inputs) + 6
         project.layerTreeRoot().removeChildNode(project.layerTreeRoot().findGroups()[0])
         pause(0.02)

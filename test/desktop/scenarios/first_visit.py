@@ -19,7 +19,7 @@ from robot import (
 
 def first_visit():
     panel = open_panel()
-    press(panel, panel.sample_button)
+    press(panel, panel.study_bar.sample_button)
     assert "generated" in message()
     wait_until(lambda: panel.form.demand_label.text() == "20,000 customers, 135.0 MVA in year 6")
     screenshot("study.png")

@@ -40,7 +40,7 @@ def years_shown(layer):
 def resilience():
     panel = open_panel()
     form, view = panel.form, panel.result_view
-    panel.map_sample_action.trigger()
+    panel.study_bar.map_sample_action.trigger()
     wait_until(lambda: not panel.runner.busy)
     form.parts["solver"].editors["generations"].set(6)
     form.customers.pickers[0].form.editors["growth_rate"].set(0.07)
@@ -54,7 +54,7 @@ def resilience():
     choose(panel, view.themes, "Dark if the substation fails")
     screenshot("outage.png")
     click(view.play_button)
-    areas = panel.result.layers()["yearly_areas"]
+    areas = panel.session.result.layers()["yearly_areas"]
     assert years_shown(areas) == {1}
     iface.mapCanvas().temporalController().skipToEnd()
     assert years_shown(areas) == {6}
@@ -67,7 +67,9 @@ def resilience():
     with mock.patch.object(QDesktopServices, "openUrl") as browser:
         press(panel, form.scenarios.compare_button)
     assert "regret table" in message(), message()
-    assert browser.call_args[0][0].toLocalFile() == str(panel.comparison_folder / "report.html")
+    assert browser.call_args[0][0].toLocalFile() == str(
+        panel.session.comparison_folder / "report.html"
+    )
     assert view.runs.count() == 4
     unfold(panel, "Scenarios", form.scenarios.compare_button)
     screenshot("scenarios.png")

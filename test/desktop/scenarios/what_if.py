@@ -32,13 +32,13 @@ def drag(start, end):
 def what_if():
     panel = open_panel()
     view, trial = panel.result_view, panel.what_if
-    press(panel, panel.sample_button)
+    press(panel, panel.study_bar.sample_button)
     panel.form.parts["solver"].editors["generations"].set(15)
     click(panel.runner.plan_button)
     wait_until(lambda: len(panel.runner.chart.points) > 5)
     iface.mainWindow().grab().save(str(FOLDER / "searching.png"))
     wait_until(lambda: not panel.runner.busy)
-    first = panel.result.plan
+    first = panel.session.result.plan
     built = next(site for site in first.substations if site.status == "new")
     other = next(site for site in first.substations if site.status != "new")
     point = next(p for p in first.load_points if first.assignment[p.id] == built.id)
@@ -62,7 +62,7 @@ def what_if():
     choose(panel, trial.sites, built.name)
     choose(panel, trial.rule.editors["rule"].widget, "Excluded")
     press(panel, trial.again_button)
-    second = panel.result
+    second = panel.session.result
     assert built.id not in {site.id for site in second.plan.substations}, message()
     assert len(second.study.sites) == 2
 

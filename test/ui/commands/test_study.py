@@ -65,7 +65,7 @@ def test_a_preview_needs_no_sites_and_replaces_the_last(panel, town):
 def test_stop_keeps_the_best(searching):
     assert "best so far" in searching.runner.status.text()
     press(searching, searching.runner.stop_button)
-    assert searching.result.plan.solver.stopped == "stopped"
+    assert searching.session.result.plan.solver.stopped == "stopped"
 
 
 def test_cancel_writes_nothing(searching, tmp_path):
@@ -76,7 +76,7 @@ def test_cancel_writes_nothing(searching, tmp_path):
 def test_removing_the_layers_does_not_disturb_a_run(searching):
     QgsProject.instance().removeAllMapLayers()
     press(searching, searching.runner.stop_button)
-    assert searching.result.layers()["customers"].featureCount() == 600
+    assert searching.session.result.layers()["customers"].featureCount() == 600
 
 
 def test_closing_the_project_ends_the_run_and_adds_nothing_to_the_next(searching, tmp_path):
@@ -96,15 +96,18 @@ def test_a_moved_project_reopens_with_its_panel_result_and_styles(panel, town, t
     state = panel.form.state()
     assert project.write(str(first / "p.qgz"))
     project.clear()
-    assert panel.result is None
+    assert panel.session.result is None
     assert panel.form.state()["network"]["voltage_kv"] == 20
     shutil.copytree(first, second)
 
     assert project.read(str(second / "p.qgz"))
     assert panel.form.state() == state
-    assert (panel.result.plan.costs.total, panel.result.folder.parent) == (cost, second / "plans")
+    assert (panel.session.result.plan.costs.total, panel.session.result.folder.parent) == (
+        cost,
+        second / "plans",
+    )
     assert len(project.mapLayers()) == 3 + len(ROLES)
-    assert panel.result.layers()["service_areas"].renderer().type() == "categorizedSymbol"
+    assert panel.session.result.layers()["service_areas"].renderer().type() == "categorizedSymbol"
 
 
 def test_a_fault_of_ours_is_a_message_not_a_traceback(panel, town, monkeypatch):

@@ -20,7 +20,9 @@ def trial(panel, tmp_path):
 
 
 def select(panel, *ids):
-    panel.result.layers()["domains"].selectByExpression(" OR ".join(f"id = '{x}'" for x in ids))
+    panel.session.result.layers()["domains"].selectByExpression(
+        " OR ".join(f"id = '{x}'" for x in ids)
+    )
 
 
 def type_set(trial, text):
@@ -30,7 +32,7 @@ def type_set(trial, text):
 
 
 def test_a_plan_changed_by_hand_is_priced_at_once_and_can_be_kept(panel, trial):
-    first = panel.result
+    first = panel.session.result
     select(panel, "L2", "L3")
     press(panel, trial.move_button)
     assert trial.verdict.text().startswith("S1 is loaded to 8")
@@ -42,7 +44,7 @@ def test_a_plan_changed_by_hand_is_priced_at_once_and_can_be_kept(panel, trial):
     assert trial.costs.changes["substations"].text() == "+370,000"
     shown = trial.costs.amounts["total"].text()
     press(panel, trial.keep_button)
-    kept = panel.result.plan
+    kept = panel.session.result.plan
     assert (f"{kept.costs.total:,.0f} USD", set(kept.assignment.values())) == (shown, {"S1"})
     assert kept.lower_bound == first.plan.lower_bound
     assert panel.result_view.runs.count() == 2
@@ -55,7 +57,7 @@ def test_pins_and_rules_reach_the_next_run_and_the_saved_study(panel, trial):
     choose(panel, trial.sites, "S3 (not built)")
     choose(panel, trial.rule.editors["rule"].widget, "Required")
     press(panel, trial.again_button)
-    result = panel.result
+    result = panel.session.result
     assert (result.plan.assignment["L2"], len(result.plan.substations)) == ("S1", 3)
     assert run_study(load_study(result.folder / "study.json")).costs == result.plan.costs
     panel.form.directives.clear_button.click()
@@ -66,7 +68,7 @@ def test_a_result_from_the_command_line_opens_styled_and_stays_listed(panel, tow
     run_study(quick(town), tmp_path / "out")
     before = (tmp_path / "out/plan.json").read_bytes()
     press(panel, panel.result_view.open_button, tmp_path / "out/plan.json")
-    assert panel.result.layers()["service_areas"].renderer().type() == "categorizedSymbol"
+    assert panel.session.result.layers()["service_areas"].renderer().type() == "categorizedSymbol"
     assert "The shapefiles are in" in press(panel, panel.result_view.shapefiles_action)
     plan(panel, write_study(tmp_path / "in", LOADS, SITES))
     project = QgsProject.instance()

@@ -5,7 +5,7 @@ from support.driving import choose, layer_named, open_study, plan, press, wait_u
 
 def test_opening_and_saving_keeps_streets_barriers_and_proposals(panel, town, tmp_path):
     open_study(panel, town.with_name(MAP_STUDY_FILE))
-    press(panel, panel.save_button, tmp_path / "again.json")
+    press(panel, panel.study_bar.save_button, tmp_path / "again.json")
     saved, original = (
         load_study(tmp_path / "again.json"),
         load_study(town.with_name(MAP_STUDY_FILE)),
@@ -28,7 +28,7 @@ def test_a_greenfield_with_proposals_that_the_planner_can_edit(panel, town):
     press(panel, panel.form.terrain.propose_button)
     assert [row["site_cost"] for row in layer_named("My candidates").getFeatures()] == [2e5] * 5
     press(panel, panel.runner.plan_button)
-    assert {site.id[0] for site in panel.result.plan.substations} == {"M"}
+    assert {site.id[0] for site in panel.session.result.plan.substations} == {"M"}
 
 
 def test_what_if_knows_where_the_proposed_sites_have_moved(panel, town):

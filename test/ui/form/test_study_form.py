@@ -57,7 +57,7 @@ def test_the_total_follows_the_selection_and_further_layers(panel, meters):
 
 def test_a_study_saved_from_memory_layers_runs_without_qgis(panel, meters, tmp_path):
     panel.form.parts["solver"].editors["generations"].set(1)
-    assert "were copied" in press(panel, panel.save_button, tmp_path / "mine.json")
+    assert "were copied" in press(panel, panel.study_bar.save_button, tmp_path / "mine.json")
     plan = run_study(load_study(tmp_path / "mine.json"))
     assert sum(point.mva for point in plan.load_points) == pytest.approx(7.5)
     assert plan.substations[0].installed_mva == (15, 15)
@@ -79,7 +79,7 @@ def test_opening_and_saving_changes_no_setting(panel, tmp_path):
     }
     file = write_study(tmp_path, [(1, 1, 2)], [(0, 0, "15", "")], **odd)
     open_study(panel, file)
-    press(panel, panel.save_button, tmp_path / "again.json")
+    press(panel, panel.study_bar.save_button, tmp_path / "again.json")
     assert load_study(tmp_path / "again.json") == load_study(file)
 
 
@@ -108,7 +108,7 @@ def test_the_catalogues_are_editable_and_a_bad_cell_is_named(panel):
     assert "Transformers, row 2, Cost: give a number" in press(panel, panel.runner.plan_button)
     cell.setText("1234.5")
     press(panel, panel.runner.plan_button)
-    assert panel.result.study.transformers[1].cost == 1234.5
+    assert panel.session.result.study.transformers[1].cost == 1234.5
 
 
 def test_every_assumption_has_an_editor_with_a_tooltip(panel):
@@ -126,12 +126,12 @@ def test_firm_capacity_build_years_and_scenarios_reach_the_saved_study(panel, me
     scenarios.prices.editors["interest_rate"].set(0.05)
     scenarios.customers.layers.setLayer(add_memory_layer("Plant", "field=mva:double", [(5, 9.0)]))
     scenarios.add_button.click()
-    press(panel, panel.save_button, tmp_path / "mine.json")
+    press(panel, panel.study_bar.save_button, tmp_path / "mine.json")
     study = load_study(tmp_path / "mine.json")
     assert (study.network.firm.transfer_share, study.staging) == (0.3, True)
     plant = study.under(study.scenarios[1])
     assert (plant.economics.interest_rate, plant.customers[1].demand_unit) == (0.05, "MVA")
     assert plant.customers[1].path.exists()
     open_study(panel, tmp_path / "mine.json", generations=None)
-    press(panel, panel.save_button, tmp_path / "again.json")
+    press(panel, panel.study_bar.save_button, tmp_path / "again.json")
     assert load_study(tmp_path / "again.json") == study

@@ -71,7 +71,7 @@ def test_an_atlas_has_a_vector_georeferenced_page_for_each_substation(panel, tmp
     for number, east_km in ((1, 20), (5, 24)):
         page = gdal.Open(f"PDF:{number}:{tmp_path / 'a.pdf'}")
         sizes.append(page.RasterXSize / page.RasterYSize)
-        items = layout_of(panel.result, "A3", True).pageCollection().itemsOnPage(number - 1)
+        items = layout_of(panel.session.result, "A3", True).pageCollection().itemsOnPage(number - 1)
         (frame,) = (item for item in items if item.id() == "map")
         scale = page.RasterXSize / frame.layout().pageCollection().page(number - 1).rect().width()
         centre = (frame.pagePos() + frame.rect().center()) * scale

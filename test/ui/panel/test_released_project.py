@@ -27,7 +27,7 @@ def test_the_form_has_every_setting(reopened, released):
 
 def test_the_runs_have_their_layers_and_none_is_added_again(reopened, released):
     project, view = QgsProject.instance(), reopened.result_view
-    assert reopened.result.folder == released / "runs/second run"
+    assert reopened.session.result.folder == released / "runs/second run"
     assert view.costs.amounts["total"].text() == "1,897,413 EUR"
     assert view.runs.count() == 4
     choose(reopened, view.runs, "1. first run")
@@ -51,8 +51,8 @@ def test_what_if_prices_the_saved_plan(reopened):
 
 
 def test_planning_again_gives_the_saved_plan(reopened):
-    saved = reopened.result
+    saved = reopened.session.result
     press(reopened, reopened.runner.plan_button)
-    assert reopened.result.folder != saved.folder
-    assert reopened.result.plan.assignment == saved.plan.assignment
-    assert reopened.result.plan.costs.total == pytest.approx(saved.plan.costs.total)
+    assert reopened.session.result.folder != saved.folder
+    assert reopened.session.result.plan.assignment == saved.plan.assignment
+    assert reopened.session.result.plan.costs.total == pytest.approx(saved.plan.costs.total)

@@ -23,7 +23,7 @@ from support.studies import ORIGIN, write_study
 
 
 def saved_load_points(panel, file):
-    assert "The study is saved" in press(panel, panel.save_button, file)
+    assert "The study is saved" in press(panel, panel.study_bar.save_button, file)
     return aggregate(load_study(file), UNWATCHED)[1]
 
 

@@ -1,0 +1,64 @@
+"""What a command may work with: the panel's parts, and the result that is shown."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from qgis.gui import QgisInterface
+from qgis.PyQt.QtWidgets import QTabWidget
+
+from ...core.common.errors import InputError
+from ...i18n import tr
+from ..common.folders import results_home
+from ..common.messages import Messages
+from ..form.study_form import StudyForm
+from ..maps.candidate_tool import CandidateTool
+from ..maps.highlight import Highlight
+from ..maps.result_folder import Result
+from ..views.result_tab import ResultView
+from ..views.run_bar import Runner
+from ..views.what_if_tab import WhatIfView
+
+STUDY_TAB, RESULT_TAB, WHAT_IF_TAB = range(3)
+
+
+@dataclass
+class Session:
+    """The dock makes one session and hands it to every command, so no command imports the dock."""
+
+    iface: QgisInterface
+    messages: Messages
+    tabs: QTabWidget
+    form: StudyForm
+    result_view: ResultView
+    what_if: WhatIfView
+    runner: Runner
+    candidate_tool: CandidateTool
+    highlight: Highlight
+    result: Result | None = None
+    comparison_folder: Path | None = None
+
+    @property
+    def home(self) -> Path:
+        """Where the panel writes."""
+        return results_home(self.form.results_folder.filePath())
+
+    @property
+    def shown(self) -> Result:
+        if self.result is None:
+            raise InputError(tr("Plan first, or open a result."))
+        return self.result
+
+    @property
+    def awaits_what_if(self) -> bool:
+        is_open = self.tabs.currentIndex() == WHAT_IF_TAB and self.result is not None
+        return is_open and not self.what_if.is_loaded and not self.runner.busy
+
+    def show_result(self, result: Result | None) -> None:
+        self.result = result
+        self.tabs.setCurrentIndex(RESULT_TAB if result else STUDY_TAB)
+        self.tabs.setTabEnabled(WHAT_IF_TAB, result is not None)
+        self.result_view.show_result(result)
+        self.what_if.forget()
+        self.highlight.clear()
