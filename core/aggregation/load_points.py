@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,7 +16,8 @@ from ..common.errors import InputError
 from ..common.progress import Monitor
 from ..inputs.demand import Demand
 from ..inputs.parsing.texts import make_unique
-from ..study.schema import DemandStudy
+from ..study.assumptions import Conductor
+from ..study.layers import Domains
 from .splitting import split_domain
 from .zones import Zones, form_zones
 
@@ -47,27 +49,28 @@ class LoadPoints:
         return np.bincount(self.of_customer, minlength=len(self.ids))
 
 
-def feeder_rating_mva(study: DemandStudy) -> float:
+def feeder_rating_mva(voltage_kv: float, conductors: Sequence[Conductor]) -> float:
     """What one circuit of the lightest conductor carries."""
-    current_a = min(wire.max_current_a for wire in study.conductors)
-    return math.sqrt(3) * study.network.voltage_kv * current_a / 1000
+    current_a = min(wire.max_current_a for wire in conductors)
+    return math.sqrt(3) * voltage_kv * current_a / 1000
 
 
-def domain_limit_mva(study: DemandStudy) -> float | None:
+def domain_limit_mva(domains: Domains, rating_mva: float) -> float | None:
     """`max_mva`, which for clusters defaults to half the lightest conductor's rating."""
-    domains = study.domains
     if domains.method == "clusters" and domains.max_mva is None:
-        return max(float(f"{feeder_rating_mva(study) / 2:.2g}"), 0.001)
+        return max(float(f"{rating_mva / 2:.2g}"), 0.001)
     return None if domains.method == "none" else domains.max_mva
 
 
-def form_load_points(demand: Demand, study: DemandStudy, monitor: Monitor) -> LoadPoints:
+def form_load_points(
+    demand: Demand, domains: Domains, rating_mva: float, monitor: Monitor
+) -> LoadPoints:
     """Each domain's summed demand (19) at its demand-weighted centre (20, 21)."""
     xy, demand_mva = demand.customers.xy, demand.customers.demand_mva
-    max_mva = domain_limit_mva(study) or math.inf
-    rows = np.count_nonzero(demand_mva) if study.domains.method == "none" else 0
+    max_mva = domain_limit_mva(domains, rating_mva) or math.inf
+    rows = np.count_nonzero(demand_mva) if domains.method == "none" else 0
     _refuse_too_many(max(rows, np.minimum(demand_mva / max_mva, 1).sum()))
-    zones = form_zones(demand, study.domains)
+    zones = form_zones(demand, domains)
     _refuse_too_many(np.count_nonzero(np.bincount(zones.of_customer, demand_mva)))
 
     ids: list[str] = []
@@ -97,7 +100,7 @@ def form_load_points(demand: Demand, study: DemandStudy, monitor: Monitor) -> Lo
     for zone, members in idle:
         of_customer[members] = nearest = int(tree.query(xy[members].mean(axis=0))[1])
         pieces.append(Piece(zone, None, nearest))
-    warnings = (*zones.warnings, *_size_warnings(mva, study))
+    warnings = (*zones.warnings, *_size_warnings(mva, rating_mva))
     return LoadPoints(
         tuple(make_unique(ids)), centres, mva, of_customer, zones, tuple(pieces), warnings
     )
@@ -117,8 +120,7 @@ def _refuse_too_many(count: float) -> None:
         raise InputError(message.format(count=count, limit=limits.LOAD_POINTS))
 
 
-def _size_warnings(mva: np.ndarray, study: DemandStudy) -> list[str]:
-    rating_mva = feeder_rating_mva(study)
+def _size_warnings(mva: np.ndarray, rating_mva: float) -> list[str]:
     if len(mva) == 1 or mva.mean() >= _FAR_TOO_SMALL * rating_mva:
         return []
     text = tr(

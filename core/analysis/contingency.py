@@ -19,8 +19,8 @@ def check_outages(
 ) -> tuple[Outage, ...]:
     """Load points move whole, to any substation that reaches them within the feeder limits."""
     emergency, prices = (
-        (case.study.network.firm or Firm()).emergency_loading,
-        present_prices(case.study),
+        (case.network.firm or Firm()).emergency_loading,
+        present_prices(case.economics, case.network.power_factor),
     )
     sites, supplier = list(decisions.added_mva), np.array(decisions.supplier)
     units = [case.sites[site].installed_mva + decisions.added_mva[site] for site in sites]

@@ -22,9 +22,9 @@ Solve = Callable[[Problem, np.ndarray, int], Solution]
 
 def year_case(case: Case, demand_mva: np.ndarray) -> Case:
     """The least loading does not hold before the horizon, and a required site may still wait."""
-    study = replace(case.study, network=replace(case.study.network, min_loading=0), scenarios=())
+    network = replace(case.network, min_loading=0)
     sites = tuple(replace(site, rule="") for site in case.sites)
-    return replace(case, study=study, sites=sites, demand_mva=demand_mva)
+    return replace(case, network=network, sites=sites, demand_mva=demand_mva)
 
 
 def stage(

@@ -61,7 +61,7 @@ class Mover:
         order = np.argsort(_plain_km(case, spots, xy) @ (1 + mva / mva.mean()))
         tried, prices = (
             [(site.x, site.y), *spots[order[:_TRIED]].tolist()],
-            present_prices(case.study),
+            present_prices(case.economics, case.network.power_factor),
         )
         routes = zip(*self.routes.measure(tried, self.monitor))
         return tried[np.argmin([supply_figures(case, prices, *x)[0][mine].sum() for x in routes])]
@@ -87,6 +87,6 @@ class Mover:
 
 def _plain_km(case: Case, spots: np.ndarray, xy: np.ndarray) -> np.ndarray:
     """A street route is taken to be about as long as one along a grid."""
-    network = case.study.network
+    network = case.network
     metric = "euclidean" if network.distance == "euclidean" else "cityblock"
     return cdist(spots, xy, metric) * network.distance_factor / 1000

@@ -7,6 +7,7 @@ the search works on, so a fault in either shows as a disagreement.
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 
 from ..model.evaluation import Appraisal, Feeder, Service
@@ -14,7 +15,7 @@ from ..model.instance import Case, Decisions, Finding
 from ..model.plan import Costs
 from ..model.site import Site
 from ..model.transformers import transformer_of
-from ..study.schema import Study
+from ..study.assumptions import Conductor, Network
 from .contiguity import find_islands
 from .violations import feeder_breach, rule_breaches, substation_breaches, supplier_breach
 
@@ -22,7 +23,7 @@ _HOURS = 8760
 
 
 def appraise(case: Case, decisions: Decisions) -> Appraisal:
-    study, money = case.study, case.study.economics
+    network, money = case.network, case.economics
     worth = (1 + money.inflation_rate) / (1 + money.interest_rate)
     annuity = math.fsum(worth**year for year in range(1, money.years + 1))
     per_lost_mwh = annuity * 1000 * money.loss_cost_per_kwh
@@ -37,7 +38,7 @@ def appraise(case: Case, decisions: Decisions) -> Appraisal:
             continue
         mva, km = float(case.demand_mva[load]), float(case.length_km[site, load])
         feeder, crossings = (
-            _size_feeder(mva, km, study, per_peak_kw),
+            _size_feeder(mva, km, network, case.conductors, per_peak_kw),
             int(case.crossings[site, load]),
         )
         if crossings:
@@ -50,12 +51,14 @@ def appraise(case: Case, decisions: Decisions) -> Appraisal:
 
     services = {}
     for index, added in decisions.added_mva.items():
-        services[index] = service = _service(case.sites[index], added, served[index], study)
-        texts = substation_breaches(case.sites[index], added, service.load_mva, study)
+        services[index] = service = _service(case.sites[index], added, served[index], case)
+        texts = substation_breaches(
+            case.sites[index], added, service.load_mva, network, case.transformers
+        )
         breaches += [Finding(text, sites=(index,)) for text in texts]
 
     islands = find_islands(case, decisions)
-    breaches += islands if study.network.connected_areas else []
+    breaches += islands if network.connected_areas else []
 
     def total(figure: str) -> float:
         return math.fsum(getattr(service, figure) for service in services.values())
@@ -73,11 +76,11 @@ def appraise(case: Case, decisions: Decisions) -> Appraisal:
 
 
 def _service(
-    site: Site, added: tuple[float, ...], served: list[tuple[float, Feeder]], study: Study
+    site: Site, added: tuple[float, ...], served: list[tuple[float, Feeder]], case: Case
 ) -> Service:
-    network, money = study.network, study.economics
+    network, money = case.network, case.economics
     load_mva = math.fsum(mva + feeder.loss_kw / 1000 for mva, feeder in served)
-    units = [transformer_of(mva, study.transformers) for mva in site.installed_mva + added]
+    units = [transformer_of(mva, case.transformers) for mva in site.installed_mva + added]
     capacity_mva = sum(unit.mva for unit in units)
     transformer_kw = sum(
         unit.iron_loss_kw + money.loss_factor * unit.copper_loss_kw * (load_mva / capacity_mva) ** 2
@@ -88,7 +91,7 @@ def _service(
     for mva, feeder in served:
         down = network.failures_per_km_year * network.repair_hours * feeder.length_km / _HOURS
         unsupplied_mva += mva * (down + site_down - down * site_down)
-    bought = sum(transformer_of(mva, study.transformers).cost for mva in added)
+    bought = sum(transformer_of(mva, case.transformers).cost for mva in added)
     peak_kw = math.fsum(feeder.loss_kw for _, feeder in served)
     return Service(
         load_mva=load_mva,
@@ -101,12 +104,13 @@ def _service(
     )
 
 
-def _size_feeder(mva: float, km: float, study: Study, per_peak_kw: float) -> Feeder:
+def _size_feeder(
+    mva: float, km: float, network: Network, conductors: Sequence[Conductor], per_peak_kw: float
+) -> Feeder:
     """The cheapest feeder within the limits; if there is none, the one that comes closest."""
-    network = study.network
     choices: list[tuple[tuple[float, float, int], tuple]] = []
     for circuits in range(1, network.max_circuits + 1):
-        for wire in study.conductors:
+        for wire in conductors:
             ohms = complex(wire.r_ohm_per_km, wire.x_ohm_per_km) * km / circuits
             drop = mva * abs(ohms) / network.voltage_kv**2
             current_a = 1000 * mva / (math.sqrt(3) * network.voltage_kv * circuits)

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 from ...i18n import tr
 from ..common.formatting import units_text
 from ..model.evaluation import Feeder
 from ..model.instance import NO_SUPPLIER, Case, Decisions, Finding
 from ..model.site import EXCLUDED, REQUIRED, Site
-from ..study.assumptions import Firm
-from ..study.schema import Study
+from ..study.assumptions import Firm, Network, Transformer
 
 _TOLERANCE = 1e-9
 
@@ -53,14 +54,18 @@ def feeder_breach(load: str, site: Site, feeder: Feeder) -> str:
 
 
 def substation_breaches(
-    site: Site, added: tuple[float, ...], load_mva: float, study: Study
+    site: Site,
+    added: tuple[float, ...],
+    load_mva: float,
+    network: Network,
+    catalogue: Sequence[Transformer],
 ) -> list[str]:
-    network, units = study.network, site.installed_mva + added
+    units = site.installed_mva + added
     if not units:
         return [tr("{site} is in service with no transformer.").format(site=site.name)]
     most = network.max_transformers if site.max_transformers is None else site.max_transformers
     loading, texts = load_mva / sum(units), []
-    if not set(added) <= {unit.mva for unit in study.transformers}:
+    if not set(added) <= {unit.mva for unit in catalogue}:
         texts.append(tr("{site} adds a transformer that is not in the catalogue ({units} MVA)."))
     if added and sum(units) > site.max_mva + _TOLERANCE:
         texts.append(tr("{site} has more than its limit of {mva:g} MVA ({units} MVA)."))

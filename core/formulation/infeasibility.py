@@ -50,8 +50,8 @@ def _total_shortage(case: Case, problem: Problem) -> Iterator[Finding]:
 def _stranded_loads(
     case: Case, problem: Problem, reached: np.ndarray, held: np.ndarray
 ) -> Iterator[Finding]:
-    network, mva = case.study.network, case.demand_mva
-    current_a = network.max_circuits * max(wire.max_current_a for wire in case.study.conductors)
+    network, mva = case.network, case.demand_mva
+    current_a = network.max_circuits * max(wire.max_current_a for wire in case.conductors)
     feeder_mva = math.sqrt(3) * network.voltage_kv * current_a / 1000
     usable = problem.max_load.max(axis=1, keepdims=True) > 0
     km = case.length_km.min(axis=0, where=usable, initial=np.inf)
@@ -96,7 +96,7 @@ def _describe(name: str, mva: float, km: float) -> str:
 
 
 def _underloading(case: Case, problem: Problem, holds: np.ndarray) -> Iterator[Finding]:
-    real, low = np.isfinite(problem.fixed), case.study.network.min_loading
+    real, low = np.isfinite(problem.fixed), case.network.min_loading
     must_mva = problem.min_load.min(axis=1, where=real, initial=np.inf)
     within_reach_mva = problem.weight.sum(axis=1, where=holds)
     total_mva = problem.weight.max(axis=0, where=holds, initial=0).sum()

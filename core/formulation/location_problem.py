@@ -19,7 +19,7 @@ from ..model.transformers import transformer_of
 from ..solver.contiguity import Adjacency
 from ..solver.problem import Problem, Solution
 from ..study.assumptions import Firm
-from ..study.schema import MAX_TRANSFORMER_SETS, Study
+from ..study.schema import MAX_TRANSFORMER_SETS
 from .feeder_costs import cheapest_feeders
 from .present_worth import HOURS_PER_YEAR, Prices, present_prices
 
@@ -51,7 +51,7 @@ def formulate(
 
     `admits` can narrow the sets that each site may add.
     """
-    study, prices = case.study, present_prices(case.study, for_one_year)
+    prices = present_prices(case.economics, case.network.power_factor, for_one_year)
     cost, weight, exposure = (np.empty(case.length_km.shape) for _ in range(3))
     for row, route in enumerate(zip(case.length_km, case.crossings)):
         monitor.checkpoint()
@@ -60,10 +60,10 @@ def formulate(
     for load, pinned in case.pins.items():
         cost[np.arange(len(cost)) != pinned, load] = np.inf
 
-    every_set = cache(lambda installed, room: _options(installed, room, study, prices))
+    every_set = cache(lambda installed, room: _options(installed, room, case, prices))
     additions, tables = zip(
         *(
-            _allowed(site, every_set, partial(admits, index) if admits else None, study, prices)
+            _allowed(site, every_set, partial(admits, index) if admits else None, case, prices)
             for index, site in enumerate(case.sites)
         )
     )
@@ -72,7 +72,7 @@ def formulate(
     for index, table in enumerate(tables):
         columns[:, index, : len(table)] = table.T
     adjacency = (
-        Adjacency.of(case.neighbours, len(case.load_ids)) if study.network.connected_areas else None
+        Adjacency.of(case.neighbours, len(case.load_ids)) if case.network.connected_areas else None
     )
     problem = replace(Problem(cost, weight, exposure, *columns), adjacency=adjacency)
     return Formulation(problem, additions, case.sites)
@@ -82,9 +82,11 @@ def supply_figures(
     case: Case, prices: Prices, length_km: np.ndarray, crossings: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """The cost, weight and exposure of each load point, from one site."""
-    network, mva, has_route = case.study.network, case.demand_mva, np.isfinite(length_km)
+    network, mva, has_route = case.network, case.demand_mva, np.isfinite(length_km)
     length_km = np.where(has_route, length_km, 0)
-    feeder, loss_kw = cheapest_feeders(length_km, mva, case.study, prices.per_peak_kw)
+    feeder, loss_kw = cheapest_feeders(
+        length_km, mva, case.network, case.conductors, prices.per_peak_kw
+    )
     # Unavailability p + q − pq is p for the feeder, and (1 − p)q for the substation.
     down = network.failures_per_km_year * network.repair_hours * length_km / HOURS_PER_YEAR
     losses, is_allowed = prices.per_peak_kw * loss_kw, has_route & np.isfinite(feeder)
@@ -97,15 +99,13 @@ def _allowed(
     site: Site,
     every_set: Callable[[Units, int], Options],
     admits: Callable[[Units], bool] | None,
-    study: Study,
+    case: Case,
     prices: Prices,
 ) -> Options:
     """The options that the site's own rule and limits leave. It may leave none."""
-    most = (
-        study.network.max_transformers if site.max_transformers is None else site.max_transformers
-    )
+    most = case.network.max_transformers if site.max_transformers is None else site.max_transformers
     room = 0 if site.rule == EXCLUDED else max(most - len(site.installed_mva), 0)
-    if math.comb(len(study.transformers) + room, room) > MAX_TRANSFORMER_SETS:
+    if math.comb(len(case.transformers) + room, room) > MAX_TRANSFORMER_SETS:
         message = tr("{site} has too many possible sets. Allow it fewer units, or remove sizes.")
         raise InputError(message.format(site=site.name))
     sets, table = every_set(site.installed_mva, room)
@@ -124,10 +124,10 @@ def _allowed(
     return list(compress(sets, kept)), table
 
 
-def _options(installed: Units, room: int, study: Study, prices: Prices) -> Options:
+def _options(installed: Units, room: int, case: Case, prices: Prices) -> Options:
     """Every set of up to `room` units, by the load that it allows, with the solver's figures."""
-    sizes, network = sorted(unit.mva for unit in study.transformers), study.network
-    unit_of = {mva: transformer_of(mva, study.transformers) for mva in {*sizes, *installed}}
+    sizes, network = sorted(unit.mva for unit in case.transformers), case.network
+    unit_of = {mva: transformer_of(mva, case.transformers) for mva in {*sizes, *installed}}
 
     def figures(added: Units) -> tuple[float, ...]:
         units = [unit_of[mva] for mva in installed + added]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from ..study.schema import Study
+from ..study.assumptions import Economics
 
 HOURS_PER_YEAR = 8760
 
@@ -18,21 +18,20 @@ class Prices:
     per_feeder_built: float = 1.0
 
 
-def present_prices(study: Study, for_one_year: bool = False) -> Prices:
+def present_prices(economics: Economics, power_factor: float, for_one_year: bool = False) -> Prices:
     """Each yearly cost is multiplied by the sum of the present-worth factors (3).
 
     `for_one_year` weighs a year's running costs against what it costs to build a year sooner.
     """
-    money = study.economics
-    worth = (1 + money.inflation_rate) / (1 + money.interest_rate)
-    annuity = sum(worth**year for year in range(1, money.years + 1))
-    per_constant_kw = annuity * HOURS_PER_YEAR * money.loss_cost_per_kwh
-    kwh_per_mva = HOURS_PER_YEAR * money.load_factor * 1000 * study.network.power_factor
+    worth = (1 + economics.inflation_rate) / (1 + economics.interest_rate)
+    annuity = sum(worth**year for year in range(1, economics.years + 1))
+    per_constant_kw = annuity * HOURS_PER_YEAR * economics.loss_cost_per_kwh
+    kwh_per_mva = HOURS_PER_YEAR * economics.load_factor * 1000 * power_factor
     per_built = annuity * max(1 - worth, 0) if for_one_year else 1
     return Prices(
         per_feeder_built=per_built,
-        per_investment=per_built + annuity * money.maintenance_rate,
+        per_investment=per_built + annuity * economics.maintenance_rate,
         per_constant_kw=per_constant_kw,
-        per_peak_kw=per_constant_kw * money.loss_factor,
-        per_unsupplied_mva=annuity * kwh_per_mva * money.interruption_cost_per_kwh,
+        per_peak_kw=per_constant_kw * economics.loss_factor,
+        per_unsupplied_mva=annuity * kwh_per_mva * economics.interruption_cost_per_kwh,
     )

@@ -14,7 +14,7 @@ from ..common.formatting import some
 from ..common.progress import Monitor
 from ..geometry.segments import links
 from ..inputs.context_layers import Terrain
-from ..study.schema import Study
+from ..study.assumptions import Conductor, Network
 from .barriers import BarrierLines
 from .shortest_paths import StreetRoutes
 
@@ -27,13 +27,19 @@ _remembered: dict[bytes, StreetRoutes] = {}
 class Routes:
     """From any place to each load point. Without streets, barriers are met on the straight line."""
 
-    def __init__(self, study: Study, terrain: Terrain, loads_xy: np.ndarray) -> None:
-        self._network, self._loads_xy = study.network, loads_xy
+    def __init__(
+        self,
+        network: Network,
+        conductors: Sequence[Conductor],
+        crossing_cost: float | None,
+        terrain: Terrain,
+        loads_xy: np.ndarray,
+    ) -> None:
+        self._network, self._loads_xy = network, loads_xy
         self._barriers = None if terrain.barriers is None else BarrierLines(terrain.barriers)
-        cost = study.barriers.crossing_cost if study.barriers else None
-        self._may_cross, self._streets = cost is not None, None
+        self._may_cross, self._streets = crossing_cost is not None, None
         if terrain.streets is not None:
-            detour_m = _detour_m(study, cost)
+            detour_m = _detour_m(crossing_cost, conductors, network.distance_factor)
             key = _fingerprint(
                 terrain.streets, terrain.barriers, shapely.points(loads_xy), detour_m
             )
@@ -86,12 +92,14 @@ class Routes:
         return metres, self._barriers.crossings(lines) if self._barriers else 0
 
 
-def _detour_m(study: Study, crossing_cost: float | None) -> float:
+def _detour_m(
+    crossing_cost: float | None, conductors: Sequence[Conductor], distance_factor: float
+) -> float:
     """The length of a typical feeder that costs as much as one crossing."""
-    per_km = statistics.median(wire.cost_per_km for wire in study.conductors)
+    per_km = statistics.median(wire.cost_per_km for wire in conductors)
     if crossing_cost is None or not per_km:
         return _FORBIDDEN_DETOUR_M
-    return min(1000 * crossing_cost / per_km / study.network.distance_factor, _FORBIDDEN_DETOUR_M)
+    return min(1000 * crossing_cost / per_km / distance_factor, _FORBIDDEN_DETOUR_M)
 
 
 def _fingerprint(*parts: np.ndarray | float | None) -> bytes:

@@ -9,8 +9,7 @@ import shapely
 
 from ...i18n import tr
 from ..common.progress import Monitor
-from ..study.layers import Layer
-from ..study.schema import Study
+from ..study.layers import Candidates, Layer
 from .demand import Demand, read_nearby
 from .parsing.crs import reproject
 
@@ -26,7 +25,13 @@ class Terrain:
     warnings: tuple[str, ...] = ()
 
 
-def read_terrain(study: Study, demand: Demand, monitor: Monitor) -> Terrain:
+def read_terrain(
+    streets: Layer | None,
+    barriers: Layer | None,
+    candidates: Candidates | None,
+    demand: Demand,
+    monitor: Monitor,
+) -> Terrain:
     warnings: list[str] = []
 
     def read(layer: Layer | None, dimensions: tuple[int, ...], kind: str) -> np.ndarray | None:
@@ -50,10 +55,10 @@ def read_terrain(study: Study, demand: Demand, monitor: Monitor) -> Terrain:
         warnings.extend(table.notes)
         return parts[kept]
 
-    land = study.candidates if study.candidates and study.candidates.count else None
+    land = candidates if candidates and candidates.count else None
     return Terrain(
-        read(study.streets if study.uses("streets") else None, (1,), tr("lines")),
-        read(study.barriers, (1, 2), tr("lines or polygons")),
+        read(streets, (1,), tr("lines")),
+        read(barriers, (1, 2), tr("lines or polygons")),
         read(land.allowed if land else None, (0, 2), tr("points or polygons")),
         read(land.excluded if land else None, (2,), tr("polygons")),
         tuple(warnings),

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,8 +11,8 @@ import pyproj
 
 from ...i18n import tr
 from ..common.formatting import some
+from ..study.assumptions import Economics
 from ..study.layers import CustomerLayer
-from ..study.schema import DemandStudy
 from .parsing.numbers import read_numbers
 from .parsing.positions import has_geometry, read_positions
 from .parsing.table import Table
@@ -37,15 +38,15 @@ class Customers:
 
 
 def horizon_demand(
-    table: Table, layer: CustomerLayer, study: DemandStudy
+    table: Table, layer: CustomerLayer, economics: Economics, power_factor: float
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Each row's value × unit × scale × (1 + growth)^years in MVA, its growth, and its fault."""
     values = read_numbers(table, layer.demand_field) if layer.demand_field else np.ones(len(table))
     to_mva = 1e-3 if layer.demand_unit.startswith("k") else 1.0
     if "W" in layer.demand_unit:
-        to_mva /= study.network.power_factor
+        to_mva /= power_factor
     if layer.demand_unit.endswith("/year"):
-        to_mva /= HOURS_PER_YEAR * study.economics.load_factor
+        to_mva /= HOURS_PER_YEAR * economics.load_factor
     for position in np.flatnonzero(values > _ABSURD)[:1]:
         problem = tr("a demand of {value:g} cannot be right. Correct it, or leave it blank.")
         raise table.row_error(position, problem.format(value=values[position]))
@@ -56,16 +57,23 @@ def horizon_demand(
     if table.at_origin is not None:
         reasons[table.at_origin] = tr("a position of 0, 0")
     growth = np.broadcast_to(_growth(table, layer) + layer.extra_growth, len(table))
-    return values * to_mva * layer.scale * (1 + growth) ** study.economics.years, growth, reasons
+    return values * to_mva * layer.scale * (1 + growth) ** economics.years, growth, reasons
 
 
-def read_customers(tables: list[Table], study: DemandStudy, crs: pyproj.CRS) -> Customers:
+def read_customers(
+    tables: list[Table],
+    layers: Sequence[CustomerLayer],
+    economics: Economics,
+    power_factor: float,
+    crs: pyproj.CRS,
+    rows_are_load_points: bool,
+) -> Customers:
     parts, count = [], 0
-    for table, layer in zip(tables, study.customers):
-        demand_mva, growth, reasons = horizon_demand(table, layer, study)
+    for table, layer in zip(tables, layers):
+        demand_mva, growth, reasons = horizon_demand(table, layer, economics, power_factor)
         x, y = read_positions(table, crs).T
         ids = read_ids(table, layer.id_field, "", count + 1)
-        if study.domains.method != "none" and (repeated := repeats(ids)):
+        if not rows_are_load_points and (repeated := repeats(ids)):
             text = tr("several rows share an id ({ids}). Each counts as a customer of its own.")
             table.warn(text.format(ids=some(repeated)))
         _note_left_out(table, reasons)

@@ -33,7 +33,9 @@ def count_demand(study: DemandStudy, monitor: Monitor) -> tuple[int, float]:
     count, total_mva = 0, 0.0
     for layer in study.customers:
         table = read_layer(layer, monitor)
-        demand_mva, _, reasons = horizon_demand(table, layer, study)
+        demand_mva, _, reasons = horizon_demand(
+            table, layer, study.economics, study.network.power_factor
+        )
         count += int((reasons == "").sum())
         total_mva += float(demand_mva[reasons == ""].sum())
     return count, total_mva
@@ -48,7 +50,15 @@ def read_demand(study: DemandStudy, monitor: Monitor) -> Demand:
     for table in tables:
         check_near(table, centre, strays_stop=True)
     crs = working_crs(study.crs, centre)
-    customers, wards = read_customers(tables, study, crs), None
+    customers = read_customers(
+        tables,
+        study.customers,
+        study.economics,
+        study.network.power_factor,
+        crs,
+        rows_are_load_points=study.domains.method == "none",
+    )
+    wards = None
     if study.domains.method == "polygons":
         wards = read_wards(read_nearby(study.domains, centre, monitor), crs, customers.xy)
     return Demand(crs_name(crs), centre, customers, wards)

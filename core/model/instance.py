@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ..study.schema import Study
+from ..study.assumptions import Conductor, Economics, Network, Transformer
 from .site import Site
 
 NO_SUPPLIER = -1
@@ -20,7 +20,11 @@ class Case:
     infinite length means no route. `neighbours` has a row for each pair of touching domains.
     """
 
-    study: Study
+    network: Network
+    economics: Economics
+    transformers: tuple[Transformer, ...]
+    conductors: tuple[Conductor, ...]
+    crossing_cost: float
     sites: tuple[Site, ...]
     load_ids: tuple[str, ...]
     demand_mva: np.ndarray
@@ -28,10 +32,6 @@ class Case:
     crossings: np.ndarray
     neighbours: np.ndarray
     pins: dict[int, int] = field(default_factory=dict)
-
-    @property
-    def crossing_cost(self) -> float:
-        return (self.study.barriers.crossing_cost or 0) if self.study.barriers else 0
 
 
 @dataclass(frozen=True)

@@ -30,7 +30,7 @@ _SHARE_ASIDE = 0.2
 
 
 def find_plan(prepared: Prepared, monitor: Monitor, start: Plan | None = None) -> Outcome:
-    study = prepared.case.study
+    study = prepared.study
     slot, firm_ends = Slot(study.solver, monitor), 1 - _SHARE_ASIDE * study.staging
     own_ends = firm_ends - _SHARE_ASIDE * bool(study.network.firm)
     outcome = search_plan(prepared, slot.part(0, own_ends), start)
@@ -110,7 +110,7 @@ def completed(prepared: Prepared, outcome: Outcome, slot: Slot) -> Outcome:
     plan = replace(
         outcome.plan, outages=check_outages(case, decisions, outcome.appraisal, slot.monitor)
     )
-    if case.study.staging:
+    if prepared.study.staging:
         yearly_mva = prepared.yearly_mva()
         earlier = len(yearly_mva) - 1
 
@@ -125,10 +125,7 @@ def completed(prepared: Prepared, outcome: Outcome, slot: Slot) -> Outcome:
 
 
 def _with_price_of_firm(outcome: Outcome, slot: Slot) -> Outcome:
-    study = outcome.case.study
-    case = replace(
-        outcome.case, study=replace(study, network=replace(study.network, firm=None), scenarios=())
-    )
+    case = replace(outcome.case, network=replace(outcome.case.network, firm=None))
     formulation, aside = formulate(case, slot.monitor), tr("Pricing the firm capacity")
     search = slot.search(formulation.problem, np.array(outcome.decisions.supplier), aside)
     if search.best is None or search.stopped == "stopped":  # a search cut short would understate it

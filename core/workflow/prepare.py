@@ -10,7 +10,7 @@ import numpy as np
 from ...i18n import tr
 from ..aggregation.adjacency import neighbouring_pairs
 from ..aggregation.domain_polygons import domain_shapes
-from ..aggregation.load_points import LoadPoints, form_load_points
+from ..aggregation.load_points import LoadPoints, feeder_rating_mva, form_load_points
 from ..common import limits
 from ..common.errors import InputError, NoFeasiblePlan
 from ..common.progress import Monitor, Progress
@@ -36,6 +36,7 @@ Places = Mapping[str, tuple[float, float]]
 
 @dataclass(frozen=True)
 class Prepared:
+    study: Study
     demand: Demand
     load_points: LoadPoints
     shapes: np.ndarray
@@ -46,7 +47,7 @@ class Prepared:
 
     def yearly_mva(self) -> np.ndarray:
         """The demand of each load point, with a row for each year up to the horizon."""
-        customers, years = self.demand.customers, self.case.study.economics.years
+        customers, years = self.demand.customers, self.study.economics.years
         earlier = (customers.demand_mva / (1 + customers.growth) ** n for n in range(years)[::-1])
         return np.array([np.bincount(self.load_points.of_customer, mva) for mva in earlier])
 
@@ -70,7 +71,8 @@ def aggregate(study: DemandStudy, monitor: Monitor) -> tuple[Demand, LoadPoints]
     monitor.report(Progress(tr("Reading the layers"), 0.0))
     demand = read_demand(study, monitor)
     monitor.report(Progress(tr("Summing the customers into load points"), 0.04))
-    return demand, form_load_points(demand, study, monitor)
+    rating_mva = feeder_rating_mva(study.network.voltage_kv, study.conductors)
+    return demand, form_load_points(demand, study.domains, rating_mva, monitor)
 
 
 def prepare(study: Study, monitor: Monitor, places: Places | None = None) -> Prepared:
@@ -79,9 +81,12 @@ def prepare(study: Study, monitor: Monitor, places: Places | None = None) -> Pre
     sites, site_warnings = read_sites(study.sites, demand, monitor)
     wanted = study.candidates.count if study.candidates else 0
     _refuse_too_many_pairs(len(sites) + wanted, len(points.ids))
-    terrain = read_terrain(study, demand, monitor)
+    streets = study.streets if study.uses("streets") else None
+    terrain = read_terrain(streets, study.barriers, study.candidates, demand, monitor)
     land = Land(terrain, points.xy) if wanted else None
-    proposed = _proposed(study, land, points, sites, monitor) if land else ()
+    proposed = (
+        _proposed(study.candidates or Candidates(), land, points, sites, monitor) if land else ()
+    )
     if len(proposed) < wanted:
         text = tr("Only {found} of the {wanted} sites to propose have found a place.")
         site_warnings.append(text.format(found=len(proposed), wanted=wanted))
@@ -90,11 +95,24 @@ def prepare(study: Study, monitor: Monitor, places: Places | None = None) -> Pre
     sites = with_rules(sites + proposed, study.site_rules or {})
 
     monitor.report(Progress(tr("Measuring the feeders"), 0.06))
-    routes = Routes(study, terrain, points.xy)
+    crossing_cost = study.barriers.crossing_cost if study.barriers else None
+    routes = Routes(study.network, study.conductors, crossing_cost, terrain, points.xy)
     measured = routes.measure([(site.x, site.y) for site in sites], monitor)
     shapes = domain_shapes(points, demand.customers.xy)
     pins = resolve_pins(study.pins or {}, points.ids, sites)
-    case = Case(study, sites, points.ids, points.mva, *measured, neighbouring_pairs(shapes), pins)
+    case = Case(
+        study.network,
+        study.economics,
+        study.transformers,
+        study.conductors,
+        crossing_cost or 0,
+        sites,
+        points.ids,
+        points.mva,
+        *measured,
+        neighbouring_pairs(shapes),
+        pins,
+    )
     warnings = (
         *demand.customers.warnings,
         *points.warnings,
@@ -103,13 +121,12 @@ def prepare(study: Study, monitor: Monitor, places: Places | None = None) -> Pre
         *routes.warnings(points.ids),
         *interpolation_notes(sites, study.transformers),
     )
-    return Prepared(demand, points, shapes, routes, land, case, warnings)
+    return Prepared(study, demand, points, shapes, routes, land, case, warnings)
 
 
 def _proposed(
-    study: Study, land: Land, points: LoadPoints, sites: Sequence[Site], monitor: Monitor
+    settings: Candidates, land: Land, points: LoadPoints, sites: Sequence[Site], monitor: Monitor
 ) -> tuple[Site, ...]:
-    settings = study.candidates or Candidates(0)
     built = [(s.x, s.y) for s in sites if s.installed_mva or s.rule == REQUIRED]
     xy = propose(settings.count, land, points.xy, points.mva, np.reshape(built, (-1, 2)), monitor)
     ids = make_unique([*(site.id for site in sites), *(f"P{n + 1}" for n in range(len(xy)))])

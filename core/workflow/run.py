@@ -9,7 +9,7 @@ from typing import Callable
 
 from ...i18n import tr
 from ..aggregation.domain_polygons import domain_shapes
-from ..aggregation.load_points import LoadPoints, domain_limit_mva
+from ..aggregation.load_points import LoadPoints, domain_limit_mva, feeder_rating_mva
 from ..common.atomic_files import new_folder
 from ..common.progress import Monitor, Progress
 from ..model.given_plan import GivenPlan
@@ -19,8 +19,9 @@ from ..outputs.formats.geopackage import PLAN_LAYERS_FILE, PREVIEW_FILE, write_l
 from ..outputs.formats.plan_json import write_plan
 from ..outputs.formats.xlsx import WORKBOOK_FILE, write_workbook
 from ..outputs.layers.plan_layers import demand_layers, plan_layers
-from ..outputs.layers.yearly_layers import yearly_layers
+from ..outputs.layers.yearly_layers import first_year, yearly_layers
 from ..outputs.report.plan_report import write_report
+from ..outputs.tables.assumption_tables import assumption_tables
 from ..outputs.tables.plan_tables import plan_tables
 from ..study.file import STUDY_FILE, save_study
 from ..study.schema import DemandStudy, Study
@@ -65,21 +66,24 @@ def _prepare(study: Study, monitor: Monitor, start: Plan | None) -> Prepared:
 
 
 def write_result(prepared: Prepared, outcome: Outcome, folder: Path, monitor: Monitor) -> None:
-    plan, study = outcome.plan, prepared.case.study
+    plan, study = outcome.plan, prepared.study
+    rating_mva = feeder_rating_mva(study.network.voltage_kv, study.conductors)
     study = replace(
-        study, crs=plan.crs, domains=replace(study.domains, max_mva=domain_limit_mva(study))
+        study,
+        crs=plan.crs,
+        domains=replace(study.domains, max_mva=domain_limit_mva(study.domains, rating_mva)),
     )
     figures = plan.costs.total, plan.lower_bound
     monitor.report(Progress(tr("Drawing the service areas"), SEARCH_ENDS, *figures))
     layers = plan_layers(
         outcome, prepared.demand, prepared.load_points, prepared.shapes, prepared.routes
     )
-    layers.update(yearly_layers(plan, study, prepared.shapes))
+    layers.update(yearly_layers(plan, first_year(study.economics), prepared.shapes))
     monitor.report(Progress(tr("Writing the results"), 0.95, *figures))
     write_layers(layers, folder / PLAN_LAYERS_FILE, monitor)
     write_plan(plan, folder)
     save_study(study, folder / STUDY_FILE)
-    tables = plan_tables(outcome, study, layers)
+    tables = {**plan_tables(outcome, study.currency, layers), **assumption_tables(study)}
     write_workbook(tables.values(), folder / WORKBOOK_FILE)
     write_report(plan, study, layers, tables, folder)
     monitor.report(Progress(tr("Done"), 1.0, *figures))

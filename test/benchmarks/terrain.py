@@ -77,10 +77,10 @@ def street_rows():
     prepared = prepare(study, UNWATCHED)
     streets = Layer(str(data_folder() / "lisbon/lisbon_detail.gpkg"), "streets")
     study = replace(study, streets=streets, network=replace(study.network, distance="streets"))
-    terrain = read_terrain(study, prepared.demand, UNWATCHED)
+    terrain = read_terrain(study.streets, None, None, prepared.demand, UNWATCHED)
     sites, loads = [(site.x, site.y) for site in prepared.case.sites], prepared.load_points.xy
     start = time.process_time()
-    km, _ = Routes(study, terrain, loads).measure(sites, UNWATCHED)
+    km, _ = Routes(study.network, study.conductors, None, terrain, loads).measure(sites, UNWATCHED)
     ours = time.process_time() - start
     reached = f"{np.isfinite(km).any(axis=0).sum()} of {len(loads)}"
     yield f"ours: {len(sites)} sites, {reached} load points reached", f"{ours:.1f}", ""

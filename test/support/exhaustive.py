@@ -2,11 +2,12 @@
 
 import itertools
 import math
+from dataclasses import replace
 
 import numpy as np
 
 from substation_planner.core.evaluation.evaluate import appraise
-from substation_planner.core.model.instance import Case, Decisions
+from substation_planner.core.model.instance import Decisions
 
 UNEVEN = [
     {
@@ -64,16 +65,25 @@ def optimum(case):
 
 
 def _site_cost(case, site, loads):
-    place, study = case.sites[site], case.study
+    place = case.sites[site]
     if not loads and not place.installed_mva and place.rule != "required":
         return 0
     ids = tuple(case.load_ids[j] for j in loads)
-    routes = (table[[site]][:, loads] for table in (case.length_km, case.crossings))
-    alone = Case(study, (place,), ids, case.demand_mva[loads], *routes, case.neighbours[:0])
-    sizes = [unit.mva for unit in study.transformers]
+    length_km, crossings = (table[[site]][:, loads] for table in (case.length_km, case.crossings))
+    alone = replace(
+        case,
+        sites=(place,),
+        load_ids=ids,
+        demand_mva=case.demand_mva[loads],
+        length_km=length_km,
+        crossings=crossings,
+        neighbours=case.neighbours[:0],
+        pins={},
+    )
+    sizes = [unit.mva for unit in case.transformers]
     appraisals = [
         appraise(alone, Decisions({0: added}, (0,) * len(loads)))
-        for count in range(max(study.network.max_transformers, place.max_transformers or 0) + 1)
+        for count in range(max(case.network.max_transformers, place.max_transformers or 0) + 1)
         for added in itertools.combinations_with_replacement(sizes, count)
     ]
     return min((a.costs.total for a in appraisals if not a.breaches), default=math.inf)

@@ -11,10 +11,13 @@ import numpy as np
 import shapely
 
 from substation_planner.core import load_study
+from substation_planner.core.aggregation.load_points import feeder_rating_mva, form_load_points
+from substation_planner.core.common.progress import UNWATCHED
 from substation_planner.core.inputs.customers import Customers
 from substation_planner.core.inputs.demand import Demand
 from substation_planner.core.inputs.wards import Wards
-from substation_planner.core.study.schema import DemandStudy
+from substation_planner.core.study.layers import Domains
+from substation_planner.core.study.schema import DEFAULT_CONDUCTORS
 
 CASES = Path(__file__).parents[1] / "cases"
 CRS = "EPSG:32633"
@@ -89,10 +92,12 @@ def demand_of(xy, mva, wards=None):
     return Demand(CRS, np.array([15.0, 45.0]), customers, wards)
 
 
-def study_with(**domains):
+def load_points_of(demand, **domains):
+    """The load points that these settings give, with the default voltage and conductors."""
     if domains.get("method") == "polygons":
         domains["source"] = "wards.shp"
-    return DemandStudy.from_document({"customers": {"source": "c.shp"}, "domains": domains})
+    rating_mva = feeder_rating_mva(20, DEFAULT_CONDUCTORS)
+    return form_load_points(demand, Domains(**domains), rating_mva, UNWATCHED)
 
 
 def referee(data, study_file, plan_file):

@@ -71,7 +71,7 @@ def compare(session: Session, folder: Path) -> None:
 
 def colour_by(session: Session, theme: str) -> None:
     layers = session.shown.layers()
-    apply_theme(layers, theme, session.shown.study)
+    apply_theme(layers, theme, session.shown.study.network)
     for role, layer in layers.items():  # unfold the key to the colours
         if node := QgsProject.instance().layerTreeRoot().findLayer(layer):
             node.setExpanded(role in ("substations", THEMES[theme].role))
@@ -107,7 +107,11 @@ def show_file(session: Session, name: str) -> None:
 def play_years(session: Session) -> None:
     is_on, shown = session.result_view.play_button.isChecked(), session.shown
     show_years(
-        session.iface, shown.layers(), first_year(shown.study), len(shown.plan.stages), is_on
+        session.iface,
+        shown.layers(),
+        first_year(shown.study.economics),
+        len(shown.plan.stages),
+        is_on,
     )
 
 

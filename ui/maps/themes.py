@@ -15,7 +15,7 @@ from qgis.core import (
 )
 from qgis.PyQt.QtGui import QColor
 
-from ...core.study.schema import Study
+from ...core.study.assumptions import Network
 from ...i18n import tr
 
 USUAL = "substation"
@@ -53,7 +53,7 @@ def theme_of(layers: Mapping[str, QgsVectorLayer]) -> str:
     return name if name in THEMES else USUAL
 
 
-def apply_theme(layers: Mapping[str, QgsVectorLayer], name: str, study: Study) -> None:
+def apply_theme(layers: Mapping[str, QgsVectorLayer], name: str, network: Network) -> None:
     theme = THEMES[name]
     for role in {"service_areas", "domains"} & layers.keys():
         layer, styles = layers[role], layers[role].styleManager()
@@ -63,7 +63,7 @@ def apply_theme(layers: Mapping[str, QgsVectorLayer], name: str, study: Study) -
         is_new = styles.addStyleFromLayer(name)
         styles.setCurrentStyle(name)
         if is_new and role == theme.role:
-            layer.setRenderer(_graduated(layer, theme, study))
+            layer.setRenderer(_graduated(layer, theme, network))
         elif is_new and role == "service_areas":  # the domains above carry the colour
             layer.setRenderer(
                 QgsSingleSymbolRenderer(
@@ -80,8 +80,8 @@ def apply_theme(layers: Mapping[str, QgsVectorLayer], name: str, study: Study) -
         layer.triggerRepaint()
 
 
-def _graduated(layer: QgsVectorLayer, theme: Theme, study: Study) -> QgsGraduatedSymbolRenderer:
-    edges, form = _classes(layer, theme, study)
+def _graduated(layer: QgsVectorLayer, theme: Theme, network: Network) -> QgsGraduatedSymbolRenderer:
+    edges, form = _classes(layer, theme, network)
     ranges = []
     for low, high, colour in zip(edges, edges[1:], theme.colours):
         symbol = QgsFillSymbol.createSimple(_HAIRLINE if theme.role == "domains" else _OUTLINE)
@@ -93,15 +93,15 @@ def _graduated(layer: QgsVectorLayer, theme: Theme, study: Study) -> QgsGraduate
     return QgsGraduatedSymbolRenderer(theme.field, ranges)
 
 
-def _classes(layer: QgsVectorLayer, theme: Theme, study: Study) -> tuple[list[float], str]:
+def _classes(layer: QgsVectorLayer, theme: Theme, network: Network) -> tuple[list[float], str]:
     """Up to the study's own limit; for density, by fifths of the domains."""
     if theme.field == "loading":
         shares = (0, 8 / 15, 2 / 3, 4 / 5, 14 / 15, 1)
-        return [study.network.max_loading * share for share in shares], tr(
+        return [network.max_loading * share for share in shares], tr(
             "{low:.0%} to {high:.0%} loaded"
         )
     if theme.field == "voltage_drop":
-        edges = [study.network.max_voltage_drop * fifth / 5 for fifth in range(6)]
+        edges = [network.max_voltage_drop * fifth / 5 for fifth in range(6)]
         return edges, tr("{low:.1%} to {high:.1%} drop")
     if theme.colours is _DARK:
         most = math.ceil(layer.maximumValue(layer.fields().indexOf(theme.field)) / 4) or 1

@@ -11,16 +11,16 @@ import shapely
 from ...common.formatting import units_text
 from ...geometry.tiling import dissolve
 from ...model.plan import Plan, Substation
-from ...study.schema import Study
+from ...study.assumptions import Economics
 from .colouring import colour_areas
 from .plan_layers import Layers
 
 
-def first_year(study: Study) -> int:
-    return study.economics.first_year or date.today().year + 1
+def first_year(economics: Economics) -> int:
+    return economics.first_year or date.today().year + 1
 
 
-def yearly_layers(plan: Plan, study: Study, shapes: np.ndarray) -> Layers:
+def yearly_layers(plan: Plan, first_calendar_year: int, shapes: np.ndarray) -> Layers:
     if not plan.stages:
         return {}
     index_of, count = (
@@ -39,7 +39,7 @@ def yearly_layers(plan: Plan, study: Study, shapes: np.ndarray) -> Layers:
     for stage, of_year in zip(plan.stages, areas):
         for row, area, colour in zip(plan.substations, of_year, colours):
             about = {"substation": row.id, "name": row.name, "year": stage.year}
-            about["calendar"] = first_year(study) + stage.year - 1
+            about["calendar"] = first_calendar_year + stage.year - 1
             if not area.is_empty:
                 area_rows.append({**about, "colour": colour, "geometry": area})
             if (state := _state(row, stage.year))["units"]:

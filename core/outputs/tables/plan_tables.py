@@ -11,10 +11,8 @@ from ....i18n import tr
 from ...model.plan import COST_LABELS
 from ...model.result import Outcome
 from ...model.transformers import transformer_of
-from ...study.schema import Study
 from ..formats.columns import COLUMNS, STATUS_LABELS, TABLE_LABELS, Column, Table, money_column
 from ..layers.plan_layers import Layers
-from .assumption_tables import assumption_tables
 from .resilience_tables import resilience_tables
 
 _SUBSTATIONS = "name status installed added load_mva loading customers worst_drop"
@@ -24,12 +22,12 @@ _FEEDERS = (
 )
 
 
-def plan_tables(outcome: Outcome, study: Study, layers: Layers) -> dict[str, Table]:
+def plan_tables(outcome: Outcome, currency: str, layers: Layers) -> dict[str, Table]:
     substations = layers["substations"]
     substations = substations.assign(status=substations["status"].map(STATUS_LABELS))
     return {
-        "costs": _costs(outcome, study.currency),
-        "bill": _bill(outcome, study),
+        "costs": _costs(outcome, currency),
+        "bill": _bill(outcome, currency),
         "substations": from_frame(tr("Substations"), substations, _SUBSTATIONS),
         "energy": with_total(from_frame(tr("Losses and interruptions"), substations, _ENERGY)),
         "feeders": from_frame(tr("Feeders"), layers["feeders"], _FEEDERS),
@@ -42,8 +40,7 @@ def plan_tables(outcome: Outcome, study: Study, layers: Layers) -> dict[str, Tab
             if "proposed_sites" in layers
             else {}
         ),
-        **resilience_tables(outcome.plan, study),
-        **assumption_tables(study),
+        **resilience_tables(outcome.plan, outcome.case.economics, currency),
     }
 
 
@@ -71,18 +68,18 @@ def _costs(outcome: Outcome, currency: str) -> Table:
     return Table(tr("Cost by term"), columns, rows, True)
 
 
-def _bill(outcome: Outcome, study: Study) -> Table:
+def _bill(outcome: Outcome, currency: str) -> Table:
     rows: list[tuple[str, Any, str, float]] = []
     units = Counter(mva for added in outcome.decisions.added_mva.values() for mva in added)
     for mva, count in sorted(units.items()):
         name = tr("Transformer, {mva:g} MVA").format(mva=mva)
         rows.append(
-            (name, count, tr("units"), count * transformer_of(mva, study.transformers).cost)
+            (name, count, tr("units"), count * transformer_of(mva, outcome.case.transformers).cost)
         )
     sites = [outcome.case.sites[index] for index in outcome.decisions.added_mva]
     if opened := [site.site_cost for site in sites if not site.installed_mva]:
         rows.append((tr("New site"), len(opened), tr("sites"), sum(opened)))
-    for wire in study.conductors:
+    for wire in outcome.case.conductors:
         feeders = [x for x in outcome.appraisal.feeders if x.conductor == wire.name]
         if km := sum(feeder.length_km * feeder.circuits for feeder in feeders):
             name = tr("Conductor {name}").format(name=wire.name)
@@ -92,6 +89,4 @@ def _bill(outcome: Outcome, study: Study) -> Table:
         rows.append((tr("Crossing of a barrier"), crossings, tr("crossings"), cost))
     rows.append((tr("Total to build"), "", "", sum(row[-1] for row in rows)))
     columns = [Column(tr("Item")), Column(tr("Quantity"), ",g"), Column(tr("Unit"))]
-    return Table(
-        tr("What to buy"), [*columns, money_column(tr("Cost"), study.currency)], rows, True
-    )
+    return Table(tr("What to buy"), [*columns, money_column(tr("Cost"), currency)], rows, True)

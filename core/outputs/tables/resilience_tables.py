@@ -7,15 +7,15 @@ from collections.abc import Mapping, Sequence
 from ....i18n import tr
 from ...common.formatting import units_text
 from ...model.plan import Outage, Plan
-from ...study.schema import Study
+from ...study.assumptions import Economics
 from ..formats.columns import Column, Table, money_column
 from ..layers.yearly_layers import first_year
 
 _LOST = {"unit": tr("its largest unit"), "substation": tr("everything")}
 
 
-def resilience_tables(plan: Plan, study: Study) -> dict[str, Table]:
-    tables = {"years": _years(plan, study)} if plan.stages else {}
+def resilience_tables(plan: Plan, economics: Economics, currency: str) -> dict[str, Table]:
+    tables = {"years": _years(plan, economics, currency)} if plan.stages else {}
     names = {row.id: row.name for row in plan.substations}
     return {**tables, "outages": outage_table(plan.outages, names)}
 
@@ -40,7 +40,7 @@ def outage_table(outages: Sequence[Outage], names: Mapping[str, str]) -> Table:
     return Table(tr("Outages"), [*columns, Column(tr("Picked up by"))], rows)
 
 
-def _years(plan: Plan, study: Study) -> Table:
+def _years(plan: Plan, economics: Economics, currency: str) -> Table:
     rows: list[tuple] = []
     for stage in plan.stages:
         works = []
@@ -48,12 +48,12 @@ def _years(plan: Plan, study: Study) -> Table:
             dated = zip(row.added_mva, row.added_years or ())
             if units := units_text(mva for mva, year in dated if year == stage.year):
                 works.append(f"{row.name}: {units}")
-        year = f"{stage.year} ({first_year(study) + stage.year - 1})"
+        year = f"{stage.year} ({first_year(economics) + stage.year - 1})"
         rows.append((year, stage.demand_mva, stage.spending, "; ".join(works) or "–"))
     rows.append((tr("Total"), "", sum(stage.spending for stage in plan.stages), ""))
     columns = [Column(tr("Year")), Column(tr("Demand (MVA)"), ",.1f")]
     columns += [
-        money_column(tr("Spending"), study.currency),
+        money_column(tr("Spending"), currency),
         Column(tr("Transformers added (MVA)")),
     ]
     return Table(tr("Build years"), columns, rows, ends_in_total=True)

@@ -3,16 +3,14 @@ import pytest
 import shapely
 
 from substation_planner.core.aggregation.domain_polygons import domain_shapes
-from substation_planner.core.aggregation.load_points import form_load_points
-from substation_planner.core.common.progress import UNWATCHED
 from substation_planner.core.outputs.layers.colouring import PALETTE, colour_areas
 from support.areas import assert_tiles
-from support.studies import demand_of, study_with
+from support.studies import demand_of, load_points_of
 
 
 def shapes_of(xy, wards=None, **domains):
     demand = demand_of(xy, [1] * len(xy), wards)
-    points = form_load_points(demand, study_with(**{"method": "polygons", **domains}), UNWATCHED)
+    points = load_points_of(demand, **{"method": "polygons", **domains})
     return domain_shapes(points, demand.customers.xy), points
 
 

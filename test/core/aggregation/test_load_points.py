@@ -5,17 +5,15 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from substation_planner.core.aggregation.domain_polygons import domain_shapes
-from substation_planner.core.aggregation.load_points import form_load_points
-from substation_planner.core.common.progress import UNWATCHED
 from support.areas import assert_tiles
-from support.studies import ORIGIN, demand_of, study_with
+from support.studies import ORIGIN, demand_of, load_points_of
 
 WEST, EAST = shapely.box(0, 0, 1000, 1000), shapely.box(1000, 0, 2000, 1000)
 
 
 def points_of(xy, mva, wards=None, **domains):
     domains.setdefault("method", "polygons" if wards else "clusters")
-    return form_load_points(demand_of(xy, mva, wards), study_with(**domains), UNWATCHED)
+    return load_points_of(demand_of(xy, mva, wards), **domains)
 
 
 def test_a_load_point_is_the_sum_at_the_weighted_centre():
