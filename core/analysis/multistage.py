@@ -11,24 +11,24 @@ import numpy as np
 from ...i18n import tr
 from ..common.errors import NoFeasiblePlan
 from ..common.progress import Monitor
-from ..evaluation.evaluate import appraise
+from ..evaluation.evaluate import evaluate
 from ..formulation.location_problem import Units, formulate
-from ..model.instance import Case, Decisions
+from ..model.instance import Decisions, Instance
 from ..model.plan import Plan, Stage
 from ..solver.problem import Problem, Solution
 
 Solve = Callable[[Problem, np.ndarray, int], Solution]
 
 
-def year_case(case: Case, demand_mva: np.ndarray) -> Case:
+def instance_in_year(instance: Instance, demand_mva: np.ndarray) -> Instance:
     """The least loading does not hold before the horizon, and a required site may still wait."""
-    network = replace(case.network, min_loading=0)
-    sites = tuple(replace(site, rule="") for site in case.sites)
-    return replace(case, network=network, sites=sites, demand_mva=demand_mva)
+    network = replace(instance.network, min_loading=0)
+    sites = tuple(replace(site, rule="") for site in instance.sites)
+    return replace(instance, network=network, sites=sites, demand_mva=demand_mva)
 
 
 def stage(
-    case: Case, horizon: Decisions, yearly_mva: np.ndarray, solve: Solve, monitor: Monitor
+    instance: Instance, horizon: Decisions, yearly_mva: np.ndarray, solve: Solve, monitor: Monitor
 ) -> list[Decisions]:
     """Each year's network, from the first.
 
@@ -37,36 +37,40 @@ def stage(
     """
     networks = [horizon]
     for year in range(len(yearly_mva) - 1, 0, -1):
-        later, then = networks[0], year_case(case, yearly_mva[year - 1])
+        later, then = networks[0], instance_in_year(instance, yearly_mva[year - 1])
 
         def admits(site: int, added: Units, later: Decisions = later) -> bool:
             return not Counter(added) - Counter(later.added_mva.get(site, ()))
 
         formulation, sites = (
-            formulate(then, monitor, admits, for_one_year=True),
+            formulate(then, monitor, admits, annualised=True),
             np.array([*later.added_mva]),
         )
-        part = formulation.problem.part(sites, np.arange(len(case.load_ids)))
-        found = solve(part, np.searchsorted(sites, later.supplier), year)
-        decisions = formulation.decisions(formulation.problem.equip(sites[found.supplier]))
-        if breaches := appraise(then, decisions).breaches:
+        part = formulation.problem.part(sites, np.arange(len(instance.load_ids)))
+        found = solve(part, np.searchsorted(sites, later.assignment), year)
+        decisions = formulation.decisions(
+            formulation.problem.evaluate_assignment(sites[found.supplier])
+        )
+        if violations := evaluate(then, decisions).violations:
             text = tr(
-                "The horizon's plan cannot supply year {year}: {breach} If the demand falls, plan "
-                "for the year of its peak."
+                "The horizon's plan cannot supply year {year}: {violation} If the demand falls, "
+                "plan for the year of its peak."
             )
-            raise NoFeasiblePlan(text.format(year=year, breach=breaches[0].text))
+            raise NoFeasiblePlan(text.format(year=year, violation=violations[0].text))
         networks.insert(0, decisions)
     return networks
 
 
-def with_stages(plan: Plan, case: Case, networks: list[Decisions], yearly_mva: np.ndarray) -> Plan:
+def with_stages(
+    plan: Plan, instance: Instance, networks: list[Decisions], yearly_mva: np.ndarray
+) -> Plan:
     stages, spent = [], 0.0
     for year, (decisions, mva) in enumerate(zip(networks, yearly_mva), 1):
-        services = appraise(year_case(case, mva), decisions).services.values()
-        before, spent = spent, sum(service.investment for service in services)
-        suppliers = (case.sites[site].id for site in decisions.supplier)
+        results = evaluate(instance_in_year(instance, mva), decisions).substations.values()
+        before, spent = spent, sum(service.investment for service in results)
+        suppliers = (instance.sites[site].id for site in decisions.assignment)
         stages.append(
-            Stage(year, float(mva.sum()), spent - before, dict(zip(case.load_ids, suppliers)))
+            Stage(year, float(mva.sum()), spent - before, dict(zip(instance.load_ids, suppliers)))
         )
 
     def years_of(site: int, added: Units) -> tuple[int, ...]:

@@ -12,14 +12,14 @@ from scipy.spatial.distance import cdist
 
 from ..common.progress import Monitor
 from ..formulation.location_problem import formulate, supply_figures
-from ..formulation.present_worth import present_prices
-from ..geography.candidate_sites import Land
+from ..formulation.present_worth import cost_factors
+from ..geography.candidate_sites import SitingArea
 from ..geography.distances import Routes
-from ..model.instance import Case, Decisions
+from ..model.instance import Decisions, Instance
 from ..model.site import Site
-from ..solver.lagrangian.continuous_knapsack import Knapsacks, shortlist
-from ..solver.lagrangian.relaxation import Relaxation
-from ..solver.presolve import simplify
+from ..solver.lagrangian.continuous_knapsack import ContinuousKnapsacks, core_items
+from ..solver.lagrangian.relaxation import LagrangianRelaxation
+from ..solver.presolve import presolve
 
 _TRIED = 8
 _GRID_STEPS = 15
@@ -28,54 +28,70 @@ _MOST_PAIRS = 2_000_000
 
 
 @dataclass(frozen=True)
-class Mover:
+class SiteRelocator:
     loads_xy: np.ndarray
-    land: Land
+    siting_area: SitingArea
     routes: Routes
     monitor: Monitor
 
-    def relocated(self, case: Case, decisions: Decisions, spares_too: bool) -> Case | None:
+    def relocated(
+        self, instance: Instance, decisions: Decisions, spares_too: bool
+    ) -> Instance | None:
         """Each chosen site goes where its own feeders cost least. None if no site moves."""
-        supplier, places = np.array(decisions.supplier), {}
-        proposed = [index for index, site in enumerate(case.sites) if site.is_proposed]
-        for index in set(proposed) & set(decisions.supplier):
-            places[index] = self._best_place(case, index, supplier == index)
-        spares = [i for i in proposed if i not in decisions.added_mva and not case.sites[i].rule]
+        supplier, places = np.array(decisions.assignment), {}
+        proposed = [index for index, site in enumerate(instance.sites) if site.is_proposed]
+        for index in set(proposed) & set(decisions.assignment):
+            places[index] = self._best_place(instance, index, supplier == index)
+        spares = [
+            i for i in proposed if i not in decisions.added_mva and not instance.sites[i].rule
+        ]
         if spares_too and spares:
-            places.update(zip(spares, self._most_wanted(case, case.sites[spares[0]], len(spares))))
-        sites, length_km, crossings = list(case.sites), case.length_km.copy(), case.crossings.copy()
+            places.update(
+                zip(spares, self._most_wanted(instance, instance.sites[spares[0]], len(spares)))
+            )
+        sites, length_km, crossings = (
+            list(instance.sites),
+            instance.length_km.copy(),
+            instance.crossings.copy(),
+        )
         for index, (x, y) in places.items():
             sites[index] = replace(sites[index], x=x, y=y)
             (length_km[index],), (crossings[index],) = self.routes.measure([(x, y)], self.monitor)
-        if tuple(sites) == case.sites:
+        if tuple(sites) == instance.sites:
             return None
-        return replace(case, sites=tuple(sites), length_km=length_km, crossings=crossings)
+        return replace(instance, sites=tuple(sites), length_km=length_km, crossings=crossings)
 
-    def _best_place(self, case: Case, index: int, mine: np.ndarray) -> Sequence[float]:
+    def _best_place(self, instance: Instance, index: int, mine: np.ndarray) -> Sequence[float]:
         """The best of a grid through its load points. Few get routes, chosen by plain distance."""
-        xy, mva, site = self.loads_xy[mine], case.demand_mva[mine], case.sites[index]
+        xy, mva, site = self.loads_xy[mine], instance.demand_mva[mine], instance.sites[index]
         east, north = np.meshgrid(
             *np.quantile(xy, np.linspace(0, 1, _GRID_STEPS), axis=0, method="nearest").T
         )
-        spots = np.unique(self.land.nearest(np.column_stack([east.ravel(), north.ravel()])), axis=0)
-        order = np.argsort(_plain_km(case, spots, xy) @ (1 + mva / mva.mean()))
+        spots = np.unique(
+            self.siting_area.nearest(np.column_stack([east.ravel(), north.ravel()])), axis=0
+        )
+        order = np.argsort(_plain_km(instance, spots, xy) @ (1 + mva / mva.mean()))
         tried, prices = (
             [(site.x, site.y), *spots[order[:_TRIED]].tolist()],
-            present_prices(case.economics, case.network.power_factor),
+            cost_factors(instance.economics, instance.network.power_factor),
         )
         routes = zip(*self.routes.measure(tried, self.monitor))
-        return tried[np.argmin([supply_figures(case, prices, *x)[0][mine].sum() for x in routes])]
+        return tried[
+            np.argmin([supply_figures(instance, prices, *x)[0][mine].sum() for x in routes])
+        ]
 
-    def _most_wanted(self, case: Case, like: Site, count: int) -> list[list[float]]:
+    def _most_wanted(self, instance: Instance, like: Site, count: int) -> list[list[float]]:
         """The spots where a substation would earn most, at the prices that the loads pay now."""
-        relaxation = Relaxation(simplify(formulate(case, self.monitor).problem))
+        relaxation = LagrangianRelaxation(presolve(formulate(instance, self.monitor).problem))
         relaxation.tighten(_PRICING_ROUNDS, self.monitor.checkpoint)
-        spots = self.land.spots(self.loads_xy)
+        spots = self.siting_area.spots(self.loads_xy)
         spots = spots[:: len(spots) * len(self.loads_xy) // _MOST_PAIRS + 1]
-        km = _plain_km(case, spots, self.loads_xy)
-        trial = replace(case, sites=(like,) * len(spots), length_km=km, crossings=0 * km, pins={})
-        problem, prices = simplify(formulate(trial, self.monitor).problem), relaxation.prices
-        values = Knapsacks(problem, shortlist(problem, prices), prices).value
+        km = _plain_km(instance, spots, self.loads_xy)
+        trial = replace(
+            instance, sites=(like,) * len(spots), length_km=km, crossings=0 * km, pins={}
+        )
+        problem, prices = presolve(formulate(trial, self.monitor).problem), relaxation.prices
+        values = ContinuousKnapsacks(problem, core_items(problem, prices), prices).value
         value = values.min(axis=1, where=problem.max_load > 0, initial=np.inf)
         apart_m = np.median(cKDTree(self.loads_xy).query(self.loads_xy, k=[2])[0])
         chosen: list[list[float]] = []
@@ -85,8 +101,8 @@ class Mover:
         return chosen
 
 
-def _plain_km(case: Case, spots: np.ndarray, xy: np.ndarray) -> np.ndarray:
+def _plain_km(instance: Instance, spots: np.ndarray, xy: np.ndarray) -> np.ndarray:
     """A street route is taken to be about as long as one along a grid."""
-    network = case.network
+    network = instance.network
     metric = "euclidean" if network.distance == "euclidean" else "cityblock"
     return cdist(spots, xy, metric) * network.distance_factor / 1000

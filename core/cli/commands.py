@@ -12,19 +12,19 @@ from typing import Callable
 
 from ...i18n import tr
 from ...version import __version__
-from ..analysis.contingency import check_outages
+from ..analysis.contingency import run_contingencies
 from ..common.atomic_files import new_folder
 from ..common.errors import NoFeasiblePlan, PlannerError
 from ..common.formatting import money, out_of_memory
-from ..common.progress import UNWATCHED, Monitor
-from ..evaluation.evaluate import appraise
+from ..common.progress import NO_MONITOR, Monitor
+from ..evaluation.evaluate import evaluate
 from ..model.given_plan import read_given_plan
 from ..model.instance import NO_SUPPLIER
 from ..model.plan import COST_LABELS, Costs
 from ..outputs.formats.plan_json import plan_path
 from ..outputs.formats.shapefiles import write_shapefiles
 from ..outputs.report.comparison_report import no_regret, regret_table
-from ..outputs.report.summary import headline, remarks, works
+from ..outputs.report.summary import headline, investment_lines, remarks
 from ..outputs.tables.resilience_tables import outage_table
 from ..sample.files import DEFAULT_CUSTOMERS, write_sample
 from ..study.file import load_study
@@ -120,7 +120,12 @@ def _run(arguments: argparse.Namespace) -> None:
             study, arguments.out, on_progress=terminal.show, should_stop=terminal.should_stop
         )
     _warn(plan.warnings)
-    print(headline(plan, study.currency), *(f"  {line}" for line in works(plan)), "", sep="\n")
+    print(
+        headline(plan, study.currency),
+        *(f"  {line}" for line in investment_lines(plan)),
+        "",
+        sep="\n",
+    )
     _print_costs(plan.costs, study.currency)
     where = tr("The results are in {folder}").format(folder=arguments.out)
     print("", remarks(plan, study.currency), where, sep="\n")
@@ -139,17 +144,22 @@ def _compare(arguments: argparse.Namespace) -> None:
 
 def _evaluate(arguments: argparse.Namespace) -> None:
     study, given = load_study(arguments.study), read_given_plan(plan_path(arguments.plan))
-    prepared = prepare(study, UNWATCHED, given.places)
-    decisions = given.decisions(prepared.case)
-    appraisal = appraise(prepared.case, decisions)
+    prepared = prepare(study, NO_MONITOR, given.places)
+    decisions = given.decisions(prepared.instance)
+    evaluation = evaluate(prepared.instance, decisions)
     _warn(prepared.warnings)
-    _print_costs(appraisal.costs, study.currency, decimals=2)
-    if NO_SUPPLIER not in decisions.supplier and appraisal.services:
-        outages = check_outages(prepared.case, decisions, appraisal, UNWATCHED)
-        print("\n" + table_text(outage_table(outages, {x.id: x.name for x in prepared.case.sites})))
-    if appraisal.breaches:
-        print("", *(breach.text for breach in appraisal.breaches), sep="\n", flush=True)
-        raise NoFeasiblePlan(tr("Limits broken: {count:,}.").format(count=len(appraisal.breaches)))
+    _print_costs(evaluation.costs, study.currency, decimals=2)
+    if NO_SUPPLIER not in decisions.assignment and evaluation.substations:
+        outages = run_contingencies(prepared.instance, decisions, evaluation, NO_MONITOR)
+        print(
+            "\n"
+            + table_text(outage_table(outages, {x.id: x.name for x in prepared.instance.sites}))
+        )
+    if evaluation.violations:
+        print("", *(violation.text for violation in evaluation.violations), sep="\n", flush=True)
+        raise NoFeasiblePlan(
+            tr("Limits broken: {count:,}.").format(count=len(evaluation.violations))
+        )
     print("\n" + tr("The plan meets every limit."))
 
 
@@ -164,9 +174,9 @@ def _print_costs(costs: Costs, currency: str, decimals: int = 0) -> None:
 
 
 def _check(arguments: argparse.Namespace) -> None:
-    prepared = prepare(load_study(arguments.study), UNWATCHED)
+    prepared = prepare(load_study(arguments.study), NO_MONITOR)
     _warn(prepared.warnings)
-    sites, mva = prepared.case.sites, prepared.case.demand_mva
+    sites, mva = prepared.instance.sites, prepared.instance.demand_mva
     existing = sum(bool(site.installed_mva) for site in sites)
     print(
         tr(
@@ -181,7 +191,7 @@ def _check(arguments: argparse.Namespace) -> None:
         ),
         flush=True,
     )
-    solvable(prepared, UNWATCHED)
+    solvable(prepared, NO_MONITOR)
     print(tr("Nothing was found that rules out a plan."))
 
 

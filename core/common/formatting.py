@@ -10,7 +10,7 @@ from collections.abc import Iterable, Sequence
 from ...i18n import tr
 
 
-def some(names: Sequence[object], limit: int = 5) -> str:
+def abbreviated_list(names: Sequence[object], limit: int = 5) -> str:
     """The first few of a list: "a, b, c and 12 more"."""
     shown = ", ".join(str(name) for name in names[:limit])
     if len(names) <= limit:

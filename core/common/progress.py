@@ -43,4 +43,4 @@ class Monitor:
         return bool(self.should_stop and self.should_stop())
 
 
-UNWATCHED = Monitor()
+NO_MONITOR = Monitor()

@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections.abc import Iterable
 
 from ...i18n import tr
-from ..common.formatting import some
-from ..model.instance import NO_SUPPLIER, Case, Decisions, Finding
+from ..common.formatting import abbreviated_list
+from ..model.instance import NO_SUPPLIER, Decisions, Finding, Instance
 
 
-def find_islands(case: Case, decisions: Decisions) -> list[Finding]:
+def find_exclaves(instance: Instance, decisions: Decisions) -> list[Finding]:
     """Land that is itself an island is no fault: a substation may have one piece on each."""
-    pairs, supplier = case.neighbours.tolist(), decisions.supplier
+    pairs, supplier = instance.neighbours.tolist(), decisions.assignment
     land = _groups(len(supplier), pairs)
     piece = _groups(len(supplier), ((a, b) for a, b in pairs if supplier[a] == supplier[b]))
     areas: dict[tuple[int, int], dict[int, list[int]]] = {}
@@ -21,9 +21,11 @@ def find_islands(case: Case, decisions: Decisions) -> list[Finding]:
     text, islands = tr("The area of {site} has an island: {loads}."), []
     for (site, _), pieces in areas.items():
         for loads in sorted(pieces.values(), key=len)[:-1]:
-            names = some([case.load_ids[load] for load in loads])
+            names = abbreviated_list([instance.load_ids[load] for load in loads])
             islands.append(
-                Finding(text.format(site=case.sites[site].name, loads=names), loads=tuple(loads))
+                Finding(
+                    text.format(site=instance.sites[site].name, loads=names), loads=tuple(loads)
+                )
             )
     return islands
 

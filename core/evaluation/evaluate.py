@@ -10,58 +10,64 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 
-from ..model.evaluation import Appraisal, Feeder, Service
-from ..model.instance import Case, Decisions, Finding
+from ..model.evaluation import DirectConnection, Evaluation, SubstationResult
+from ..model.instance import Decisions, Finding, Instance
 from ..model.plan import Costs
 from ..model.site import Site
 from ..model.transformers import transformer_of
-from ..study.assumptions import Conductor, Network
-from .contiguity import find_islands
-from .violations import feeder_breach, rule_breaches, substation_breaches, supplier_breach
+from ..study.assumptions import Conductor, NetworkSettings
+from .contiguity import find_exclaves
+from .violations import feeder_violation, rule_violations, substation_violations, supplier_violation
 
 _HOURS = 8760
 
 
-def appraise(case: Case, decisions: Decisions) -> Appraisal:
-    network, money = case.network, case.economics
+def evaluate(instance: Instance, decisions: Decisions) -> Evaluation:
+    network, money = instance.network, instance.economics
     worth = (1 + money.inflation_rate) / (1 + money.interest_rate)
     annuity = math.fsum(worth**year for year in range(1, money.years + 1))
     per_lost_mwh = annuity * 1000 * money.loss_cost_per_kwh
     per_peak_kw = per_lost_mwh * money.loss_factor * _HOURS / 1000
-    breaches, feeders = rule_breaches(case, decisions), []
-    served: dict[int, list[tuple[float, Feeder]]] = {site: [] for site in decisions.added_mva}
-    for load, (name, site) in enumerate(zip(case.load_ids, decisions.supplier)):
-        if site not in served or math.isinf(case.length_km[site, load]):
-            breaches.append(
-                Finding(supplier_breach(case, name, site, site in served), loads=(load,))
+    violations, feeders = rule_violations(instance, decisions), []
+    served: dict[int, list[tuple[float, DirectConnection]]] = {
+        site: [] for site in decisions.added_mva
+    }
+    for load, (name, site) in enumerate(zip(instance.load_ids, decisions.assignment)):
+        if site not in served or math.isinf(instance.length_km[site, load]):
+            violations.append(
+                Finding(supplier_violation(instance, name, site, site in served), loads=(load,))
             )
             continue
-        mva, km = float(case.demand_mva[load]), float(case.length_km[site, load])
+        mva, km = float(instance.demand_mva[load]), float(instance.length_km[site, load])
         feeder, crossings = (
-            _size_feeder(mva, km, network, case.conductors, per_peak_kw),
-            int(case.crossings[site, load]),
+            _size_feeder(mva, km, network, instance.conductors, per_peak_kw),
+            int(instance.crossings[site, load]),
         )
         if crossings:
-            cost = feeder.cost + crossings * case.crossing_cost
+            cost = feeder.cost + crossings * instance.crossing_cost
             feeder = replace(feeder, cost=cost, crossings=crossings)
         feeders.append(feeder)
         served[site].append((mva, feeder))
         if not feeder.within_limits:
-            breaches.append(Finding(feeder_breach(name, case.sites[site], feeder), loads=(load,)))
+            violations.append(
+                Finding(feeder_violation(name, instance.sites[site], feeder), loads=(load,))
+            )
 
-    services = {}
+    substations = {}
     for index, added in decisions.added_mva.items():
-        services[index] = service = _service(case.sites[index], added, served[index], case)
-        texts = substation_breaches(
-            case.sites[index], added, service.load_mva, network, case.transformers
+        substations[index] = service = _service(
+            instance.sites[index], added, served[index], instance
         )
-        breaches += [Finding(text, sites=(index,)) for text in texts]
+        texts = substation_violations(
+            instance.sites[index], added, service.load_mva, network, instance.transformers
+        )
+        violations += [Finding(text, sites=(index,)) for text in texts]
 
-    islands = find_islands(case, decisions)
-    breaches += islands if network.connected_areas else []
+    islands = find_exclaves(instance, decisions)
+    violations += islands if network.connected_areas else []
 
     def total(figure: str) -> float:
-        return math.fsum(getattr(service, figure) for service in services.values())
+        return math.fsum(getattr(service, figure) for service in substations.values())
 
     terms = (
         total("investment") * (1 + annuity * money.maintenance_rate),
@@ -70,17 +76,24 @@ def appraise(case: Case, decisions: Decisions) -> Appraisal:
         per_lost_mwh * total("transformer_loss_mwh"),
         annuity * 1000 * money.interruption_cost_per_kwh * total("unsupplied_mwh"),
     )
-    return Appraisal(
-        Costs(*terms, total=sum(terms)), tuple(feeders), services, len(islands), tuple(breaches)
+    return Evaluation(
+        Costs(*terms, total=sum(terms)),
+        tuple(feeders),
+        substations,
+        len(islands),
+        tuple(violations),
     )
 
 
 def _service(
-    site: Site, added: tuple[float, ...], served: list[tuple[float, Feeder]], case: Case
-) -> Service:
-    network, money = case.network, case.economics
+    site: Site,
+    added: tuple[float, ...],
+    served: list[tuple[float, DirectConnection]],
+    instance: Instance,
+) -> SubstationResult:
+    network, money = instance.network, instance.economics
     load_mva = math.fsum(mva + feeder.loss_kw / 1000 for mva, feeder in served)
-    units = [transformer_of(mva, case.transformers) for mva in site.installed_mva + added]
+    units = [transformer_of(mva, instance.transformers) for mva in site.installed_mva + added]
     capacity_mva = sum(unit.mva for unit in units)
     transformer_kw = sum(
         unit.iron_loss_kw + money.loss_factor * unit.copper_loss_kw * (load_mva / capacity_mva) ** 2
@@ -91,9 +104,9 @@ def _service(
     for mva, feeder in served:
         down = network.failures_per_km_year * network.repair_hours * feeder.length_km / _HOURS
         unsupplied_mva += mva * (down + site_down - down * site_down)
-    bought = sum(transformer_of(mva, case.transformers).cost for mva in added)
+    bought = sum(transformer_of(mva, instance.transformers).cost for mva in added)
     peak_kw = math.fsum(feeder.loss_kw for _, feeder in served)
-    return Service(
+    return SubstationResult(
         load_mva=load_mva,
         worst_drop=max((feeder.voltage_drop for _, feeder in served), default=0.0),
         feeder_km=math.fsum(feeder.length_km for _, feeder in served),
@@ -105,8 +118,12 @@ def _service(
 
 
 def _size_feeder(
-    mva: float, km: float, network: Network, conductors: Sequence[Conductor], per_peak_kw: float
-) -> Feeder:
+    mva: float,
+    km: float,
+    network: NetworkSettings,
+    conductors: Sequence[Conductor],
+    per_peak_kw: float,
+) -> DirectConnection:
     """The cheapest feeder within the limits; if there is none, the one that comes closest."""
     choices: list[tuple[tuple[float, float, int], tuple]] = []
     for circuits in range(1, network.max_circuits + 1):
@@ -121,4 +138,4 @@ def _size_feeder(
             figures = (km, wire.name, circuits, cost, loss_kw, drop, current_a, fits)
             rank = (0 if fits else strain, cost + per_peak_kw * loss_kw, len(choices))
             choices.append((rank, figures))
-    return Feeder(*min(choices)[1])
+    return DirectConnection(*min(choices)[1])

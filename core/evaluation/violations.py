@@ -6,26 +6,26 @@ from collections.abc import Sequence
 
 from ...i18n import tr
 from ..common.formatting import units_text
-from ..model.evaluation import Feeder
-from ..model.instance import NO_SUPPLIER, Case, Decisions, Finding
+from ..model.evaluation import DirectConnection
+from ..model.instance import NO_SUPPLIER, Decisions, Finding, Instance
 from ..model.site import EXCLUDED, REQUIRED, Site
-from ..study.assumptions import Firm, Network, Transformer
+from ..study.assumptions import FirmCapacity, NetworkSettings, Transformer
 
 _TOLERANCE = 1e-9
 
 
-def supplier_breach(case: Case, load: str, site: int, in_service: bool) -> str:
+def supplier_violation(instance: Instance, load: str, site: int, in_service: bool) -> str:
     if site == NO_SUPPLIER:
         return tr("Load point {load} has no supplier among the sites.").format(load=load)
     text = tr("Load point {load} is given to {site}, which is not in service.")
     if in_service:
         text = tr("No route leads from {site} to load point {load}, or it crosses a barrier.")
-    return text.format(load=load, site=case.sites[site].name)
+    return text.format(load=load, site=instance.sites[site].name)
 
 
-def rule_breaches(case: Case, decisions: Decisions) -> list[Finding]:
-    breaches = []
-    for index, site in enumerate(case.sites):
+def rule_violations(instance: Instance, decisions: Decisions) -> list[Finding]:
+    violations = []
+    for index, site in enumerate(instance.sites):
         added = decisions.added_mva.get(index)
         if added is None and site.installed_mva:
             text = tr("{site} exists, and must stay in service.")
@@ -35,16 +35,16 @@ def rule_breaches(case: Case, decisions: Decisions) -> list[Finding]:
             text = tr("{site} is excluded, so nothing may be built there.")
         else:
             continue
-        breaches.append(Finding(text.format(site=site.name), sites=(index,)))
-    for load, pinned in case.pins.items():
-        if decisions.supplier[load] != pinned:
+        violations.append(Finding(text.format(site=site.name), sites=(index,)))
+    for load, pinned in instance.pins.items():
+        if decisions.assignment[load] != pinned:
             text = tr("Load point {load} is pinned to {site}, and is not supplied from there.")
-            names = {"load": case.load_ids[load], "site": case.sites[pinned].name}
-            breaches.append(Finding(text.format(**names), loads=(load,)))
-    return breaches
+            names = {"load": instance.load_ids[load], "site": instance.sites[pinned].name}
+            violations.append(Finding(text.format(**names), loads=(load,)))
+    return violations
 
 
-def feeder_breach(load: str, site: Site, feeder: Feeder) -> str:
+def feeder_violation(load: str, site: Site, feeder: DirectConnection) -> str:
     text = tr(
         "No conductor carries load point {load} from {site} within the limits: at best the voltage "
         "drops {drop:.1%} over {km:.1f} km, with {amps:,.0f} A in each circuit."
@@ -53,11 +53,11 @@ def feeder_breach(load: str, site: Site, feeder: Feeder) -> str:
     return text.format(load=load, site=site.name, **figures)
 
 
-def substation_breaches(
+def substation_violations(
     site: Site,
     added: tuple[float, ...],
     load_mva: float,
-    network: Network,
+    network: NetworkSettings,
     catalogue: Sequence[Transformer],
 ) -> list[str]:
     units = site.installed_mva + added
@@ -75,7 +75,7 @@ def substation_breaches(
         texts.append(tr("{site} is loaded to {loading:.1%}, above the limit of {high:.0%}."))
     if loading < network.min_loading - _TOLERANCE:
         texts.append(tr("{site} is loaded to {loading:.1%}, below the least loading of {low:.0%}."))
-    firm, left_mva = network.firm or Firm(transfer_share=1), sum(units) - max(units)
+    firm, left_mva = network.firm or FirmCapacity(transfer_share=1), sum(units) - max(units)
     kept_mva, firm_mva = load_mva * (1 - firm.transfer_share), firm.emergency_loading * left_mva
     if kept_mva > firm_mva + _TOLERANCE * sum(units):
         texts.append(

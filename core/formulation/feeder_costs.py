@@ -7,13 +7,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..study.assumptions import Conductor, Network
+from ..study.assumptions import Conductor, NetworkSettings
 
 
 def cheapest_feeders(
     length_km: np.ndarray,
     demand_mva: np.ndarray,
-    network: Network,
+    network: NetworkSettings,
     conductors: Sequence[Conductor],
     per_peak_kw: float,
 ) -> tuple[np.ndarray, np.ndarray]:

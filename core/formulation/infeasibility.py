@@ -8,37 +8,43 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...i18n import tr
-from ..common.formatting import some
-from ..model.instance import Case, Finding
+from ..common.formatting import abbreviated_list
+from ..model.instance import Finding, Instance
 from ..solver.assignment.min_cut import bottleneck
 from ..solver.problem import Problem
 
 _ROUNDING = 1 + 1e-9
 
 
-def diagnose(case: Case, problem: Problem) -> list[Finding]:
+def diagnose(instance: Instance, problem: Problem) -> list[Finding]:
     has_option = np.isfinite(problem.fixed).any(axis=1)
-    findings = [*_sites_without_option(case, has_option), *_total_shortage(case, problem)]
+    findings = [*_sites_without_option(instance, has_option), *_total_shortage(instance, problem)]
     reaches = np.isfinite(problem.cost) & (problem.max_load.max(axis=1, keepdims=True) > 0)
     holds = reaches & (problem.weight <= problem.max_load.max(axis=1, keepdims=True) * _ROUNDING)
-    findings += _stranded_loads(case, problem, reaches.any(axis=0), holds.any(axis=0))
+    findings += _stranded_loads(instance, problem, reaches.any(axis=0), holds.any(axis=0))
     if not findings:
-        findings += [*_underloading(case, problem, holds), *_local_shortage(case, problem, holds)]
+        findings += [
+            *_underloading(instance, problem, holds),
+            *_local_shortage(instance, problem, holds),
+        ]
     return findings
 
 
-def _sites_without_option(case: Case, has_option: np.ndarray) -> Iterator[Finding]:
+def _sites_without_option(instance: Instance, has_option: np.ndarray) -> Iterator[Finding]:
     if not has_option.all():
         sites = np.flatnonzero(~has_option).tolist()
         text = tr(
             "No set of transformers meets the limits of {sites}, which must be in service. Raise "
             "their limits on units and MVA, add smaller units, or do not require them."
         )
-        yield Finding(text.format(sites=some([case.sites[i].name for i in sites])), tuple(sites))
+        yield Finding(
+            text.format(sites=abbreviated_list([instance.sites[i].name for i in sites])),
+            tuple(sites),
+        )
 
 
-def _total_shortage(case: Case, problem: Problem) -> Iterator[Finding]:
-    demand_mva, usable_mva = case.demand_mva.sum(), problem.max_load.max(axis=1).sum()
+def _total_shortage(instance: Instance, problem: Problem) -> Iterator[Finding]:
+    demand_mva, usable_mva = instance.demand_mva.sum(), problem.max_load.max(axis=1).sum()
     if demand_mva > usable_mva * _ROUNDING:
         text = tr(
             "The demand is {demand:,.1f} MVA, and all sites fully built carry {usable:,.1f} MVA. "
@@ -48,14 +54,14 @@ def _total_shortage(case: Case, problem: Problem) -> Iterator[Finding]:
 
 
 def _stranded_loads(
-    case: Case, problem: Problem, reached: np.ndarray, held: np.ndarray
+    instance: Instance, problem: Problem, reached: np.ndarray, held: np.ndarray
 ) -> Iterator[Finding]:
-    network, mva = case.network, case.demand_mva
-    current_a = network.max_circuits * max(wire.max_current_a for wire in case.conductors)
+    network, mva = instance.network, instance.demand_mva
+    current_a = network.max_circuits * max(wire.max_current_a for wire in instance.conductors)
     feeder_mva = math.sqrt(3) * network.voltage_kv * current_a / 1000
     usable = problem.max_load.max(axis=1, keepdims=True) > 0
-    km = case.length_km.min(axis=0, where=usable, initial=np.inf)
-    pinned = np.isin(np.arange(len(mva)), list(case.pins))
+    km = instance.length_km.min(axis=0, where=usable, initial=np.inf)
+    pinned = np.isin(np.arange(len(mva)), list(instance.pins))
     causes = {
         tr(
             "No feeder carries more than {limit:.1f} MVA, and these load points are larger: "
@@ -83,7 +89,7 @@ def _stranded_loads(
     for text, concerned in causes.items():
         loads = np.flatnonzero(concerned & ~named).tolist()
         named |= concerned
-        names = some([_describe(case.load_ids[j], mva[j], km[j]) for j in loads])
+        names = abbreviated_list([_describe(instance.load_ids[j], mva[j], km[j]) for j in loads])
         if loads:
             figures = {"limit": feeder_mva, "drop": network.max_voltage_drop}
             yield Finding(text.format(loads=names, **figures), loads=tuple(loads))
@@ -95,8 +101,8 @@ def _describe(name: str, mva: float, km: float) -> str:
     return tr("{name} ({mva:,.1f} MVA, {km:,.1f} km from a site)").format(name=name, mva=mva, km=km)
 
 
-def _underloading(case: Case, problem: Problem, holds: np.ndarray) -> Iterator[Finding]:
-    real, low = np.isfinite(problem.fixed), case.network.min_loading
+def _underloading(instance: Instance, problem: Problem, holds: np.ndarray) -> Iterator[Finding]:
+    real, low = np.isfinite(problem.fixed), instance.network.min_loading
     must_mva = problem.min_load.min(axis=1, where=real, initial=np.inf)
     within_reach_mva = problem.weight.sum(axis=1, where=holds)
     total_mva = problem.weight.max(axis=0, where=holds, initial=0).sum()
@@ -105,12 +111,12 @@ def _underloading(case: Case, problem: Problem, holds: np.ndarray) -> Iterator[F
         text = tr(
             "The substations that must be in service need {need:,.1f} MVA between them, and the "
             "demand is {demand:,.1f} MVA."
-        ).format(need=must_mva.sum(), demand=case.demand_mva.sum())
+        ).format(need=must_mva.sum(), demand=instance.demand_mva.sum())
         yield Finding(f"{text} {remedy}", tuple(np.flatnonzero(must_mva).tolist()))
         return
     for site in np.flatnonzero(must_mva > within_reach_mva * _ROUNDING).tolist():
         text = tr("{site} needs {need:,.1f} MVA, and can reach only {reach:,.1f} MVA.").format(
-            site=case.sites[site].name, need=must_mva[site], reach=within_reach_mva[site]
+            site=instance.sites[site].name, need=must_mva[site], reach=within_reach_mva[site]
         )
         yield Finding(f"{text} {remedy}", (site,))
     least_mva = problem.min_load.min(axis=1, where=problem.max_load > 0, initial=np.inf)
@@ -121,22 +127,22 @@ def _underloading(case: Case, problem: Problem, holds: np.ndarray) -> Iterator[F
             "{need:,.1f} MVA."
         )
         need = least_mva[holds[:, loads].any(axis=1)].min()
-        text = text.format(loads=some([case.load_ids[j] for j in loads]), need=need)
+        text = text.format(loads=abbreviated_list([instance.load_ids[j] for j in loads]), need=need)
         yield Finding(f"{text} {remedy}", loads=tuple(loads))
 
 
-def _local_shortage(case: Case, problem: Problem, holds: np.ndarray) -> Iterator[Finding]:
+def _local_shortage(instance: Instance, problem: Problem, holds: np.ndarray) -> Iterator[Finding]:
     usable_mva = problem.max_load.max(axis=1)
-    sites, loads = bottleneck(holds, case.demand_mva, usable_mva)
+    sites, loads = bottleneck(holds, instance.demand_mva, usable_mva)
     if len(loads):
         text = tr(
             "The load points {loads} need {demand:,.1f} MVA. Only {sites} can supply them, and "
             "fully built that is {usable:,.1f} MVA. Add a candidate site there, or allow more or "
             "larger transformers."
         ).format(
-            loads=some([case.load_ids[j] for j in loads]),
-            demand=case.demand_mva[loads].sum(),
-            sites=some([case.sites[i].name for i in sites]),
+            loads=abbreviated_list([instance.load_ids[j] for j in loads]),
+            demand=instance.demand_mva[loads].sum(),
+            sites=abbreviated_list([instance.sites[i].name for i in sites]),
             usable=usable_mva[sites].sum(),
         )
         yield Finding(text, tuple(sites.tolist()), tuple(loads.tolist()))

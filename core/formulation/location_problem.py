@@ -13,15 +13,15 @@ import numpy as np
 from ...i18n import tr
 from ..common.errors import InputError
 from ..common.progress import Monitor
-from ..model.instance import Case, Decisions
+from ..model.instance import Decisions, Instance
 from ..model.site import EXCLUDED, REQUIRED, Site
 from ..model.transformers import transformer_of
-from ..solver.contiguity import Adjacency
+from ..solver.contiguity import Contiguity
 from ..solver.problem import Problem, Solution
-from ..study.assumptions import Firm
+from ..study.assumptions import FirmCapacity
 from ..study.schema import MAX_TRANSFORMER_SETS
 from .feeder_costs import cheapest_feeders
-from .present_worth import HOURS_PER_YEAR, Prices, present_prices
+from .present_worth import HOURS_PER_YEAR, CostFactors, cost_factors
 
 Units = tuple[float, ...]
 Options = tuple[list[Units], np.ndarray]
@@ -42,29 +42,29 @@ class Formulation:
 
 
 def formulate(
-    case: Case,
+    instance: Instance,
     monitor: Monitor,
     admits: Callable[[int, Units], bool] | None = None,
-    for_one_year: bool = False,
+    annualised: bool = False,
 ) -> Formulation:
     """Equation 1, split into what depends on a feeder and what depends on a transformer set.
 
     `admits` can narrow the sets that each site may add.
     """
-    prices = present_prices(case.economics, case.network.power_factor, for_one_year)
-    cost, weight, exposure = (np.empty(case.length_km.shape) for _ in range(3))
-    for row, route in enumerate(zip(case.length_km, case.crossings)):
+    prices = cost_factors(instance.economics, instance.network.power_factor, annualised)
+    cost, weight, exposure = (np.empty(instance.length_km.shape) for _ in range(3))
+    for row, route in enumerate(zip(instance.length_km, instance.crossings)):
         monitor.checkpoint()
-        cost[row], weight[row], exposure[row] = supply_figures(case, prices, *route)
+        cost[row], weight[row], exposure[row] = supply_figures(instance, prices, *route)
 
-    for load, pinned in case.pins.items():
+    for load, pinned in instance.pins.items():
         cost[np.arange(len(cost)) != pinned, load] = np.inf
 
-    every_set = cache(lambda installed, room: _options(installed, room, case, prices))
+    every_set = cache(lambda installed, room: _options(installed, room, instance, prices))
     additions, tables = zip(
         *(
-            _allowed(site, every_set, partial(admits, index) if admits else None, case, prices)
-            for index, site in enumerate(case.sites)
+            _allowed(site, every_set, partial(admits, index) if admits else None, instance, prices)
+            for index, site in enumerate(instance.sites)
         )
     )
     columns = np.zeros((5, len(tables), max(1, *map(len, tables))))
@@ -72,25 +72,27 @@ def formulate(
     for index, table in enumerate(tables):
         columns[:, index, : len(table)] = table.T
     adjacency = (
-        Adjacency.of(case.neighbours, len(case.load_ids)) if case.network.connected_areas else None
+        Contiguity.of(instance.neighbours, len(instance.load_ids))
+        if instance.network.connected_areas
+        else None
     )
     problem = replace(Problem(cost, weight, exposure, *columns), adjacency=adjacency)
-    return Formulation(problem, additions, case.sites)
+    return Formulation(problem, additions, instance.sites)
 
 
 def supply_figures(
-    case: Case, prices: Prices, length_km: np.ndarray, crossings: np.ndarray
+    instance: Instance, prices: CostFactors, length_km: np.ndarray, crossings: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """The cost, weight and exposure of each load point, from one site."""
-    network, mva, has_route = case.network, case.demand_mva, np.isfinite(length_km)
+    network, mva, has_route = instance.network, instance.demand_mva, np.isfinite(length_km)
     length_km = np.where(has_route, length_km, 0)
     feeder, loss_kw = cheapest_feeders(
-        length_km, mva, case.network, case.conductors, prices.per_peak_kw
+        length_km, mva, instance.network, instance.conductors, prices.per_peak_kw
     )
     # Unavailability p + q − pq is p for the feeder, and (1 − p)q for the substation.
     down = network.failures_per_km_year * network.repair_hours * length_km / HOURS_PER_YEAR
     losses, is_allowed = prices.per_peak_kw * loss_kw, has_route & np.isfinite(feeder)
-    built = np.where(is_allowed, feeder - losses, 0) + float(case.crossing_cost) * crossings
+    built = np.where(is_allowed, feeder - losses, 0) + float(instance.crossing_cost) * crossings
     cost = prices.per_feeder_built * built + losses + prices.per_unsupplied_mva * mva * down
     return np.where(is_allowed, cost, np.inf), mva + loss_kw / 1000, mva * (1 - down)
 
@@ -99,13 +101,17 @@ def _allowed(
     site: Site,
     every_set: Callable[[Units, int], Options],
     admits: Callable[[Units], bool] | None,
-    case: Case,
-    prices: Prices,
+    instance: Instance,
+    prices: CostFactors,
 ) -> Options:
     """The options that the site's own rule and limits leave. It may leave none."""
-    most = case.network.max_transformers if site.max_transformers is None else site.max_transformers
+    most = (
+        instance.network.max_transformers
+        if site.max_transformers is None
+        else site.max_transformers
+    )
     room = 0 if site.rule == EXCLUDED else max(most - len(site.installed_mva), 0)
-    if math.comb(len(case.transformers) + room, room) > MAX_TRANSFORMER_SETS:
+    if math.comb(len(instance.transformers) + room, room) > MAX_TRANSFORMER_SETS:
         message = tr("{site} has too many possible sets. Allow it fewer units, or remove sizes.")
         raise InputError(message.format(site=site.name))
     sets, table = every_set(site.installed_mva, room)
@@ -124,10 +130,10 @@ def _allowed(
     return list(compress(sets, kept)), table
 
 
-def _options(installed: Units, room: int, case: Case, prices: Prices) -> Options:
+def _options(installed: Units, room: int, instance: Instance, prices: CostFactors) -> Options:
     """Every set of up to `room` units, by the load that it allows, with the solver's figures."""
-    sizes, network = sorted(unit.mva for unit in case.transformers), case.network
-    unit_of = {mva: transformer_of(mva, case.transformers) for mva in {*sizes, *installed}}
+    sizes, network = sorted(unit.mva for unit in instance.transformers), instance.network
+    unit_of = {mva: transformer_of(mva, instance.transformers) for mva in {*sizes, *installed}}
 
     def figures(added: Units) -> tuple[float, ...]:
         units = [unit_of[mva] for mva in installed + added]
@@ -149,7 +155,7 @@ def _options(installed: Units, room: int, case: Case, prices: Prices) -> Options
     return [added for _, added in rows], np.array([row for row, _ in rows], dtype=float)
 
 
-def _firm_mva(units: Units, firm: Firm | None) -> float:
+def _firm_mva(units: Units, firm: FirmCapacity | None) -> float:
     if firm is None or firm.transfer_share == 1:
         return math.inf
     return firm.emergency_loading * sum(sorted(units)[:-1]) / (1 - firm.transfer_share)

@@ -9,22 +9,22 @@ from scipy.spatial.distance import cdist
 from ...i18n import tr
 from ..common.errors import InputError
 from ..common.progress import Monitor
-from ..inputs.context_layers import Terrain
+from ..inputs.context_layers import ContextLayers
 
 _INSET_M = 1.0
 _MOST_SPOTS, _MOST_LOADS = 1500, 4000
 _ROUNDS = 3
 
 
-class Land:
+class SitingArea:
     """The allowed plots, or anywhere, less the excluded land and the barriers' own areas."""
 
-    def __init__(self, terrain: Terrain, loads_xy: np.ndarray) -> None:
-        barred = [x for x in (terrain.excluded, terrain.barriers) if x is not None]
+    def __init__(self, context_layers: ContextLayers, loads_xy: np.ndarray) -> None:
+        barred = [x for x in (context_layers.excluded, context_layers.barriers) if x is not None]
         closed = shapely.union_all(shapely.buffer(np.concatenate([*barred, []]), _INSET_M))
         margin_m = np.ptp(loads_xy, axis=0).max() + 1000
         anywhere = np.array([shapely.multipoints(loads_xy).envelope.buffer(margin_m)])
-        plots: np.ndarray = anywhere if terrain.allowed is None else terrain.allowed
+        plots: np.ndarray = anywhere if context_layers.allowed is None else context_layers.allowed
         is_point = shapely.get_dimensions(plots) == 0
         plots = np.where(is_point, plots, shapely.buffer(plots, -_INSET_M))
         shapely.prepare(closed)
@@ -54,7 +54,7 @@ class Land:
 
 def propose(
     count: int,
-    land: Land,
+    siting_area: SitingArea,
     loads_xy: np.ndarray,
     mva: np.ndarray,
     built_xy: np.ndarray,
@@ -65,7 +65,7 @@ def propose(
     This is the p-median problem, with the existing substations fixed. Places are added greedily,
     and then each is moved in turn to the best spot, given the others.
     """
-    spots, sample = land.spots(loads_xy), slice(None, None, len(mva) // _MOST_LOADS + 1)
+    spots, sample = siting_area.spots(loads_xy), slice(None, None, len(mva) // _MOST_LOADS + 1)
     # A feeder's cost is partly its length alone, and partly its length times its load.
     weight = 1 + mva[sample] / mva.mean()
     cost = cdist(spots, loads_xy[sample]) * weight

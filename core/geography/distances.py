@@ -10,11 +10,11 @@ import numpy as np
 import shapely
 
 from ...i18n import tr
-from ..common.formatting import some
+from ..common.formatting import abbreviated_list
 from ..common.progress import Monitor
 from ..geometry.segments import links
-from ..inputs.context_layers import Terrain
-from ..study.assumptions import Conductor, Network
+from ..inputs.context_layers import ContextLayers
+from ..study.assumptions import Conductor, NetworkSettings
 from .barriers import BarrierLines
 from .shortest_paths import StreetRoutes
 
@@ -29,22 +29,24 @@ class Routes:
 
     def __init__(
         self,
-        network: Network,
+        network: NetworkSettings,
         conductors: Sequence[Conductor],
         crossing_cost: float | None,
-        terrain: Terrain,
+        context_layers: ContextLayers,
         loads_xy: np.ndarray,
     ) -> None:
         self._network, self._loads_xy = network, loads_xy
-        self._barriers = None if terrain.barriers is None else BarrierLines(terrain.barriers)
+        self._barriers = (
+            None if context_layers.barriers is None else BarrierLines(context_layers.barriers)
+        )
         self._may_cross, self._streets = crossing_cost is not None, None
-        if terrain.streets is not None:
+        if context_layers.streets is not None:
             detour_m = _detour_m(crossing_cost, conductors, network.distance_factor)
             key = _fingerprint(
-                terrain.streets, terrain.barriers, shapely.points(loads_xy), detour_m
+                context_layers.streets, context_layers.barriers, shapely.points(loads_xy), detour_m
             )
             self._streets = _remembered.get(key) or StreetRoutes(
-                terrain.streets, loads_xy, self._barriers, detour_m
+                context_layers.streets, loads_xy, self._barriers, detour_m
             )
             _remembered.clear()
             _remembered[key] = self._streets
@@ -82,7 +84,10 @@ class Routes:
             return []
         far = [load_ids[load] for load in np.flatnonzero(self._streets.link_m > _LONG_LINK_M)]
         text = tr("These load points lie over {metres} m from a street: {loads}.")
-        texts = self._streets.note, text.format(metres=_LONG_LINK_M, loads=some(far)) if far else ""
+        texts = (
+            self._streets.note,
+            text.format(metres=_LONG_LINK_M, loads=abbreviated_list(far)) if far else "",
+        )
         return [text for text in texts if text]
 
     def _direct(self, x: float, y: float) -> tuple[np.ndarray, np.ndarray | int]:

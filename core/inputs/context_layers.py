@@ -15,7 +15,7 @@ from .parsing.crs import reproject
 
 
 @dataclass(frozen=True)
-class Terrain:
+class ContextLayers:
     """Arrays of single, valid shapes in the working CRS, or None where they are not asked for."""
 
     streets: np.ndarray | None = None
@@ -25,13 +25,13 @@ class Terrain:
     warnings: tuple[str, ...] = ()
 
 
-def read_terrain(
+def read_context_layers(
     streets: Layer | None,
     barriers: Layer | None,
     candidates: Candidates | None,
     demand: Demand,
     monitor: Monitor,
-) -> Terrain:
+) -> ContextLayers:
     warnings: list[str] = []
 
     def read(layer: Layer | None, dimensions: tuple[int, ...], kind: str) -> np.ndarray | None:
@@ -56,7 +56,7 @@ def read_terrain(
         return parts[kept]
 
     land = candidates if candidates and candidates.count else None
-    return Terrain(
+    return ContextLayers(
         read(streets, (1,), tr("lines")),
         read(barriers, (1, 2), tr("lines or polygons")),
         read(land.allowed if land else None, (0, 2), tr("points or polygons")),

@@ -10,7 +10,7 @@ import pandas as pd
 import pyproj
 
 from ...i18n import tr
-from ..common.formatting import some
+from ..common.formatting import abbreviated_list
 from ..study.assumptions import Economics
 from ..study.layers import CustomerLayer
 from .parsing.numbers import read_numbers
@@ -75,7 +75,7 @@ def read_customers(
         ids = read_ids(table, layer.id_field, "", count + 1)
         if not rows_are_load_points and (repeated := repeats(ids)):
             text = tr("several rows share an id ({ids}). Each counts as a customer of its own.")
-            table.warn(text.format(ids=some(repeated)))
+            table.warn(text.format(ids=abbreviated_list(repeated)))
         _note_left_out(table, reasons)
         texts = {"layer": layer.title, "row": table.rows, "id": ids, "reason": reasons}
         parts.append(pd.DataFrame({**texts, "x": x, "y": y, "mva": demand_mva, "growth": growth}))
@@ -126,4 +126,8 @@ def _note_left_out(table: Table, reasons: np.ndarray) -> None:
     text = tr("{count:,} of {total:,} rows are left out, for {reason} (rows {rows}).")
     for reason in sorted(set(reasons) - {""}):
         rows = table.rows[reasons == reason].tolist()
-        table.warn(text.format(count=len(rows), total=len(table), reason=reason, rows=some(rows)))
+        table.warn(
+            text.format(
+                count=len(rows), total=len(table), reason=reason, rows=abbreviated_list(rows)
+            )
+        )

@@ -9,7 +9,7 @@ import pyproj
 import shapely
 
 from ...i18n import tr
-from ..common.formatting import some
+from ..common.formatting import abbreviated_list
 from ..geometry.polygons import valid_polygons
 from .parsing.crs import reproject
 from .parsing.table import Table
@@ -49,6 +49,6 @@ def read_wards(table: Table, crs: pyproj.CRS, customers_xy: np.ndarray) -> Wards
     }
     for text, concerned in notes.items():
         if concerned.any():
-            table.warn(text.format(rows=some(table.rows[concerned].tolist())))
+            table.warn(text.format(rows=abbreviated_list(table.rows[concerned].tolist())))
     warnings = (*table.notes, *repeat_warnings(ids, tr("polygons")))
     return Wards(tuple(make_unique(ids)), shapes[usable], warnings)

@@ -9,7 +9,7 @@ from .plan import Costs
 
 
 @dataclass(frozen=True)
-class Feeder:
+class DirectConnection:
     length_km: float
     conductor: str
     circuits: int
@@ -22,7 +22,7 @@ class Feeder:
 
 
 @dataclass(frozen=True)
-class Service:
+class SubstationResult:
     """What one substation carries, and what it loses and fails to supply in the horizon year."""
 
     load_mva: float
@@ -35,11 +35,11 @@ class Service:
 
 
 @dataclass(frozen=True)
-class Appraisal:
+class Evaluation:
     """`feeders` go by load point and `services` by site. A sound plan has no `breaches`."""
 
     costs: Costs
-    feeders: tuple[Feeder, ...]
-    services: dict[int, Service]
-    islands: int
-    breaches: tuple[Finding, ...]
+    connections: tuple[DirectConnection, ...]
+    substations: dict[int, SubstationResult]
+    exclaves: int
+    violations: tuple[Finding, ...]

@@ -9,9 +9,9 @@ from typing import NamedTuple
 from ...i18n import tr
 from ..common.atomic_files import read_json
 from ..common.errors import InputError
-from ..common.formatting import some
+from ..common.formatting import abbreviated_list
 from ..study.fields import ById, Number, Text
-from .instance import NO_SUPPLIER, Case, Decisions
+from .instance import NO_SUPPLIER, Decisions, Instance
 from .plan import FORMAT, Plan
 
 
@@ -33,15 +33,15 @@ class GivenPlan(NamedTuple):
             {row.id: (row.x, row.y) for row in plan.substations},
         )
 
-    def decisions(self, case: Case) -> Decisions:
-        index_of = {site.id: index for index, site in enumerate(case.sites)}
+    def decisions(self, instance: Instance) -> Decisions:
+        index_of = {site.id: index for index, site in enumerate(instance.sites)}
         if unknown := [name for name in self.added_mva if name not in index_of]:
             message = tr(
                 "The plan has sites that the study lacks: {ids}. Use the plan's own study."
             )
-            raise InputError(message.format(ids=some(unknown)))
+            raise InputError(message.format(ids=abbreviated_list(unknown)))
         added = {index_of[name]: tuple(sorted(units)) for name, units in self.added_mva.items()}
-        names = (self.assignment.get(name, "") for name in case.load_ids)
+        names = (self.assignment.get(name, "") for name in instance.load_ids)
         supplier = tuple(index_of.get(name, NO_SUPPLIER) for name in names)
         return Decisions(dict(sorted(added.items())), supplier)
 

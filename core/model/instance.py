@@ -6,21 +6,21 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ..study.assumptions import Conductor, Economics, Network, Transformer
+from ..study.assumptions import Conductor, Economics, NetworkSettings, Transformer
 from .site import Site
 
 NO_SUPPLIER = -1
 
 
 @dataclass(frozen=True)
-class Case:
+class Instance:
     """Sites and load points go by index.
 
     `length_km` and `crossings` have a row for each site and a column for each load point; an
     infinite length means no route. `neighbours` has a row for each pair of touching domains.
     """
 
-    network: Network
+    network: NetworkSettings
     economics: Economics
     transformers: tuple[Transformer, ...]
     conductors: tuple[Conductor, ...]
@@ -39,7 +39,7 @@ class Decisions:
     """The units added at each site in service, and each load point's site."""
 
     added_mva: dict[int, tuple[float, ...]]
-    supplier: tuple[int, ...]
+    assignment: tuple[int, ...]
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from ...i18n import tr
 from ..common.errors import InputError
-from ..common.formatting import some
+from ..common.formatting import abbreviated_list
 from ..study.assumptions import SiteRule
 from .site import Site
 
@@ -15,7 +15,7 @@ from .site import Site
 def with_rules(sites: Sequence[Site], rules: Mapping[str, SiteRule]) -> tuple[Site, ...]:
     if lost := sorted(rules.keys() - {site.id for site in sites}):
         message = tr("Site rules name sites that this study does not have: {ids}. Remove them.")
-        raise InputError(message.format(ids=some(lost)))
+        raise InputError(message.format(ids=abbreviated_list(lost)))
 
     def ruled(site: Site) -> Site:
         given = rules[site.id].to_document() if site.id in rules else {}
@@ -34,8 +34,8 @@ def resolve_pins(
             "Pins name load points that this study does not have: {ids}. Their ids change with the "
             "domains. Remove these pins, and pin the new load points."
         )
-        raise InputError(message.format(ids=some(lost)))
+        raise InputError(message.format(ids=abbreviated_list(lost)))
     if lost := sorted(set(pins.values()) - site_of.keys()):
         message = tr("Pins name sites that this study does not have: {ids}. Remove these pins.")
-        raise InputError(message.format(ids=some(lost)))
+        raise InputError(message.format(ids=abbreviated_list(lost)))
     return {load_of[load]: site_of[site] for load, site in pins.items()}

@@ -4,14 +4,14 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from .evaluation import Appraisal
-from .instance import Case, Decisions
+from .evaluation import Evaluation
+from .instance import Decisions, Instance
 from .plan import Plan
 
 
 @dataclass(frozen=True)
-class Outcome:
-    case: Case
+class PlanResult:
+    instance: Instance
     decisions: Decisions
-    appraisal: Appraisal
+    evaluation: Evaluation
     plan: Plan

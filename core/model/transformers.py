@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...i18n import tr
-from ..common.formatting import some
+from ..common.formatting import abbreviated_list
 from ..study.assumptions import Transformer
 from .site import Site
 
@@ -40,4 +40,6 @@ def interpolation_notes(sites: Sequence[Site], catalogue: Sequence[Transformer])
         "Installed transformers of {sizes} MVA are not in the catalogue. Their losses and outage "
         "times are interpolated from it."
     )
-    return [text.format(sizes=some([f"{mva:g}" for mva in unlisted]))] if unlisted else []
+    return (
+        [text.format(sizes=abbreviated_list([f"{mva:g}" for mva in unlisted]))] if unlisted else []
+    )

@@ -10,7 +10,7 @@ from ..common.atomic_files import new_folder
 from ..common.errors import InputError
 from ..inputs.formats.gdal import ENGINE
 from ..outputs.formats.geopackage import gdal_faults
-from ..study.assumptions import Economics, Network
+from ..study.assumptions import Economics, NetworkSettings
 from ..study.file import STUDY_FILE, save_study
 from ..study.layers import Barriers, Candidates, CustomerLayer, Domains, Layer, SiteLayer
 from ..study.schema import Study
@@ -49,7 +49,7 @@ def _on_the_map(study: Study, folder: Path) -> Study:
     return replace(
         study,
         name=tr("Sample town on the map (generated)"),
-        network=Network(distance="streets", distance_factor=1, connected_areas=True),
+        network=NetworkSettings(distance="streets", distance_factor=1, connected_areas=True),
         streets=Layer(str(folder / "streets.shp")),
         barriers=Barriers(river, crossing_cost=30_000),
         candidates=Candidates(6, 300_000, excluded=Layer(river)),

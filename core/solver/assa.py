@@ -69,16 +69,18 @@ def _rank(cost: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
 
 
 def assa(
-    problem: Problem, options: np.ndarray, tick: Callable[[], None] = lambda: None
+    problem: Problem, options: np.ndarray, check_stop: Callable[[], None] = lambda: None
 ) -> np.ndarray:
     """W for each row of V. A stranded load goes to its cheapest site, open or not."""
     size = max(1, _BATCH_CELLS // problem.cost.size)
     batches = (options[start : start + size] for start in range(0, len(options), size))
-    suppliers = np.vstack([_assa_batch(problem, batch, tick) for batch in batches])
+    suppliers = np.vstack([_assa_batch(problem, batch, check_stop) for batch in batches])
     return np.where(suppliers >= 0, suppliers, problem.cost.argmin(axis=0))
 
 
-def _assa_batch(problem: Problem, options: np.ndarray, tick: Callable[[], None]) -> np.ndarray:
+def _assa_batch(
+    problem: Problem, options: np.ndarray, check_stop: Callable[[], None]
+) -> np.ndarray:
     room = problem.chosen(problem.max_load, options)
     per_exposure = problem.chosen(problem.per_exposure, options)[:, None]
     per_load_squared = problem.chosen(problem.per_load_squared, options)[:, None]
@@ -87,5 +89,5 @@ def _assa_batch(problem: Problem, options: np.ndarray, tick: Callable[[], None])
     suppliers, each = np.empty((len(options), problem.loads), dtype=int), np.arange(len(options))
     for step in assa_steps(cost, weight, room):
         suppliers[each, step.load] = step.site
-        tick()
+        check_stop()
     return suppliers

@@ -10,21 +10,21 @@ from scipy.sparse.csgraph import connected_components
 
 
 @dataclass(frozen=True)
-class Adjacency:
+class Contiguity:
     """`pairs` lists neighbouring loads, both ways round. A site may have a piece on each `land`."""
 
     pairs: np.ndarray
     land: np.ndarray
 
     @classmethod
-    def of(cls, neighbours: np.ndarray, loads: int) -> Adjacency:
+    def of(cls, neighbours: np.ndarray, loads: int) -> Contiguity:
         return cls(np.vstack([neighbours, neighbours[:, ::-1]]).T, _pieces(neighbours.T, loads))
 
-    def part(self, loads: np.ndarray) -> Adjacency:
+    def part(self, loads: np.ndarray) -> Contiguity:
         place = np.full(len(self.land), -1)
         place[loads] = np.arange(len(loads))
         pairs = place[self.pairs]
-        return Adjacency(pairs[:, (pairs >= 0).all(axis=0)], self.land[loads])
+        return Contiguity(pairs[:, (pairs >= 0).all(axis=0)], self.land[loads])
 
     def strays(self, supplier: np.ndarray) -> np.ndarray:
         """Whether each load is cut off from the largest piece of its supplier's area."""

@@ -19,13 +19,13 @@ class Finished(Exception):
 
 
 @dataclass
-class Search:
+class SearchController:
     """One run of a method. Afterwards `best` is its answer, and `stopped` says why it ended."""
 
     time_limit_s: float | None = None
     max_generations: int | None = None
     should_stop: Callable[[], bool] = lambda: False
-    on_progress: Callable[[Search], None] = lambda search: None
+    on_progress: Callable[[SearchController], None] = lambda search: None
     on_generation: Callable[[], None] = lambda: None
     clock: Callable[[], float] = time.monotonic
 
@@ -38,7 +38,7 @@ class Search:
     _started: float = field(default=0.0, init=False)
     _reported: float = field(default=-math.inf, init=False)
 
-    def run(self, method: Callable[[Search], None]) -> Search:
+    def run(self, method: Callable[[SearchController], None]) -> SearchController:
         self._started = self.clock()
         try:
             method(self)
@@ -50,7 +50,7 @@ class Search:
     @property
     def best_cost(self) -> float | None:
         """The cost of the best feasible solution, if there is one."""
-        return self.best.cost if self.best and not self.best.breach else None
+        return self.best.cost if self.best and not self.best.violation else None
 
     @property
     def gap(self) -> float:
@@ -67,13 +67,13 @@ class Search:
         by_count = self.generations / (self.max_generations or math.inf)
         return min(max(by_time, by_count, self._settled), 1.0)
 
-    def offer(self, solution: Solution) -> bool:
+    def update_incumbent(self, solution: Solution) -> bool:
         """Keep the solution if it is the best so far, and say whether it was."""
         if not solution.beats(self.best):
             return False
         had_plan = self.best_cost is not None
         self.best = solution
-        if not had_plan and not solution.breach:
+        if not had_plan and not solution.violation:
             self._reported = -math.inf
         return True
 
@@ -81,7 +81,7 @@ class Search:
         """Record that no solution costs less than `bound`."""
         self.lower_bound = max(bound - _BOUND_ROUNDING * abs(bound), self.lower_bound or 0.0)
 
-    def tick(self) -> None:
+    def check_stop(self) -> None:
         """Report, and end the search if it is time to. Methods call this many times a second."""
         self.seconds = self.clock() - self._started
         if self.seconds - self._reported >= _REPORT_EVERY_S:
@@ -104,4 +104,4 @@ class Search:
             raise Finished("optimal")
         if self._settled >= 1:
             raise Finished("converged")
-        self.tick()
+        self.check_stop()

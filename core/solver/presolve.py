@@ -15,13 +15,13 @@ from .problem import Problem
 _SAMPLE_LOADS = 64
 
 
-def simplify(problem: Problem) -> Problem:
+def presolve(problem: Problem) -> Problem:
     """A site's cost depends on its load alone, every cost is finite, and no option is useless."""
     # Exposure is charged as if it were weight, less the most that this can overcharge.
     overcharge = np.maximum(problem.weight - problem.exposure, 0)
     cost = problem.cost - problem.per_exposure.max(axis=1, keepdims=True) * overcharge
     too_heavy = problem.weight > problem.max_load.max(axis=1, keepdims=True) * (1 + 1e-9)
-    cost[too_heavy | np.isinf(cost)] = 2 * ceiling(problem)
+    cost[too_heavy | np.isinf(cost)] = 2 * big_m(problem)
     return keep_options(replace(problem, cost=cost, exposure=problem.weight), _undominated)
 
 
@@ -45,7 +45,7 @@ def keep_options(problem: Problem, choose: Callable[[np.ndarray], np.ndarray]) -
     return Problem(problem.cost, problem.weight, problem.exposure, *tables)
 
 
-def ceiling(problem: Problem) -> float:
+def big_m(problem: Problem) -> float:
     """More than any feasible plan costs."""
     pairs = problem.cost + problem.per_exposure.max(axis=1, keepdims=True) * problem.exposure
     sites = problem.fixed + problem.per_load_squared * problem.max_load**2

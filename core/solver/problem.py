@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from .contiguity import Adjacency
+from .contiguity import Contiguity
 
 # A load may pass a limit by this share, which is rounding and far inside any check's tolerance.
 ROUNDING = 1e-11
@@ -35,7 +35,7 @@ class Problem:
     per_load_squared: np.ndarray
     min_load: np.ndarray
     max_load: np.ndarray
-    adjacency: Adjacency | None = None
+    adjacency: Contiguity | None = None
 
     @property
     def sites(self) -> int:
@@ -87,23 +87,25 @@ class Problem:
     def best_options(self, site: np.ndarray, load: np.ndarray, exposure: np.ndarray) -> np.ndarray:
         """For each given site, the cheapest of the options that break its limits least."""
         options = np.arange(self.fixed.shape[1])
-        cost, breach = self.price(site[:, None], options, load[:, None], exposure[:, None])
-        breach[np.isinf(cost)] = np.inf
-        return np.where(breach > breach.min(axis=1, keepdims=True), np.inf, cost).argmin(axis=1)
+        cost, violation = self.price(site[:, None], options, load[:, None], exposure[:, None])
+        violation[np.isinf(cost)] = np.inf
+        return np.where(violation > violation.min(axis=1, keepdims=True), np.inf, cost).argmin(
+            axis=1
+        )
 
-    def equip(self, supplier: np.ndarray) -> Solution:
+    def evaluate_assignment(self, supplier: np.ndarray) -> Solution:
         """W with the V that suits it best. A forbidden pair or a stray breaches by its weight."""
         load, exposure = (self.site_sums(table, supplier) for table in (self.weight, self.exposure))
         sites, pairs = np.arange(self.sites), (supplier, np.arange(self.loads))
         option = self.best_options(sites, load, exposure)
-        cost, breach = self.price(sites, option, load, exposure)
+        cost, violation = self.price(sites, option, load, exposure)
         allowed = np.isfinite(self.cost[pairs])
         broken = ~allowed | (self.adjacency.strays(supplier) if self.adjacency else False)
         return Solution(
             option,
             supplier,
             float(cost.sum() + self.cost[pairs][allowed].sum()),
-            float(breach.sum() + self.weight[pairs][broken].sum()),
+            float(violation.sum() + self.weight[pairs][broken].sum()),
         )
 
 
@@ -114,7 +116,7 @@ class Solution:
     option: np.ndarray
     supplier: np.ndarray
     cost: float
-    breach: float
+    violation: float
 
     def beats(self, other: Solution | None) -> bool:
-        return other is None or (self.breach, self.cost) < (other.breach, other.cost)
+        return other is None or (self.violation, self.cost) < (other.violation, other.cost)

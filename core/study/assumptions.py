@@ -5,13 +5,13 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from ...i18n import tr
-from .fields import REQUIRED, Choice, Flag, Number, Section, SettingError, Settings, Text, setting
+from .fields import NO_DEFAULT, Choice, Flag, Number, Section, SettingError, Settings, Text, setting
 
 MOST_TRANSFORMERS = 8
 
 
 @dataclass(frozen=True)
-class Firm(Settings):
+class FirmCapacity(Settings):
     """With its largest unit out, a substation still carries what cannot be switched away."""
 
     emergency_loading: float = setting(
@@ -31,7 +31,7 @@ class Firm(Settings):
 
 
 @dataclass(frozen=True)
-class Network(Settings):
+class NetworkSettings(Settings):
     voltage_kv: float = setting(
         20.0, Number(0.1, 500), tr("Feeder voltage"), "kV", tr("Line to line.")
     )
@@ -91,7 +91,7 @@ class Network(Settings):
         tr("Connected service areas"),
         tip=tr("The domains of each substation must form one piece."),
     )
-    firm: Firm | None = setting(None, Section(Firm), tr("Firm capacity"))
+    firm: FirmCapacity | None = setting(None, Section(FirmCapacity), tr("Firm capacity"))
 
     def validate(self) -> None:
         if self.min_loading >= self.max_loading:
@@ -149,29 +149,31 @@ class Economics(Settings):
 
 @dataclass(frozen=True)
 class Transformer(Settings):
-    mva: float = setting(REQUIRED, Number(0.001, 1e4), tr("Size"), "MVA", tr("The unit's rating."))
-    cost: float = setting(REQUIRED, Number(), tr("Cost"), tip=tr("Of one unit, installed."))
+    mva: float = setting(
+        NO_DEFAULT, Number(0.001, 1e4), tr("Size"), "MVA", tr("The unit's rating.")
+    )
+    cost: float = setting(NO_DEFAULT, Number(), tr("Cost"), tip=tr("Of one unit, installed."))
     outage_hours: float = setting(
-        REQUIRED, Number(0, 8760), tr("Outage"), tr("h/year"), tr("Time out of service.")
+        NO_DEFAULT, Number(0, 8760), tr("Outage"), tr("h/year"), tr("Time out of service.")
     )
     iron_loss_kw: float = setting(
-        REQUIRED, Number(0, 1e5), tr("Iron loss"), "kW", tr("Lost at any load.")
+        NO_DEFAULT, Number(0, 1e5), tr("Iron loss"), "kW", tr("Lost at any load.")
     )
     copper_loss_kw: float = setting(
-        REQUIRED, Number(0, 1e5), tr("Copper loss"), "kW", tr("Lost at full load.")
+        NO_DEFAULT, Number(0, 1e5), tr("Copper loss"), "kW", tr("Lost at full load.")
     )
 
 
 @dataclass(frozen=True)
 class Conductor(Settings):
-    name: str = setting(REQUIRED, Text(), tr("Name"), tip=tr("Shown on the feeders."))
-    r_ohm_per_km: float = setting(REQUIRED, Number(0, 100), "R", "Ω/km", tr("Resistance."))
-    x_ohm_per_km: float = setting(REQUIRED, Number(0, 100), "X", "Ω/km", tr("Reactance."))
+    name: str = setting(NO_DEFAULT, Text(), tr("Name"), tip=tr("Shown on the feeders."))
+    r_ohm_per_km: float = setting(NO_DEFAULT, Number(0, 100), "R", "Ω/km", tr("Resistance."))
+    x_ohm_per_km: float = setting(NO_DEFAULT, Number(0, 100), "X", "Ω/km", tr("Reactance."))
     max_current_a: float = setting(
-        REQUIRED, Number(0.1, 1e6), tr("Limit"), "A", tr("The most current in one circuit.")
+        NO_DEFAULT, Number(0.1, 1e6), tr("Limit"), "A", tr("The most current in one circuit.")
     )
     cost_per_km: float = setting(
-        REQUIRED, Number(), tr("Cost"), "/km", tr("Of one circuit, built.")
+        NO_DEFAULT, Number(), tr("Cost"), "/km", tr("Of one circuit, built.")
     )
 
 
@@ -203,7 +205,7 @@ class SiteRule(Settings):
 
 
 @dataclass(frozen=True)
-class Solver(Settings):
+class SolverSettings(Settings):
     method: str = setting(
         "hybrid",
         Choice({"hybrid": tr("Hybrid (recommended)"), "paper": tr("As published")}),

@@ -16,7 +16,7 @@ from ...i18n import tr
 from ..common.errors import InputError
 
 S = TypeVar("S", bound="Settings")
-REQUIRED: Any = dataclasses.MISSING
+NO_DEFAULT: Any = dataclasses.MISSING
 
 
 class SettingError(InputError):
@@ -182,7 +182,7 @@ class Settings:
                 problem = tr("unknown key. The nearest known one is {key}.")
                 raise SettingError(ascii(key)[1:-1], problem.format(key=nearest))
         for name, field in fields.items():
-            if field.default is REQUIRED and name not in document:
+            if field.default is NO_DEFAULT and name not in document:
                 raise SettingError(name, tr("this is required. Add it."))
         return cls(**document)
 

@@ -10,9 +10,16 @@ from typing import Any, Callable
 
 from ... import resources
 from ...i18n import tr
-from .assumptions import Conductor, Economics, Network, SiteRule, Solver, Transformer
+from .assumptions import (
+    Conductor,
+    Economics,
+    NetworkSettings,
+    SiteRule,
+    SolverSettings,
+    Transformer,
+)
 from .fields import (
-    REQUIRED,
+    NO_DEFAULT,
     ById,
     Flag,
     Number,
@@ -39,7 +46,7 @@ DEFAULT_CONDUCTORS = tuple(Conductor(**row) for row in _CATALOGUES["conductors"]
 class DemandStudy(Settings):
     """A study without its sites: enough to count the demand and to form load points."""
 
-    customers: tuple[CustomerLayer, ...] = setting(REQUIRED, Rows(CustomerLayer), tr("Customers"))
+    customers: tuple[CustomerLayer, ...] = setting(NO_DEFAULT, Rows(CustomerLayer), tr("Customers"))
     format: int = setting(FORMAT, Number(1, FORMAT, whole=True))
     name: str = setting("", Text(), tr("Title"), tip=tr("Names the result and heads the map."))
     currency: str = setting(
@@ -52,7 +59,7 @@ class DemandStudy(Settings):
         tip=tr("In metres. Without one, the UTM zone of the customers is used."),
     )
     domains: Domains = setting(Domains(), Section(Domains), tr("Domains"))
-    network: Network = setting(Network(), Section(Network), tr("Network"))
+    network: NetworkSettings = setting(NetworkSettings(), Section(NetworkSettings), tr("Network"))
     economics: Economics = setting(Economics(), Section(Economics), tr("Economics"))
     transformers: tuple[Transformer, ...] = setting(
         DEFAULT_TRANSFORMERS, Rows(Transformer), tr("Transformers")
@@ -60,7 +67,7 @@ class DemandStudy(Settings):
     conductors: tuple[Conductor, ...] = setting(
         DEFAULT_CONDUCTORS, Rows(Conductor), tr("Conductors")
     )
-    solver: Solver = setting(Solver(), Section(Solver), tr("Search"))
+    solver: SolverSettings = setting(SolverSettings(), Section(SolverSettings), tr("Search"))
 
     def validate(self) -> None:
         _refuse_repeats("transformers", [f"{unit.mva:g} MVA" for unit in self.transformers])
@@ -81,7 +88,7 @@ class DemandStudy(Settings):
 
 @dataclass(frozen=True)
 class Scenario(Settings):
-    name: str = setting(REQUIRED, Text(), tr("Name"), tip=tr("Names the scenario's own plan."))
+    name: str = setting(NO_DEFAULT, Text(), tr("Name"), tip=tr("Names the scenario's own plan."))
     changes: dict[str, Any] | None = setting(None, Partial())
     extra_customers: CustomerLayer | None = setting(None, Section(CustomerLayer))
 

@@ -5,18 +5,18 @@ from __future__ import annotations
 import numpy as np
 
 from ..aggregation.load_points import LoadPoints
-from ..model.evaluation import Appraisal
-from ..model.instance import Case, Decisions
+from ..model.evaluation import Evaluation
+from ..model.instance import Decisions, Instance
 from ..model.plan import LoadPoint, Substation
 
 
 def describe_substations(
-    case: Case, decisions: Decisions, appraisal: Appraisal, load_points: LoadPoints
+    instance: Instance, decisions: Decisions, evaluation: Evaluation, load_points: LoadPoints
 ) -> tuple[Substation, ...]:
-    customers = np.bincount(decisions.supplier, load_points.customers, len(case.sites))
+    customers = np.bincount(decisions.assignment, load_points.customers, len(instance.sites))
     substations = []
     for index, added_mva in decisions.added_mva.items():
-        site, load_mva = case.sites[index], appraisal.services[index].load_mva
+        site, load_mva = instance.sites[index], evaluation.substations[index].load_mva
         capacity_mva = sum(site.installed_mva + added_mva)
         status = ("expanded" if added_mva else "existing") if site.installed_mva else "new"
         substations.append(

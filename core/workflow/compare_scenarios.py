@@ -13,15 +13,15 @@ from ...i18n import tr
 from ..analysis.regret import Trial, try_substations
 from ..common.errors import InputError, NoFeasiblePlan
 from ..common.formatting import file_name
-from ..common.progress import UNWATCHED, Monitor, Progress
+from ..common.progress import NO_MONITOR, Monitor, Progress
 from ..model.comparison import Comparison, Regret, ScenarioResult, SiteChoice
 from ..model.given_plan import GivenPlan
 from ..model.plan import Plan
 from ..outputs.report.comparison_report import write_comparison
 from ..study.schema import Study
-from .budget import Slot, suppliers_in
+from .budget import TimeBudget, suppliers_in
 from .plan_substations import accept, completed, search_plan
-from .prepare import Places, Prepared, prepare
+from .prepare import Places, PreparedStudy, prepare
 from .run import write_result
 
 # Like the built-in map. The command line gives one that spreads the work over the cores.
@@ -37,9 +37,9 @@ class _Task:
     folder: Path
     monitor: Monitor
 
-    def prepared(self) -> Prepared:
+    def prepared(self) -> PreparedStudy:
         """Proposed sites stay where the study itself puts them, so all scenarios share them."""
-        return replace(prepare(self.study, self.monitor, self.places), land=None)
+        return replace(prepare(self.study, self.monitor, self.places), siting_area=None)
 
 
 def compare_into(
@@ -51,7 +51,10 @@ def compare_into(
             tr("A comparison needs two scenarios or more. Add some, or a ready-made set.")
         )
     base = prepare(study, monitor)
-    study, places = replace(study, crs=base.demand.crs), {x.id: (x.x, x.y) for x in base.case.sites}
+    study, places = (
+        replace(study, crs=base.demand.crs),
+        {x.id: (x.x, x.y) for x in base.instance.sites},
+    )
     tasks = [
         _Task(
             number - 1,
@@ -59,7 +62,7 @@ def compare_into(
             study.under(row),
             places,
             folder / f"{number} {file_name(row.name)}",
-            UNWATCHED,
+            NO_MONITOR,
         )
         for number, row in enumerate(study.scenarios, 1)
     ]
@@ -98,27 +101,30 @@ def _named(work: Callable[[_Task], Any], task: _Task) -> Any:
 
 
 def _plan(task: _Task) -> Plan:
-    return search_plan(task.prepared(), Slot(task.study.solver, task.monitor), None).plan
+    return search_plan(task.prepared(), TimeBudget(task.study.solver, task.monitor), None).plan
 
 
 def _try_all(plans: Sequence[Plan], task: _Task) -> tuple[Plan, int, list[Trial]]:
     """The cheapest substations under this scenario become its plan, whoever found them."""
-    prepared, slot = task.prepared(), Slot(task.study.solver, task.monitor).part(0, 1 / len(plans))
-    case, index = prepared.case, task.index
+    prepared, slot = (
+        task.prepared(),
+        TimeBudget(task.study.solver, task.monitor).part(0, 1 / len(plans)),
+    )
+    instance, index = prepared.instance, task.index
     own, redraw = plans[index], partial(slot.redraw, aside=task.name)
     trials = [
-        Trial(own.costs.total, 0.0, GivenPlan.of(own).decisions(case))
+        Trial(own.costs.total, 0.0, GivenPlan.of(own).decisions(instance))
         if _works(plan) == _works(own)
-        else try_substations(plan, case, suppliers_in(own, case), redraw, task.monitor)
+        else try_substations(plan, instance, suppliers_in(own, instance), redraw, task.monitor)
         for plan in plans
     ]
     costs = [math.inf if trial.cost is None else trial.cost for trial in trials]
     winner = index if costs[index] == min(costs) else costs.index(min(costs))
-    decisions = trials[winner].decisions or GivenPlan.of(own).decisions(case)
-    outcome = completed(prepared, accept(prepared, decisions, own.lower_bound, own.solver), slot)
+    decisions = trials[winner].decisions or GivenPlan.of(own).decisions(instance)
+    result = completed(prepared, accept(prepared, decisions, own.lower_bound, own.solver), slot)
     task.folder.mkdir()
-    write_result(prepared, outcome, task.folder, task.monitor)
-    return outcome.plan, winner, trials
+    write_result(prepared, result, task.folder, task.monitor)
+    return result.plan, winner, trials
 
 
 def _works(plan: Plan) -> dict[str, tuple[float, ...]]:

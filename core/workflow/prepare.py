@@ -16,14 +16,14 @@ from ..common.errors import InputError, NoFeasiblePlan
 from ..common.progress import Monitor, Progress
 from ..formulation.infeasibility import diagnose
 from ..formulation.location_problem import Formulation, formulate
-from ..geography.candidate_sites import Land, propose
+from ..geography.candidate_sites import SitingArea, propose
 from ..geography.distances import Routes
-from ..inputs.context_layers import read_terrain
+from ..inputs.context_layers import read_context_layers
 from ..inputs.customers import unit_warnings
 from ..inputs.demand import Demand, read_demand
 from ..inputs.parsing.texts import make_unique
 from ..inputs.sites import read_sites
-from ..model.instance import Case, Finding
+from ..model.instance import Finding, Instance
 from ..model.overrides import resolve_pins, with_rules
 from ..model.site import REQUIRED, Site
 from ..model.transformers import interpolation_notes
@@ -35,14 +35,14 @@ Places = Mapping[str, tuple[float, float]]
 
 
 @dataclass(frozen=True)
-class Prepared:
+class PreparedStudy:
     study: Study
     demand: Demand
     load_points: LoadPoints
     shapes: np.ndarray
     routes: Routes
-    land: Land | None
-    case: Case
+    siting_area: SitingArea | None
+    instance: Instance
     warnings: tuple[str, ...]
 
     def yearly_mva(self) -> np.ndarray:
@@ -52,7 +52,7 @@ class Prepared:
         return np.array([np.bincount(self.load_points.of_customer, mva) for mva in earlier])
 
     def places(self, findings: Sequence[Finding]) -> list[tuple[float, float]]:
-        sites = (self.case.sites[site] for finding in findings for site in finding.sites)
+        sites = (self.instance.sites[site] for finding in findings for site in finding.sites)
         loads = [load for finding in findings for load in finding.loads]
         return [*((s.x, s.y) for s in sites), *map(tuple, self.load_points.xy[loads].tolist())]
 
@@ -75,32 +75,34 @@ def aggregate(study: DemandStudy, monitor: Monitor) -> tuple[Demand, LoadPoints]
     return demand, form_load_points(demand, study.domains, rating_mva, monitor)
 
 
-def prepare(study: Study, monitor: Monitor, places: Places | None = None) -> Prepared:
+def prepare(study: Study, monitor: Monitor, places: Places | None = None) -> PreparedStudy:
     """`places` say where an earlier plan has put the proposed sites."""
     demand, points = aggregate(study, monitor)
     sites, site_warnings = read_sites(study.sites, demand, monitor)
     wanted = study.candidates.count if study.candidates else 0
     _refuse_too_many_pairs(len(sites) + wanted, len(points.ids))
     streets = study.streets if study.uses("streets") else None
-    terrain = read_terrain(streets, study.barriers, study.candidates, demand, monitor)
-    land = Land(terrain, points.xy) if wanted else None
+    context_layers = read_context_layers(streets, study.barriers, study.candidates, demand, monitor)
+    siting_area = SitingArea(context_layers, points.xy) if wanted else None
     proposed = (
-        _proposed(study.candidates or Candidates(), land, points, sites, monitor) if land else ()
+        _proposed(study.candidates or Candidates(), siting_area, points, sites, monitor)
+        if siting_area
+        else ()
     )
     if len(proposed) < wanted:
         text = tr("Only {found} of the {wanted} sites to propose have found a place.")
         site_warnings.append(text.format(found=len(proposed), wanted=wanted))
-    if land and places:
-        proposed = _moved(proposed, places, land)
+    if siting_area and places:
+        proposed = _moved(proposed, places, siting_area)
     sites = with_rules(sites + proposed, study.site_rules or {})
 
     monitor.report(Progress(tr("Measuring the feeders"), 0.06))
     crossing_cost = study.barriers.crossing_cost if study.barriers else None
-    routes = Routes(study.network, study.conductors, crossing_cost, terrain, points.xy)
+    routes = Routes(study.network, study.conductors, crossing_cost, context_layers, points.xy)
     measured = routes.measure([(site.x, site.y) for site in sites], monitor)
     shapes = domain_shapes(points, demand.customers.xy)
     pins = resolve_pins(study.pins or {}, points.ids, sites)
-    case = Case(
+    instance = Instance(
         study.network,
         study.economics,
         study.transformers,
@@ -117,18 +119,24 @@ def prepare(study: Study, monitor: Monitor, places: Places | None = None) -> Pre
         *demand.customers.warnings,
         *points.warnings,
         *site_warnings,
-        *terrain.warnings,
+        *context_layers.warnings,
         *routes.warnings(points.ids),
         *interpolation_notes(sites, study.transformers),
     )
-    return Prepared(study, demand, points, shapes, routes, land, case, warnings)
+    return PreparedStudy(study, demand, points, shapes, routes, siting_area, instance, warnings)
 
 
 def _proposed(
-    settings: Candidates, land: Land, points: LoadPoints, sites: Sequence[Site], monitor: Monitor
+    settings: Candidates,
+    siting_area: SitingArea,
+    points: LoadPoints,
+    sites: Sequence[Site],
+    monitor: Monitor,
 ) -> tuple[Site, ...]:
     built = [(s.x, s.y) for s in sites if s.installed_mva or s.rule == REQUIRED]
-    xy = propose(settings.count, land, points.xy, points.mva, np.reshape(built, (-1, 2)), monitor)
+    xy = propose(
+        settings.count, siting_area, points.xy, points.mva, np.reshape(built, (-1, 2)), monitor
+    )
     ids = make_unique([*(site.id for site in sites), *(f"P{n + 1}" for n in range(len(xy)))])
     name = tr("Proposed {number}")
     return tuple(
@@ -145,16 +153,16 @@ def _proposed(
     )
 
 
-def _moved(proposed: Sequence[Site], places: Places, land: Land) -> tuple[Site, ...]:
-    xy = land.nearest(np.array([places.get(site.id, (site.x, site.y)) for site in proposed]))
+def _moved(proposed: Sequence[Site], places: Places, siting_area: SitingArea) -> tuple[Site, ...]:
+    xy = siting_area.nearest(np.array([places.get(site.id, (site.x, site.y)) for site in proposed]))
     return tuple(replace(site, x=x, y=y) for site, (x, y) in zip(proposed, xy.tolist()))
 
 
-def solvable(prepared: Prepared, monitor: Monitor) -> Formulation:
+def solvable(prepared: PreparedStudy, monitor: Monitor) -> Formulation:
     """The problem for the solver. Raises NoFeasiblePlan if it plainly has no solution."""
     monitor.report(Progress(tr("Pricing the feeders"), 0.08))
-    formulation = formulate(prepared.case, monitor)
-    if findings := diagnose(prepared.case, formulation.problem):
+    formulation = formulate(prepared.instance, monitor)
+    if findings := diagnose(prepared.instance, formulation.problem):
         raise prepared.refusal(findings)
     return formulation
 

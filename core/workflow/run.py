@@ -14,7 +14,7 @@ from ..common.atomic_files import new_folder
 from ..common.progress import Monitor, Progress
 from ..model.given_plan import GivenPlan
 from ..model.plan import Plan
-from ..model.result import Outcome
+from ..model.result import PlanResult
 from ..outputs.formats.geopackage import PLAN_LAYERS_FILE, PREVIEW_FILE, write_layers
 from ..outputs.formats.plan_json import write_plan
 from ..outputs.formats.xlsx import WORKBOOK_FILE, write_workbook
@@ -27,7 +27,7 @@ from ..study.file import STUDY_FILE, save_study
 from ..study.schema import DemandStudy, Study
 from .budget import SEARCH_ENDS
 from .plan_substations import find_plan
-from .prepare import Prepared, aggregate, prepare
+from .prepare import PreparedStudy, aggregate, prepare
 
 
 def run_study(
@@ -56,17 +56,19 @@ def run_study(
 def plan_into(study: Study, folder: Path, monitor: Monitor, start: Plan | None = None) -> Plan:
     """Plan the study and write every file of the result into an existing folder."""
     prepared = _prepare(study, monitor, start)
-    outcome = find_plan(prepared, monitor, start)
-    write_result(prepared, outcome, folder, monitor)
-    return outcome.plan
+    result = find_plan(prepared, monitor, start)
+    write_result(prepared, result, folder, monitor)
+    return result.plan
 
 
-def _prepare(study: Study, monitor: Monitor, start: Plan | None) -> Prepared:
+def _prepare(study: Study, monitor: Monitor, start: Plan | None) -> PreparedStudy:
     return prepare(study, monitor, GivenPlan.of(start).places if start else None)
 
 
-def write_result(prepared: Prepared, outcome: Outcome, folder: Path, monitor: Monitor) -> None:
-    plan, study = outcome.plan, prepared.study
+def write_result(
+    prepared: PreparedStudy, result: PlanResult, folder: Path, monitor: Monitor
+) -> None:
+    plan, study = result.plan, prepared.study
     rating_mva = feeder_rating_mva(study.network.voltage_kv, study.conductors)
     study = replace(
         study,
@@ -76,14 +78,14 @@ def write_result(prepared: Prepared, outcome: Outcome, folder: Path, monitor: Mo
     figures = plan.costs.total, plan.lower_bound
     monitor.report(Progress(tr("Drawing the service areas"), SEARCH_ENDS, *figures))
     layers = plan_layers(
-        outcome, prepared.demand, prepared.load_points, prepared.shapes, prepared.routes
+        result, prepared.demand, prepared.load_points, prepared.shapes, prepared.routes
     )
     layers.update(yearly_layers(plan, first_year(study.economics), prepared.shapes))
     monitor.report(Progress(tr("Writing the results"), 0.95, *figures))
     write_layers(layers, folder / PLAN_LAYERS_FILE, monitor)
     write_plan(plan, folder)
     save_study(study, folder / STUDY_FILE)
-    tables = {**plan_tables(outcome, study.currency, layers), **assumption_tables(study)}
+    tables = {**plan_tables(result, study.currency, layers), **assumption_tables(study)}
     write_workbook(tables.values(), folder / WORKBOOK_FILE)
     write_report(plan, study, layers, tables, folder)
     monitor.report(Progress(tr("Done"), 1.0, *figures))

@@ -7,10 +7,10 @@ def plan_sample() -> None:
     panel = open_panel()
     press(panel, panel.study_bar.sample_button)
     screenshot("study.png")
-    press(panel, panel.runner.plan_button)
+    press(panel, panel.run_bar.plan_button)
     screenshot("result.png")
     for name in ("map.png", "map.pdf"):
-        press(panel, panel.result_view.export_button, FOLDER / name)
+        press(panel, panel.result_tab.export_button, FOLDER / name)
 
 
 perform(plan_sample)

@@ -112,7 +112,7 @@ def press(panel: Any, button: QWidget, file: Path | None = None) -> None:
         typist.start(200)
     click(button)
     typist.stop()
-    wait_until(lambda: not panel.runner.busy)
+    wait_until(lambda: not panel.run_bar.busy)
 
 
 def choose(panel: Any, box: QComboBox, text: str) -> None:
@@ -122,14 +122,14 @@ def choose(panel: Any, box: QComboBox, text: str) -> None:
     box.showPopup()
     box.view().setCurrentIndex(box.model().index(box.findText(text), 0))
     QTest.keyClick(box.view(), Qt.Key.Key_Return)
-    wait_until(lambda: not panel.runner.busy)
+    wait_until(lambda: not panel.run_bar.busy)
 
 
 def open_tab(panel: Any, title: str) -> None:
     bar = panel.tabs.tabBar()
     index = [bar.tabText(number) for number in range(bar.count())].index(title)
     QTest.mouseClick(bar, Qt.MouseButton.LeftButton, pos=bar.tabRect(index).center())
-    wait_until(lambda: not panel.runner.busy)
+    wait_until(lambda: not panel.run_bar.busy)
 
 
 def message() -> str:

@@ -16,7 +16,7 @@ BENCHMARKS = (
     "experiments",
     "size",
     "growth",
-    "terrain",
+    "real_map",
     "resilience",
 )
 

@@ -11,7 +11,7 @@ from benchmarks.running import SEEDS, above, known_case, timed
 from benchmarks.tables import print_table
 from substation_planner.core.solver.assa import assa
 from substation_planner.core.solver.evolutionary.algorithm import PaperMethod
-from substation_planner.core.solver.evolutionary.population import Genetics, score
+from substation_planner.core.solver.evolutionary.population import GeneticOperators, score
 from substation_planner.core.solver.lns.search import HybridMethod
 from support.problems import problem_of
 
@@ -27,16 +27,19 @@ def with_fixed_sets(problem, option):
 
 
 def fixed_substations(problem):
-    genetics, excess = Genetics(problem, np.random.default_rng(1)), {"ASSA": [], "simple GA": []}
+    operators, excess = (
+        GeneticOperators(problem, np.random.default_rng(1)),
+        {"ASSA": [], "simple GA": []},
+    )
     while len(excess["ASSA"]) < FIXED_SETS:
-        fixed = with_fixed_sets(problem, genetics.random_options(1)[0])
+        fixed = with_fixed_sets(problem, operators.random_options(1)[0])
         best, _ = solve_milp(fixed, 20)
         if best is not None:
             options = np.zeros((1, fixed.sites), dtype=int)
             greedy = score(fixed, options, assa(fixed, options)).solution(0)
             genetic = timed(SimpleGA(fixed, 1), max_generations=GA_GENERATIONS).best
             for name, plan in zip(excess, (greedy, genetic)):
-                excess[name].append(None if plan.breach else plan.cost / best.cost - 1)
+                excess[name].append(None if plan.violation else plan.cost / best.cost - 1)
     for name, shares in excess.items():
         found = [share for share in shares if share is not None]
         figures = f"{statistics.mean(found):.2%}", f"{max(found):.2%}"

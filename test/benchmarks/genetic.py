@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from substation_planner.core.solver.evolutionary.population import Genetics, score
+from substation_planner.core.solver.evolutionary.population import GeneticOperators, score
 from substation_planner.core.solver.problem import Problem
 
 POPULATION, ELITE = 64, 6
@@ -19,24 +19,24 @@ class SimpleGA:
     seed: int
 
     def __call__(self, search):
-        genetics = Genetics(self.problem, np.random.default_rng(self.seed))
-        rng, count = genetics.rng, POPULATION - ELITE
-        options = genetics.random_options(POPULATION)
-        people = score(self.problem, options, genetics.random_suppliers(options)).ranked()
+        operators = GeneticOperators(self.problem, np.random.default_rng(self.seed))
+        rng, count = operators.rng, POPULATION - ELITE
+        options = operators.random_options(POPULATION)
+        people = score(self.problem, options, operators.random_suppliers(options)).ranked()
         while True:
             mothers, fathers = rng.integers(POPULATION, size=(2, 2, count)).min(axis=0)
             fathers = np.where(rng.random(count) < CROSSOVER_RATE, fathers, mothers)
-            options, suppliers = self.children(genetics, people[mothers], people[fathers])
+            options, suppliers = self.children(operators, people[mothers], people[fathers])
             people = (people[:ELITE] + score(self.problem, options, suppliers)).ranked()
-            search.offer(people.solution(0))
+            search.update_incumbent(people.solution(0))
             search.end_generation(0)
 
-    def children(self, genetics, mothers, fathers):
-        options = genetics.cross(mothers.options, fathers.options)
-        suppliers = genetics.cross(mothers.suppliers, fathers.suppliers)
-        genetics.mutate_options(options, MUTATION_RATE)
-        genetics.leave_closed_sites(suppliers, options)
-        genetics.mutate_suppliers(suppliers, options, MUTATION_RATE)
+    def children(self, operators, mothers, fathers):
+        options = operators.cross(mothers.options, fathers.options)
+        suppliers = operators.cross(mothers.suppliers, fathers.suppliers)
+        operators.mutate_options(options, MUTATION_RATE)
+        operators.leave_closed_sites(suppliers, options)
+        operators.mutate_suppliers(suppliers, options, MUTATION_RATE)
         return options, suppliers
 
 
@@ -48,14 +48,14 @@ class ThreeOperatorGA(SimpleGA):
     room. Dual displacement mutation: two loads trade their suppliers.
     """
 
-    def children(self, genetics, mothers, fathers):
-        problem, rng = self.problem, genetics.rng
+    def children(self, operators, mothers, fathers):
+        problem, rng = self.problem, operators.rng
         weight = rng.random((len(mothers), 1))
         options = np.rint(weight * mothers.options + (1 - weight) * fathers.options).astype(int)
         maternal = rng.random(mothers.suppliers.shape) < weight
         suppliers = np.where(maternal, mothers.suppliers, fathers.suppliers)
-        genetics.mutate_options(options, MUTATION_RATE)
-        genetics.leave_closed_sites(suppliers, options)
+        operators.mutate_options(options, MUTATION_RATE)
+        operators.leave_closed_sites(suppliers, options)
 
         rows = np.arange(len(options))
         load, one, other = rng.integers(problem.loads, size=(3, len(rows)))

@@ -8,7 +8,7 @@ import highspy
 import numpy as np
 from scipy import sparse
 
-from substation_planner.core.solver.presolve import simplify
+from substation_planner.core.solver.presolve import presolve
 
 TANGENTS = 9
 
@@ -57,7 +57,7 @@ class Program:
 
 def solve_milp(problem, seconds):
     """The best solution or None, and the lower bound."""
-    tables, program = simplify(problem), Program()
+    tables, program = presolve(problem), Program()
     site, load = np.nonzero(np.isfinite(problem.cost))
     owner, option = np.nonzero(np.isfinite(tables.fixed))
     fixed, linear, quadratic, low, high = (table[owner, option] for table in tables.option_tables)
@@ -87,4 +87,4 @@ def solve_milp(problem, seconds):
         return None, bound
     supplier, taken = np.zeros(problem.loads, dtype=int), values[supplies] > 0.5
     supplier[load[taken]] = site[taken]
-    return problem.equip(supplier), bound
+    return problem.evaluate_assignment(supplier), bound

@@ -8,7 +8,7 @@ from benchmarks.milp import solve_milp
 from benchmarks.running import above
 from benchmarks.tables import print_table
 from substation_planner.core import load_study, run_study
-from substation_planner.core.common.progress import UNWATCHED
+from substation_planner.core.common.progress import NO_MONITOR
 from substation_planner.core.sample.files import write_sample
 from substation_planner.core.study.scenario_sets import SCENARIO_SETS
 from substation_planner.core.workflow.compare_scenarios import compare_into
@@ -22,7 +22,7 @@ def firm_rows():
             study = load_study(CASES / name / "study.json")
             network = replace(study.network, firm={"transfer_share": transfer_share})
             study = replace(study, network=network)
-            best, bound = solve_milp(solvable(prepare(study, UNWATCHED), UNWATCHED).problem, 300)
+            best, bound = solve_milp(solvable(prepare(study, NO_MONITOR), NO_MONITOR).problem, 300)
             plan = run_study(study)
             cost = plan.costs.total
             yield (
@@ -39,7 +39,7 @@ def interruption_rows():
         study = replace(
             load_study(write_sample(Path(name, "town"))), scenarios=SCENARIO_SETS["interruptions"]
         )
-        comparison = compare_into(study, Path(name), UNWATCHED)
+        comparison = compare_into(study, Path(name), NO_MONITOR)
     counted, ignored = (row.costs for row in comparison.scenarios)
     build = above(ignored.substations + ignored.feeders, counted.substations + counted.feeders, 2)
     total = above(counted.total + comparison.regret[2].extra_cost, counted.total, 2)

@@ -7,7 +7,7 @@ import sys
 import time
 from pathlib import Path
 
-from substation_planner.core.solver.controller import Search
+from substation_planner.core.solver.controller import SearchController
 
 SEEDS = range(1, 6)
 
@@ -27,7 +27,7 @@ def known_case(name):
 
 
 def timed(method, seconds=None, **limits):
-    return Search(seconds, clock=time.process_time, **limits).run(method)
+    return SearchController(seconds, clock=time.process_time, **limits).run(method)
 
 
 def command_line(*arguments):

@@ -22,7 +22,7 @@ def measure():
     def plan(name):
         settle()
         start = time.perf_counter()
-        press(panel, panel.runner.plan_button)
+        press(panel, panel.run_bar.plan_button)
         seconds = time.perf_counter() - start - panel.session.result.plan.solver.seconds
         settle()
         rows.append((name, seconds, max(b - a for a, b in zip(beats, beats[1:]))))

@@ -26,7 +26,7 @@ def press(panel, button, file=None):
         mock.patch.object(dialogs, "file_to_save", return_value=file),
     ):
         button.click() if hasattr(button, "click") else button.trigger()
-    wait_until(lambda: not panel.runner.busy)
+    wait_until(lambda: not panel.run_bar.busy)
     return message(panel)
 
 
@@ -34,7 +34,7 @@ def choose(panel, box, text):
     assert box.findText(text) >= 0
     box.setCurrentIndex(box.findText(text))
     box.activated.emit(box.currentIndex())
-    wait_until(lambda: not panel.runner.busy)
+    wait_until(lambda: not panel.run_bar.busy)
 
 
 def message(panel):
@@ -50,7 +50,7 @@ def open_study(panel, file, generations=2):
 
 def plan(panel, file):
     open_study(panel, file)
-    said = press(panel, panel.runner.plan_button)
+    said = press(panel, panel.run_bar.plan_button)
     assert panel.session.result, said
     return panel.session.result
 

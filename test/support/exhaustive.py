@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from substation_planner.core.evaluation.evaluate import appraise
+from substation_planner.core.evaluation.evaluate import evaluate
 from substation_planner.core.model.instance import Decisions
 
 UNEVEN = [
@@ -47,14 +47,15 @@ def random_study(seed, loads=5, sites=3):
     }
 
 
-def optimum(case):
+def optimum(instance):
     """The least total cost by the independent check, or infinity if no plan meets the limits."""
-    loads = range(len(case.load_ids))
+    loads = range(len(instance.load_ids))
     subsets = [s for n in range(len(loads) + 1) for s in itertools.combinations(loads, n)]
     costs = [
-        {s: _site_cost(case, site, list(s)) for s in subsets} for site in range(len(case.sites))
+        {s: _site_cost(instance, site, list(s)) for s in subsets}
+        for site in range(len(instance.sites))
     ]
-    choices = [[case.pins[j]] if j in case.pins else range(len(costs)) for j in loads]
+    choices = [[instance.pins[j]] if j in instance.pins else range(len(costs)) for j in loads]
     return min(
         sum(
             table[tuple(j for j in loads if supplier[j] == site)]
@@ -64,26 +65,28 @@ def optimum(case):
     )
 
 
-def _site_cost(case, site, loads):
-    place = case.sites[site]
+def _site_cost(instance, site, loads):
+    place = instance.sites[site]
     if not loads and not place.installed_mva and place.rule != "required":
         return 0
-    ids = tuple(case.load_ids[j] for j in loads)
-    length_km, crossings = (table[[site]][:, loads] for table in (case.length_km, case.crossings))
+    ids = tuple(instance.load_ids[j] for j in loads)
+    length_km, crossings = (
+        table[[site]][:, loads] for table in (instance.length_km, instance.crossings)
+    )
     alone = replace(
-        case,
+        instance,
         sites=(place,),
         load_ids=ids,
-        demand_mva=case.demand_mva[loads],
+        demand_mva=instance.demand_mva[loads],
         length_km=length_km,
         crossings=crossings,
-        neighbours=case.neighbours[:0],
+        neighbours=instance.neighbours[:0],
         pins={},
     )
-    sizes = [unit.mva for unit in case.transformers]
-    appraisals = [
-        appraise(alone, Decisions({0: added}, (0,) * len(loads)))
-        for count in range(max(case.network.max_transformers, place.max_transformers or 0) + 1)
+    sizes = [unit.mva for unit in instance.transformers]
+    evaluations = [
+        evaluate(alone, Decisions({0: added}, (0,) * len(loads)))
+        for count in range(max(instance.network.max_transformers, place.max_transformers or 0) + 1)
         for added in itertools.combinations_with_replacement(sizes, count)
     ]
-    return min((a.costs.total for a in appraisals if not a.breaches), default=math.inf)
+    return min((a.costs.total for a in evaluations if not a.violations), default=math.inf)

@@ -5,17 +5,17 @@ import itertools
 import numpy as np
 
 from substation_planner.core import load_study
-from substation_planner.core.common.progress import UNWATCHED
+from substation_planner.core.common.progress import NO_MONITOR
 from substation_planner.core.solver.problem import Problem
 from substation_planner.core.workflow.prepare import prepare, solvable
 
 
-def no_tick():
+def never_stop():
     pass
 
 
 def problem_of(study_file):
-    return solvable(prepare(load_study(study_file), UNWATCHED), UNWATCHED).problem
+    return solvable(prepare(load_study(study_file), NO_MONITOR), NO_MONITOR).problem
 
 
 def plain_problem(cost, demand, capacities, fixed):

@@ -12,7 +12,7 @@ import shapely
 
 from substation_planner.core import load_study
 from substation_planner.core.aggregation.load_points import feeder_rating_mva, form_load_points
-from substation_planner.core.common.progress import UNWATCHED
+from substation_planner.core.common.progress import NO_MONITOR
 from substation_planner.core.inputs.customers import Customers
 from substation_planner.core.inputs.demand import Demand
 from substation_planner.core.inputs.wards import Wards
@@ -97,7 +97,7 @@ def load_points_of(demand, **domains):
     if domains.get("method") == "polygons":
         domains["source"] = "wards.shp"
     rating_mva = feeder_rating_mva(20, DEFAULT_CONDUCTORS)
-    return form_load_points(demand, Domains(**domains), rating_mva, UNWATCHED)
+    return form_load_points(demand, Domains(**domains), rating_mva, NO_MONITOR)
 
 
 def referee(data, study_file, plan_file):

@@ -22,7 +22,7 @@ from ..common.folders import fresh_folder
 from ..layout.builder import layout_of
 from ..layout.export import FORMATS, export_layout
 from ..maps.canvas import zoom_to_layers, zoom_to_substation
-from ..maps.result_folder import Result
+from ..maps.result_folder import ResultFolder
 from ..maps.result_layers import show_only
 from ..maps.themes import THEMES, apply_theme, theme_of
 from ..maps.years import show_years
@@ -41,16 +41,16 @@ def open_result(session: Session) -> None:
 
 
 def show_run(session: Session, folder: Path) -> None:
-    result = Result.read(folder)
+    result = ResultFolder.read(folder)
     layers = result.layers()
     show_only(layers["substations"])
     session.show_result(result)
-    session.result_view.show_theme(theme_of(layers))
+    session.result_tab.show_theme(theme_of(layers))
 
 
 def compare(session: Session, folder: Path) -> None:
     """The run that is shown, against the one in `folder`."""
-    before, after = Result.read(folder), session.shown
+    before, after = ResultFolder.read(folder), session.shown
     place = fresh_folder(session.home, tr("Comparison"))
 
     def work(monitor: Monitor) -> int | None:
@@ -61,12 +61,12 @@ def compare(session: Session, folder: Path) -> None:
         return None if changed is None else len(changed)
 
     def present(count: int | None) -> Steps:
-        session.result_view.show_comparison(before, after, count)
+        session.result_tab.show_comparison(before, after, count)
         if count:
             title = tr("Compared with {name}").format(name=folder.name)
             yield from add_layers(session, place / _CHANGES_FILE, title, "comparison")
 
-    session.runner.run(tr("Comparing"), work, present)
+    session.run_bar.run(tr("Comparing"), work, present)
 
 
 def colour_by(session: Session, theme: str) -> None:
@@ -93,7 +93,7 @@ def export_shapefiles(session: Session) -> None:
     result = session.shown.folder
     folder = fresh_folder(result, tr("Shapefiles"))
     done = tr("The shapefiles are in {folder}").format(folder=folder)
-    session.runner.run(
+    session.run_bar.run(
         tr("Writing shapefiles"),
         lambda _: write_shapefiles(result, folder),
         lambda _: session.messages.success(done),
@@ -105,7 +105,7 @@ def show_file(session: Session, name: str) -> None:
 
 
 def play_years(session: Session) -> None:
-    is_on, shown = session.result_view.play_button.isChecked(), session.shown
+    is_on, shown = session.result_tab.play_button.isChecked(), session.shown
     show_years(
         session.iface,
         shown.layers(),
@@ -123,4 +123,4 @@ def show_substation(session: Session, site_id: str) -> None:
 
 
 def _layout(session: Session) -> QgsPrintLayout:
-    return layout_of(session.shown, *session.result_view.pages.currentData())
+    return layout_of(session.shown, *session.result_tab.pages.currentData())

@@ -12,15 +12,15 @@ from ...core.study.schema import Study
 from ...core.workflow.compare_scenarios import compare_into
 from ...i18n import tr
 from ..common.folders import fresh_folder
-from ..maps.result_folder import Result
-from ..sources.study_builder import Request
+from ..maps.result_folder import ResultFolder
+from ..sources.study_builder import StudyBuilder
 from ..views.run_bar import Steps
 from .session import Session
 from .show_result import add_layers, open_file
 
 
 def compare(session: Session) -> None:
-    request = Request(session.form.state(), Study)
+    request = StudyBuilder(session.form.state(), Study)
     folder = fresh_folder(session.home, tr("{title} scenarios").format(title=request.title))
 
     def work(monitor: Monitor) -> Comparison:
@@ -29,9 +29,9 @@ def compare(session: Session) -> None:
 
     def present(comparison: Comparison) -> Steps:
         runs = [folder / scenario.folder for scenario in comparison.scenarios]
-        session.result_view.folders += runs
+        session.result_tab.folders += runs
         yield from add_layers(session, runs[0] / PLAN_LAYERS_FILE, runs[0].name, "plan")
-        session.show_result(Result.read(runs[0]))
+        session.show_result(ResultFolder.read(runs[0]))
         if comparison.sites:
             yield from add_layers(
                 session, folder / COMPARISON_LAYERS_FILE, folder.name, "scenarios"
@@ -43,7 +43,7 @@ def compare(session: Session) -> None:
         )
         show_report(session)
 
-    session.runner.run(tr("Comparing scenarios"), work, present)
+    session.run_bar.run(tr("Comparing scenarios"), work, present)
 
 
 def show_report(session: Session) -> None:

@@ -15,10 +15,10 @@ from ..common.messages import Messages
 from ..form.study_form import StudyForm
 from ..maps.candidate_tool import CandidateTool
 from ..maps.highlight import Highlight
-from ..maps.result_folder import Result
-from ..views.result_tab import ResultView
-from ..views.run_bar import Runner
-from ..views.what_if_tab import WhatIfView
+from ..maps.result_folder import ResultFolder
+from ..views.result_tab import ResultTab
+from ..views.run_bar import RunBar
+from ..views.what_if_tab import WhatIfTab
 
 STUDY_TAB, RESULT_TAB, WHAT_IF_TAB = range(3)
 
@@ -31,12 +31,12 @@ class Session:
     messages: Messages
     tabs: QTabWidget
     form: StudyForm
-    result_view: ResultView
-    what_if: WhatIfView
-    runner: Runner
+    result_tab: ResultTab
+    what_if: WhatIfTab
+    run_bar: RunBar
     candidate_tool: CandidateTool
     highlight: Highlight
-    result: Result | None = None
+    result: ResultFolder | None = None
     comparison_folder: Path | None = None
 
     @property
@@ -45,7 +45,7 @@ class Session:
         return results_home(self.form.results_folder.filePath())
 
     @property
-    def shown(self) -> Result:
+    def shown(self) -> ResultFolder:
         if self.result is None:
             raise InputError(tr("Plan first, or open a result."))
         return self.result
@@ -53,12 +53,12 @@ class Session:
     @property
     def awaits_what_if(self) -> bool:
         is_open = self.tabs.currentIndex() == WHAT_IF_TAB and self.result is not None
-        return is_open and not self.what_if.is_loaded and not self.runner.busy
+        return is_open and not self.what_if.is_loaded and not self.run_bar.busy
 
-    def show_result(self, result: Result | None) -> None:
+    def show_result(self, result: ResultFolder | None) -> None:
         self.result = result
         self.tabs.setCurrentIndex(RESULT_TAB if result else STUDY_TAB)
         self.tabs.setTabEnabled(WHAT_IF_TAB, result is not None)
-        self.result_view.show_result(result)
+        self.result_tab.show_result(result)
         self.what_if.forget()
         self.highlight.clear()

@@ -11,13 +11,13 @@ from ...core.outputs.report.summary import headline
 from ...i18n import tr
 from ..maps.canvas import zoom_to_layers
 from ..maps.input_layers import untick_loud_layers
-from ..maps.result_folder import Result
+from ..maps.result_folder import ResultFolder
 from ..maps.result_layers import add_group, open_result_layer, roles_in, store_style
 from ..views.run_bar import Steps
 from .session import Session
 
 
-def present_result(session: Session, result: Result) -> Steps:
+def present_result(session: Session, result: ResultFolder) -> Steps:
     yield from add_layers(session, result.geopackage, result.folder.name, "plan")
     session.show_result(result)
     announce(session, headline(result.plan, result.study.currency), result.plan.warnings)

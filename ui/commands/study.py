@@ -19,8 +19,8 @@ from ..common import dialogs
 from ..common.folders import fresh_folder
 from ..maps.canvas import zoom_to_layers
 from ..maps.input_layers import load_study_layers
-from ..maps.result_folder import Result
-from ..sources.study_builder import Request
+from ..maps.result_folder import ResultFolder
+from ..sources.study_builder import StudyBuilder
 from ..views.run_bar import Steps
 from .session import STUDY_TAB, Session
 from .show_result import add_layers, announce, present_result
@@ -30,20 +30,20 @@ _COPIES = "inputs"
 
 def plan(session: Session, start: Plan | None = None) -> None:
     state = session.form.state()
-    request = Request(state, Study)
+    request = StudyBuilder(state, Study)
     folder = fresh_folder(session.home, request.title)
 
-    def work(monitor: Monitor) -> Result:
+    def work(monitor: Monitor) -> ResultFolder:
         with new_folder(folder) as draft:
             plan_into(request.study(draft / _COPIES, monitor), draft, monitor, start)
-        return Result.read(folder)
+        return ResultFolder.read(folder)
 
     present = partial(present_result, session)
-    session.runner.run(tr("Planning substations"), work, present, state["currency"])
+    session.run_bar.run(tr("Planning substations"), work, present, state["currency"])
 
 
 def preview(session: Session) -> None:
-    request = Request(session.form.state(), DemandStudy)
+    request = StudyBuilder(session.form.state(), DemandStudy)
     folder = fresh_folder(session.home, tr("Preview"))
 
     def work(monitor: Monitor) -> Any:
@@ -65,7 +65,7 @@ def preview(session: Session) -> None:
             warnings,
         )
 
-    session.runner.run(tr("Forming load points"), work, present)
+    session.run_bar.run(tr("Forming load points"), work, present)
 
 
 def try_sample(session: Session, study_name: str = STUDY_FILE) -> None:
@@ -75,7 +75,7 @@ def try_sample(session: Session, study_name: str = STUDY_FILE) -> None:
         _show_study(session, load_study(folder / study_name), folder)
         session.messages.note(tr("This town is generated: nothing in it is real. Press Plan."))
 
-    session.runner.run(tr("Generating the sample town"), lambda _: write_sample(folder), present)
+    session.run_bar.run(tr("Generating the sample town"), lambda _: write_sample(folder), present)
 
 
 def open_study(session: Session) -> None:
@@ -87,7 +87,7 @@ def open_study(session: Session) -> None:
 
 
 def save_study_as(session: Session) -> None:
-    request = Request(session.form.state(), Study)
+    request = StudyBuilder(session.form.state(), Study)
     path = dialogs.file_to_save(
         session.tabs, tr("Save the study"), session.home / STUDY_FILE, {".json": tr("Study")}
     )
@@ -95,7 +95,7 @@ def save_study_as(session: Session) -> None:
         _save(session, request, path)
 
 
-def _save(session: Session, request: Request[Study], path: Path) -> None:
+def _save(session: Session, request: StudyBuilder[Study], path: Path) -> None:
     def work(monitor: Monitor) -> None:
         copies = fresh_folder(path.parent, f"{path.stem} {_COPIES}")
         if not request.needs_copies:
@@ -110,7 +110,7 @@ def _save(session: Session, request: Request[Study], path: Path) -> None:
     done = tr("The study is saved as {file}").format(file=path)
     if request.needs_copies:
         done += " " + tr("Layers that are not plain files were copied into a folder beside it.")
-    session.runner.run(tr("Saving the study"), work, lambda _: session.messages.success(done))
+    session.run_bar.run(tr("Saving the study"), work, lambda _: session.messages.success(done))
 
 
 def _show_study(session: Session, study: Study, scenery_folder: Path | None = None) -> None:

@@ -14,21 +14,21 @@ from qgis.core import QgsCoordinateReferenceSystem, QgsCoordinateTransform, QgsP
 from ...core.common.atomic_files import new_folder
 from ...core.common.errors import InputError
 from ...core.common.progress import Monitor
-from ...core.evaluation.evaluate import appraise
-from ...core.model.evaluation import Appraisal
+from ...core.evaluation.evaluate import evaluate
+from ...core.model.evaluation import Evaluation
 from ...core.model.given_plan import GivenPlan
 from ...core.model.plan import SolverRecord
 from ...core.study.schema import Study
-from ...core.workflow.budget import Slot
+from ...core.workflow.budget import TimeBudget
 from ...core.workflow.plan_substations import accept, completed
-from ...core.workflow.prepare import Prepared, prepare
+from ...core.workflow.prepare import PreparedStudy, prepare
 from ...core.workflow.run import write_result
 from ...i18n import tr
 from ..common.folders import fresh_folder
 from ..form.layer_picker import LayerPicker
 from ..maps.candidate_tool import add_candidate, candidates_layer
-from ..maps.result_folder import Result
-from ..sources.study_builder import Request
+from ..maps.result_folder import ResultFolder
+from ..sources.study_builder import StudyBuilder
 from .session import Session
 from .show_result import present_result
 from .study import plan
@@ -38,7 +38,7 @@ def load(session: Session) -> None:
     result = session.shown
     work = partial(prepare, result.study, places=GivenPlan.of(result.plan).places)
     present = partial(session.what_if.load, result)
-    session.runner.run(tr("Reading the run's layers"), work, present)
+    session.run_bar.run(tr("Reading the run's layers"), work, present)
 
 
 def add_candidates(session: Session) -> None:
@@ -61,26 +61,26 @@ def add_candidates(session: Session) -> None:
 
 def propose_now(session: Session) -> None:
     """The proposals become the planner's own candidates, which a run does not move."""
-    request = Request(session.form.state(), Study)
-    count = session.form.terrain.candidates.editors["count"]
+    request = StudyBuilder(session.form.state(), Study)
+    count = session.form.context.candidates.editors["count"]
     if not count.get():
         raise InputError(tr("Say how many sites to propose."))
 
-    def work(monitor: Monitor) -> Prepared:
+    def work(monitor: Monitor) -> PreparedStudy:
         with tempfile.TemporaryDirectory() as folder:
             return prepare(request.study(Path(folder), monitor), monitor)
 
-    def present(prepared: Prepared) -> None:
+    def present(prepared: PreparedStudy) -> None:
         add_candidates(session)
         crs, project = QgsCoordinateReferenceSystem(prepared.demand.crs), QgsProject.instance()
         layer = project.mapLayer(session.candidate_tool.layer_id)
         to_layer = QgsCoordinateTransform(crs, layer.crs(), project)
-        for site in prepared.case.sites:
+        for site in prepared.instance.sites:
             if site.is_proposed:
                 add_candidate(layer, to_layer.transform(site.x, site.y), site.site_cost)
         count.set(0)
 
-    session.runner.run(tr("Proposing sites"), work, present)
+    session.run_bar.run(tr("Proposing sites"), work, present)
 
 
 def _usual_site_cost(picker: LayerPicker) -> float:
@@ -101,13 +101,13 @@ def select_domains(session: Session) -> None:
 
 def pin(session: Session) -> None:
     loads, site = _take_selection(session), session.what_if.sites
-    session.form.directives.put("pins", dict.fromkeys(loads, site.currentData()))
+    session.form.overrides.put("pins", dict.fromkeys(loads, site.currentData()))
     text = tr("Load points pinned to {site}: {count}. Press Plan again.")
     session.messages.success(text.format(site=site.currentText(), count=len(loads)))
 
 
 def unpin(session: Session) -> None:
-    session.form.directives.put("pins", dict.fromkeys(_take_selection(session)))
+    session.form.overrides.put("pins", dict.fromkeys(_take_selection(session)))
     session.messages.success(tr("The selected load points are not pinned."))
 
 
@@ -115,16 +115,16 @@ def move(session: Session) -> None:
     session.what_if.move_here(_take_selection(session))
 
 
-def show_hand_plan(session: Session, appraisal: Appraisal) -> None:
+def show_hand_plan(session: Session, evaluation: Evaluation) -> None:
     """Ring what breaks a limit, and draw the feeders that were moved."""
     (result, prepared), given = session.what_if.loaded, session.what_if.given
-    site_xy = {site.id: (site.x, site.y) for site in prepared.case.sites}
+    site_xy = {site.id: (site.x, site.y) for site in prepared.instance.sites}
     links = [
         (site_xy[given.assignment[point.id]], (point.x, point.y))
         for point in result.plan.load_points
         if given.assignment[point.id] != result.plan.assignment[point.id]
     ]
-    session.highlight.show(prepared.places(appraisal.breaches), result.plan.crs, links)
+    session.highlight.show(prepared.places(evaluation.violations), result.plan.crs, links)
 
 
 def plan_again(session: Session) -> None:
@@ -133,20 +133,22 @@ def plan_again(session: Session) -> None:
 
 def keep(session: Session) -> None:
     result, prepared = session.what_if.loaded
-    decisions = session.what_if.given.decisions(prepared.case)
+    decisions = session.what_if.given.decisions(prepared.instance)
     folder = fresh_folder(session.home, tr("{title} by hand").format(title=result.study.title))
 
-    def work(monitor: Monitor) -> Result:
+    def work(monitor: Monitor) -> ResultFolder:
         # The bound holds for the study, so for this plan too, unless its files have changed since.
-        same = appraise(prepared.case, GivenPlan.of(result.plan).decisions(prepared.case)).costs
+        same = evaluate(
+            prepared.instance, GivenPlan.of(result.plan).decisions(prepared.instance)
+        ).costs
         bound = result.plan.lower_bound if same == result.plan.costs else None
         outcome = accept(prepared, decisions, bound, SolverRecord("by hand", 0, 0, 0, "no search"))
-        outcome = completed(prepared, outcome, Slot(result.study.solver, monitor))
+        outcome = completed(prepared, outcome, TimeBudget(result.study.solver, monitor))
         with new_folder(folder) as draft:
             write_result(prepared, outcome, draft, monitor)
-        return Result.read(folder)
+        return ResultFolder.read(folder)
 
-    session.runner.run(tr("Writing the results"), work, partial(present_result, session))
+    session.run_bar.run(tr("Writing the results"), work, partial(present_result, session))
 
 
 def _take_selection(session: Session) -> list[str]:

@@ -14,7 +14,7 @@ from ...core.common.progress import Monitor, Progress
 _POLL_S = 0.05
 
 
-class Job(QgsTask):
+class Task(QgsTask):
     """Runs `work`, then calls `on_result` or `on_error` on the main thread.
 
     `work` must not touch layers, the project or widgets.
@@ -43,7 +43,7 @@ class Job(QgsTask):
         self._result: Any = None
         self._error: BaseException | None = Cancelled()
 
-    def start(self) -> Job:
+    def start(self) -> Task:
         QgsApplication.taskManager().addTask(self)
         return self
 

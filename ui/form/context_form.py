@@ -22,7 +22,7 @@ _CAPTIONS = {
 _LAND = ("allowed", "excluded")
 
 
-class TerrainForm(QWidget):
+class ContextForm(QWidget):
     changed = pyqtSignal()
 
     def __init__(self, network: SettingsForm) -> None:

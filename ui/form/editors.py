@@ -11,7 +11,7 @@ from qgis.gui import QgsDoubleSpinBox, QgsFieldComboBox, QgsProjectionSelectionW
 from qgis.PyQt.QtWidgets import QCheckBox, QComboBox, QLineEdit, QWidget
 
 from ...core.inputs.parsing.table import find_field
-from ...core.study.fields import REQUIRED, Choice, Flag, Number
+from ...core.study.fields import NO_DEFAULT, Choice, Flag, Number
 from ...i18n import tr
 from ..common.widgets import fit_in_panel
 from ..sources.layer_files import crs_text
@@ -46,7 +46,7 @@ def make_editor(field: dataclasses.Field) -> Editor:
         editor = Editor(line, lambda: line.text() or blank, line.setText, line.textChanged)
     editor.widget.setObjectName(field.name)
     editor.widget.setToolTip(field.metadata["tip"])
-    editor.set("" if field.default is REQUIRED else field.default)
+    editor.set("" if field.default is NO_DEFAULT else field.default)
     fit_in_panel(editor.widget)
     return editor
 

@@ -8,14 +8,14 @@ from typing import Any
 from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtWidgets import QWidget
 
-from ...core.common.formatting import some
+from ...core.common.formatting import abbreviated_list
 from ...i18n import tr
 from ..common.widgets import plain_label, push_button, row, stack
 
 _TEXTS = {"site_rules": tr("Rules for sites: {ids}."), "pins": tr("Pinned load points: {ids}.")}
 
 
-class Directives(QWidget):
+class Overrides(QWidget):
     changed = pyqtSignal()
 
     def __init__(self) -> None:
@@ -41,7 +41,9 @@ class Directives(QWidget):
         self._show()
 
     def _show(self) -> None:
-        lines = [_TEXTS[key].format(ids=some([*ids])) for key, ids in self.state().items()]
+        lines = [
+            _TEXTS[key].format(ids=abbreviated_list([*ids])) for key, ids in self.state().items()
+        ]
         self.label.setText("\n".join(lines))
         self.setVisible(bool(lines))
         self.changed.emit()

@@ -7,7 +7,7 @@ from typing import Any
 from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtWidgets import QCheckBox, QWidget
 
-from ...core.study.assumptions import Firm
+from ...core.study.assumptions import FirmCapacity
 from ...core.study.schema import Study
 from ...i18n import tr
 from ..common.widgets import stack
@@ -21,7 +21,7 @@ class ResilienceForm(QWidget):
         super().__init__()
         self.is_firm = QCheckBox(tr("Firm capacity (N-1)"))
         self.is_firm.setToolTip(tr("Each substation must carry its load without its largest unit."))
-        self.firm = SettingsForm(Firm, label_chars=label_chars)
+        self.firm = SettingsForm(FirmCapacity, label_chars=label_chars)
         self.years = SettingsForm(Study, [("staging",)], label_chars)
         stack(self, self.is_firm, self.firm, self.years)
         self.firm.setEnabled(False)

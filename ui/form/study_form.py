@@ -8,16 +8,16 @@ from qgis.gui import QgsFileWidget
 from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtWidgets import QPushButton, QWidget
 
-from ...core.study.assumptions import Economics, Network, Solver
+from ...core.study.assumptions import Economics, NetworkSettings, SolverSettings
 from ...core.study.layers import Domains
 from ...core.study.schema import DEFAULT_CONDUCTORS, DEFAULT_TRANSFORMERS, Study
 from ...i18n import tr
 from ..common.widgets import plain_label, push_button, row, section, stack
 from .catalogue import CatalogueTable
-from .context_form import TerrainForm
+from .context_form import ContextForm
 from .layer_list import LayerList
 from .layer_picker import LayerPicker
-from .overrides import Directives
+from .overrides import Overrides
 from .resilience_form import ResilienceForm
 from .scenario_form import ScenarioForm
 from .settings_form import SettingsForm
@@ -40,7 +40,7 @@ class StudyForm(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.customers, self.sites = LayerList("customers"), LayerList("sites")
-        self.demand_label, self.directives = plain_label(), Directives()
+        self.demand_label, self.overrides = plain_label(), Overrides()
         self.candidate_button = candidate_button()
         self.domains = SettingsForm(Domains, [("method",), ("cell_m",), ("max_mva",)])
         self.wards = LayerPicker("domains")
@@ -54,15 +54,15 @@ class StudyForm(QWidget):
         self.results_folder.setStorageMode(QgsFileWidget.StorageMode.GetDirectory)
         self.results_folder.lineEdit().setPlaceholderText(tr("Beside the project, or in Documents"))
         self.results_folder.setToolTip(tr("Each run gets a new folder in here."))
-        network = SettingsForm(Network, label_chars=_WIDE_LABELS)
+        network = SettingsForm(NetworkSettings, label_chars=_WIDE_LABELS)
         economics = SettingsForm(Economics, label_chars=_WIDE_LABELS)
-        self.terrain = TerrainForm(network)
+        self.context = ContextForm(network)
         self.parts: dict[str, SettingsForm | CatalogueTable] = {
             "network": network,
             "economics": economics,
             "transformers": CatalogueTable(DEFAULT_TRANSFORMERS),
             "conductors": CatalogueTable(DEFAULT_CONDUCTORS),
-            "solver": SettingsForm(Solver, label_chars=_WIDE_LABELS),
+            "solver": SettingsForm(SolverSettings, label_chars=_WIDE_LABELS),
         }
         self.resilience = ResilienceForm(_WIDE_LABELS)
         self.scenarios = ScenarioForm(economics, _WIDE_LABELS)
@@ -73,9 +73,9 @@ class StudyForm(QWidget):
             self.domains,
             self.wards,
             self.general,
-            self.directives,
+            self.overrides,
         ]
-        for part in (*parts, self.terrain, self.resilience, self.scenarios, *self.parts.values()):
+        for part in (*parts, self.context, self.resilience, self.scenarios, *self.parts.values()):
             part.changed.connect(self.changed)
         self.results_folder.fileChanged.connect(self.changed)
         self.domains.changed.connect(self._show_domain_rows)
@@ -90,7 +90,7 @@ class StudyForm(QWidget):
                 section(Study.__dataclass_fields__[key].metadata["label"], part, folded=True)
                 for key, part in self.parts.items()
             ),
-            section(tr("Streets, barriers and proposed sites"), self.terrain, folded=True),
+            section(tr("Streets, barriers and proposed sites"), self.context, folded=True),
             section(tr("Outages and build years"), self.resilience, folded=True),
             section(tr("Scenarios"), self.scenarios, folded=True),
             folded=True,
@@ -99,7 +99,7 @@ class StudyForm(QWidget):
             self,
             section(tr("1  Customers"), self.customers, self.demand_label),
             section(tr("2  Domains"), self.domains),
-            section(tr("3  Sites"), self.sites, self.candidate_button, self.directives),
+            section(tr("3  Sites"), self.sites, self.candidate_button, self.overrides),
             self.assumptions,
             margin=4,
         ).addStretch()
@@ -114,8 +114,8 @@ class StudyForm(QWidget):
             "customers": self.customers.state(),
             "domains": domains,
             "sites": self.sites.state(),
-            **self.directives.state(),
-            **self.terrain.state(),
+            **self.overrides.state(),
+            **self.context.state(),
             **{key: part.state() for key, part in self.parts.items()},
         }
         return self.resilience.add_to(state)
@@ -125,8 +125,8 @@ class StudyForm(QWidget):
         values: dict[str, Any] = state or _FIRST_STATE
         is_given = any(entry["source"] for entry in values.get("customers", []))
         self.general.restore(values)
-        self.directives.restore(values)
-        for options in (self.terrain, self.resilience, self.scenarios):
+        self.overrides.restore(values)
+        for options in (self.context, self.resilience, self.scenarios):
             options.restore(values)
         self.domains.restore(values["domains"])
         for key, part in self.parts.items():
@@ -147,7 +147,7 @@ class StudyForm(QWidget):
         for pickers in (self.customers.pickers, [self.wards], self.sites.pickers):
             for picker in pickers:
                 picker.survey_project(suggest=picker is pickers[0])
-        for picker in (*self.terrain.pickers.values(), self.scenarios.customers):
+        for picker in (*self.context.pickers.values(), self.scenarios.customers):
             picker.survey_project(suggest=False)
         if is_blank and self.wards.layers.currentLayer() is not None:
             self.domains.editors["method"].set("polygons")

@@ -26,9 +26,9 @@ from qgis.PyQt.QtCore import Qt
 from ...core.common.formatting import money
 from ...core.model.plan import COST_LABELS
 from ...core.outputs.formats.columns import COLUMNS, TABLE_LABELS
-from ...core.outputs.report.summary import assurance, headline, work_at
+from ...core.outputs.report.summary import gap_sentence, headline, work_at
 from ...i18n import tr
-from ..maps.result_folder import Result
+from ..maps.result_folder import ResultFolder
 from ..maps.result_layers import ROLE_PROPERTY, TITLES
 from ..maps.styles import CROWDED, FOCUS
 from ..maps.themes import theme_of
@@ -47,7 +47,7 @@ _FIGURES = (
 _MOST_POINTS = 50_000
 
 
-def layout_of(result: Result, paper: str = "", atlas: bool = False) -> QgsPrintLayout:
+def layout_of(result: ResultFolder, paper: str = "", atlas: bool = False) -> QgsPrintLayout:
     """The result's layout in the project, with any edits. It is made if it is not there yet."""
     project, layers = QgsProject.instance(), result.layers()
     manager, shown = project.layoutManager(), _shown_layers(project, layers)
@@ -66,7 +66,11 @@ def layout_of(result: Result, paper: str = "", atlas: bool = False) -> QgsPrintL
 
 
 def compose(
-    project: QgsProject, result: Result, layers: dict[str, QgsVectorLayer], paper: str, atlas: bool
+    project: QgsProject,
+    result: ResultFolder,
+    layers: dict[str, QgsVectorLayer],
+    paper: str,
+    atlas: bool,
 ) -> QgsPrintLayout:
     """With no `paper`, A4 for a few substations and A3 for many."""
     paper = paper or ("A4" if len(result.plan.substations) <= _MOST_ROWS_ON_A4 else "A3")
@@ -81,7 +85,11 @@ def compose(
 
 class _Pages:
     def __init__(
-        self, project: QgsProject, result: Result, layers: dict[str, QgsVectorLayer], paper: str
+        self,
+        project: QgsProject,
+        result: ResultFolder,
+        layers: dict[str, QgsVectorLayer],
+        paper: str,
     ) -> None:
         self.layout = QgsPrintLayout(project)
         self._plan, self._study, self._layers, self._paper = (
@@ -98,7 +106,7 @@ class _Pages:
         plan, currency = self._plan, self._study.currency
         extent = self._layers["service_areas"].extent()
         extent.combineExtentWith(self._layers["substations"].extent())
-        summary = f"{headline(plan, currency)} {assurance(plan)}"
+        summary = f"{headline(plan, currency)} {gap_sentence(plan)}"
         sheet, map_item = self._sheet(self._study.title, summary, extent)
         self.layout.setReferenceMap(map_item)
         if sheet.map.width() * sheet.map.height() < _MM2_A_LABEL * len(plan.substations):

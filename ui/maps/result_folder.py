@@ -16,13 +16,13 @@ from .result_layers import add_group, layers_of, open_result_layer, roles_in
 
 
 @dataclass(frozen=True)
-class Result:
+class ResultFolder:
     folder: Path
     study: Study
     plan: Plan
 
     @classmethod
-    def read(cls, folder: Path) -> Result:
+    def read(cls, folder: Path) -> ResultFolder:
         return cls(folder, load_study(folder / STUDY_FILE), read_plan(folder))
 
     @property

@@ -15,7 +15,7 @@ from qgis.core import (
 )
 from qgis.PyQt.QtGui import QColor
 
-from ...core.study.assumptions import Network
+from ...core.study.assumptions import NetworkSettings
 from ...i18n import tr
 
 USUAL = "substation"
@@ -53,7 +53,7 @@ def theme_of(layers: Mapping[str, QgsVectorLayer]) -> str:
     return name if name in THEMES else USUAL
 
 
-def apply_theme(layers: Mapping[str, QgsVectorLayer], name: str, network: Network) -> None:
+def apply_theme(layers: Mapping[str, QgsVectorLayer], name: str, network: NetworkSettings) -> None:
     theme = THEMES[name]
     for role in {"service_areas", "domains"} & layers.keys():
         layer, styles = layers[role], layers[role].styleManager()
@@ -80,7 +80,9 @@ def apply_theme(layers: Mapping[str, QgsVectorLayer], name: str, network: Networ
         layer.triggerRepaint()
 
 
-def _graduated(layer: QgsVectorLayer, theme: Theme, network: Network) -> QgsGraduatedSymbolRenderer:
+def _graduated(
+    layer: QgsVectorLayer, theme: Theme, network: NetworkSettings
+) -> QgsGraduatedSymbolRenderer:
     edges, form = _classes(layer, theme, network)
     ranges = []
     for low, high, colour in zip(edges, edges[1:], theme.colours):
@@ -93,7 +95,9 @@ def _graduated(layer: QgsVectorLayer, theme: Theme, network: Network) -> QgsGrad
     return QgsGraduatedSymbolRenderer(theme.field, ranges)
 
 
-def _classes(layer: QgsVectorLayer, theme: Theme, network: Network) -> tuple[list[float], str]:
+def _classes(
+    layer: QgsVectorLayer, theme: Theme, network: NetworkSettings
+) -> tuple[list[float], str]:
     """Up to the study's own limit; for density, by fifths of the domains."""
     if theme.field == "loading":
         shares = (0, 8 / 15, 2 / 3, 4 / 5, 14 / 15, 1)

@@ -13,9 +13,9 @@ from ...core.inputs.customers import unit_warnings
 from ...core.inputs.demand import count_demand
 from ...core.study.schema import DemandStudy
 from ...i18n import tr
-from ..common.task import Job
+from ..common.task import Task
 from ..form.study_form import StudyForm
-from ..sources.study_builder import Request
+from ..sources.study_builder import StudyBuilder
 
 _PAUSE_MS = 300
 
@@ -24,7 +24,7 @@ class DemandCounter(QObject):
     def __init__(self, form: StudyForm) -> None:
         super().__init__(form)
         self._form = form
-        self._job: Job | None = None
+        self._task: Task | None = None
         self._timer = QTimer(self)
         self._timer.setSingleShot(True)
         self._timer.setInterval(_PAUSE_MS)
@@ -35,9 +35,9 @@ class DemandCounter(QObject):
 
     def abandon(self) -> None:
         self._timer.stop()
-        if self._job is not None:
-            self._job.abandon()
-        self._job = None
+        if self._task is not None:
+            self._task.abandon()
+        self._task = None
 
     def _recount(self) -> None:
         self.abandon()
@@ -50,7 +50,7 @@ class DemandCounter(QObject):
             self._show(tr("Choose the layer that holds your customers."))
             return
         try:
-            request = Request(
+            request = StudyBuilder(
                 {key: state[key] for key in ("customers", "network", "economics")}, DemandStudy
             )
         except PlannerError as error:
@@ -69,8 +69,10 @@ class DemandCounter(QObject):
             )
             return "\n".join([counted, *unit_warnings(count, mva)])
 
-        self._job = Job(tr("Counting customers"), work, self._show, self._show, quiet=True).start()
+        self._task = Task(
+            tr("Counting customers"), work, self._show, self._show, quiet=True
+        ).start()
 
     def _show(self, outcome: object) -> None:
-        self._job = None
+        self._task = None
         self._form.demand_label.setText(str(outcome))

@@ -17,11 +17,11 @@ from ..common.widgets import stack
 from ..form.study_form import StudyForm
 from ..maps.candidate_tool import CandidateTool
 from ..maps.highlight import Highlight
-from ..maps.result_folder import Result
-from ..views.result_tab import ResultView
-from ..views.run_bar import Runner
+from ..maps.result_folder import ResultFolder
+from ..views.result_tab import ResultTab
+from ..views.run_bar import RunBar
 from ..views.study_bar import StudyBar
-from ..views.what_if_tab import WhatIfView
+from ..views.what_if_tab import WhatIfTab
 from .demand_counter import DemandCounter
 from .project_state import PanelState, read_state, write_state
 from .wiring import connect_commands
@@ -33,11 +33,11 @@ class Panel(QgsDockWidget):
         self.setObjectName("SubstationPlannerPanel")
         self.iface = iface
         self.messages = Messages(iface.messageBar())
-        self.form, self.result_view, self.runner = StudyForm(), ResultView(), Runner(self.messages)
-        self.what_if = WhatIfView(self.form.directives)
-        self.candidate_tool = CandidateTool(iface.mapCanvas(), self.runner.guarded)
+        self.form, self.result_tab, self.run_bar = StudyForm(), ResultTab(), RunBar(self.messages)
+        self.what_if = WhatIfTab(self.form.overrides)
+        self.candidate_tool = CandidateTool(iface.mapCanvas(), self.run_bar.guarded)
         self.highlight = Highlight(iface.mapCanvas())
-        self.runner.refused.connect(self._show_culprits)
+        self.run_bar.refused.connect(self._show_culprits)
         self.study_bar, self.tabs = StudyBar(), QTabWidget()
         self._lay_out()
         self.session = Session(
@@ -45,9 +45,9 @@ class Panel(QgsDockWidget):
             self.messages,
             self.tabs,
             self.form,
-            self.result_view,
+            self.result_tab,
             self.what_if,
-            self.runner,
+            self.run_bar,
             self.candidate_tool,
             self.highlight,
         )
@@ -75,7 +75,7 @@ class Panel(QgsDockWidget):
             self._write_to_project()
         for signal, slot in self._project_signals:
             signal.disconnect(slot)
-        self.runner.abandon()
+        self.run_bar.abandon()
         self.highlight.clear()
         self.iface.mapCanvas().unsetMapTool(self.candidate_tool)
         self._counter.abandon()
@@ -85,17 +85,17 @@ class Panel(QgsDockWidget):
 
     def _lay_out(self) -> None:
         self.tabs.addTab(_Scroller(self.form), tr("Study"))
-        self.tabs.addTab(_Scroller(self.result_view), tr("Result"))
+        self.tabs.addTab(_Scroller(self.result_tab), tr("Result"))
         self.tabs.addTab(_Scroller(self.what_if), tr("What if"))
         self.tabs.setMinimumWidth(self.fontMetrics().horizontalAdvance("0" * 50))
         self.setWidget(QWidget())
-        stack(self.widget(), self.study_bar, self.tabs, self.runner, margin=3)
+        stack(self.widget(), self.study_bar, self.tabs, self.run_bar, margin=3)
 
     def do(self, command: Callable[..., None], *arguments: Any) -> None:
         self.setFocus()  # which makes an editor commit what was typed into it
         if self.tabs.currentIndex() != WHAT_IF_TAB:
             self.highlight.clear()
-        with self.runner.guarded():
+        with self.run_bar.guarded():
             command(self.session, *arguments)
 
     def _show_culprits(self, error: PlannerError) -> None:
@@ -115,22 +115,22 @@ class Panel(QgsDockWidget):
             self.form.state(),
             self.form.results_folder.filePath(),
             folder,
-            tuple(self.result_view.folders),
+            tuple(self.result_tab.folders),
         )
 
     def _follow_project(self, *_: object) -> None:
-        self.runner.abandon()
-        self.result_view.folders = []
+        self.run_bar.abandon()
+        self.result_tab.folders = []
         self.session.show_result(None)
-        with self.runner.guarded():
+        with self.run_bar.guarded():
             state = read_state(QgsProject.instance())
             self.form.results_folder.setFilePath(state.results_folder)
             if warnings := self.form.restore(state.form):
                 self.messages.warning("\n".join(warnings))
-            self.result_view.folders = list(state.runs)
+            self.result_tab.folders = list(state.runs)
             is_there = state.result and state.result.exists()
             self.session.show_result(
-                Result.read(state.result) if state.result and is_there else None
+                ResultFolder.read(state.result) if state.result and is_there else None
             )
         self.form.survey_project()
         self._stored = self._state()

@@ -15,14 +15,14 @@ from ..views.study_bar import StudyBar
 
 
 def connect_commands(session: Session, study_bar: StudyBar, do: Callable[..., None]) -> None:
-    view, trial = session.result_view, session.what_if
+    view, trial = session.result_tab, session.what_if
     one_at_a_time = {
-        session.runner.plan_button: study.plan,
+        session.run_bar.plan_button: study.plan,
         session.form.preview_button: study.preview,
         study_bar.sample_button: study.try_sample,
         study_bar.open_button: study.open_study,
         study_bar.save_button: study.save_study_as,
-        session.form.terrain.propose_button: what_if.propose_now,
+        session.form.context.propose_button: what_if.propose_now,
         study_bar.map_sample_action: partial(study.try_sample, study_name=MAP_STUDY_FILE),
         session.form.scenarios.compare_button: scenarios.compare,
         view.open_button: results.open_result,
@@ -50,8 +50,10 @@ def connect_commands(session: Session, study_bar: StudyBar, do: Callable[..., No
         signal = widget.clicked if hasattr(widget, "clicked") else widget.triggered
         signal.connect(lambda _=False, command=command: do(command))
     for widget in (*one_at_a_time, view.runs, view.rivals):
-        session.runner.busy_changed.connect(widget.setDisabled)
-    session.runner.busy_changed.connect(lambda busy: trial.setEnabled(trial.is_loaded and not busy))
+        session.run_bar.busy_changed.connect(widget.setDisabled)
+    session.run_bar.busy_changed.connect(
+        lambda busy: trial.setEnabled(trial.is_loaded and not busy)
+    )
 
     def choose_rival() -> None:
         if rival := view.rivals.currentData():
@@ -61,7 +63,7 @@ def connect_commands(session: Session, study_bar: StudyBar, do: Callable[..., No
 
     def type_set() -> None:
         if trial.added.isModified():
-            with session.runner.guarded():
+            with session.run_bar.guarded():
                 trial.take_typed_set()
 
     def load_what_if() -> None:

@@ -25,10 +25,10 @@ from ...i18n import tr
 from ..common.dependencies import missing_libraries
 from .parameters import (
     Parameters,
+    context_parameters,
     demand_parameters,
     site_parameters,
     study_file,
-    terrain_parameters,
     time_limit,
 )
 
@@ -110,7 +110,7 @@ class PlanSubstations(_Algorithm):
     )
 
     def initAlgorithm(self, _config: Any = None) -> None:
-        self._take([*demand_parameters(), *site_parameters(), *terrain_parameters()])
+        self._take([*demand_parameters(), *site_parameters(), *context_parameters()])
         self._give_a_plan()
 
 

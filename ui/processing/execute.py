@@ -15,15 +15,15 @@ from ...core.common.errors import Cancelled, PlannerError
 from ...core.model.plan import Plan
 from ...core.outputs.formats.geopackage import PLAN_LAYERS_FILE, PREVIEW_FILE
 from ...core.outputs.report.plan_report import REPORT_FILE
-from ...core.outputs.report.summary import assurance, headline
+from ...core.outputs.report.summary import gap_sentence, headline
 from ...core.study.file import load_study
 from ...core.study.schema import DemandStudy, Study
 from ...core.workflow.run import plan_into, preview_into
 from ..layout.builder import compose
 from ..layout.export import export_layout
-from ..maps.result_folder import Result
+from ..maps.result_folder import ResultFolder
 from ..maps.result_layers import HIDDEN_AT_FIRST, TITLES, open_result_layer, roles_in
-from .context import Call
+from .context import AlgorithmRun
 from .parameters import UNITS
 
 Values = dict[str, Any]
@@ -32,7 +32,7 @@ _OPTIONS = ("streets", "barriers", "candidates", "staging")
 
 
 def perform(*arguments: Any) -> Values:
-    call = Call(*arguments)
+    call = AlgorithmRun(*arguments)
     work = {
         "aggregateloads": _aggregate_loads,
         "plansubstations": _plan_substations,
@@ -47,7 +47,7 @@ def perform(*arguments: Any) -> Values:
         raise QgsProcessingException(str(error)) from None
 
 
-def _aggregate_loads(call: Call) -> Values:
+def _aggregate_loads(call: AlgorithmRun) -> Values:
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         study = DemandStudy.from_document(_demand_document(call, folder))
@@ -58,7 +58,7 @@ def _aggregate_loads(call: Call) -> Values:
         }
 
 
-def _fill_sink(call: Call, name: str, geopackage: Path, role: str) -> str | None:
+def _fill_sink(call: AlgorithmRun, name: str, geopackage: Path, role: str) -> str | None:
     layer = open_result_layer(geopackage, role, styled=False)
     sink, target = call.algorithm.parameterAsSink(
         call.values, name, call.context, layer.fields(), layer.wkbType(), layer.crs()
@@ -71,7 +71,7 @@ def _fill_sink(call: Call, name: str, geopackage: Path, role: str) -> str | None
     return str(target)
 
 
-def _plan_substations(call: Call) -> Values:
+def _plan_substations(call: AlgorithmRun) -> Values:
     out = Path(call.get("FileOutput", "OUTPUT"))
     with new_folder(out) as draft:
         document = _demand_document(call, draft / "inputs", _ASSUMED + _OPTIONS)
@@ -79,22 +79,22 @@ def _plan_substations(call: Call) -> Values:
         fields.update(installed_field="INSTALLED_FIELD", cost_field="COST_FIELD")
         if sites := call.layer("SITES", draft / "inputs", **fields):
             document["sites"] = {**sites, "site_cost": call.get("Double", "SITE_COST")}
-        _add_terrain(call, document, draft / "inputs")
+        _add_context_layers(call, document, draft / "inputs")
         if voltage_kv := call.get("Double", "VOLTAGE_KV"):
             document["network"]["voltage_kv"] = voltage_kv
         plan = _plan(call, Study.from_document(document), draft)
     return _outputs(call, plan, out)
 
 
-def _run_study(call: Call) -> Values:
+def _run_study(call: AlgorithmRun) -> Values:
     study, out = load_study(call.get("File", "STUDY")), Path(call.get("FileOutput", "OUTPUT"))
     with new_folder(out) as draft:
         plan = _plan(call, study, draft)
     return _outputs(call, plan, out)
 
 
-def _export_map(call: Call) -> Values:
-    result = Result.read(Path(call.get("File", "PLAN")))
+def _export_map(call: AlgorithmRun) -> Values:
+    result = ResultFolder.read(Path(call.get("File", "PLAN")))
     path, project = Path(call.get("FileOutput", "OUTPUT")), QgsProject()
     roles = [role for role in roles_in(result.geopackage) if role not in HIDDEN_AT_FIRST]
     layers = {role: open_result_layer(result.geopackage, role) for role in roles}
@@ -112,7 +112,7 @@ def _export_map(call: Call) -> Values:
     return {"OUTPUT": str(path)}
 
 
-def _demand_document(call: Call, copies: Path, keys: tuple[str, ...] = _ASSUMED) -> Values:
+def _demand_document(call: AlgorithmRun, copies: Path, keys: tuple[str, ...] = _ASSUMED) -> Values:
     document: Values = {}
     if file := call.get("File", "ASSUMPTIONS"):
         assumed = load_study(file).to_document()
@@ -129,7 +129,7 @@ def _demand_document(call: Call, copies: Path, keys: tuple[str, ...] = _ASSUMED)
     return document
 
 
-def _add_terrain(call: Call, document: Values, copies: Path) -> None:
+def _add_context_layers(call: AlgorithmRun, document: Values, copies: Path) -> None:
     network = document.setdefault("network", {})
     if streets := call.layer("STREETS", copies):
         document["streets"], network["distance"] = streets, "streets"
@@ -146,16 +146,16 @@ def _add_terrain(call: Call, document: Values, copies: Path) -> None:
         network["connected_areas"] = True
 
 
-def _plan(call: Call, study: Study, folder: Path) -> Plan:
+def _plan(call: AlgorithmRun, study: Study, folder: Path) -> Plan:
     if seconds := call.get("Double", "TIME_LIMIT"):
         study = replace(study, solver=replace(study.solver, time_limit_s=seconds))
     plan = call.in_own_thread(lambda monitor: plan_into(study, folder, monitor))
     call.warn(plan.warnings)
-    call.feedback.pushInfo(f"{headline(plan, study.currency)} {assurance(plan)}")
+    call.feedback.pushInfo(f"{headline(plan, study.currency)} {gap_sentence(plan)}")
     return plan
 
 
-def _outputs(call: Call, plan: Plan, folder: Path) -> Values:
+def _outputs(call: AlgorithmRun, plan: Plan, folder: Path) -> Values:
     outputs = {"OUTPUT": str(folder), "REPORT": str(folder / REPORT_FILE)}
     for role in ("substations", "feeders", "service_areas"):
         outputs[role.upper()] = source = f"{folder / PLAN_LAYERS_FILE}|layername={role}"

@@ -55,7 +55,7 @@ def site_parameters() -> Parameters:
     ]
 
 
-def terrain_parameters() -> Parameters:
+def context_parameters() -> Parameters:
     line, polygon = _KINDS.TypeVectorLine, _KINDS.TypeVectorPolygon
     layer = partial(QgsProcessingParameterFeatureSource, optional=True)
     parameters = [

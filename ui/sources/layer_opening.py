@@ -11,7 +11,7 @@ from qgis.PyQt.QtCore import QUrl, QUrlQuery
 
 from ...core.common.atomic_files import new_folder
 from ...core.common.errors import InputError
-from ...core.common.progress import UNWATCHED
+from ...core.common.progress import NO_MONITOR
 from ...core.inputs.formats.delimited import dialect_of
 from ...core.inputs.formats.encodings import given_encoding
 from ...core.inputs.formats.open_layer import TEXT_SUFFIXES, read_rows, require_file
@@ -51,13 +51,13 @@ def open_layer(wanted: Layer, home: Path) -> QgsVectorLayer:
 
 def _picture(wanted: Layer, name: str, home: Path) -> QgsVectorLayer:
     """A read-only copy of what the core reads. Plans are still made from the file itself."""
-    table = read_rows(wanted, UNWATCHED)
+    table = read_rows(wanted, NO_MONITOR)
     columns = {field: read_texts(table, field) for field in wanted.field_names}
     shapes = gpd.GeoSeries(table.geometry if table.geometry is not None else [None] * len(table))
     frame = gpd.GeoDataFrame(columns, geometry=shapes, crs=table.crs)
     folder = fresh_folder(home, tr("View of {name}").format(name=name))
     with new_folder(folder) as draft:
-        write_layers({"view": frame}, draft / "view.gpkg", UNWATCHED)
+        write_layers({"view": frame}, draft / "view.gpkg", NO_MONITOR)
     layer = _layer(_ogr_uri(folder / "view.gpkg", "view"), name, "ogr")
     keys = {key: getattr(wanted, key) for key in ("layer", "encoding", "x_field", "y_field")}
     keys["source"] = QgsProject.instance().writePath(str(wanted.path))

@@ -22,7 +22,7 @@ from .snapshot import Snapshot
 S = TypeVar("S", bound=DemandStudy)
 
 
-class Request(Generic[S]):
+class StudyBuilder(Generic[S]):
     """The panel's state, cut loose from the project so that another thread can use it.
 
     The state is a study's document in which each `source` is the id of a layer in the project.

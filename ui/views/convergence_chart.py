@@ -14,7 +14,7 @@ from ...i18n import tr
 _MARGIN_GAPS = 2
 
 
-class Chart(QWidget):
+class ConvergenceChart(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.setFixedHeight(5 * self.fontMetrics().height())

@@ -29,7 +29,7 @@ from ..common.widgets import (
     stack,
     tool_button,
 )
-from ..maps.result_folder import Result
+from ..maps.result_folder import ResultFolder
 from ..maps.themes import THEMES, USUAL
 from .cost_grid import CostGrid
 
@@ -45,7 +45,7 @@ _PAGES = {
 }
 
 
-class ResultView(QWidget):
+class ResultTab(QWidget):
     substation_clicked = pyqtSignal(str)
 
     def __init__(self) -> None:
@@ -55,7 +55,7 @@ class ResultView(QWidget):
         self.open_button = tool_button("/mActionFileOpen.svg", tip=tr("Open a result folder"))
         self.rivals = choice(tr("Show how this run differs from another."))
         self.headline, self.costs = bold(plain_label()), CostGrid()
-        self.assurance, self.warnings = plain_label(), plain_label()
+        self.remarks, self.warnings = plain_label(), plain_label()
         self._warnings_box = section(tr("Warnings"), self.warnings, folded=True)
         self._make_table()
         self._make_hand_over()
@@ -65,7 +65,7 @@ class ResultView(QWidget):
             row(self.rivals, label=tr("Against")),
             self.headline,
             self.costs,
-            self.assurance,
+            self.remarks,
         )
         column.addWidget(self.table, 1)
         for widget in (
@@ -79,7 +79,7 @@ class ResultView(QWidget):
         outer.addWidget(self._details, 1)
         outer.addStretch()
 
-    def show_result(self, result: Result | None) -> None:
+    def show_result(self, result: ResultFolder | None) -> None:
         self._details.setVisible(result is not None)
         if result and result.folder not in self.folders:
             self.folders.append(result.folder)
@@ -89,7 +89,7 @@ class ResultView(QWidget):
         plan, currency = result.plan, result.study.currency
         self.headline.setText(headline(plan, currency))
         self.costs.show_costs(plan.costs, currency)
-        self.assurance.setText(remarks(plan, currency))
+        self.remarks.setText(remarks(plan, currency))
         self.warnings.setText("\n\n".join(plan.warnings))
         self._warnings_box.setTitle(tr("Warnings ({count})").format(count=len(plan.warnings)))
         self._warnings_box.setVisible(bool(plan.warnings))
@@ -103,12 +103,14 @@ class ResultView(QWidget):
         )
         self.table.addTopLevelItems([_row(substation) for substation in works_first])
 
-    def show_comparison(self, before: Result, after: Result, changed: int | None) -> None:
+    def show_comparison(
+        self, before: ResultFolder, after: ResultFolder, changed: int | None
+    ) -> None:
         self.costs.show_costs(after.plan.costs, after.study.currency, before.plan.costs)
         domains = tr("Domains that changed supplier: {count}.").format(count=changed)
         if changed is None:
             domains = tr("The two runs have different domains, so those cannot be compared.")
-        self.assurance.setText(" ".join([*site_changes(before.plan, after.plan), domains]))
+        self.remarks.setText(" ".join([*site_changes(before.plan, after.plan), domains]))
 
     def show_theme(self, name: str) -> None:
         self.themes.setCurrentIndex(self.themes.findData(name))

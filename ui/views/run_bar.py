@@ -16,21 +16,21 @@ from ...core.common.formatting import money, out_of_memory
 from ...core.common.progress import Monitor, Progress
 from ...i18n import tr
 from ..common.messages import Messages
-from ..common.task import Job
+from ..common.task import Task
 from ..common.widgets import plain_label, stack
-from .convergence_chart import Chart
+from .convergence_chart import ConvergenceChart
 
 Steps = Iterator[None]
 
 
-class Runner(QWidget):
+class RunBar(QWidget):
     busy_changed = pyqtSignal(bool)
     refused = pyqtSignal(object)
 
     def __init__(self, messages: Messages) -> None:
         super().__init__()
         self._messages = messages
-        self._job: Job | None = None
+        self._task: Task | None = None
         self._steps: Steps | None = None
         self._currency = ""
         self._stepper = QTimer(self)
@@ -39,11 +39,11 @@ class Runner(QWidget):
 
         self.plan_button = QPushButton(QgsApplication.getThemeIcon("/mActionStart.svg"), tr("Plan"))
         self.plan_button.setMinimumHeight(2 * self.fontMetrics().height())
-        self.status, self.bar, self.chart = plain_label(), QProgressBar(), Chart()
+        self.status, self.bar, self.chart = plain_label(), QProgressBar(), ConvergenceChart()
         self.stop_button = QPushButton(tr("Stop and keep the best"))
         self.cancel_button = QPushButton(tr("Cancel"))
-        self.stop_button.clicked.connect(lambda: self._job and self._job.stop())
-        self.cancel_button.clicked.connect(lambda: self._job and self._job.cancel())
+        self.stop_button.clicked.connect(lambda: self._task and self._task.stop())
+        self.cancel_button.clicked.connect(lambda: self._task and self._task.cancel())
         self._running = QWidget()
         buttons = QHBoxLayout()
         buttons.addWidget(self.stop_button, 1)
@@ -54,7 +54,7 @@ class Runner(QWidget):
 
     @property
     def busy(self) -> bool:
-        return self._job is not None or self._steps is not None
+        return self._task is not None or self._steps is not None
 
     def run(
         self,
@@ -73,24 +73,24 @@ class Runner(QWidget):
                 yield from show(outcome) or ()
 
             # Not at once, or QGIS's own "Task complete" would cover our message.
-            self._job, self._steps = None, steps()
+            self._task, self._steps = None, steps()
             self._stepper.start()
 
         succeeded, failed = partial(end_with, present), partial(end_with, self._report)
         self._messages.clear()
         self._currency = currency
         self.chart.clear()
-        self._job = Job(title, work, succeeded, failed)
-        self._job.progressed.connect(self._show_progress)
+        self._task = Task(title, work, succeeded, failed)
+        self._task.progressed.connect(self._show_progress)
         self._show_progress(Progress(title, 0))
         self._show_busy()
-        self._job.start()
+        self._task.start()
 
     def abandon(self) -> None:
         """Drop whatever is under way, without a word."""
-        if self._job is not None:
-            self._job.abandon()
-        self._job = self._steps = None
+        if self._task is not None:
+            self._task.abandon()
+        self._task = self._steps = None
         self._show_busy()
 
     @contextmanager

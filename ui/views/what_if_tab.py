@@ -7,31 +7,31 @@ from qgis.PyQt.QtWidgets import QLineEdit, QWidget
 
 from ...core.common.errors import InputError
 from ...core.common.formatting import units_text
-from ...core.evaluation.evaluate import appraise
+from ...core.evaluation.evaluate import evaluate
 from ...core.inputs.parsing.transformer_sets import parse_set
-from ...core.model.evaluation import Appraisal
+from ...core.model.evaluation import Evaluation
 from ...core.model.given_plan import GivenPlan
 from ...core.study.assumptions import SiteRule
-from ...core.workflow.prepare import Prepared
+from ...core.workflow.prepare import PreparedStudy
 from ...i18n import tr
 from ..common.widgets import choice, plain_label, push_button, row, section, stack
-from ..form.overrides import Directives
+from ..form.overrides import Overrides
 from ..form.settings_form import SettingsForm
 from ..form.study_form import candidate_button
-from ..maps.result_folder import Result
+from ..maps.result_folder import ResultFolder
 from .cost_grid import CostGrid
 
-_MOST_BREACHES = 30
+_MOST_VIOLATIONS = 30
 
 
-class WhatIfView(QWidget):
+class WhatIfTab(QWidget):
     """It waits for `load`, which brings the result's sites and feeder lengths."""
 
     priced = pyqtSignal(object)
 
-    def __init__(self, directives: Directives) -> None:
+    def __init__(self, overrides: Overrides) -> None:
         super().__init__()
-        self._directives, self._wanted_site, self._is_filling = directives, "", False
+        self._overrides, self._wanted_site, self._is_filling = overrides, "", False
         self.sites = choice(tr("The site that the settings below are about."))
         self.rule = SettingsForm(SiteRule, [("rule",), ("max_transformers", "max_mva")])
         self.select_button = push_button(
@@ -76,19 +76,19 @@ class WhatIfView(QWidget):
         ).addStretch()
         self.sites.currentIndexChanged.connect(self._show_site)
         self.rule.changed.connect(self._store_rule)
-        directives.changed.connect(self._show_site)
+        overrides.changed.connect(self._show_site)
         self.forget()
 
     def forget(self) -> None:
-        self._loaded: tuple[Result, Prepared] | None = None
+        self._loaded: tuple[ResultFolder, PreparedStudy] | None = None
         self.given = GivenPlan({}, {}, {})
         self.sites.clear()
         self.setEnabled(False)
 
-    def load(self, result: Result, prepared: Prepared) -> None:
+    def load(self, result: ResultFolder, prepared: PreparedStudy) -> None:
         self._loaded, wanted = (result, prepared), self._wanted_site
         in_service = {substation.id for substation in result.plan.substations}
-        for site in sorted(prepared.case.sites, key=lambda site: site.id not in in_service):
+        for site in sorted(prepared.instance.sites, key=lambda site: site.id not in in_service):
             text = (
                 site.name
                 if site.id in in_service
@@ -104,7 +104,7 @@ class WhatIfView(QWidget):
         return self._loaded is not None
 
     @property
-    def loaded(self) -> tuple[Result, Prepared]:
+    def loaded(self) -> tuple[ResultFolder, PreparedStudy]:
         if self._loaded is None:
             raise InputError(tr("Plan first, or open a result."))
         return self._loaded
@@ -125,7 +125,7 @@ class WhatIfView(QWidget):
         if units is None:
             text = tr("“{value}” is not a set of transformers. Write it as 30, 15+30 or 2x15.")
             raise InputError(text.format(value=self.added.text()))
-        (site,) = (site for site in self.loaded[1].case.sites if site.id == site_id)
+        (site,) = (site for site in self.loaded[1].instance.sites if site.id == site_id)
         added = {**self.given.added_mva, site_id: units}
         if not units and not site.installed_mva:
             del added[site_id]
@@ -133,24 +133,24 @@ class WhatIfView(QWidget):
 
     def _price(self, given: GivenPlan) -> None:
         result, prepared = self.loaded
-        appraisal: Appraisal = appraise(prepared.case, given.decisions(prepared.case))
+        evaluation: Evaluation = evaluate(prepared.instance, given.decisions(prepared.instance))
         self.given, is_changed = given, given != GivenPlan.of(result.plan)
-        self.costs.show_costs(appraisal.costs, result.study.currency, result.plan.costs)
-        lines = [breach.text for breach in appraisal.breaches]
-        if len(lines) > _MOST_BREACHES:
-            lines[_MOST_BREACHES:] = [
-                tr("And {count:,} more.").format(count=len(lines) - _MOST_BREACHES)
+        self.costs.show_costs(evaluation.costs, result.study.currency, result.plan.costs)
+        lines = [violation.text for violation in evaluation.violations]
+        if len(lines) > _MOST_VIOLATIONS:
+            lines[_MOST_VIOLATIONS:] = [
+                tr("And {count:,} more.").format(count=len(lines) - _MOST_VIOLATIONS)
             ]
         self.verdict.setText("\n".join(lines) or tr("The plan meets every limit."))
         self.verdict.setStyleSheet("color: #CC3311" if lines else "")
         self.undo_button.setEnabled(is_changed)
         self.keep_button.setEnabled(is_changed and not lines)
         self._show_site()
-        self.priced.emit(appraisal)
+        self.priced.emit(evaluation)
 
     def _show_site(self, *_: object) -> None:
         site_id, self._is_filling = self.sites.currentData(), True
-        self.rule.restore(self._directives.state().get("site_rules", {}).get(site_id, {}))
+        self.rule.restore(self._overrides.state().get("site_rules", {}).get(site_id, {}))
         self.added.setText(units_text(self.given.added_mva.get(site_id, ())))
         self._is_filling = False
 
@@ -158,6 +158,4 @@ class WhatIfView(QWidget):
         if not self._is_filling:
             rule = self.rule.state()
             is_free = rule == SiteRule().to_document()
-            self._directives.put(
-                "site_rules", {self.sites.currentData(): None if is_free else rule}
-            )
+            self._overrides.put("site_rules", {self.sites.currentData(): None if is_free else rule})

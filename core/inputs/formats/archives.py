@@ -12,7 +12,7 @@ from pathlib import Path
 
 from ....i18n import tr
 from ...common import limits
-from ...common.formatting import some
+from ...common.formatting import abbreviated_list
 from ...common.progress import Monitor
 from ...study.layers import Layer
 from ..parsing.table import layer_error, unreadable
@@ -61,7 +61,7 @@ def _choose(layer: Layer, found: list[Path], folder: Path) -> Path:
     if not data:
         raise layer_error(layer.title, tr("the archive holds no layer. Choose another file."))
     problem = tr("name one of the layers of {file} (the key layer): {names}.")
-    names = some([path.as_posix() for path in named or data], 12)
+    names = abbreviated_list([path.as_posix() for path in named or data], 12)
     raise layer_error(layer.title, problem.format(file=layer.path.name, names=names))
 
 

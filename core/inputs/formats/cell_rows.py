@@ -10,7 +10,7 @@ import pandas as pd
 import shapely
 
 from ....i18n import tr
-from ...common.formatting import some
+from ...common.formatting import abbreviated_list
 from ...common.progress import Monitor
 from ...study.layers import Layer
 from ..parsing.table import Table, find_field, match_fields, row_error
@@ -58,7 +58,11 @@ def grid_table(
         geometry = shapely.from_wkt(np.array([*map(str, columns[-1])], object), on_invalid="ignore")
     table = Table(layer, np.array(rows, dtype=int), fields, geometry)
     if totals:
-        table.warn(tr("rows of totals are passed over (rows {rows}).").format(rows=some(totals)))
+        table.warn(
+            tr("rows of totals are passed over (rows {rows}).").format(
+                rows=abbreviated_list(totals)
+            )
+        )
     return table
 
 

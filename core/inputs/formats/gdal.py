@@ -15,7 +15,7 @@ import shapely
 
 from ....i18n import tr
 from ...common.errors import PlannerError
-from ...common.formatting import some
+from ...common.formatting import abbreviated_list
 from ...common.progress import Monitor
 from ...study.layers import Layer
 from ..parsing.table import layer_error, refuse_too_many_rows, unreadable
@@ -68,7 +68,9 @@ class GdalLayer:
         if layer.layer in names or len(wanted) == 1:
             return str(layer.layer if layer.layer in names else wanted[0])
         problem = tr("name one of the layers of {file} (the key layer): {names}.")
-        raise layer_error(layer.title, problem.format(file=layer.path.name, names=some(names, 12)))
+        raise layer_error(
+            layer.title, problem.format(file=layer.path.name, names=abbreviated_list(names, 12))
+        )
 
     def _describe(self) -> tuple[list[str], int, str | None, bool]:
         if HAS_PYOGRIO:

@@ -10,7 +10,7 @@ import pyproj
 import shapely
 
 from ....i18n import tr
-from ...common.formatting import some
+from ...common.formatting import abbreviated_list
 from .crs import DEGREES, misplaced, move_points
 from .table import Table
 
@@ -80,7 +80,7 @@ def check_near(table: Table, centre: np.ndarray, strays_stop: bool) -> None:
         problem = tr("it lies {km:,.0f} km from the customers' centre (as do rows: {rows}).")
         if stray.sum() == 1:
             problem = tr("it lies {km:,.0f} km from the customers' centre.")
-        others = some(table.rows[rows[stray][1:]].tolist())
+        others = abbreviated_list(table.rows[rows[stray][1:]].tolist())
         remedy = _remedy(table, xy[[first]], centre, tr("Correct its position, or delete it."))
         error = table.row_error(
             rows[first], f"{problem.format(km=km[first], rows=others)} {remedy}"

@@ -14,7 +14,7 @@ import pandas as pd
 from ....i18n import tr
 from ...common import limits
 from ...common.errors import InputError
-from ...common.formatting import some
+from ...common.formatting import abbreviated_list
 from ...study.layers import Layer
 
 _SHAPEFILE_LETTERS = 10
@@ -61,7 +61,7 @@ def match_fields(layer: Layer, names: Sequence[str]) -> dict[str, int]:
             listed = [name for name in names if name.strip()]
             nearest = difflib.get_close_matches(wanted, listed, len(listed) or 1, cutoff=0)
             problem = tr("there is no field “{field}”. Choose one of: {fields}.")
-            fields = some(nearest, 12) or tr("(none)")
+            fields = abbreviated_list(nearest, 12) or tr("(none)")
             raise layer_error(layer.title, problem.format(field=wanted, fields=fields))
         if names.count(found) > 1:
             problem = tr("two columns are called “{field}”. Rename one of them.")

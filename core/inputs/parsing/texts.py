@@ -7,7 +7,7 @@ from collections import Counter
 from collections.abc import Sequence
 
 from ....i18n import tr
-from ...common.formatting import some
+from ...common.formatting import abbreviated_list
 from .table import Table
 
 
@@ -56,4 +56,4 @@ def repeats(ids: Sequence[str]) -> list[str]:
 def repeat_warnings(ids: Sequence[str], what: str) -> list[str]:
     repeated = repeats(ids)
     text = tr("Several {what} share an id ({ids}). Each is kept, with a number after its id.")
-    return [text.format(what=what, ids=some(repeated))] if repeated else []
+    return [text.format(what=what, ids=abbreviated_list(repeated))] if repeated else []

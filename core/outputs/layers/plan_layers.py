@@ -14,7 +14,7 @@ from ...common.formatting import units_text
 from ...geography.distances import Routes
 from ...geometry.tiling import dissolve
 from ...inputs.demand import Demand
-from ...model.result import Outcome
+from ...model.result import PlanResult
 from .colouring import colour_areas
 
 Layers = dict[str, gpd.GeoDataFrame]
@@ -39,9 +39,9 @@ def demand_layers(demand: Demand, load_points: LoadPoints, shapes: np.ndarray) -
 
 
 def plan_layers(
-    outcome: Outcome, demand: Demand, load_points: LoadPoints, shapes: np.ndarray, routes: Routes
+    result: PlanResult, demand: Demand, load_points: LoadPoints, shapes: np.ndarray, routes: Routes
 ) -> Layers:
-    plan, feeders = outcome.plan, outcome.appraisal.feeders
+    plan, feeders = result.plan, result.evaluation.connections
     layers = demand_layers(demand, load_points, shapes)
     index_of = {substation.id: index for index, substation in enumerate(plan.substations)}
     supplier_ids = np.array([plan.assignment[name] for name in load_points.ids], dtype=object)
@@ -51,7 +51,7 @@ def plan_layers(
     layers["domains"]["voltage_drop"] = [feeder.voltage_drop for feeder in feeders]
 
     sites_xy = np.array([(substation.x, substation.y) for substation in plan.substations])
-    substations = _layer(_substation_columns(outcome), shapely.points(sites_xy), plan.crs)
+    substations = _layer(_substation_columns(result), shapely.points(sites_xy), plan.crs)
     areas = dissolve(shapes, supplier, len(sites_xy))
     service_areas = _layer(
         substations[["substation", "name", "load_mva", "loading", "customers"]], areas, plan.crs
@@ -93,30 +93,30 @@ def plan_layers(
         "feeders": _layer(feeder_columns, lines, plan.crs),
         "customers": _layer(customer_columns, shapely.points(customers.xy), plan.crs),
         **layers,
-        **_proposed_layers(outcome),
+        **_proposed_layers(result),
     }
 
 
-def _proposed_layers(outcome: Outcome) -> Layers:
+def _proposed_layers(result: PlanResult) -> Layers:
     answers = {True: tr("yes"), False: tr("no")}
     rows = [
         {
             "id": site.id,
             "name": site.name,
-            "chosen": answers[index in outcome.decisions.added_mva],
+            "chosen": answers[index in result.decisions.added_mva],
             "x": site.x,
             "y": site.y,
         }
-        for index, site in enumerate(outcome.case.sites)
+        for index, site in enumerate(result.instance.sites)
         if site.is_proposed
     ]
     if not rows:
         return {}
     points = shapely.points([(row["x"], row["y"]) for row in rows])
-    return {"proposed_sites": _layer(rows, points, outcome.plan.crs)}
+    return {"proposed_sites": _layer(rows, points, result.plan.crs)}
 
 
-def _substation_columns(outcome: Outcome) -> list[dict[str, Any]]:
+def _substation_columns(result: PlanResult) -> list[dict[str, Any]]:
     return [
         {
             "substation": substation.id,
@@ -131,7 +131,7 @@ def _substation_columns(outcome: Outcome) -> list[dict[str, Any]]:
             **vars(service),
         }
         for substation, service in zip(
-            outcome.plan.substations, outcome.appraisal.services.values()
+            result.plan.substations, result.evaluation.substations.values()
         )
     ]
 

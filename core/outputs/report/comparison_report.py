@@ -10,7 +10,7 @@ import geopandas as gpd
 import shapely
 
 from ....i18n import tr
-from ...common.formatting import some, units_text
+from ...common.formatting import abbreviated_list, units_text
 from ...common.progress import Monitor
 from ...model.comparison import Comparison, Regret
 from ...study.schema import Study
@@ -68,7 +68,7 @@ def write_comparison(comparison: Comparison, study: Study, folder: Path, monitor
 
 def no_regret(comparison: Comparison) -> str:
     if names := [site.name for site in comparison.sites if site.share == 1]:
-        return tr("Every scenario builds at: {sites}.").format(sites=some(names, 20))
+        return tr("Every scenario builds at: {sites}.").format(sites=abbreviated_list(names, 20))
     return tr("There is no site where every scenario builds.")
 
 

@@ -7,7 +7,7 @@ from pathlib import Path
 import geopandas as gpd
 
 from ....i18n import tr
-from ...common.formatting import some, units_text
+from ...common.formatting import abbreviated_list, units_text
 from ...model.plan import Plan
 from ..formats.geopackage import PLAN_LAYERS_FILE, read_layers
 
@@ -24,7 +24,9 @@ def site_changes(before: Plan, after: Plan) -> list[str]:
         tr("Sites lost: {sites}."): [row.name for key, row in old.items() if key not in new],
         tr("Other additions, in MVA: {sites}."): resized,
     }
-    lines = [text.format(sites=some(names, 12)) for text, names in lists.items() if names]
+    lines = [
+        text.format(sites=abbreviated_list(names, 12)) for text, names in lists.items() if names
+    ]
     return lines or [tr("Both plans build the same.")]
 
 

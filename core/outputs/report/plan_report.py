@@ -9,12 +9,12 @@ from ....i18n import tr
 from ....version import __version__
 from ...common.formatting import money
 from ...model.plan import Plan
-from ...study.assumptions import Firm
+from ...study.assumptions import FirmCapacity
 from ...study.schema import Study
 from ..formats.columns import Table
 from ..layers.plan_layers import Layers
 from .html_page import bullets, element, table_section, write_page
-from .summary import assurance, headline, remarks, works
+from .summary import gap_sentence, headline, investment_lines, remarks
 from .svg_map import sketch
 
 REPORT_FILE = "report.html"
@@ -40,7 +40,7 @@ def write_report(
         ),
     }
     figures = {
-        "emergency": (study.network.firm or Firm()).emergency_loading,
+        "emergency": (study.network.firm or FirmCapacity()).emergency_loading,
         "years": study.economics.years,
         "loading": study.network.max_loading,
         "drop": study.network.max_voltage_drop,
@@ -79,13 +79,13 @@ def _recommendation(plan: Plan, study: Study, to_build: float) -> list[str]:
     return [
         element("h2", tr("Recommendation")),
         element("p", headline(plan, study.currency), "lead"),
-        bullets(works(plan), "works"),
+        bullets(investment_lines(plan), "works"),
         element("p", f"{text} {remarks(plan, study.currency)}"),
     ]
 
 
 def _proof(plan: Plan, currency: str) -> str:
-    sentences = [assurance(plan)]
+    sentences = [gap_sentence(plan)]
     if plan.lower_bound:
         text = tr("With these sites and assumptions, no plan costs less than {cost}.")
         sentences.append(text.format(cost=money(int(plan.lower_bound), currency)))

@@ -32,7 +32,7 @@ def headline(plan: Plan, currency: str) -> str:
     return f"{work} {cost.format(cost=money(plan.costs.total, currency))}"
 
 
-def assurance(plan: Plan) -> str:
+def gap_sentence(plan: Plan) -> str:
     """How good the plan is proved to be. The share is rounded up, so that the claim stays true."""
     if plan.gap is None:
         return tr("The search ended too soon to prove how good this plan is.")
@@ -43,7 +43,7 @@ def assurance(plan: Plan) -> str:
 
 def remarks(plan: Plan, currency: str) -> str:
     """All that is worth saying of a plan beside its cost."""
-    sentences = [assurance(plan), _islands(plan)]
+    sentences = [gap_sentence(plan), _islands(plan)]
     if plan.cost_without_firm is not None:
         text = tr("Firm capacity costs {extra}: without it the total would be {cost}.")
         extra = money(max(plan.costs.total - plan.cost_without_firm, 0), currency)
@@ -85,7 +85,7 @@ def work_at(substation: Substation) -> str:
     return f"{text} {carries.format(load=substation.load_mva, capacity=substation.capacity_mva)}"
 
 
-def works(plan: Plan) -> list[str]:
+def investment_lines(plan: Plan) -> list[str]:
     """One line for each site where something is built."""
     texts = {"new": tr("{site}: build with {units} MVA"), "expanded": tr("{site}: add {units} MVA")}
     return [

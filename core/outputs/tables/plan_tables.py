@@ -9,7 +9,7 @@ import pandas as pd
 
 from ....i18n import tr
 from ...model.plan import COST_LABELS
-from ...model.result import Outcome
+from ...model.result import PlanResult
 from ...model.transformers import transformer_of
 from ..formats.columns import COLUMNS, STATUS_LABELS, TABLE_LABELS, Column, Table, money_column
 from ..layers.plan_layers import Layers
@@ -22,12 +22,12 @@ _FEEDERS = (
 )
 
 
-def plan_tables(outcome: Outcome, currency: str, layers: Layers) -> dict[str, Table]:
+def plan_tables(result: PlanResult, currency: str, layers: Layers) -> dict[str, Table]:
     substations = layers["substations"]
     substations = substations.assign(status=substations["status"].map(STATUS_LABELS))
     return {
-        "costs": _costs(outcome, currency),
-        "bill": _bill(outcome, currency),
+        "costs": _costs(result, currency),
+        "bill": _bill(result, currency),
         "substations": from_frame(tr("Substations"), substations, _SUBSTATIONS),
         "energy": with_total(from_frame(tr("Losses and interruptions"), substations, _ENERGY)),
         "feeders": from_frame(tr("Feeders"), layers["feeders"], _FEEDERS),
@@ -40,7 +40,7 @@ def plan_tables(outcome: Outcome, currency: str, layers: Layers) -> dict[str, Ta
             if "proposed_sites" in layers
             else {}
         ),
-        **resilience_tables(outcome.plan, outcome.case.economics, currency),
+        **resilience_tables(result.plan, result.instance.economics, currency),
     }
 
 
@@ -57,8 +57,8 @@ def with_total(table: Table) -> Table:
     return table._replace(rows=[*table.rows, (tr("Total"), *sums)], ends_in_total=True)
 
 
-def _costs(outcome: Outcome, currency: str) -> Table:
-    costs = vars(outcome.plan.costs)
+def _costs(result: PlanResult, currency: str) -> Table:
+    costs = vars(result.plan.costs)
     columns = [
         Column(tr("Term")),
         money_column(tr("Present value"), currency),
@@ -68,24 +68,29 @@ def _costs(outcome: Outcome, currency: str) -> Table:
     return Table(tr("Cost by term"), columns, rows, True)
 
 
-def _bill(outcome: Outcome, currency: str) -> Table:
+def _bill(result: PlanResult, currency: str) -> Table:
     rows: list[tuple[str, Any, str, float]] = []
-    units = Counter(mva for added in outcome.decisions.added_mva.values() for mva in added)
+    units = Counter(mva for added in result.decisions.added_mva.values() for mva in added)
     for mva, count in sorted(units.items()):
         name = tr("Transformer, {mva:g} MVA").format(mva=mva)
         rows.append(
-            (name, count, tr("units"), count * transformer_of(mva, outcome.case.transformers).cost)
+            (
+                name,
+                count,
+                tr("units"),
+                count * transformer_of(mva, result.instance.transformers).cost,
+            )
         )
-    sites = [outcome.case.sites[index] for index in outcome.decisions.added_mva]
+    sites = [result.instance.sites[index] for index in result.decisions.added_mva]
     if opened := [site.site_cost for site in sites if not site.installed_mva]:
         rows.append((tr("New site"), len(opened), tr("sites"), sum(opened)))
-    for wire in outcome.case.conductors:
-        feeders = [x for x in outcome.appraisal.feeders if x.conductor == wire.name]
+    for wire in result.instance.conductors:
+        feeders = [x for x in result.evaluation.connections if x.conductor == wire.name]
         if km := sum(feeder.length_km * feeder.circuits for feeder in feeders):
             name = tr("Conductor {name}").format(name=wire.name)
             rows.append((name, round(km, 2), tr("circuit km"), km * wire.cost_per_km))
-    if crossings := sum(feeder.crossings for feeder in outcome.appraisal.feeders):
-        cost = crossings * outcome.case.crossing_cost
+    if crossings := sum(feeder.crossings for feeder in result.evaluation.connections):
+        cost = crossings * result.instance.crossing_cost
         rows.append((tr("Crossing of a barrier"), crossings, tr("crossings"), cost))
     rows.append((tr("Total to build"), "", "", sum(row[-1] for row in rows)))
     columns = [Column(tr("Item")), Column(tr("Quantity"), ",g"), Column(tr("Unit"))]

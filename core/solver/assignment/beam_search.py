@@ -12,7 +12,7 @@ from typing import Callable
 import numpy as np
 
 from ..problem import ROUNDING
-from .problem import Packing
+from .problem import AssignmentProblem
 
 _CELLS_A_LOAD = 96
 _NEVER = 1e30
@@ -35,33 +35,37 @@ class _Step:
 
 
 def beam_search(
-    packing: Packing, limit: float, width: int, choices: int, tick: Callable[[], None]
+    subproblem: AssignmentProblem,
+    limit: float,
+    width: int,
+    choices: int,
+    check_stop: Callable[[], None],
 ) -> np.ndarray | None:
     """A W that costs less than about `limit`, or None. `choices` counts second choices a site."""
-    sites, loads = packing.cost.shape
-    supplier, least = packing.priced.argmin(axis=0), packing.priced.min(axis=0)
-    regret = packing.priced - least
+    sites, loads = subproblem.cost.shape
+    supplier, least = subproblem.priced.argmin(axis=0), subproblem.priced.min(axis=0)
+    regret = subproblem.priced - least
     last = min(loads + choices * sites, regret.size) - 1
-    allowed = (regret <= np.partition(regret, last, axis=None)[last]) & np.isfinite(packing.cost)
+    allowed = (regret <= np.partition(regret, last, axis=None)[last]) & np.isfinite(subproblem.cost)
     free = allowed.sum(axis=0) > 1
     allowed &= free
     sure = supplier[~free], np.flatnonzero(~free)
-    held = np.bincount(sure[0], packing.weight[sure], sites)
-    room = packing.high * (1 + ROUNDING) - held
-    if room.min() < 0 or np.isinf(packing.cost[sure]).any():
+    held = np.bincount(sure[0], subproblem.weight[sure], sites)
+    room = subproblem.high * (1 + ROUNDING) - held
+    if room.min() < 0 or np.isinf(subproblem.cost[sure]).any():
         return None
     if not free.any():
         return supplier
-    room = np.minimum(room, (packing.weight * allowed).sum(axis=1) * (1 + 1e-9))
+    room = np.minimum(room, (subproblem.weight * allowed).sum(axis=1) * (1 + 1e-9))
 
     # Halfway between its two best sites, a load's price makes just one of them want it.
     paid = np.where(free, least + np.partition(regret, 1, axis=0)[1] / 2, 0)
-    cell = packing.weight[allowed].mean() / _CELLS_A_LOAD
+    cell = subproblem.weight[allowed].mean() / _CELLS_A_LOAD
     penalty = _UNDERLOAD_PENALTY * np.abs(paid).sum()
-    outlooks = [_last_outlook(packing, i, held[i], room[i], cell, penalty) for i in range(sites)]
-    steps = _look_ahead(packing, allowed, paid, cell, outlooks)
-    limit -= packing.cost[sure].sum() + paid.sum()
-    chosen = _sweep(steps, outlooks, room / cell + 1, min(limit, _NEVER / 2), width, tick)
+    outlooks = [_last_outlook(subproblem, i, held[i], room[i], cell, penalty) for i in range(sites)]
+    steps = _look_ahead(subproblem, allowed, paid, cell, outlooks)
+    limit -= subproblem.cost[sure].sum() + paid.sum()
+    chosen = _sweep(steps, outlooks, room / cell + 1, min(limit, _NEVER / 2), width, check_stop)
     if chosen is None:
         return None
     supplier[[step.load for step in steps]] = chosen
@@ -69,29 +73,36 @@ def beam_search(
 
 
 def _last_outlook(
-    packing: Packing, site: int, held: float, room: float, cell: float, penalty: float
+    subproblem: AssignmentProblem, site: int, held: float, room: float, cell: float, penalty: float
 ) -> np.ndarray:
     """What the site's final load costs, by the room that is left over."""
     load = held + room - (np.arange(int(room / cell + 1) + 1) - 0.5) * cell
-    outlook = packing.quadratic[site] * load**2
-    if packing.low[site] > held:
-        short = (packing.low[site] - load) / cell - 0.501
+    outlook = subproblem.quadratic[site] * load**2
+    if subproblem.low[site] > held:
+        short = (subproblem.low[site] - load) / cell - 0.501
         outlook += penalty * (1 + short / _CELLS_A_LOAD) * (short > 0)
     outlook[0] = _NEVER
     return outlook
 
 
 def _look_ahead(
-    packing: Packing, allowed: np.ndarray, paid: np.ndarray, cell: float, outlooks: list[np.ndarray]
+    subproblem: AssignmentProblem,
+    allowed: np.ndarray,
+    paid: np.ndarray,
+    cell: float,
+    outlooks: list[np.ndarray],
 ) -> list[_Step]:
     """A knapsack for each site, from the last load back. `outlooks` ends as seen from the start.
 
     Sizes are rounded down, so that an exact fit never looks impossible.
     """
     steps = []
-    for load in reversed(_order(allowed, packing.weight.min(axis=0))):
+    for load in reversed(_order(allowed, subproblem.weight.min(axis=0))):
         sites = np.flatnonzero(allowed[:, load])
-        sizes, gains = packing.weight[sites, load] / cell, packing.cost[sites, load] - paid[load]
+        sizes, gains = (
+            subproblem.weight[sites, load] / cell,
+            subproblem.cost[sites, load] - paid[load],
+        )
         steps.append(_Step(load, sites, sizes, gains, [outlooks[site] for site in sites.tolist()]))
         for site, size, gain in zip(sites.tolist(), sizes.tolist(), gains.tolist()):
             after, shift = outlooks[site], max(int(size), 1)
@@ -119,7 +130,7 @@ def _sweep(
     first_room: np.ndarray,
     limit: float,
     width: int,
-    tick: Callable[[], None],
+    check_stop: Callable[[], None],
 ) -> list[int] | None:
     """The site of each step's load. The tables have a row for each site, a column for each W."""
     room = first_room[:, None]
@@ -127,7 +138,7 @@ def _sweep(
     value, trail = hope.sum(axis=0), []
     to_come = np.bincount(np.concatenate([step.sites for step in steps]), minlength=len(room))
     for step in steps:
-        tick()
+        check_stop()
         cells = room[step.sites]
         cells = np.stack([cells, cells - step.sizes[:, None]], axis=1).astype(int)
         seen = np.array([table.take(at, mode="clip") for table, at in zip(step.outlooks, cells)])

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-DARK = -1
+UNSERVED = -1
 # The search is exact for up to a dozen loads or so. With more, the best found so far is taken.
 _FEW_LOADS, _STEPS_FOR_FEW, _STEPS_FOR_MANY = 12, 300_000, 4000
 
@@ -24,15 +24,15 @@ def restore(
             for site in order[:, load].tolist()
             if weight[site, load] <= left[site]
         ]
-        + [(DARK, 0.0)]
+        + [(UNSERVED, 0.0)]
         for load in loads
     ]
     to_come = np.append(
         np.cumsum([s * (len(c) > 1) for s, c in zip(size, choices)][::-1])[::-1], 0
     ).tolist()
-    usable = {site for options in choices for site, _ in options} - {DARK}
+    usable = {site for options in choices for site, _ in options} - {UNSERVED}
     total_room, left = sum(left[site] for site in usable), [*left, 0.0]
-    best, best_served = [DARK] * len(loads), -1.0
+    best, best_served = [UNSERVED] * len(loads), -1.0
     steps = _STEPS_FOR_FEW if len(loads) <= _FEW_LOADS else _STEPS_FOR_MANY
 
     tried, served, used = [-1], [0.0], [0.0]  # by depth: the choice, and the sums before it
@@ -54,7 +54,7 @@ def restore(
         tried[-1] = choice
         left[site] -= taken
         tried.append(-1)
-        served.append(served[-1] + size[depth] * (site != DARK))
+        served.append(served[-1] + size[depth] * (site != UNSERVED))
         used.append(used[-1] + taken)
     supplier = np.empty(len(loads), dtype=int)
     supplier[loads] = best

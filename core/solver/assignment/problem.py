@@ -10,7 +10,7 @@ from ..problem import ROUNDING
 
 
 @dataclass(frozen=True)
-class Packing:
+class AssignmentProblem:
     """A site costs its loads' `cost` plus `quadratic` × load², between `low` and `high`.
 
     `priced` adds to `cost` a charge for the capacity that the load takes.
@@ -23,7 +23,7 @@ class Packing:
     low: np.ndarray
     high: np.ndarray
 
-    def barring(self, site: np.ndarray, load: np.ndarray) -> Packing:
+    def barring(self, site: np.ndarray, load: np.ndarray) -> AssignmentProblem:
         """With these pairs forbidden."""
         cost, priced = self.cost.copy(), self.priced.copy()
         cost[site, load], priced[site, load] = np.inf, 2 * np.abs(self.priced).max()
@@ -33,6 +33,6 @@ class Packing:
         weight = self.weight[supplier, np.arange(len(supplier))]
         return np.bincount(supplier, weight, len(self.high))
 
-    def breach(self, site: np.ndarray, load: np.ndarray) -> np.ndarray:
+    def violation(self, site: np.ndarray, load: np.ndarray) -> np.ndarray:
         above = load - self.high[site] * (1 + ROUNDING)
         return np.maximum(np.maximum(above, self.low[site] * (1 - ROUNDING) - load), 0)

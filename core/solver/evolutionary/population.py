@@ -16,7 +16,7 @@ class Population:
     options: np.ndarray
     suppliers: np.ndarray
     cost: np.ndarray
-    breach: np.ndarray
+    violation: np.ndarray
 
     def __len__(self) -> int:
         return len(self.cost)
@@ -29,7 +29,7 @@ class Population:
 
     def ranked(self) -> Population:
         """Fittest first: any feasible chromosome comes before all that break a limit."""
-        return self[np.lexsort((self.cost, self.breach))]
+        return self[np.lexsort((self.cost, self.violation))]
 
     def distinct(self) -> Population:
         first: dict[bytes, int] = {}
@@ -38,8 +38,8 @@ class Population:
         return self[np.array(list(first.values()))]
 
     def solution(self, row: int) -> Solution:
-        cost, breach = float(self.cost[row]), float(self.breach[row])
-        return Solution(self.options[row].copy(), self.suppliers[row].copy(), cost, breach)
+        cost, violation = float(self.cost[row]), float(self.violation[row])
+        return Solution(self.options[row].copy(), self.suppliers[row].copy(), cost, violation)
 
 
 def score(problem: Problem, options: np.ndarray, suppliers: np.ndarray) -> Population:
@@ -47,15 +47,15 @@ def score(problem: Problem, options: np.ndarray, suppliers: np.ndarray) -> Popul
     load = problem.site_sums(problem.weight, suppliers)
     exposure = problem.site_sums(problem.exposure, suppliers)
     sites, options = np.arange(problem.sites), options.copy()
-    _, breach = problem.price(sites, options, load, exposure)
-    unfit = np.nonzero((breach > 0) | ((load == 0) & (options > 0)))
+    _, violation = problem.price(sites, options, load, exposure)
+    unfit = np.nonzero((violation > 0) | ((load == 0) & (options > 0)))
     options[unfit] = problem.best_options(unfit[1], load[unfit], exposure[unfit])
-    cost, breach = problem.price(sites, options, load, exposure)
+    cost, violation = problem.price(sites, options, load, exposure)
     pairs = problem.cost[suppliers, np.arange(problem.loads)].sum(axis=1)
-    return Population(options, suppliers, cost.sum(axis=1) + pairs, breach.sum(axis=1))
+    return Population(options, suppliers, cost.sum(axis=1) + pairs, violation.sum(axis=1))
 
 
-class Genetics:
+class GeneticOperators:
     """The random operators, which act on V and on W separately."""
 
     def __init__(self, problem: Problem, rng: np.random.Generator) -> None:

@@ -9,17 +9,17 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from ..problem import Problem
-from .continuous_knapsack import Knapsacks, Shortlists
+from .continuous_knapsack import ContinuousKnapsacks, CoreItems
 
 _CELLS = 1000
 # An option is worked out again if it is within this share of a load's price of its site's best.
 _CONTENDING = 0.15
 
 
-class WholeLoads(Knapsacks):
+class BinaryKnapsacks(ContinuousKnapsacks):
     """By dynamic programming. Weights are rounded down, so no value comes out too high."""
 
-    def __init__(self, problem: Problem, lists: Shortlists, prices: np.ndarray) -> None:
+    def __init__(self, problem: Problem, lists: CoreItems, prices: np.ndarray) -> None:
         super().__init__(problem, lists, prices)
         reach = self.value.min(axis=1, keepdims=True) + _CONTENDING * np.abs(prices).mean()
         contending = (self.value <= reach) & (problem.max_load > 0)

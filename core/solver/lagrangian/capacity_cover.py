@@ -13,7 +13,7 @@ _CELLS = 1500
 _DIGITS = 1e6
 
 
-class Cover:
+class CapacityCover:
     """A knapsack over capacity. Capacities are rounded up, so no true cover is ever missed."""
 
     def __init__(self, problem: Problem) -> None:

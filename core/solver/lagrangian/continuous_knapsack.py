@@ -15,7 +15,7 @@ _ENDLESS = 1e100
 
 
 @dataclass(frozen=True)
-class Shortlists:
+class CoreItems:
     """For each site, a row of loads. The last of a row stands for all that are not listed."""
 
     loads: np.ndarray
@@ -23,7 +23,7 @@ class Shortlists:
     weight: np.ndarray
 
 
-def shortlist(problem: Problem, prices: np.ndarray, spare: float = 0) -> Shortlists:
+def core_items(problem: Problem, prices: np.ndarray, spare: float = 0) -> CoreItems:
     """The loads that pay each site at these prices, and a share `spare` more.
 
     Values worked out from the lists are never too high at these same prices. At other prices
@@ -35,13 +35,13 @@ def shortlist(problem: Problem, prices: np.ndarray, spare: float = 0) -> Shortli
     depth = min(round(max(paying, 2 * filling) * (1 + spare)) + 4, problem.loads)
     loads = np.argpartition(rate, depth - 1, axis=1)[:, :depth]
     rows = np.arange(problem.sites)[:, None]
-    return Shortlists(loads, problem.cost[rows, loads], problem.weight[rows, loads])
+    return CoreItems(loads, problem.cost[rows, loads], problem.weight[rows, loads])
 
 
-class Knapsacks:
+class ContinuousKnapsacks:
     """`value[site, option]` is that option's least cost, less what its loads pay."""
 
-    def __init__(self, problem: Problem, lists: Shortlists, prices: np.ndarray) -> None:
+    def __init__(self, problem: Problem, lists: CoreItems, prices: np.ndarray) -> None:
         self._problem = problem
         rate = (lists.cost - prices[lists.loads]) / lists.weight
         sites, depth = rate.shape

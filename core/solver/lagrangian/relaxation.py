@@ -14,9 +14,9 @@ from typing import Callable
 import numpy as np
 
 from ..problem import Problem
-from .binary_knapsack import WholeLoads
-from .capacity_cover import Cover
-from .continuous_knapsack import Knapsacks, Shortlists, shortlist
+from .binary_knapsack import BinaryKnapsacks
+from .capacity_cover import CapacityCover
+from .continuous_knapsack import ContinuousKnapsacks, CoreItems, core_items
 
 _STEPS_A_ROUND = 25
 _FIRST_SPARE = 0.4
@@ -25,13 +25,13 @@ _HOPED_GAIN = 0.03
 _FIRST_PACE, _RESUMED_PACE = 0.1, 0.02
 
 
-class Relaxation:
+class LagrangianRelaxation:
     """`popularity[site, option]` says how often the option was chosen of late."""
 
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
-        self._knapsacks: type[Knapsacks] = Knapsacks
-        self._cover: Cover | None = None
+        self._knapsacks: type[ContinuousKnapsacks] = ContinuousKnapsacks
+        self._cover: CapacityCover | None = None
         self._size = problem.weight.min(axis=0)
         serving = problem.max_load > 0
         per_load = problem.fixed / np.where(serving, problem.max_load, 1) + problem.per_exposure
@@ -41,7 +41,7 @@ class Relaxation:
         self.popularity = np.zeros(problem.fixed.shape)
         self._pace, self._shortage = _FIRST_PACE, np.zeros(problem.loads)
 
-    def restricted(self, allowed: np.ndarray) -> Relaxation:
+    def restricted(self, allowed: np.ndarray) -> LagrangianRelaxation:
         """A copy that may choose only some of the options, and goes on from these prices."""
         other = copy.copy(self)
         other.problem = replace(self.problem, fixed=np.where(allowed, self.problem.fixed, np.inf))
@@ -51,18 +51,18 @@ class Relaxation:
 
     def strengthen(self, whole_loads: bool, whole_units: bool) -> None:
         """From now on let no load be split, or make the options cover the demand. Both are slow."""
-        knapsacks = WholeLoads if whole_loads else Knapsacks
+        knapsacks = BinaryKnapsacks if whole_loads else ContinuousKnapsacks
         if (knapsacks, whole_units) != (self._knapsacks, self._cover is not None):
             self._knapsacks, self._pace = knapsacks, _RESUMED_PACE
-            self._cover = Cover(self.problem) if whole_units else None
+            self._cover = CapacityCover(self.problem) if whole_units else None
             self.popularity = np.zeros(self.popularity.shape)
 
-    def tighten(self, rounds: int, tick: Callable[[], None]) -> None:
+    def tighten(self, rounds: int, check_stop: Callable[[], None]) -> None:
         """Move the prices. Afterwards `bound` is proved."""
         lists, proved = self._survey()
         for _ in range(rounds):
             prices, pace = self.prices, self._pace
-            self._climb(lists, tick)
+            self._climb(lists, check_stop)
             new_lists, value = self._survey()
             if value >= proved:
                 lists, proved = new_lists, value
@@ -75,12 +75,12 @@ class Relaxation:
                 lists, _ = self._survey()
         self.bound = max(self.bound, proved)
 
-    def _survey(self) -> tuple[Shortlists, float]:
+    def _survey(self) -> tuple[CoreItems, float]:
         """Shortlists for the present prices, and the bound that these prices prove."""
-        lists = shortlist(self.problem, self.prices, self._spare)
+        lists = core_items(self.problem, self.prices, self._spare)
         return lists, self._relax(lists, self.prices)[0]
 
-    def _climb(self, lists: Shortlists, tick: Callable[[], None]) -> None:
+    def _climb(self, lists: CoreItems, check_stop: Callable[[], None]) -> None:
         sites, prices, best = np.arange(self.problem.sites), self.prices, -np.inf
         for _ in range(_STEPS_A_ROUND):
             value, option, shortage = self._relax(lists, prices)
@@ -97,9 +97,9 @@ class Relaxation:
             hoped = _HOPED_GAIN * max(abs(best), np.abs(self.prices).sum() / 4)
             length = self._pace * hoped / ((direction * self._shortage).sum() + 1e-12)
             prices = self.prices + length * direction
-            tick()
+            check_stop()
 
-    def _relax(self, lists: Shortlists, prices: np.ndarray) -> tuple[float, np.ndarray, np.ndarray]:
+    def _relax(self, lists: CoreItems, prices: np.ndarray) -> tuple[float, np.ndarray, np.ndarray]:
         """The value at these prices, the options chosen, and how far each load is from supplied."""
         sacks = self._knapsacks(self.problem, lists, prices)
         value = sacks.value

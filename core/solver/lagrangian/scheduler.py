@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..controller import Search
-from ..presolve import simplify
+from ..controller import SearchController
+from ..presolve import presolve
 from ..problem import Problem
-from .relaxation import Relaxation
+from .relaxation import LagrangianRelaxation
 
 _QUICK_ROUNDS, _ROUNDS_A_REPORT = 15, 3
 _WIDE_GAP = 0.01
@@ -18,12 +18,12 @@ _FEW_SITES = 32
 _MANY_LOADS = 24
 
 
-class Proof:
+class BoundScheduler:
     """Gives the search a first bound at once, and better ones after its generations."""
 
-    def __init__(self, problem: Problem, search: Search) -> None:
-        self.simplified, self._search = simplify(problem), search
-        self._relaxation = Relaxation(self.simplified)
+    def __init__(self, problem: Problem, search: SearchController) -> None:
+        self.simplified, self._search = presolve(problem), search
+        self._relaxation = LagrangianRelaxation(self.simplified)
         self._quick_rounds, self._stages = 0, 0
         self._tighten(0)
         search.on_generation = self._attend
@@ -49,5 +49,5 @@ class Proof:
             self._tighten(2 if is_small else 1)
 
     def _tighten(self, rounds: int) -> None:
-        self._relaxation.tighten(rounds, self._search.tick)
+        self._relaxation.tighten(rounds, self._search.check_stop)
         self._search.prove(self._relaxation.bound)

@@ -8,7 +8,7 @@ from ..presolve import keep_options
 from ..problem import Problem
 
 
-def with_ladders(problem: Problem) -> Problem:
+def with_capacity_levels(problem: Problem) -> Problem:
     """Keep the options that are the cheapest when full, or when at their least load."""
     return keep_options(problem, _rungs)
 
@@ -23,7 +23,7 @@ def _rungs(options: np.ndarray) -> np.ndarray:
     return winners[np.unique(high[winners], return_index=True)[1]]
 
 
-class Ladders:
+class CapacityLevels:
     """Finds rungs by their capacity, for many sites at once."""
 
     def __init__(self, problem: Problem) -> None:

@@ -7,10 +7,10 @@ from typing import Callable
 
 import numpy as np
 
-from ..lagrangian.continuous_knapsack import Knapsacks, shortlist
+from ..lagrangian.continuous_knapsack import ContinuousKnapsacks, core_items
 from ..problem import Problem
 from .operators import Breeder
-from .transportation import SplitLoads
+from .transportation import TransportationRelaxation
 
 _GENERATIONS = 4
 _CONCEIVED = 1500
@@ -38,7 +38,11 @@ class Evolution:
     """`reduced` is what each option adds to the lower bound; children that add least go first."""
 
     def __init__(
-        self, problem: Problem, split: SplitLoads, reduced: np.ndarray, rng: np.random.Generator
+        self,
+        problem: Problem,
+        split: TransportationRelaxation,
+        reduced: np.ndarray,
+        rng: np.random.Generator,
     ) -> None:
         self._problem, self._split, self._reduced = problem, split, reduced
         self._salt = rng.integers(2**50, size=problem.sites)
@@ -46,12 +50,12 @@ class Evolution:
         self._screens: dict[int, np.ndarray] = {}
 
     def run(
-        self, people: Candidates, breeder: Breeder, limit: float, tick: Callable[[], None]
+        self, people: Candidates, breeder: Breeder, limit: float, check_stop: Callable[[], None]
     ) -> Candidates:
         """The best V that were found with a value below `limit`, best first."""
         self._seen.update(self._keys(people.options))
         for _ in range(_GENERATIONS):
-            tick()
+            check_stop()
             self._add_screens(people)
             if len(people.values) == _KEPT:
                 limit = min(limit, people.values[-1])
@@ -71,7 +75,7 @@ class Evolution:
             is_open = problem.chosen(problem.max_load, people.options[row]) > 0
             charges = people.prices[row, is_open, None] * problem.weight[is_open]
             paid = (problem.cost[is_open] + charges).min(axis=0)
-            values = Knapsacks(problem, shortlist(problem, paid), paid).value
+            values = ContinuousKnapsacks(problem, core_items(problem, paid), paid).value
             self._screens[keys[row]] = (values + paid.sum() / problem.sites).ravel()
 
     def _promising(self, children: np.ndarray, limit: float) -> np.ndarray:

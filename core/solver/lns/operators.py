@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ..problem import Problem
-from .capacity_levels import Ladders
+from .capacity_levels import CapacityLevels
 
 _CROSSED = 0.2
 # The shares of the children that get a first, a second and a third move.
@@ -21,7 +21,7 @@ class Breeder:
         self, problem: Problem, apart: np.ndarray, need: float, rng: np.random.Generator
     ) -> None:
         self._problem, self._need, self._rng = problem, need, rng
-        self._ladders = Ladders(problem)
+        self._ladders = CapacityLevels(problem)
         self._nearest = apart.argsort(axis=1, kind="stable")
         self._rank = self._nearest.argsort(axis=1)
 

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .search_data import Guide
-from .search_state import Draft
+from .search_data import SearchData
+from .search_state import SearchState
 
 _FEWEST, _MOST = 7, 16
 # A closed site joins a region if it could supply loads at less than this times their cost.
@@ -19,7 +19,9 @@ class Region(NamedTuple):
     loads: np.ndarray
 
 
-def region_around(centre: int, guide: Guide, draft: Draft, rng: np.random.Generator) -> Region:
+def region_around(
+    centre: int, guide: SearchData, draft: SearchState, rng: np.random.Generator
+) -> Region:
     """The substations in an oval of random size and direction, and the closed sites among them."""
     light, is_open = guide.light, guide.is_open(draft.rungs)
     count = rng.integers(_FEWEST, _MOST + 1)
@@ -34,6 +36,6 @@ def region_around(centre: int, guide: Guide, draft: Draft, rng: np.random.Genera
     supplier = draft.solution.supplier
     loads = np.flatnonzero(inside[supplier])
     rivalled = light.cost[:, loads] < _USEFUL * light.cost[supplier[loads], loads]
-    useful = rivalled.sum(axis=1) >= (1 if draft.solution.breach else 2)
+    useful = rivalled.sum(axis=1) >= (1 if draft.solution.violation else 2)
     useful[centre] = True
     return Region(np.flatnonzero(inside | (useful & ~is_open)), loads)

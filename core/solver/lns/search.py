@@ -10,14 +10,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..controller import Search
-from ..lagrangian.scheduler import Proof
+from ..controller import SearchController
+from ..lagrangian.scheduler import BoundScheduler
 from ..problem import Problem, Solution
 from .construction import expert_start, warm_start
-from .region_search import Improver
+from .region_search import RegionSearch
 from .regions import region_around
-from .search_data import Guide
-from .search_state import Draft, merge
+from .search_data import SearchData
+from .search_state import SearchState, merge
 
 # How many regions must cover a site after it has changed, in a first plan and in a challenger.
 _VISITS, _CHALLENGER_VISITS = 4, 2
@@ -36,15 +36,19 @@ class HybridMethod:
     seed: int
     start: np.ndarray | None = None
 
-    def __call__(self, search: Search) -> None:
-        proof = Proof(self.problem, search)
-        search.offer(self.problem.equip(self.problem.joined(proof.simplified.cost.argmin(axis=0))))
+    def __call__(self, search: SearchController) -> None:
+        proof = BoundScheduler(self.problem, search)
+        search.update_incumbent(
+            self.problem.evaluate_assignment(
+                self.problem.joined(proof.simplified.cost.argmin(axis=0))
+            )
+        )
         start = None if self.start is None else _completed(self.start, proof.simplified)
         if start is not None:
             start = self.problem.joined(start)
-            search.offer(self.problem.equip(start))
+            search.update_incumbent(self.problem.evaluate_assignment(start))
         prices = proof.load_prices()
-        guide = Guide.of(self.problem, proof.simplified, prices)
+        guide = SearchData.of(self.problem, proof.simplified, prices)
         _Run(guide, prices, np.random.default_rng(self.seed), search).go(start)
 
 
@@ -57,10 +61,14 @@ def _completed(supplier: np.ndarray, problem: Problem) -> np.ndarray:
 
 class _Run:
     def __init__(
-        self, guide: Guide, load_prices: np.ndarray, rng: np.random.Generator, search: Search
+        self,
+        guide: SearchData,
+        load_prices: np.ndarray,
+        rng: np.random.Generator,
+        search: SearchController,
     ) -> None:
         self._guide, self._load_prices, self._rng, self._search = guide, load_prices, rng, search
-        self._improver = Improver(guide, rng, search.tick)
+        self._improver = RegionSearch(guide, rng, search.check_stop)
         self._milestone: Solution | None = None
         self._stalled = 0
 
@@ -68,7 +76,7 @@ class _Run:
         guide, best = self._guide, self._fresh()
         if start is not None:
             best = merge(
-                guide, warm_start(guide, start, self._load_prices, self._search.tick), best
+                guide, warm_start(guide, start, self._load_prices, self._search.check_stop), best
             )
         best = self._descend(best, np.full(guide.real.sites, _VISITS))
         while True:
@@ -77,19 +85,19 @@ class _Run:
                 best = self._challenge(best, kicked)
             best = self._challenge(best, self._fresh())
 
-    def _fresh(self) -> Draft:
-        draft = expert_start(self._guide, self._load_prices, self._rng, self._search.tick)
-        self._search.offer(draft.solution)
+    def _fresh(self) -> SearchState:
+        draft = expert_start(self._guide, self._load_prices, self._rng, self._search.check_stop)
+        self._search.update_incumbent(draft.solution)
         return draft
 
-    def _challenge(self, best: Draft, challenger: Draft) -> Draft:
+    def _challenge(self, best: SearchState, challenger: SearchState) -> SearchState:
         due = _CHALLENGER_VISITS * (challenger.rungs != best.rungs)
         due[self._rng.integers(len(due))] += 1
         best = merge(self._guide, best, self._descend(challenger, due))
-        self._search.offer(best.solution)
+        self._search.update_incumbent(best.solution)
         return best
 
-    def _descend(self, draft: Draft, due: np.ndarray) -> Draft:
+    def _descend(self, draft: SearchState, due: np.ndarray) -> SearchState:
         """Visit regions until no site is due. A notable gain makes the changed sites due again."""
         visits = due.max()
         while due.max() > 0:
@@ -100,11 +108,13 @@ class _Run:
             draft = better
         return draft
 
-    def _visit(self, draft: Draft, centre: int, uphill: float = 0) -> tuple[Draft, np.ndarray]:
+    def _visit(
+        self, draft: SearchState, centre: int, uphill: float = 0
+    ) -> tuple[SearchState, np.ndarray]:
         """One generation: the draft after work on a region, and the sites that this has covered."""
         search, region = self._search, region_around(centre, self._guide, draft, self._rng)
         draft = self._improver.improve(draft, region, uphill)
-        search.offer(draft.solution)
+        search.update_incumbent(draft.solution)
         self._stalled += 1
         if search.best and _is_notable(search.best, self._milestone):
             self._milestone, self._stalled = search.best, 0
@@ -113,6 +123,6 @@ class _Run:
 
 
 def _is_notable(solution: Solution, before: Solution | None) -> bool:
-    if before is None or solution.breach < before.breach * (1 - _NOTABLE):
+    if before is None or solution.violation < before.violation * (1 - _NOTABLE):
         return True
-    return solution.cost < before.cost * (1 - _NOTABLE) and not solution.breach
+    return solution.cost < before.cost * (1 - _NOTABLE) and not solution.violation

@@ -9,11 +9,11 @@ from scipy.sparse import coo_matrix
 from scipy.sparse.csgraph import connected_components
 
 from ..problem import Problem, Solution
-from .search_data import Guide
+from .search_data import SearchData
 
 
 @dataclass(frozen=True)
-class Draft:
+class SearchState:
     """A solution, with its V as rungs and a price for each site's capacity."""
 
     solution: Solution
@@ -21,22 +21,22 @@ class Draft:
     prices: np.ndarray
 
     @classmethod
-    def of(cls, guide: Guide, supplier: np.ndarray, prices: np.ndarray) -> Draft:
-        rungs = guide.opened(guide.light.equip(supplier).option, supplier)
-        return cls(guide.real.equip(supplier), rungs, prices)
+    def of(cls, guide: SearchData, supplier: np.ndarray, prices: np.ndarray) -> SearchState:
+        rungs = guide.opened(guide.light.evaluate_assignment(supplier).option, supplier)
+        return cls(guide.real.evaluate_assignment(supplier), rungs, prices)
 
 
-def merge(guide: Guide, draft: Draft, other: Draft) -> Draft:
+def merge(guide: SearchData, draft: SearchState, other: SearchState) -> SearchState:
     """Sites that trade loads between the two form groups. Each group takes its cheaper side."""
     problem, ours, theirs = guide.real, draft.solution, other.solution
-    if ours.breach or theirs.breach:
+    if ours.violation or theirs.violation:
         return other if theirs.beats(ours) else draft
     trades = np.ones(problem.loads), (ours.supplier, theirs.supplier)
     _, group = connected_components(coo_matrix(trades, (problem.sites,) * 2), directed=False)
     saving = _site_costs(problem, ours) - _site_costs(problem, theirs)
     taken = (np.bincount(group, saving) > 0)[group]
     supplier = np.where(taken[theirs.supplier], theirs.supplier, ours.supplier)
-    return Draft.of(guide, supplier, np.where(taken, other.prices, draft.prices))
+    return SearchState.of(guide, supplier, np.where(taken, other.prices, draft.prices))
 
 
 def _site_costs(problem: Problem, solution: Solution) -> np.ndarray:

@@ -9,7 +9,7 @@ from ..problem import Problem
 _HOME_LOADS = 3
 
 
-def apartness(problem: Problem) -> np.ndarray:
+def site_distances(problem: Problem) -> np.ndarray:
     """A distance between sites: how low each ranks among the suppliers of the other's best loads.
 
     On a map the number of nearer sites grows with the square of the distance, hence the root.

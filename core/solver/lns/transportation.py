@@ -47,7 +47,7 @@ class _Batch:
         return _Batch(*(table[rows] for table in vars(self).values()))
 
 
-class SplitLoads:
+class TransportationRelaxation:
     """`crowding_rate` is the charge for a unit of load at the very limit of a site."""
 
     def __init__(self, problem: Problem, typical_rate: float, crowding_rate: float) -> None:
@@ -66,14 +66,14 @@ class SplitLoads:
         options: np.ndarray,
         prices: np.ndarray,
         limit: float,
-        tick: Callable[[], None] = lambda: None,
+        check_stop: Callable[[], None] = lambda: None,
     ) -> tuple[np.ndarray, np.ndarray]:
         """The value of each row of V, and its site prices. Work on a row ends above `limit`."""
         batch = self._batch(options)
         values, best_prices = np.full(len(options), -np.inf), np.hstack([prices, prices[:, :1]])
         price = _lowered(batch, np.take_along_axis(best_prices, batch.site, axis=1))
         for softness in (*_SOFTNESS, 0):
-            tick()
+            check_stop()
             charged = batch.usage * price.astype(np.float32)[:, :, None]
             charged += batch.rate
             least = charged.min(axis=1)

@@ -8,11 +8,11 @@ import numpy as np
 import pytest
 
 from substation_planner.core import NoFeasiblePlan, load_study, run_study
-from substation_planner.core.common.progress import UNWATCHED
-from substation_planner.core.evaluation.evaluate import appraise
+from substation_planner.core.common.progress import NO_MONITOR
+from substation_planner.core.evaluation.evaluate import evaluate
 from substation_planner.core.model.given_plan import GivenPlan
 from substation_planner.core.model.instance import Decisions
-from substation_planner.core.solver.assignment.load_transfer import DARK, restore
+from substation_planner.core.solver.assignment.load_transfer import UNSERVED, restore
 from substation_planner.core.workflow.prepare import prepare
 from support.exhaustive import optimum, random_study
 from support.problems import every_assignment
@@ -24,10 +24,10 @@ def test_the_check_covers_firm_capacity(tmp_path, mva, is_broken):
     # Without the 30, 1.2 × 15 MVA must carry 80% of the load, so the load is at most 22.5 MVA.
     network = {"firm": {"emergency_loading": 1.2, "transfer_share": 0.2}}
     file = write_study(tmp_path, [(0, 0, mva)], [(0, 0, "15+30", "")], network=network)
-    breaches = appraise(
-        prepare(load_study(file), UNWATCHED).case, Decisions({0: ()}, (0,))
-    ).breaches
-    assert ["Without its largest unit S1 carries 18.0 MVA" in x.text for x in breaches] == [
+    violations = evaluate(
+        prepare(load_study(file), NO_MONITOR).instance, Decisions({0: ()}, (0,))
+    ).violations
+    assert ["Without its largest unit S1 carries 18.0 MVA" in x.text for x in violations] == [
         True
     ] * is_broken
 
@@ -38,14 +38,14 @@ def test_firm_capacity_against_exhaustive_search(tmp_path, seed):
     firm = {"emergency_loading": 1.1, "transfer_share": 0.3 * (seed % 2)}
     arguments["network"].update(max_transformers=3, firm=firm)
     study = quick(write_study(tmp_path, **arguments), generations=25)
-    best = optimum(prepare(study, UNWATCHED).case)
+    best = optimum(prepare(study, NO_MONITOR).instance)
     if best == math.inf:
         with pytest.raises(NoFeasiblePlan):
             run_study(study)
         return
     plan, without = run_study(study), replace(study, network=replace(study.network, firm=None))
     assert plan.lower_bound <= best == pytest.approx(plan.costs.total)
-    assert plan.cost_without_firm == pytest.approx(optimum(prepare(without, UNWATCHED).case))
+    assert plan.cost_without_firm == pytest.approx(optimum(prepare(without, NO_MONITOR).instance))
 
 
 @pytest.mark.parametrize("seed", range(30))
@@ -57,7 +57,7 @@ def test_restoration_equals_exhaustive_search(seed):
     fits = np.all([np.where(every == i, weight[i], 0).sum(axis=1) <= room[i] for i in range(3)], 0)
     supplier = restore(demand, weight, room, np.indices((3, 7))[0])
     assert all(weight[site, supplier == site].sum() <= room[site] for site in range(3))
-    assert demand[supplier != DARK].sum() == pytest.approx(((every < 3) @ demand)[fits].max())
+    assert demand[supplier != UNSERVED].sum() == pytest.approx(((every < 3) @ demand)[fits].max())
 
 
 def test_an_outage_worked_out_by_hand(tmp_path):
@@ -78,16 +78,16 @@ def test_an_outage_worked_out_by_hand(tmp_path):
 @pytest.mark.parametrize("seed", [1, 2, 3, 5])
 def test_a_plans_outages_equal_exhaustive_search_by_the_check(tmp_path, seed):
     study = quick(write_study(tmp_path, **random_study(seed, loads=6)), generations=10)
-    plan, case = run_study(study), prepare(study, UNWATCHED).case
-    decisions = GivenPlan.of(plan).decisions(case)
+    plan, instance = run_study(study), prepare(study, NO_MONITOR).instance
+    decisions = GivenPlan.of(plan).decisions(instance)
     capacity = dict(zip(decisions.added_mva, (row.capacity_mva for row in plan.substations)))
     for site, outage in zip(capacity, plan.outages[1::2]):
-        mine, least = [j for j, i in enumerate(decisions.supplier) if i == site], math.inf
+        mine, least = [j for j, i in enumerate(decisions.assignment) if i == site], math.inf
         for takers in itertools.product([-1, *(capacity.keys() - {site})], repeat=len(mine)):
-            supplier = np.array(decisions.supplier)
+            supplier = np.array(decisions.assignment)
             supplier[mine] = takers
-            moved = appraise(case, replace(decisions, supplier=tuple(supplier.tolist())))
-            fits = all(moved.services[i].load_mva <= mva for i, mva in capacity.items())
-            if fits and all(feeder.within_limits for feeder in moved.feeders):
-                least = min(least, case.demand_mva[supplier == -1].sum())
+            moved = evaluate(instance, replace(decisions, assignment=tuple(supplier.tolist())))
+            fits = all(moved.substations[i].load_mva <= mva for i, mva in capacity.items())
+            if fits and all(feeder.within_limits for feeder in moved.connections):
+                least = min(least, instance.demand_mva[supplier == -1].sum())
         assert outage.dark_mva == pytest.approx(least)

@@ -5,8 +5,8 @@ import geopandas as gpd
 import pytest
 
 from substation_planner.core import NoFeasiblePlan, read_plan, run_study
-from substation_planner.core.common.progress import UNWATCHED
-from substation_planner.core.evaluation.evaluate import appraise
+from substation_planner.core.common.progress import NO_MONITOR
+from substation_planner.core.evaluation.evaluate import evaluate
 from substation_planner.core.model.given_plan import GivenPlan
 from substation_planner.core.workflow.prepare import prepare
 from support.studies import quick, write_study
@@ -21,7 +21,9 @@ def growing(file, rate, generations=3, **changes):
 
 def assert_every_year_holds(study, plan, rate):
     """Each year is rebuilt from added_years alone, so nothing that was built can be missing."""
-    case = prepare(replace(study, network=replace(study.network, min_loading=0)), UNWATCHED).case
+    instance = prepare(
+        replace(study, network=replace(study.network, min_loading=0)), NO_MONITOR
+    ).instance
     assert [stage.year for stage in plan.stages] == [1, 2, 3, 4, 5, 6]
     for stage in plan.stages:
         added = {
@@ -29,9 +31,11 @@ def assert_every_year_holds(study, plan, rate):
             for row in plan.substations
             if row.installed_mva or min(row.added_years) <= stage.year
         }
-        then = replace(case, demand_mva=case.demand_mva / (1 + rate) ** (6 - stage.year))
+        then = replace(instance, demand_mva=instance.demand_mva / (1 + rate) ** (6 - stage.year))
         assert stage.demand_mva == pytest.approx(then.demand_mva.sum())
-        assert appraise(then, GivenPlan(added, stage.assignment, {}).decisions(then)).breaches == ()
+        assert (
+            evaluate(then, GivenPlan(added, stage.assignment, {}).decisions(then)).violations == ()
+        )
     assert plan.stages[-1].assignment == plan.assignment
     assert sum(stage.spending for stage in plan.stages) == pytest.approx(plan.costs.substations)
 

@@ -4,8 +4,8 @@ import pytest
 import shapely
 
 from substation_planner.core import load_study, run_study
-from substation_planner.core.common.progress import UNWATCHED
-from substation_planner.core.evaluation.evaluate import appraise
+from substation_planner.core.common.progress import NO_MONITOR
+from substation_planner.core.evaluation.evaluate import evaluate
 from substation_planner.core.model.instance import Decisions
 from substation_planner.core.outputs.formats.geopackage import read_layers
 from substation_planner.core.sample.files import MAP_STUDY_FILE
@@ -25,11 +25,11 @@ def study_of(tmp_path, loads=ROW, connected=False):
 def test_islands_are_counted_and_on_request_avoided_at_least_cost(tmp_path):
     free, connected = (run_study(study_of(tmp_path, connected=flag)) for flag in (False, True))
     assert (free.islands, connected.islands) == (2, 0)
-    case = prepare(study_of(tmp_path), UNWATCHED).case
+    instance = prepare(study_of(tmp_path), NO_MONITOR).instance
     sets = list(itertools.product([(), (15,), (30,)], repeat=2))
     one_cut = [(a,) * cut + (1 - a,) * (4 - cut) for cut in range(4) for a in (0, 1)]
-    plans = (appraise(case, Decisions(dict(enumerate(v)), w)) for v in sets for w in one_cut)
-    best = min(plan.costs.total for plan in plans if not plan.breaches)
+    plans = (evaluate(instance, Decisions(dict(enumerate(v)), w)) for v in sets for w in one_cut)
+    best = min(plan.costs.total for plan in plans if not plan.violations)
     assert connected.costs.total == pytest.approx(best)
 
 
@@ -44,8 +44,8 @@ def test_islands_are_counted_and_on_request_avoided_at_least_cost(tmp_path):
 )
 def test_the_check(tmp_path, places, supplier, islands):
     study = study_of(tmp_path, [(x + 0.5, y + 0.5, 2) for x, y in places], connected=True)
-    appraisal = appraise(prepare(study, UNWATCHED).case, Decisions({0: (), 1: ()}, supplier))
-    assert (appraisal.islands, len(appraisal.breaches)) == (islands, islands)
+    evaluation = evaluate(prepare(study, NO_MONITOR).instance, Decisions({0: (), 1: ()}, supplier))
+    assert (evaluation.exclaves, len(evaluation.violations)) == (islands, islands)
 
 
 def test_the_sample_on_the_map_shows_all_four(town, tmp_path):

@@ -3,8 +3,8 @@ from dataclasses import asdict
 import pytest
 
 from substation_planner.core import load_study, run_study
-from substation_planner.core.common.progress import UNWATCHED
-from substation_planner.core.evaluation.evaluate import appraise
+from substation_planner.core.common.progress import NO_MONITOR
+from substation_planner.core.evaluation.evaluate import evaluate
 from substation_planner.core.model.instance import Decisions
 from substation_planner.core.model.transformers import transformer_of
 from substation_planner.core.study.schema import DEFAULT_TRANSFORMERS
@@ -37,9 +37,9 @@ ROUND_FIGURES = {
 }
 
 
-def case_of(tmp_path, loads, sites, **network):
+def instance_of(tmp_path, loads, sites, **network):
     settings = {**ROUND_FIGURES, "network": {**ROUND_FIGURES["network"], **network}}
-    return prepare(load_study(write_study(tmp_path, loads, sites, **settings)), UNWATCHED).case
+    return prepare(load_study(write_study(tmp_path, loads, sites, **settings)), NO_MONITOR).instance
 
 
 def test_the_five_costs_match_a_sum_done_on_paper(tmp_path):
@@ -69,20 +69,20 @@ def test_the_five_costs_match_a_sum_done_on_paper(tmp_path):
 def test_a_second_circuit_is_added_just_past_a_limit(tmp_path, load, circuits):
     settings = {**ROUND_FIGURES, "conductors": [{**WIRE, "cost_per_km": 1e6}]}
     prepared = prepare(
-        load_study(write_study(tmp_path, [load], [(0, 0, "10", "")], **settings)), UNWATCHED
+        load_study(write_study(tmp_path, [load], [(0, 0, "10", "")], **settings)), NO_MONITOR
     )
-    appraisal = appraise(prepared.case, Decisions({0: ()}, (0,)))
-    assert (appraisal.feeders[0].circuits, appraisal.breaches) == (circuits, ())
+    evaluation = evaluate(prepared.instance, Decisions({0: ()}, (0,)))
+    assert (evaluation.connections[0].circuits, evaluation.violations) == (circuits, ())
     assert problem_of(tmp_path / "study.json").cost[0, 0] == pytest.approx(
         circuits * 1e6 * load[1], rel=0.03
     )
 
 
 def test_a_straight_line_is_shorter_than_a_grid(tmp_path):
-    case = case_of(
+    instance = instance_of(
         tmp_path, [(3, 4, 1)], [(0, 0, "10", "")], distance="euclidean", distance_factor=1.2
     )
-    assert case.length_km.tolist() == [[pytest.approx(6)]]
+    assert instance.length_km.tolist() == [[pytest.approx(6)]]
 
 
 @pytest.mark.parametrize(
@@ -99,9 +99,9 @@ def test_a_straight_line_is_shorter_than_a_grid(tmp_path):
 )
 def test_each_broken_constraint_is_found(tmp_path, added, supplier, words):
     sites = [(0, 0, "10", ""), (2, 0, "", 0), (40, 0, "", 0)]
-    case = case_of(tmp_path, [(1, 0, 4), (0, 1, 4)], sites, min_loading=0.1)
-    (breach,) = appraise(case, Decisions(added, supplier)).breaches
-    assert words in breach.text
+    instance = instance_of(tmp_path, [(1, 0, 4), (0, 1, 4)], sites, min_loading=0.1)
+    (violation,) = evaluate(instance, Decisions(added, supplier)).violations
+    assert words in violation.text
 
 
 @pytest.mark.parametrize(("mva", "figures"), [(37.5, (1.1, 17, 133)), (7.5, (1.3, 5, 36))])

@@ -9,10 +9,10 @@ from hypothesis import strategies as st
 
 from substation_planner.core import InputError, load_study, run_study
 from substation_planner.core.cli.commands import main
-from substation_planner.core.common.progress import UNWATCHED
+from substation_planner.core.common.progress import NO_MONITOR
 from substation_planner.core.workflow.prepare import prepare
+from support.context_layers import in_metres, layer_of
 from support.studies import ORIGIN, quick, write_study
-from support.terrain import in_metres, layer_of
 
 
 def greenfield(folder, loads, **candidates):
@@ -28,7 +28,7 @@ def test_a_chosen_site_moves_to_the_middle_of_its_loads(tmp_path, capsys):
     file = greenfield(tmp_path, [(0, 1, 2), (1, 4, 2), (4, 0, 2)], count=1, site_cost=5e5)
     (site,) = run_study(quick(file), tmp_path / "out").substations
     assert (site.id, site.x, site.y) == ("P1", *(ORIGIN + 1000))
-    (first,) = prepare(load_study(file), UNWATCHED).case.sites
+    (first,) = prepare(load_study(file), NO_MONITOR).instance.sites
     assert (first.x, first.y) != (site.x, site.y)
     assert main(["evaluate", str(file), str(tmp_path / "out")]) == 0
     total = json.loads((tmp_path / "out/plan.json").read_text())["costs"]["total"]
@@ -38,7 +38,7 @@ def test_a_chosen_site_moves_to_the_middle_of_its_loads(tmp_path, capsys):
 def test_proposals_go_where_the_existing_substations_are_not(tmp_path):
     loads = [(0, 0, 3), (0, 1, 3), (9, 0, 3), (9, 1, 3)]
     file = write_study(tmp_path, loads, [(0, 0, "15", "")], candidates={"count": 1})
-    assert prepare(load_study(file), UNWATCHED).case.sites[1].x == ORIGIN[0] + 9000
+    assert prepare(load_study(file), NO_MONITOR).instance.sites[1].x == ORIGIN[0] + 9000
 
 
 @settings(max_examples=6)

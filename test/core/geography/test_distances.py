@@ -8,11 +8,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from substation_planner.core import NoFeasiblePlan, load_study, run_study
-from substation_planner.core.common.progress import UNWATCHED
+from substation_planner.core.common.progress import NO_MONITOR
 from substation_planner.core.geography import shortest_paths as street_routes
 from substation_planner.core.workflow.prepare import prepare
+from support.context_layers import in_metres, layer_of
 from support.studies import quick, write_study
-from support.terrain import in_metres, layer_of
 
 BANKS = [[(0, 0), (4, 0)], [(0, 1), (4, 1)]]
 BRIDGE, RIVER = [(3, -0.5), (3, 1.5)], shapely.box(-1, 0.4, 3.5, 0.6)
@@ -27,7 +27,7 @@ def study_on(folder, streets, loads, sites=SITE, distance="streets", **changes):
 
 
 def prepared_on(*arguments, **changes):
-    return prepare(load_study(study_on(*arguments, **changes)), UNWATCHED)
+    return prepare(load_study(study_on(*arguments, **changes)), NO_MONITOR)
 
 
 @pytest.mark.parametrize(
@@ -45,16 +45,18 @@ def prepared_on(*arguments, **changes):
 )
 def test_route_lengths(tmp_path, streets, load, km, note):
     prepared = prepared_on(tmp_path, streets, [load])
-    assert prepared.case.length_km[0, 0] == pytest.approx(km)
+    assert prepared.instance.length_km[0, 0] == pytest.approx(km)
     assert note in "".join(prepared.warnings)
-    site = prepared.case.sites[0]
+    site = prepared.instance.sites[0]
     (line,) = prepared.routes.draw(np.array([[site.x, site.y]]), np.array([0]))
     assert line.length == pytest.approx(1000 * km)
 
 
 def test_a_site_and_its_loads_on_one_edge_go_straight_to_each_other(tmp_path):
-    case = prepared_on(tmp_path, BANKS[:1], [(1, 0), (2.5, 0), (2.5, 0)], [(2, 0.2, "30", "")]).case
-    assert case.length_km[0] == pytest.approx([1.2, 0.7, 0.7])
+    instance = prepared_on(
+        tmp_path, BANKS[:1], [(1, 0), (2.5, 0), (2.5, 0)], [(2, 0.2, "30", "")]
+    ).instance
+    assert instance.length_km[0] == pytest.approx([1.2, 0.7, 0.7])
 
 
 @pytest.mark.parametrize(("streets", "load"), [(BANKS, (1, 1)), (BANKS[:1], (1, 2.1))])
@@ -71,10 +73,10 @@ def test_a_load_point_with_no_route_is_named(tmp_path, streets, load):
 @pytest.mark.parametrize(("cost", "km", "crossings"), [(None, 9, 0), (1e5, 9, 0), (1e4, 7, 1)])
 def test_a_route_goes_round_a_barrier_if_that_is_cheaper(tmp_path, barrier, cost, km, crossings):
     barriers = {**layer_of(tmp_path / "b.gpkg", barrier), "crossing_cost": cost}
-    case = prepared_on(
+    instance = prepared_on(
         tmp_path, [*BANKS, BRIDGE, [(4, 0), (4, 1)]], [(0, 1)], barriers=barriers
-    ).case
-    assert (case.length_km[0, 0], case.crossings[0, 0]) == (pytest.approx(km), crossings)
+    ).instance
+    assert (instance.length_km[0, 0], instance.crossings[0, 0]) == (pytest.approx(km), crossings)
 
 
 def test_each_crossing_is_paid_for_in_the_feeders_term(tmp_path):

@@ -3,7 +3,7 @@ import pytest
 import shapely
 
 from substation_planner.core import InputError
-from substation_planner.core.common.progress import UNWATCHED
+from substation_planner.core.common.progress import NO_MONITOR
 from substation_planner.core.inputs.demand import count_demand, read_demand
 from substation_planner.core.study.schema import DemandStudy
 from support.studies import ORIGIN, write_layer
@@ -32,24 +32,24 @@ def study_of(tmp_path, columns, settings=None, **layer):
 def test_each_unit_gives_two_mva(tmp_path, unit, value):
     settings = {"network": {"power_factor": 0.8}, "economics": {"load_factor": 0.5}}
     study = study_of(tmp_path, {"use": [value]}, settings, demand_unit=unit)
-    assert count_demand(study, UNWATCHED) == (1, pytest.approx(2))
+    assert count_demand(study, NO_MONITOR) == (1, pytest.approx(2))
 
 
 def test_scale_and_growth_compound_and_a_blank_rate_takes_the_layers(tmp_path):
     columns = {"use": [1000, 1000], "rate": [0.2, None]}
     layer = {"scale": 0.5, "growth_rate": 0.1, "growth_field": "rate"}
     study = study_of(tmp_path, columns, {"economics": {"years": 2}}, **layer)
-    assert read_demand(study, UNWATCHED).customers.demand_mva == pytest.approx([0.72, 0.605])
+    assert read_demand(study, NO_MONITOR).customers.demand_mva == pytest.approx([0.72, 0.605])
 
 
 def test_without_a_demand_field_each_customer_counts_as_one(tmp_path):
     study = study_of(tmp_path, {"use": [7, 8, 9]}, demand_field=None, scale=4)
-    assert count_demand(study, UNWATCHED) == (3, pytest.approx(0.012))
+    assert count_demand(study, NO_MONITOR) == (3, pytest.approx(0.012))
 
 
 def test_unusable_rows_are_counted_and_kept_with_their_reason(tmp_path):
     customers = read_demand(
-        study_of(tmp_path, {"use": ["5", "", "-1", "N/D"]}), UNWATCHED
+        study_of(tmp_path, {"use": ["5", "", "-1", "N/D"]}), NO_MONITOR
     ).customers
     assert customers.demand_mva.tolist() == [0.005]
     assert customers.left_out[["row", "reason"]].values.tolist() == [
@@ -86,13 +86,13 @@ def test_unusable_rows_are_counted_and_kept_with_their_reason(tmp_path):
 )
 def test_bad_input_names_its_place_and_cause(tmp_path, columns, layer, words):
     with pytest.raises(InputError, match=words):
-        read_demand(study_of(tmp_path, columns, **layer), UNWATCHED)
+        read_demand(study_of(tmp_path, columns, **layer), NO_MONITOR)
 
 
 def test_the_default_crs_is_the_utm_zone(tmp_path):
     source = write_layer(tmp_path / "c.gpkg", [shapely.Point(-52.0, -28.1)], "EPSG:4326")
     assert (
-        read_demand(DemandStudy.from_document({"customers": {"source": source}}), UNWATCHED).crs
+        read_demand(DemandStudy.from_document({"customers": {"source": source}}), NO_MONITOR).crs
         == "EPSG:32722"
     )
 
@@ -107,4 +107,4 @@ def test_the_default_crs_is_the_utm_zone(tmp_path):
 )
 def test_a_working_crs_must_be_true_metres(tmp_path, crs, words):
     with pytest.raises(InputError, match=words):
-        read_demand(study_of(tmp_path, {"use": [1]}, {"crs": crs}), UNWATCHED)
+        read_demand(study_of(tmp_path, {"use": [1]}, {"crs": crs}), NO_MONITOR)

@@ -9,7 +9,7 @@ import shapely
 
 from substation_planner.core import InputError, load_study
 from substation_planner.core.common import limits
-from substation_planner.core.common.progress import UNWATCHED
+from substation_planner.core.common.progress import NO_MONITOR
 from substation_planner.core.inputs.formats import gdal
 from substation_planner.core.inputs.formats.open_layer import read_layer
 from substation_planner.core.study.layers import CustomerLayer
@@ -30,7 +30,7 @@ def prepared(tmp_path, customers=TOWN, sites=TOWN[:1], crs="EPSG:4326", wards=No
             "method": "polygons",
             "source": write_layer(tmp_path / "w.gpkg", [wards], crs),
         }
-    return prepare(Study.from_document(document), UNWATCHED)
+    return prepare(Study.from_document(document), NO_MONITOR)
 
 
 @pytest.mark.parametrize(
@@ -69,7 +69,7 @@ def test_fields_that_name_swapped_axes(tmp_path):
     with pytest.raises(InputError, match="X is “lat” and Y is “lon”. Swap them"):
         read_layer(
             CustomerLayer(str(tmp_path / "c.csv"), crs="EPSG:4326", x_field="lat", y_field="lon"),
-            UNWATCHED,
+            NO_MONITOR,
         )
 
 
@@ -84,7 +84,7 @@ def test_a_shapefile_that_is_cut_short(shapefile, suffix):
     file = shapefile.path.with_suffix(suffix)
     file.write_bytes(file.read_bytes()[:-9])
     with pytest.raises(InputError, match=f"c{suffix} is cut short"):
-        read_layer(shapefile, UNWATCHED)
+        read_layer(shapefile, NO_MONITOR)
 
 
 @pytest.mark.parametrize(
@@ -93,7 +93,7 @@ def test_a_shapefile_that_is_cut_short(shapefile, suffix):
 def test_a_shapefile_that_lacks_a_part(shapefile, suffix, words):
     shapefile.path.with_suffix(suffix).unlink()
     with pytest.raises(InputError, match=words):
-        read_layer(shapefile, UNWATCHED)
+        read_layer(shapefile, NO_MONITOR)
 
 
 def test_a_deleted_row_makes_no_other_count_twice(shapefile, monkeypatch):
@@ -102,14 +102,14 @@ def test_a_deleted_row_makes_no_other_count_twice(shapefile, monkeypatch):
     header_bytes, row_bytes = struct.unpack_from("<HH", data, 8)
     data[header_bytes + row_bytes] = ord("*")
     shapefile.path.with_suffix(".dbf").write_bytes(data)
-    assert read_layer(shapefile, UNWATCHED).fields["kva"].tolist() == [0, 2, 3, 4, 5, 6, 7]
+    assert read_layer(shapefile, NO_MONITOR).fields["kva"].tolist() == [0, 2, 3, 4, 5, 6, 7]
 
 
 @pytest.mark.parametrize("suffix", [".gpkg", ".zip", ".xlsx", ".geojson", ".kml", ".docx"])
 def test_a_file_that_is_not_what_it_says(tmp_path, suffix):
     (tmp_path / f"c{suffix}").write_bytes(b"\x89PNG" + bytes(range(256)))
     with pytest.raises(InputError, match=f"“c{suffix}”: the file cannot be read"):
-        read_layer(CustomerLayer(str(tmp_path / f"c{suffix}")), UNWATCHED)
+        read_layer(CustomerLayer(str(tmp_path / f"c{suffix}")), NO_MONITOR)
 
 
 def test_an_archive_of_several_layers_needs_a_name_and_stays_in_its_folder(tmp_path):
@@ -123,8 +123,8 @@ def test_an_archive_of_several_layers_needs_a_name_and_stays_in_its_folder(tmp_p
         "y_field": "y",
     }
     with pytest.raises(InputError, match=r"name one of the layers .* one\.csv, two\.csv"):
-        read_layer(CustomerLayer(**settings), UNWATCHED)
-    assert read_layer(CustomerLayer(**settings, layer="two"), UNWATCHED).geometry[0].x == 16
+        read_layer(CustomerLayer(**settings), NO_MONITOR)
+    assert read_layer(CustomerLayer(**settings, layer="two"), NO_MONITOR).geometry[0].x == 16
 
 
 def test_the_unzipped_size_is_limited(tmp_path, monkeypatch):
@@ -132,7 +132,7 @@ def test_the_unzipped_size_is_limited(tmp_path, monkeypatch):
         archive.writestr("c.csv", "x,y\n" + "1,1\n" * 10_000)
     monkeypatch.setattr(limits, "FILE_BYTES", 40_003)
     with pytest.raises(InputError, match="unzipped, and the limit is"):
-        read_layer(CustomerLayer(str(tmp_path / "a.zip")), UNWATCHED)
+        read_layer(CustomerLayer(str(tmp_path / "a.zip")), NO_MONITOR)
 
 
 @pytest.mark.parametrize(
@@ -141,10 +141,10 @@ def test_the_unzipped_size_is_limited(tmp_path, monkeypatch):
 def test_each_limit_on_both_sides(tmp_path, monkeypatch, limit, size):
     study = load_study(write_study(tmp_path, [(n, 1, 2) for n in range(4)], [(0, 0, "15", "")] * 2))
     monkeypatch.setattr(limits, limit, size)
-    assert prepare(study, UNWATCHED).case.length_km.shape == (2, 4)
+    assert prepare(study, NO_MONITOR).instance.length_km.shape == (2, 4)
     monkeypatch.setattr(limits, limit, size - 1)
     with pytest.raises(InputError, match=f"and the limit is {size - 1}"):
-        prepare(study, UNWATCHED)
+        prepare(study, NO_MONITOR)
 
 
 def test_a_shapefile_is_refused_by_its_header_alone(shapefile):
@@ -152,4 +152,4 @@ def test_a_shapefile_is_refused_by_its_header_alone(shapefile):
     data = file.read_bytes()
     file.write_bytes(data[:4] + struct.pack("<I", 10_000_001) + data[8:])
     with pytest.raises(InputError, match="it has 10,000,001 rows, and the limit is 10,000,000"):
-        read_layer(shapefile, UNWATCHED)
+        read_layer(shapefile, NO_MONITOR)

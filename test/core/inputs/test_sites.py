@@ -1,13 +1,13 @@
 import pytest
 
 from substation_planner.core import InputError, load_study
-from substation_planner.core.common.progress import UNWATCHED
+from substation_planner.core.common.progress import NO_MONITOR
 from substation_planner.core.workflow.prepare import prepare
 from support.studies import write_study
 
 
 def sites_of(tmp_path, *sites):
-    return prepare(load_study(write_study(tmp_path, [(0, 0, 1)], sites)), UNWATCHED).case.sites
+    return prepare(load_study(write_study(tmp_path, [(0, 0, 1)], sites)), NO_MONITOR).instance.sites
 
 
 @pytest.mark.parametrize(

@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 from substation_planner.core import InputError, NoFeasiblePlan, load_study, run_study
-from substation_planner.core.common.progress import UNWATCHED
-from substation_planner.core.evaluation.evaluate import appraise
+from substation_planner.core.common.progress import NO_MONITOR
+from substation_planner.core.evaluation.evaluate import evaluate
 from substation_planner.core.model.instance import Decisions
 from substation_planner.core.workflow.prepare import prepare
 from support.exhaustive import optimum, random_study
@@ -26,7 +26,7 @@ def test_the_search_and_the_bound_respect_them(tmp_path, seed, method):
     pins = {"L1": f"S{rng.integers(1, 4)}"}
     file = write_study(tmp_path, **random_study(seed, loads=4), site_rules=rules, pins=pins)
     study = quick(file, generations=30, method=method)
-    best = optimum(prepare(study, UNWATCHED).case)
+    best = optimum(prepare(study, NO_MONITOR).instance)
     if best == math.inf:
         with pytest.raises(NoFeasiblePlan):
             run_study(study)
@@ -48,9 +48,11 @@ def test_the_search_and_the_bound_respect_them(tmp_path, seed, method):
     ],
 )
 def test_the_check_finds_each_broken_one(tmp_path, changes, added, words):
-    case = prepare(load_study(write_study(tmp_path, LOADS, SITES, **changes)), UNWATCHED).case
-    (breach,) = appraise(case, Decisions(added, (0, 0))).breaches
-    assert words in breach.text
+    instance = prepare(
+        load_study(write_study(tmp_path, LOADS, SITES, **changes)), NO_MONITOR
+    ).instance
+    (violation,) = evaluate(instance, Decisions(added, (0, 0))).violations
+    assert words in violation.text
 
 
 def test_rules_can_come_from_the_layer(tmp_path):
@@ -59,7 +61,9 @@ def test_rules_can_come_from_the_layer(tmp_path):
     endings = (",rule,units,mva", ",,,", ",Required,1,15")
     (tmp_path / "sites.csv").write_text("\n".join(map(str.__add__, lines, endings)))
     fields = {"rule_field": "rule", "max_transformers_field": "units", "max_mva_field": "mva"}
-    site = prepare(replace(study, sites=replace(study.sites[0], **fields)), UNWATCHED).case.sites[1]
+    site = prepare(
+        replace(study, sites=replace(study.sites[0], **fields)), NO_MONITOR
+    ).instance.sites[1]
     assert (site.rule, site.max_transformers, site.max_mva) == ("required", 1, 15)
 
 

@@ -8,7 +8,7 @@ import pytest
 
 from substation_planner.core import load_study, run_study
 from substation_planner.core.cli.commands import main
-from substation_planner.core.common.progress import UNWATCHED
+from substation_planner.core.common.progress import NO_MONITOR
 from substation_planner.core.inputs.formats.open_layer import read_rows
 from substation_planner.core.outputs.formats.columns import COLUMNS
 from substation_planner.core.outputs.formats.geopackage import read_layers
@@ -72,7 +72,7 @@ def test_the_workbook_holds_numbers_and_no_formula(result):
     layer = SiteLayer(
         str(folder / "plan.xlsx"), "Substations", name_field="Name", cost_field="Loading"
     )
-    fields = read_rows(layer, UNWATCHED).fields
+    fields = read_rows(layer, NO_MONITOR).fields
     assert fields["Name"].tolist() == AWKWARD_NAMES
     assert fields["Loading"].tolist() == pytest.approx([row.loading for row in plan.substations])
     with zipfile.ZipFile(folder / "plan.xlsx") as book:

@@ -5,9 +5,9 @@ import pytest
 
 from substation_planner.core import InputError, NoFeasiblePlan, load_study, read_plan
 from substation_planner.core.cli.commands import main
-from substation_planner.core.common.progress import UNWATCHED
+from substation_planner.core.common.progress import NO_MONITOR
 from substation_planner.core.workflow import compare_scenarios as scenarios
-from substation_planner.core.workflow.budget import Slot
+from substation_planner.core.workflow.budget import TimeBudget
 from substation_planner.core.workflow.plan_substations import search_plan
 from substation_planner.core.workflow.prepare import prepare
 from support.studies import write_study
@@ -25,7 +25,7 @@ def study_file(tmp_path, rows=TWO):
 
 def compared(tmp_path, study):
     (tmp_path / "out").mkdir()
-    return scenarios.compare_into(study, tmp_path / "out", UNWATCHED)
+    return scenarios.compare_into(study, tmp_path / "out", NO_MONITOR)
 
 
 def test_the_command_line_gives_the_regret_worked_out_by_hand(tmp_path, capsys):
@@ -53,9 +53,10 @@ def test_the_command_line_gives_the_regret_worked_out_by_hand(tmp_path, capsys):
 def test_a_plan_that_wins_under_another_scenario_replaces_its_own(tmp_path, monkeypatch):
     def poor_search(task):
         rules = {"S2": {"rule": "required"}} if task.name == "poor" else None
-        prepared = prepare(replace(task.study, site_rules=rules), UNWATCHED)
+        prepared = prepare(replace(task.study, site_rules=rules), NO_MONITOR)
         return replace(
-            search_plan(prepared, Slot(task.study.solver, UNWATCHED), None).plan, lower_bound=1
+            search_plan(prepared, TimeBudget(task.study.solver, NO_MONITOR), None).plan,
+            lower_bound=1,
         )
 
     monkeypatch.setattr(scenarios, "_plan", poor_search)

@@ -12,7 +12,7 @@ def fifty_runs():
     press(panel, panel.study_bar.open_button, FOLDER / "study/study.json")
     inputs, folders = set(project.mapLayers()), set()
     for _ in range(50):
-        press(panel, panel.runner.plan_button)
+        press(panel, panel.run_bar.plan_button)
         assert panel.session.result, message()
         folders.add(panel.session.result.folder)
         assert len(project.mapLayers()) == len(inputs) + 6

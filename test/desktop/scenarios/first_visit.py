@@ -28,7 +28,7 @@ def first_visit():
     assert not page.horizontalScrollBar().isVisible()
     assert window.rect().contains(panel.geometry())
 
-    press(panel, panel.runner.plan_button)
+    press(panel, panel.run_bar.plan_button)
     screenshot("result.png")
     group = QgsProject.instance().layerTreeRoot().findGroups()[0]
     layers = {node.name(): node.layer() for node in group.findLayers()}
@@ -46,12 +46,12 @@ def first_visit():
         "expanded",
         "new",
     }
-    press(panel, panel.result_view.export_button, FOLDER / "map")
+    press(panel, panel.result_tab.export_button, FOLDER / "map")
     assert "The map is saved" in message()
 
     panel.form.parts["solver"].editors["generations"].set(10**8)
-    click(panel.runner.plan_button)
-    wait_until(panel.runner.stop_button.isEnabled)
+    click(panel.run_bar.plan_button)
+    wait_until(panel.run_bar.stop_button.isEnabled)
     layer_count = len(QgsProject.instance().mapLayers())
     assert qgis.utils.unloadPlugin("substation_planner")
     wait_until(lambda: not QgsApplication.taskManager().countActiveTasks())

@@ -39,17 +39,17 @@ def years_shown(layer):
 
 def resilience():
     panel = open_panel()
-    form, view = panel.form, panel.result_view
+    form, view = panel.form, panel.result_tab
     panel.study_bar.map_sample_action.trigger()
-    wait_until(lambda: not panel.runner.busy)
+    wait_until(lambda: not panel.run_bar.busy)
     form.parts["solver"].editors["generations"].set(6)
     form.customers.pickers[0].form.editors["growth_rate"].set(0.07)
     unfold(panel, "Outages and build years", form.resilience.is_firm)
     form.resilience.is_firm.click()
     form.resilience.firm.editors["transfer_share"].set(0.4)
     form.resilience.years.editors["staging"].widget.click()
-    press(panel, panel.runner.plan_button)
-    assert "Firm capacity costs" in view.assurance.text(), message()
+    press(panel, panel.run_bar.plan_button)
+    assert "Firm capacity costs" in view.remarks.text(), message()
     screenshot("streets.png")
     choose(panel, view.themes, "Dark if the substation fails")
     screenshot("outage.png")
@@ -74,7 +74,7 @@ def resilience():
     unfold(panel, "Scenarios", form.scenarios.compare_button)
     screenshot("scenarios.png")
     assert not panel.tabs.currentWidget().horizontalScrollBar().isVisible()
-    unfold(panel, "Streets, barriers and proposed sites", form.terrain.propose_button)
+    unfold(panel, "Streets, barriers and proposed sites", form.context.propose_button)
     screenshot("terrain.png")
 
 

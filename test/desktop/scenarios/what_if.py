@@ -31,13 +31,13 @@ def drag(start, end):
 
 def what_if():
     panel = open_panel()
-    view, trial = panel.result_view, panel.what_if
+    view, trial = panel.result_tab, panel.what_if
     press(panel, panel.study_bar.sample_button)
     panel.form.parts["solver"].editors["generations"].set(15)
-    click(panel.runner.plan_button)
-    wait_until(lambda: len(panel.runner.chart.points) > 5)
+    click(panel.run_bar.plan_button)
+    wait_until(lambda: len(panel.run_bar.chart.points) > 5)
     iface.mainWindow().grab().save(str(FOLDER / "searching.png"))
-    wait_until(lambda: not panel.runner.busy)
+    wait_until(lambda: not panel.run_bar.busy)
     first = panel.session.result.plan
     built = next(site for site in first.substations if site.status == "new")
     other = next(site for site in first.substations if site.status != "new")
@@ -67,7 +67,7 @@ def what_if():
     assert len(second.study.sites) == 2
 
     choose(panel, view.rivals, view.rivals.itemText(1))
-    assert f"Sites lost: {built.name}" in view.assurance.text()
+    assert f"Sites lost: {built.name}" in view.remarks.text()
     change = round(second.plan.costs.total - first.costs.total)
     assert view.costs.changes["total"].text() == f"{change:+,}"
     (changed,) = QgsProject.instance().mapLayersByName("Changed supplier")

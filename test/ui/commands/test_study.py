@@ -15,8 +15,8 @@ ROLES = {"substations", "load_points", "feeders", "customers", "domains", "servi
 def searching(panel, town):
     """A run that has a first plan, and would go on for ever."""
     open_study(panel, town, generations=10**8)
-    panel.runner.plan_button.click()
-    wait_until(panel.runner.stop_button.isEnabled)
+    panel.run_bar.plan_button.click()
+    wait_until(panel.run_bar.stop_button.isEnabled)
     return panel
 
 
@@ -29,7 +29,7 @@ def test_the_panel_gives_the_plan_that_the_core_gives(panel, town):
     assert result.plan.costs == run_study(quick(town, generations=2)).costs
     assert set(result.layers()) == ROLES
     assert len(QgsProject.instance().layerTreeRoot().findGroups()[0].children()) == len(ROLES)
-    assert panel.result_view.costs.amounts["total"].text() == f"{result.plan.costs.total:,.0f} USD"
+    assert panel.result_tab.costs.amounts["total"].text() == f"{result.plan.costs.total:,.0f} USD"
 
 
 def test_the_styles_are_stored_in_the_geopackage(panel, town):
@@ -43,7 +43,7 @@ def test_the_styles_are_stored_in_the_geopackage(panel, town):
 
 def test_a_click_on_a_row_zooms_to_that_substation(panel, town):
     result = plan(panel, town)
-    table, canvas = panel.result_view.table, panel.iface.mapCanvas()
+    table, canvas = panel.result_tab.table, panel.iface.mapCanvas()
     table.itemClicked.emit(table.topLevelItem(0), 0)
     areas = result.layers()["service_areas"].getFeatures()
     (area,) = (
@@ -63,19 +63,19 @@ def test_a_preview_needs_no_sites_and_replaces_the_last(panel, town):
 
 
 def test_stop_keeps_the_best(searching):
-    assert "best so far" in searching.runner.status.text()
-    press(searching, searching.runner.stop_button)
+    assert "best so far" in searching.run_bar.status.text()
+    press(searching, searching.run_bar.stop_button)
     assert searching.session.result.plan.solver.stopped == "stopped"
 
 
 def test_cancel_writes_nothing(searching, tmp_path):
-    assert press(searching, searching.runner.cancel_button).startswith("Cancelled")
+    assert press(searching, searching.run_bar.cancel_button).startswith("Cancelled")
     assert not list((tmp_path / "results").iterdir())
 
 
 def test_removing_the_layers_does_not_disturb_a_run(searching):
     QgsProject.instance().removeAllMapLayers()
-    press(searching, searching.runner.stop_button)
+    press(searching, searching.run_bar.stop_button)
     assert searching.session.result.layers()["customers"].featureCount() == 600
 
 
@@ -84,7 +84,7 @@ def test_closing_the_project_ends_the_run_and_adds_nothing_to_the_next(searching
     tasks_end()
     assert not QgsProject.instance().mapLayers()
     assert not list((tmp_path / "results").iterdir())
-    assert (searching.runner.busy, message(searching)) == (False, "")
+    assert (searching.run_bar.busy, message(searching)) == (False, "")
 
 
 def test_a_moved_project_reopens_with_its_panel_result_and_styles(panel, town, tmp_path):
@@ -113,7 +113,7 @@ def test_a_moved_project_reopens_with_its_panel_result_and_styles(panel, town, t
 def test_a_fault_of_ours_is_a_message_not_a_traceback(panel, town, monkeypatch):
     monkeypatch.setattr(commands, "plan_into", lambda *_: 1 / 0)
     open_study(panel, town)
-    assert "a fault of its own (ZeroDivisionError" in press(panel, panel.runner.plan_button)
+    assert "a fault of its own (ZeroDivisionError" in press(panel, panel.run_bar.plan_button)
 
 
 @pytest.mark.parametrize(("city", "mva"), [("lisbon", 733.703), ("porto", 1195.683)])

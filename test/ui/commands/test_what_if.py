@@ -47,7 +47,7 @@ def test_a_plan_changed_by_hand_is_priced_at_once_and_can_be_kept(panel, trial):
     kept = panel.session.result.plan
     assert (f"{kept.costs.total:,.0f} USD", set(kept.assignment.values())) == (shown, {"S1"})
     assert kept.lower_bound == first.plan.lower_bound
-    assert panel.result_view.runs.count() == 2
+    assert panel.result_tab.runs.count() == 2
 
 
 def test_pins_and_rules_reach_the_next_run_and_the_saved_study(panel, trial):
@@ -60,20 +60,20 @@ def test_pins_and_rules_reach_the_next_run_and_the_saved_study(panel, trial):
     result = panel.session.result
     assert (result.plan.assignment["L2"], len(result.plan.substations)) == ("S1", 3)
     assert run_study(load_study(result.folder / "study.json")).costs == result.plan.costs
-    panel.form.directives.clear_button.click()
+    panel.form.overrides.clear_button.click()
     assert not {"pins", "site_rules"} & panel.form.state().keys()
 
 
 def test_a_result_from_the_command_line_opens_styled_and_stays_listed(panel, town, tmp_path):
     run_study(quick(town), tmp_path / "out")
     before = (tmp_path / "out/plan.json").read_bytes()
-    press(panel, panel.result_view.open_button, tmp_path / "out/plan.json")
+    press(panel, panel.result_tab.open_button, tmp_path / "out/plan.json")
     assert panel.session.result.layers()["service_areas"].renderer().type() == "categorizedSymbol"
-    assert "The shapefiles are in" in press(panel, panel.result_view.shapefiles_action)
+    assert "The shapefiles are in" in press(panel, panel.result_tab.shapefiles_action)
     plan(panel, write_study(tmp_path / "in", LOADS, SITES))
     project = QgsProject.instance()
     project.write(str(tmp_path / "p.qgz"))
     project.read(str(tmp_path / "p.qgz"))
-    choose(panel, panel.result_view.rivals, "1. out")
-    assert "different domains" in panel.result_view.assurance.text()
+    choose(panel, panel.result_tab.rivals, "1. out")
+    assert "different domains" in panel.result_tab.remarks.text()
     assert (tmp_path / "out/plan.json").read_bytes() == before

@@ -14,7 +14,7 @@ def test_opening_and_saving_keeps_streets_barriers_and_proposals(panel, town, tm
     assert saved.streets.path == original.streets.path
     assert (saved.barriers.crossing_cost, saved.candidates.count) == (30_000, 6)
     assert saved.candidates.excluded.path == saved.barriers.path == town.with_name("river.shp")
-    choose(panel, panel.form.terrain.pickers["streets"].layers, "Choose a layer…")
+    choose(panel, panel.form.context.pickers["streets"].layers, "Choose a layer…")
     assert panel.form.state()["network"]["distance"] == "manhattan"
 
 
@@ -22,12 +22,12 @@ def test_a_greenfield_with_proposals_that_the_planner_can_edit(panel, town):
     open_study(panel, town)
     panel.form.sites.pickers[0].layers.setLayer(None)
     assert "give a layer of sites, or have candidates proposed" in press(
-        panel, panel.runner.plan_button
+        panel, panel.run_bar.plan_button
     )
-    panel.form.terrain.candidates.restore({"count": 5, "site_cost": 2e5})
-    press(panel, panel.form.terrain.propose_button)
+    panel.form.context.candidates.restore({"count": 5, "site_cost": 2e5})
+    press(panel, panel.form.context.propose_button)
     assert [row["site_cost"] for row in layer_named("My candidates").getFeatures()] == [2e5] * 5
-    press(panel, panel.runner.plan_button)
+    press(panel, panel.run_bar.plan_button)
     assert {site.id[0] for site in panel.session.result.plan.substations} == {"M"}
 
 

@@ -5,7 +5,7 @@ import pytest
 from qgis.core import QgsFeature, QgsGeometry, QgsProject, QgsVectorLayer
 
 from substation_planner.core import load_study, run_study
-from substation_planner.core.study.assumptions import Economics, Network, Solver
+from substation_planner.core.study.assumptions import Economics, NetworkSettings, SolverSettings
 from support.driving import counted, layer_named, open_study, press, wait_until
 from support.studies import CASES, write_study
 
@@ -98,21 +98,25 @@ def test_a_field_that_is_gone_is_reported(panel, tmp_path):
 def test_a_removed_layer_is_not_swapped_for_another(panel, town):
     open_study(panel, town)
     QgsProject.instance().removeMapLayer(layer_named("Customers"))
-    assert press(panel, panel.runner.plan_button) == "Customers: choose a layer."
+    assert press(panel, panel.run_bar.plan_button) == "Customers: choose a layer."
 
 
 def test_the_catalogues_are_editable_and_a_bad_cell_is_named(panel):
     open_study(panel, CASES / "block-17/study.json")
     cell = panel.form.parts["transformers"].table.item(1, 1)
     cell.setText("cheap")
-    assert "Transformers, row 2, Cost: give a number" in press(panel, panel.runner.plan_button)
+    assert "Transformers, row 2, Cost: give a number" in press(panel, panel.run_bar.plan_button)
     cell.setText("1234.5")
-    press(panel, panel.runner.plan_button)
+    press(panel, panel.run_bar.plan_button)
     assert panel.session.result.study.transformers[1].cost == 1234.5
 
 
 def test_every_assumption_has_an_editor_with_a_tooltip(panel):
-    for key, kind in (("network", Network), ("economics", Economics), ("solver", Solver)):
+    for key, kind in (
+        ("network", NetworkSettings),
+        ("economics", Economics),
+        ("solver", SolverSettings),
+    ):
         for field in dataclasses.fields(kind):
             if field.name != "firm":  # which has a form of its own
                 assert panel.form.parts[key].editors[field.name].widget.toolTip()

@@ -12,7 +12,7 @@ from support.studies import AWKWARD_NAMES, ORIGIN, study_with_awkward_names, wri
 
 
 def exported_text(panel, file):
-    press(panel, panel.result_view.export_button, file)
+    press(panel, panel.result_tab.export_button, file)
     return subprocess.run(
         ["pdftotext", "-layout", file, "-"], capture_output=True, text=True
     ).stdout
@@ -34,9 +34,9 @@ def test_the_layout_has_every_part_and_exports_in_three_formats(panel, town, tmp
     assert isinstance(layout.itemById("north_arrow"), QgsLayoutItemPicture)
     assert not layout.itemById("north_arrow").isMissingImage()
 
-    press(panel, panel.result_view.export_button, tmp_path / "map.png")
+    press(panel, panel.result_tab.export_button, tmp_path / "map.png")
     assert QImage(str(tmp_path / "map.png")).width() == 2338  # A4 at 200 dpi
-    press(panel, panel.result_view.export_button, tmp_path / "map.svg")
+    press(panel, panel.result_tab.export_button, tmp_path / "map.svg")
     assert "<svg" in (tmp_path / "map.svg").read_text(encoding="utf-8")
 
 
@@ -55,13 +55,13 @@ def test_a_title_stays_text_on_the_map_and_in_the_folder_name(panel, tmp_path):
 def test_a_folder_that_cannot_be_written_gets_a_message(panel, town, tmp_path):
     plan(panel, town)
     assert "Cannot write the map" in press(
-        panel, panel.result_view.export_button, tmp_path / "no/map.svg"
+        panel, panel.result_tab.export_button, tmp_path / "no/map.svg"
     )
 
 
 def test_an_atlas_has_a_vector_georeferenced_page_for_each_substation(panel, tmp_path):
     plan(panel, study_with_awkward_names(tmp_path))
-    choose(panel, panel.result_view.pages, "Atlas, A3")
+    choose(panel, panel.result_tab.pages, "Atlas, A3")
     pages = exported_text(panel, tmp_path / "a.pdf").split("\f")[:-1]
     assert [page.split("\n")[0].strip() for page in pages[1:6]] == AWKWARD_NAMES[:5]
     assert "L5" in pages[4].partition("Conductor")[2]  # O'Neil's own feeder
@@ -103,13 +103,13 @@ def test_ready_made_styles_cover_every_feature_and_reach_the_legend(
     panel, town, tmp_path, theme, role, words
 ):
     layers = plan(panel, town).layers()
-    choose(panel, panel.result_view.themes, theme)
+    choose(panel, panel.result_tab.themes, theme)
     renderer = layers[role].renderer()
     assert all(
         renderer.symbolForValue(row[renderer.classAttribute()])
         for row in layers[role].getFeatures()
     )
     assert words in exported_text(panel, tmp_path / "map.pdf")
-    choose(panel, panel.result_view.themes, "Substation")
+    choose(panel, panel.result_tab.themes, "Substation")
     assert layers["service_areas"].renderer().type() == "categorizedSymbol"
     assert layers["feeders"].fields().field("loss_kw").alias() == "Peak loss (kW)"

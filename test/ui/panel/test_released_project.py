@@ -26,7 +26,7 @@ def test_the_form_has_every_setting(reopened, released):
 
 
 def test_the_runs_have_their_layers_and_none_is_added_again(reopened, released):
-    project, view = QgsProject.instance(), reopened.result_view
+    project, view = QgsProject.instance(), reopened.result_tab
     assert reopened.session.result.folder == released / "runs/second run"
     assert view.costs.amounts["total"].text() == "1,897,413 EUR"
     assert view.runs.count() == 4
@@ -39,20 +39,20 @@ def test_the_runs_have_their_layers_and_none_is_added_again(reopened, released):
 
 
 def test_the_saved_layout_is_the_one_that_is_exported(reopened, tmp_path):
-    assert "is saved" in press(reopened, reopened.result_view.export_button, tmp_path / "map.png")
+    assert "is saved" in press(reopened, reopened.result_tab.export_button, tmp_path / "map.png")
     assert len(QgsProject.instance().layoutManager().printLayouts()) == 1
 
 
 def test_what_if_prices_the_saved_plan(reopened):
     reopened.tabs.setCurrentIndex(2)
-    wait_until(lambda: not reopened.runner.busy)
+    wait_until(lambda: not reopened.run_bar.busy)
     assert reopened.what_if.verdict.text() == "The plan meets every limit."
     assert reopened.what_if.costs.changes["total"].text() == "+0"
 
 
 def test_planning_again_gives_the_saved_plan(reopened):
     saved = reopened.session.result
-    press(reopened, reopened.runner.plan_button)
+    press(reopened, reopened.run_bar.plan_button)
     assert reopened.session.result.folder != saved.folder
     assert reopened.session.result.plan.assignment == saved.plan.assignment
     assert reopened.session.result.plan.costs.total == pytest.approx(saved.plan.costs.total)

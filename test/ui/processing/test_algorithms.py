@@ -13,7 +13,7 @@ from qgis.core import (
 )
 
 from substation_planner.core import load_study, read_plan
-from substation_planner.core.common.progress import UNWATCHED
+from substation_planner.core.common.progress import NO_MONITOR
 from substation_planner.core.study.layers import DEMAND_UNITS
 from substation_planner.core.workflow.prepare import aggregate
 from substation_planner.ui.processing.parameters import UNITS
@@ -53,7 +53,7 @@ def test_the_units_are_the_studys():
 def test_aggregateloads_gives_the_studys_load_points(context, town):
     outputs = run(context, "aggregateloads", {**demand_of(town), "OUTPUT": "memory:"})
     layer = QgsProcessingUtils.mapLayerFromString(outputs["OUTPUT"], context)
-    points = aggregate(load_study(town), UNWATCHED)[1]
+    points = aggregate(load_study(town), NO_MONITOR)[1]
     found = {row["id"]: row["mva"] for row in layer.getFeatures()}
     assert found == pytest.approx(dict(zip(points.ids, points.mva)))
 
@@ -120,8 +120,8 @@ def test_a_model_chains_a_run_to_its_map(context, town, tmp_path):
 
 def test_plansubstations_on_the_map_with_no_sites(context, town, tmp_path):
     river = str(town.with_name("river.shp"))
-    terrain = {"STREETS": str(town.with_name("streets.shp")), "BARRIERS": river, "EXCLUDED": river}
-    values = {**demand_of(town), **terrain, "PROPOSE": 8, "CONNECTED": True, "CROSSING_COST": 9e3}
+    context = {"STREETS": str(town.with_name("streets.shp")), "BARRIERS": river, "EXCLUDED": river}
+    values = {**demand_of(town), **context, "PROPOSE": 8, "CONNECTED": True, "CROSSING_COST": 9e3}
     run(context, "plansubstations", {**values, "TIME_LIMIT": 2, "OUTPUT": str(tmp_path)})
     study = load_study(tmp_path / "study.json")
     assert (study.network.distance, study.barriers.crossing_cost) == ("streets", 9e3)

@@ -15,7 +15,7 @@ from qgis.core import (
 from qgis.PyQt.QtCore import QVariant
 
 from substation_planner.core import load_study
-from substation_planner.core.common.progress import UNWATCHED
+from substation_planner.core.common.progress import NO_MONITOR
 from substation_planner.core.workflow.prepare import aggregate
 from support.driving import counted, layer_named, open_study, press
 from support.forms import FORMS
@@ -24,12 +24,12 @@ from support.studies import ORIGIN, write_study
 
 def saved_load_points(panel, file):
     assert "The study is saved" in press(panel, panel.study_bar.save_button, file)
-    return aggregate(load_study(file), UNWATCHED)[1]
+    return aggregate(load_study(file), NO_MONITOR)[1]
 
 
 @pytest.fixture(scope="module")
 def clean(town):
-    return aggregate(load_study(town), UNWATCHED)[1]
+    return aggregate(load_study(town), NO_MONITOR)[1]
 
 
 @pytest.mark.parametrize("form", FORMS)
@@ -104,7 +104,7 @@ def test_a_wrong_unit_is_pointed_out_before_a_run(panel, town):
 
 def test_the_culprits_are_ringed_until_the_next_command(panel, tmp_path):
     open_study(panel, write_study(tmp_path, [(1, 0, 4), (90, 0, 9)], [(0, 0, "30", "")]))
-    assert "No site reaches these load points" in press(panel, panel.runner.plan_button)
+    assert "No site reaches these load points" in press(panel, panel.run_bar.plan_button)
     (ring,) = panel.highlight.bands[0].asGeometry().asMultiPoint()
     assert (ring.x(), ring.y()) == pytest.approx(ORIGIN + (90_000, 0))
     assert panel.iface.mapCanvas().extent().contains(ring)

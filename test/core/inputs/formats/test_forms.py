@@ -8,14 +8,14 @@ import pytest
 import shapely
 
 from substation_planner.core import load_study
-from substation_planner.core.common.progress import UNWATCHED
+from substation_planner.core.common.progress import NO_MONITOR
 from substation_planner.core.workflow.prepare import prepare
 from support.forms import FORMS, reshaped, saved
 
 
 @pytest.fixture(scope="module")
 def clean(town):
-    return prepare(load_study(town), UNWATCHED)
+    return prepare(load_study(town), NO_MONITOR)
 
 
 def assert_same_load_points(prepared, clean):
@@ -29,7 +29,9 @@ def test_customers(town, clean, tmp_path, form):
     study = load_study(town)
     settings = FORMS[form](gpd.read_file(town.with_name("customers.shp")), tmp_path)
     files = {file: file.read_bytes() for file in tmp_path.rglob("*") if file.is_file()}
-    prepared = prepare(replace(study, customers=replace(study.customers[0], **settings)), UNWATCHED)
+    prepared = prepare(
+        replace(study, customers=replace(study.customers[0], **settings)), NO_MONITOR
+    )
     assert_same_load_points(prepared, clean)
     assert prepared.demand.customers.ids[0] == "0000001"
     assert files == {file: file.read_bytes() for file in tmp_path.rglob("*") if file.is_file()}
@@ -49,7 +51,7 @@ def test_wards_that_overlap_or_are_invalid_and_sites_drawn_as_yards(town, clean,
     yards = reshaped(gpd.read_file(town.with_name("sites.shp")), lambda site: site.buffer(30))
     sites_file = saved(yards.to_crs(3857), tmp_path / "s.gpkg")
     domains, sites = replace(study.domains, **wards_file), replace(study.sites[0], **sites_file)
-    prepared = prepare(replace(study, domains=domains, sites=sites), UNWATCHED)
+    prepared = prepare(replace(study, domains=domains, sites=sites), NO_MONITOR)
     assert_same_load_points(prepared, clean)
-    assert prepared.case.length_km == pytest.approx(clean.case.length_km, abs=1e-4)
+    assert prepared.instance.length_km == pytest.approx(clean.instance.length_km, abs=1e-4)
     assert any("invalid polygons were repaired" in warning for warning in prepared.warnings)

@@ -5,7 +5,7 @@ import pytest
 import shapely
 
 from substation_planner.core import InputError
-from substation_planner.core.common.progress import UNWATCHED
+from substation_planner.core.common.progress import NO_MONITOR
 from substation_planner.core.inputs.demand import read_demand
 from substation_planner.core.inputs.formats.open_layer import read_layer, read_rows
 from substation_planner.core.inputs.parsing.numbers import read_numbers
@@ -79,7 +79,7 @@ def layer_in(data, folder, **settings):
 )
 def test_as_customers(data, folder, settings, count, row, text, degrees):
     study = DemandStudy((layer_in(data, folder, **settings),))
-    demand, load_points = aggregate(study, UNWATCHED)
+    demand, load_points = aggregate(study, NO_MONITOR)
     assert (len(demand.customers.ids), demand.customers.ids[row]) == (count, text)
     assert demand.centre == pytest.approx(degrees, abs=0.5)
     assert load_points.mva.sum() == pytest.approx(count / 1000)
@@ -91,23 +91,23 @@ def test_as_customers(data, folder, settings, count, row, text, degrees):
 )
 def test_with_no_crs_it_asks_for_one(data, folder):
     with pytest.raises(InputError, match="does not say which coordinate system it uses"):
-        read_layer(layer_in(data, folder), UNWATCHED)
+        read_layer(layer_in(data, folder), NO_MONITOR)
 
 
 def test_the_other_readings(data):
     parcels = read_layer(
-        layer_in(data, "berkeley_compound_crs", demand_field="BldgSqft"), UNWATCHED
+        layer_in(data, "berkeley_compound_crs", demand_field="BldgSqft"), NO_MONITOR
     )
     assert np.nansum(read_numbers(parcels, "BldgSqft")) == 9_015_139
-    masses = read_rows(layer_in(data, "masspoints_pointz"), UNWATCHED).geometry
+    masses = read_rows(layer_in(data, "masspoints_pointz"), NO_MONITOR).geometry
     assert (len(masses), masses[0].x) == (815, pytest.approx(6295355.92))
-    highways = read_rows(layer_in(data, "highways_null_geometry"), UNWATCHED).geometry
+    highways = read_rows(layer_in(data, "highways_null_geometry"), NO_MONITOR).geometry
     assert (len(highways), shapely.is_missing(highways).sum()) == (124, 24)
-    tokyo = read_layer(layer_in(data, "tokyo_invalid_polygons"), UNWATCHED)
+    tokyo = read_layer(layer_in(data, "tokyo_invalid_polygons"), NO_MONITOR)
     wards = read_wards(tokyo, tokyo.crs, shapely.get_coordinates(tokyo.geometry))
     assert "repaired in memory (rows 3, 10, 22, 74, 116 and 5 more)" in wards.warnings[0]
     assert shapely.is_valid(wards.shapes).all()
-    stacked = read_demand(DemandStudy((layer_in(data, "sanfrancisco_geographic"),)), UNWATCHED)
+    stacked = read_demand(DemandStudy((layer_in(data, "sanfrancisco_geographic"),)), NO_MONITOR)
     assert len(np.unique(stacked.customers.xy, axis=0)) == 1423
 
 
@@ -117,7 +117,7 @@ def test_tapejara_loses_no_energy(data):
     layers = [{**energy, "layer": name} for name in ("customers_lv", "customers_mv")]
     domains = {**source, "layer": "service_area", "method": "polygons", "max_mva": 2}
     study = DemandStudy.from_document({"customers": layers, "domains": domains})
-    _, load_points = aggregate(study, UNWATCHED)
+    _, load_points = aggregate(study, NO_MONITOR)
     assert load_points.customers.sum() == 13_340
     assert load_points.mva.sum() * 1000 * 8760 * 0.56 == pytest.approx(
         41_388_746 + 41_884_327, abs=1

@@ -7,7 +7,7 @@ import pytest
 import shapely
 
 from substation_planner.core import InputError
-from substation_planner.core.common.progress import UNWATCHED
+from substation_planner.core.common.progress import NO_MONITOR
 from substation_planner.core.inputs.formats.open_layer import read_rows
 from substation_planner.core.inputs.parsing.numbers import read_numbers
 from substation_planner.core.inputs.parsing.texts import read_texts
@@ -25,7 +25,7 @@ NAMES = {
 
 def table_of(tmp_path, content, **settings):
     (tmp_path / "t.csv").write_bytes(content if isinstance(content, bytes) else content.encode())
-    return read_rows(CustomerLayer(str(tmp_path / "t.csv"), **settings), UNWATCHED)
+    return read_rows(CustomerLayer(str(tmp_path / "t.csv"), **settings), NO_MONITOR)
 
 
 def numbers_of(tmp_path, cells, other="1", **settings):
@@ -57,7 +57,7 @@ def test_names_in_a_shapefile(tmp_path, encoding, cpg):
     file.with_suffix(".cpg").write_text({"right": f"ANSI {encoding[2:]}"}.get(cpg, "UTF-8"))
     if cpg == "none":
         file.with_suffix(".cpg").unlink()
-    table = read_rows(CustomerLayer(str(file), id_field="name"), UNWATCHED)
+    table = read_rows(CustomerLayer(str(file), id_field="name"), NO_MONITOR)
     assert read_texts(table, "name") == names
     assert bool(table.notes) == (cpg != "right")
 
@@ -135,13 +135,13 @@ def test_a_broken_table(tmp_path, content, words):
 def test_rows_are_numbered_as_the_user_sees_them(tmp_path):
     text = table_of(tmp_path, "sep=;\nTitle\nv;w\n1;2\n\n3;4\n", demand_field="v")
     book = write_workbook(tmp_path / "b.xlsx", [[], ["Title"], ["v", "w"], [1, 2], [], [3, 4]])
-    sheet = read_rows(CustomerLayer(book["source"], demand_field="v"), UNWATCHED)
+    sheet = read_rows(CustomerLayer(book["source"], demand_field="v"), NO_MONITOR)
     assert text.rows.tolist() == sheet.rows.tolist() == [4, 6]
 
 
 def test_whole_number_ids_with_a_blank_stay_whole(tmp_path):
     source = write_layer(tmp_path / "c.gpkg", [shapely.Point(1, 1)] * 2, code=[12.0, None])
-    assert read_texts(read_rows(CustomerLayer(source, id_field="code"), UNWATCHED), "code") == [
+    assert read_texts(read_rows(CustomerLayer(source, id_field="code"), NO_MONITOR), "code") == [
         "12",
         "",
     ]

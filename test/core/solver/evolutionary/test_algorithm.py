@@ -3,7 +3,7 @@ import math
 import pytest
 
 from substation_planner.core import NoFeasiblePlan, run_study
-from substation_planner.core.common.progress import UNWATCHED
+from substation_planner.core.common.progress import NO_MONITOR
 from substation_planner.core.workflow.prepare import prepare
 from support.exhaustive import optimum, random_study
 from support.studies import CASES, quick, write_study
@@ -14,7 +14,7 @@ def test_it_finds_the_optimum_that_exhaustive_search_finds(tmp_path, seed):
     study = quick(
         write_study(tmp_path, **random_study(seed, loads=6)), generations=60, method="paper"
     )
-    best = optimum(prepare(study, UNWATCHED).case)
+    best = optimum(prepare(study, NO_MONITOR).instance)
     assert best < math.inf
     assert run_study(study).costs.total == pytest.approx(best, rel=1e-9)
 

@@ -5,13 +5,16 @@ import pytest
 from scipy.optimize import linprog
 
 from substation_planner.core import NoFeasiblePlan
-from substation_planner.core.solver.lagrangian.binary_knapsack import WholeLoads
-from substation_planner.core.solver.lagrangian.capacity_cover import Cover
-from substation_planner.core.solver.lagrangian.continuous_knapsack import Knapsacks, shortlist
-from substation_planner.core.solver.lagrangian.relaxation import Relaxation
-from substation_planner.core.solver.presolve import simplify
+from substation_planner.core.solver.lagrangian.binary_knapsack import BinaryKnapsacks
+from substation_planner.core.solver.lagrangian.capacity_cover import CapacityCover
+from substation_planner.core.solver.lagrangian.continuous_knapsack import (
+    ContinuousKnapsacks,
+    core_items,
+)
+from substation_planner.core.solver.lagrangian.relaxation import LagrangianRelaxation
+from substation_planner.core.solver.presolve import presolve
 from support.exhaustive import random_study
-from support.problems import every_assignment, no_tick, plain_problem, problem_of
+from support.problems import every_assignment, never_stop, plain_problem, problem_of
 from support.studies import write_study
 
 
@@ -25,7 +28,7 @@ def one_site(seed):
 def test_a_knapsack_of_split_loads_equals_its_linear_program(seed):
     problem, prices = one_site(seed)
     best = linprog(problem.cost[0] - prices, problem.weight, [13], bounds=(0, 1))
-    sacks = Knapsacks(problem, shortlist(problem, prices), prices)
+    sacks = ContinuousKnapsacks(problem, core_items(problem, prices), prices)
     assert sacks.value[0] == pytest.approx([0, 1 + best.fun])
     assert sacks.supplied(np.array([1])) == pytest.approx(best.x)
 
@@ -35,7 +38,7 @@ def test_a_knapsack_of_whole_loads_equals_the_best_subset(seed):
     problem, prices = one_site(seed)
     subsets = every_assignment(2, 8)
     gains = np.where(subsets @ problem.weight[0] <= 13, subsets @ (problem.cost[0] - prices), 0)
-    sacks = WholeLoads(problem, shortlist(problem, prices), prices)
+    sacks = BinaryKnapsacks(problem, core_items(problem, prices), prices)
     assert sacks.value[0, 1] == pytest.approx(1 + gains.min())
     assert sacks.supplied(np.array([1])) == pytest.approx(subsets[gains.argmin()])
 
@@ -47,7 +50,7 @@ def test_the_cover_is_the_cheapest_set_of_options_that_holds_the_demand(seed):
     every = np.array(list(itertools.product(range(4), repeat=4)))
     enough = every[problem.chosen(problem.max_load, every).sum(axis=1) >= 61]
     best = enough[problem.chosen(value, enough).sum(axis=1).argmin()]
-    assert Cover(problem).cheapest(value).tolist() == best.tolist()
+    assert CapacityCover(problem).cheapest(value).tolist() == best.tolist()
 
 
 def test_no_kind_of_bound_is_ever_above_the_optimum(tmp_path):
@@ -57,12 +60,12 @@ def test_no_kind_of_bound_is_ever_above_the_optimum(tmp_path):
             problem = problem_of(write_study(tmp_path, **random_study(seed)))
         except NoFeasiblePlan:
             continue
-        plans = map(problem.equip, every_assignment(problem.sites, problem.loads))
-        best = min((plan.cost for plan in plans if not plan.breach), default=np.inf)
-        relaxation = Relaxation(simplify(problem))
+        plans = map(problem.evaluate_assignment, every_assignment(problem.sites, problem.loads))
+        best = min((plan.cost for plan in plans if not plan.violation), default=np.inf)
+        relaxation = LagrangianRelaxation(presolve(problem))
         for whole_loads, whole_units in itertools.product((False, True), repeat=2):
             relaxation.strengthen(whole_loads, whole_units)
-            relaxation.tighten(2 if whole_loads or whole_units else 8, no_tick)
+            relaxation.tighten(2 if whole_loads or whole_units else 8, never_stop)
             assert relaxation.bound <= best * (1 + 1e-9)
         gaps.append(best / relaxation.bound - 1)
     assert len(gaps) > 15

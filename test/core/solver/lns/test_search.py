@@ -4,9 +4,9 @@ from dataclasses import replace
 import pytest
 
 from substation_planner.core import NoFeasiblePlan, load_study, run_study
-from substation_planner.core.common.progress import UNWATCHED
-from substation_planner.core.outputs.report.summary import assurance
-from substation_planner.core.solver.controller import Search
+from substation_planner.core.common.progress import NO_MONITOR
+from substation_planner.core.outputs.report.summary import gap_sentence
+from substation_planner.core.solver.controller import SearchController
 from substation_planner.core.solver.lns.search import HybridMethod
 from substation_planner.core.workflow.prepare import prepare
 from support.exhaustive import optimum, random_study
@@ -21,7 +21,7 @@ def test_against_exhaustive_search(tmp_path, seed):
     """run_study returns only what the independent check has accepted."""
     study = load_study(write_study(tmp_path, **random_study(seed)))
     try:
-        best = optimum(prepare(study, UNWATCHED).case)
+        best = optimum(prepare(study, NO_MONITOR).instance)
     except NoFeasiblePlan:
         best = math.inf
     if best == math.inf:
@@ -56,7 +56,7 @@ def test_a_plan_and_a_bound_are_there_at_the_first_chance_to_stop():
 
 def test_the_limit_is_read_from_the_clock_at_every_tick():
     readings = iter(range(10**6))
-    search = Search(time_limit_s=700, clock=lambda: next(readings))
+    search = SearchController(time_limit_s=700, clock=lambda: next(readings))
     assert search.run(HybridMethod(problem_of(TOWN), 1)).stopped == "time limit"
     assert search.seconds == 701
 
@@ -88,5 +88,5 @@ def test_the_smallest_studies(tmp_path, loads, sites, changes, added):
 def test_the_published_method_has_a_bound_too_and_the_claim_is_rounded_up():
     plan = run_study(quick(TOWN, method="paper"))
     assert 0.98 * 8_637_437.80 < plan.lower_bound < 8_637_437.80
-    claim = assurance(replace(plan, lower_bound=plan.costs.total / 1.01201))
+    claim = gap_sentence(replace(plan, lower_bound=plan.costs.total / 1.01201))
     assert claim == "This plan costs at most 1.21% above the cheapest possible plan."

@@ -25,9 +25,9 @@ from qgis.core import (
 from benchmarks.running import above, data_folder
 from benchmarks.tables import print_table
 from substation_planner.core import run_study
-from substation_planner.core.common.progress import UNWATCHED
+from substation_planner.core.common.progress import NO_MONITOR
 from substation_planner.core.geography.distances import Routes
-from substation_planner.core.inputs.context_layers import read_terrain
+from substation_planner.core.inputs.context_layers import read_context_layers
 from substation_planner.core.study.layers import Candidates, Layer
 from substation_planner.core.workflow.prepare import prepare
 from support.studies import quick
@@ -74,13 +74,15 @@ def toolbox_distances(streets, sites, loads):
 
 def street_rows():
     study = quick(data_folder() / "lisbon/study.json")
-    prepared = prepare(study, UNWATCHED)
+    prepared = prepare(study, NO_MONITOR)
     streets = Layer(str(data_folder() / "lisbon/lisbon_detail.gpkg"), "streets")
     study = replace(study, streets=streets, network=replace(study.network, distance="streets"))
-    terrain = read_terrain(study.streets, None, None, prepared.demand, UNWATCHED)
-    sites, loads = [(site.x, site.y) for site in prepared.case.sites], prepared.load_points.xy
+    context_layers = read_context_layers(study.streets, None, None, prepared.demand, NO_MONITOR)
+    sites, loads = [(site.x, site.y) for site in prepared.instance.sites], prepared.load_points.xy
     start = time.process_time()
-    km, _ = Routes(study.network, study.conductors, None, terrain, loads).measure(sites, UNWATCHED)
+    km, _ = Routes(study.network, study.conductors, None, context_layers, loads).measure(
+        sites, NO_MONITOR
+    )
     ours = time.process_time() - start
     reached = f"{np.isfinite(km).any(axis=0).sum()} of {len(loads)}"
     yield f"ours: {len(sites)} sites, {reached} load points reached", f"{ours:.1f}", ""
@@ -93,7 +95,9 @@ def street_rows():
 def city_rows():
     for city in ("lisbon", "porto"):
         study = quick(data_folder() / city / "study.json", None)
-        given = [site for site in prepare(study, UNWATCHED).case.sites if not site.installed_mva]
+        given = [
+            site for site in prepare(study, NO_MONITOR).instance.sites if not site.installed_mva
+        ]
         (site_cost,) = {site.site_cost for site in given}
         proposing = replace(
             study,
