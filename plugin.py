@@ -1,4 +1,9 @@
-"""The toolbar button, the menu entry and the provider. The libraries load on first use."""
+"""The plugin object that QGIS loads.
+
+It adds a toolbar button and a menu entry, which open the panel (the plugin's dock window), and it
+registers the algorithms of the Processing toolbox. The scientific libraries are imported only on
+first use, so the plugin can load without them and say what is missing.
+"""
 
 from __future__ import annotations
 
@@ -22,6 +27,8 @@ MENU = "&Substation Planner"
 
 
 class Plugin:
+    """Adds the plugin to QGIS and removes it again. QGIS calls the public methods by name."""
+
     def __init__(self, iface: QgisInterface) -> None:
         use_language(QgsApplication.locale())
         self.iface = iface
@@ -30,13 +37,16 @@ class Plugin:
         self.provider: QgsProcessingProvider | None = None
 
     def initProcessing(self) -> None:
-        from .ui.processing.provider import Provider  # after the language is set
+        """Register the Processing algorithms. `qgis_process` calls this, and never `initGui`."""
+        # Its labels are translated on import, so the language must have been set first.
+        from .ui.processing.provider import Provider
 
         if self.provider is None:
             self.provider = Provider()
             QgsApplication.processingRegistry().addProvider(self.provider)
 
     def initGui(self) -> None:
+        """Register the Processing algorithms, and add the toolbar button and the menu entry."""
         self.initProcessing()
         icon = QIcon(str(resources.FOLDER / "icon.svg"))
         self.action = QAction(icon, tr("Substation Planner"), self.iface.mainWindow())
@@ -46,6 +56,7 @@ class Plugin:
         self.iface.addPluginToMenu(MENU, self.action)
 
     def unload(self) -> None:
+        """Remove all that the plugin has added to QGIS."""
         if self.panel:
             self.panel.shut_down()
             self.iface.removeDockWidget(self.panel)
@@ -59,6 +70,7 @@ class Plugin:
         self.action = self.panel = self.provider = None
 
     def _toggle_panel(self) -> None:
+        """Show or hide the panel. The first use creates it, unless a library is missing."""
         if self.panel:
             self.panel.toggleUserVisible()
         elif advice := missing_libraries():

@@ -1,1 +1,1 @@
-"""Helpers for Qt and QGIS that know nothing of planning."""
+"""These modules are helpers for Qt and QGIS that know nothing of planning."""

@@ -1,4 +1,4 @@
-"""Whether this QGIS has the Python libraries that the planner needs."""
+"""Checks that this QGIS has the Python libraries that the plugin needs, in usable versions."""
 
 from __future__ import annotations
 
@@ -12,59 +12,67 @@ from contextlib import suppress
 from ... import resources
 from ...i18n import tr
 
-# Marks the module, which outlives a reload of the plugin.
-_APART = "_loaded_apart_from_qgis"
+# The attribute that is set on the shapely module once it has been imported in isolation from
+# QGIS's GEOS. It is kept there because that module outlives a reload of the plugin.
+_ISOLATED_MARK = "_loaded_apart_from_qgis"
 
 
 def missing_libraries() -> str:
-    """What to install, in a user's words, or an empty text if nothing is missing."""
-    if not _load_shapely_apart():
+    """Return a message that tells the user what to install, or "" if nothing is missing.
+
+    Call this before anything else imports shapely, because it also imports shapely safely.
+    """
+    if not _import_shapely_isolated():
         return tr(
             "Another plugin has loaded a shapely that does not match this QGIS's GEOS library, and "
             "planning would crash QGIS. Install shapely 2.0.7 instead, and restart QGIS."
         )
     requirements = (resources.FOLDER.parent / "requirements.txt").read_text(encoding="utf-8")
-    lacking = []
+    missing = []
     for requirement in requirements.split():
         name, _, oldest = requirement.partition(">=")
         try:
             found = importlib.import_module(name).__version__
         except Exception:  # a broken binary package can raise anything as it loads
             found = ""
-        if _numbers(found) < _numbers(oldest):
+        if _version_numbers(found) < _version_numbers(oldest):
             text = tr("{name} {oldest} or later (this QGIS has {found})")
-            lacking.append(text.format(name=name, oldest=oldest, found=found or tr("none")))
-    if not lacking:
+            missing.append(text.format(name=name, oldest=oldest, found=found or tr("none")))
+    if not missing:
         return ""
     return tr(
         "Install {libraries} into the Python that QGIS uses, and restart QGIS. The current QGIS "
         "installers for Windows and macOS include all that is needed."
-    ).format(libraries=", ".join(lacking))
+    ).format(libraries=", ".join(missing))
 
 
-def _load_shapely_apart() -> bool:
-    """Keep pip's shapely on the GEOS that it brings along. Returns False if it is too late.
+def _import_shapely_isolated() -> bool:
+    """Import shapely so that it uses only its own copy of GEOS, the geometry library.
 
-    On Linux its calls otherwise go to the GEOS that QGIS has loaded, except for functions that are
-    new in GEOS 3.12. One geometry then passes through both libraries, and QGIS crashes.
+    A shapely from pip brings its own GEOS. On Linux its calls otherwise go to the GEOS that QGIS
+    has loaded, except for functions that are new in GEOS 3.12. One geometry then passes through
+    both libraries, and QGIS crashes.
+
+    Return False if it is too late, because such a shapely has already been imported the usual way.
     """
     if sys.platform != "linux" or not hasattr(os, "RTLD_DEEPBIND"):
         return True
-    loaded = ctypes.CDLL(None)
-    if not hasattr(loaded, "GEOSversion") or hasattr(loaded, "GEOSHasM_r"):
+    process_symbols = ctypes.CDLL(None)
+    has_geos = hasattr(process_symbols, "GEOSversion")
+    if not has_geos or hasattr(process_symbols, "GEOSHasM_r"):  # a function new in GEOS 3.12
         return True
     if shapely := sys.modules.get("shapely"):
-        return hasattr(shapely, _APART) or getattr(shapely, "geos_version", ()) < (3, 12)
+        return hasattr(shapely, _ISOLATED_MARK) or getattr(shapely, "geos_version", ()) < (3, 12)
     flags = sys.getdlopenflags()
     with suppress(ImportError):
         importlib.import_module("numpy")
         sys.setdlopenflags(flags | os.RTLD_DEEPBIND)
         try:
-            setattr(importlib.import_module("shapely"), _APART, True)
+            setattr(importlib.import_module("shapely"), _ISOLATED_MARK, True)
         finally:
             sys.setdlopenflags(flags)
     return True
 
 
-def _numbers(version: str) -> list[int]:
+def _version_numbers(version: str) -> list[int]:
     return [int(number) for number in re.findall(r"\d+", version)]

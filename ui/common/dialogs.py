@@ -1,4 +1,4 @@
-"""Asking for a file or a folder."""
+"""Dialogs that ask the user for a file to open or to save."""
 
 from __future__ import annotations
 
@@ -8,14 +8,22 @@ from qgis.PyQt.QtWidgets import QFileDialog, QWidget
 
 
 def file_to_open(parent: QWidget, title: str, near: Path, kind: str) -> Path | None:
-    path, _ = QFileDialog.getOpenFileName(parent, title, _existing(near), kind)
+    """Ask for an existing file, and return it, or None if the user cancels.
+
+    The dialog starts in the folder `near`. `kind` is a Qt name filter, such as "Study (*.json)".
+    """
+    path, _ = QFileDialog.getOpenFileName(parent, title, _nearest_existing_folder(near), kind)
     return Path(path) if path else None
 
 
 def file_to_save(
     parent: QWidget, title: str, suggested: Path, kinds: dict[str, str]
 ) -> Path | None:
-    dialog = QFileDialog(parent, title, _existing(suggested.parent))
+    """Ask where to save a file, and return the path, or None if the user cancels.
+
+    `kinds` maps each extension on offer, such as ".pdf", to its label.
+    """
+    dialog = QFileDialog(parent, title, _nearest_existing_folder(suggested.parent))
     dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
     suffixes = {f"{label} (*{suffix})": suffix for suffix, label in kinds.items()}
     dialog.setNameFilters(list(suffixes))
@@ -28,5 +36,5 @@ def file_to_save(
     return path
 
 
-def _existing(folder: Path) -> str:
+def _nearest_existing_folder(folder: Path) -> str:
     return str(next(path for path in (folder, *folder.parents, Path.home()) if path.exists()))

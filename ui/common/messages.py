@@ -1,4 +1,4 @@
-"""The message bar: the one place where errors become words on the screen."""
+"""Shows messages in QGIS's message bar, the one place where errors are put on the screen."""
 
 from __future__ import annotations
 
@@ -14,7 +14,9 @@ from qgis.PyQt.QtWidgets import QLabel
 from ...i18n import tr
 from .widgets import as_plain
 
-_TITLE = "Substation Planner"
+_LOG_TAB = "Substation Planner"
+_BRIEF_S = 8
+_UNTIL_CLOSED = 0  # to the message bar, a duration of 0 s means no time limit
 
 
 class Messages:
@@ -25,21 +27,25 @@ class Messages:
         self._shown: QgsMessageBarItem | None = None
 
     def success(self, text: str) -> None:
-        self._show(text, Qgis.MessageLevel.Success, 8)
+        """Say for a few seconds that something has worked."""
+        self._show(text, Qgis.MessageLevel.Success, _BRIEF_S)
 
     def note(self, text: str) -> None:
-        self._show(text, Qgis.MessageLevel.Info, 8)
+        """Show a piece of information for a few seconds."""
+        self._show(text, Qgis.MessageLevel.Info, _BRIEF_S)
 
     def warning(self, text: str) -> None:
-        self._show(text, Qgis.MessageLevel.Warning, 0)
+        """Show a warning until it is closed or replaced."""
+        self._show(text, Qgis.MessageLevel.Warning, _UNTIL_CLOSED)
 
     def error(self, text: str) -> None:
-        self._show(text, Qgis.MessageLevel.Critical, 0)
+        """Show an error until it is closed or replaced."""
+        self._show(text, Qgis.MessageLevel.Critical, _UNTIL_CLOSED)
 
     def fault(self, error: BaseException) -> None:
-        """An error that is ours, not the user's. Its traceback goes to the log."""
+        """Report a defect of the plugin, not a mistake of the user, and log its traceback."""
         lines = traceback.format_exception(type(error), error, error.__traceback__)
-        QgsMessageLog.logMessage(html.escape("".join(lines)), _TITLE, Qgis.MessageLevel.Critical)
+        QgsMessageLog.logMessage(html.escape("".join(lines)), _LOG_TAB, Qgis.MessageLevel.Critical)
         text = tr(
             "The plugin met a fault of its own ({error!r}). Your layers are unchanged. "
             "Please report it with the text in View ▸ Panels ▸ Log Messages."
@@ -47,6 +53,7 @@ class Messages:
         self.error(text.format(error=error))
 
     def clear(self) -> None:
+        """Remove the plugin's last message, if the bar still shows it."""
         shown, self._shown = self._shown, None
         if shown is not None and not sip.isdeleted(shown) and shown in self._bar.items():
             self._bar.popWidget(shown)
@@ -57,12 +64,15 @@ class Messages:
         label = as_plain(_WideLabel(), text)
         self._shown = QgsMessageBarItem(label, level, seconds)
         label.setParent(self._shown)  # or Python would delete it
-        self._shown.layout().setStretchFactor(label, 1000)
+        self._shown.layout().setStretchFactor(label, 1000)  # it takes all the spare width
         self._bar.pushItem(self._shown)
 
 
 class _WideLabel(QLabel):
-    """A wrapping label otherwise asks for the height that a narrow column would need."""
+    """A wrapping label that asks for the height it needs at a third of the window's width.
+
+    An ordinary wrapping label asks for the height that a narrow column would need.
+    """
 
     def sizeHint(self) -> QSize:
         width = max(self.window().width() // 3, 200)

@@ -1,4 +1,4 @@
-"""Small pieces that several parts of the panel are made of."""
+"""Small widgets and layouts that several parts of the panel, the plugin's dock window, use."""
 
 from __future__ import annotations
 
@@ -16,27 +16,37 @@ from qgis.PyQt.QtWidgets import (
     QWidget,
 )
 
+# The least width of the label that begins a row, in characters, so that the rows line up.
+LABEL_CHARS = 11
+
 
 def row(*widgets: QWidget, label: str = "") -> QWidget:
-    """Widgets side by side. The first takes the spare width, unless all are push buttons."""
+    """Return a widget that holds `widgets` side by side, after an optional label.
+
+    The first takes the spare width. If it is a push button, all share the width equally.
+    """
     holder = QWidget()
     line = QHBoxLayout(holder)
     line.setContentsMargins(0, 0, 0, 0)
     if label:
-        line.addWidget(caption := QLabel(label))
-        caption.setMinimumWidth(11 * holder.fontMetrics().averageCharWidth())
+        caption = QLabel(label)
+        line.addWidget(caption)
+        caption.setMinimumWidth(LABEL_CHARS * holder.fontMetrics().averageCharWidth())
     for widget in widgets:
-        line.addWidget(widget, int(widget is widgets[0] or isinstance(widgets[0], QPushButton)))
+        stretches = widget is widgets[0] or isinstance(widgets[0], QPushButton)
+        line.addWidget(widget, 1 if stretches else 0)
     return holder
 
 
 def push_button(text: str, tip: str, icon: str = "") -> QPushButton:
+    """Return a button with a tooltip. `icon` names an icon of QGIS's theme."""
     button = QPushButton(QgsApplication.getThemeIcon(icon), text) if icon else QPushButton(text)
     button.setToolTip(tip)
     return button
 
 
 def tool_button(icon: str, text: str = "", tip: str = "") -> QToolButton:
+    """Return a flat button that shows an icon of QGIS's theme, with any text beside it."""
     button = QToolButton()
     button.setIcon(QgsApplication.getThemeIcon(icon))
     button.setText(text)
@@ -48,6 +58,7 @@ def tool_button(icon: str, text: str = "", tip: str = "") -> QToolButton:
 
 
 def choice(tip: str) -> QComboBox:
+    """Return an empty drop-down list with a tooltip, sized to fit the panel."""
     box = QComboBox()
     box.setToolTip(tip)
     fit_in_panel(box)
@@ -55,6 +66,7 @@ def choice(tip: str) -> QComboBox:
 
 
 def bold(label: QLabel) -> QLabel:
+    """Make the label's font bold, and return the label."""
     font = label.font()
     font.setBold(True)
     label.setFont(font)
@@ -62,11 +74,12 @@ def bold(label: QLabel) -> QLabel:
 
 
 def plain_label(text: str = "") -> QLabel:
-    """A wrapping, selectable label that never takes users' text for HTML."""
+    """Return a wrapping, selectable label that never takes users' text for HTML."""
     return as_plain(QLabel(), text)
 
 
 def as_plain(label: QLabel, text: str) -> QLabel:
+    """Make `label` wrap and show `text` as selectable plain text, and return it."""
     label.setTextFormat(Qt.TextFormat.PlainText)
     label.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
     label.setWordWrap(True)
@@ -75,7 +88,7 @@ def as_plain(label: QLabel, text: str) -> QLabel:
 
 
 def stack(parent: QWidget, *widgets: QWidget, margin: int = 0) -> QVBoxLayout:
-    """Lay widgets out one above the other, tightly."""
+    """Lay widgets out tightly in `parent`, one above the other, and return the layout."""
     column = QVBoxLayout(parent)
     column.setContentsMargins(margin, margin, margin, margin)
     column.setSpacing(3)
@@ -85,6 +98,7 @@ def stack(parent: QWidget, *widgets: QWidget, margin: int = 0) -> QVBoxLayout:
 
 
 def section(title: str, *widgets: QWidget, folded: bool = False) -> QgsCollapsibleGroupBoxBasic:
+    """Return a titled box of widgets, one above the other, that the user can fold away."""
     box = QgsCollapsibleGroupBoxBasic(title)
     # One child, because unfolding shows every child, also those that a form has hidden.
     content = QWidget()
@@ -103,6 +117,8 @@ def fit_in_panel(widget: QWidget) -> None:
 
 
 class _WheelGuard(QObject):
+    """Keeps the mouse wheel from changing the value of a widget that does not have the focus."""
+
     def eventFilter(self, widget: QWidget, event: QEvent) -> bool:
         if event.type() == QEvent.Type.Wheel and not widget.hasFocus():
             event.ignore()

@@ -1,4 +1,4 @@
-"""An editable table of transformers or conductors."""
+"""An editable table for a catalogue: the transformers or conductors that a plan may use."""
 
 from __future__ import annotations
 
@@ -19,8 +19,17 @@ from ...core.study.fields import Number, Settings
 from ...i18n import tr
 from ..common.widgets import stack
 
+_MIN_HEIGHT_LINES = 13
+# A float holds this many decimal digits, so a typed value is shown without rounding noise.
+_SIGNIFICANT_DIGITS = 15
+
 
 class CatalogueTable(QWidget):
+    """A table with a row for each item of a catalogue, and a column for each of its settings.
+
+    `defaults` are the rows that it shows at first, and that the Defaults button brings back.
+    """
+
     changed = pyqtSignal()
 
     def __init__(self, defaults: tuple[Settings, ...]) -> None:
@@ -36,31 +45,37 @@ class CatalogueTable(QWidget):
             self.table.setHorizontalHeaderItem(column, header)
         self.table.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
         self.table.verticalHeader().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
-        self.table.setMinimumHeight(13 * self.fontMetrics().height())
+        self.table.setMinimumHeight(_MIN_HEIGHT_LINES * self.fontMetrics().height())
         self.table.itemChanged.connect(self.changed)
 
         buttons = QHBoxLayout()
         for text, action in (
-            (tr("Add"), self._add),
-            (tr("Remove"), self._remove),
+            (tr("Add"), self._add_row),
+            (tr("Remove"), self._remove_selected_rows),
             (tr("Defaults"), lambda: self.restore(None)),
         ):
-            buttons.addWidget(button := QPushButton(text))
+            button = QPushButton(text)
+            buttons.addWidget(button)
             button.clicked.connect(action)
         stack(self, self.table).addLayout(buttons)
         self.restore(None)
 
     def state(self) -> list[dict[str, Any]]:
-        """The rows that are not blank. What is no number stays text, for the study to refuse."""
+        """Return the rows that are not blank, each as a dictionary of its settings.
+
+        A cell that should be a number but is not stays text, so that validation can refuse it.
+        """
         rows = []
         for row in range(self.table.rowCount()):
             items = (self.table.item(row, column) for column in range(len(self._fields)))
             texts = [item.text().strip() if item else "" for item in items]
             if any(texts):
-                rows.append({f.name: self._value(f, text) for f, text in zip(self._fields, texts)})
+                cells = zip(self._fields, texts)
+                rows.append({field.name: self._parse_cell(field, text) for field, text in cells})
         return rows
 
     def restore(self, rows: list[dict[str, Any]] | None) -> None:
+        """Show these rows, or the default ones if `rows` is None."""
         rows = self._defaults if rows is None else rows
         self.table.setRowCount(len(rows))
         for row, values in enumerate(rows):
@@ -68,24 +83,27 @@ class CatalogueTable(QWidget):
                 value = values[field.name]
                 item = QTableWidgetItem(value if isinstance(value, str) else "")
                 if isinstance(value, (int, float)):
-                    item.setText(self._locale.toString(float(value), "g", 15))
+                    item.setText(self._locale.toString(float(value), "g", _SIGNIFICANT_DIGITS))
                     item.setTextAlignment(
                         Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
                     )
                 self.table.setItem(row, column, item)
 
-    def _value(self, field: dataclasses.Field, text: str) -> Any:
+    def _parse_cell(self, field: dataclasses.Field, text: str) -> Any:
+        """Return a cell's value. Numbers are read in the user's locale, and a blank one is None."""
         if not isinstance(field.metadata["rule"], Number):
             return text
         number, is_number = self._locale.toDouble(text)
-        return number if is_number else text or None
+        if is_number:
+            return number
+        return text or None
 
-    def _add(self) -> None:
+    def _add_row(self) -> None:
         self.table.insertRow(self.table.rowCount())
         self.table.setCurrentCell(self.table.rowCount() - 1, 0)
         self.table.setFocus()
 
-    def _remove(self) -> None:
+    def _remove_selected_rows(self) -> None:
         for row in sorted({index.row() for index in self.table.selectedIndexes()}, reverse=True):
             self.table.removeRow(row)
         self.changed.emit()

@@ -1,4 +1,9 @@
-"""Streets, barriers, connected areas and proposed sites. All are off until a planner asks."""
+"""The form for streets, barriers, connected service areas and proposed sites.
+
+All are off until a planner asks for them. Proposed sites are candidates that the plugin places
+itself, within any allowed plots and outside any excluded land. A layer's "role" is its key in the
+study (the settings of a run), such as "streets".
+"""
 
 from __future__ import annotations
 
@@ -19,10 +24,17 @@ _CAPTIONS = {
     "allowed": tr("Plots where sites may be proposed"),
     "excluded": tr("Land where they may not"),
 }
-_LAND = ("allowed", "excluded")
+# The layers that limit where sites are proposed. The study keeps them under "candidates".
+_SITING_ROLES = ("allowed", "excluded")
 
 
 class ContextForm(QWidget):
+    """Edits the study's streets, barriers and proposed sites.
+
+    It also shows the "connected areas" row of the `network` form, and sets that form's kind of
+    distance when the planner chooses or clears the streets.
+    """
+
     changed = pyqtSignal()
 
     def __init__(self, network: SettingsForm) -> None:
@@ -35,7 +47,7 @@ class ContextForm(QWidget):
         )
         column = stack(self, network.row_of("connected_areas"))
         for role, picker in self.pickers.items():
-            if role == _LAND[0]:
+            if role == "allowed":  # the settings of the proposed sites begin here
                 column.addSpacing(8)
                 column.addWidget(self.candidates)
             column.addWidget(QLabel(_CAPTIONS[role]))
@@ -43,21 +55,30 @@ class ContextForm(QWidget):
             picker.changed.connect(self.changed)
         column.addWidget(self.propose_button)
         self.candidates.changed.connect(self.changed)
-        self.pickers["streets"].layers.activated.connect(self._follow_streets)
+        self.pickers["streets"].layers.activated.connect(self._match_distance_to_streets)
 
     def state(self) -> dict[str, Any]:
+        """Return the study's `streets`, `barriers` and `candidates`, without those left blank."""
         states = {role: picker.state() for role, picker in self.pickers.items()}
         chosen = {role: state for role, state in states.items() if state["source"]}
-        candidates = {**self.candidates.state(), **{k: chosen.pop(k) for k in _LAND if k in chosen}}
-        is_blank = candidates == Candidates().to_document()
-        return chosen if is_blank else {**chosen, "candidates": candidates}
+        candidates = self.candidates.state()
+        for role in _SITING_ROLES:
+            if role in chosen:
+                candidates[role] = chosen.pop(role)
+        if candidates != Candidates().to_document():
+            chosen["candidates"] = candidates
+        return chosen
 
     def restore(self, state: dict[str, Any]) -> None:
-        self.candidates.restore(candidates := state.get("candidates", {}))
+        """Show this form's part of a whole study's settings."""
+        candidates = state.get("candidates", {})
+        self.candidates.restore(candidates)
         for role, picker in self.pickers.items():
-            picker.restore((candidates if role in _LAND else state).get(role, {}))
+            section = candidates if role in _SITING_ROLES else state
+            picker.restore(section.get(role, {}))
 
-    def _follow_streets(self) -> None:
+    def _match_distance_to_streets(self) -> None:
+        """Measure along the streets if a layer of them is chosen, and stop if it is cleared."""
         if self.pickers["streets"].layers.currentLayer():
             self._distance.set("streets")
         elif self._distance.get() == "streets":

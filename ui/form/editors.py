@@ -1,4 +1,8 @@
-"""One widget for one setting, made from the setting's own declaration."""
+"""Makes the widget that edits one setting of a study (the settings of a run).
+
+Each setting is a dataclass field whose metadata declares its unit, its tooltip and its "rule",
+which is the kind and range of value that it accepts. The widget follows from that declaration.
+"""
 
 from __future__ import annotations
 
@@ -16,11 +20,18 @@ from ...i18n import tr
 from ..common.widgets import fit_in_panel
 from ..sources.layer_files import crs_text
 
+# A spin box rounds its value to its number of decimals. This many leave a study's values intact.
 _DECIMALS = 12
 
 
 @dataclass(frozen=True)
 class Editor:
+    """A widget, with one way to use it whatever its type.
+
+    `get` and `set` read and write the value as the study stores it. `changed` is the widget's
+    signal for a new value.
+    """
+
     widget: QWidget
     get: Callable[[], Any]
     set: Callable[[Any], None]
@@ -28,18 +39,19 @@ class Editor:
 
 
 def make_editor(field: dataclasses.Field) -> Editor:
+    """Return the editor that suits a setting's declaration, showing the setting's default."""
     rule = field.metadata["rule"]
     if isinstance(rule, Number):
-        editor = _number(rule, field.metadata["unit"], field.default)
+        editor = _number_editor(rule, field.metadata["unit"], field.default)
     elif isinstance(rule, Choice):
-        editor = _choice(rule)
+        editor = _choice_editor(rule)
     elif isinstance(rule, Flag):
-        tick = QCheckBox()
-        editor = Editor(tick, tick.isChecked, tick.setChecked, tick.toggled)
+        check_box = QCheckBox()
+        editor = Editor(check_box, check_box.isChecked, check_box.setChecked, check_box.toggled)
     elif field.name == "crs":
-        editor = _crs()
+        editor = _crs_editor()
     elif field.name.endswith("_field"):
-        editor = _field()
+        editor = _layer_field_editor()
     else:
         line = QLineEdit()
         blank = None if field.default is None else ""
@@ -52,19 +64,25 @@ def make_editor(field: dataclasses.Field) -> Editor:
 
 
 class _NumberBox(QgsDoubleSpinBox):
-    """Keeps every digit of a study's value, and shows no trailing zeros."""
+    """A spin box that keeps every digit of a study's value, and shows no trailing zeros."""
 
     def textFromValue(self, value: float) -> str:
-        decimals = len(f"{value:.{_DECIMALS}f}".rstrip("0").partition(".")[2])
-        digits = len(f"{value:.12g}".partition(".")[2])
-        shown = decimals if "e" in f"{value:.12g}" else digits
-        return str(self.locale().toString(value, "f", shown)).replace(
-            self.locale().groupSeparator(), ""
-        )
+        significant = f"{value:.12g}"
+        if "e" in significant:  # the box shows no exponent, so count in fixed notation
+            fraction = f"{value:.{_DECIMALS}f}".rstrip("0").partition(".")[2]
+        else:
+            fraction = significant.partition(".")[2]
+        text = str(self.locale().toString(value, "f", len(fraction)))
+        return text.replace(self.locale().groupSeparator(), "")
 
 
-def _number(rule: Number, unit: str, default: Any) -> Editor:
-    box, factor = _NumberBox(), 100 if unit == "%" else 1
+def _number_editor(rule: Number, unit: str, default: Any) -> Editor:
+    """Return a spin box. A setting whose unit is % is stored as a ratio, and shown times 100.
+
+    A default of None makes the setting optional: 0 is then shown as "None" and read as None.
+    """
+    box = _NumberBox()
+    factor = 100 if unit == "%" else 1
     box.setDecimals(0 if rule.whole else _DECIMALS)
     box.setRange(0 if default is None else rule.low * factor, rule.high * factor)
     box.setSingleStep(0.05 if rule.high * factor <= 10 and not rule.whole else 1)
@@ -73,13 +91,14 @@ def _number(rule: Number, unit: str, default: Any) -> Editor:
     box.setKeyboardTracking(False)
 
     def get() -> float | None:
+        # Rounding to 14 digits removes the noise that dividing a percentage leaves.
         value = float(f"{box.value() / factor:.14g}")
         return None if default is None and not value else value
 
     return Editor(box, get, lambda value: box.setValue((value or 0) * factor), box.valueChanged)
 
 
-def _choice(rule: Choice) -> Editor:
+def _choice_editor(rule: Choice) -> Editor:
     box = QComboBox()
     for key, label in rule.labels.items():
         box.addItem(label, key)
@@ -91,17 +110,19 @@ def _choice(rule: Choice) -> Editor:
     )
 
 
-def _field() -> Editor:
+def _layer_field_editor() -> Editor:
+    """Return a list of a layer's fields. Setting a name that the layer lacks leaves it blank."""
     box = QgsFieldComboBox()
     box.setAllowEmptyFieldName(True)
 
     def choose(name: str | None) -> None:
-        box.setField(find_field(name, box.fields().names()) or "" if name else "")
+        found = find_field(name, box.fields().names()) if name else None
+        box.setField(found or "")
 
     return Editor(box, lambda: box.currentField() or None, choose, box.fieldChanged)
 
 
-def _crs() -> Editor:
+def _crs_editor() -> Editor:
     box = QgsProjectionSelectionWidget()
     box.setOptionVisible(QgsProjectionSelectionWidget.CrsOption.CrsNotSet, True)
     box.setNotSetText(tr("Not set"))

@@ -1,4 +1,8 @@
-"""Likely layers, fields and units, judged by their names."""
+"""Guesses from their names which layer, field and unit the planner is likely to want.
+
+A "role" is what a layer or field is wanted for. It is named by its key in the study (the settings
+of a run), such as "customers" or "demand_field".
+"""
 
 from __future__ import annotations
 
@@ -19,10 +23,12 @@ _PATTERNS = {
     "x_field": ("^x$", "^(lon|lng|east)", "^x_|_x$"),
     "y_field": ("^y$", "^(lat|north)", "^y_|_y$"),
 }
+# They are tried in this order, so "kwh" must come before "kw".
 _UNITS = {"kva": "kVA", "mva": "MVA", "kwh": "kWh/year", "mwh": "MWh/year", "kw": "kW", "mw": "MW"}
 
 
 def likely(role: str, names: Sequence[str]) -> str | None:
+    """Return the one of `names` that best suits the role, or None if none does."""
     for pattern in _PATTERNS.get(role, ()):
         for name in names:
             if re.search(pattern, name, re.IGNORECASE):
@@ -31,4 +37,5 @@ def likely(role: str, names: Sequence[str]) -> str | None:
 
 
 def likely_unit(field_name: str) -> str | None:
-    return next((unit for mark, unit in _UNITS.items() if mark in field_name.lower()), None)
+    """Return the demand unit that a field's name suggests, such as kVA for peak_kva, or None."""
+    return next((unit for letters, unit in _UNITS.items() if letters in field_name.lower()), None)

@@ -1,4 +1,7 @@
-"""One or more layers with the same role."""
+"""A list in which the planner chooses one or more layers with the same role.
+
+A layer's "role" is its key in the study (the settings of a run), here "customers" or "sites".
+"""
 
 from __future__ import annotations
 
@@ -14,6 +17,8 @@ from .layer_picker import LayerPicker
 
 
 class LayerList(QWidget):
+    """A column of layer pickers. The first has a button to add another, and cannot be removed."""
+
     changed = pyqtSignal()
 
     def __init__(self, role: str) -> None:
@@ -24,6 +29,7 @@ class LayerList(QWidget):
         self.add()
 
     def add(self) -> None:
+        """Add a blank picker at the end."""
         picker = LayerPicker(self._role)
         if self.pickers:
             button = picker.add_button(
@@ -31,9 +37,8 @@ class LayerList(QWidget):
             )
             button.clicked.connect(lambda: self._remove(picker))
         else:
-            picker.add_button("/symbologyAdd.svg", tr("Add another layer")).clicked.connect(
-                self.add
-            )
+            button = picker.add_button("/symbologyAdd.svg", tr("Add another layer"))
+            button.clicked.connect(self.add)
         picker.survey_project(suggest=False)
         picker.changed.connect(self.changed)
         self.pickers.append(picker)
@@ -41,30 +46,36 @@ class LayerList(QWidget):
         self.changed.emit()
 
     def include(self, layer: QgsVectorLayer) -> LayerPicker | None:
-        """Add the layer, in a blank place if there is one. Returns None if it is there already."""
+        """Choose the layer in the first blank picker, or in a new one, and return that picker.
+
+        Return None if the layer is in the list already.
+        """
         chosen = [picker.layers.currentLayer() for picker in self.pickers]
         if layer in chosen:
             return None
-        if None not in chosen:
+        if None in chosen:
+            picker = self.pickers[chosen.index(None)]
+        else:
             self.add()
-        picker = self.pickers[[*chosen, None].index(None)]
+            picker = self.pickers[-1]
         picker.layers.setLayer(layer)
         return picker
 
     def state(self) -> list[dict[str, Any]]:
+        """Return the settings of each picker, the blank ones included."""
         return [picker.state() for picker in self.pickers]
 
-    def restore(self, states: list[dict[str, Any]], surveyed: bool) -> list[str]:
+    def restore(self, states: list[dict[str, Any]], mark_layers_seen: bool) -> list[str]:
+        """Show one picker for each state, and return the warnings of `LayerPicker.restore`."""
         states = states or [{}]
         while len(self.pickers) > len(states):
             self._remove(self.pickers[-1])
         while len(self.pickers) < len(states):
             self.add()
-        return [
-            text
-            for picker, state in zip(self.pickers, states)
-            for text in picker.restore(state, surveyed)
-        ]
+        warnings = []
+        for picker, state in zip(self.pickers, states):
+            warnings += picker.restore(state, mark_layers_seen)
+        return warnings
 
     def _remove(self, picker: LayerPicker) -> None:
         self.pickers.remove(picker)

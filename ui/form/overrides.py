@@ -1,4 +1,8 @@
-"""The study's site rules and pins. They are set on the What if tab, and shown and cleared here."""
+"""Holds and shows the planner's overrides, which are site rules and pins.
+
+A site rule requires, excludes or limits one site. A pin ties a load point (the summed customers of
+one small area) to a site. Both are set on the What if tab, and are shown and cleared here.
+"""
 
 from __future__ import annotations
 
@@ -12,10 +16,15 @@ from ...core.common.formatting import abbreviated_list
 from ...i18n import tr
 from ..common.widgets import plain_label, push_button, row, stack
 
-_TEXTS = {"site_rules": tr("Rules for sites: {ids}."), "pins": tr("Pinned load points: {ids}.")}
+_SUMMARY_TEXTS = {
+    "site_rules": tr("Rules for sites: {ids}."),
+    "pins": tr("Pinned load points: {ids}."),
+}
 
 
 class Overrides(QWidget):
+    """A summary of the overrides with a button that clears them. It is hidden if there are none."""
+
     changed = pyqtSignal()
 
     def __init__(self) -> None:
@@ -28,21 +37,24 @@ class Overrides(QWidget):
         self.restore({})
 
     def state(self) -> dict[str, Any]:
+        """Return copies of `site_rules` by site id and `pins` by load point id, unless empty."""
         return {key: copy.deepcopy(entries) for key, entries in self._entries.items() if entries}
 
     def restore(self, state: dict[str, Any]) -> None:
-        self._entries = {key: dict(state.get(key, {})) for key in _TEXTS}
-        self._show()
+        """Replace the overrides by those in a whole study's settings."""
+        self._entries = {key: dict(state.get(key, {})) for key in _SUMMARY_TEXTS}
+        self._refresh()
 
     def put(self, key: str, entries: dict[str, Any]) -> None:
-        """Add or replace entries. None removes one."""
+        """Add or replace entries, by id, under "site_rules" or "pins". None removes an entry."""
         merged = {**self._entries[key], **entries}
         self._entries[key] = {name: value for name, value in merged.items() if value is not None}
-        self._show()
+        self._refresh()
 
-    def _show(self) -> None:
+    def _refresh(self) -> None:
         lines = [
-            _TEXTS[key].format(ids=abbreviated_list([*ids])) for key, ids in self.state().items()
+            _SUMMARY_TEXTS[key].format(ids=abbreviated_list([*ids]))
+            for key, ids in self.state().items()
         ]
         self.label.setText("\n".join(lines))
         self.setVisible(bool(lines))

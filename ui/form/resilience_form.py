@@ -1,4 +1,8 @@
-"""Firm capacity and build years."""
+"""The form for firm capacity and build years, two options of a study (the settings of a run).
+
+With firm capacity (N-1), a substation must carry its load with its largest transformer out. With
+build years, which the study calls `staging`, each added transformer gets the year it is needed.
+"""
 
 from __future__ import annotations
 
@@ -15,6 +19,8 @@ from .settings_form import SettingsForm
 
 
 class ResilienceForm(QWidget):
+    """Edits the study's `network.firm` and `staging`. Labels are `label_chars` characters wide."""
+
     changed = pyqtSignal()
 
     def __init__(self, label_chars: int) -> None:
@@ -30,10 +36,12 @@ class ResilienceForm(QWidget):
             signal.connect(self.changed)
 
     def add_to(self, state: dict[str, Any]) -> dict[str, Any]:
+        """Return a copy of a whole study's settings, with those of this form added."""
         firm = {"firm": self.firm.state()} if self.is_firm.isChecked() else {}
         return {**state, **self.years.state(), "network": {**state["network"], **firm}}
 
     def restore(self, state: dict[str, Any]) -> None:
+        """Show this form's part of a whole study's settings."""
         firm = state.get("network", {}).get("firm")
         self.is_firm.setChecked(firm is not None)
         self.firm.restore(firm or {})

@@ -1,4 +1,9 @@
-"""The whole study as a form, in reading order."""
+"""The Study tab: one form for a whole study, which holds the settings of a run.
+
+Its sections come in the order in which a planner fills them in: customers, domains, sites and
+assumptions. A "domain" is the small area whose customers are summed into one "load point". "Wards"
+are polygons, such as districts, that the planner gives as domains.
+"""
 
 from __future__ import annotations
 
@@ -22,51 +27,66 @@ from .resilience_form import ResilienceForm
 from .scenario_form import ScenarioForm
 from .settings_form import SettingsForm
 
-# A first study splits its domains, because whole wards overload any conductor.
-_FIRST_STATE = {"domains": {"max_mva": 3.0}}
-_WIDE_LABELS = 22
+# A new study splits its domains, because whole wards overload any conductor.
+_DEFAULT_STATE = {"domains": {"max_mva": 3.0}}
+_GENERAL_LABEL_CHARS = 13
+_WIDE_LABEL_CHARS = 22
 
 
 def candidate_button() -> QPushButton:
+    """Return a new button for the map tool that adds, moves and removes candidate sites."""
     tip = tr("Click the map to add a candidate, drag one to move it, or right-click to remove it.")
     return push_button(tr("Add candidates on the map"), tip, "/mActionCapturePoint.svg")
 
 
 class StudyForm(QWidget):
-    """Its state is a study's document in which each `source` is the id of a project layer."""
+    """Edits a whole study.
+
+    Its "state" is the study as a dictionary of JSON values, as in the study file, except that each
+    layer's `source` is the id of a layer in the project.
+    """
 
     changed = pyqtSignal()
 
     def __init__(self) -> None:
         super().__init__()
-        self.customers, self.sites = LayerList("customers"), LayerList("sites")
-        self.demand_label, self.overrides = plain_label(), Overrides()
+        self.customers = LayerList("customers")
+        self.sites = LayerList("sites")
+        self.demand_label = plain_label()
+        self.overrides = Overrides()
         self.candidate_button = candidate_button()
         self.domains = SettingsForm(Domains, [("method",), ("cell_m",), ("max_mva",)])
         self.wards = LayerPicker("domains")
-        self.domains.layout().insertWidget(1, self.wards)
+        self.domains.layout().insertWidget(1, self.wards)  # below the row of "method"
         self.preview_button = QPushButton(tr("Preview"))
         self.preview_button.setToolTip(tr("Show the domains and load points, without a search."))
-        self.domains.editors["max_mva"].widget.parent().layout().addWidget(self.preview_button)
-        self.general = SettingsForm(Study, [("name",), ("currency",), ("crs",)], 13)
+        self.domains.row_of("max_mva").layout().addWidget(self.preview_button)
+        self.general = SettingsForm(
+            Study, [("name",), ("currency",), ("crs",)], _GENERAL_LABEL_CHARS
+        )
         self.general.editors["crs"].widget.setNotSetText(tr("The customers' UTM zone"))
         self.results_folder = QgsFileWidget()
         self.results_folder.setStorageMode(QgsFileWidget.StorageMode.GetDirectory)
         self.results_folder.lineEdit().setPlaceholderText(tr("Beside the project, or in Documents"))
         self.results_folder.setToolTip(tr("Each run gets a new folder in here."))
-        network = SettingsForm(NetworkSettings, label_chars=_WIDE_LABELS)
-        economics = SettingsForm(Economics, label_chars=_WIDE_LABELS)
+        network = SettingsForm(NetworkSettings, label_chars=_WIDE_LABEL_CHARS)
+        economics = SettingsForm(Economics, label_chars=_WIDE_LABEL_CHARS)
         self.context = ContextForm(network)
+        # The editors of whole sections of the study, by their key in the study.
         self.parts: dict[str, SettingsForm | CatalogueTable] = {
             "network": network,
             "economics": economics,
             "transformers": CatalogueTable(DEFAULT_TRANSFORMERS),
             "conductors": CatalogueTable(DEFAULT_CONDUCTORS),
-            "solver": SettingsForm(SolverSettings, label_chars=_WIDE_LABELS),
+            "solver": SettingsForm(SolverSettings, label_chars=_WIDE_LABEL_CHARS),
         }
-        self.resilience = ResilienceForm(_WIDE_LABELS)
-        self.scenarios = ScenarioForm(economics, _WIDE_LABELS)
+        self.resilience = ResilienceForm(_WIDE_LABEL_CHARS)
+        self.scenarios = ScenarioForm(economics, _WIDE_LABEL_CHARS)
         self._lay_out()
+        self._connect_signals()
+        self.restore(None)
+
+    def _connect_signals(self) -> None:
         parts: list[QWidget] = [
             self.customers,
             self.sites,
@@ -74,12 +94,15 @@ class StudyForm(QWidget):
             self.wards,
             self.general,
             self.overrides,
+            self.context,
+            self.resilience,
+            self.scenarios,
+            *self.parts.values(),
         ]
-        for part in (*parts, self.context, self.resilience, self.scenarios, *self.parts.values()):
+        for part in parts:
             part.changed.connect(self.changed)
         self.results_folder.fileChanged.connect(self.changed)
         self.domains.changed.connect(self._show_domain_rows)
-        self.restore(None)
 
     def _lay_out(self) -> None:
         self.assumptions = section(
@@ -105,6 +128,7 @@ class StudyForm(QWidget):
         ).addStretch()
 
     def state(self) -> dict[str, Any]:
+        """Return the state that the form shows. It has not been validated."""
         domains = self.domains.state()
         if domains["method"] == "polygons":
             domains.update(self.wards.state())
@@ -121,9 +145,10 @@ class StudyForm(QWidget):
         return self.resilience.add_to(state)
 
     def restore(self, state: dict[str, Any] | None) -> list[str]:
-        """Show a state, or the defaults. Returns warnings about fields that are not there."""
-        values: dict[str, Any] = state or _FIRST_STATE
-        is_given = any(entry["source"] for entry in values.get("customers", []))
+        """Show a state, or the defaults. Return a warning for each field that its layer lacks."""
+        values: dict[str, Any] = state or _DEFAULT_STATE
+        # A state that names customers is the planner's choice, so its blanks are left blank.
+        has_customers = any(entry["source"] for entry in values.get("customers", []))
         self.general.restore(values)
         self.overrides.restore(values)
         for options in (self.context, self.resilience, self.scenarios):
@@ -136,23 +161,27 @@ class StudyForm(QWidget):
                 part.restore(values.get(key, {}))
         self._show_domain_rows()
         return [
-            *self.customers.restore(values.get("customers", []), is_given),
-            *self.wards.restore(values["domains"], is_given),
-            *self.sites.restore(values.get("sites", []), is_given),
+            *self.customers.restore(values.get("customers", []), has_customers),
+            *self.wards.restore(values["domains"], has_customers),
+            *self.sites.restore(values.get("sites", []), has_customers),
         ]
 
     def survey_project(self) -> None:
-        """Preselect likely layers where none is chosen."""
-        is_blank = self.customers.pickers[0].layers.currentLayer() is None
+        """Update every list of layers from the project, and preselect likely ones where none is.
+
+        If the form had no customers yet and has wards now, the customers are grouped by ward.
+        """
+        had_no_customers = self.customers.pickers[0].layers.currentLayer() is None
         for pickers in (self.customers.pickers, [self.wards], self.sites.pickers):
             for picker in pickers:
                 picker.survey_project(suggest=picker is pickers[0])
         for picker in (*self.context.pickers.values(), self.scenarios.customers):
             picker.survey_project(suggest=False)
-        if is_blank and self.wards.layers.currentLayer() is not None:
+        if had_no_customers and self.wards.layers.currentLayer() is not None:
             self.domains.editors["method"].set("polygons")
 
     def _show_domain_rows(self) -> None:
+        """Offer only the settings that apply to the chosen way of forming domains."""
         method = self.domains.state()["method"]
         self.wards.setVisible(method == "polygons")
         self.domains.show_row("cell_m", method == "grid")

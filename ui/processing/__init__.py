@@ -1,1 +1,1 @@
-"""The algorithms that the plugin adds to QGIS's Processing toolbox."""
+"""These modules add the plugin's algorithms to QGIS's Processing toolbox."""

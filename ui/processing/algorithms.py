@@ -1,4 +1,9 @@
-"""What the four algorithms are called, take and give. Their work is in `work`."""
+"""Declares the id, help, parameters and outputs of each of the four Processing algorithms.
+
+Their work is done in `execute`, which is imported only when one runs, because it needs the
+scientific libraries. A "study" is the settings of a run. A "domain" is the small area whose
+customers are summed into one "load point".
+"""
 
 from __future__ import annotations
 
@@ -36,18 +41,23 @@ Values = dict[str, Any]
 
 
 class _Algorithm(QgsProcessingAlgorithm):
-    """Its id is its class's name in lower case."""
+    """The base of the algorithms. Each sets its id, its title and its help text.
 
-    title = about = ""
+    The id is public: saved models and scripts call the algorithm by it, so it must never change.
+    """
+
+    algorithm_id = ""
+    title = ""
+    help_text = ""
 
     def name(self) -> str:
-        return type(self).__name__.lower()
+        return self.algorithm_id
 
     def displayName(self) -> str:
         return self.title
 
     def shortHelpString(self) -> str:
-        return self.about
+        return self.help_text
 
     def createInstance(self) -> _Algorithm:
         return type(self)()
@@ -55,25 +65,25 @@ class _Algorithm(QgsProcessingAlgorithm):
     def prepareAlgorithm(self, *_: object) -> bool:
         if advice := missing_libraries():
             raise QgsProcessingException(advice)
-        from . import execute as work
+        from . import execute  # only now that its libraries are known to be there
 
-        self._work = work
+        self._execute = execute
         return True
 
     def processAlgorithm(
         self, values: Values, context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> Values:
-        return self._work.perform(self, values, context, feedback)
+        return self._execute.run_algorithm(self, values, context, feedback)
 
-    def _take(self, parameters: Parameters) -> None:
+    def _add_parameters(self, parameters: Parameters) -> None:
         for parameter in parameters:
             self.addParameter(parameter)
 
-    def _give_a_plan(self) -> None:
+    def _add_time_limit_and_plan_outputs(self) -> None:
         folder = QgsProcessingParameterFolderDestination(
             "OUTPUT", tr("Result folder (new or empty)")
         )
-        self._take([time_limit(), folder])
+        self._add_parameters([time_limit(), folder])
         self.addOutput(QgsProcessingOutputNumber("TOTAL_COST", tr("Total cost")))
         self.addOutput(QgsProcessingOutputNumber("LOWER_BOUND", tr("Lower bound")))
         self.addOutput(QgsProcessingOutputHtml("REPORT", tr("Report")))
@@ -83,64 +93,77 @@ class _Algorithm(QgsProcessingAlgorithm):
 
 
 class AggregateLoads(_Algorithm):
+    """Sums customers into load points, and gives those and their domains as layers."""
+
+    algorithm_id = "aggregateloads"
     title = tr("Sum customers into load points")
-    about = tr(
+    help_text = tr(
         "Groups customers by ward, or into compact clusters, and sums each group's demand at the "
         "horizon into one load point. A domain should hold about one feeder's load, so larger "
         "ones are split."
     )
 
     def initAlgorithm(self, _config: Any = None) -> None:
-        kinds = QgsProcessing.SourceType
+        source_types = QgsProcessing.SourceType
         points = QgsProcessingParameterFeatureSink(
-            "OUTPUT", tr("Load points"), kinds.TypeVectorPoint
+            "OUTPUT", tr("Load points"), source_types.TypeVectorPoint
         )
         domains = QgsProcessingParameterFeatureSink(
-            "OUTPUT_DOMAINS", tr("Domains"), kinds.TypeVectorPolygon, optional=True
+            "OUTPUT_DOMAINS", tr("Domains"), source_types.TypeVectorPolygon, optional=True
         )
-        self._take([*demand_parameters(), points, domains])
+        self._add_parameters([*demand_parameters(), points, domains])
 
 
 class PlanSubstations(_Algorithm):
+    """Makes a plan from layers that are given as parameters, and writes a result folder."""
+
+    algorithm_id = "plansubstations"
     title = tr("Plan substations")
-    about = tr(
+    help_text = tr(
         "Finds the cheapest sites, transformers and service areas for the customers. A site whose "
         "installed field is blank is a candidate; others are written as 30, 15+15 or 2x15. Prices, "
         "limits and catalogues are the defaults, unless you name a saved study to take them from."
     )
 
     def initAlgorithm(self, _config: Any = None) -> None:
-        self._take([*demand_parameters(), *site_parameters(), *context_parameters()])
-        self._give_a_plan()
+        self._add_parameters([*demand_parameters(), *site_parameters(), *context_parameters()])
+        self._add_time_limit_and_plan_outputs()
 
 
 class RunStudy(_Algorithm):
+    """Makes a plan from a study file, and writes a result folder."""
+
+    algorithm_id = "runstudy"
     title = tr("Run a saved study")
-    about = tr(
+    help_text = tr(
         "Plans a study that was saved from the panel. The folder gets the plan, its layers, a "
         "report and a workbook. With no time limit, the search stops by itself."
     )
 
     def initAlgorithm(self, _config: Any = None) -> None:
-        self._take([study_file("STUDY", tr("Study file"), False)])
-        self._give_a_plan()
+        self._add_parameters([study_file("STUDY", tr("Study file"), optional=False)])
+        self._add_time_limit_and_plan_outputs()
 
 
 class ExportMap(_Algorithm):
+    """Draws the plan in a result folder as a PDF, PNG or SVG map."""
+
+    algorithm_id = "exportmap"
     title = tr("Export the map of a plan")
-    about = tr(
+    help_text = tr(
         "Draws a result folder as a PDF, PNG or SVG map. An atlas has an overview, and a page for "
         "each substation; as images, the further pages get _2, _3 and so on."
     )
 
     def flags(self) -> Any:
-        return super().flags() | QgsProcessingAlgorithm.Flag.FlagNoThreading  # layouts need it
+        # A print layout can be drawn only on the main thread.
+        return super().flags() | QgsProcessingAlgorithm.Flag.FlagNoThreading
 
     def initAlgorithm(self, _config: Any = None) -> None:
         folder = QgsProcessingParameterFile.Behavior.Folder
         formats = "PDF (*.pdf);;PNG (*.png);;SVG (*.svg)"
         papers = [tr("Automatic"), "A4", "A3"]
-        self._take(
+        self._add_parameters(
             [
                 QgsProcessingParameterFile("PLAN", tr("Result folder"), folder),
                 QgsProcessingParameterBoolean("ATLAS", tr("A page for each substation"), False),

@@ -1,4 +1,8 @@
-"""One call of an algorithm: its values, its progress, and the layers that it leaves to load."""
+"""Wraps what QGIS hands to one run of a Processing algorithm.
+
+It reads the parameters, reports progress, and styles the layers that QGIS loads afterwards. A
+result layer's "role" is the name of what it shows, such as "substations" or "feeders".
+"""
 
 from __future__ import annotations
 
@@ -26,35 +30,47 @@ from ..sources.layer_files import crs_text
 from ..sources.snapshot import Snapshot
 
 T = TypeVar("T")
+_PROGRESS_INTERVAL_S = 0.1
 
 
 @dataclass(frozen=True)
 class AlgorithmRun:
+    """One run of an algorithm, with the values of its parameters by name."""
+
     algorithm: QgsProcessingAlgorithm
     values: dict[str, Any]
     context: QgsProcessingContext
     feedback: QgsProcessingFeedback
 
     def get(self, kind: str, name: str) -> Any:
-        """A parameter as Double, String, Enum and so on; None if it is blank."""
+        """Return the value of a parameter, or None if it is blank and has no default.
+
+        `kind` is the ending of one of QGIS's `parameterAs…` methods: Double, String, Enum and so
+        on.
+        """
         is_blank = self.values.get(name) in (None, "")
         if is_blank and self.algorithm.parameterDefinition(name).defaultValue() is None:
             return None
         return getattr(self.algorithm, f"parameterAs{kind}")(self.values, name, self.context)
 
     def layer(self, name: str, folder: Path, **fields: str) -> dict[str, Any] | None:
-        """The study's keys for a layer parameter, which is copied into `folder` as QGIS has it."""
+        """Copy a layer parameter into `folder`, and return the settings that name the copy.
+
+        The layer is copied as QGIS has it. The settings are a layer's part of a study (the settings
+        of a run), or None if the parameter is blank. `fields` maps a setting to the parameter that
+        names its field, as in `demand_field="DEMAND_FIELD"`.
+        """
         source = self.get("Source", name)
         if source is None:
             if self.values.get(name):
                 raise InputError(self.algorithm.invalidSourceError(self.values, name))
             return None
-        named = {key: self.get("String", parameter) for key, parameter in fields.items()}
-        as_it_is = QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
+        field_names = {key: self.get("String", parameter) for key, parameter in fields.items()}
+        skip_validity_checks = QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
         snapshot = Snapshot(
             source,
-            lambda request: source.getFeatures(request, as_it_is),
-            filter(None, named.values()),
+            lambda request: source.getFeatures(request, skip_validity_checks),
+            filter(None, field_names.values()),
         )
         path = folder / f"{name.lower()}.gpkg"
         snapshot.write(path, Monitor(should_cancel=self.feedback.isCanceled))
@@ -64,43 +80,51 @@ class AlgorithmRun:
             "source": str(path),
             "layer": snapshot.name,
             "crs": crs_text(source.sourceCrs()),
-            **named,
+            **field_names,
         }
 
     def in_own_thread(self, work: Callable[[Monitor], T]) -> T:
-        """pyproj crashes QGIS in Qt's pooled threads, and is safe in one that Python ends."""
+        """Run `work` in a new thread, show its progress meanwhile, and return its result.
+
+        pyproj crashes QGIS in Qt's pooled threads, and is safe in a thread that Python ends.
+        """
         reports: list[Progress] = []
         with ThreadPoolExecutor(1) as pool:
-            future, stage = (
-                pool.submit(work, Monitor(reports.append, None, self.feedback.isCanceled)),
-                "",
-            )
-            while wait([future], 0.1).not_done:
+            monitor = Monitor(on_progress=reports.append, should_cancel=self.feedback.isCanceled)
+            future = pool.submit(work, monitor)
+            stage = ""
+            while wait([future], _PROGRESS_INTERVAL_S).not_done:
                 if reports:
-                    self.feedback.setProgress(100 * reports[-1].fraction)
-                    if reports[-1].stage != stage:
-                        self.feedback.setProgressText(stage := reports[-1].stage)
+                    latest = reports[-1]
+                    self.feedback.setProgress(100 * latest.fraction)
+                    if latest.stage != stage:
+                        stage = latest.stage
+                        self.feedback.setProgressText(stage)
             return future.result()
 
     def warn(self, warnings: tuple[str, ...]) -> None:
+        """Write each warning to the algorithm's log."""
         for text in warnings:
             self.feedback.pushWarning(text)
 
     def style_on_loading(self, source: str, role: str) -> None:
+        """Have the output layer `source` styled for its role, if QGIS is going to load it."""
         if self.context.willLoadLayerOnCompletion(source):
             self.context.layerToLoadOnCompletionDetails(source).setPostProcessor(_Styler(role))
 
 
 class _Styler(QgsProcessingLayerPostProcessorInterface):
-    # QGIS keeps only the C++ half of a post-processor alive.
-    _waiting: ClassVar[list[_Styler]] = []
+    """Styles an output layer once QGIS has loaded it, and marks it as one of the results."""
+
+    # QGIS keeps only the C++ half of a post-processor alive, so this list keeps the Python half.
+    _pending: ClassVar[list[_Styler]] = []
 
     def __init__(self, role: str) -> None:
         super().__init__()
         self._role = role
-        self._waiting.append(self)
+        self._pending.append(self)
 
     def postProcessLayer(self, layer: QgsVectorLayer, *_: object) -> None:
         style_layer(layer, self._role)
         layer.setCustomProperty(ROLE_PROPERTY, self._role)
-        self._waiting.remove(self)
+        self._pending.remove(self)

@@ -1,4 +1,10 @@
-"""What the four algorithms do."""
+"""Does the work of the four Processing algorithms that `algorithms` declares.
+
+All but the map export turn their parameters into a study (the settings of a run) and hand it to the
+core. A "document" is a study as a dictionary of JSON values. A "domain" is the small area whose
+customers are summed into one "load point". A result layer's "role" is the name of what it shows,
+such as "substations" or "feeders".
+"""
 
 from __future__ import annotations
 
@@ -7,7 +13,13 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from qgis.core import QgsProcessingContext, QgsProcessingException, QgsProject
+from qgis.core import (
+    QgsProcessingAlgorithm,
+    QgsProcessingContext,
+    QgsProcessingException,
+    QgsProcessingFeedback,
+    QgsProject,
+)
 from qgis.PyQt import sip
 
 from ...core.common.atomic_files import new_folder
@@ -27,84 +39,113 @@ from .context import AlgorithmRun
 from .parameters import UNITS
 
 Values = dict[str, Any]
-_ASSUMED = ("currency", "network", "economics", "transformers", "conductors", "solver")
-_OPTIONS = ("streets", "barriers", "candidates", "staging")
+# The keys that are taken from the study that the parameter ASSUMPTIONS names.
+_ASSUMPTION_KEYS = ("currency", "network", "economics", "transformers", "conductors", "solver")
+# These are taken from it too when a plan is made, and not only load points.
+_PLAN_OPTION_KEYS = ("streets", "barriers", "candidates", "staging")
+# The options of the parameter PAPER, in its order. The blank one lets the layout choose.
+_PAPERS = ("", "A4", "A3")
 
 
-def perform(*arguments: Any) -> Values:
-    call = AlgorithmRun(*arguments)
-    work = {
+def run_algorithm(
+    algorithm: QgsProcessingAlgorithm,
+    values: Values,
+    context: QgsProcessingContext,
+    feedback: QgsProcessingFeedback,
+) -> Values:
+    """Run an algorithm, and return its outputs by name. A cancelled run has none.
+
+    Bad input and file errors are raised as QgsProcessingException, which QGIS shows plainly.
+    """
+    run = AlgorithmRun(algorithm, values, context, feedback)
+    work_by_id = {
         "aggregateloads": _aggregate_loads,
         "plansubstations": _plan_substations,
         "runstudy": _run_study,
         "exportmap": _export_map,
-    }[call.algorithm.name()]
+    }
+    work = work_by_id[algorithm.name()]
     try:
-        return work(call)
+        return work(run)
     except Cancelled:
         return {}
     except (PlannerError, OSError) as error:
         raise QgsProcessingException(str(error)) from None
 
 
-def _aggregate_loads(call: AlgorithmRun) -> Values:
+def _aggregate_loads(run: AlgorithmRun) -> Values:
+    """Sum the customers into load points, and write those and their domains to the outputs."""
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        study = DemandStudy.from_document(_demand_document(call, folder))
-        call.warn(call.in_own_thread(lambda monitor: preview_into(study, folder, monitor))[1])
+        study = DemandStudy.from_document(_demand_document(run, folder))
+        _, warnings = run.in_own_thread(lambda monitor: preview_into(study, folder, monitor))
+        run.warn(warnings)
         roles = {"OUTPUT": "load_points", "OUTPUT_DOMAINS": "domains"}
         return {
-            key: _fill_sink(call, key, folder / PREVIEW_FILE, role) for key, role in roles.items()
+            key: _fill_sink(run, key, folder / PREVIEW_FILE, role) for key, role in roles.items()
         }
 
 
-def _fill_sink(call: AlgorithmRun, name: str, geopackage: Path, role: str) -> str | None:
+def _fill_sink(run: AlgorithmRun, name: str, geopackage: Path, role: str) -> str | None:
+    """Copy one layer of `geopackage` to the output `name`. Return its id, or None if skipped."""
     layer = open_result_layer(geopackage, role, styled=False)
-    sink, target = call.algorithm.parameterAsSink(
-        call.values, name, call.context, layer.fields(), layer.wkbType(), layer.crs()
+    sink, target = run.algorithm.parameterAsSink(
+        run.values, name, run.context, layer.fields(), layer.wkbType(), layer.crs()
     )
     if sink is None:
         return None
     if not sink.addFeatures(layer.getFeatures()):
         raise OSError(sink.lastError())
-    call.style_on_loading(target, role)
+    run.style_on_loading(target, role)
     return str(target)
 
 
-def _plan_substations(call: AlgorithmRun) -> Values:
-    out = Path(call.get("FileOutput", "OUTPUT"))
-    with new_folder(out) as draft:
-        document = _demand_document(call, draft / "inputs", _ASSUMED + _OPTIONS)
-        fields = {"id_field": "SITE_ID_FIELD", "name_field": "NAME_FIELD"}
-        fields.update(installed_field="INSTALLED_FIELD", cost_field="COST_FIELD")
-        if sites := call.layer("SITES", draft / "inputs", **fields):
-            document["sites"] = {**sites, "site_cost": call.get("Double", "SITE_COST")}
-        _add_context_layers(call, document, draft / "inputs")
-        if voltage_kv := call.get("Double", "VOLTAGE_KV"):
+def _plan_substations(run: AlgorithmRun) -> Values:
+    """Build a study from the parameters and plan it. The result keeps copies of its layers."""
+    result_folder = Path(run.get("FileOutput", "OUTPUT"))
+    with new_folder(result_folder) as draft:
+        copies_folder = draft / "inputs"
+        document = _demand_document(run, copies_folder, _ASSUMPTION_KEYS + _PLAN_OPTION_KEYS)
+        sites = run.layer(
+            "SITES",
+            copies_folder,
+            id_field="SITE_ID_FIELD",
+            name_field="NAME_FIELD",
+            installed_field="INSTALLED_FIELD",
+            cost_field="COST_FIELD",
+        )
+        if sites:
+            document["sites"] = {**sites, "site_cost": run.get("Double", "SITE_COST")}
+        _add_context_layers(run, document, copies_folder)
+        if voltage_kv := run.get("Double", "VOLTAGE_KV"):
             document["network"]["voltage_kv"] = voltage_kv
-        plan = _plan(call, Study.from_document(document), draft)
-    return _outputs(call, plan, out)
+        plan = _plan(run, Study.from_document(document), draft)
+    return _plan_outputs(run, plan, result_folder)
 
 
-def _run_study(call: AlgorithmRun) -> Values:
-    study, out = load_study(call.get("File", "STUDY")), Path(call.get("FileOutput", "OUTPUT"))
-    with new_folder(out) as draft:
-        plan = _plan(call, study, draft)
-    return _outputs(call, plan, out)
+def _run_study(run: AlgorithmRun) -> Values:
+    """Plan the study in a saved file."""
+    study = load_study(run.get("File", "STUDY"))
+    result_folder = Path(run.get("FileOutput", "OUTPUT"))
+    with new_folder(result_folder) as draft:
+        plan = _plan(run, study, draft)
+    return _plan_outputs(run, plan, result_folder)
 
 
-def _export_map(call: AlgorithmRun) -> Values:
-    result = ResultFolder.read(Path(call.get("File", "PLAN")))
-    path, project = Path(call.get("FileOutput", "OUTPUT")), QgsProject()
+def _export_map(run: AlgorithmRun) -> Values:
+    """Draw the plan in a result folder as a print layout, and export that to a file."""
+    result = ResultFolder.read(Path(run.get("File", "PLAN")))
+    path = Path(run.get("FileOutput", "OUTPUT"))
+    project = QgsProject()  # a separate one, so that the open project is left alone
     roles = [role for role in roles_in(result.geopackage) if role not in HIDDEN_AT_FIRST]
     layers = {role: open_result_layer(result.geopackage, role) for role in roles}
     project.addMapLayers(list(layers.values()))
-    paper = ("", "A4", "A3")[call.get("Enum", "PAPER")]
-    call.feedback.setProgress(10)
-    layout = compose(project, result, layers, paper, call.get("Boolean", "ATLAS"))
+    paper = _PAPERS[run.get("Enum", "PAPER")]
+    run.feedback.setProgress(10)
+    layout = compose(project, result, layers, paper, run.get("Boolean", "ATLAS"))
     try:
-        call.feedback.setProgress(40)
-        if call.feedback.isCanceled():
+        run.feedback.setProgress(40)
+        if run.feedback.isCanceled():
             return {}
         export_layout(layout, path)
     finally:
@@ -112,57 +153,70 @@ def _export_map(call: AlgorithmRun) -> Values:
     return {"OUTPUT": str(path)}
 
 
-def _demand_document(call: AlgorithmRun, copies: Path, keys: tuple[str, ...] = _ASSUMED) -> Values:
+def _demand_document(
+    run: AlgorithmRun, copies_folder: Path, keys: tuple[str, ...] = _ASSUMPTION_KEYS
+) -> Values:
+    """Return a document with the customers and domains that the parameters give.
+
+    Their layers are copied into `copies_folder`. If the parameter ASSUMPTIONS names a study, the
+    document also has that study's values for `keys`.
+    """
     document: Values = {}
-    if file := call.get("File", "ASSUMPTIONS"):
-        assumed = load_study(file).to_document()
-        document = {key: assumed[key] for key in keys if key in assumed}
+    if file := run.get("File", "ASSUMPTIONS"):
+        assumptions = load_study(file).to_document()
+        document = {key: assumptions[key] for key in keys if key in assumptions}
     document["customers"] = {
-        **(call.layer("CUSTOMERS", copies, demand_field="DEMAND_FIELD") or {}),
-        "demand_unit": UNITS[call.get("Enum", "DEMAND_UNIT")],
-        "scale": call.get("Double", "SCALE"),
-        "growth_rate": call.get("Double", "GROWTH_PERCENT") / 100,
+        **(run.layer("CUSTOMERS", copies_folder, demand_field="DEMAND_FIELD") or {}),
+        "demand_unit": UNITS[run.get("Enum", "DEMAND_UNIT")],
+        "scale": run.get("Double", "SCALE"),
+        "growth_rate": run.get("Double", "GROWTH_PERCENT") / 100,
     }
-    wards = call.layer("DOMAINS", copies, id_field="DOMAIN_ID_FIELD")
-    document["domains"] = {"max_mva": call.get("Double", "MAX_MVA") or None}
-    document["domains"].update({"method": "polygons", **wards} if wards else {})
+    wards = run.layer("DOMAINS", copies_folder, id_field="DOMAIN_ID_FIELD")
+    document["domains"] = {"max_mva": run.get("Double", "MAX_MVA") or None}
+    if wards:
+        document["domains"].update(method="polygons", **wards)
     return document
 
 
-def _add_context_layers(call: AlgorithmRun, document: Values, copies: Path) -> None:
+def _add_context_layers(run: AlgorithmRun, document: Values, copies_folder: Path) -> None:
+    """Add any streets, barriers, proposed sites and connected areas to the document."""
     network = document.setdefault("network", {})
-    if streets := call.layer("STREETS", copies):
-        document["streets"], network["distance"] = streets, "streets"
-    if barriers := call.layer("BARRIERS", copies):
-        document["barriers"] = {**barriers, "crossing_cost": call.get("Double", "CROSSING_COST")}
-    if count := call.get("Double", "PROPOSE"):
-        land = {key: call.layer(key.upper(), copies) for key in ("allowed", "excluded")}
+    if streets := run.layer("STREETS", copies_folder):
+        document["streets"] = streets
+        network["distance"] = "streets"
+    if barriers := run.layer("BARRIERS", copies_folder):
+        document["barriers"] = {**barriers, "crossing_cost": run.get("Double", "CROSSING_COST")}
+    if count := run.get("Double", "PROPOSE"):
+        land = {key: run.layer(key.upper(), copies_folder) for key in ("allowed", "excluded")}
         document["candidates"] = {
             "count": count,
-            "site_cost": call.get("Double", "SITE_COST"),
+            "site_cost": run.get("Double", "SITE_COST"),
             **land,
         }
-    if call.get("Boolean", "CONNECTED"):
+    if run.get("Boolean", "CONNECTED"):
         network["connected_areas"] = True
 
 
-def _plan(call: AlgorithmRun, study: Study, folder: Path) -> Plan:
-    if seconds := call.get("Double", "TIME_LIMIT"):
+def _plan(run: AlgorithmRun, study: Study, folder: Path) -> Plan:
+    """Plan the study into `folder`, within any time limit, and log the warnings and a summary."""
+    if seconds := run.get("Double", "TIME_LIMIT"):
         study = replace(study, solver=replace(study.solver, time_limit_s=seconds))
-    plan = call.in_own_thread(lambda monitor: plan_into(study, folder, monitor))
-    call.warn(plan.warnings)
-    call.feedback.pushInfo(f"{headline(plan, study.currency)} {gap_sentence(plan)}")
+    plan = run.in_own_thread(lambda monitor: plan_into(study, folder, monitor))
+    run.warn(plan.warnings)
+    run.feedback.pushInfo(f"{headline(plan, study.currency)} {gap_sentence(plan)}")
     return plan
 
 
-def _outputs(call: AlgorithmRun, plan: Plan, folder: Path) -> Values:
+def _plan_outputs(run: AlgorithmRun, plan: Plan, folder: Path) -> Values:
+    """Return the outputs of a finished plan, and ask QGIS to load its three main layers."""
     outputs = {"OUTPUT": str(folder), "REPORT": str(folder / REPORT_FILE)}
     for role in ("substations", "feeders", "service_areas"):
-        outputs[role.upper()] = source = f"{folder / PLAN_LAYERS_FILE}|layername={role}"
-        if project := call.context.project():
+        source = f"{folder / PLAN_LAYERS_FILE}|layername={role}"
+        outputs[role.upper()] = source
+        if project := run.context.project():
             details = QgsProcessingContext.LayerDetails(TITLES[role], project, role.upper())
             details.forceName = True
             details.layerSortKey = -list(TITLES).index(role)  # heeded since QGIS 3.32
-            call.context.addLayerToLoadOnCompletion(source, details)
-            call.style_on_loading(source, role)
+            run.context.addLayerToLoadOnCompletion(source, details)
+            run.style_on_loading(source, role)
     return {**outputs, "TOTAL_COST": plan.costs.total, "LOWER_BOUND": plan.lower_bound}

@@ -1,4 +1,8 @@
-"""The parameters that several algorithms share."""
+"""Defines the parameters of the Processing algorithms, in groups that they can share.
+
+The upper-case names are public: saved models and scripts use them. A "study" is the settings of a
+run, and a "domain" is the small area whose customers are summed into one load point.
+"""
 
 from __future__ import annotations
 
@@ -20,31 +24,35 @@ from ...i18n import tr
 # Saved models hold a unit's place in this list, so new units go at its end.
 UNITS = ("kVA", "MVA", "kW", "MW", "kWh/year", "MWh/year")
 Parameters = list[QgsProcessingParameterDefinition]
-_KINDS = QgsProcessing.SourceType
-_PLACES = [_KINDS.TypeVectorPoint, _KINDS.TypeVectorPolygon]
+_SOURCE_TYPES = QgsProcessing.SourceType
+_POINTS_OR_POLYGONS = [_SOURCE_TYPES.TypeVectorPoint, _SOURCE_TYPES.TypeVectorPolygon]
 
 
 def demand_parameters() -> Parameters:
+    """Return the parameters for the customers, their domains, and a study to take prices from."""
     wards = tr("Wards (without them, compact clusters)")
     return [
-        QgsProcessingParameterFeatureSource("CUSTOMERS", tr("Customers"), _PLACES),
+        QgsProcessingParameterFeatureSource("CUSTOMERS", tr("Customers"), _POINTS_OR_POLYGONS),
         _field("DEMAND_FIELD", tr("Demand field"), "CUSTOMERS"),
         QgsProcessingParameterEnum("DEMAND_UNIT", tr("Demand unit"), UNITS, defaultValue=0),
         number("SCALE", tr("Scale, such as the coincidence factor"), 1),
         number("GROWTH_PERCENT", tr("Growth a year (%)"), 0),
         QgsProcessingParameterFeatureSource(
-            "DOMAINS", wards, [_KINDS.TypeVectorPolygon], optional=True
+            "DOMAINS", wards, [_SOURCE_TYPES.TypeVectorPolygon], optional=True
         ),
         _field("DOMAIN_ID_FIELD", tr("Ward id field"), "DOMAINS"),
         number("MAX_MVA", tr("Split domains above (MVA)"), 3),
-        study_file("ASSUMPTIONS", tr("Study to take prices, limits and catalogues from"), True),
+        study_file(
+            "ASSUMPTIONS", tr("Study to take prices, limits and catalogues from"), optional=True
+        ),
     ]
 
 
 def site_parameters() -> Parameters:
+    """Return the parameters for the existing and candidate sites, and the feeders' voltage."""
     return [
         QgsProcessingParameterFeatureSource(
-            "SITES", tr("Existing and candidate sites"), _PLACES, optional=True
+            "SITES", tr("Existing and candidate sites"), _POINTS_OR_POLYGONS, optional=True
         ),
         _field("INSTALLED_FIELD", tr("Field of installed transformers (MVA)"), "SITES"),
         _field("SITE_ID_FIELD", tr("Site id field"), "SITES"),
@@ -56,14 +64,16 @@ def site_parameters() -> Parameters:
 
 
 def context_parameters() -> Parameters:
-    line, polygon = _KINDS.TypeVectorLine, _KINDS.TypeVectorPolygon
+    """Return the advanced parameters: streets, barriers, proposed sites and connected areas."""
+    line = _SOURCE_TYPES.TypeVectorLine
+    polygon = _SOURCE_TYPES.TypeVectorPolygon
     layer = partial(QgsProcessingParameterFeatureSource, optional=True)
     parameters = [
         layer("STREETS", tr("Streets that feeders follow"), [line]),
         layer("BARRIERS", tr("Barriers"), [line, polygon]),
         number("CROSSING_COST", tr("Cost of crossing a barrier (without one, none may)"), None),
         number("PROPOSE", tr("Number of sites to propose"), None),
-        layer("ALLOWED", tr("Plots where sites may be proposed"), _PLACES),
+        layer("ALLOWED", tr("Plots where sites may be proposed"), _POINTS_OR_POLYGONS),
         layer("EXCLUDED", tr("Land where they may not"), [polygon]),
         QgsProcessingParameterBoolean("CONNECTED", tr("Connected service areas"), False),
     ]
@@ -73,17 +83,21 @@ def context_parameters() -> Parameters:
 
 
 def time_limit() -> QgsProcessingParameterNumber:
+    """Return the optional parameter that limits the search, in seconds."""
     return number("TIME_LIMIT", tr("Time limit of the search (s)"), None)
 
 
 def study_file(name: str, label: str, optional: bool) -> QgsProcessingParameterFile:
+    """Return a parameter that names a study's JSON file."""
     return QgsProcessingParameterFile(name, label, extension="json", optional=optional)
 
 
 def number(name: str, label: str, default: float | None) -> QgsProcessingParameterNumber:
+    """Return a parameter for a real number. It is optional if its default is None."""
     kind = QgsProcessingParameterNumber.Type.Double
     return QgsProcessingParameterNumber(name, label, kind, default, optional=default is None)
 
 
 def _field(name: str, label: str, layer: str) -> QgsProcessingParameterField:
+    """Return an optional parameter that names a field of the layer parameter `layer`."""
     return QgsProcessingParameterField(name, label, parentLayerParameterName=layer, optional=True)

@@ -1,4 +1,4 @@
-"""The provider that lists the algorithms in the toolbox."""
+"""Lists the plugin's algorithms in QGIS's Processing toolbox."""
 
 from __future__ import annotations
 
@@ -11,6 +11,8 @@ from .algorithms import AggregateLoads, ExportMap, PlanSubstations, RunStudy
 
 
 class Provider(QgsProcessingProvider):
+    """The plugin's group in the toolbox. Its id is public: saved models and scripts use it."""
+
     def id(self) -> str:
         return "substationplanner"
 
@@ -21,5 +23,5 @@ class Provider(QgsProcessingProvider):
         return QIcon(str(resources.FOLDER / "icon.svg"))
 
     def loadAlgorithms(self) -> None:
-        for kind in (AggregateLoads, PlanSubstations, RunStudy, ExportMap):
-            self.addAlgorithm(kind())
+        for algorithm_class in (AggregateLoads, PlanSubstations, RunStudy, ExportMap):
+            self.addAlgorithm(algorithm_class())

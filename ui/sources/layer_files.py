@@ -1,4 +1,10 @@
-"""Between a study's layers, which are files, and the layers of a QGIS project."""
+"""Finds the file behind a QGIS layer, and the QGIS layer that shows a given file.
+
+A study (the settings of a run) names each input by its "file keys": `source`, which is the path,
+and where needed `layer`, `encoding`, `decimal`, `x_field` and `y_field`. The core, which plans
+without QGIS, reads the file by those keys. A layer counts as a file only if the core would read the
+same rows that QGIS shows.
+"""
 
 from __future__ import annotations
 
@@ -19,10 +25,12 @@ from qgis.PyQt.QtCore import QUrl, QUrlQuery
 from ...core.inputs.formats.open_layer import TEXT_SUFFIXES
 from ...core.study.layers import Layer
 
-# On a layer that only shows what the core has read from a file: the study keys of that file.
+# This custom property is set on a display copy, a layer that only shows what the core has read
+# from a file that QGIS cannot read. It holds the file keys of the original, as JSON.
 ORIGIN_PROPERTY = "substation_planner/origin"
-# On the layer of candidates that the planner clicks onto the map.
+# This custom property marks the layer of candidate sites that the planner clicks onto the map.
 CANDIDATES_PROPERTY = "substation_planner/candidates"
+# The formats that both QGIS and the core can read.
 _SHARED_SUFFIXES = (".shp", ".gpkg", ".geojson", ".gdb", *TEXT_SUFFIXES)
 # Options of QGIS's text provider that leave the rows as the core would read them.
 _PLAIN_TEXT_OPTIONS = {
@@ -33,7 +41,10 @@ _PLAIN_TEXT_OPTIONS = {
 
 
 def crs_text(crs: QgsCoordinateReferenceSystem) -> str | None:
-    """The CRS as the core reads it: a public code, or else its definition."""
+    """Return the CRS as the core reads it, or None if it is not valid.
+
+    The text is a public code such as EPSG:32633, or else the CRS's definition in WKT.
+    """
     if not crs.isValid():
         return None
     if crs.authid() and not crs.authid().startswith("USER"):
@@ -42,13 +53,17 @@ def crs_text(crs: QgsCoordinateReferenceSystem) -> str | None:
 
 
 def file_of(layer: QgsVectorLayer) -> dict[str, str] | None:
-    """The study keys that read this layer from its file, or None if QGIS shows other rows."""
+    """Return the file keys by which the core can read this layer, or None if it cannot.
+
+    It cannot if the layer is not a file in a format that it knows, or if QGIS shows something other
+    than the file holds: joined or virtual fields, a filter, or unsaved edits.
+    """
     fields = layer.fields()
-    derived = any(
+    has_derived_fields = any(
         fields.fieldOrigin(index) != QgsFields.FieldOrigin.OriginProvider
         for index in range(fields.count())
     )
-    if derived or layer.subsetString() or layer.isModified():
+    if has_derived_fields or layer.subsetString() or layer.isModified():
         return None
     if layer.customProperty(CANDIDATES_PROPERTY):  # it keeps changing, so each run takes a copy
         return None
@@ -67,6 +82,7 @@ def file_of(layer: QgsVectorLayer) -> dict[str, str] | None:
 
 
 def _gis_file_of(layer: QgsVectorLayer) -> dict[str, str] | None:
+    """Return the file keys of a layer of QGIS's OGR provider, or None if it has other options."""
     parts = QgsProviderRegistry.instance().decodeUri("ogr", layer.source())
     if any(parts.get(key) for key in ("layerId", "geometryType", "openOptions", "vsiPrefix")):
         return None
@@ -82,6 +98,7 @@ def _gis_file_of(layer: QgsVectorLayer) -> dict[str, str] | None:
 
 
 def _text_file_of(layer: QgsVectorLayer) -> dict[str, str] | None:
+    """Return the file keys of a delimited text layer, or None if the core reads it otherwise."""
     url = QUrl.fromEncoded(layer.source().encode())
     options = dict(QUrlQuery(url).queryItems(QUrl.ComponentFormattingOption.FullyDecoded))
     if set(options) - _PLAIN_TEXT_OPTIONS or options.get("type", "csv") != "csv":
@@ -99,7 +116,7 @@ def _text_file_of(layer: QgsVectorLayer) -> dict[str, str] | None:
 
 
 def find_layer(wanted: Layer, layers: Iterable[QgsMapLayer]) -> QgsVectorLayer | None:
-    """The layer that shows exactly this file, if there is one."""
+    """Return the first of `layers` that shows exactly the file that `wanted` names, or None."""
     path = str(wanted.path.resolve())
     for layer in layers:
         keys = file_of(layer) if isinstance(layer, QgsVectorLayer) and layer.isValid() else None

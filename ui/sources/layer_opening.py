@@ -1,4 +1,8 @@
-"""Opening a study's layer in QGIS."""
+"""Opens a file that a study (the settings of a run) names as a QGIS layer.
+
+The core, which plans without QGIS, can read some files that QGIS cannot. For those, QGIS is given a
+display copy: a read-only GeoPackage of the rows that the core has read.
+"""
 
 from __future__ import annotations
 
@@ -25,22 +29,26 @@ from .layer_files import ORIGIN_PROPERTY, file_of
 
 
 def open_layer(wanted: Layer, home: Path) -> QgsVectorLayer:
-    """QGIS reads the file itself if it can. If not, it gets a picture of it, kept in `home`."""
+    """Return a QGIS layer for the file that `wanted` names, without adding it to the project.
+
+    QGIS reads the file itself if it can. If not, a display copy is written under the folder `home`.
+    Raise InputError if neither QGIS nor the core can read the file.
+    """
     require_file(wanted)
     given_encoding(wanted)
     name = wanted.layer or wanted.path.stem
     name = name[:1].upper() + name[1:]  # as it should read in a map's legend
     if wanted.path.suffix.lower() in TEXT_SUFFIXES and wanted.x_field:
-        layer = _layer(_text_uri(wanted), name, "delimitedtext")
+        layer = _new_layer(_text_uri(wanted), name, "delimitedtext")
     else:
-        layer = _layer(_ogr_uri(wanted.path, wanted.layer), name, "ogr")
+        layer = _new_layer(_ogr_uri(wanted.path, wanted.layer), name, "ogr")
         if wanted.encoding and layer.isValid():
             layer.setProviderEncoding(wanted.encoding)
     names = layer.fields().names()
-    is_read = layer.isValid() and layer.featureCount() and file_of(layer)
-    if not is_read or not all(find_field(field, names) for field in wanted.field_names):
+    is_readable = layer.isValid() and layer.featureCount() and file_of(layer)
+    if not is_readable or not all(find_field(field, names) for field in wanted.field_names):
         try:
-            layer = _picture(wanted, name, home)
+            layer = _display_copy(wanted, name, home)
         except InputError:
             if not layer.isValid():  # otherwise the planner can mend it in the panel
                 raise
@@ -49,8 +57,8 @@ def open_layer(wanted: Layer, home: Path) -> QgsVectorLayer:
     return layer
 
 
-def _picture(wanted: Layer, name: str, home: Path) -> QgsVectorLayer:
-    """A read-only copy of what the core reads. Plans are still made from the file itself."""
+def _display_copy(wanted: Layer, name: str, home: Path) -> QgsVectorLayer:
+    """Return a read-only copy of what the core reads. Plans are still made from the original."""
     table = read_rows(wanted, NO_MONITOR)
     columns = {field: read_texts(table, field) for field in wanted.field_names}
     shapes = gpd.GeoSeries(table.geometry if table.geometry is not None else [None] * len(table))
@@ -58,15 +66,17 @@ def _picture(wanted: Layer, name: str, home: Path) -> QgsVectorLayer:
     folder = fresh_folder(home, tr("View of {name}").format(name=name))
     with new_folder(folder) as draft:
         write_layers({"view": frame}, draft / "view.gpkg", NO_MONITOR)
-    layer = _layer(_ogr_uri(folder / "view.gpkg", "view"), name, "ogr")
+    layer = _new_layer(_ogr_uri(folder / "view.gpkg", "view"), name, "ogr")
     keys = {key: getattr(wanted, key) for key in ("layer", "encoding", "x_field", "y_field")}
     keys["source"] = QgsProject.instance().writePath(str(wanted.path))
-    layer.setCustomProperty(ORIGIN_PROPERTY, json.dumps({k: v for k, v in keys.items() if v}))
+    given_keys = {key: value for key, value in keys.items() if value}
+    layer.setCustomProperty(ORIGIN_PROPERTY, json.dumps(given_keys))
     layer.setReadOnly(True)
     return layer
 
 
-def _layer(uri: str, name: str, provider: str) -> QgsVectorLayer:
+def _new_layer(uri: str, name: str, provider: str) -> QgsVectorLayer:
+    """Return a new layer, without letting QGIS ask the user for a missing CRS."""
     options = QgsVectorLayer.LayerOptions()
     options.skipCrsValidation = True
     return QgsVectorLayer(uri, name, provider, options)
@@ -79,6 +89,7 @@ def _ogr_uri(path: Path, name: str | None) -> str:
 
 
 def _text_uri(wanted: Layer) -> str:
+    """Return the URI by which QGIS reads a delimited text file as points, with text fields."""
     dialect = dialect_of(wanted, wanted.path)
     options = {
         "type": "csv",

@@ -1,7 +1,8 @@
-"""A copy of a layer as QGIS shows it, for layers that are not simply a file.
+"""Copies a layer, as QGIS shows it, into a file. This serves layers that are not simply a file.
 
-Memory layers, databases, filters, joins, selections and unsaved edits all become a GeoPackage,
-so the core reads them by the same rules as any file, and the study can be repeated without QGIS.
+Memory layers, databases, filters, joins, selections and unsaved edits all become a GeoPackage. The
+core, which plans without QGIS, then reads them by the same rules as any file, and the run can be
+repeated without QGIS.
 """
 
 from __future__ import annotations
@@ -25,35 +26,50 @@ from qgis.core import (
 
 from ...core.common.progress import Monitor
 
+_ROWS_PER_CANCEL_CHECK = 1000
+
 
 class Snapshot:
-    """Made on the main thread. It can be written on any, even after the layer is removed."""
+    """The features of a layer, with some of its fields, ready to be written to a GeoPackage.
+
+    Create it on the main thread. It can be written on any thread, even after the layer is removed.
+    `source` gives the name, CRS and fields, and `get_features` gives the rows. If `selected_ids` is
+    given, only those features are written.
+    """
 
     def __init__(
         self,
-        about: QgsFeatureSource,
-        read: Callable[[QgsFeatureRequest], Iterable[QgsFeature]],
+        source: QgsFeatureSource,
+        get_features: Callable[[QgsFeatureRequest], Iterable[QgsFeature]],
         field_names: Iterable[str],
-        selected: set[int] | None = None,
+        selected_ids: set[int] | None = None,
     ) -> None:
-        name = re.sub(r"^(gpkg|sqlite_|\W|_)+|[^\w .-]", "", about.sourceName())
-        self.name, self._crs = name.strip() or "layer", about.sourceCrs()
-        self._read, self._selected = read, selected
-        kinds = QgsWkbTypes.Type
-        self._type = kinds.NoGeometry if about.wkbType() == kinds.NoGeometry else kinds.Unknown
-        self._indexes = sorted({about.fields().lookupField(name) for name in field_names} - {-1})
+        # A GeoPackage refuses a table name that starts with a reserved prefix or with punctuation.
+        name = re.sub(r"^(gpkg|sqlite_|\W|_)+|[^\w .-]", "", source.sourceName())
+        self.name = name.strip() or "layer"
+        self._crs = source.sourceCrs()
+        self._get_features = get_features
+        self._selected_ids = selected_ids
+        types = QgsWkbTypes.Type
+        is_table = source.wkbType() == types.NoGeometry
+        self._geometry_type = types.NoGeometry if is_table else types.Unknown
+        indexes = {source.fields().lookupField(field_name) for field_name in field_names}
+        self._field_indexes = sorted(indexes - {-1})  # -1 is a field that the layer lacks
         self._fields = QgsFields()
-        for index in self._indexes:
-            self._fields.append(about.fields().at(index))
+        for index in self._field_indexes:
+            self._fields.append(source.fields().at(index))
 
     @classmethod
     def of_layer(cls, layer: QgsVectorLayer, names: Iterable[str], selected_only: bool) -> Snapshot:
-        selected = set(layer.selectedFeatureIds()) if selected_only else None
-        return cls(layer, QgsVectorLayerFeatureSource(layer).getFeatures, names, selected)
+        """Return a snapshot of a layer of the project, with the fields that are in `names`."""
+        selected_ids = set(layer.selectedFeatureIds()) if selected_only else None
+        return cls(layer, QgsVectorLayerFeatureSource(layer).getFeatures, names, selected_ids)
 
     def write(self, path: Path, monitor: Monitor) -> None:
+        """Write a GeoPackage with one layer, called `self.name`. Raise OSError if that fails."""
         options = QgsVectorFileWriter.SaveVectorOptions()
-        options.driverName, options.layerName = "GPKG", self.name
+        options.driverName = "GPKG"
+        options.layerName = self.name
         # The user's own fields may be called fid or geom.
         options.layerOptions = [
             "FID=snapshot_row",
@@ -62,10 +78,15 @@ class Snapshot:
         ]
         path.parent.mkdir(parents=True, exist_ok=True)
         writer = QgsVectorFileWriter.create(
-            str(path), self._fields, self._type, self._crs, QgsCoordinateTransformContext(), options
+            str(path),
+            self._fields,
+            self._geometry_type,
+            self._crs,
+            QgsCoordinateTransformContext(),
+            options,
         )
         try:
-            self._copy(writer, monitor)
+            self._copy_features(writer, monitor)
             if (
                 writer.hasError() != QgsVectorFileWriter.WriterError.NoError
                 or not writer.flushBuffer()
@@ -74,16 +95,16 @@ class Snapshot:
         finally:
             del writer  # which commits and closes the file
 
-    def _copy(self, writer: QgsVectorFileWriter, monitor: Monitor) -> None:
+    def _copy_features(self, writer: QgsVectorFileWriter, monitor: Monitor) -> None:
         # The selection is not given to the request, which would return its rows in any order.
-        request = QgsFeatureRequest().setSubsetOfAttributes(self._indexes)
+        request = QgsFeatureRequest().setSubsetOfAttributes(self._field_indexes)
         copy = QgsFeature(self._fields)
-        for count, feature in enumerate(self._read(request)):
-            if count % 1000 == 0:
+        for count, feature in enumerate(self._get_features(request)):
+            if count % _ROWS_PER_CANCEL_CHECK == 0:
                 monitor.checkpoint()
-            if self._selected is None or feature.id() in self._selected:
+            if self._selected_ids is None or feature.id() in self._selected_ids:
                 values = feature.attributes()
-                copy.setAttributes([values[index] for index in self._indexes])
+                copy.setAttributes([values[index] for index in self._field_indexes])
                 copy.setGeometry(feature.geometry())
                 if not writer.addFeature(copy):
                     raise OSError(writer.errorMessage())

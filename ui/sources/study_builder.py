@@ -1,4 +1,9 @@
-"""From what the panel holds to a study that the core can run."""
+"""Turns what the planner has entered in the panel into a study, the settings of a run.
+
+A "document" is a study as a dictionary of JSON values, and an "entry" is a part of it that names
+one layer. The form's "state" is a document in which each entry's `source` is the id of a layer in
+the QGIS project. The core, which plans without QGIS, needs the path of a file there instead.
+"""
 
 from __future__ import annotations
 
@@ -6,7 +11,7 @@ import copy
 import dataclasses
 import re
 from pathlib import Path
-from typing import Generic, TypeVar
+from typing import Generic, NamedTuple, TypeVar
 
 from qgis.core import QgsProject, QgsVectorLayer
 
@@ -22,43 +27,60 @@ from .snapshot import Snapshot
 S = TypeVar("S", bound=DemandStudy)
 
 
-class StudyBuilder(Generic[S]):
-    """The panel's state, cut loose from the project so that another thread can use it.
+class _PendingCopy(NamedTuple):
+    """A layer that must be written to a file, and the entry that will then name that file."""
 
-    The state is a study's document in which each `source` is the id of a layer in the project.
+    entry: Document
+    file_name: str
+    snapshot: Snapshot
+
+
+class StudyBuilder(Generic[S]):
+    """The form's state, detached from the project so that another thread can build the study.
+
+    Create it on the main thread, where it raises InputError for a bad setting or an unusable layer.
+    `kind` is the class to build: `Study`, or `DemandStudy` where the sites are not needed.
     """
 
     def __init__(self, state: Document, kind: type[S]) -> None:
         keys = {field.name for field in dataclasses.fields(kind)}
-        self._kind = kind
+        self._study_class = kind
         self._document = copy.deepcopy({key: state[key] for key in state if key in keys})
         if "sites" in self._document:
-            sites = [entry for entry in self._document["sites"] if not _is_blank(entry)]
-            self._document["sites"] = [entry for entry in sites if entry["source"]]
-        self._snapshots: list[tuple[Document, str, Snapshot]] = []
+            self._document["sites"] = [
+                entry
+                for entry in self._document["sites"]
+                if not _is_empty_candidate_layer(entry) and entry["source"]
+            ]
+        self._pending_copies: list[_PendingCopy] = []
         for key, entry in layer_entries(self._document):
-            self._bind(key, entry)
+            self._resolve_layer(key, entry)
         try:
             self.title = kind.from_document(self._document).title
         except SettingError as error:
-            raise InputError(f"{_place(kind, error.key)}: {error.problem}") from None
+            raise InputError(f"{_label_of_key(kind, error.key)}: {error.problem}") from None
 
     @property
     def needs_copies(self) -> bool:
-        return bool(self._snapshots)
+        """Return whether any layer is not a plain file, so that `study` has to copy it."""
+        return bool(self._pending_copies)
 
     def study(self, copies_folder: Path, monitor: Monitor) -> S:
-        """The study. Layers that are not plain files are first copied into `copies_folder`."""
-        for entry, file_name, snapshot in self._snapshots:
-            snapshot.write(copies_folder / file_name, monitor)
-            entry["source"] = str(copies_folder / file_name)
-        return self._kind.from_document(self._document)
+        """Return the study, after copying layers that are not plain files to `copies_folder`."""
+        for pending in self._pending_copies:
+            path = copies_folder / pending.file_name
+            pending.snapshot.write(path, monitor)
+            pending.entry["source"] = str(path)
+        return self._study_class.from_document(self._document)
 
-    def _bind(self, key: str, entry: Document) -> None:
+    def _resolve_layer(self, key: str, entry: Document) -> None:
+        """Point the entry at its layer's file, or else take a snapshot to be written later."""
         layer = QgsProject.instance().mapLayer(entry.get("source") or "")
         if not isinstance(layer, QgsVectorLayer):
             raise InputError(
-                tr("{section}: choose a layer.").format(section=_place(self._kind, key))
+                tr("{section}: choose a layer.").format(
+                    section=_label_of_key(self._study_class, key)
+                )
             )
         selected_only = entry.pop("selected_only", False)
         _require_usable(layer, entry, selected_only)
@@ -66,20 +88,24 @@ class StudyBuilder(Generic[S]):
         fields = [value for name, value in entry.items() if name.endswith("_field") and value]
         # A GeoPackage's fid is a field in QGIS, but not in the file's table as the core reads it.
         row_ids = {layer.fields().at(index).name() for index in layer.primaryKeyAttributes()}
-        file = None if selected_only or row_ids & set(fields) else file_of(layer)
-        if file:
+        file_keys = None if selected_only or row_ids & set(fields) else file_of(layer)
+        if file_keys:
+            # What the planner has chosen in the form outranks what QGIS has detected.
             chosen = {
-                k: entry[k] for k in ("encoding", "decimal") if entry.get(k, "auto") != "auto"
+                name: entry[name]
+                for name in ("encoding", "decimal")
+                if entry.get(name, "auto") != "auto"
             }
-            entry.update(file, **chosen)
+            entry.update(file_keys, **chosen)
         else:
             snapshot = Snapshot.of_layer(layer, fields, selected_only)
             entry.update(layer=snapshot.name, encoding=None)
-            self._snapshots.append((entry, f"{key}-{len(self._snapshots) + 1}.gpkg", snapshot))
+            file_name = f"{key}-{len(self._pending_copies) + 1}.gpkg"
+            self._pending_copies.append(_PendingCopy(entry, file_name, snapshot))
 
 
-def _is_blank(entry: Document) -> bool:
-    """A layer of the planner's own candidates that has none yet."""
+def _is_empty_candidate_layer(entry: Document) -> bool:
+    """Return whether the entry names the layer of hand-placed candidate sites, and it is empty."""
     layer = QgsProject.instance().mapLayer(entry.get("source") or "")
     return (
         layer is not None
@@ -89,6 +115,7 @@ def _is_blank(entry: Document) -> bool:
 
 
 def _require_usable(layer: QgsVectorLayer, entry: Document, selected_only: bool) -> None:
+    """Raise an InputError that says what to do if the layer cannot give positioned rows."""
     if not layer.isValid():
         problem = tr("its data cannot be found. Right-click it, and repair its data source.")
     elif selected_only and not layer.selectedFeatureCount():
@@ -104,15 +131,15 @@ def _require_usable(layer: QgsVectorLayer, entry: Document, selected_only: bool)
     raise layer_error(layer.name(), problem)
 
 
-def _place(kind: type[Settings], key: str) -> str:
-    """A key such as transformers[2].cost, in the panel's own labels."""
+def _label_of_key(kind: type[Settings], key: str) -> str:
+    """Return a key such as transformers[2].cost in the form's labels: Transformers, row 2, Cost."""
     labels = []
     for step in re.findall(r"\w+", key):
         if step.isdigit():
             labels.append(tr("row {number}").format(number=step))
             continue
         fields = {field.name: field.metadata for field in dataclasses.fields(kind)}
-        about = fields.get(step, {"label": "", "rule": None})
-        labels.append(about["label"] or step)
-        kind = getattr(about["rule"], "kind", kind)
+        metadata = fields.get(step, {"label": "", "rule": None})
+        labels.append(metadata["label"] or step)
+        kind = getattr(metadata["rule"], "kind", kind)  # go down into a nested section
     return ", ".join(labels)

@@ -120,8 +120,8 @@ def test_a_model_chains_a_run_to_its_map(context, town, tmp_path):
 
 def test_plansubstations_on_the_map_with_no_sites(context, town, tmp_path):
     river = str(town.with_name("river.shp"))
-    context = {"STREETS": str(town.with_name("streets.shp")), "BARRIERS": river, "EXCLUDED": river}
-    values = {**demand_of(town), **context, "PROPOSE": 8, "CONNECTED": True, "CROSSING_COST": 9e3}
+    layers = {"STREETS": str(town.with_name("streets.shp")), "BARRIERS": river, "EXCLUDED": river}
+    values = {**demand_of(town), **layers, "PROPOSE": 8, "CONNECTED": True, "CROSSING_COST": 9e3}
     run(context, "plansubstations", {**values, "TIME_LIMIT": 2, "OUTPUT": str(tmp_path)})
     study = load_study(tmp_path / "study.json")
     assert (study.network.distance, study.barriers.crossing_cost) == ("streets", 9e3)
