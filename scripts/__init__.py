@@ -1,1 +1,1 @@
-"""Set-up, packaging and the robot that drives QGIS. None of it ships in the plugin."""
+"""Scripts that set up and package the plugin, and drive it in QGIS. None of them is shipped."""

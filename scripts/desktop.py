@@ -17,7 +17,12 @@ SCREEN = "1366x768"
 def run_in_desktop(
     script: Path, folder: Path, headless: bool = True, timeout: float | None = 600
 ) -> int:
-    """The script can import `robot`, and finds the ZIP and its own files in `folder`."""
+    """Start QGIS with `script`, wait for it to end, and return its exit code.
+
+    The script can import `robot` (scripts/inside/robot.py), which clicks through the plugin. It
+    finds the plugin's ZIP and its own files in `folder`, where QGIS's output goes to qgis.log.
+    `headless` uses a virtual screen, and `timeout` is in seconds.
+    """
     make_zip(folder)
     shutil.rmtree(folder / "profile", ignore_errors=True)
     settings = folder / "profile/profiles/default/QGIS/QGIS3.ini"

@@ -21,6 +21,7 @@ FOLDERS = ("core", "ui", "resources")
 
 
 def make_zip(folder: Path) -> Path:
+    """Write the plugin's ZIP into `folder`, without hidden files or caches, and return its path."""
     metadata = configparser.ConfigParser()
     metadata.read(ROOT / "metadata.txt", encoding="utf-8")
     target = folder / f"substation_planner-{metadata['general']['version']}.zip"

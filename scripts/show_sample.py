@@ -1,4 +1,4 @@
-"""`make run`: plan the sample town through the real plugin, and export its map."""
+"""Plan the sample town through the real plugin, and export its map. `make run` calls this."""
 
 from __future__ import annotations
 
@@ -10,6 +10,7 @@ from .desktop import SCRIPTS, run_in_desktop
 
 
 def main() -> int:
+    """Run QGIS, on a virtual screen if there is no display. Return 0 if the map was exported."""
     folder = SCRIPTS.parent / "build" / f"sample-{datetime.now():%Y%m%d-%H%M%S}"
     headless = not (os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY"))
     print(f"Starting QGIS. Its files go to {folder}", flush=True)

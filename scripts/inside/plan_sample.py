@@ -1,4 +1,4 @@
-"""Inside QGIS: try the sample town, plan it, and export the map."""
+"""A script that runs inside QGIS: it plans the generated sample town and exports the map."""
 
 from robot import FOLDER, open_panel, perform, press, screenshot
 

@@ -1,4 +1,8 @@
-"""A stand-in for a planner. It runs inside the QGIS desktop, and works it by clicking."""
+"""Functions that work the plugin by clicking, as a planner would, inside the QGIS desktop.
+
+`scripts/desktop.py` starts QGIS with a script that imports them. `FOLDER` holds the plugin's ZIP,
+and receives the results and screenshots.
+"""
 
 from __future__ import annotations
 
@@ -31,25 +35,28 @@ iface = qgis.utils.iface
 
 
 def perform(scenario: Callable[[], None]) -> None:
-    """Run the scenario once QGIS is up. Without a display, quit; `passed` marks a success."""
-    faults: list[BaseException] = []
+    """Call `scenario` once QGIS is up, and create the file `passed` if nothing raised an error.
 
-    def note_fault(kind: type[BaseException], error: BaseException, trace: Any) -> None:
-        faults.append(error)
+    Without a display, QGIS then quits.
+    """
+    errors: list[BaseException] = []
+
+    def record_error(kind: type[BaseException], error: BaseException, trace: Any) -> None:
+        errors.append(error)
         traceback.print_exception(kind, error, trace, file=sys.__stderr__)
 
     def attempt() -> None:
         faulthandler.enable(2)
-        usual_hook, sys.excepthook = sys.excepthook, note_fault
+        usual_hook, sys.excepthook = sys.excepthook, record_error
         QgsApplication.setAttribute(Qt.ApplicationAttribute.AA_DontUseNativeDialogs)
         if HEADLESS:
             iface.mainWindow().setGeometry(QApplication.primaryScreen().geometry())
         try:
             scenario()
         except Exception as error:
-            note_fault(type(error), error, error.__traceback__)
+            record_error(type(error), error, error.__traceback__)
             screenshot("failure.png")
-        if not faults:
+        if not errors:
             (FOLDER / "passed").touch()
         sys.excepthook = usual_hook
         if HEADLESS:
@@ -62,6 +69,7 @@ def perform(scenario: Callable[[], None]) -> None:
 
 
 def pause(seconds: float) -> None:
+    """Let QGIS handle its events for this long."""
     loop = QEventLoop()
     QTimer.singleShot(round(1000 * seconds), loop.quit)
     loop.exec()
@@ -70,6 +78,7 @@ def pause(seconds: float) -> None:
 
 
 def wait_until(condition: Callable[[], Any], seconds: float = 300) -> None:
+    """Let QGIS run until `condition` holds. Raises TimeoutError after `seconds`."""
     deadline = time.monotonic() + seconds
     while not condition():
         if time.monotonic() > deadline:
@@ -78,13 +87,14 @@ def wait_until(condition: Callable[[], Any], seconds: float = 300) -> None:
 
 
 def click(widget: QWidget) -> None:
+    """Click a widget with the mouse. Raises AssertionError if it is hidden or disabled."""
     if not (widget.isVisible() and widget.isEnabled()):
         raise AssertionError(f"“{widget.text()}” cannot be clicked")
     QTest.mouseClick(widget, Qt.MouseButton.LeftButton)
 
 
 def open_panel() -> Any:
-    """Install the ZIP as "Install from ZIP" does, and click the toolbar button."""
+    """Install the ZIP as "Install from ZIP" does, open the panel by its button, and return it."""
     pyplugin_installer.instance().installFromZipFile(str(next(FOLDER.glob("*.zip"))))
     iface.messageBar().clearWidgets()
     pause(0.3)
@@ -106,12 +116,12 @@ def press(panel: Any, button: QWidget, file: Path | None = None) -> None:
             name.setText(str(file))
             QTest.keyClick(name, Qt.Key.Key_Return)
 
-    typist = QTimer()
-    typist.timeout.connect(answer)
+    dialog_timer = QTimer()
+    dialog_timer.timeout.connect(answer)
     if file:
-        typist.start(200)
+        dialog_timer.start(200)
     click(button)
-    typist.stop()
+    dialog_timer.stop()
     wait_until(lambda: not panel.run_bar.busy)
 
 
@@ -126,6 +136,7 @@ def choose(panel: Any, box: QComboBox, text: str) -> None:
 
 
 def open_tab(panel: Any, title: str) -> None:
+    """Click the panel's tab with this title, and wait for any work that it starts."""
     bar = panel.tabs.tabBar()
     index = [bar.tabText(number) for number in range(bar.count())].index(title)
     QTest.mouseClick(bar, Qt.MouseButton.LeftButton, pos=bar.tabRect(index).center())
@@ -133,11 +144,13 @@ def open_tab(panel: Any, title: str) -> None:
 
 
 def message() -> str:
+    """Return all the text in QGIS's message bar."""
     items = iface.messageBar().items()
     return " ".join(label.text() for item in items for label in item.findChildren(QLabel))
 
 
 def screenshot(name: str) -> None:
+    """Wait for tasks and drawing to end, and save a picture of the window in `FOLDER`."""
     pause(0.5)
     wait_until(lambda: not QgsApplication.taskManager().countActiveTasks())
     wait_until(lambda: not iface.mapCanvas().isDrawing())

@@ -1,1 +1,1 @@
-"""What each of the panel's buttons does."""
+"""The commands behind the panel's buttons. Each is a function that takes a `Session`."""

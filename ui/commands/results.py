@@ -1,4 +1,9 @@
-"""What the buttons of the Result tab do."""
+"""The commands of the Result tab, which open, compare, colour and export planning runs.
+
+A run is kept in a result folder. Its map layers are looked up by role, which is a layer's name in
+the folder's GeoPackage. A domain is a small area whose customers are summed into one load point,
+and a theme is a ready-made way to colour the layers.
+"""
 
 from __future__ import annotations
 
@@ -34,6 +39,7 @@ _CHANGES_FILE = "changes.gpkg"
 
 
 def open_result(session: Session) -> None:
+    """Ask for a result's plan file, then show that run and zoom to it."""
     kind = tr("Result ({file})").format(file=PLAN_FILE)
     if path := dialogs.file_to_open(session.tabs, tr("Open a result"), session.home, kind):
         show_run(session, path.resolve().parent)
@@ -41,6 +47,7 @@ def open_result(session: Session) -> None:
 
 
 def show_run(session: Session, folder: Path) -> None:
+    """Show the run in `folder` in the panel and on the map, and hide the other runs' layers."""
     result = ResultFolder.read(folder)
     layers = result.layers()
     show_only(layers["substations"])
@@ -49,14 +56,15 @@ def show_run(session: Session, folder: Path) -> None:
 
 
 def compare(session: Session, folder: Path) -> None:
-    """The run that is shown, against the one in `folder`."""
-    before, after = ResultFolder.read(folder), session.shown
-    place = fresh_folder(session.home, tr("Comparison"))
+    """Show how the shown run differs from the one in `folder`, and map the reassigned domains."""
+    before = ResultFolder.read(folder)
+    after = session.shown
+    comparison_folder = fresh_folder(session.home, tr("Comparison"))
 
     def work(monitor: Monitor) -> int | None:
         changed = changed_domains(before.plan, after.plan, after.folder)
         if changed is not None and len(changed):
-            with new_folder(place) as draft:
+            with new_folder(comparison_folder) as draft:
                 write_layers({"changes": changed}, draft / _CHANGES_FILE, monitor)
         return None if changed is None else len(changed)
 
@@ -64,20 +72,22 @@ def compare(session: Session, folder: Path) -> None:
         session.result_tab.show_comparison(before, after, count)
         if count:
             title = tr("Compared with {name}").format(name=folder.name)
-            yield from add_layers(session, place / _CHANGES_FILE, title, "comparison")
+            yield from add_layers(session, comparison_folder / _CHANGES_FILE, title, "comparison")
 
     session.run_bar.run(tr("Comparing"), work, present)
 
 
 def colour_by(session: Session, theme: str) -> None:
+    """Apply a theme, given by its key in `THEMES`, to the layers of the shown run."""
     layers = session.shown.layers()
     apply_theme(layers, theme, session.shown.study.network)
-    for role, layer in layers.items():  # unfold the key to the colours
+    for role, layer in layers.items():  # unfold the legend that explains the colours
         if node := QgsProject.instance().layerTreeRoot().findLayer(layer):
             node.setExpanded(role in ("substations", THEMES[theme].role))
 
 
 def export_map(session: Session) -> None:
+    """Ask for a file name, and export the shown run's print layout to it."""
     suggested = session.shown.folder / f"{file_name(session.shown.study.title)}.pdf"
     if path := dialogs.file_to_save(session.tabs, tr("Export the map"), suggested, FORMATS):
         with OverrideCursor(Qt.CursorShape.WaitCursor):
@@ -86,26 +96,31 @@ def export_map(session: Session) -> None:
 
 
 def edit_map(session: Session) -> None:
+    """Open the shown run's print layout in QGIS's layout designer."""
     session.iface.openLayoutDesigner(_layout(session))
 
 
 def export_shapefiles(session: Session) -> None:
-    result = session.shown.folder
-    folder = fresh_folder(result, tr("Shapefiles"))
+    """Write the shown run's layers as shapefiles, into a new folder inside its own."""
+    result_folder = session.shown.folder
+    folder = fresh_folder(result_folder, tr("Shapefiles"))
     done = tr("The shapefiles are in {folder}").format(folder=folder)
     session.run_bar.run(
         tr("Writing shapefiles"),
-        lambda _: write_shapefiles(result, folder),
+        lambda _: write_shapefiles(result_folder, folder),
         lambda _: session.messages.success(done),
     )
 
 
 def show_file(session: Session, name: str) -> None:
+    """Open a file of the shown run in its usual program. An empty name opens the folder."""
     open_file(session, session.shown.folder / name)
 
 
 def play_years(session: Session) -> None:
-    is_on, shown = session.result_tab.play_button.isChecked(), session.shown
+    """Turn the year-by-year animation of the plan on or off, as the Play button now stands."""
+    is_on = session.result_tab.play_button.isChecked()
+    shown = session.shown
     show_years(
         session.iface,
         shown.layers(),
@@ -116,6 +131,7 @@ def play_years(session: Session) -> None:
 
 
 def show_substation(session: Session, site_id: str) -> None:
+    """Zoom to a substation and its service area, and choose it on the What if tab."""
     layers = session.shown.layers()
     shapes = layers["service_areas"], layers["substations"]
     zoom_to_substation(session.iface.mapCanvas(), shapes, site_id)
@@ -123,4 +139,6 @@ def show_substation(session: Session, site_id: str) -> None:
 
 
 def _layout(session: Session) -> QgsPrintLayout:
-    return layout_of(session.shown, *session.result_tab.pages.currentData())
+    """Return the shown run's print layout, in the page format chosen on the Result tab."""
+    page_format = session.result_tab.pages.currentData()
+    return layout_of(session.shown, page_format.paper, page_format.is_atlas)

@@ -1,4 +1,8 @@
-"""Comparing the study's scenarios."""
+"""The commands that plan each scenario of a study and show how the plans compare.
+
+A study is the settings of a run, and a scenario is a named variation of them. The regret table
+gives the extra cost of building one scenario's substations when another scenario comes true.
+"""
 
 from __future__ import annotations
 
@@ -20,12 +24,13 @@ from .show_result import add_layers, open_file
 
 
 def compare(session: Session) -> None:
-    request = StudyBuilder(session.form.state(), Study)
-    folder = fresh_folder(session.home, tr("{title} scenarios").format(title=request.title))
+    """Plan every scenario in the background, then show the first plan and open the report."""
+    builder = StudyBuilder(session.form.state(), Study)
+    folder = fresh_folder(session.home, tr("{title} scenarios").format(title=builder.title))
 
     def work(monitor: Monitor) -> Comparison:
         with new_folder(folder) as draft:
-            return compare_into(request.study(draft / "inputs", monitor), draft, monitor)
+            return compare_into(builder.study(draft / "inputs", monitor), draft, monitor)
 
     def present(comparison: Comparison) -> Steps:
         runs = [folder / scenario.folder for scenario in comparison.scenarios]
@@ -47,5 +52,6 @@ def compare(session: Session) -> None:
 
 
 def show_report(session: Session) -> None:
+    """Open the report of the latest comparison of scenarios, if there has been one."""
     if session.comparison_folder:
         open_file(session, session.comparison_folder / REPORT_FILE)

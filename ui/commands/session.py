@@ -1,4 +1,4 @@
-"""What a command may work with: the panel's parts, and the result that is shown."""
+"""The session gives each command the panel's widgets and the result that is shown."""
 
 from __future__ import annotations
 
@@ -25,7 +25,12 @@ STUDY_TAB, RESULT_TAB, WHAT_IF_TAB = range(3)
 
 @dataclass
 class Session:
-    """The dock makes one session and hands it to every command, so no command imports the dock."""
+    """The parts of the panel that commands work with.
+
+    The dock makes one session and hands it to every command, so no command imports the dock.
+    `result` is the run that is shown, and `comparison_folder` holds the latest comparison of
+    scenarios.
+    """
 
     iface: QgisInterface
     messages: Messages
@@ -41,21 +46,24 @@ class Session:
 
     @property
     def home(self) -> Path:
-        """Where the panel writes."""
+        """The folder in which the panel makes a new folder for each run."""
         return results_home(self.form.results_folder.filePath())
 
     @property
     def shown(self) -> ResultFolder:
+        """The result that is shown. Raises InputError if there is none."""
         if self.result is None:
             raise InputError(tr("Plan first, or open a result."))
         return self.result
 
     @property
     def awaits_what_if(self) -> bool:
+        """Whether the What if tab is open and should now read the shown run's input layers."""
         is_open = self.tabs.currentIndex() == WHAT_IF_TAB and self.result is not None
         return is_open and not self.what_if.is_loaded and not self.run_bar.busy
 
     def show_result(self, result: ResultFolder | None) -> None:
+        """Show a result on the Result tab. With None, go back to the Study tab."""
         self.result = result
         self.tabs.setCurrentIndex(RESULT_TAB if result else STUDY_TAB)
         self.tabs.setTabEnabled(WHAT_IF_TAB, result is not None)

@@ -1,4 +1,8 @@
-"""Bringing finished work onto the map, a step at a time, so that the window never stalls."""
+"""Put finished work on the map and announce it in the message bar.
+
+The functions that return `Steps` are generators. QGIS handles its events at each yield, so the
+window never stalls. A layer's role is its name in the GeoPackage, such as "substations".
+"""
 
 from __future__ import annotations
 
@@ -10,7 +14,7 @@ from qgis.PyQt.QtGui import QDesktopServices
 from ...core.outputs.report.summary import headline
 from ...i18n import tr
 from ..maps.canvas import zoom_to_layers
-from ..maps.input_layers import untick_loud_layers
+from ..maps.input_layers import hide_unstyled_layers
 from ..maps.result_folder import ResultFolder
 from ..maps.result_layers import add_group, open_result_layer, roles_in, store_style
 from ..views.run_bar import Steps
@@ -18,28 +22,35 @@ from .session import Session
 
 
 def present_result(session: Session, result: ResultFolder) -> Steps:
+    """Add a new run's layers to the map, show it on the Result tab, and announce it."""
     yield from add_layers(session, result.geopackage, result.folder.name, "plan")
     session.show_result(result)
     announce(session, headline(result.plan, result.study.currency), result.plan.warnings)
 
 
 def add_layers(session: Session, geopackage: Path, title: str, kind: str) -> Steps:
-    roles, layers = roles_in(geopackage), []
+    """Style the layers of a GeoPackage, and add them to the map as a group named `title`.
+
+    `kind` is "plan", "preview", "comparison" or "scenarios". The map zooms to a plan or a preview.
+    """
+    roles = roles_in(geopackage)
     for role in roles:
         store_style(geopackage, role)
         yield
+    layers = []
     for role in roles:
         layers.append(open_result_layer(geopackage, role))
         yield
     add_group(layers, title, kind)
     pickers = (*session.form.customers.pickers, session.form.wards)
-    untick_loud_layers(picker.layers.currentLayer() for picker in pickers)
+    hide_unstyled_layers(picker.layers.currentLayer() for picker in pickers)
     yield
     if kind in ("plan", "preview"):
         zoom_to_layers(session.iface.mapCanvas(), layers[-1:])
 
 
 def open_file(session: Session, path: Path) -> None:
+    """Open a file or folder in the system's usual program, or warn that none did."""
     if not QDesktopServices.openUrl(QUrl.fromLocalFile(str(path))):
         session.messages.warning(
             tr("No program opened {file}. Open it yourself.").format(file=path)
@@ -47,6 +58,7 @@ def open_file(session: Session, path: Path) -> None:
 
 
 def announce(session: Session, text: str, warnings: tuple[str, ...]) -> None:
+    """Show `text` in the message bar: as a success, or together with the warnings if any."""
     if warnings:
         session.messages.warning("\n".join([text, *warnings]))
     else:

@@ -1,11 +1,16 @@
-"""What the buttons of the Study tab do."""
+"""The commands that plan, preview, open and save a study, which is the settings of a run.
+
+Each hands the run bar a function to run in the background (`work`), and one that shows its result
+on the main thread (`present`). A domain is a small area whose customers are summed into one load
+point.
+"""
 
 from __future__ import annotations
 
 from functools import partial
 from pathlib import Path
-from typing import Any
 
+from ...core.aggregation.load_points import LoadPoints
 from ...core.common.atomic_files import new_folder
 from ...core.common.progress import Monitor
 from ...core.model.plan import Plan
@@ -25,17 +30,19 @@ from ..views.run_bar import Steps
 from .session import STUDY_TAB, Session
 from .show_result import add_layers, announce, present_result
 
-_COPIES = "inputs"
+# Layers that are not plain files are copied into a folder of this name.
+_COPIES_FOLDER = "inputs"
 
 
 def plan(session: Session, start: Plan | None = None) -> None:
+    """Plan the study in the form, and show the result. The search goes on from `start` if given."""
     state = session.form.state()
-    request = StudyBuilder(state, Study)
-    folder = fresh_folder(session.home, request.title)
+    builder = StudyBuilder(state, Study)
+    folder = fresh_folder(session.home, builder.title)
 
     def work(monitor: Monitor) -> ResultFolder:
         with new_folder(folder) as draft:
-            plan_into(request.study(draft / _COPIES, monitor), draft, monitor, start)
+            plan_into(builder.study(draft / _COPIES_FOLDER, monitor), draft, monitor, start)
         return ResultFolder.read(folder)
 
     present = partial(present_result, session)
@@ -43,14 +50,15 @@ def plan(session: Session, start: Plan | None = None) -> None:
 
 
 def preview(session: Session) -> None:
-    request = StudyBuilder(session.form.state(), DemandStudy)
+    """Form the domains and load points, without a search, and put them on the map."""
+    builder = StudyBuilder(session.form.state(), DemandStudy)
     folder = fresh_folder(session.home, tr("Preview"))
 
-    def work(monitor: Monitor) -> Any:
+    def work(monitor: Monitor) -> tuple[LoadPoints, tuple[str, ...]]:
         with new_folder(folder) as draft:
-            return preview_into(request.study(draft / _COPIES, monitor), draft, monitor)
+            return preview_into(builder.study(draft / _COPIES_FOLDER, monitor), draft, monitor)
 
-    def present(outcome: Any) -> Steps:
+    def present(outcome: tuple[LoadPoints, tuple[str, ...]]) -> Steps:
         points, warnings = outcome
         yield from add_layers(
             session, folder / PREVIEW_FILE, tr("Preview of load points"), "preview"
@@ -69,6 +77,7 @@ def preview(session: Session) -> None:
 
 
 def try_sample(session: Session, study_name: str = STUDY_FILE) -> None:
+    """Generate the sample town's files, and open its study file `study_name` in the form."""
     folder = fresh_folder(session.home, tr("Sample town files"))
 
     def present(_: Path) -> None:
@@ -79,6 +88,7 @@ def try_sample(session: Session, study_name: str = STUDY_FILE) -> None:
 
 
 def open_study(session: Session) -> None:
+    """Ask for a study file, and load it into the form and its layers into the project."""
     if path := dialogs.file_to_open(
         session.tabs, tr("Open a study"), session.home, tr("Study (*.json)")
     ):
@@ -87,34 +97,38 @@ def open_study(session: Session) -> None:
 
 
 def save_study_as(session: Session) -> None:
-    request = StudyBuilder(session.form.state(), Study)
+    """Ask for a file name, and save the form's study under it."""
+    builder = StudyBuilder(session.form.state(), Study)
     path = dialogs.file_to_save(
         session.tabs, tr("Save the study"), session.home / STUDY_FILE, {".json": tr("Study")}
     )
     if path is not None:
-        _save(session, request, path)
+        _save(session, builder, path)
 
 
-def _save(session: Session, request: StudyBuilder[Study], path: Path) -> None:
+def _save(session: Session, builder: StudyBuilder[Study], path: Path) -> None:
+    """Save the study in the background, with copies of the layers that are not plain files."""
+
     def work(monitor: Monitor) -> None:
-        copies = fresh_folder(path.parent, f"{path.stem} {_COPIES}")
-        if not request.needs_copies:
-            save_study(request.study(copies, monitor), path)
+        copies = fresh_folder(path.parent, f"{path.stem} {_COPIES_FOLDER}")
+        if not builder.needs_copies:
+            save_study(builder.study(copies, monitor), path)
             return
         with new_folder(copies) as draft:
-            study = request.study(draft, monitor)
+            study = builder.study(draft, monitor)
         save_study(
             with_sources(study, lambda source: source.replace(str(draft), str(copies))), path
         )
 
     done = tr("The study is saved as {file}").format(file=path)
-    if request.needs_copies:
+    if builder.needs_copies:
         done += " " + tr("Layers that are not plain files were copied into a folder beside it.")
     session.run_bar.run(tr("Saving the study"), work, lambda _: session.messages.success(done))
 
 
-def _show_study(session: Session, study: Study, scenery_folder: Path | None = None) -> None:
-    state, layers = load_study_layers(study, session.home, scenery_folder)
+def _show_study(session: Session, study: Study, background_folder: Path | None = None) -> None:
+    """Fill the form from a study, add its layers to the project, and zoom to the first."""
+    state, layers = load_study_layers(study, session.home, background_folder)
     if warnings := session.form.restore(state):
         session.messages.warning("\n".join(warnings))
     session.tabs.setCurrentIndex(STUDY_TAB)

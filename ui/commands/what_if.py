@@ -1,4 +1,9 @@
-"""What the buttons of the What if tab do."""
+"""The commands of the What if tab, with which a planner tries changes to the shown plan.
+
+Some change the next run: they add candidate sites, or pin load points, which ties them to one site.
+Others edit the plan by hand, and it is then evaluated without a search. A domain is a small area
+whose customers are summed into one load point; the two share an id.
+"""
 
 from __future__ import annotations
 
@@ -35,6 +40,7 @@ from .study import plan
 
 
 def load(session: Session) -> None:
+    """Read the shown run's input layers in the background, so that edits can be evaluated."""
     result = session.shown
     work = partial(prepare, result.study, places=GivenPlan.of(result.plan).places)
     present = partial(session.what_if.load, result)
@@ -42,11 +48,14 @@ def load(session: Session) -> None:
 
 
 def add_candidates(session: Session) -> None:
-    canvas, first = session.iface.mapCanvas(), session.form.sites.pickers[0]
+    """Start the map tool that edits the planner's own candidate sites, and list their layer."""
+    canvas = session.iface.mapCanvas()
+    first_picker = session.form.sites.pickers[0]
     crs: QgsCoordinateReferenceSystem = canvas.mapSettings().destinationCrs()
     if not crs.isValid():
         raise InputError(tr("The map has no CRS yet. Add your customers' layer first."))
-    layer, cost = candidates_layer(session.home, crs), _usual_site_cost(first)
+    layer = candidates_layer(session.home, crs)
+    cost = _usual_site_cost(first_picker)
     if picker := session.form.sites.include(layer):
         picker.form.editors["site_cost"].set(cost)
     session.candidate_tool.layer_id = layer.id()
@@ -60,19 +69,20 @@ def add_candidates(session: Session) -> None:
 
 
 def propose_now(session: Session) -> None:
-    """The proposals become the planner's own candidates, which a run does not move."""
-    request = StudyBuilder(session.form.state(), Study)
+    """Propose sites now, and make them the planner's own candidates, which a run does not move."""
+    builder = StudyBuilder(session.form.state(), Study)
     count = session.form.context.candidates.editors["count"]
     if not count.get():
         raise InputError(tr("Say how many sites to propose."))
 
     def work(monitor: Monitor) -> PreparedStudy:
         with tempfile.TemporaryDirectory() as folder:
-            return prepare(request.study(Path(folder), monitor), monitor)
+            return prepare(builder.study(Path(folder), monitor), monitor)
 
     def present(prepared: PreparedStudy) -> None:
         add_candidates(session)
-        crs, project = QgsCoordinateReferenceSystem(prepared.demand.crs), QgsProject.instance()
+        crs = QgsCoordinateReferenceSystem(prepared.demand.crs)
+        project = QgsProject.instance()
         layer = project.mapLayer(session.candidate_tool.layer_id)
         to_layer = QgsCoordinateTransform(crs, layer.crs(), project)
         for site in prepared.instance.sites:
@@ -84,75 +94,94 @@ def propose_now(session: Session) -> None:
 
 
 def _usual_site_cost(picker: LayerPicker) -> float:
-    """What the planner's other candidates cost, so that a new one does not win for being free."""
-    layer, state = picker.layers.currentLayer(), picker.state()
+    """Return the median cost of the planner's other candidates, or else the layer's default.
+
+    A new candidate is given this cost, so that it does not win for being free.
+    """
+    layer = picker.layers.currentLayer()
+    state = picker.state()
     costs = []
-    for row in layer.getFeatures() if layer and "cost_field" in state else ():
-        with suppress(TypeError, ValueError):
-            costs.append(float(row[state["cost_field"]]))
+    if layer and "cost_field" in state:
+        for row in layer.getFeatures():
+            with suppress(TypeError, ValueError):
+                costs.append(float(row[state["cost_field"]]))
     return statistics.median([cost for cost in costs if cost > 0] or [state["site_cost"]])
 
 
 def select_domains(session: Session) -> None:
+    """Start QGIS's selection tool on the shown run's domains, or else on its load points."""
     layers = session.shown.layers()
     session.iface.setActiveLayer(layers.get("domains") or layers.get("load_points"))
     session.iface.actionSelectRectangle().trigger()
 
 
 def pin(session: Session) -> None:
-    loads, site = _take_selection(session), session.what_if.sites
-    session.form.overrides.put("pins", dict.fromkeys(loads, site.currentData()))
+    """Tie the selected load points to the chosen site in the next run."""
+    load_ids = _take_selection(session)
+    site_box = session.what_if.sites
+    session.form.overrides.put("pins", dict.fromkeys(load_ids, site_box.currentData()))
     text = tr("Load points pinned to {site}: {count}. Press Plan again.")
-    session.messages.success(text.format(site=site.currentText(), count=len(loads)))
+    session.messages.success(text.format(site=site_box.currentText(), count=len(load_ids)))
 
 
 def unpin(session: Session) -> None:
+    """Let the next run choose the supplier of the selected load points."""
     session.form.overrides.put("pins", dict.fromkeys(_take_selection(session)))
     session.messages.success(tr("The selected load points are not pinned."))
 
 
 def move(session: Session) -> None:
+    """Assign the selected load points to the chosen site in the plan that is edited by hand."""
     session.what_if.move_here(_take_selection(session))
 
 
 def show_hand_plan(session: Session, evaluation: Evaluation) -> None:
-    """Ring what breaks a limit, and draw the feeders that were moved."""
-    (result, prepared), given = session.what_if.loaded, session.what_if.given
+    """Ring each violation of a limit on the map, and draw the feeders that were moved by hand."""
+    result, prepared = session.what_if.loaded
+    given = session.what_if.given
     site_xy = {site.id: (site.x, site.y) for site in prepared.instance.sites}
-    links = [
+    moved_feeders = [
         (site_xy[given.assignment[point.id]], (point.x, point.y))
         for point in result.plan.load_points
         if given.assignment[point.id] != result.plan.assignment[point.id]
     ]
-    session.highlight.show(prepared.places(evaluation.violations), result.plan.crs, links)
+    session.highlight.show(prepared.places(evaluation.violations), result.plan.crs, moved_feeders)
 
 
 def plan_again(session: Session) -> None:
+    """Start a new run from the shown plan, with its assignment as edited by hand."""
     plan(session, replace(session.shown.plan, assignment=dict(session.what_if.given.assignment)))
 
 
 def keep(session: Session) -> None:
+    """Write the plan that was edited by hand as a run of its own, and show it."""
     result, prepared = session.what_if.loaded
     decisions = session.what_if.given.decisions(prepared.instance)
     folder = fresh_folder(session.home, tr("{title} by hand").format(title=result.study.title))
 
     def work(monitor: Monitor) -> ResultFolder:
-        # The bound holds for the study, so for this plan too, unless its files have changed since.
-        same = evaluate(
-            prepared.instance, GivenPlan.of(result.plan).decisions(prepared.instance)
-        ).costs
-        bound = result.plan.lower_bound if same == result.plan.costs else None
-        outcome = accept(prepared, decisions, bound, SolverRecord("by hand", 0, 0, 0, "no search"))
-        outcome = completed(prepared, outcome, TimeBudget(result.study.solver, monitor))
+        # The lower bound holds for the study, so for this plan too, unless the study's files have
+        # changed since the run. Then the run's own plan would no longer cost the same.
+        run_decisions = GivenPlan.of(result.plan).decisions(prepared.instance)
+        costs_now = evaluate(prepared.instance, run_decisions).costs
+        bound = result.plan.lower_bound if costs_now == result.plan.costs else None
+        record = SolverRecord("by hand", 0, 0, 0, "no search")
+        plan_result = accept(prepared, decisions, bound, record)
+        plan_result = completed(prepared, plan_result, TimeBudget(result.study.solver, monitor))
         with new_folder(folder) as draft:
-            write_result(prepared, outcome, draft, monitor)
+            write_result(prepared, plan_result, draft, monitor)
         return ResultFolder.read(folder)
 
     session.run_bar.run(tr("Writing the results"), work, partial(present_result, session))
 
 
 def _take_selection(session: Session) -> list[str]:
-    layers = [x for role, x in session.shown.layers().items() if role in ("domains", "load_points")]
+    """Return the ids of the selected domains and load points, and clear the selection."""
+    layers = [
+        layer
+        for role, layer in session.shown.layers().items()
+        if role in ("domains", "load_points")
+    ]
     ids = sorted({row["id"] for layer in layers for row in layer.getSelectedFeatures()})
     if not ids:
         raise InputError(tr("Nothing is selected. Press Select domains, and click on the map."))

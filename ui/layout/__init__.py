@@ -1,1 +1,1 @@
-"""The print layout of a plan, and its export as a map or an atlas."""
+"""This package builds the print layout of a plan, and exports it as a map or an atlas."""

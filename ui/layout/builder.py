@@ -1,7 +1,8 @@
-"""The print layout of a plan: a real one, that the planner can open and edit.
+"""Build the print layout of a plan: an ordinary QGIS layout that the planner can open and edit.
 
 An atlas is one layout too: the overview, then a page for each substation. QGIS's own atlas could
-not turn each page to fit its area.
+not turn each page to portrait or landscape to fit its service area. A result's layers are passed
+around by role, which is a layer's name in the result's GeoPackage. Page sizes are in millimetres.
 """
 
 from __future__ import annotations
@@ -30,27 +31,41 @@ from ...core.outputs.report.summary import gap_sentence, headline, work_at
 from ...i18n import tr
 from ..maps.result_folder import ResultFolder
 from ..maps.result_layers import ROLE_PROPERTY, TITLES
-from ..maps.styles import CROWDED, FOCUS
+from ..maps.styles import CROWDED_VARIABLE, FOCUS_VARIABLE
 from ..maps.themes import theme_of
 from .items import add_legend, add_scale_and_north, add_text, place
 from .sheet import Sheet
 from .tables import add_feeder_table, add_substation_table
 
+# A layout's property that records what it shows, so that `layout_of` can find it again.
 _RESULT_PROPERTY = "substation_planner/result"
-_MOST_ROWS_ON_A4 = 18
-_LEAST_WIDTH_M = 500
-_MM2_A_LABEL = 1900
-_FIGURES = (
-    "loading customers worst_drop feeder_km feeder_loss_mwh transformer_loss_mwh unsupplied_mwh"
+_MAX_SUBSTATIONS_ON_A4 = 18
+_MIN_MAP_SPAN_M = 500
+# With less map area than this for each substation, only those that get new units are labelled.
+_MAP_MM2_PER_LABEL = 1900
+# The columns of the substations layer that are listed on a substation's own page.
+_FIGURE_COLUMNS = (
+    "loading",
+    "customers",
+    "worst_drop",
+    "feeder_km",
+    "feeder_loss_mwh",
+    "transformer_loss_mwh",
+    "unsupplied_mwh",
 )
 # More points than this print as a grey smear, and make the file slow to open.
-_MOST_POINTS = 50_000
+_MAX_PRINTED_POINTS = 50_000
 
 
 def layout_of(result: ResultFolder, paper: str = "", atlas: bool = False) -> QgsPrintLayout:
-    """The result's layout in the project, with any edits. It is made if it is not there yet."""
-    project, layers = QgsProject.instance(), result.layers()
-    manager, shown = project.layoutManager(), _shown_layers(project, layers)
+    """Return the result's layout in the project, with any edits, or add a new one.
+
+    A layout is reused only if its paper, kind, colouring and visible layers are all the same.
+    """
+    project = QgsProject.instance()
+    layers = result.layers()
+    manager = project.layoutManager()
+    shown = _shown_layers(project, layers)
     identity = " ".join([paper, str(atlas), theme_of(layers), *(layer.id() for layer in shown)])
     for layout in manager.printLayouts():
         if layout.customProperty(_RESULT_PROPERTY) == identity:
@@ -72,18 +87,24 @@ def compose(
     paper: str,
     atlas: bool,
 ) -> QgsPrintLayout:
-    """With no `paper`, A4 for a few substations and A3 for many."""
-    paper = paper or ("A4" if len(result.plan.substations) <= _MOST_ROWS_ON_A4 else "A3")
-    pages = _Pages(project, result, layers, paper)
-    pages.overview()
+    """Return a new layout of the result, which is not yet added to the project.
+
+    With an empty `paper`, it is A4 for a few substations and A3 for many.
+    """
+    paper = paper or ("A4" if len(result.plan.substations) <= _MAX_SUBSTATIONS_ON_A4 else "A3")
+    pages = _PageBuilder(project, result, layers, paper)
+    pages.add_overview()
     if atlas:
         rows = layers["substations"].getFeatures()
+        # In reverse alphabetical order, the statuses are new, expanded, existing.
         for row in sorted(rows, key=lambda row: row["status"], reverse=True):
-            pages.substation(row)
+            pages.add_substation(row)
     return pages.layout
 
 
-class _Pages:
+class _PageBuilder:
+    """Adds the pages of one result to a new layout."""
+
     def __init__(
         self,
         project: QgsProject,
@@ -92,40 +113,41 @@ class _Pages:
         paper: str,
     ) -> None:
         self.layout = QgsPrintLayout(project)
-        self._plan, self._study, self._layers, self._paper = (
-            result.plan,
-            result.study,
-            layers,
-            paper,
-        )
+        self._plan = result.plan
+        self._study = result.study
+        self._layers = layers
+        self._paper = paper
         self._shown = _shown_layers(project, layers)
         areas = layers["service_areas"].getFeatures()
         self._extents = {area["substation"]: area.geometry().boundingBox() for area in areas}
 
-    def overview(self) -> None:
-        plan, currency = self._plan, self._study.currency
+    def add_overview(self) -> None:
+        """Add the page with the whole plan, its costs and its table of substations."""
+        plan = self._plan
+        currency = self._study.currency
         extent = self._layers["service_areas"].extent()
         extent.combineExtentWith(self._layers["substations"].extent())
         summary = f"{headline(plan, currency)} {gap_sentence(plan)}"
-        sheet, map_item = self._sheet(self._study.title, summary, extent)
+        sheet, map_item = self._add_map_page(self._study.title, summary, extent)
         self.layout.setReferenceMap(map_item)
-        if sheet.map.width() * sheet.map.height() < _MM2_A_LABEL * len(plan.substations):
-            QgsExpressionContextUtils.setLayoutItemVariable(map_item, CROWDED, 1)
+        if sheet.map.width() * sheet.map.height() < _MAP_MM2_PER_LABEL * len(plan.substations):
+            QgsExpressionContextUtils.setLayoutItemVariable(map_item, CROWDED_VARIABLE, 1)
         costs = {
             COST_LABELS[term]: money(cost, currency) for term, cost in vars(plan.costs).items()
         }
         _add_figures(sheet, tr("Cost at present value"), costs)
         add_substation_table(sheet, self._layers["substations"])
 
-    def substation(self, row: QgsFeature) -> None:
-        (substation,) = (x for x in self._plan.substations if x.id == row["substation"])
+    def add_substation(self, row: QgsFeature) -> None:
+        """Add the page of one substation, given its row of the substations layer."""
+        (substation,) = (site for site in self._plan.substations if site.id == row["substation"])
         extent = QgsRectangle(self._extents.get(substation.id) or row.geometry().boundingBox())
         extent.combineExtentWith(substation.x, substation.y)
-        sheet, map_item = self._sheet(substation.name, work_at(substation), extent)
-        QgsExpressionContextUtils.setLayoutItemVariable(map_item, FOCUS, substation.id)
+        sheet, map_item = self._add_map_page(substation.name, work_at(substation), extent)
+        QgsExpressionContextUtils.setLayoutItemVariable(map_item, FOCUS_VARIABLE, substation.id)
         figures = {
             TABLE_LABELS.get(name, COLUMNS[name].label): COLUMNS[name].show(row[name])
-            for name in _FIGURES.split()
+            for name in _FIGURE_COLUMNS
         }
         _add_figures(
             sheet, tr("In year {years}").format(years=self._study.economics.years), figures
@@ -133,11 +155,13 @@ class _Pages:
         if "feeders" in self._layers:
             add_feeder_table(sheet, self._layers["feeders"], substation.id, substation.name)
 
-    def _sheet(
+    def _add_map_page(
         self, title: str, summary: str, extent: QgsRectangle
     ) -> tuple[Sheet, QgsLayoutItemMap]:
+        """Add a page with a title, a summary, a map of `extent`, a legend and a footnote."""
         layout = self.layout
-        sheet = Sheet(layout, self._paper, standing=extent.height() > extent.width())
+        sheet = Sheet(layout, self._paper, portrait=extent.height() > extent.width())
+        # The font shrinks so that a long title fits the page.
         title_points = min(17, max(7, 3.6 * sheet.title.width() / len(title)))
         add_text(layout, "title", title, sheet.title, title_points, bold=True)
         add_text(layout, "summary", summary, sheet.summary, 9.5)
@@ -147,12 +171,13 @@ class _Pages:
         map_item.setLayers(self._shown)
         map_item.setKeepLayerSet(True)
         longest = max(extent.width(), extent.height())
-        map_item.zoomToExtent(extent.buffered(max(0.06 * longest, (_LEAST_WIDTH_M - longest) / 2)))
+        map_item.zoomToExtent(extent.buffered(max(0.06 * longest, (_MIN_MAP_SPAN_M - longest) / 2)))
         map_item.setMapFlags(QgsLayoutItemMap.MapItemFlags())  # no label is cut by the frame
         map_item.setFrameEnabled(True)
         map_item.setFrameStrokeWidth(QgsLayoutMeasurement(0.2))
         add_scale_and_north(layout, map_item, sheet.map)
-        add_legend(layout, map_item, [x for x in self._shown if _explains_itself(x)], sheet.legend)
+        legend_layers = [layer for layer in self._shown if _belongs_in_legend(layer)]
+        add_legend(layout, map_item, legend_layers, sheet.legend)
 
         note = tr(
             "{title}, in year {years}. {crs}. Made with Substation Planner. Page {page}."
@@ -167,15 +192,17 @@ class _Pages:
 
 
 def _add_figures(sheet: Sheet, heading: str, figures: Mapping[str, str]) -> None:
+    """Add a heading and a list of figures, with names on the left and values on the right."""
     box = sheet.figures.adjusted(0, 5, 87 - sheet.figures.width(), 0)
-    add_text(sheet.layout, "figures_title", heading, box.adjusted(0, -5, 0, -box.height()), 8, True)
+    heading_box = box.adjusted(0, -5, 0, -box.height())
+    add_text(sheet.layout, "figures_title", heading, heading_box, 8, bold=True)
     add_text(sheet.layout, "figures", "\n".join(figures), box, 7.5)
     values = add_text(sheet.layout, "values", "\n".join(figures.values()), box, 7.5)
     values.setHAlign(Qt.AlignmentFlag.AlignRight)
 
 
 def _shown_layers(project: QgsProject, layers: dict[str, QgsVectorLayer]) -> list[QgsMapLayer]:
-    """The result's ticked layers, over whatever else the planner has on the map."""
+    """Return the result's ticked layers, then whatever else the planner has on the map."""
     root = project.layerTreeRoot()
     nodes = (root.findLayer(layers[role]) for role in TITLES if role in layers)
     own = [node.layer() for node in nodes if node and node.itemVisibilityChecked()]
@@ -184,21 +211,21 @@ def _shown_layers(project: QgsProject, layers: dict[str, QgsVectorLayer]) -> lis
         for layer in root.layerOrder()
         if root.findLayer(layer).isVisible()
         and not layer.customProperty(ROLE_PROPERTY)
-        and not _is_smear(layer)
+        and not _has_too_many_points(layer)
     ]
     return own + others
 
 
-def _is_smear(layer: QgsMapLayer) -> bool:
+def _has_too_many_points(layer: QgsMapLayer) -> bool:
     return (
         isinstance(layer, QgsVectorLayer)
         and layer.geometryType() == QgsWkbTypes.GeometryType.PointGeometry
-        and layer.featureCount() > _MOST_POINTS
+        and layer.featureCount() > _MAX_PRINTED_POINTS
     )
 
 
-def _explains_itself(layer: QgsMapLayer) -> bool:
-    """The legend has room for the result, and for other layers that are one symbol each."""
+def _belongs_in_legend(layer: QgsMapLayer) -> bool:
+    """The legend has room only for the result's layers, and for others with a single symbol."""
     if not isinstance(layer, QgsVectorLayer) or layer.renderer() is None:
         return False
     return bool(layer.customProperty(ROLE_PROPERTY)) or layer.renderer().type() == "singleSymbol"

@@ -1,4 +1,4 @@
-"""A print layout as a PDF, PNG or SVG file."""
+"""Export a print layout as a PDF, PNG or SVG file."""
 
 from __future__ import annotations
 
@@ -18,15 +18,16 @@ _IMAGE_DPI = 200
 
 
 def export_layout(layout: QgsPrintLayout, path: Path) -> None:
-    """Each file appears whole or not at all. Further pages of an image get _2, _3 and so on."""
+    """Write the layout to `path`, in the format that its suffix names.
+
+    Each file appears whole or not at all. Further pages of an image get _2, _3 and so on.
+    """
     suffix = path.suffix.lower()
     if suffix not in FORMATS:
         raise InputError(tr("End the map's file name in .pdf, .png or .svg."))
     with tempfile.TemporaryDirectory() as folder:
-        if (
-            _render(layout, Path(folder) / f"page{suffix}")
-            != QgsLayoutExporter.ExportResult.Success
-        ):
+        status = _render(layout, Path(folder) / f"page{suffix}")
+        if status != QgsLayoutExporter.ExportResult.Success:
             message = tr("QGIS could not draw the map into {folder}. Free some space or memory.")
             raise InputError(message.format(folder=Path(folder).parent))
         for page in sorted(Path(folder).glob(f"page*{suffix}")):
@@ -36,15 +37,17 @@ def export_layout(layout: QgsPrintLayout, path: Path) -> None:
 
 
 def _render(layout: QgsPrintLayout, path: Path) -> QgsLayoutExporter.ExportResult:
+    """Have QGIS draw the layout into `path`, and return its status."""
     exporter = QgsLayoutExporter(layout)
     if path.suffix == ".pdf":
-        document = QgsLayoutExporter.PdfExportSettings()
-        document.textRenderFormat = Qgis.TextRenderFormat.AlwaysText
-        document.forceVectorOutput, document.appendGeoreference = True, False
-        outcome = exporter.exportToPdf(str(path), document)
-        if outcome == QgsLayoutExporter.ExportResult.Success:
+        pdf_settings = QgsLayoutExporter.PdfExportSettings()
+        pdf_settings.textRenderFormat = Qgis.TextRenderFormat.AlwaysText
+        pdf_settings.forceVectorOutput = True
+        pdf_settings.appendGeoreference = False  # `georeference` does it, for every page
+        status = exporter.exportToPdf(str(path), pdf_settings)
+        if status == QgsLayoutExporter.ExportResult.Success:
             georeference(layout, path)
-        return outcome
+        return status
     if path.suffix == ".svg":
         return exporter.exportToSvg(str(path), QgsLayoutExporter.SvgExportSettings())
     settings = QgsLayoutExporter.ImageExportSettings()

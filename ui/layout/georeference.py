@@ -1,4 +1,4 @@
-"""Tying each page of a PDF to the ground. QGIS does that only for a layout of one page."""
+"""Give each page of a PDF its map coordinates. QGIS does that only for a layout of one page."""
 
 from __future__ import annotations
 
@@ -10,7 +10,10 @@ from qgis.PyQt.QtCore import QPointF
 
 
 def georeference(layout: QgsPrintLayout, pdf: Path) -> None:
-    """By the largest map of each page. A GDAL that cannot open PDF leaves the file as it is."""
+    """Georeference each page of the layout's PDF, in place, by the largest map on that page.
+
+    A GDAL that cannot open PDF leaves the file as it is.
+    """
     pages = layout.pageCollection()
     for number, page in enumerate(pages.pages()):
         maps = [item for item in pages.itemsOnPage(number) if isinstance(item, QgsLayoutItemMap)]
@@ -23,15 +26,12 @@ def georeference(layout: QgsPrintLayout, pdf: Path) -> None:
             raster = None
         if raster is None:
             return
-        to_ground, pixel_mm = (
-            map_item.layoutToMapCoordsTransform(),
-            page.rect().width() / raster.RasterXSize,
-        )
-        corner, right, below = (
-            to_ground.map(page.pos() + QPointF(*step))
-            for step in ((0, 0), (pixel_mm, 0), (0, pixel_mm))
-        )
-        right, below = right - corner, below - corner
-        raster.SetGeoTransform((corner.x(), right.x(), below.x(), corner.y(), right.y(), below.y()))
+        to_ground = map_item.layoutToMapCoordsTransform()
+        pixel_mm = page.rect().width() / raster.RasterXSize
+        # GDAL wants the page's top left corner, and the ground offset of one pixel along each axis.
+        corner = to_ground.map(page.pos())
+        right = to_ground.map(page.pos() + QPointF(pixel_mm, 0)) - corner
+        down = to_ground.map(page.pos() + QPointF(0, pixel_mm)) - corner
+        raster.SetGeoTransform((corner.x(), right.x(), down.x(), corner.y(), right.y(), down.y()))
         raster.SetProjection(map_item.crs().toWkt())
         del raster  # which writes the change

@@ -1,4 +1,7 @@
-"""The pieces of a printed map. Positions and sizes are in millimetres."""
+"""Add the items of a printed map to a layout: texts, scale bar, north arrow and legend.
+
+Positions and sizes are in millimetres, and font sizes in points.
+"""
 
 from __future__ import annotations
 
@@ -28,11 +31,12 @@ from ...i18n import tr
 from ..maps.result_layers import ROLE_PROPERTY
 from ..maps.styles import text_format
 
-_LEGEND_LETTERS = 18
+_MAX_LEGEND_NAME_CHARS = 18
 Item = TypeVar("Item", bound=QgsLayoutItem)
 
 
 def place(layout: QgsPrintLayout, item: Item, name: str, box: QRectF) -> Item:
+    """Add an item to the layout with the id `name`, fit it to `box`, and return it."""
     item.setId(name)
     layout.addLayoutItem(item)
     item.attemptSetSceneRect(box)
@@ -42,7 +46,11 @@ def place(layout: QgsPrintLayout, item: Item, name: str, box: QRectF) -> Item:
 def add_text(
     layout: QgsPrintLayout, name: str, text: str, box: QRectF, points: float, bold: bool = False
 ) -> QgsLayoutItemLabel:
-    """A label evaluates [% … %] in its text, so a text that has one is shown through a variable."""
+    """Add a label that shows `text` literally, and return it.
+
+    A label evaluates [% … %] and $CURRENT_DATE in its text, so a text that has either is shown
+    through a layout variable.
+    """
     label = QgsLayoutItemLabel(layout)
     if "[%" in text or "$CURRENT_DATE" in text:
         variable = f"{name}_{layout.pageCollection().pageCount()}"
@@ -58,6 +66,7 @@ def add_text(
 
 
 def add_scale_and_north(layout: QgsPrintLayout, map_item: QgsLayoutItemMap, frame: QRectF) -> None:
+    """Add a scale bar at the bottom left of the map's frame, and a north arrow at the top right."""
     bar = QgsLayoutItemScaleBar(layout)
     bar.setLinkedMap(map_item)
     bar.setStyle("Single Box")
@@ -90,27 +99,13 @@ def add_legend(
     layers: Sequence[QgsVectorLayer],
     box: QRectF,
 ) -> None:
+    """Add a legend of three columns that lists just these layers."""
     legend = QgsLayoutItemLegend(layout)
     legend.setLinkedMap(map_item)
     legend.setAutoUpdateModel(False)
-    root = legend.model().rootGroup()
-    root.removeAllChildren()
+    legend.model().rootGroup().removeAllChildren()
     for layer in layers:
-        node, role = root.addLayer(layer), layer.customProperty(ROLE_PROPERTY)
-        # A long name would run off the page, and a legend would evaluate [% … %].
-        name = (
-            layer.name()
-            if len(layer.name()) <= _LEGEND_LETTERS
-            else layer.name()[: _LEGEND_LETTERS - 1] + "…"
-        )
-        node.setCustomProperty("legend/title-label", name.replace("[%", "[\u200b%"))
-        kind = layer.renderer().type()
-        if role in ("service_areas", "yearly_areas") and kind == "categorizedSymbol":
-            QgsMapLayerLegendUtils.setLegendNodeOrder(node, [0])
-            QgsMapLayerLegendUtils.setLegendNodeUserLabel(node, 0, tr("Service area"))
-        if kind != "singleSymbol":
-            QgsLegendRenderer.setNodeLegendStyle(node, QgsLegendStyle.Style.Hidden)
-        legend.model().refreshLayerLegend(node)
+        _add_legend_entry(legend, layer)
     for part in (QgsLegendStyle.Style.Subgroup, QgsLegendStyle.Style.SymbolLabel):
         style = legend.rstyle(part)
         if hasattr(style, "setTextFormat"):  # since QGIS 3.30
@@ -125,6 +120,24 @@ def add_legend(
     legend.setColumnSpace(3)
     legend.setResizeToContents(False)
     place(layout, legend, "legend", box)
+
+
+def _add_legend_entry(legend: QgsLayoutItemLegend, layer: QgsVectorLayer) -> None:
+    """List a layer in the legend. Service areas in their own colours share a single entry."""
+    node = legend.model().rootGroup().addLayer(layer)
+    role = layer.customProperty(ROLE_PROPERTY)  # which layer of a result it is, if any
+    # A long name would run off the page, and a legend would evaluate [% … %].
+    name = layer.name()
+    if len(name) > _MAX_LEGEND_NAME_CHARS:
+        name = name[: _MAX_LEGEND_NAME_CHARS - 1] + "…"
+    node.setCustomProperty("legend/title-label", name.replace("[%", "[\u200b%"))
+    renderer_type = layer.renderer().type()
+    if role in ("service_areas", "yearly_areas") and renderer_type == "categorizedSymbol":
+        QgsMapLayerLegendUtils.setLegendNodeOrder(node, [0])
+        QgsMapLayerLegendUtils.setLegendNodeUserLabel(node, 0, tr("Service area"))
+    if renderer_type != "singleSymbol":
+        QgsLegendRenderer.setNodeLegendStyle(node, QgsLegendStyle.Style.Hidden)
+    legend.model().refreshLayerLegend(node)
 
 
 def _font(points: float, bold: bool = False) -> QFont:

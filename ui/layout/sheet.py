@@ -1,21 +1,37 @@
-"""One page of a layout, and where its parts go. Sizes are in millimetres."""
+"""Add a page to a print layout, and work out where its parts go. Sizes are in millimetres."""
 
 from __future__ import annotations
 
 from qgis.core import QgsLayoutItemPage, QgsLayoutSize, QgsPrintLayout
 from qgis.PyQt.QtCore import QRectF
 
-PAPERS = {"A4": (297, 210), "A3": (420, 297)}
-_MARGIN, _GAP, _HEAD, _FOOT = 10, 5, 21, 4
-_SIDE, _BAND, _LEGEND, _FIGURES = 98, 78, 33, 34
+PAPERS = {"A4": (297, 210), "A3": (420, 297)}  # width and height in landscape
+TABLE_WIDTH = 88  # every table is this wide, so that it fits the narrowest box that it may get
+_MARGIN = 10
+_GAP = 5
+_HEADER_HEIGHT = 21
+_FOOTER_HEIGHT = 4
+_SIDEBAR_WIDTH = 98
+_BOTTOM_BAND_HEIGHT = 78
+_LEGEND_HEIGHT = 33
+_FIGURES_HEIGHT = 34
 
 
 class Sheet:
-    """Adds a page. Lying, it has a column beside the map; standing, a band below it."""
+    """A new page at the end of a layout, with a rectangle for each of its parts.
 
-    def __init__(self, layout: QgsPrintLayout, paper: str, standing: bool) -> None:
-        self.layout, self.paper, self.standing = layout, paper, standing
-        width, height = PAPERS[paper][:: -1 if standing else 1]
+    `title` and `summary` are at the top, and `note` at the bottom. Between them, `body` holds
+    `map`, `legend`, `figures` (a short list of numbers) and `table`. The last three stand in a
+    column beside the map in landscape, and in a band below it in portrait.
+    """
+
+    def __init__(self, layout: QgsPrintLayout, paper: str, portrait: bool) -> None:
+        self.layout = layout
+        self.paper = paper
+        self.portrait = portrait
+        width, height = PAPERS[paper]
+        if portrait:
+            width, height = height, width
         page = QgsLayoutItemPage(layout)
         page.setPageSize(QgsLayoutSize(width, height))
         layout.pageCollection().addPage(page)
@@ -24,22 +40,31 @@ class Sheet:
         )
         self.title = QRectF(inner.left(), inner.top(), inner.width(), 9)
         self.summary = self.title.translated(0, 10)
-        self.note = QRectF(inner.left(), inner.bottom() - _FOOT + 1.5, inner.width(), _FOOT)
-        self.body = body = inner.adjusted(0, _HEAD, 0, -_FOOT)
-        if standing:
-            self.map = body.adjusted(0, 0, 0, -_BAND - _GAP)
-            side = QRectF(body.left(), body.bottom() - _BAND, (body.width() - _GAP) / 2, _BAND)
+        self.note = QRectF(
+            inner.left(), inner.bottom() - _FOOTER_HEIGHT + 1.5, inner.width(), _FOOTER_HEIGHT
+        )
+        self.body = body = inner.adjusted(0, _HEADER_HEIGHT, 0, -_FOOTER_HEIGHT)
+        if portrait:
+            self.map = body.adjusted(0, 0, 0, -_BOTTOM_BAND_HEIGHT - _GAP)
+            side = QRectF(
+                body.left(),
+                body.bottom() - _BOTTOM_BAND_HEIGHT,
+                (body.width() - _GAP) / 2,
+                _BOTTOM_BAND_HEIGHT,
+            )
             self.table = side.translated(side.width() + _GAP, 0)
         else:
-            self.map = body.adjusted(0, 0, -_SIDE - _GAP, 0)
-            side = QRectF(body.right() - _SIDE, body.top(), _SIDE, body.height())
-            self.table = side.adjusted(0, _LEGEND + _FIGURES, 0, 0)
-        self.legend = QRectF(side.left(), side.top(), side.width(), _LEGEND)
-        self.figures = QRectF(side.left(), side.top() + _LEGEND, side.width(), _FIGURES)
+            self.map = body.adjusted(0, 0, -_SIDEBAR_WIDTH - _GAP, 0)
+            side = QRectF(body.right() - _SIDEBAR_WIDTH, body.top(), _SIDEBAR_WIDTH, body.height())
+            self.table = side.adjusted(0, _LEGEND_HEIGHT + _FIGURES_HEIGHT, 0, 0)
+        self.legend = QRectF(side.left(), side.top(), side.width(), _LEGEND_HEIGHT)
+        self.figures = QRectF(
+            side.left(), side.top() + _LEGEND_HEIGHT, side.width(), _FIGURES_HEIGHT
+        )
 
     def columns(self) -> list[QRectF]:
-        """The body cut into columns, for a table that goes on from the page before."""
-        count = int((self.body.width() + _GAP) // (88 + _GAP))
+        """Return the body cut into columns, for a table that goes on from the page before."""
+        count = int((self.body.width() + _GAP) // (TABLE_WIDTH + _GAP))
         step = (self.body.width() + _GAP) / count
         first = QRectF(self.body.left(), self.body.top() - 9, step - _GAP, self.body.height() + 9)
         return [first.translated(number * step, 0) for number in range(count)]

@@ -1,8 +1,13 @@
-"""Tables in a layout. One that is too long for its page goes on over further ones."""
+"""Add the tables of substations and feeders to a print layout. Sizes are in millimetres.
+
+A table that is too long for its page goes on over further ones. A sheet is one page of the layout.
+A feeder is the line from a substation to one load point, the summed demand of a small area.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 from qgis.core import (
     QgsExpression,
@@ -19,56 +24,72 @@ from qgis.PyQt.QtGui import QColor
 from ...i18n import tr
 from ..maps.styles import text_format
 from .items import add_text
-from .sheet import Sheet
+from .sheet import TABLE_WIDTH, Sheet
 
-# Heading, expression, and share of the table's width. Numbers stand to the right.
-Columns = Sequence[tuple[str, str, float]]
-_SUBSTATIONS: Columns = (
-    (tr("Substation"), "name", 0.37),
-    (tr("Has MVA"), "coalesce(nullif(installed, ''), '–')", 0.16),
-    (tr("Add MVA"), "coalesce(nullif(added, ''), '–')", 0.16),
-    (tr("Load MVA"), "format_number(load_mva, 1)", 0.17),
-    (tr("Loading"), "format_number(100 * loading, 0) || '%'", 0.14),
+
+class _Column(NamedTuple):
+    """A column whose cells show a QGIS expression. Text aligns left, and numbers right."""
+
+    heading: str
+    expression: str
+    width_share: float
+    is_text: bool = False
+
+
+_SUBSTATION_COLUMNS = (
+    _Column(tr("Substation"), "name", 0.37, is_text=True),
+    _Column(tr("Has MVA"), "coalesce(nullif(installed, ''), '–')", 0.16),
+    _Column(tr("Add MVA"), "coalesce(nullif(added, ''), '–')", 0.16),
+    _Column(tr("Load MVA"), "format_number(load_mva, 1)", 0.17),
+    _Column(tr("Loading"), "format_number(100 * loading, 0) || '%'", 0.14),
 )
-_FEEDERS: Columns = (
-    (tr("Load point"), "load_point", 0.26),
-    (tr("Conductor"), "if(circuits > 1, circuits || ' × ', '') || conductor", 0.38),
-    (tr("MVA"), "format_number(mva, 2)", 0.12),
-    (tr("km"), "format_number(length_km, 2)", 0.12),
-    (tr("Drop"), "format_number(100 * voltage_drop, 1) || '%'", 0.12),
+_FEEDER_COLUMNS = (
+    _Column(tr("Load point"), "load_point", 0.26, is_text=True),
+    _Column(
+        tr("Conductor"), "if(circuits > 1, circuits || ' × ', '') || conductor", 0.38, is_text=True
+    ),
+    _Column(tr("MVA"), "format_number(mva, 2)", 0.12),
+    _Column(tr("km"), "format_number(length_km, 2)", 0.12),
+    _Column(tr("Drop"), "format_number(100 * voltage_drop, 1) || '%'", 0.12),
 )
-_TEXTS = ("name", "load_point", _FEEDERS[1][1])
-_CELL_MARGIN, _NARROWEST = 0.7, 88
+_CELL_MARGIN = 0.7
 
 
 def add_substation_table(sheet: Sheet, layer: QgsVectorLayer) -> None:
-    table = _table(sheet, layer, _SUBSTATIONS)
-    works_first = QgsLayoutTableColumn()
-    works_first.setAttribute("status")
-    works_first.setSortOrder(Qt.SortOrder.DescendingOrder)
-    table.setSortColumns([works_first])
-    _flow(sheet, table, tr("Substations, continued"))
+    """Add the table of all substations: the new ones, then the expanded, then the rest."""
+    table = _make_table(sheet, layer, _SUBSTATION_COLUMNS)
+    investments_first = QgsLayoutTableColumn()
+    investments_first.setAttribute("status")
+    investments_first.setSortOrder(Qt.SortOrder.DescendingOrder)
+    table.setSortColumns([investments_first])
+    _place_on_pages(sheet, table, tr("Substations, continued"))
 
 
 def add_feeder_table(sheet: Sheet, layer: QgsVectorLayer, site_id: str, name: str) -> None:
-    table = _table(sheet, layer, _FEEDERS)
+    """Add the table of the feeders of one substation, which has this id and name."""
+    table = _make_table(sheet, layer, _FEEDER_COLUMNS)
     table.setFeatureFilter(f'"substation" = {QgsExpression.quotedString(site_id)}')
     table.setFilterFeatures(True)
-    _flow(sheet, table, tr("{site}: feeders, continued").format(site=name))
+    _place_on_pages(sheet, table, tr("{site}: feeders, continued").format(site=name))
 
 
-def _table(sheet: Sheet, layer: QgsVectorLayer, columns: Columns) -> QgsLayoutItemAttributeTable:
+def _make_table(
+    sheet: Sheet, layer: QgsVectorLayer, columns: Sequence[_Column]
+) -> QgsLayoutItemAttributeTable:
+    """Return a styled table of the layer's features, which has no place on a page yet."""
     table = QgsLayoutItemAttributeTable.create(sheet.layout)
     sheet.layout.addMultiFrame(table)
     table.setVectorLayer(layer)
-    made = []
-    for heading, expression, share in columns:
-        made.append(column := QgsLayoutTableColumn(heading))
-        column.setAttribute(expression)
-        column.setWidth(share * (_NARROWEST - 2 * _CELL_MARGIN * len(columns) - 1))
-        sides = Qt.AlignmentFlag
-        column.setHAlignment(sides.AlignLeft if expression in _TEXTS else sides.AlignRight)
-    table.setColumns(made)
+    table_columns = []
+    usable_width = TABLE_WIDTH - 2 * _CELL_MARGIN * len(columns) - 1
+    align = Qt.AlignmentFlag
+    for column in columns:
+        table_column = QgsLayoutTableColumn(column.heading)
+        table_column.setAttribute(column.expression)
+        table_column.setWidth(column.width_share * usable_width)
+        table_column.setHAlignment(align.AlignLeft if column.is_text else align.AlignRight)
+        table_columns.append(table_column)
+    table.setColumns(table_columns)
     table.refreshAttributes()  # or QGIS 3.22 measures the old columns, and writes past its memory
     table.setHeaderTextFormat(text_format(6.5, bold=True))
     table.setContentTextFormat(text_format(6.5))
@@ -79,24 +100,31 @@ def _table(sheet: Sheet, layer: QgsVectorLayer, columns: Columns) -> QgsLayoutIt
     table.setGridColor(QColor("#BBBBBB"))
     table.setGridStrokeWidth(0.1)
     shaded = QgsLayoutTableStyle()
-    shaded.enabled, shaded.cellBackgroundColor = True, QColor("#EEEEEE")
+    shaded.enabled = True
+    shaded.cellBackgroundColor = QColor("#EEEEEE")
     table.setCellStyle(QgsLayoutTable.CellStyleGroup.HeaderRow, shaded)
     return table
 
 
-def _flow(sheet: Sheet, table: QgsLayoutItemAttributeTable, heading: str) -> None:
+def _place_on_pages(sheet: Sheet, table: QgsLayoutItemAttributeTable, heading: str) -> None:
+    """Put the table on the sheet, and add pages titled `heading` until all its rows fit.
+
+    The table gets at least one frame, and no more frames than it has rows.
+    """
     table.setMaximumNumberOfFeatures(table.vectorLayer().featureCount())
     table.refreshAttributes()
     boxes: list[QRectF] = [sheet.table]
-    room = 0.0
-    while not room or (
-        table.totalSize().height() > room + 0.1 and len(table.frames()) < len(table.contents())
+    frames_height = 0.0
+    while not frames_height or (
+        table.totalSize().height() > frames_height + 0.1
+        and len(table.frames()) < len(table.contents())
     ):
         if not boxes:
-            sheet = Sheet(sheet.layout, sheet.paper, sheet.standing)
+            sheet = Sheet(sheet.layout, sheet.paper, sheet.portrait)
             add_text(sheet.layout, "title", heading, sheet.title, 13, bold=True)
             boxes = sheet.columns()
-        frame, box = QgsLayoutFrame(sheet.layout, table), boxes.pop(0)
+        frame = QgsLayoutFrame(sheet.layout, table)
+        box = boxes.pop(0)
         frame.attemptSetSceneRect(box)
         table.addFrame(frame)
-        room += box.height()
+        frames_height += box.height()

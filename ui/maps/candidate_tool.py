@@ -1,4 +1,4 @@
-"""The plugin's own layer of candidate sites, and the map tool that edits it."""
+"""The layer in which a planner draws candidate substation sites, and the map tool to edit it."""
 
 from __future__ import annotations
 
@@ -25,46 +25,47 @@ from ...core.common.errors import InputError
 from ...i18n import tr
 from ..common.folders import fresh_folder
 from ..sources.layer_files import CANDIDATES_PROPERTY
-from .styles import label_points, plain, text_format
+from .styles import label_points, single_symbol_style, text_format
 
-_GRIP_PIXELS = 10
+_PICK_RADIUS_PIXELS = 10
 
 
 def candidates_layer(home: Path, crs: QgsCoordinateReferenceSystem) -> QgsVectorLayer:
-    """The project's layer of candidates. The first call makes it, as a file in `home`."""
+    """Return the project's layer of drawn candidates. The first call makes its file in `home`."""
     project = QgsProject.instance()
     for layer in project.mapLayers().values():
         if layer.customProperty(CANDIDATES_PROPERTY) and layer.isValid():
             return layer
-    blank = QgsVectorLayer(
+    empty_layer = QgsVectorLayer(
         "Point?field=id:string&field=name:string&field=site_cost:double", "", "memory"
     )
-    blank.setCrs(crs)
-    folder, options = (
-        fresh_folder(home, tr("My candidates")),
-        QgsVectorFileWriter.SaveVectorOptions(),
-    )
+    empty_layer.setCrs(crs)
+    folder = fresh_folder(home, tr("My candidates"))
+    options = QgsVectorFileWriter.SaveVectorOptions()
     with new_folder(folder) as draft:
         error, cause, *_ = QgsVectorFileWriter.writeAsVectorFormatV3(
-            blank, str(draft / "candidates.gpkg"), project.transformContext(), options
+            empty_layer, str(draft / "candidates.gpkg"), project.transformContext(), options
         )
         if error != QgsVectorFileWriter.WriterError.NoError:
             raise OSError(cause)
     layer = QgsVectorLayer(str(folder / "candidates.gpkg"), tr("My candidates"))
     layer.setCustomProperty(CANDIDATES_PROPERTY, True)
-    plain(QgsMarkerSymbol, name="triangle", color="#EE7733", size="3.4", outline_color="#222222")(
-        layer
+    apply_style = single_symbol_style(
+        QgsMarkerSymbol, name="triangle", color="#EE7733", size="3.4", outline_color="#222222"
     )
+    apply_style(layer)
     label_points(layer, "name", text_format(7.5), priority=1)
     project.layerTreeRoot().insertLayer(0, project.addMapLayer(layer, False))
     return layer
 
 
 def add_candidate(layer: QgsVectorLayer, point: QgsPointXY, site_cost: float | None = None) -> None:
+    """Add a candidate at `point`, in the layer's CRS. Its id is the first free of M1, M2, ..."""
     taken = {row["id"] for row in layer.getFeatures()}
     number = next(n for n in itertools.count(1) if f"M{n}" not in taken)
     feature = QgsFeature(layer.fields())
-    feature["id"], feature["name"] = f"M{number}", tr("My site {number}").format(number=number)
+    feature["id"] = f"M{number}"
+    feature["name"] = tr("My site {number}").format(number=number)
     feature["site_cost"] = site_cost
     feature.setGeometry(QgsGeometry.fromPointXY(point))
     _edit(layer, lambda: layer.addFeature(feature))
@@ -81,38 +82,46 @@ def _edit(layer: QgsVectorLayer, change: Callable[[], bool]) -> None:
 
 
 class CandidateTool(QgsMapTool):
-    """A click adds a candidate, a drag moves one, and a right click removes one."""
+    """A click adds a candidate, a drag moves one, and a right click removes one.
+
+    A right click away from any candidate ends the tool. Set `layer_id` before using it. `guarded`
+    gives a context in which errors become messages.
+    """
 
     def __init__(self, canvas: QgsMapCanvas, guarded: Callable[[], AbstractContextManager]) -> None:
         super().__init__(canvas)
         self.setCursor(Qt.CursorShape.CrossCursor)
-        self.layer_id, self._guarded = "", guarded
-        self._held: int | None = None
+        self.layer_id = ""
+        self._guarded = guarded
+        self._pressed_id: int | None = None  # the feature nearest to where the button went down
 
     def canvasPressEvent(self, event: QgsMapMouseEvent) -> None:
-        self._held = None
+        self._pressed_id = None
         if (layer := QgsProject.instance().mapLayer(self.layer_id)) is None:
             return
-        reach = _GRIP_PIXELS * self.canvas().mapUnitsPerPixel()
+        radius = _PICK_RADIUS_PIXELS * self.canvas().mapUnitsPerPixel()
         for row in layer.getFeatures():
             if row.hasGeometry():
-                distance = self.toMapCoordinates(layer, row.geometry().asPoint()).distance(
-                    event.mapPoint()
-                )
-                if distance <= reach:
-                    self._held, reach = row.id(), distance
+                position = self.toMapCoordinates(layer, row.geometry().asPoint())
+                distance = position.distance(event.mapPoint())
+                if distance <= radius:
+                    self._pressed_id = row.id()
+                    radius = distance
 
     def canvasReleaseEvent(self, event: QgsMapMouseEvent) -> None:
-        layer, held = QgsProject.instance().mapLayer(self.layer_id), self._held
-        is_right = event.button() == Qt.MouseButton.RightButton
-        if layer is None or (is_right and held is None):
+        layer = QgsProject.instance().mapLayer(self.layer_id)
+        pressed_id = self._pressed_id
+        is_right_click = event.button() == Qt.MouseButton.RightButton
+        if layer is None or (is_right_click and pressed_id is None):
             self.canvas().unsetMapTool(self)
             return
         point = self.toLayerCoordinates(layer, event.mapPoint())
         with self._guarded():
-            if is_right:
-                _edit(layer, lambda: layer.deleteFeature(held))
-            elif held is None:
+            if is_right_click:
+                _edit(layer, lambda: layer.deleteFeature(pressed_id))
+            elif pressed_id is None:
                 add_candidate(layer, point)
             else:
-                _edit(layer, lambda: layer.changeGeometry(held, QgsGeometry.fromPointXY(point)))
+                _edit(
+                    layer, lambda: layer.changeGeometry(pressed_id, QgsGeometry.fromPointXY(point))
+                )

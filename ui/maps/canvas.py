@@ -1,4 +1,4 @@
-"""Moving the map to what the user should see."""
+"""Zoom the map canvas to layers, or to one substation."""
 
 from __future__ import annotations
 
@@ -9,6 +9,7 @@ from qgis.gui import QgsMapCanvas
 
 
 def zoom_to_layers(canvas: QgsMapCanvas, layers: Iterable[QgsVectorLayer]) -> None:
+    """Zoom to the combined extent of these layers, ignoring any that have no geometry."""
     _zoom(canvas, [(layer, layer.extent()) for layer in layers if layer.isSpatial()])
 
 
@@ -28,13 +29,17 @@ def zoom_to_substation(
 
 
 def _zoom(canvas: QgsMapCanvas, extents: list[tuple[QgsVectorLayer, QgsRectangle]]) -> None:
+    """Show all the extents, each in its layer's CRS. A map with no CRS takes the first layer's."""
     if not extents:
         return
     if not canvas.mapSettings().destinationCrs().isValid():
-        crs: QgsCoordinateReferenceSystem = extents[0][0].crs()
+        first_layer, _ = extents[0]
+        crs: QgsCoordinateReferenceSystem = first_layer.crs()
         QgsProject.instance().setCrs(crs)
         canvas.setDestinationCrs(crs)
-    boxes = [canvas.mapSettings().layerExtentToOutputExtent(*pair) for pair in extents]
+    boxes = [
+        canvas.mapSettings().layerExtentToOutputExtent(layer, extent) for layer, extent in extents
+    ]
     whole = QgsRectangle(boxes[0])
     for box in boxes[1:]:
         whole.combineExtentWith(box)

@@ -1,4 +1,4 @@
-"""Passing marks on the map: red rings around what a message blames, and feeders moved by hand."""
+"""Draw temporary marks on the map: red rings at places in error, and feeders moved by hand."""
 
 from __future__ import annotations
 
@@ -8,29 +8,33 @@ from qgis.core import QgsCoordinateReferenceSystem, QgsGeometry, QgsPointXY
 from qgis.gui import QgsMapCanvas, QgsRubberBand
 from qgis.PyQt.QtGui import QColor
 
-Place = tuple[float, float]
+Place = tuple[float, float]  # x and y
 
 
 class Highlight:
+    """The marks now on the canvas. They are QGIS rubber bands, and belong to no layer."""
+
     def __init__(self, canvas: QgsMapCanvas) -> None:
         self._canvas = canvas
         self.bands: list[QgsRubberBand] = []
 
     def show(
-        self, places: Sequence[Place], crs: str, links: Sequence[Sequence[Place]] = ()
+        self, places: Sequence[Place], crs: str, feeders: Sequence[Sequence[Place]] = ()
     ) -> None:
-        """The view widens if some places lie outside it."""
+        """Replace the marks with a ring at each place, and a line between each feeder's ends.
+
+        Coordinates are in `crs`. The view widens if some places lie outside it.
+        """
         self.clear()
-        if links:
-            lines = [[QgsPointXY(*end) for end in link] for link in links]
+        if feeders:
+            lines = [[QgsPointXY(*end) for end in feeder] for feeder in feeders]
             self._add(QgsGeometry.fromMultiPolylineXY(lines), crs, "#004488")
         if not places:
             return
         points = QgsGeometry.fromMultiPointXY([QgsPointXY(*place) for place in places])
-        box, view = (
-            self._add(points, crs, "#CC3311").asGeometry().boundingBox(),
-            self._canvas.extent(),
-        )
+        rings = self._add(points, crs, "#CC3311")
+        box = rings.asGeometry().boundingBox()
+        view = self._canvas.extent()
         if not view.contains(box):
             view.combineExtentWith(box)
             view.scale(1.2)
@@ -38,11 +42,13 @@ class Highlight:
             self._canvas.refresh()
 
     def clear(self) -> None:
+        """Remove every mark from the canvas."""
         while self.bands:
             self._canvas.scene().removeItem(self.bands.pop())
 
     def _add(self, shape: QgsGeometry, crs: str, colour: str) -> QgsRubberBand:
-        self.bands.append(band := QgsRubberBand(self._canvas, shape.type()))
+        band = QgsRubberBand(self._canvas, shape.type())
+        self.bands.append(band)
         band.setIcon(QgsRubberBand.IconType.ICON_CIRCLE)
         band.setIconSize(22)
         band.setWidth(3)

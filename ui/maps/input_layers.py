@@ -1,10 +1,14 @@
-"""Bringing a study's layers, and the sample town's scenery, into the project."""
+"""Add the input layers of a study, which is the settings of a run, to the QGIS project.
+
+Layers are known here by their key in the study, such as "customers". The "domains" layer holds
+polygons, such as wards, within which customers are summed into load points.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Iterable
 from pathlib import Path
-from typing import Any
+from typing import Any, Callable, NamedTuple
 
 from qgis.core import (
     QgsFillSymbol,
@@ -19,93 +23,110 @@ from ...core.study.layers import Barriers, CustomerLayer, Domains, Layer, SiteLa
 from ...core.study.schema import Study, layer_entries
 from ..sources.layer_files import file_of, find_layer
 from ..sources.layer_opening import open_layer
-from .styles import plain
+from .styles import single_symbol_style
 
-_Shape = QgsWkbTypes.GeometryType
-# From the top of the map down: quiet styles for the layers that the plugin itself opens.
+_Geometry = QgsWkbTypes.GeometryType
+
+
+class _InputStyle(NamedTuple):
+    """A style, and the only type of geometry that it suits."""
+
+    geometry_type: QgsWkbTypes.GeometryType
+    apply: Callable[[QgsVectorLayer], None]
+
+
+def _points(**properties: str) -> _InputStyle:
+    return _InputStyle(_Geometry.PointGeometry, single_symbol_style(QgsMarkerSymbol, **properties))
+
+
+def _lines(**properties: str) -> _InputStyle:
+    return _InputStyle(_Geometry.LineGeometry, single_symbol_style(QgsLineSymbol, **properties))
+
+
+def _polygons(**properties: str) -> _InputStyle:
+    return _InputStyle(_Geometry.PolygonGeometry, single_symbol_style(QgsFillSymbol, **properties))
+
+
+# Muted styles for the layers that the plugin itself opens, from the top of the map down.
 _STYLES = {
-    "sites": (
-        _Shape.PointGeometry,
-        plain(
-            QgsMarkerSymbol, name="triangle", color="#FFFFFF", size="2.2", outline_color="#333333"
-        ),
-    ),
-    "customers": (
-        _Shape.PointGeometry,
-        plain(QgsMarkerSymbol, color="90,90,90,130", size="0.4", outline_style="no"),
-    ),
-    "scenarios": (_Shape.PointGeometry, plain(QgsMarkerSymbol, color="#AA3377", size="2")),
-    "streets": (_Shape.LineGeometry, plain(QgsLineSymbol, line_color="#CFCFCF", line_width="0.15")),
-    "barriers": (_Shape.PolygonGeometry, plain(QgsFillSymbol, color="#8FBEDD", outline_style="no")),
-    "candidates.allowed": (
-        _Shape.PolygonGeometry,
-        plain(QgsFillSymbol, color="#CCDDAA", outline_style="no"),
-    ),
-    "candidates.excluded": (
-        _Shape.PolygonGeometry,
-        plain(QgsFillSymbol, color="#DDDDDD", outline_style="no"),
-    ),
-    "river": (_Shape.PolygonGeometry, plain(QgsFillSymbol, color="#8FBEDD", outline_style="no")),
-    "domains": (
-        _Shape.PolygonGeometry,
-        plain(QgsFillSymbol, color="#FAFAF7", outline_color="#888888", outline_width="0.3"),
-    ),
+    "sites": _points(name="triangle", color="#FFFFFF", size="2.2", outline_color="#333333"),
+    "customers": _points(color="90,90,90,130", size="0.4", outline_style="no"),
+    "scenarios": _points(color="#AA3377", size="2"),
+    "streets": _lines(line_color="#CFCFCF", line_width="0.15"),
+    "barriers": _polygons(color="#8FBEDD", outline_style="no"),
+    "candidates.allowed": _polygons(color="#CCDDAA", outline_style="no"),
+    "candidates.excluded": _polygons(color="#DDDDDD", outline_style="no"),
+    "river": _polygons(color="#8FBEDD", outline_style="no"),
+    "domains": _polygons(color="#FAFAF7", outline_color="#888888", outline_width="0.3"),
 }
-_KINDS: dict[str, type[Layer]] = {
+_SETTINGS_CLASSES: dict[str, type[Layer]] = {
     "customers": CustomerLayer,
     "sites": SiteLayer,
     "scenarios": CustomerLayer,
     "domains": Domains,
     "barriers": Barriers,
 }
-_QUIET_PROPERTY = "substation_planner/quiet"
-_SCENERY = ("streets", "river")
+# This marks a layer that has one of the styles above.
+_STYLED_PROPERTY = "substation_planner/quiet"
+# These shapefiles of the sample town are added only for the look of the map.
+_BACKGROUND_LAYERS = ("streets", "river")
 
 
 def load_study_layers(
-    study: Study, home: Path, scenery_folder: Path | None = None
+    study: Study, home: Path, background_folder: Path | None = None
 ) -> tuple[dict[str, Any], list[QgsVectorLayer]]:
-    """The study as the panel's state, and its layers. Those not yet in the project are added."""
-    project, state = QgsProject.instance(), study.to_document()
+    """Return the study as the form's state, and its layers. Those not in the project are added.
+
+    The state is the study as a dictionary in which each `source` is the id of a project layer.
+    `background_folder` holds the sample town's streets and river, which are then added too.
+    """
+    project = QgsProject.instance()
+    state = study.to_document()
     layers: list[QgsVectorLayer] = []
     opened = []
     for key, entry in layer_entries(state):
-        wanted = _KINDS.get(key, Layer).from_document(entry)
+        wanted = _SETTINGS_CLASSES.get(key, Layer).from_document(entry)
         layer = find_layer(wanted, [*project.mapLayers().values(), *layers])
         if layer is None:
-            opened.append((key, layer := open_layer(wanted, home)))
+            layer = open_layer(wanted, home)
+            opened.append((key, layer))
         if "x_field" in (file_of(layer) or {}):  # the layer makes the points itself
             entry.update(x_field=None, y_field=None)
         if layer.isSpatial():
             entry["crs"] = None
         entry.update(source=layer.id(), layer=None)
         layers.append(layer)
-    for key in _SCENERY if scenery_folder else ():
-        wanted = Layer(str(Path(scenery_folder or "") / f"{key}.shp"))
-        if find_layer(wanted, [*project.mapLayers().values(), *layers]) is None:
-            opened.append((key, open_layer(wanted, home)))
+    if background_folder:
+        for key in _BACKGROUND_LAYERS:
+            wanted = Layer(str(Path(background_folder) / f"{key}.shp"))
+            if find_layer(wanted, [*project.mapLayers().values(), *layers]) is None:
+                opened.append((key, open_layer(wanted, home)))
     if opened:
         _add_group(study.title, opened)
     return state, layers
 
 
-def untick_loud_layers(layers: Iterable[QgsVectorLayer | None]) -> None:
-    """Customers and wards in QGIS's random colours would muddy the service areas above them."""
+def hide_unstyled_layers(layers: Iterable[QgsVectorLayer | None]) -> None:
+    """Untick those of these layers that the plugin has not styled.
+
+    Customers and wards in QGIS's random colours would muddy the service areas above them.
+    """
     root = QgsProject.instance().layerTreeRoot()
     for layer in layers:
         node = None if layer is None else root.findLayer(layer)
-        if node is not None and not node.layer().customProperty(_QUIET_PROPERTY):
+        if node is not None and not node.layer().customProperty(_STYLED_PROPERTY):
             node.setItemVisibilityChecked(False)
 
 
 def _add_group(title: str, opened: list[tuple[str, QgsVectorLayer]]) -> None:
+    """Style the newly opened layers by their keys, and add them as a group on top of the map."""
     project = QgsProject.instance()
     opened = sorted(opened, key=lambda pair: list(_STYLES).index(pair[0]))
     for key, layer in opened:
-        shape, style = _STYLES[key]
-        if layer.geometryType() == shape:
-            style(layer)
-            layer.setCustomProperty(_QUIET_PROPERTY, True)
+        style = _STYLES[key]
+        if layer.geometryType() == style.geometry_type:
+            style.apply(layer)
+            layer.setCustomProperty(_STYLED_PROPERTY, True)
     project.addMapLayers([layer for _, layer in opened], False)
     group = project.layerTreeRoot().insertGroup(0, title)
     for _, layer in opened:

@@ -1,4 +1,9 @@
-"""A result's GeoPackage as a group of styled layers in the project."""
+"""Add the layers of a result's GeoPackage to the project, as a styled group.
+
+A layer's role is its name in the GeoPackage, such as "substations". A group's kind says what it
+shows: a "plan", a "preview" of load points, a "comparison" of two runs, or the sites chosen across
+"scenarios". Both are stored as custom properties, so they are known when a project is reopened.
+"""
 
 from __future__ import annotations
 
@@ -12,7 +17,7 @@ from .styles import make_temporal, style_layer
 
 ROLE_PROPERTY = "substation_planner/role"
 _KIND_PROPERTY = "substation_planner/kind"
-# From the top of the map down.
+# The title of each role's layer, from the top of the map down.
 TITLES = {
     "site_choices": tr("Sites by scenario"),
     "substations": tr("Substations"),
@@ -33,6 +38,7 @@ HIDDEN_AT_FIRST = ("customers", *YEARLY)
 
 
 def roles_in(geopackage: Path) -> list[str]:
+    """Return the roles of the file's layers, top first. Raises InputError if it is unreadable."""
     parts = QgsProviderRegistry.instance().providerMetadata("ogr").querySublayers(str(geopackage))
     present = {part.name() for part in parts}
     if not present & {"domains", "changes", "site_choices"}:
@@ -42,16 +48,22 @@ def roles_in(geopackage: Path) -> list[str]:
 
 
 def store_style(geopackage: Path, role: str) -> None:
-    """Save the layer's style in the file. Do this first: a write upsets layers that are open."""
+    """Save the style of a role's layer in the file.
+
+    Do this before opening any of the file's layers, because a write upsets layers that are open.
+    """
     layer = _open(geopackage, role)
     style_layer(layer, role)
     layer.saveStyleToDatabase(role, "", True, "")
 
 
 def open_result_layer(geopackage: Path, role: str, styled: bool = True) -> QgsVectorLayer:
-    """With its stored style. A result from the command line has none, and gets ours."""
+    """Return a role's layer with its stored style, without adding it to the project.
+
+    A result from the command line has no stored style, and gets the plugin's if `styled` is true.
+    """
     layer = _open(geopackage, role)
-    if styled and not layer.attributeAlias(1):
+    if styled and not layer.attributeAlias(1):  # a stored style would have set the field aliases
         style_layer(layer, role)
     if role in YEARLY:
         make_temporal(layer)
@@ -67,16 +79,17 @@ def _open(geopackage: Path, role: str) -> QgsVectorLayer:
 
 
 def add_group(layers: list[QgsVectorLayer], title: str, kind: str) -> None:
-    """Put the layers on top of the map. A plan or a preview hides earlier plans.
+    """Put the layers on top of the map, as a group of this title and kind.
 
-    An earlier preview or comparison goes.
+    Any earlier preview or comparison is removed. A plan or a preview also hides the plugin's other
+    groups.
     """
     project = QgsProject.instance()
     root = project.layerTreeRoot()
     for group in root.findGroups():
         if group.customProperty(_KIND_PROPERTY) in ("preview", "comparison"):
             project.removeMapLayers(
-                [node.layerId() for node in group.findLayers() if _is_ours(node.layer())]
+                [node.layerId() for node in group.findLayers() if _is_result_layer(node.layer())]
             )
             if not group.children():
                 root.removeChildNode(group)
@@ -87,7 +100,8 @@ def add_group(layers: list[QgsVectorLayer], title: str, kind: str) -> None:
     group = root.insertGroup(0, title)
     group.setCustomProperty(_KIND_PROPERTY, kind)
     for layer in layers:
-        node, role = group.addLayer(layer), layer.customProperty(ROLE_PROPERTY)
+        node = group.addLayer(layer)
+        role = layer.customProperty(ROLE_PROPERTY)
         node.setExpanded(role in ("substations", "site_choices"))
         node.setItemVisibilityChecked(role not in HIDDEN_AT_FIRST)
     group.setExpanded(False)  # the view shows it folded, and follows only a change
@@ -104,16 +118,17 @@ def show_only(layer: QgsVectorLayer) -> None:
 
 
 def layers_of(geopackage: Path) -> dict[str, QgsVectorLayer]:
-    """The project's layers that come from this result, by role."""
-    registry, wanted = QgsProviderRegistry.instance(), geopackage.resolve()
+    """Return the project's valid layers that come from this GeoPackage, by role."""
+    registry = QgsProviderRegistry.instance()
+    wanted = geopackage.resolve()
     return {
         layer.customProperty(ROLE_PROPERTY): layer
         for layer in QgsProject.instance().mapLayers().values()
-        if _is_ours(layer)
+        if _is_result_layer(layer)
         and layer.isValid()
         and Path(registry.decodeUri("ogr", layer.source())["path"]).resolve() == wanted
     }
 
 
-def _is_ours(layer: QgsVectorLayer | None) -> bool:
+def _is_result_layer(layer: QgsVectorLayer | None) -> bool:
     return layer is not None and bool(layer.customProperty(ROLE_PROPERTY))

@@ -1,4 +1,9 @@
-"""How each layer of a result looks."""
+"""Give each layer of a result its default symbols and labels.
+
+The style depends on the layer's role, which is its name in the result's GeoPackage. A domain is a
+small area whose customers are summed into one load point, and a service area is all the domains
+that one substation supplies.
+"""
 
 from __future__ import annotations
 
@@ -26,13 +31,14 @@ from qgis.PyQt.QtGui import QColor, QFont
 from ...core.outputs.formats.columns import COLUMNS
 from ...i18n import tr
 
-INK = "#222222"
-# A map's variable that holds the id of the substation that it is about.
-FOCUS = "substation_in_focus"
-# Set on a map with no room for every label. Only the sites with work to do are then named.
-CROWDED = "substations_are_crowded"
-_OF_ONE_SUBSTATION = {"service_areas": 22, "feeders": 0, "load_points": 0, "customers": 0}
-# Shape tells the three apart as well as colour does.
+_NEAR_BLACK = "#222222"
+# This variable of a printed map holds the id of the substation that the map is about.
+FOCUS_VARIABLE = "substation_in_focus"
+# This one is set on a map with no room for every label. Only new and expanded sites are then named.
+CROWDED_VARIABLE = "substations_are_crowded"
+# On a map about one substation, the features of the others fade to this opacity, in percent.
+_OPACITY_OUT_OF_FOCUS = {"service_areas": 22, "feeders": 0, "load_points": 0, "customers": 0}
+# Shape tells the three statuses apart as well as colour does.
 _SUBSTATION_MARKS = {
     "existing": {"name": "square", "color": "#FFFFFF", "size": "3.0"},
     "expanded": {"name": "diamond", "color": "#004488", "size": "4.6"},
@@ -44,16 +50,18 @@ _STATUS_LABELS = {
     "new": tr("To build"),
 }
 _SUBSTATION_LABEL = (
-    f"if(@{CROWDED}, if(status = 'existing', NULL, wordwrap(name, 16)), wordwrap(name, 24) || "
+    f"if(@{CROWDED_VARIABLE}, if(status = 'existing', NULL, wordwrap(name, 16)), "
+    "wordwrap(name, 24) || "
     "'\\n' || units || ' MVA · ' || format_number(100 * loading, 0) || '%')"
 )
 
 
 def style_layer(layer: QgsVectorLayer, role: str) -> None:
+    """Give a layer the style of its role, and readable aliases for its fields."""
     _STYLES[role](layer)
-    if role in _OF_ONE_SUBSTATION:
-        # On a page about one substation, what belongs to the others fades.
-        rule = f"if(coalesce(@{FOCUS}, substation) = substation, 100, {_OF_ONE_SUBSTATION[role]})"
+    if role in _OPACITY_OUT_OF_FOCUS:
+        faded = _OPACITY_OUT_OF_FOCUS[role]
+        rule = f"if(coalesce(@{FOCUS_VARIABLE}, substation) = substation, 100, {faded})"
         for symbol in layer.renderer().symbols(QgsRenderContext()):
             opacity = QgsProperty.fromExpression(rule)
             symbol.setDataDefinedProperty(QgsSymbol.Property.PropertyOpacity, opacity)
@@ -62,7 +70,8 @@ def style_layer(layer: QgsVectorLayer, role: str) -> None:
             layer.setFieldAlias(index, COLUMNS[name].label)
 
 
-def text_format(points: float, bold: bool = False, colour: str = INK) -> QgsTextFormat:
+def text_format(points: float, bold: bool = False, colour: str = _NEAR_BLACK) -> QgsTextFormat:
+    """Return a text format in the default font, with its size in points."""
     font = QFont()
     font.setBold(bold)
     text = QgsTextFormat()
@@ -73,16 +82,19 @@ def text_format(points: float, bold: bool = False, colour: str = INK) -> QgsText
     return text
 
 
-def plain(kind: Any, **properties: str) -> Callable[[QgsVectorLayer], None]:
-    """A style of one simple symbol."""
-    return lambda layer: layer.setRenderer(QgsSingleSymbolRenderer(kind.createSimple(properties)))
+def single_symbol_style(symbol_class: Any, **properties: str) -> Callable[[QgsVectorLayer], None]:
+    """Return a function that draws a whole layer with one simple symbol of these properties."""
+    return lambda layer: layer.setRenderer(
+        QgsSingleSymbolRenderer(symbol_class.createSimple(properties))
+    )
 
 
-def _substations(layer: QgsVectorLayer, label: str = _SUBSTATION_LABEL) -> None:
+def _style_substations(layer: QgsVectorLayer, label: str = _SUBSTATION_LABEL) -> None:
+    """Mark each substation by its status, and label it with the QGIS expression `label`."""
     categories = []
     for status, mark in _SUBSTATION_MARKS.items():
         outline = {
-            "outline_color": INK if status == "existing" else "#FFFFFF",
+            "outline_color": _NEAR_BLACK if status == "existing" else "#FFFFFF",
             "outline_width": "0.35",
         }
         symbol = QgsMarkerSymbol.createSimple({**mark, **outline})
@@ -95,24 +107,28 @@ def _substations(layer: QgsVectorLayer, label: str = _SUBSTATION_LABEL) -> None:
 def label_points(
     layer: QgsVectorLayer, expression: str, text: QgsTextFormat, priority: int
 ) -> None:
+    """Label a point layer with a QGIS expression, on a white halo. `priority` is from 0 to 10."""
     halo = text.buffer()
     halo.setEnabled(True)
     halo.setSize(0.7)
     halo.setColor(QColor("#FFFFFF"))
     text.setBuffer(halo)
     labels = QgsPalLayerSettings()
-    labels.fieldName, labels.isExpression = expression, True
+    labels.fieldName = expression
+    labels.isExpression = True
     labels.placement = QgsPalLayerSettings.Placement.OrderedPositionsAroundPoint
     labels.offsetType = QgsPalLayerSettings.OffsetType.FromSymbolBounds
     labels.multilineAlign = QgsPalLayerSettings.MultiLineAlign.MultiFollowPlacement
-    labels.dist, labels.priority = 0.4, priority
+    labels.dist = 0.4
+    labels.priority = priority
     labels.setFormat(text)
     labels.obstacleSettings().setFactor(priority / 5)  # no label covers a substation
     layer.setLabeling(QgsVectorLayerSimpleLabeling(labels))
     layer.setLabelsEnabled(True)
 
 
-def _service_areas(layer: QgsVectorLayer) -> None:
+def _style_service_areas(layer: QgsVectorLayer) -> None:
+    """Fill each substation's area with the colour that the layer's `colour` field gives."""
     categories = []
     for area in {row["substation"]: row for row in layer.getFeatures()}.values():
         fill = QColor(area["colour"])
@@ -125,10 +141,10 @@ def _service_areas(layer: QgsVectorLayer) -> None:
     layer.setRenderer(QgsCategorizedSymbolRenderer("substation", categories))
 
 
-def _load_points(layer: QgsVectorLayer) -> None:
-    """The area of a dot follows its demand."""
+def _style_load_points(layer: QgsVectorLayer) -> None:
+    """Draw dots whose area follows demand, and label them on a map about their substation."""
     symbol = QgsMarkerSymbol.createSimple(
-        {"color": INK, "size": "1.1", "outline_color": "#FFFFFF", "outline_width": "0.1"}
+        {"color": _NEAR_BLACK, "size": "1.1", "outline_color": "#FFFFFF", "outline_width": "0.1"}
     )
     largest_mva = layer.maximumValue(layer.fields().indexOf("mva"))
     symbol.setDataDefinedSize(
@@ -136,65 +152,79 @@ def _load_points(layer: QgsVectorLayer) -> None:
     )
     layer.setRenderer(QgsSingleSymbolRenderer(symbol))
     if "substation" in layer.fields().names():
-        label_points(layer, f"if(substation = @{FOCUS}, id, NULL)", text_format(6.5), priority=3)
+        id_if_in_focus = f"if(substation = @{FOCUS_VARIABLE}, id, NULL)"
+        label_points(layer, id_if_in_focus, text_format(6.5), priority=3)
 
 
-def _by_year(layer: QgsVectorLayer) -> None:
+def _style_yearly_layer(layer: QgsVectorLayer) -> None:
+    """Style the substations by year, which have a `units` field, or the service areas by year."""
     if "units" in layer.fields().names():
-        _substations(layer, """"name" || '\\n' || "units" || ' MVA'""")
+        _style_substations(layer, """"name" || '\\n' || "units" || ' MVA'""")
     else:
-        _service_areas(layer)
+        _style_service_areas(layer)
 
 
 def make_temporal(layer: QgsVectorLayer) -> None:
-    """This is no part of the stored style, because QGIS 3.22 resets it as the layer opens."""
+    """Let QGIS's temporal controller show each feature only in its calendar year.
+
+    This is no part of the stored style, because QGIS 3.22 resets it as the layer opens.
+    """
     # A moment in mid-year falls in just one of the controller's yearly frames.
-    time, moment = layer.temporalProperties(), 'make_datetime("calendar", 7, 1, 0, 0, {})'
+    moment = 'make_datetime("calendar", 7, 1, 0, 0, {})'
+    time = layer.temporalProperties()
     time.setMode(Qgis.VectorTemporalMode.FeatureDateTimeStartAndEndFromExpressions)
     time.setStartExpression(moment.format(0))
     time.setEndExpression(moment.format(1))
     time.setIsActive(True)
 
 
-def _site_choices(layer: QgsVectorLayer) -> None:
-    categories = []
-    for always, label, size, width in (
-        (1, tr("In every scenario"), 10, 1.2),
-        (0, tr("In some"), 6.5, 0.4),
-    ):
-        ring = {"color": "0,0,0,0", "outline_color": "#CC3311", "outline_width": str(width)}
-        symbol = QgsMarkerSymbol.createSimple({**ring, "size": str(size)})
-        categories.append(QgsRendererCategory(always, symbol, label))
+def _style_site_choices(layer: QgsVectorLayer) -> None:
+    """Ring each site where some scenario builds, and label it with the share of those that do."""
+
+    def ring(size: str, width: str) -> QgsMarkerSymbol:
+        return QgsMarkerSymbol.createSimple(
+            {"color": "0,0,0,0", "outline_color": "#CC3311", "outline_width": width, "size": size}
+        )
+
+    categories = [
+        QgsRendererCategory(1, ring(size="10", width="1.2"), tr("In every scenario")),
+        QgsRendererCategory(0, ring(size="6.5", width="0.4"), tr("In some")),
+    ]
     layer.setRenderer(QgsCategorizedSymbolRenderer("if(share = 1, 1, 0)", categories))
     share = "name || ': ' || round(100 * share) || '%'"
     label_points(layer, share, text_format(7.5, bold=True, colour="#992200"), priority=9)
 
 
-def _changes(layer: QgsVectorLayer) -> None:
+def _style_changes(layer: QgsVectorLayer) -> None:
+    """Hatch the domains whose supplier differs between two runs."""
     hatch = {
         "style": "b_diagonal",
         "color": "34,34,34,130",
-        "outline_color": INK,
+        "outline_color": _NEAR_BLACK,
         "outline_width": "0.2",
     }
-    plain(QgsFillSymbol, **hatch)(layer)
+    single_symbol_style(QgsFillSymbol, **hatch)(layer)
 
 
 _STYLES: dict[str, Callable[[QgsVectorLayer], None]] = {
-    "substations": _substations,
-    "left_out": plain(
+    "substations": _style_substations,
+    "left_out": single_symbol_style(
         QgsMarkerSymbol, name="cross2", size="2", outline_color="#CC3311", outline_width="0.4"
     ),
-    "load_points": _load_points,
-    "feeders": plain(QgsLineSymbol, line_color="34,34,34,190", line_width="0.22"),
-    "customers": plain(QgsMarkerSymbol, color="60,60,60,150", size="0.45", outline_style="no"),
-    "domains": plain(QgsFillSymbol, style="no", outline_color="90,90,90,110", outline_width="0.12"),
-    "service_areas": _service_areas,
-    "changes": _changes,
-    "site_choices": _site_choices,
-    "yearly_substations": _by_year,
-    "yearly_areas": _by_year,
-    "proposed_sites": plain(
-        QgsMarkerSymbol, name="triangle", color="#EE7733", size="2.6", outline_color=INK
+    "load_points": _style_load_points,
+    "feeders": single_symbol_style(QgsLineSymbol, line_color="34,34,34,190", line_width="0.22"),
+    "customers": single_symbol_style(
+        QgsMarkerSymbol, color="60,60,60,150", size="0.45", outline_style="no"
+    ),
+    "domains": single_symbol_style(
+        QgsFillSymbol, style="no", outline_color="90,90,90,110", outline_width="0.12"
+    ),
+    "service_areas": _style_service_areas,
+    "changes": _style_changes,
+    "site_choices": _style_site_choices,
+    "yearly_substations": _style_yearly_layer,
+    "yearly_areas": _style_yearly_layer,
+    "proposed_sites": single_symbol_style(
+        QgsMarkerSymbol, name="triangle", color="#EE7733", size="2.6", outline_color=_NEAR_BLACK
     ),
 }

@@ -1,4 +1,4 @@
-"""Playing a staged plan with QGIS's temporal controller."""
+"""Play a staged plan, whose transformers each have a build year, in QGIS's temporal controller."""
 
 from __future__ import annotations
 
@@ -20,24 +20,32 @@ from .result_layers import HIDDEN_AT_FIRST, YEARLY
 
 
 def show_years(
-    iface: QgisInterface, layers: Mapping[str, QgsVectorLayer], first: int, count: int, is_on: bool
+    iface: QgisInterface,
+    layers: Mapping[str, QgsVectorLayer],
+    first_year: int,
+    year_count: int,
+    is_on: bool,
 ) -> None:
-    """Swap the horizon's layers for the yearly ones, or back."""
+    """Swap the final year's layers for the yearly ones and set up the animation, or swap back.
+
+    `layers` are the result's layers by their names in its GeoPackage. `first_year` is the calendar
+    year in which the animation starts.
+    """
     for role, layer in layers.items():
         if node := QgsProject.instance().layerTreeRoot().findLayer(layer):
             node.setItemVisibilityChecked(
                 role in (*YEARLY, "domains") if is_on else role not in HIDDEN_AT_FIRST
             )
-    controller, modes = (
-        iface.mapCanvas().temporalController(),
-        QgsTemporalNavigationObject.NavigationMode,
-    )
+    controller = iface.mapCanvas().temporalController()
+    modes = QgsTemporalNavigationObject.NavigationMode
     if not isinstance(controller, QgsTemporalNavigationObject):
         return
     controller.setNavigationMode(modes.Animated if is_on else modes.NavigationOff)
     if is_on:
-        start = QDateTime(QDate(first, 1, 1), QTime(0, 0))
-        controller.setTemporalExtents(QgsDateTimeRange(start, start.addYears(count).addDays(-1)))
+        start = QDateTime(QDate(first_year, 1, 1), QTime(0, 0))
+        controller.setTemporalExtents(
+            QgsDateTimeRange(start, start.addYears(year_count).addDays(-1))
+        )
         controller.setFrameDuration(QgsInterval(1, QgsUnitTypes.TemporalUnit.TemporalYears))
         controller.rewindToStart()
     for dock in iface.mainWindow().findChildren(QDockWidget, "Temporal Controller"):

@@ -1,1 +1,1 @@
-"""The docked panel, which builds the tabs and connects their buttons to the commands."""
+"""This package builds the docked panel and connects its buttons to the commands."""

@@ -1,4 +1,4 @@
-"""The customer count and total MVA under the form, so that a wrong unit is seen before a run."""
+"""Show the customer count and total MVA in the form, so that a wrong unit is seen before a run."""
 
 from __future__ import annotations
 
@@ -17,23 +17,27 @@ from ..common.task import Task
 from ..form.study_form import StudyForm
 from ..sources.study_builder import StudyBuilder
 
-_PAUSE_MS = 300
+# A count starts only when the form has been left alone for this long.
+_DEBOUNCE_MS = 300
 
 
 class DemandCounter(QObject):
+    """Recounts the demand in the background whenever a setting that affects it changes."""
+
     def __init__(self, form: StudyForm) -> None:
         super().__init__(form)
         self._form = form
         self._task: Task | None = None
         self._timer = QTimer(self)
         self._timer.setSingleShot(True)
-        self._timer.setInterval(_PAUSE_MS)
+        self._timer.setInterval(_DEBOUNCE_MS)
         self._timer.timeout.connect(self._count)
         for part in (form.customers, form.parts["network"], form.parts["economics"]):
             part.changed.connect(self._recount)
         self._count()
 
     def abandon(self) -> None:
+        """Cancel any count that is waiting or under way."""
         self._timer.stop()
         if self._task is not None:
             self._task.abandon()
@@ -50,7 +54,7 @@ class DemandCounter(QObject):
             self._show(tr("Choose the layer that holds your customers."))
             return
         try:
-            request = StudyBuilder(
+            builder = StudyBuilder(
                 {key: state[key] for key in ("customers", "network", "economics")}, DemandStudy
             )
         except PlannerError as error:
@@ -59,7 +63,7 @@ class DemandCounter(QObject):
 
         def work(monitor: Monitor) -> str:
             with tempfile.TemporaryDirectory() as folder:
-                study = request.study(Path(folder), monitor)
+                study = builder.study(Path(folder), monitor)
                 count, mva = count_demand(study, monitor)
             text = tr("{count:,} customers, {mva} MVA in year {years}")
             counted = text.format(
@@ -74,5 +78,6 @@ class DemandCounter(QObject):
         ).start()
 
     def _show(self, outcome: object) -> None:
+        """End the count, and show a text or an error in the form's demand label."""
         self._task = None
         self._form.demand_label.setText(str(outcome))

@@ -1,4 +1,4 @@
-"""The docked panel: its widgets, their wiring, and its life within a project."""
+"""The plugin's docked panel, which builds the widgets and keeps their state in the project."""
 
 from __future__ import annotations
 
@@ -26,19 +26,26 @@ from .demand_counter import DemandCounter
 from .project_state import PanelState, read_state, write_state
 from .wiring import connect_commands
 
+_DEBOUNCE_MS = 50
+
 
 class Panel(QgsDockWidget):
+    """The dock with the Study, Result and What if tabs. It follows the open QGIS project."""
+
     def __init__(self, iface: QgisInterface) -> None:
         super().__init__(tr("Substation Planner"), iface.mainWindow())
         self.setObjectName("SubstationPlannerPanel")
         self.iface = iface
         self.messages = Messages(iface.messageBar())
-        self.form, self.result_tab, self.run_bar = StudyForm(), ResultTab(), RunBar(self.messages)
+        self.form = StudyForm()
+        self.result_tab = ResultTab()
+        self.run_bar = RunBar(self.messages)
         self.what_if = WhatIfTab(self.form.overrides)
         self.candidate_tool = CandidateTool(iface.mapCanvas(), self.run_bar.guarded)
         self.highlight = Highlight(iface.mapCanvas())
-        self.run_bar.refused.connect(self._show_culprits)
-        self.study_bar, self.tabs = StudyBar(), QTabWidget()
+        self.run_bar.planner_error_raised.connect(self._highlight_infeasibility)
+        self.study_bar = StudyBar()
+        self.tabs = QTabWidget()
         self._lay_out()
         self.session = Session(
             iface,
@@ -51,27 +58,27 @@ class Panel(QgsDockWidget):
             self.candidate_tool,
             self.highlight,
         )
-        connect_commands(self.session, self.study_bar, self.do)
+        connect_commands(self.session, self.study_bar, self.run_command)
 
         # Both wait for a pause, because layers arrive and settings change in bursts.
-        self._surveyor = self._after_a_pause(self.form.survey_project)
-        self._change_watch = self._after_a_pause(self._mark_project_changed)
+        self._survey_timer = self._debounce_timer(self.form.survey_project)
+        self._change_timer = self._debounce_timer(self._mark_project_changed)
         self._counter = DemandCounter(self.form)
-        self.form.changed.connect(self._change_watch.start)
+        self.form.changed.connect(self._change_timer.start)
         project = QgsProject.instance()
         self._project_signals = (
-            (project.cleared, self._follow_project),
-            (project.readProject, self._follow_project),
+            (project.cleared, self._read_from_project),
+            (project.readProject, self._read_from_project),
             (project.writeProject, self._write_to_project),
             (project.layersAdded, self._layers_added),
         )
         for signal, slot in self._project_signals:
             signal.connect(slot)
-        self._follow_project()
+        self._read_from_project()
 
     def shut_down(self) -> None:
         """Let go of the project and of any work under way, as the plugin is unloaded."""
-        if self._state() != self._stored:
+        if self._state() != self._saved_state:
             self._write_to_project()
         for signal, slot in self._project_signals:
             signal.disconnect(slot)
@@ -79,33 +86,36 @@ class Panel(QgsDockWidget):
         self.highlight.clear()
         self.iface.mapCanvas().unsetMapTool(self.candidate_tool)
         self._counter.abandon()
-        self._surveyor.stop()
-        self._change_watch.stop()
+        self._survey_timer.stop()
+        self._change_timer.stop()
         self.form.blockSignals(True)
 
     def _lay_out(self) -> None:
-        self.tabs.addTab(_Scroller(self.form), tr("Study"))
-        self.tabs.addTab(_Scroller(self.result_tab), tr("Result"))
-        self.tabs.addTab(_Scroller(self.what_if), tr("What if"))
+        self.tabs.addTab(_ScrollArea(self.form), tr("Study"))
+        self.tabs.addTab(_ScrollArea(self.result_tab), tr("Result"))
+        self.tabs.addTab(_ScrollArea(self.what_if), tr("What if"))
         self.tabs.setMinimumWidth(self.fontMetrics().horizontalAdvance("0" * 50))
         self.setWidget(QWidget())
         stack(self.widget(), self.study_bar, self.tabs, self.run_bar, margin=3)
 
-    def do(self, command: Callable[..., None], *arguments: Any) -> None:
+    def run_command(self, command: Callable[..., None], *arguments: Any) -> None:
+        """Call a command with the session and `arguments`, and show any error as a message."""
         self.setFocus()  # which makes an editor commit what was typed into it
         if self.tabs.currentIndex() != WHAT_IF_TAB:
             self.highlight.clear()
         with self.run_bar.guarded():
             command(self.session, *arguments)
 
-    def _show_culprits(self, error: PlannerError) -> None:
+    def _highlight_infeasibility(self, error: PlannerError) -> None:
+        """If no plan meets the limits, ring the places on the map that the error blames."""
         if isinstance(error, NoFeasiblePlan):
             self.highlight.show(error.places, error.crs)
 
-    def _after_a_pause(self, action: Callable[[], None]) -> QTimer:
+    def _debounce_timer(self, action: Callable[[], None]) -> QTimer:
+        """Return a timer that calls `action` once, shortly after the last time it was started."""
         timer = QTimer(self)
         timer.setSingleShot(True)
-        timer.setInterval(50)
+        timer.setInterval(_DEBOUNCE_MS)
         timer.timeout.connect(action)
         return timer
 
@@ -118,7 +128,8 @@ class Panel(QgsDockWidget):
             tuple(self.result_tab.folders),
         )
 
-    def _follow_project(self, *_: object) -> None:
+    def _read_from_project(self, *_: object) -> None:
+        """Drop any work under way, and show the state that the open project has stored."""
         self.run_bar.abandon()
         self.result_tab.folders = []
         self.session.show_result(None)
@@ -128,29 +139,30 @@ class Panel(QgsDockWidget):
             if warnings := self.form.restore(state.form):
                 self.messages.warning("\n".join(warnings))
             self.result_tab.folders = list(state.runs)
-            is_there = state.result and state.result.exists()
-            self.session.show_result(
-                ResultFolder.read(state.result) if state.result and is_there else None
-            )
+            if state.result and state.result.exists():
+                self.session.show_result(ResultFolder.read(state.result))
+            else:
+                self.session.show_result(None)
         self.form.survey_project()
-        self._stored = self._state()
+        self._saved_state = self._state()
 
     def _layers_added(self, *_: object) -> None:
-        self._surveyor.start()
+        self._survey_timer.start()
 
     def _write_to_project(self, *_: object) -> None:
-        # An untouched panel writes nothing, and so spares a state that it could not read.
-        project, state = QgsProject.instance(), self._state()
-        if state != self._stored or state.runs:
+        # An untouched panel writes nothing, and so does not overwrite a state it could not read.
+        project = QgsProject.instance()
+        state = self._state()
+        if state != self._saved_state or state.runs:
             write_state(state, project)
-            self._stored = state
+            self._saved_state = state
 
     def _mark_project_changed(self) -> None:
-        if self._state() != self._stored:
+        if self._state() != self._saved_state:
             QgsProject.instance().setDirty(True)
 
 
-class _Scroller(QgsScrollArea):
+class _ScrollArea(QgsScrollArea):
     def __init__(self, content: QWidget) -> None:
         super().__init__()
         self.setWidget(content)

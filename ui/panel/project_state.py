@@ -1,4 +1,4 @@
-"""The panel's state, kept in the QGIS project."""
+"""Store the panel's state in the QGIS project, as one JSON text, and read it back."""
 
 from __future__ import annotations
 
@@ -12,12 +12,19 @@ from qgis.core import QgsProject
 from ...core.common.errors import InputError
 from ...i18n import tr
 
-FORMAT = 1
-_SCOPE, _KEY = "substation_planner", "panel"
+FORMAT = 1  # the version of the stored JSON
+_SCOPE = "substation_planner"
+_KEY = "panel"
 
 
 @dataclass(frozen=True)
 class PanelState:
+    """What the panel remembers with a project.
+
+    `form` holds the values of the Study tab, and `results_folder` is where the planner chose to put
+    new runs. `runs` are the result folders of the project's runs, and `result` is the one shown.
+    """
+
     form: dict[str, Any] | None = None
     results_folder: str = ""
     result: Path | None = None
@@ -25,7 +32,11 @@ class PanelState:
 
 
 def write_state(state: PanelState, project: QgsProject) -> None:
-    """Paths follow the project's own rule, so they stay right when its folder is moved."""
+    """Store the state in the project.
+
+    Paths follow the project's own rule, relative or absolute, so they stay right when its folder is
+    moved.
+    """
     document = {
         "format": FORMAT,
         "form": state.form,
@@ -37,6 +48,7 @@ def write_state(state: PanelState, project: QgsProject) -> None:
 
 
 def read_state(project: QgsProject) -> PanelState:
+    """Return the stored state, or an empty one. Raises InputError if a newer plugin wrote it."""
     text, found = project.readEntry(_SCOPE, _KEY)
     if not found:
         return PanelState()

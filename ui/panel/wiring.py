@@ -1,4 +1,4 @@
-"""Which widget of the panel starts which command."""
+"""Connect each button, menu entry and list of the panel to the command that it starts."""
 
 from __future__ import annotations
 
@@ -14,9 +14,22 @@ from ..commands.session import Session
 from ..views.study_bar import StudyBar
 
 
-def connect_commands(session: Session, study_bar: StudyBar, do: Callable[..., None]) -> None:
-    view, trial = session.result_tab, session.what_if
-    one_at_a_time = {
+def connect_commands(
+    session: Session, study_bar: StudyBar, run_command: Callable[..., None]
+) -> None:
+    """Connect the panel's widgets. `run_command(command, *arguments)` calls one command."""
+    _connect_buttons(session, study_bar, run_command)
+    _connect_result_tab(session, run_command)
+    _connect_what_if_tab(session, run_command)
+
+
+def _connect_buttons(
+    session: Session, study_bar: StudyBar, run_command: Callable[..., None]
+) -> None:
+    """Connect the buttons and menu entries, and disable those that must wait for a task to end."""
+    result_tab = session.result_tab
+    what_if_tab = session.what_if
+    disabled_while_busy = {
         session.run_bar.plan_button: study.plan,
         session.form.preview_button: study.preview,
         study_bar.sample_button: study.try_sample,
@@ -25,55 +38,66 @@ def connect_commands(session: Session, study_bar: StudyBar, do: Callable[..., No
         session.form.context.propose_button: what_if.propose_now,
         study_bar.map_sample_action: partial(study.try_sample, study_name=MAP_STUDY_FILE),
         session.form.scenarios.compare_button: scenarios.compare,
-        view.open_button: results.open_result,
-        view.shapefiles_action: results.export_shapefiles,
+        result_tab.open_button: results.open_result,
+        result_tab.shapefiles_action: results.export_shapefiles,
     }
-    others = {
+    other_commands = {
         session.form.candidate_button: what_if.add_candidates,
         session.form.scenarios.report_button: scenarios.show_report,
-        view.play_button: results.play_years,
-        view.export_button: results.export_map,
-        view.layout_button: results.edit_map,
-        view.report_button: partial(results.show_file, name=REPORT_FILE),
-        view.workbook_action: partial(results.show_file, name=WORKBOOK_FILE),
-        view.folder_action: partial(results.show_file, name=""),
-        trial.candidate_button: what_if.add_candidates,
-        trial.select_button: what_if.select_domains,
-        trial.pin_button: what_if.pin,
-        trial.unpin_button: what_if.unpin,
-        trial.move_button: what_if.move,
-        trial.again_button: what_if.plan_again,
-        trial.keep_button: what_if.keep,
-        trial.undo_button: lambda _: trial.undo(),
+        result_tab.play_button: results.play_years,
+        result_tab.export_button: results.export_map,
+        result_tab.layout_button: results.edit_map,
+        result_tab.report_button: partial(results.show_file, name=REPORT_FILE),
+        result_tab.workbook_action: partial(results.show_file, name=WORKBOOK_FILE),
+        result_tab.folder_action: partial(results.show_file, name=""),
+        what_if_tab.candidate_button: what_if.add_candidates,
+        what_if_tab.select_button: what_if.select_domains,
+        what_if_tab.pin_button: what_if.pin,
+        what_if_tab.unpin_button: what_if.unpin,
+        what_if_tab.move_button: what_if.move,
+        what_if_tab.again_button: what_if.plan_again,
+        what_if_tab.keep_button: what_if.keep,
+        what_if_tab.undo_button: lambda _: what_if_tab.undo(),
     }
-    for widget, command in {**one_at_a_time, **others}.items():
+    for widget, command in {**disabled_while_busy, **other_commands}.items():
         signal = widget.clicked if hasattr(widget, "clicked") else widget.triggered
-        signal.connect(lambda _=False, command=command: do(command))
-    for widget in (*one_at_a_time, view.runs, view.rivals):
+        signal.connect(lambda _=False, command=command: run_command(command))
+    for widget in (*disabled_while_busy, result_tab.runs, result_tab.baseline_runs):
         session.run_bar.busy_changed.connect(widget.setDisabled)
     session.run_bar.busy_changed.connect(
-        lambda busy: trial.setEnabled(trial.is_loaded and not busy)
+        lambda busy: what_if_tab.setEnabled(what_if_tab.is_loaded and not busy)
     )
 
-    def choose_rival() -> None:
-        if rival := view.rivals.currentData():
-            do(results.compare, Path(rival))
-        else:
-            do(results.show_run, session.shown.folder)
 
-    def type_set() -> None:
-        if trial.added.isModified():
+def _connect_result_tab(session: Session, run_command: Callable[..., None]) -> None:
+    """Connect the table and the drop-down lists of the Result tab."""
+    tab = session.result_tab
+
+    def choose_baseline() -> None:
+        if baseline := tab.baseline_runs.currentData():
+            run_command(results.compare, Path(baseline))
+        else:
+            run_command(results.show_run, session.shown.folder)
+
+    tab.substation_clicked.connect(lambda site: run_command(results.show_substation, site))
+    tab.runs.activated.connect(lambda: run_command(results.show_run, Path(tab.runs.currentData())))
+    tab.baseline_runs.activated.connect(choose_baseline)
+    tab.themes.activated.connect(lambda: run_command(results.colour_by, tab.themes.currentData()))
+
+
+def _connect_what_if_tab(session: Session, run_command: Callable[..., None]) -> None:
+    """Load the What if tab when it is opened, and follow the edits that are made on it."""
+    what_if_tab = session.what_if
+
+    def apply_typed_transformers() -> None:
+        if what_if_tab.added.isModified():
             with session.run_bar.guarded():
-                trial.take_typed_set()
+                what_if_tab.apply_typed_transformers()
 
     def load_what_if() -> None:
         if session.awaits_what_if:
-            do(what_if.load)
+            run_command(what_if.load)
 
-    view.substation_clicked.connect(lambda site: do(results.show_substation, site))
-    view.runs.activated.connect(lambda: do(results.show_run, Path(view.runs.currentData())))
-    view.rivals.activated.connect(choose_rival)
-    view.themes.activated.connect(lambda: do(results.colour_by, view.themes.currentData()))
-    trial.added.editingFinished.connect(type_set)
-    trial.priced.connect(partial(what_if.show_hand_plan, session))
+    what_if_tab.added.editingFinished.connect(apply_typed_transformers)
+    what_if_tab.evaluated.connect(partial(what_if.show_hand_plan, session))
     session.tabs.currentChanged.connect(load_what_if)

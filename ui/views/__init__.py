@@ -1,1 +1,1 @@
-"""The Result and What if tabs, and the bar that shows a running task."""
+"""This package holds the Result and What if tabs, and the bars above and below the tabs."""

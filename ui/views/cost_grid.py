@@ -1,4 +1,4 @@
-"""The five costs and their total, alone or against another plan's."""
+"""A small table of a plan's five cost terms and their total."""
 
 from __future__ import annotations
 
@@ -11,11 +11,12 @@ from ..common.widgets import bold, plain_label
 
 
 class CostGrid(QWidget):
+    """Shows one row for each cost: its name, its amount, and its change from another plan."""
+
     def __init__(self) -> None:
         super().__init__()
-        self.amounts, self.changes = (
-            {term: plain_label() for term in COST_LABELS} for _ in range(2)
-        )
+        self.amounts = {term: plain_label() for term in COST_LABELS}
+        self.changes = {term: plain_label() for term in COST_LABELS}
         grid = QGridLayout(self)
         grid.setContentsMargins(0, 0, 0, 0)
         grid.setVerticalSpacing(0)
@@ -28,6 +29,7 @@ class CostGrid(QWidget):
                 grid.addWidget(bold(label) if term == "total" else label, line, column)
 
     def show_costs(self, costs: Costs, currency: str, before: Costs | None = None) -> None:
+        """Show the costs and, if `before` is given, how much each differs from it."""
         for term, cost in vars(costs).items():
             self.amounts[term].setText(money(cost, currency))
             self.changes[term].setVisible(before is not None)

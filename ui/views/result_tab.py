@@ -1,8 +1,13 @@
-"""The Result tab: the project's runs, what to build, the costs, and what to hand over."""
+"""The Result tab lists the project's runs, and shows what one of them builds and costs.
+
+It also holds the controls that colour the map and export the result. A domain is a small area whose
+customers are summed into one load point, and a theme is a ready-made colouring of the map.
+"""
 
 from __future__ import annotations
 
 from pathlib import Path
+from typing import NamedTuple
 
 from qgis.PyQt.QtCore import Qt, pyqtSignal
 from qgis.PyQt.QtWidgets import (
@@ -30,22 +35,39 @@ from ..common.widgets import (
     tool_button,
 )
 from ..maps.result_folder import ResultFolder
-from ..maps.themes import THEMES, USUAL
+from ..maps.themes import DEFAULT_THEME, THEMES
 from .cost_grid import CostGrid
 
 _YEAR_COLUMN = 3
 _RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
-# Each with its paper, and whether it is an atlas.
-_PAGES = {
-    tr("One page"): ("", False),
-    tr("One page, A4"): ("A4", False),
-    tr("One page, A3"): ("A3", False),
-    tr("Atlas, A4"): ("A4", True),
-    tr("Atlas, A3"): ("A3", True),
+
+
+class PageFormat(NamedTuple):
+    """The format of the printed map. An atlas adds a page for each substation.
+
+    An empty `paper` lets the number of substations decide between A4 and A3.
+    """
+
+    paper: str
+    is_atlas: bool
+
+
+_PAGE_FORMATS = {
+    tr("One page"): PageFormat("", is_atlas=False),
+    tr("One page, A4"): PageFormat("A4", is_atlas=False),
+    tr("One page, A3"): PageFormat("A3", is_atlas=False),
+    tr("Atlas, A4"): PageFormat("A4", is_atlas=True),
+    tr("Atlas, A3"): PageFormat("A3", is_atlas=True),
 }
 
 
 class ResultTab(QWidget):
+    """Shows one run at a time.
+
+    `folders` are the result folders of the project's runs. The list `runs` chooses the one to show,
+    and `baseline_runs` another to compare it with. `substation_clicked` carries a site's id.
+    """
+
     substation_clicked = pyqtSignal(str)
 
     def __init__(self) -> None:
@@ -53,16 +75,18 @@ class ResultTab(QWidget):
         self.folders: list[Path] = []
         self.runs = choice(tr("The runs of this project."))
         self.open_button = tool_button("/mActionFileOpen.svg", tip=tr("Open a result folder"))
-        self.rivals = choice(tr("Show how this run differs from another."))
-        self.headline, self.costs = bold(plain_label()), CostGrid()
-        self.remarks, self.warnings = plain_label(), plain_label()
+        self.baseline_runs = choice(tr("Show how this run differs from another."))
+        self.headline = bold(plain_label())
+        self.costs = CostGrid()
+        self.remarks = plain_label()
+        self.warnings = plain_label()
         self._warnings_box = section(tr("Warnings"), self.warnings, folded=True)
         self._make_table()
-        self._make_hand_over()
+        self._make_output_controls()
         self._details = QWidget()
         column = stack(
             self._details,
-            row(self.rivals, label=tr("Against")),
+            row(self.baseline_runs, label=tr("Against")),
             self.headline,
             self.costs,
             self.remarks,
@@ -80,32 +104,39 @@ class ResultTab(QWidget):
         outer.addStretch()
 
     def show_result(self, result: ResultFolder | None) -> None:
+        """Show a run, and add it to the list if it is new. With None, show only the list."""
         self._details.setVisible(result is not None)
         if result and result.folder not in self.folders:
             self.folders.append(result.folder)
         self._list_runs(result.folder if result else None)
         if result is None:
             return
-        plan, currency = result.plan, result.study.currency
+        plan = result.plan
+        currency = result.study.currency
         self.headline.setText(headline(plan, currency))
         self.costs.show_costs(plan.costs, currency)
         self.remarks.setText(remarks(plan, currency))
         self.warnings.setText("\n\n".join(plan.warnings))
         self._warnings_box.setTitle(tr("Warnings ({count})").format(count=len(plan.warnings)))
         self._warnings_box.setVisible(bool(plan.warnings))
-        self.show_theme(USUAL)
+        self.show_theme(DEFAULT_THEME)
         self.play_button.setVisible(bool(plan.stages))
         self.play_button.setChecked(False)
         self.table.clear()
         self.table.setColumnHidden(_YEAR_COLUMN, not plan.stages)
-        works_first = sorted(
+        # New substations come first, then expanded ones, then those that stay as they are.
+        investments_first = sorted(
             plan.substations, key=lambda s: (not s.added_mva, bool(s.installed_mva))
         )
-        self.table.addTopLevelItems([_row(substation) for substation in works_first])
+        self.table.addTopLevelItems([_table_row(substation) for substation in investments_first])
 
     def show_comparison(
         self, before: ResultFolder, after: ResultFolder, changed: int | None
     ) -> None:
+        """Show how the costs and sites of `after` differ from those of `before`.
+
+        `changed` counts the domains that changed supplier. It is None if the runs' domains differ.
+        """
         self.costs.show_costs(after.plan.costs, after.study.currency, before.plan.costs)
         domains = tr("Domains that changed supplier: {count}.").format(count=changed)
         if changed is None:
@@ -113,17 +144,21 @@ class ResultTab(QWidget):
         self.remarks.setText(" ".join([*site_changes(before.plan, after.plan), domains]))
 
     def show_theme(self, name: str) -> None:
+        """Select a theme in the list by its key, without applying it to the map."""
         self.themes.setCurrentIndex(self.themes.findData(name))
 
     def _list_runs(self, shown: Path | None) -> None:
+        """Refill both lists of runs. The shown run cannot be compared with itself."""
         self.runs.clear()
-        self.rivals.clear()
-        self.rivals.addItem(tr("No other run"), "")
+        self.baseline_runs.clear()
+        self.baseline_runs.addItem(tr("No other run"), "")
         for number, folder in enumerate(self.folders, 1):
-            for box in (self.runs, self.rivals)[: 1 if folder == shown else 2]:
-                box.addItem(f"{number}. {folder.name}", str(folder))
+            label = f"{number}. {folder.name}"
+            self.runs.addItem(label, str(folder))
+            if folder != shown:
+                self.baseline_runs.addItem(label, str(folder))
         self.runs.setCurrentIndex(self.runs.findData(str(shown)))
-        self.rivals.parent().setVisible(self.rivals.count() > 1)
+        self.baseline_runs.parent().setVisible(self.baseline_runs.count() > 1)
 
     def _make_table(self) -> None:
         self.table = QTreeWidget()
@@ -139,18 +174,18 @@ class ResultTab(QWidget):
         header.setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
         self.table.setMinimumHeight(7 * self.fontMetrics().height())
         self.table.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Ignored)
-        self.table.itemClicked.connect(self._announce)
-        self.table.itemActivated.connect(self._announce)
+        self.table.itemClicked.connect(self._emit_substation_clicked)
+        self.table.itemActivated.connect(self._emit_substation_clicked)
 
-    def _make_hand_over(self) -> None:
+    def _make_output_controls(self) -> None:
         self.themes = choice(tr("What the colours on the map show."))
         for name, theme in THEMES.items():
             self.themes.addItem(theme.label, name)
         self.play_button = push_button(tr("Play the years"), tr("With QGIS's temporal controller."))
         self.play_button.setCheckable(True)
         self.pages = choice(tr("An atlas has an overview, and a page for each substation."))
-        for label, pages in _PAGES.items():
-            self.pages.addItem(label, pages)
+        for label, page_format in _PAGE_FORMATS.items():
+            self.pages.addItem(label, page_format)
         self.export_button = push_button(
             tr("Export map…"), tr("As PDF, PNG or SVG."), "/mActionSaveAsPDF.svg"
         )
@@ -168,11 +203,11 @@ class ResultTab(QWidget):
         self.shapefiles_action = menu.addAction(tr("Write shapefiles"))
         self.folder_action = menu.addAction(tr("Open the folder"))
 
-    def _announce(self, item: QTreeWidgetItem) -> None:
+    def _emit_substation_clicked(self, item: QTreeWidgetItem) -> None:
         self.substation_clicked.emit(item.data(0, Qt.ItemDataRole.UserRole))
 
 
-def _row(substation: Substation) -> QTreeWidgetItem:
+def _table_row(substation: Substation) -> QTreeWidgetItem:
     item = QTreeWidgetItem(
         [
             substation.name,

@@ -1,4 +1,4 @@
-"""The bar with the Plan button. It runs one job at a time, and shows how it is going."""
+"""The bar with the Plan button. It runs one background task at a time, and shows its progress."""
 
 from __future__ import annotations
 
@@ -20,12 +20,19 @@ from ..common.task import Task
 from ..common.widgets import plain_label, stack
 from .convergence_chart import ConvergenceChart
 
+# Work on the main thread, written as a generator that yields whenever the window may redraw.
 Steps = Iterator[None]
 
 
 class RunBar(QWidget):
+    """Shows the Plan button when idle, and progress with Stop and Cancel buttons when busy.
+
+    `planner_error_raised` carries each PlannerError, an error that the user can correct, after its
+    message is shown.
+    """
+
     busy_changed = pyqtSignal(bool)
-    refused = pyqtSignal(object)
+    planner_error_raised = pyqtSignal(object)
 
     def __init__(self, messages: Messages) -> None:
         super().__init__()
@@ -33,13 +40,15 @@ class RunBar(QWidget):
         self._task: Task | None = None
         self._steps: Steps | None = None
         self._currency = ""
-        self._stepper = QTimer(self)
-        self._stepper.setInterval(5)
-        self._stepper.timeout.connect(self._step)
+        self._step_timer = QTimer(self)
+        self._step_timer.setInterval(5)
+        self._step_timer.timeout.connect(self._step)
 
         self.plan_button = QPushButton(QgsApplication.getThemeIcon("/mActionStart.svg"), tr("Plan"))
         self.plan_button.setMinimumHeight(2 * self.fontMetrics().height())
-        self.status, self.bar, self.chart = plain_label(), QProgressBar(), ConvergenceChart()
+        self.status = plain_label()
+        self.bar = QProgressBar()
+        self.chart = ConvergenceChart()
         self.stop_button = QPushButton(tr("Stop and keep the best"))
         self.cancel_button = QPushButton(tr("Cancel"))
         self.stop_button.clicked.connect(lambda: self._task and self._task.stop())
@@ -54,6 +63,7 @@ class RunBar(QWidget):
 
     @property
     def busy(self) -> bool:
+        """Whether a task is running, or its result is still being presented."""
         return self._task is not None or self._steps is not None
 
     def run(
@@ -65,18 +75,21 @@ class RunBar(QWidget):
     ) -> None:
         """Do `work` in the background, then `present` its result on the main thread.
 
-        If `present` is a generator, the window gets a turn at each of its yields.
+        If `present` is a generator, the window handles its events at each yield. `currency` labels
+        the best cost in the progress text.
         """
 
         def end_with(show: Callable[[Any], Steps | None], outcome: Any) -> None:
             def steps() -> Steps:
                 yield from show(outcome) or ()
 
-            # Not at once, or QGIS's own "Task complete" would cover our message.
-            self._task, self._steps = None, steps()
-            self._stepper.start()
+            # Wait for the timer, or QGIS's own "Task complete" would cover our message.
+            self._task = None
+            self._steps = steps()
+            self._step_timer.start()
 
-        succeeded, failed = partial(end_with, present), partial(end_with, self._report)
+        succeeded = partial(end_with, present)
+        failed = partial(end_with, self._show_error)
         self._messages.clear()
         self._currency = currency
         self.chart.clear()
@@ -87,7 +100,7 @@ class RunBar(QWidget):
         self._task.start()
 
     def abandon(self) -> None:
-        """Drop whatever is under way, without a word."""
+        """Drop whatever is under way, and show no message about it."""
         if self._task is not None:
             self._task.abandon()
         self._task = self._steps = None
@@ -95,29 +108,30 @@ class RunBar(QWidget):
 
     @contextmanager
     def guarded(self) -> Iterator[None]:
-        """Turn an error into a message."""
+        """Catch any error in the `with` block, and show it in the message bar."""
         try:
             yield
         except Exception as error:
-            self._report(error)
+            self._show_error(error)
 
-    def _report(self, error: BaseException) -> None:
+    def _show_error(self, error: BaseException) -> None:
         if isinstance(error, Cancelled):
             self._messages.note(tr("Cancelled. Nothing was written."))
         elif isinstance(error, PlannerError):
             self._messages.error(str(error))
-            self.refused.emit(error)
+            self.planner_error_raised.emit(error)
         elif isinstance(error, MemoryError):
             self._messages.error(out_of_memory())
         else:
             self._messages.fault(error)
 
     def _step(self) -> None:
-        self._stepper.stop()
+        """Run the presentation up to its next yield. When it ends or fails, become idle."""
+        self._step_timer.stop()
         steps = self._steps
         with self.guarded():
-            for _ in steps or ():
-                self._stepper.start()
+            for _ in steps or ():  # takes one step only; the timer brings the next
+                self._step_timer.start()
                 return
         if steps is not None and self._steps is steps:
             self._steps = None

@@ -1,4 +1,7 @@
-"""The buttons above the tabs, which open the sample town, and open or save a study."""
+"""The buttons above the tabs, which open the sample town, and open or save a study.
+
+A study is the settings of a run, and the sample town is a generated example.
+"""
 
 from __future__ import annotations
 
@@ -9,6 +12,8 @@ from ..common.widgets import tool_button
 
 
 class StudyBar(QWidget):
+    """Holds the buttons only. `ui/panel/wiring.py` connects them to their commands."""
+
     def __init__(self) -> None:
         super().__init__()
         self.sample_button = tool_button("/mIconPolygonLayer.svg", tr("Try the sample town"))

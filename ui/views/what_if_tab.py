@@ -1,6 +1,13 @@
-"""The What if tab. It changes the next run's rules, and prices a plan that is changed by hand."""
+"""The What if tab changes the next run's overrides, and evaluates a plan edited by hand.
+
+Overrides are the planner's rules for single sites, and pins, which tie a load point to a site. A
+domain is a small area whose customers are summed into one load point. A violation is a limit that
+the plan breaks.
+"""
 
 from __future__ import annotations
+
+from typing import NamedTuple
 
 from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtWidgets import QLineEdit, QWidget
@@ -21,17 +28,29 @@ from ..form.study_form import candidate_button
 from ..maps.result_folder import ResultFolder
 from .cost_grid import CostGrid
 
-_MOST_VIOLATIONS = 30
+_MAX_LISTED_VIOLATIONS = 30
+
+
+class LoadedRun(NamedTuple):
+    """A run's result, together with its input layers as read again for evaluation."""
+
+    result: ResultFolder
+    prepared: PreparedStudy
 
 
 class WhatIfTab(QWidget):
-    """It waits for `load`, which brings the result's sites and feeder lengths."""
+    """The tab is disabled until `load` brings a run's sites and feeder lengths.
 
-    priced = pyqtSignal(object)
+    `given` is the plan as edited by hand. `evaluated` carries its Evaluation after each edit.
+    """
+
+    evaluated = pyqtSignal(object)
 
     def __init__(self, overrides: Overrides) -> None:
         super().__init__()
-        self._overrides, self._wanted_site, self._is_filling = overrides, "", False
+        self._overrides = overrides
+        self._wanted_site = ""
+        self._is_filling = False  # true while the code, not the planner, changes the editors
         self.sites = choice(tr("The site that the settings below are about."))
         self.rule = SettingsForm(SiteRule, [("rule",), ("max_transformers", "max_mva")])
         self.select_button = push_button(
@@ -51,7 +70,8 @@ class WhatIfTab(QWidget):
         )
         self.added = QLineEdit()
         self.added.setToolTip(tr("The transformers to add here, in MVA: 30, 15+30 or 2x15."))
-        self.costs, self.verdict = CostGrid(), plain_label()
+        self.costs = CostGrid()
+        self.verdict = plain_label()
         self.undo_button = push_button(tr("Undo all"), tr("Go back to the run's own plan."))
         self.keep_button = push_button(
             tr("Keep as a run"), tr("With its own layers, map and report.")
@@ -80,13 +100,16 @@ class WhatIfTab(QWidget):
         self.forget()
 
     def forget(self) -> None:
-        self._loaded: tuple[ResultFolder, PreparedStudy] | None = None
+        """Drop the loaded run and any edits to it, and disable the tab."""
+        self._loaded: LoadedRun | None = None
         self.given = GivenPlan({}, {}, {})
         self.sites.clear()
         self.setEnabled(False)
 
     def load(self, result: ResultFolder, prepared: PreparedStudy) -> None:
-        self._loaded, wanted = (result, prepared), self._wanted_site
+        """List the run's sites, those in service first, and evaluate its unedited plan."""
+        self._loaded = LoadedRun(result, prepared)
+        wanted = self._wanted_site
         in_service = {substation.id for substation in result.plan.substations}
         for site in sorted(prepared.instance.sites, key=lambda site: site.id not in in_service):
             text = (
@@ -101,61 +124,78 @@ class WhatIfTab(QWidget):
 
     @property
     def is_loaded(self) -> bool:
+        """Whether the tab has a run to edit."""
         return self._loaded is not None
 
     @property
-    def loaded(self) -> tuple[ResultFolder, PreparedStudy]:
+    def loaded(self) -> LoadedRun:
+        """The run that is being edited. Raises InputError if there is none."""
         if self._loaded is None:
             raise InputError(tr("Plan first, or open a result."))
         return self._loaded
 
     def choose_site(self, site_id: str) -> None:
+        """Select a site in the list, and remember it for the next `load`."""
         self._wanted_site = site_id
         self.sites.setCurrentIndex(max(self.sites.findData(site_id), 0))
 
     def undo(self) -> None:
-        self._price(GivenPlan.of(self.loaded[0].plan))
+        """Drop every edit made by hand, and go back to the run's own plan."""
+        self._evaluate(GivenPlan.of(self.loaded.result.plan))
 
     def move_here(self, load_ids: list[str]) -> None:
+        """Assign these load points to the selected site, and evaluate the plan."""
         moved = dict.fromkeys(load_ids, self.sites.currentData())
-        self._price(self.given._replace(assignment={**self.given.assignment, **moved}))
+        self._evaluate(self.given._replace(assignment={**self.given.assignment, **moved}))
 
-    def take_typed_set(self) -> None:
-        units, site_id = parse_set(self.added.text()), self.sites.currentData()
+    def apply_typed_transformers(self) -> None:
+        """Make the typed transformers the selected site's additions, and evaluate the plan.
+
+        A candidate site that is left with no transformer is not built.
+        """
+        units = parse_set(self.added.text())
+        site_id = self.sites.currentData()
         if units is None:
             text = tr("“{value}” is not a set of transformers. Write it as 30, 15+30 or 2x15.")
             raise InputError(text.format(value=self.added.text()))
-        (site,) = (site for site in self.loaded[1].instance.sites if site.id == site_id)
+        (site,) = (site for site in self.loaded.prepared.instance.sites if site.id == site_id)
         added = {**self.given.added_mva, site_id: units}
         if not units and not site.installed_mva:
             del added[site_id]
-        self._price(self.given._replace(added_mva=added))
+        self._evaluate(self.given._replace(added_mva=added))
 
-    def _price(self, given: GivenPlan) -> None:
+    def _evaluate(self, given: GivenPlan) -> None:
+        """Make `given` the edited plan, and show its costs and violations."""
         result, prepared = self.loaded
         evaluation: Evaluation = evaluate(prepared.instance, given.decisions(prepared.instance))
-        self.given, is_changed = given, given != GivenPlan.of(result.plan)
+        is_changed = given != GivenPlan.of(result.plan)
+        self.given = given
         self.costs.show_costs(evaluation.costs, result.study.currency, result.plan.costs)
         lines = [violation.text for violation in evaluation.violations]
-        if len(lines) > _MOST_VIOLATIONS:
-            lines[_MOST_VIOLATIONS:] = [
-                tr("And {count:,} more.").format(count=len(lines) - _MOST_VIOLATIONS)
+        if len(lines) > _MAX_LISTED_VIOLATIONS:
+            lines[_MAX_LISTED_VIOLATIONS:] = [
+                tr("And {count:,} more.").format(count=len(lines) - _MAX_LISTED_VIOLATIONS)
             ]
         self.verdict.setText("\n".join(lines) or tr("The plan meets every limit."))
         self.verdict.setStyleSheet("color: #CC3311" if lines else "")
         self.undo_button.setEnabled(is_changed)
         self.keep_button.setEnabled(is_changed and not lines)
         self._show_site()
-        self.priced.emit(evaluation)
+        self.evaluated.emit(evaluation)
 
     def _show_site(self, *_: object) -> None:
-        site_id, self._is_filling = self.sites.currentData(), True
+        """Fill the editors with the selected site's rule and added transformers."""
+        site_id = self.sites.currentData()
+        self._is_filling = True
         self.rule.restore(self._overrides.state().get("site_rules", {}).get(site_id, {}))
         self.added.setText(units_text(self.given.added_mva.get(site_id, ())))
         self._is_filling = False
 
     def _store_rule(self) -> None:
+        """Store the edited rule in the overrides, or remove it if it is the default."""
         if not self._is_filling:
             rule = self.rule.state()
-            is_free = rule == SiteRule().to_document()
-            self._overrides.put("site_rules", {self.sites.currentData(): None if is_free else rule})
+            is_default = rule == SiteRule().to_document()
+            self._overrides.put(
+                "site_rules", {self.sites.currentData(): None if is_default else rule}
+            )

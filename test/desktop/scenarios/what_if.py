@@ -31,7 +31,7 @@ def drag(start, end):
 
 def what_if():
     panel = open_panel()
-    view, trial = panel.result_tab, panel.what_if
+    view, what_if_tab = panel.result_tab, panel.what_if
     press(panel, panel.study_bar.sample_button)
     panel.form.parts["solver"].editors["generations"].set(15)
     click(panel.run_bar.plan_button)
@@ -44,29 +44,29 @@ def what_if():
     point = next(p for p in first.load_points if first.assignment[p.id] == built.id)
 
     open_tab(panel, "What if")
-    choose(panel, trial.sites, other.name)
-    click(trial.select_button)
+    choose(panel, what_if_tab.sites, other.name)
+    click(what_if_tab.select_button)
     drag((point.x, point.y), (point.x, point.y))
-    click(trial.move_button)
-    assert trial.given.assignment[point.id] == other.id, message()
-    assert trial.costs.changes["total"].text() != "+0"
+    click(what_if_tab.move_button)
+    assert what_if_tab.given.assignment[point.id] == other.id, message()
+    assert what_if_tab.costs.changes["total"].text() != "+0"
     screenshot("by_hand.png")
-    click(trial.undo_button)
+    click(what_if_tab.undo_button)
 
-    click(trial.candidate_button)
+    click(what_if_tab.candidate_button)
     drag((503_000, 2_452_500), (503_000, 2_452_500))
     drag((503_000, 2_452_500), (497_000, 2_448_500))
     (mine,) = QgsProject.instance().mapLayersByName("My candidates")[0].getFeatures()
     assert mine.geometry().asPoint().distance(497_000, 2_448_500) < 50
 
-    choose(panel, trial.sites, built.name)
-    choose(panel, trial.rule.editors["rule"].widget, "Excluded")
-    press(panel, trial.again_button)
+    choose(panel, what_if_tab.sites, built.name)
+    choose(panel, what_if_tab.rule.editors["rule"].widget, "Excluded")
+    press(panel, what_if_tab.again_button)
     second = panel.session.result
     assert built.id not in {site.id for site in second.plan.substations}, message()
     assert len(second.study.sites) == 2
 
-    choose(panel, view.rivals, view.rivals.itemText(1))
+    choose(panel, view.baseline_runs, view.baseline_runs.itemText(1))
     assert f"Sites lost: {built.name}" in view.remarks.text()
     change = round(second.plan.costs.total - first.costs.total)
     assert view.costs.changes["total"].text() == f"{change:+,}"

@@ -12,7 +12,7 @@ SITES = [(0, 0, "15", ""), (6, 0, "15", ""), (3, 0, "", 1e6)]
 
 
 @pytest.fixture
-def trial(panel, tmp_path):
+def what_if_tab(panel, tmp_path):
     plan(panel, write_study(tmp_path / "in", LOADS, SITES))
     panel.tabs.setCurrentIndex(2)
     wait_until(lambda: panel.what_if.is_loaded)
@@ -25,38 +25,38 @@ def select(panel, *ids):
     )
 
 
-def type_set(trial, text):
-    trial.added.selectAll()
-    QTest.keyClicks(trial.added, text)
-    QTest.keyClick(trial.added, Qt.Key.Key_Return)
+def type_set(what_if_tab, text):
+    what_if_tab.added.selectAll()
+    QTest.keyClicks(what_if_tab.added, text)
+    QTest.keyClick(what_if_tab.added, Qt.Key.Key_Return)
 
 
-def test_a_plan_changed_by_hand_is_priced_at_once_and_can_be_kept(panel, trial):
+def test_a_plan_changed_by_hand_is_priced_at_once_and_can_be_kept(panel, what_if_tab):
     first = panel.session.result
     select(panel, "L2", "L3")
-    press(panel, trial.move_button)
-    assert trial.verdict.text().startswith("S1 is loaded to 8")
-    assert not trial.keep_button.isEnabled()
-    type_set(trial, "lots")
+    press(panel, what_if_tab.move_button)
+    assert what_if_tab.verdict.text().startswith("S1 is loaded to 8")
+    assert not what_if_tab.keep_button.isEnabled()
+    type_set(what_if_tab, "lots")
     assert "“lots” is not a set of transformers" in message(panel)
-    type_set(trial, "15")
-    assert trial.verdict.text() == "The plan meets every limit."
-    assert trial.costs.changes["substations"].text() == "+370,000"
-    shown = trial.costs.amounts["total"].text()
-    press(panel, trial.keep_button)
+    type_set(what_if_tab, "15")
+    assert what_if_tab.verdict.text() == "The plan meets every limit."
+    assert what_if_tab.costs.changes["substations"].text() == "+370,000"
+    shown = what_if_tab.costs.amounts["total"].text()
+    press(panel, what_if_tab.keep_button)
     kept = panel.session.result.plan
     assert (f"{kept.costs.total:,.0f} USD", set(kept.assignment.values())) == (shown, {"S1"})
     assert kept.lower_bound == first.plan.lower_bound
     assert panel.result_tab.runs.count() == 2
 
 
-def test_pins_and_rules_reach_the_next_run_and_the_saved_study(panel, trial):
-    assert "Nothing is selected" in press(panel, trial.pin_button)
+def test_pins_and_rules_reach_the_next_run_and_the_saved_study(panel, what_if_tab):
+    assert "Nothing is selected" in press(panel, what_if_tab.pin_button)
     select(panel, "L2")
-    press(panel, trial.pin_button)
-    choose(panel, trial.sites, "S3 (not built)")
-    choose(panel, trial.rule.editors["rule"].widget, "Required")
-    press(panel, trial.again_button)
+    press(panel, what_if_tab.pin_button)
+    choose(panel, what_if_tab.sites, "S3 (not built)")
+    choose(panel, what_if_tab.rule.editors["rule"].widget, "Required")
+    press(panel, what_if_tab.again_button)
     result = panel.session.result
     assert (result.plan.assignment["L2"], len(result.plan.substations)) == ("S1", 3)
     assert run_study(load_study(result.folder / "study.json")).costs == result.plan.costs
@@ -74,6 +74,6 @@ def test_a_result_from_the_command_line_opens_styled_and_stays_listed(panel, tow
     project = QgsProject.instance()
     project.write(str(tmp_path / "p.qgz"))
     project.read(str(tmp_path / "p.qgz"))
-    choose(panel, panel.result_tab.rivals, "1. out")
+    choose(panel, panel.result_tab.baseline_runs, "1. out")
     assert "different domains" in panel.result_tab.remarks.text()
     assert (tmp_path / "out/plan.json").read_bytes() == before
