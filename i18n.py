@@ -1,4 +1,7 @@
-"""Translation of every text a user reads, through gettext, so that the core needs no Qt."""
+"""Translates the texts that users read.
+
+It uses gettext rather than Qt's translator, so that the `core` package needs no Qt.
+"""
 
 from __future__ import annotations
 
@@ -9,12 +12,15 @@ _catalogue = gettext.NullTranslations()
 
 
 def use_language(code: str) -> None:
-    """Translate into `code`, such as pt_BR. Call it before importing modules that hold labels."""
+    """Translate all later texts into the language `code`, such as pt_BR.
+
+    Call it before importing modules that hold labels, which are translated on import.
+    """
     global _catalogue
     folder = Path(__file__).parent / "resources" / "locale"
     _catalogue = gettext.translation("substation_planner", folder, [code], fallback=True)
 
 
 def tr(text: str) -> str:
-    """`text` in the user's language, or as it is where there is no translation."""
+    """Return `text` in the user's language, or unchanged if it has no translation."""
     return _catalogue.gettext(text)

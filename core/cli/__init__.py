@@ -1,4 +1,4 @@
-"""The command line, `substation-planner`, which needs no QGIS."""
+"""Provides the command line program `substation-planner`, which needs no QGIS."""
 
 from .commands import main
 

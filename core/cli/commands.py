@@ -1,4 +1,8 @@
-"""The command line: substation-planner."""
+"""Parses the arguments of `substation-planner`, and carries out its subcommands.
+
+Most subcommands take a study, the JSON file that holds the settings of a run. Results go to
+standard output. Warnings, errors and the progress bar go to standard error.
+"""
 
 from __future__ import annotations
 
@@ -33,13 +37,17 @@ from ..study.schema import Study
 from ..workflow.compare_scenarios import compare_into
 from ..workflow.prepare import prepare, solvable
 from ..workflow.run import run_study
-from .process_pool import every_core
+from .process_pool import parallel_map
 from .terminal import Terminal, table_text
 
-BAD_INPUT, NO_FEASIBLE_PLAN, INTERRUPTED = 2, 3, 130
+# Exit statuses.
+BAD_INPUT = 2
+NO_FEASIBLE_PLAN = 3
+INTERRUPTED = 130  # what shells report after Ctrl+C
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    """Carry out the subcommand in `argv`, or else in sys.argv, and return the exit status."""
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")  # a name that the terminal cannot show is no fault
     arguments = _parser().parse_args(argv)
@@ -58,6 +66,7 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _parser() -> argparse.ArgumentParser:
+    """Return the parser. It stores the chosen subcommand's function as `command`."""
     parser = argparse.ArgumentParser(
         prog="substation-planner",
         description=tr("Find the cheapest substation sites, transformers and service areas."),
@@ -65,44 +74,66 @@ def _parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action="version", version=__version__)
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
-    paths = {
-        "study": tr("the study file"),
-        "plan": tr("a plan.json, or its folder"),
-        "folder": tr("a new folder"),
-    }
 
-    def command(work: Callable, about: str, *needs: str) -> argparse.ArgumentParser:
-        added = commands.add_parser(work.__name__.lstrip("_"), help=about, description=about)
-        added.set_defaults(command=work)
-        for name in needs:
-            if name == "--out":
-                added.add_argument(
-                    name, type=Path, required=True, metavar="DIR", help=paths["folder"]
-                )
-            else:
-                shown = "DIR" if name == "folder" else name.upper()
-                added.add_argument(name, type=Path, metavar=shown, help=paths[name])
-        return added
+    def add_command(name: str, function: Callable, description: str) -> argparse.ArgumentParser:
+        command = commands.add_parser(name, help=description, description=description)
+        command.set_defaults(command=function)
+        return command
 
-    run = command(_run, tr("plan a study"), "study", "--out")
-    compare = command(_compare, tr("plan each scenario, and compare them"), "study", "--out")
+    run = add_command("run", _run, tr("plan a study"))
+    _add_study_argument(run)
+    _add_out_flag(run)
+    _add_solver_flags(run)
+
+    compare = add_command("compare", _compare, tr("plan each scenario, and compare them"))
+    _add_study_argument(compare)
+    _add_out_flag(compare)
     compare.add_argument(
         "--set", choices=SCENARIO_SETS, help=tr("ready-made scenarios, in place of the study's")
     )
-    for each in (run, compare):
-        each.add_argument("--seed", type=int, metavar="N", help=tr("of the search"))
-        each.add_argument("--time-limit", type=float, metavar="SECONDS", help=tr("of the search"))
-        each.add_argument("--method", choices=["hybrid", "paper"], help=tr("of the search"))
-    command(_check, tr("read and diagnose a study, without a search"), "study")
-    command(_evaluate, tr("price a given plan, and list what it breaks"), "study", "plan")
-    command(_shapefiles, tr("write a result's layers as shapefiles"), "plan", "--out")
-    command(_sample, tr("write a generated town and its study"), "folder").add_argument(
+    _add_solver_flags(compare)
+
+    check = add_command("check", _check, tr("read and diagnose a study, without a search"))
+    _add_study_argument(check)
+
+    evaluation = add_command(
+        "evaluate", _evaluate, tr("price a given plan, and list what it breaks")
+    )
+    _add_study_argument(evaluation)
+    _add_plan_argument(evaluation)
+
+    shapefiles = add_command("shapefiles", _shapefiles, tr("write a result's layers as shapefiles"))
+    _add_plan_argument(shapefiles)
+    _add_out_flag(shapefiles)
+
+    sample = add_command("sample", _sample, tr("write a generated town and its study"))
+    sample.add_argument("folder", type=Path, metavar="DIR", help=tr("a new folder"))
+    sample.add_argument(
         "--customers", type=int, default=DEFAULT_CUSTOMERS, metavar="N", help=tr("how many")
     )
     return parser
 
 
+def _add_study_argument(command: argparse.ArgumentParser) -> None:
+    command.add_argument("study", type=Path, metavar="STUDY", help=tr("the study file"))
+
+
+def _add_plan_argument(command: argparse.ArgumentParser) -> None:
+    command.add_argument("plan", type=Path, metavar="PLAN", help=tr("a plan.json, or its folder"))
+
+
+def _add_out_flag(command: argparse.ArgumentParser) -> None:
+    command.add_argument("--out", type=Path, required=True, metavar="DIR", help=tr("a new folder"))
+
+
+def _add_solver_flags(command: argparse.ArgumentParser) -> None:
+    command.add_argument("--seed", type=int, metavar="N", help=tr("of the search"))
+    command.add_argument("--time-limit", type=float, metavar="SECONDS", help=tr("of the search"))
+    command.add_argument("--method", choices=["hybrid", "paper"], help=tr("of the search"))
+
+
 def _study_with_flags(arguments: argparse.Namespace) -> Study:
+    """Load the study, and let the flags that were given override its solver settings."""
     study = load_study(arguments.study)
     flags = {
         "seed": arguments.seed,
@@ -114,6 +145,7 @@ def _study_with_flags(arguments: argparse.Namespace) -> Study:
 
 
 def _run(arguments: argparse.Namespace) -> None:
+    """Plan the study, write the results, and print what to build and what it costs."""
     study = _study_with_flags(arguments)
     with Terminal(study.currency) as terminal:
         plan = run_study(
@@ -132,18 +164,22 @@ def _run(arguments: argparse.Namespace) -> None:
 
 
 def _compare(arguments: argparse.Namespace) -> None:
+    """Plan each scenario (a variant of the study) in parallel, and print how the plans compare."""
     study = _study_with_flags(arguments)
     if arguments.set:
         study = replace(study, scenarios=SCENARIO_SETS[arguments.set])
-    terminal, workers = Terminal(study.currency), every_core(len(study.scenarios))
-    with terminal, new_folder(arguments.out) as folder, workers as spread:
-        comparison = compare_into(study, folder, Monitor(terminal.show), spread)
+    terminal = Terminal(study.currency)
+    workers = parallel_map(len(study.scenarios))
+    with terminal, new_folder(arguments.out) as folder, workers as map_function:
+        comparison = compare_into(study, folder, Monitor(terminal.show), map_function)
     print(no_regret(comparison), "", table_text(regret_table(comparison, study.currency)), sep="\n")
     print("\n" + tr("The results are in {folder}").format(folder=arguments.out))
 
 
 def _evaluate(arguments: argparse.Namespace) -> None:
-    study, given = load_study(arguments.study), read_given_plan(plan_path(arguments.plan))
+    """Print a given plan's costs, outages and violations. Any violation raises NoFeasiblePlan."""
+    study = load_study(arguments.study)
+    given = read_given_plan(plan_path(arguments.plan))
     prepared = prepare(study, NO_MONITOR, given.places)
     decisions = given.decisions(prepared.instance)
     evaluation = evaluate(prepared.instance, decisions)
@@ -151,10 +187,8 @@ def _evaluate(arguments: argparse.Namespace) -> None:
     _print_costs(evaluation.costs, study.currency, decimals=2)
     if NO_SUPPLIER not in decisions.assignment and evaluation.substations:
         outages = run_contingencies(prepared.instance, decisions, evaluation, NO_MONITOR)
-        print(
-            "\n"
-            + table_text(outage_table(outages, {x.id: x.name for x in prepared.instance.sites}))
-        )
+        site_names = {site.id: site.name for site in prepared.instance.sites}
+        print("\n" + table_text(outage_table(outages, site_names)))
     if evaluation.violations:
         print("", *(violation.text for violation in evaluation.violations), sep="\n", flush=True)
         raise NoFeasiblePlan(
@@ -174,9 +208,11 @@ def _print_costs(costs: Costs, currency: str, decimals: int = 0) -> None:
 
 
 def _check(arguments: argparse.Namespace) -> None:
+    """Print the size of the study, and raise NoFeasiblePlan if it plainly has no solution."""
     prepared = prepare(load_study(arguments.study), NO_MONITOR)
     _warn(prepared.warnings)
-    sites, mva = prepared.instance.sites, prepared.instance.demand_mva
+    sites = prepared.instance.sites
+    demand_mva = prepared.instance.demand_mva
     existing = sum(bool(site.installed_mva) for site in sites)
     print(
         tr(
@@ -184,8 +220,8 @@ def _check(arguments: argparse.Namespace) -> None:
             "{existing:,} existing substations and {candidates:,} candidates."
         ).format(
             customers=len(prepared.demand.customers.ids),
-            loads=len(mva),
-            mva=mva.sum(),
+            loads=len(demand_mva),
+            mva=demand_mva.sum(),
             existing=existing,
             candidates=len(sites) - existing,
         ),

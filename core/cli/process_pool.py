@@ -1,4 +1,7 @@
-"""Spreading work over the cores. Only for the command line: in QGIS it would open new windows."""
+"""Runs independent tasks in parallel, in one process for each processor core.
+
+Only the command line may use it: inside QGIS each new process would open another QGIS window.
+"""
 
 from __future__ import annotations
 
@@ -13,11 +16,17 @@ from typing import Callable
 
 
 @contextmanager
-def every_core(tasks: int) -> Iterator[Callable]:
-    """Yield a function like map. Workers leave Ctrl+C to this process, which ends them."""
-    count = max(min(tasks, os.cpu_count() or 1), 1)
-    context, deaf = multiprocessing.get_context("spawn"), (signal.SIGINT, signal.SIG_IGN)
-    with ProcessPoolExecutor(count, context, signal.signal, deaf) as pool:
+def parallel_map(task_count: int) -> Iterator[Callable]:
+    """Yield a function like the built-in map that works in up to `task_count` processes.
+
+    The workers ignore Ctrl+C. This process receives it, and ends them.
+    """
+    with ProcessPoolExecutor(
+        max_workers=max(min(task_count, os.cpu_count() or 1), 1),
+        mp_context=multiprocessing.get_context("spawn"),
+        initializer=signal.signal,
+        initargs=(signal.SIGINT, signal.SIG_IGN),
+    ) as pool:
         try:
             yield pool.map
         except BaseException as error:

@@ -1,4 +1,4 @@
-"""A run as it looks in a terminal: the progress bar, and Ctrl+C."""
+"""Shows a planning run in a terminal: it draws the progress bar and tables, and handles Ctrl+C."""
 
 from __future__ import annotations
 
@@ -16,23 +16,31 @@ _BAR_WIDTH = 20
 
 
 def table_text(table: Table) -> str:
+    """Return the table as plain text under its title, with numbers aligned to the right."""
     rows = [[column.label for column in table.columns]]
     rows += [
         [column.show(value) for column, value in zip(table.columns, row)] for row in table.rows
     ]
     widths = [max(map(len, cells)) for cells in zip(*rows)]
-    forms = [
+    alignments = [
         f"{'>' if column.form else '<'}{width}" for column, width in zip(table.columns, widths)
     ]
-    return "\n".join([table.title, *("  ".join(map(format, row, forms)).rstrip() for row in rows)])
+    return "\n".join(
+        [table.title, *("  ".join(map(format, row, alignments)).rstrip() for row in rows)]
+    )
 
 
 class Terminal:
-    """Ctrl+C during the search stops it and keeps the best plan. Any other Ctrl+C cancels."""
+    """A context manager that draws a run's progress bar and handles Ctrl+C.
+
+    Once a plan has been found, the first Ctrl+C stops the search and keeps the best plan. Any other
+    Ctrl+C cancels the run.
+    """
 
     def __init__(self, currency: str) -> None:
         self._currency = currency
-        self._has_plan = self._stop = False
+        self._has_plan = False
+        self._stop_requested = False
 
     def __enter__(self) -> Terminal:
         self._previous_handler = signal.signal(signal.SIGINT, self._interrupt)
@@ -43,6 +51,7 @@ class Terminal:
         self._draw("")
 
     def show(self, progress: Progress) -> None:
+        """Redraw the progress bar, with the best cost so far if there is one."""
         done = round(_BAR_WIDTH * progress.fraction)
         line = f"[{'#' * done:{_BAR_WIDTH}}] {progress.fraction:4.0%} {progress.stage}"
         if progress.best_cost is not None:
@@ -53,14 +62,16 @@ class Terminal:
         self._draw(line)
 
     def should_stop(self) -> bool:
-        return self._stop
+        """Return whether the user has asked to stop the search and keep the best plan."""
+        return self._stop_requested
 
     def _interrupt(self, *_: Any) -> None:
-        if self._stop or not self._has_plan:
+        if self._stop_requested or not self._has_plan:
             raise KeyboardInterrupt
-        self._stop = True
+        self._stop_requested = True
 
     def _draw(self, line: str) -> None:
+        """Overwrite the present line of standard error, unless that is not a terminal."""
         if sys.stderr and sys.stderr.isatty():
             width = shutil.get_terminal_size().columns - 1
             print(f"\r{line[:width]:{width}}\r", end="", file=sys.stderr, flush=True)

@@ -1,1 +1,1 @@
-"""What every other folder needs: errors, progress, size limits, safe file writing and text."""
+"""Holds what all other folders need: errors, progress, size limits, file writing and text."""

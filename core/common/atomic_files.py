@@ -1,4 +1,8 @@
-"""Files and folders that appear whole or not at all, and JSON files that fail with a reason."""
+"""Writes files and folders so that they appear whole or not at all, and reads JSON files.
+
+Output goes to a draft, a hidden temporary file or folder beside the target, which is renamed once
+it is complete. A failure to read or write becomes an InputError that gives the reason.
+"""
 
 from __future__ import annotations
 
@@ -16,7 +20,10 @@ from .errors import InputError
 
 
 def read_json(path: Path, newest_format: int) -> Any:
-    """The content of one of our JSON files, in UTF-8 or UTF-16."""
+    """Return the content of one of this program's JSON files, in UTF-8 or UTF-16.
+
+    A file whose "format" version is above `newest_format` is refused.
+    """
     try:
         document = json.loads(path.read_bytes())
     except json.JSONDecodeError as error:
@@ -44,7 +51,10 @@ def read_json(path: Path, newest_format: int) -> Any:
 
 @contextmanager
 def replace_file(path: Path, what: str) -> Iterator[Path]:
-    """Yield a draft beside `path`, with its extension, that takes its place once it is complete."""
+    """Yield a draft path to write to, which replaces `path` if the block ends without an error.
+
+    The draft lies beside `path` and has its extension. `what` names the content in error messages.
+    """
     draft = path.with_name(f".unfinished-{uuid.uuid4().hex[:8]}{path.suffix}")
     try:
         yield draft
@@ -86,6 +96,7 @@ def new_folder(path: Path) -> Iterator[Path]:
 
 
 def _flush(file: Path) -> None:
+    """Force the file onto the disk, so that a power cut after the rename cannot leave it empty."""
     with file.open("rb+") as handle:
         os.fsync(handle.fileno())
 

@@ -1,4 +1,4 @@
-"""Small pieces of the texts that users read."""
+"""Formats lists, transformer sets, money and file names for the texts that users read."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ from ...i18n import tr
 
 
 def abbreviated_list(names: Sequence[object], limit: int = 5) -> str:
-    """The first few of a list: "a, b, c and 12 more"."""
+    """Return the first `limit` names and a count of the rest, such as "a, b, c and 12 more"."""
     shown = ", ".join(str(name) for name in names[:limit])
     if len(names) <= limit:
         return shown
@@ -19,25 +19,27 @@ def abbreviated_list(names: Sequence[object], limit: int = 5) -> str:
 
 
 def units_text(sizes_mva: Iterable[float]) -> str:
-    """A set of transformers as planners write it: "2×15 + 30"."""
+    """Return a set of transformer ratings as planners write it, such as "2×15 + 30"."""
     counts = sorted(Counter(sizes_mva).items())
     return " + ".join(f"{count}×{size:g}" if count > 1 else f"{size:g}" for size, count in counts)
 
 
 def out_of_memory() -> str:
+    """Return the message that the user sees after a MemoryError."""
     return tr("The memory ran out, and nothing was written. Use larger domains or fewer sites.")
 
 
 def round_down(length: float) -> float:
-    """To 1, 2 or 5 times a power of ten, as a scale bar shows it."""
+    """Return `length` rounded down to 1, 2 or 5 times a power of ten, for a scale bar."""
     power = 10.0 ** math.floor(math.log10(length))
     return max(step * power for step in (1, 2, 5) if step == 1 or step * power <= length)
 
 
 def file_name(title: str) -> str:
-    """A title as a name that is safe on any system."""
+    """Return `title` as a file name of at most 60 characters that is safe on any system."""
     return re.sub(r"[^\w()]+", " ", title)[:60].strip() or "plan"
 
 
 def money(amount: float, currency: str, decimals: int = 0) -> str:
+    """Return an amount with thousands separators and its currency, such as "1,250 USD"."""
     return f"{amount:,.{decimals}f} {currency}".strip()

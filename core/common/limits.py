@@ -1,7 +1,10 @@
-"""The largest study that is taken on. Each limit is checked before the memory is needed."""
+"""Sets the size of the largest input that the program accepts.
 
-ROWS = 10_000_000
-FILE_BYTES = 8 * 10**9
-LOAD_POINTS = 50_000
-SITES = 2_000
-PAIRS = 40_000_000
+Each limit is checked before the memory is needed, so that an oversized input ends in a message.
+"""
+
+ROWS = 10_000_000  # in one input layer
+FILE_BYTES = 8 * 10**9  # in one input file, once it is unzipped
+LOAD_POINTS = 50_000  # a load point is the summed demand of the customers in one small area
+SITES = 2_000  # existing substations and candidate sites together
+PAIRS = 40_000_000  # sites × load points, because a feeder is priced for each pair

@@ -1,4 +1,8 @@
-"""How a run reports its progress, and how it learns that it should end."""
+"""Lets a planning run report its progress, and learn from its caller that it should end.
+
+A run can end early in two ways. Stopping ends the search and keeps the best plan so far. Cancelling
+abandons the run, and nothing is written.
+"""
 
 from __future__ import annotations
 
@@ -11,7 +15,12 @@ from .errors import Cancelled
 
 @dataclass(frozen=True)
 class Progress:
-    """Where a run is. `fraction` goes from 0 to 1; `best_cost` is None until a plan is found."""
+    """A report of how far a run has come.
+
+    `stage` names the present step for the user, and `fraction` goes from 0 to 1. `best_cost` is
+    None until a plan is found. `lower_bound`, once it is known, is a cost that no plan can fall
+    below.
+    """
 
     stage: str
     fraction: float
@@ -21,24 +30,25 @@ class Progress:
 
 @dataclass(frozen=True)
 class Monitor:
-    """The caller's side of a run. Each callback is optional."""
+    """The callbacks by which a caller follows, stops or cancels a run. Each is optional."""
 
     on_progress: Callable[[Progress], None] | None = None
     should_stop: Callable[[], bool] | None = None
     should_cancel: Callable[[], bool] | None = None
 
     def checkpoint(self) -> None:
-        """End the run here if the caller has cancelled it."""
+        """Raise Cancelled if the caller has cancelled the run."""
         if self.should_cancel and self.should_cancel():
             raise Cancelled(tr("Cancelled. Nothing was written."))
 
     def report(self, progress: Progress) -> None:
+        """Pass `progress` to the caller, or raise Cancelled if the run was cancelled."""
         self.checkpoint()
         if self.on_progress:
             self.on_progress(progress)
 
     def stop_requested(self) -> bool:
-        """Whether to end the search and keep its best plan."""
+        """Return whether to end the search and keep its best plan. This may raise Cancelled."""
         self.checkpoint()
         return bool(self.should_stop and self.should_stop())
 

@@ -1,1 +1,1 @@
-"""Reading a study's layers into clean records in the working coordinate system."""
+"""Reads the input layers of a run into checked records, all in one coordinate system in metres."""

@@ -1,4 +1,7 @@
-"""The layers that describe the ground: streets, barriers, and land for new sites."""
+"""Reads the optional layers that describe the ground: streets, barriers, and land for new sites.
+
+A barrier is an obstacle, such as a river, that feeders pay to cross or may not cross.
+"""
 
 from __future__ import annotations
 
@@ -13,10 +16,20 @@ from ..study.layers import Candidates, Layer
 from .demand import Demand, read_nearby
 from .parsing.crs import reproject
 
+# The dimensions that shapely gives each kind of shape.
+_POINT = 0
+_LINE = 1
+_POLYGON = 2
+
 
 @dataclass(frozen=True)
 class ContextLayers:
-    """Arrays of single, valid shapes in the working CRS, or None where they are not asked for."""
+    """The shapes of each layer, or None for a layer that the run does not use.
+
+    Each is an array of valid, single-part shapes in the working CRS, the coordinate system in
+    metres that the whole run uses. `allowed` and `excluded` are the land where the program may, and
+    may not, propose candidate sites.
+    """
 
     streets: np.ndarray | None = None
     barriers: np.ndarray | None = None
@@ -32,6 +45,10 @@ def read_context_layers(
     demand: Demand,
     monitor: Monitor,
 ) -> ContextLayers:
+    """Read the layers that are given, repair their shapes, and keep those of a usable kind.
+
+    The land that `candidates` names is read only if sites are to be proposed.
+    """
     warnings: list[str] = []
 
     def read(layer: Layer | None, dimensions: tuple[int, ...], kind: str) -> np.ndarray | None:
@@ -41,12 +58,13 @@ def read_context_layers(
         shapes = reproject(table, table.geometry, demand.crs)
         invalid = ~shapely.is_valid(shapes)
         shapes[invalid] = shapely.make_valid(shapes[invalid])
-        members, row = shapely.get_parts(shapes, return_index=True)
-        parts, member = shapely.get_parts(members, return_index=True)
+        # Split twice, because a geometry collection can hold multi-part shapes.
+        members, row_of_member = shapely.get_parts(shapes, return_index=True)
+        parts, member_of_part = shapely.get_parts(members, return_index=True)
         kept = np.isin(shapely.get_dimensions(parts), dimensions) & ~shapely.is_empty(parts)
         if not kept.any():
             raise table.error(tr("it holds no {kind}. Choose another layer.").format(kind=kind))
-        if count := len(table) - len(np.unique(row[member[kept]])):
+        if count := len(table) - len(np.unique(row_of_member[member_of_part[kept]])):
             table.warn(
                 tr("rows that hold no {kind} are ignored: {count:,}.").format(
                     kind=kind, count=count
@@ -57,9 +75,9 @@ def read_context_layers(
 
     land = candidates if candidates and candidates.count else None
     return ContextLayers(
-        read(streets, (1,), tr("lines")),
-        read(barriers, (1, 2), tr("lines or polygons")),
-        read(land.allowed if land else None, (0, 2), tr("points or polygons")),
-        read(land.excluded if land else None, (2,), tr("polygons")),
-        tuple(warnings),
+        streets=read(streets, (_LINE,), tr("lines")),
+        barriers=read(barriers, (_LINE, _POLYGON), tr("lines or polygons")),
+        allowed=read(land.allowed if land else None, (_POINT, _POLYGON), tr("points or polygons")),
+        excluded=read(land.excluded if land else None, (_POLYGON,), tr("polygons")),
+        warnings=tuple(warnings),
     )

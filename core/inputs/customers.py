@@ -1,9 +1,14 @@
-"""Customers: their positions, and their demand at the horizon."""
+"""Reads the customers' positions, and works out their peak demand at the horizon.
+
+The horizon is the last year of the planning period. A row that cannot be used, such as one with no
+demand or no position, is left out with a warning.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -16,17 +21,26 @@ from ..study.layers import CustomerLayer
 from .parsing.numbers import read_numbers
 from .parsing.positions import has_geometry, read_positions
 from .parsing.table import Table
-from .parsing.texts import read_ids, repeats
+from .parsing.texts import read_ids, repeated_ids
 
 HOURS_PER_YEAR = 8760
-_ABSURD = 1e15
-_LEAST_MVA, _MOST_MVA = 0.5, 30_000
-_MANY_ROWS, _MOST_MEAN_MVA = 100, 6
+_MAX_DEMAND_VALUE = 1e15  # a larger value is an error in any unit
+# A total demand outside this range suggests that the wrong unit was chosen.
+_MIN_TOTAL_MVA = 0.5
+_MAX_TOTAL_MVA = 30_000
+# So does a high mean, unless the rows are so few that each may stand for a whole district.
+_MAX_MEAN_MVA = 6
+_MANY_ROWS = 100
 
 
 @dataclass(frozen=True)
 class Customers:
-    """The usable rows of all customer layers, and the rest with the reason for each."""
+    """The usable rows of all customer layers, as arrays with one entry for each customer.
+
+    `layers` holds the title of each one's layer, `xy` its position in metres, as (n, 2),
+    `demand_mva` its demand at the horizon, and `growth` its yearly growth as a ratio. `left_out`
+    holds the other rows, in the columns layer, row, id, reason, x and y.
+    """
 
     ids: np.ndarray
     layers: np.ndarray
@@ -37,17 +51,28 @@ class Customers:
     warnings: tuple[str, ...]
 
 
+class RowDemand(NamedTuple):
+    """The demand at the horizon and the yearly growth of every row of one customer layer.
+
+    `reasons` says why each row must be left out, and is "" for a usable row.
+    """
+
+    demand_mva: np.ndarray
+    growth: np.ndarray
+    reasons: np.ndarray
+
+
 def horizon_demand(
     table: Table, layer: CustomerLayer, economics: Economics, power_factor: float
-) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Each row's value × unit × scale × (1 + growth)^years in MVA, its growth, and its fault."""
+) -> RowDemand:
+    """Return each row's demand in MVA: value × unit conversion × scale × (1 + growth)^years."""
     values = read_numbers(table, layer.demand_field) if layer.demand_field else np.ones(len(table))
     to_mva = 1e-3 if layer.demand_unit.startswith("k") else 1.0
     if "W" in layer.demand_unit:
         to_mva /= power_factor
     if layer.demand_unit.endswith("/year"):
         to_mva /= HOURS_PER_YEAR * economics.load_factor
-    for position in np.flatnonzero(values > _ABSURD)[:1]:
+    for position in np.flatnonzero(values > _MAX_DEMAND_VALUE)[:1]:
         problem = tr("a demand of {value:g} cannot be right. Correct it, or leave it blank.")
         raise table.row_error(position, problem.format(value=values[position]))
     reasons = np.full(len(table), "", dtype=object)
@@ -57,7 +82,8 @@ def horizon_demand(
     if table.at_origin is not None:
         reasons[table.at_origin] = tr("a position of 0, 0")
     growth = np.broadcast_to(_growth(table, layer) + layer.extra_growth, len(table))
-    return values * to_mva * layer.scale * (1 + growth) ** economics.years, growth, reasons
+    demand_mva = values * to_mva * layer.scale * (1 + growth) ** economics.years
+    return RowDemand(demand_mva, growth, reasons)
 
 
 def read_customers(
@@ -68,15 +94,21 @@ def read_customers(
     crs: pyproj.CRS,
     rows_are_load_points: bool,
 ) -> Customers:
-    parts, count = [], 0
+    """Return the customers of all the tables, each read by its settings in `layers`, in `crs`.
+
+    `rows_are_load_points` says that the rows will not be summed by area, but each supplied by a
+    feeder of its own. Repeated ids then get no warning here.
+    """
+    parts = []
+    count = 0
     for table, layer in zip(tables, layers):
         demand_mva, growth, reasons = horizon_demand(table, layer, economics, power_factor)
         x, y = read_positions(table, crs).T
-        ids = read_ids(table, layer.id_field, "", count + 1)
-        if not rows_are_load_points and (repeated := repeats(ids)):
+        ids = read_ids(table, layer.id_field, prefix="", first=count + 1)
+        if not rows_are_load_points and (repeated := repeated_ids(ids)):
             text = tr("several rows share an id ({ids}). Each counts as a customer of its own.")
             table.warn(text.format(ids=abbreviated_list(repeated)))
-        _note_left_out(table, reasons)
+        _warn_of_left_out_rows(table, reasons)
         texts = {"layer": layer.title, "row": table.rows, "id": ids, "reason": reasons}
         parts.append(pd.DataFrame({**texts, "x": x, "y": y, "mva": demand_mva, "growth": growth}))
         count += len(table)
@@ -97,10 +129,13 @@ def read_customers(
 
 
 def unit_warnings(count: int, total_mva: float) -> list[str]:
-    """A thousandfold slip in the unit gives a demand that no town has."""
-    if total_mva < _LEAST_MVA:
+    """Return a warning if the total demand of `count` customers is implausible, or else none.
+
+    A thousandfold slip in the unit, such as kVA for MVA, gives a demand that no town has.
+    """
+    if total_mva < _MIN_TOTAL_MVA:
         text = tr("The total demand of {total:.3g} MVA is very small for a substation.")
-    elif total_mva > _MOST_MVA or (count > _MANY_ROWS and total_mva / count > _MOST_MEAN_MVA):
+    elif total_mva > _MAX_TOTAL_MVA or (count > _MANY_ROWS and total_mva / count > _MAX_MEAN_MVA):
         text = tr(
             "The total demand of {total:,.0f} MVA, {mean:,.1f} MVA a customer, is very large."
         )
@@ -111,6 +146,7 @@ def unit_warnings(count: int, total_mva: float) -> list[str]:
 
 
 def _growth(table: Table, layer: CustomerLayer) -> np.ndarray | float:
+    """Return the yearly growth as a ratio: each row's own if it has one, or else the layer's."""
     if not layer.growth_field:
         return layer.growth_rate
     rates = read_numbers(table, layer.growth_field)
@@ -122,7 +158,7 @@ def _growth(table: Table, layer: CustomerLayer) -> np.ndarray | float:
     return np.where(np.isnan(rates), layer.growth_rate, rates)
 
 
-def _note_left_out(table: Table, reasons: np.ndarray) -> None:
+def _warn_of_left_out_rows(table: Table, reasons: np.ndarray) -> None:
     text = tr("{count:,} of {total:,} rows are left out, for {reason} (rows {rows}).")
     for reason in sorted(set(reasons) - {""}):
         rows = table.rows[reasons == reason].tolist()

@@ -1,4 +1,9 @@
-"""All the layers of a study, read and checked."""
+"""Reads and checks the layers that describe the demand: the customers, and the wards if any.
+
+Wards are polygons that group the customers, and each group is later summed into a load point. The
+study (the settings of a run) names the layers. The customers' position also decides the working
+CRS, the coordinate system in metres that the whole run uses.
+"""
 
 from __future__ import annotations
 
@@ -20,7 +25,11 @@ from .wards import Wards, read_wards
 
 @dataclass(frozen=True)
 class Demand:
-    """What load points are made from, in the working CRS. `centre` is in degrees."""
+    """The customers and wards that load points are made from, in the working CRS `crs`.
+
+    `centre` is the customers' median longitude and latitude, in degrees. `wards` is None unless the
+    study groups the customers by polygons.
+    """
 
     crs: str
     centre: np.ndarray
@@ -29,26 +38,27 @@ class Demand:
 
 
 def count_demand(study: DemandStudy, monitor: Monitor) -> tuple[int, float]:
-    """The number of usable customers, and their MVA at the horizon."""
-    count, total_mva = 0, 0.0
+    """Return the number of usable customers, and their MVA in the last year that is planned."""
+    count = 0
+    total_mva = 0.0
     for layer in study.customers:
         table = read_layer(layer, monitor)
-        demand_mva, _, reasons = horizon_demand(
-            table, layer, study.economics, study.network.power_factor
-        )
-        count += int((reasons == "").sum())
-        total_mva += float(demand_mva[reasons == ""].sum())
+        rows = horizon_demand(table, layer, study.economics, study.network.power_factor)
+        usable = rows.reasons == ""
+        count += int(usable.sum())
+        total_mva += float(rows.demand_mva[usable].sum())
     return count, total_mva
 
 
 def read_demand(study: DemandStudy, monitor: Monitor) -> Demand:
+    """Read the study's customers and wards. The largest customer layer gives the centre."""
     tables = [read_layer(layer, monitor) for layer in study.customers]
     centres = (centre_of(table) for table in sorted(tables, key=len, reverse=True))
     centre = next((centre for centre in centres if centre is not None), None)
     if centre is None:
         raise tables[0].error(tr("no row has a position. Choose a layer with geometry."))
     for table in tables:
-        check_near(table, centre, strays_stop=True)
+        check_near(table, centre, refuse_outliers=True)
     crs = working_crs(study.crs, centre)
     customers = read_customers(
         tables,
@@ -65,7 +75,7 @@ def read_demand(study: DemandStudy, monitor: Monitor) -> Demand:
 
 
 def read_nearby(layer: Layer, centre: np.ndarray, monitor: Monitor) -> Table:
-    """A layer that must lie where the customers are."""
+    """Read a layer, and refuse it if it lies far from `centre`, the customers' in degrees."""
     table = read_layer(layer, monitor)
-    check_near(table, centre, strays_stop=False)
+    check_near(table, centre, refuse_outliers=False)
     return table

@@ -1,4 +1,7 @@
-"""Existing substations and candidate sites."""
+"""Reads the sites: existing substations, and candidate places for new ones.
+
+A row with installed transformers is an existing substation, and any other row is a candidate.
+"""
 
 from __future__ import annotations
 
@@ -22,11 +25,16 @@ from .parsing.table import Table
 from .parsing.texts import make_unique, read_ids, read_texts, repeat_warnings
 from .parsing.transformer_sets import parse_set
 
+# Larger values in a site's fields are refused as mistakes.
+_MAX_SITE_COST = 1e15
+_MAX_SITE_MVA = 1e6
+_NO_OWN_LIMIT = -1  # stands for a blank limit on the number of transformers
+
 
 def read_sites(
     layers: Sequence[SiteLayer], demand: Demand, monitor: Monitor
 ) -> tuple[tuple[Site, ...], list[str]]:
-    """The sites of all layers, with unique ids, and warnings."""
+    """Return the sites of all the layers, with unique ids and in `demand.crs`, and warnings."""
     sites: list[Site] = []
     warnings = []
     for layer in layers:
@@ -45,11 +53,16 @@ def read_sites(
 
 
 def _sites_of(table: Table, layer: SiteLayer, crs: str, first: int) -> list[Site]:
-    ids, names = read_ids(table, layer.id_field, "S", first), read_texts(table, layer.name_field)
-    installed, rules = read_texts(table, layer.installed_field), read_texts(table, layer.rule_field)
-    costs = _figures(table, layer.cost_field, layer.site_cost, 1e15)
-    most_units = _figures(table, layer.max_transformers_field, -1, MOST_TRANSFORMERS, whole=True)
-    most_mva = _figures(table, layer.max_mva_field, math.inf, 1e6)
+    """Return a site for each row. A missing id becomes S and a running number from `first`."""
+    ids = read_ids(table, layer.id_field, "S", first)
+    names = read_texts(table, layer.name_field)
+    installed = read_texts(table, layer.installed_field)
+    rules = read_texts(table, layer.rule_field)
+    costs = _read_bounded_numbers(table, layer.cost_field, layer.site_cost, _MAX_SITE_COST)
+    max_units = _read_bounded_numbers(
+        table, layer.max_transformers_field, _NO_OWN_LIMIT, MOST_TRANSFORMERS, whole=True
+    )
+    max_mva = _read_bounded_numbers(table, layer.max_mva_field, math.inf, _MAX_SITE_MVA)
     sites = []
     for row, (x, y) in enumerate(read_positions(table, parse_crs(crs)).tolist()):
         if np.isnan(x):
@@ -62,16 +75,25 @@ def _sites_of(table: Table, layer: SiteLayer, crs: str, first: int) -> list[Site
                 "or leave it blank for a candidate."
             )
             raise table.row_error(row, problem.format(value=installed[row]))
-        site = Site(ids[row], names[row] or ids[row], x, y, units, costs[row])
-        own_limit = int(most_units[row]) if most_units[row] >= 0 else None
-        rule = _rule(table, row, rules[row])
-        sites.append(replace(site, rule=rule, max_transformers=own_limit, max_mva=most_mva[row]))
+        site = Site(
+            id=ids[row],
+            name=names[row] or ids[row],
+            x=x,
+            y=y,
+            installed_mva=units,
+            site_cost=costs[row],
+            rule=_parse_rule(table, row, rules[row]),
+            max_transformers=None if max_units[row] == _NO_OWN_LIMIT else int(max_units[row]),
+            max_mva=max_mva[row],
+        )
+        sites.append(site)
     return sites
 
 
-def _figures(
+def _read_bounded_numbers(
     table: Table, field: str | None, blank: float, most: float, whole: bool = False
 ) -> list[float]:
+    """Return the field's numbers, which must be 0 to `most`, with `blank` where there is none."""
     if not field:
         return [blank] * len(table)
     values = read_numbers(table, field)
@@ -81,7 +103,8 @@ def _figures(
     return np.where(np.isnan(values), blank, values).tolist()
 
 
-def _rule(table: Table, row: int, text: str) -> str:
+def _parse_rule(table: Table, row: int, text: str) -> str:
+    """Return REQUIRED or EXCLUDED, or "" if the search is free to decide on the site."""
     if is_blank(text):
         return ""
     if text.casefold() not in (REQUIRED, EXCLUDED):

@@ -1,4 +1,4 @@
-"""The polygons that group customers: wards, parishes or census tracts."""
+"""Reads the polygons that group customers, such as parishes or census tracts, here called wards."""
 
 from __future__ import annotations
 
@@ -15,12 +15,13 @@ from .parsing.crs import reproject
 from .parsing.table import Table
 from .parsing.texts import make_unique, read_ids, repeat_warnings
 
-_APART_M = 2000
+# A layer whose nearest polygon is further than this from the customers' bounding box is refused.
+_MAX_DISTANCE_M = 2000
 
 
 @dataclass(frozen=True)
 class Wards:
-    """Valid polygons with unique ids. They may overlap, or leave gaps."""
+    """Valid polygons, with a unique id for each. They may overlap, or leave gaps."""
 
     ids: tuple[str, ...]
     shapes: np.ndarray
@@ -28,23 +29,28 @@ class Wards:
 
 
 def read_wards(table: Table, crs: pyproj.CRS, customers_xy: np.ndarray) -> Wards:
-    drawn = reproject(table, table.geometry, crs)
-    shapes = valid_polygons(drawn)
+    """Return the table's polygons in `crs`, repaired where they are invalid.
+
+    `customers_xy` holds the customers' positions in `crs`, as (n, 2). A layer far from them is
+    refused.
+    """
+    original = reproject(table, table.geometry, crs)
+    shapes = valid_polygons(original)
     usable = ~shapely.is_empty(shapes)
     if not usable.any():
         raise table.error(tr("it holds no polygons. Choose a polygon layer, or group by clusters."))
     ids = [name for name, keep in zip(read_ids(table, table.layer.id_field, "W"), usable) if keep]
     corners = customers_xy.min(axis=0), customers_xy.max(axis=0)
     metres = np.nanmin(shapely.distance(shapes, shapely.box(*np.concatenate(corners))))
-    if metres > _APART_M:
+    if metres > _MAX_DISTANCE_M:
         problem = tr(
             "it holds no customer, and lies {km:,.1f} km from them. Check the CRS of both layers, "
             "or choose another."
         )
         raise table.error(problem.format(km=metres / 1000))
+    repaired = usable & ~shapely.is_valid(original)
     notes = {
-        tr("invalid polygons were repaired in memory (rows {rows})."): usable
-        & ~shapely.is_valid(drawn),
+        tr("invalid polygons were repaired in memory (rows {rows})."): repaired,
         tr("rows that hold no polygon are ignored (rows {rows})."): ~usable,
     }
     for text, concerned in notes.items():

@@ -1,1 +1,1 @@
-"""A generated town to try the planner on, with its study."""
+"""Generates an imaginary town to try the program on, and the settings to plan it with."""

@@ -1,4 +1,8 @@
-"""Writing the sample town as shapefiles, with its study."""
+"""Writes the generated sample town as shapefiles, with two studies (files of settings) for it.
+
+The first study uses only the customers, wards and sites. The second, `MAP_STUDY_FILE`, also uses
+the streets and the river.
+"""
 
 from __future__ import annotations
 
@@ -19,12 +23,15 @@ from .town import generate_town
 DEFAULT_CUSTOMERS = 20_000
 MAP_STUDY_FILE = "study-on-the-map.json"
 _CUSTOMER_RANGE = (100, 5_000_000)
-_HORIZON_KVA = 135_000
+_HORIZON_KVA = 135_000  # the town's demand in the last year of the planning horizon
 _GROWTH_RATE = 0.03
 
 
 def write_sample(folder: Path, customers: int = DEFAULT_CUSTOMERS) -> Path:
-    """Write the town into a new folder, and return its study file. Its demand is always 135 MVA."""
+    """Write the town into a new folder, and return the path of its first study file.
+
+    The demand at the horizon is always 135 MVA, whatever the number of customers.
+    """
     low, high = _CUSTOMER_RANGE
     if not low <= customers <= high:
         message = tr("The sample takes {low:,} to {high:,} customers, not {count:,}.")
@@ -34,8 +41,8 @@ def write_sample(folder: Path, customers: int = DEFAULT_CUSTOMERS) -> Path:
         for name, layer in generate_town(customers, today_kva).items():
             with gdal_faults():
                 layer.to_file(draft / f"{name}.shp", engine=ENGINE, encoding="utf-8")
-        save_study(_study(draft), draft / STUDY_FILE)
-        save_study(_on_the_map(_study(draft), draft), draft / MAP_STUDY_FILE)
+        save_study(_basic_study(draft), draft / STUDY_FILE)
+        save_study(_with_streets_and_river(_basic_study(draft), draft), draft / MAP_STUDY_FILE)
         note = tr(
             "Substation Planner generated this town. None of its places, loads or costs is real."
         )
@@ -43,8 +50,11 @@ def write_sample(folder: Path, customers: int = DEFAULT_CUSTOMERS) -> Path:
     return folder / STUDY_FILE
 
 
-def _on_the_map(study: Study, folder: Path) -> Study:
-    """Feeders follow the streets and pay to cross the river. More sites are proposed."""
+def _with_streets_and_river(study: Study, folder: Path) -> Study:
+    """Return the study with feeders that follow the streets and pay to cross the river.
+
+    It also keeps each service area connected, and has more candidate sites proposed.
+    """
     river = str(folder / "river.shp")
     return replace(
         study,
@@ -52,11 +62,11 @@ def _on_the_map(study: Study, folder: Path) -> Study:
         network=NetworkSettings(distance="streets", distance_factor=1, connected_areas=True),
         streets=Layer(str(folder / "streets.shp")),
         barriers=Barriers(river, crossing_cost=30_000),
-        candidates=Candidates(6, 300_000, excluded=Layer(river)),
+        candidates=Candidates(count=6, site_cost=300_000, excluded=Layer(river)),
     )
 
 
-def _study(folder: Path) -> Study:
+def _basic_study(folder: Path) -> Study:
     customers = CustomerLayer(
         str(folder / "customers.shp"),
         id_field="id",

@@ -1,41 +1,67 @@
-"""The sample town's layers. Everything here is generated from one seed."""
+"""Generates the layers of the sample town: wards, river, streets, sites and customers.
+
+Everything comes from one fixed seed, so the town is the same each time. Positions are in metres
+east and north of the town's centre until `_layer` places them on the globe.
+"""
 
 from __future__ import annotations
+
+from typing import NamedTuple
 
 import geopandas as gpd
 import numpy as np
 import shapely
 
 from ..geometry.polygons import holds
-from .land import WARD_NAMES, Land, lay_out
+from .land import WARD_NAMES, Land, generate_land
 
 # An empty stretch of the Sahara, so that the town is not mistaken for a real one.
 CRS = "EPSG:32633"
 _ORIGIN = np.array([500_000.0, 2_450_000.0])
 _SEED = 2013
 
-# Centres of activity: east, north, radius in metres, and how densely they are built.
-_CENTRES = np.array(
-    [
-        (0, 500, 1500, 1.0),
-        (-3500, -1700, 1100, 0.75),
-        (3700, 1700, 1000, 0.7),
-        (2300, -2300, 900, 0.6),
-    ]
+
+class _ActivityCentre(NamedTuple):
+    """A densely built part of town. Its density falls off with distance as a bell curve."""
+
+    xy: tuple[float, float]
+    radius_m: float
+    peak_density: float
+
+
+class _ExistingSubstation(NamedTuple):
+    """A substation in service, which stands on the plot that is nearest to `near_xy`."""
+
+    name: str
+    near_xy: tuple[float, float]
+    installed_mva: str
+
+
+_CENTRES = (
+    _ActivityCentre((0, 500), radius_m=1500, peak_density=1.0),
+    _ActivityCentre((-3500, -1700), radius_m=1100, peak_density=0.75),
+    _ActivityCentre((3700, 1700), radius_m=1000, peak_density=0.7),
+    _ActivityCentre((2300, -2300), radius_m=900, peak_density=0.6),
 )
+_BACKGROUND_DENSITY = 0.07
 _INDUSTRIAL_ESTATE = np.array([2300, -2300])
+_ESTATE_RADIUS_M = 700
 _EXISTING = (
-    ("Central", (-200, 700), "15+15"),
-    ("North", (500, 2700), "15"),
-    ("West", (-2900, 900), "15"),
-    ("South", (-300, -2100), "15"),
+    _ExistingSubstation("Central", (-200, 700), "15+15"),
+    _ExistingSubstation("North", (500, 2700), "15"),
+    _ExistingSubstation("West", (-2900, 900), "15"),
+    _ExistingSubstation("South", (-300, -2100), "15"),
 )
-_CANDIDATES = 20
+_CANDIDATE_COUNT = 20
+_MIN_SITE_TO_EDGE_M = 600  # keeps sites away from the edge of town
+# The typical demand of each class of customer, relative to a home's.
+_RELATIVE_DEMAND = {"home": 1.0, "shop": 5.0, "industry": 40.0}
 
 
 def generate_town(customers: int, total_kva: float) -> dict[str, gpd.GeoDataFrame]:
+    """Return the town's layers by name, with `customers` customers who demand `total_kva` today."""
     rng = np.random.default_rng(_SEED)
-    land = lay_out(rng)
+    land = generate_land(rng)
     codes = [f"W{number:02}" for number in range(1, len(WARD_NAMES) + 1)]
     kinds = ["main"] * len(land.main_roads) + ["local"] * len(land.streets)
     return {
@@ -48,65 +74,80 @@ def generate_town(customers: int, total_kva: float) -> dict[str, gpd.GeoDataFram
 
 
 def _layer(columns: dict, shapes: np.ndarray) -> gpd.GeoDataFrame:
+    """Return a layer of the shapes, moved from the town's own coordinates into `CRS`."""
     placed = shapely.transform(shapes, lambda xy: (xy + _ORIGIN).round(2))
     return gpd.GeoDataFrame(columns, geometry=placed, crs=CRS)
 
 
 def _density(xy: np.ndarray) -> np.ndarray:
-    metres = np.linalg.norm(xy[:, None] - _CENTRES[:, :2], axis=2)
-    return 0.07 + (_CENTRES[:, 3] * np.exp(-((metres / _CENTRES[:, 2]) ** 2))).sum(axis=1)
+    """Return how densely the town is built at each of (n, 2) points: about 1 downtown."""
+    centres_xy = np.array([centre.xy for centre in _CENTRES])
+    radius_m = np.array([centre.radius_m for centre in _CENTRES])
+    peak = np.array([centre.peak_density for centre in _CENTRES])
+    metres = np.linalg.norm(xy[:, None] - centres_xy, axis=2)
+    return _BACKGROUND_DENSITY + (peak * np.exp(-((metres / radius_m) ** 2))).sum(axis=1)
 
 
 def _plots(land: Land, count: int, setback_m: float, rng: np.random.Generator) -> np.ndarray:
-    """Up to `count` random places on either side of a street, in town and on dry land."""
+    """Return up to `count` random points, as (n, 2), about `setback_m` to either side of a street.
+
+    Points that fall outside the town or in the river are dropped.
+    """
     xy, street = shapely.get_coordinates(land.streets, return_index=True)
-    along = street[1:] == street[:-1]
-    start, run = xy[:-1][along], np.diff(xy, axis=0)[along]
-    metres = np.linalg.norm(run, axis=1)
-    pick = rng.choice(len(run), count, p=metres / metres.sum())
-    across = run[pick, ::-1] * (-1, 1) / metres[pick, None]
+    is_segment = street[1:] == street[:-1]  # two successive vertices of the same street
+    start = xy[:-1][is_segment]
+    vector = np.diff(xy, axis=0)[is_segment]
+    metres = np.linalg.norm(vector, axis=1)
+    picked = rng.choice(len(vector), count, p=metres / metres.sum())
+    normal = vector[picked, ::-1] * (-1, 1) / metres[picked, None]
     offset_m = rng.choice((-1, 1), (count, 1)) * setback_m * rng.uniform(0.7, 1.5, (count, 1))
-    plots = start[pick] + rng.random((count, 1)) * run[pick] + across * offset_m
-    ground = shapely.union_all(land.wards).buffer(-5).difference(land.river.buffer(15))
-    return plots[holds(ground, plots)]
+    plots = start[picked] + rng.random((count, 1)) * vector[picked] + normal * offset_m
+    dry_land = shapely.union_all(land.wards).buffer(-5).difference(land.river.buffer(15))
+    return plots[holds(dry_land, plots)]
 
 
 def _customers(
     land: Land, count: int, total_kva: float, rng: np.random.Generator
 ) -> gpd.GeoDataFrame:
+    """Return `count` customers, more of them where the town is dense, who sum to `total_kva`."""
     batches: list[np.ndarray] = []
     while sum(map(len, batches)) < count:
-        plots = _plots(land, 100_000, 14, rng)
+        plots = _plots(land, count=100_000, setback_m=14, rng=rng)
         batches.append(plots[rng.random(len(plots)) < _density(plots)])
     xy = np.concatenate(batches)[:count]
-    luck = rng.random(count)
-    on_estate = np.linalg.norm(xy - _INDUSTRIAL_ESTATE, axis=1) < 700
-    kind = np.where(on_estate & (luck < 0.06), 2, luck > 1 - 0.12 * _density(xy))
-    kva = np.array([1.0, 5.0, 40.0])[kind] * rng.lognormal(0, 0.45, count)
+    # Up to about 12% of the customers are shops, and 6% of those on the estate are industry.
+    draw = rng.random(count)
+    on_estate = np.linalg.norm(xy - _INDUSTRIAL_ESTATE, axis=1) < _ESTATE_RADIUS_M
+    classes = np.full(count, "home", dtype=object)
+    classes[draw > 1 - 0.12 * _density(xy)] = "shop"
+    classes[on_estate & (draw < 0.06)] = "industry"
+    kva = np.array([_RELATIVE_DEMAND[name] for name in classes]) * rng.lognormal(0, 0.45, count)
     columns = {
         "id": [f"{number:07}" for number in range(1, count + 1)],
-        "class": np.array(["home", "shop", "industry"], dtype=object)[kind],
+        "class": classes,
         "peak_kva": (kva * total_kva / kva.sum()).round(4),
     }
     return _layer(columns, shapely.points(xy))
 
 
 def _sites(land: Land, rng: np.random.Generator) -> gpd.GeoDataFrame:
-    plots = _plots(land, 4000, 35, rng)
-    plots = plots[
-        shapely.distance(shapely.points(plots), shapely.union_all(land.wards).boundary) > 600
-    ]
-    chosen = [plots[np.linalg.norm(plots - near, axis=1).argmin()] for _, near, _ in _EXISTING]
-    for _ in range(_CANDIDATES):  # each as far from the others as may be, with a pull to busy parts
+    """Return the existing substations and then the candidates, which cost more in dense parts."""
+    plots = _plots(land, count=4000, setback_m=35, rng=rng)
+    town_edge = shapely.union_all(land.wards).boundary
+    plots = plots[shapely.distance(shapely.points(plots), town_edge) > _MIN_SITE_TO_EDGE_M]
+    chosen = [plots[np.linalg.norm(plots - site.near_xy, axis=1).argmin()] for site in _EXISTING]
+    # Each candidate lies as far as it can from the sites before it, with a bias to dense parts.
+    for _ in range(_CANDIDATE_COUNT):
         apart_m = np.linalg.norm(plots[:, None] - np.array(chosen), axis=2).min(axis=1)
         chosen.append(plots[(apart_m * _density(plots) ** 0.25).argmax()])
-    xy, numbers = np.array(chosen), range(1, _CANDIDATES + 1)
+    xy = np.array(chosen)
+    numbers = range(1, _CANDIDATE_COUNT + 1)
     cost = (150_000 + 350_000 * _density(xy)).round(-4)
     cost[: len(_EXISTING)] = np.nan
     columns = {
         "id": [f"E{n}" for n in range(1, len(_EXISTING) + 1)] + [f"C{n}" for n in numbers],
-        "name": [name for name, _, _ in _EXISTING] + [f"Plot {n}" for n in numbers],
-        "installed": [units for _, _, units in _EXISTING] + [""] * _CANDIDATES,
+        "name": [site.name for site in _EXISTING] + [f"Plot {n}" for n in numbers],
+        "installed": [site.installed_mva for site in _EXISTING] + [""] * _CANDIDATE_COUNT,
         "site_cost": cost,
     }
     return _layer(columns, shapely.points(xy))

@@ -1,1 +1,1 @@
-"""The settings of a study, the rules that they must meet, and the file that stores them."""
+"""Defines the study (the settings of a run), its validation, and the file that stores it."""

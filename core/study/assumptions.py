@@ -1,4 +1,9 @@
-"""The parts of a study that hold figures: limits, prices, catalogues and the search's settings."""
+"""Declares the figures that a run assumes: limits, prices, equipment and the solver's settings.
+
+They are parts of the study, which is all the settings of a run. Each attribute is a key of the
+study file, and its label and tooltip say what it means. Values shown in % are stored as ratios. A
+"unit" is one transformer, and a "domain" is a small area whose customers are summed into one load.
+"""
 
 from __future__ import annotations
 
@@ -7,12 +12,16 @@ from dataclasses import dataclass
 from ...i18n import tr
 from .fields import NO_DEFAULT, Choice, Flag, Number, Section, SettingError, Settings, Text, setting
 
+# The highest limit on the transformers of one substation that a user may set.
 MOST_TRANSFORMERS = 8
 
 
 @dataclass(frozen=True)
 class FirmCapacity(Settings):
-    """With its largest unit out, a substation still carries what cannot be switched away."""
+    """Sets the N-1 criterion for a substation's transformers.
+
+    With its largest unit out, a substation must still carry the load that cannot be switched away.
+    """
 
     emergency_loading: float = setting(
         1.0,
@@ -32,6 +41,8 @@ class FirmCapacity(Settings):
 
 @dataclass(frozen=True)
 class NetworkSettings(Settings):
+    """Holds the network's electrical limits and failure rates, and how lengths are measured."""
+
     voltage_kv: float = setting(
         20.0, Number(0.1, 500), tr("Feeder voltage"), "kV", tr("Line to line.")
     )
@@ -103,6 +114,8 @@ class NetworkSettings(Settings):
 
 @dataclass(frozen=True)
 class Economics(Settings):
+    """Holds the planning horizon, and the rates and prices that give a plan's present cost."""
+
     years: int = setting(
         6,
         Number(1, 100, whole=True),
@@ -149,6 +162,8 @@ class Economics(Settings):
 
 @dataclass(frozen=True)
 class Transformer(Settings):
+    """Describes one size of transformer that a plan may buy."""
+
     mva: float = setting(
         NO_DEFAULT, Number(0.001, 1e4), tr("Size"), "MVA", tr("The unit's rating.")
     )
@@ -166,6 +181,8 @@ class Transformer(Settings):
 
 @dataclass(frozen=True)
 class Conductor(Settings):
+    """Describes one type of line that feeders may be built of."""
+
     name: str = setting(NO_DEFAULT, Text(), tr("Name"), tip=tr("Shown on the feeders."))
     r_ohm_per_km: float = setting(NO_DEFAULT, Number(0, 100), "R", "Ω/km", tr("Resistance."))
     x_ohm_per_km: float = setting(NO_DEFAULT, Number(0, 100), "X", "Ω/km", tr("Reactance."))
@@ -179,7 +196,7 @@ class Conductor(Settings):
 
 @dataclass(frozen=True)
 class SiteRule(Settings):
-    """What the planner has decided for one site. It overrides the site's own fields."""
+    """Holds what the planner has decided for one site. It overrides the site layer's fields."""
 
     rule: str = setting(
         "free",
@@ -206,6 +223,13 @@ class SiteRule(Settings):
 
 @dataclass(frozen=True)
 class SolverSettings(Settings):
+    """Chooses the search method, and says when the search ends.
+
+    The method "paper" is the published evolutionary algorithm that this program is based on. Only
+    it uses `population`, `expert_rate` and `selection_rate`. ASSA is that paper's heuristic for
+    assigning loads to substations.
+    """
+
     method: str = setting(
         "hybrid",
         Choice({"hybrid": tr("Hybrid (recommended)"), "paper": tr("As published")}),

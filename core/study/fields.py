@@ -1,7 +1,8 @@
-"""What each kind of setting may hold, and the base class that holds a study to it.
+"""Declares and validates the settings of a run, which together are called a study.
 
-A setting is declared once, with its rule, label, unit and tooltip. The file reader and the panel's
-forms are both driven by those declarations.
+A setting is declared once, by `setting`, with its label, unit, tooltip and rule. The rule says
+which values it may hold. Both the reader of the study file and the forms in QGIS are driven by
+those declarations. A "document" is a group of settings as plain JSON values.
 """
 
 from __future__ import annotations
@@ -20,29 +21,36 @@ NO_DEFAULT: Any = dataclasses.MISSING
 
 
 class SettingError(InputError):
-    """A bad setting. `key` is its place in the study, such as customers[2].scale."""
+    """A setting is not valid. `key` is its place in the study, such as customers[2].scale."""
 
     def __init__(self, key: str, problem: str) -> None:
         super().__init__(f"{key}: {problem}" if key else problem)
-        self.key, self.problem = key, problem
+        self.key = key
+        self.problem = problem
 
     def under(self, parent: str) -> SettingError:
-        joint = "." if self.key and not self.key.startswith("[") else ""
-        return SettingError(parent + joint + self.key, self.problem)
+        """Return the same error with `parent`, the key of the enclosing part, before its key."""
+        separator = "." if self.key and not self.key.startswith("[") else ""
+        return SettingError(parent + separator + self.key, self.problem)
 
 
-def refuse(value: Any, wanted: str) -> SettingError:
+def _wrong_value(value: Any, wanted: str) -> SettingError:
+    """Return the error that asks for `wanted` in place of `value`. Callers add the key."""
     found = tr("nothing") if value is None else repr(value)[:60]
     return SettingError("", tr("give {wanted}, not {found}.").format(wanted=wanted, found=found))
 
 
 class Rule(Protocol):
+    """A rule decides which values a setting may hold."""
+
     def accept(self, value: Any) -> Any:
-        """`value` in its proper type, or a SettingError."""
+        """Return `value` in its proper type, or raise a SettingError."""
 
 
 @dataclass(frozen=True)
 class Number:
+    """Accepts a number from `low` to `high` inclusive, which must be an integer if `whole`."""
+
     low: float = 0
     high: float = 1e12
     whole: bool = False
@@ -53,47 +61,51 @@ class Number:
         if not fits or (self.whole and value != math.floor(value)):
             kind = tr("a whole number") if self.whole else tr("a number")
             span = tr("{kind} from {low:g} to {high:g}")
-            raise refuse(value, span.format(kind=kind, low=self.low, high=self.high))
+            raise _wrong_value(value, span.format(kind=kind, low=self.low, high=self.high))
         return int(value) if self.whole else float(value)
 
 
 @dataclass(frozen=True)
 class Text:
+    """Accepts a string that can be stored: one without NUL characters or lone surrogates."""
+
     def accept(self, value: Any) -> str:
         if not isinstance(value, str) or any(c == "\0" or "\ud800" <= c <= "\udfff" for c in value):
-            raise refuse(value, tr("a text in quotes"))
+            raise _wrong_value(value, tr("a text in quotes"))
         return value
 
 
 @dataclass(frozen=True)
 class Flag:
+    """Accepts true or false."""
+
     def accept(self, value: Any) -> bool:
         if not isinstance(value, bool):
-            raise refuse(value, tr("true or false"))
+            raise _wrong_value(value, tr("true or false"))
         return value
 
 
 @dataclass(frozen=True)
 class Choice:
-    """One of some keys, each with its label."""
+    """Accepts one of the keys of `labels`, whose values are the texts that the user sees."""
 
     labels: dict[str, str]
 
     def accept(self, value: Any) -> str:
         if not isinstance(value, str) or value not in self.labels:
-            raise refuse(value, tr("one of {choices}").format(choices=", ".join(self.labels)))
+            raise _wrong_value(value, tr("one of {choices}").format(choices=", ".join(self.labels)))
         return value
 
 
 @dataclass(frozen=True)
 class ById:
-    """A value for each of some ids."""
+    """Accepts a dictionary from ids, such as those of sites, to values that each meet `rule`."""
 
     rule: Rule
 
     def accept(self, value: Any) -> dict[str, Any]:
         if not isinstance(value, dict):
-            raise refuse(value, tr("ids with their values, in curly brackets"))
+            raise _wrong_value(value, tr("ids with their values, in curly brackets"))
         accepted = {}
         for name, entry in value.items():
             try:
@@ -105,16 +117,21 @@ class ById:
 
 @dataclass(frozen=True)
 class Partial:
-    """Some of a study's keys. They are judged once they are laid over the study."""
+    """Accepts any dictionary, as changes to some of a study's keys.
+
+    The changes are validated later, once they have been applied to the study.
+    """
 
     def accept(self, value: Any) -> dict[str, Any]:
         if not isinstance(value, dict):
-            raise refuse(value, tr("settings in curly brackets"))
+            raise _wrong_value(value, tr("settings in curly brackets"))
         return value
 
 
 @dataclass(frozen=True)
 class Section:
+    """Accepts a nested group of settings of the class `kind`, as an instance or a document."""
+
     kind: type[Settings]
 
     def accept(self, value: Any) -> Settings:
@@ -123,7 +140,7 @@ class Section:
 
 @dataclass(frozen=True)
 class Rows:
-    """One section or a list of them."""
+    """Accepts one group of settings of the class `kind`, or a list of them, and gives a tuple."""
 
     kind: type[Settings]
     may_be_empty: bool = False
@@ -144,14 +161,21 @@ class Rows:
 
 
 def setting(default: Any, rule: Rule, label: str = "", unit: str = "", tip: str = "") -> Any:
-    """Declare a setting. A default of None makes it optional; a unit of % is stored as a ratio."""
-    about = {"rule": rule, "label": label, "unit": unit, "tip": tip}
-    return dataclasses.field(default=default, metadata=about)
+    """Return the dataclass field that declares a setting.
+
+    A default of None makes the setting optional, and NO_DEFAULT makes it required. A setting whose
+    unit is % is shown as a percentage but stored as a ratio.
+    """
+    metadata = {"rule": rule, "label": label, "unit": unit, "tip": tip}
+    return dataclasses.field(default=default, metadata=metadata)
 
 
 @dataclass(frozen=True)
 class Settings:
-    """A part of a study. It cannot be made with a value that breaks its rules."""
+    """The base class of a study and of its parts, whose attribute names are the stored keys.
+
+    An instance cannot be made with a value that breaks its rules.
+    """
 
     def __post_init__(self) -> None:
         for field in dataclasses.fields(self):
@@ -165,16 +189,17 @@ class Settings:
         self.validate()
 
     def validate(self) -> None:
-        """Check the rules that tie several settings together."""
+        """Raise a SettingError if settings that are each valid do not fit together."""
 
     def uses(self, name: str) -> bool:
-        """Whether a setting has any effect, given the others."""
+        """Return whether the setting `name` has any effect, given the other settings."""
         return True
 
     @classmethod
     def from_document(cls: type[S], document: Any) -> S:
+        """Return the settings that a JSON object holds. Unknown or missing keys are refused."""
         if not isinstance(document, dict):
-            raise refuse(document, tr("settings in curly brackets"))
+            raise _wrong_value(document, tr("settings in curly brackets"))
         fields = {field.name: field for field in dataclasses.fields(cls)}
         for key in document:
             if key not in fields:
@@ -187,7 +212,7 @@ class Settings:
         return cls(**document)
 
     def to_document(self) -> dict[str, Any]:
-        """The settings as JSON values, with every default filled in."""
+        """Return the settings as JSON values, with defaults filled in and None left out."""
 
         def plain(value: Any) -> Any:
             if isinstance(value, (tuple, list)):

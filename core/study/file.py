@@ -1,4 +1,7 @@
-"""Reading and writing the study file. In memory paths are absolute; in the file, relative to it."""
+"""Reads and writes the study file, the JSON file that holds the settings of a run.
+
+In memory the paths of the layers are absolute. In the file they are relative to its folder.
+"""
 
 from __future__ import annotations
 
@@ -17,7 +20,7 @@ STUDY_FILE = "study.json"
 
 
 def load_study(path: str | os.PathLike[str]) -> Study:
-    """Read and validate a study file. Raises InputError, naming the key, if it is not valid."""
+    """Read and validate a study file. Raise InputError, naming the key, if it is not valid."""
     path = Path(path)
     try:
         study = Study.from_document(read_json(path, FORMAT))
@@ -31,9 +34,10 @@ def save_study(study: Study, path: Path) -> None:
     """Write the study with every default filled in. A failure leaves an earlier file as it was."""
     folder = path.resolve().parent
     written = with_sources(study, lambda source: _relative(source, folder)).to_document()
-    first = ("format", "name", "currency", "customers", "domains", "sites")
-    document: dict[str, Any] = {key: written[key] for key in first}
+    leading_keys = ("format", "name", "currency", "customers", "domains", "sites")
+    document: dict[str, Any] = {key: written[key] for key in leading_keys}
     document.update(written)
+    # A single layer is written by itself, not as a list of one.
     for key in ("customers", "sites"):
         if len(document[key]) == 1:
             document[key] = document[key][0]

@@ -1,4 +1,9 @@
-"""The parts of a study that name layers: customers, domains and sites."""
+"""Declares the settings that name a run's input layers and say how to read them.
+
+They are parts of the study, which is all the settings of a run. A setting whose name ends in
+`_field` holds the name of a column of the layer. A domain is a small area whose customers are
+summed into one load point, which gets a feeder of its own.
+"""
 
 from __future__ import annotations
 
@@ -14,7 +19,11 @@ DEMAND_UNITS = ("kVA", "MVA", "kW", "MW", "kWh/year", "MWh/year")
 
 @dataclass(frozen=True)
 class Layer(Settings):
-    """Where a layer is, and how to read it."""
+    """Says where a layer is, and how to read it.
+
+    `source` is the path of the file. `layer` picks one layer, sheet or zipped file if it holds
+    several.
+    """
 
     source: str | None = setting(None, Text())
     layer: str | None = setting(None, Text())
@@ -53,22 +62,25 @@ class Layer(Settings):
 
     @property
     def path(self) -> Path:
+        """Return the path of the layer's file."""
         return Path(self.source or "")
 
     @property
     def field_names(self) -> list[str]:
-        """The fields that these settings name."""
+        """Return the names of the columns that these settings refer to, each once."""
         names = (value for key, value in vars(self).items() if key.endswith("_field") and value)
         return list(dict.fromkeys(names))
 
     @property
     def title(self) -> str:
-        """What messages call this layer."""
+        """Return the name that messages give this layer."""
         return self.layer or self.path.name
 
 
 @dataclass(frozen=True)
 class CustomerLayer(Layer):
+    """Names a layer of customers, and says how to read their demand and how fast it grows."""
+
     demand_field: str | None = setting(
         None,
         Text(),
@@ -117,6 +129,8 @@ class CustomerLayer(Layer):
 
 @dataclass(frozen=True)
 class Domains(Layer):
+    """Says how customers are grouped into domains. Only the method "polygons" reads a layer."""
+
     method: str = setting(
         "clusters",
         Choice(
@@ -157,6 +171,8 @@ class Domains(Layer):
 
 @dataclass(frozen=True)
 class SiteLayer(Layer):
+    """Names a layer of existing substations and candidate sites, and its columns."""
+
     name_field: str | None = setting(None, Text(), tr("Name"), tip=tr("Shown on the map."))
     installed_field: str | None = setting(
         None,
@@ -196,6 +212,8 @@ class SiteLayer(Layer):
 
 @dataclass(frozen=True)
 class Barriers(Layer):
+    """Names a layer of obstacles, such as rivers, that feeders pay to cross or may not cross."""
+
     crossing_cost: float | None = setting(
         None,
         Number(),
@@ -206,7 +224,7 @@ class Barriers(Layer):
 
 @dataclass(frozen=True)
 class Candidates(Settings):
-    """Sites that the plugin proposes."""
+    """Says how many candidate sites the program proposes by itself, and where they may lie."""
 
     count: int = setting(
         0,

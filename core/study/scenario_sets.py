@@ -1,4 +1,8 @@
-"""Ready-made sets of scenarios."""
+"""Defines the ready-made sets of scenarios that a user can compare.
+
+A scenario is a named variant of a study (the settings of a run), given by the settings that it
+changes. The keys of `SCENARIO_SETS` are the choices of the command line's --set flag.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,8 @@
-"""The study: everything about a run."""
+"""Defines the study, which holds all the settings of a run, and the scenarios that vary it.
+
+A "document" is a study as plain JSON values, as the study file stores it. A load point is the
+summed demand of the customers in one small area, which is called a domain.
+"""
 
 from __future__ import annotations
 
@@ -33,7 +37,8 @@ from .fields import (
 )
 from .layers import Barriers, Candidates, CustomerLayer, Domains, Layer, SiteLayer
 
-FORMAT = 1
+FORMAT = 1  # the version of the study file that this program writes
+# Each combination of transformer sizes is an option at each site, so their number is limited.
 MAX_TRANSFORMER_SETS = 5000
 Document = dict[str, Any]
 
@@ -44,7 +49,7 @@ DEFAULT_CONDUCTORS = tuple(Conductor(**row) for row in _CATALOGUES["conductors"]
 
 @dataclass(frozen=True)
 class DemandStudy(Settings):
-    """A study without its sites: enough to count the demand and to form load points."""
+    """A study without its sites, which is enough to count the demand and to form load points."""
 
     customers: tuple[CustomerLayer, ...] = setting(NO_DEFAULT, Rows(CustomerLayer), tr("Customers"))
     format: int = setting(FORMAT, Number(1, FORMAT, whole=True))
@@ -72,8 +77,9 @@ class DemandStudy(Settings):
     def validate(self) -> None:
         _refuse_repeats("transformers", [f"{unit.mva:g} MVA" for unit in self.transformers])
         _refuse_repeats("conductors", [wire.name for wire in self.conductors])
-        sizes, units = len(self.transformers), self.network.max_transformers
-        sets = math.comb(sizes + units, units)
+        sizes = len(self.transformers)
+        units = self.network.max_transformers
+        sets = math.comb(sizes + units, units)  # the ways to pick 0 to `units`, with repeats
         if sets > MAX_TRANSFORMER_SETS:
             problem = tr(
                 "{sizes} sizes in up to {units} units make {sets:,} sets, and the limit is "
@@ -83,11 +89,18 @@ class DemandStudy(Settings):
 
     @property
     def title(self) -> str:
+        """Return the study's name, or a general title if the name is blank."""
         return self.name.strip() or tr("Substation plan")
 
 
 @dataclass(frozen=True)
 class Scenario(Settings):
+    """A named variant of a study, such as one with higher growth.
+
+    `changes` holds the settings that differ, under the keys of the study file. `extra_customers` is
+    a layer of customers that exist only in this scenario.
+    """
+
     name: str = setting(NO_DEFAULT, Text(), tr("Name"), tip=tr("Names the scenario's own plan."))
     changes: dict[str, Any] | None = setting(None, Partial())
     extra_customers: CustomerLayer | None = setting(None, Section(CustomerLayer))
@@ -95,7 +108,11 @@ class Scenario(Settings):
 
 @dataclass(frozen=True)
 class Study(DemandStudy):
-    """A validated study. Its attributes are the keys of the study file."""
+    """All the settings of a run, validated. Its attributes are the keys of the study file.
+
+    `pins` maps the id of a load point to the id of the site that must supply it. `site_rules` maps
+    the id of a site to the planner's decisions about it.
+    """
 
     sites: tuple[SiteLayer, ...] = setting((), Rows(SiteLayer, may_be_empty=True), tr("Sites"))
     pins: dict[str, str] | None = setting(None, ById(Text()), tr("Pins"))
@@ -131,9 +148,10 @@ class Study(DemandStudy):
                 raise error.under(f"scenarios[{number}].changes") from None
 
     def under(self, scenario: Scenario) -> Study:
-        """This study as the scenario changes it."""
+        """Return this study with the scenario's changes applied, and with no scenarios."""
         base = {**self.to_document(), "name": f"{self.title}: {scenario.name}"}
-        changed = Study.from_document({**_laid_over(base, scenario.changes or {}), "scenarios": []})
+        document = _with_changes(base, scenario.changes or {})
+        changed = Study.from_document({**document, "scenarios": []})
         extra = (scenario.extra_customers,) if scenario.extra_customers else ()
         return replace(changed, customers=changed.customers + extra)
 
@@ -142,7 +160,10 @@ class Study(DemandStudy):
 
 
 def layer_entries(document: Document) -> list[tuple[str, Document]]:
-    """Each part of a study's document that names a layer, with its key."""
+    """Return a (key, entry) pair for each part of a study's document that names a layer.
+
+    The entries are the document's own dictionaries, so a change to one changes the document.
+    """
     entries = [(key, entry) for key in ("customers", "sites") for entry in document.get(key, [])]
     if document.get("domains", {}).get("method") == "polygons":
         entries.append(("domains", document["domains"]))
@@ -152,31 +173,38 @@ def layer_entries(document: Document) -> list[tuple[str, Document]]:
         for row in document.get("scenarios", [])
         if "extra_customers" in row
     ]
-    land = document.get("candidates", {})
+    candidates = document.get("candidates", {})
     return entries + [
-        (f"candidates.{key}", land[key]) for key in ("allowed", "excluded") if key in land
+        (f"candidates.{key}", candidates[key])
+        for key in ("allowed", "excluded")
+        if key in candidates
     ]
 
 
 def with_sources(study: Study, change: Callable[[str], str]) -> Study:
-    """The study with `change` applied to the path of each of its layers, its scenarios' too."""
+    """Return the study with `change` applied to the path of each layer, its scenarios' too."""
 
-    def moved(node: Any, key: str = "") -> Any:
+    def with_changed_paths(node: Any, key: str = "") -> Any:
         if isinstance(node, list):
-            return [moved(entry) for entry in node]
+            return [with_changed_paths(entry) for entry in node]
+        # The keys of the pins are the user's ids, and one of them could be "source".
         if isinstance(node, dict) and key != "pins":
-            return {name: moved(entry, name) for name, entry in node.items()}
+            return {name: with_changed_paths(entry, name) for name, entry in node.items()}
         return change(node) if key == "source" and isinstance(node, str) else node
 
-    return Study.from_document(moved(study.to_document()))
+    return Study.from_document(with_changed_paths(study.to_document()))
 
 
-def _laid_over(base: Any, changes: Any) -> Any:
-    """Settings change key by key, in each row of a list. A list or a plain value replaces."""
+def _with_changes(base: Any, changes: Any) -> Any:
+    """Return the JSON value `base` with `changes` merged into it.
+
+    A dictionary changes `base` key by key, or each of its rows if `base` is a list. A list or a
+    plain value replaces `base`.
+    """
     if isinstance(changes, dict) and isinstance(base, list) and base:
-        return [_laid_over(row, changes) for row in base]
+        return [_with_changes(row, changes) for row in base]
     if isinstance(changes, dict) and isinstance(base, dict):
-        return {**base, **{key: _laid_over(base.get(key), new) for key, new in changes.items()}}
+        return {**base, **{key: _with_changes(base.get(key), new) for key, new in changes.items()}}
     return changes
 
 

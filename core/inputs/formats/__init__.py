@@ -1,1 +1,1 @@
-"""Opening a file of any supported format as a `Table` of raw rows."""
+"""Opens a file of any supported format as a `Table`, the raw rows of one input layer."""

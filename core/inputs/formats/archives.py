@@ -1,4 +1,7 @@
-"""Zipped layers."""
+"""Finds and extracts an input layer's file from a ZIP archive, and limits the size of input files.
+
+The setting `layer.layer` says which file is meant when an archive holds several.
+"""
 
 from __future__ import annotations
 
@@ -17,11 +20,15 @@ from ...common.progress import Monitor
 from ...study.layers import Layer
 from ..parsing.table import layer_error, unreadable
 
-_FAULTS = (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError)
+_ZIP_ERRORS = (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError)
 
 
 def refuse_too_large(layer: Layer, path: Path) -> None:
-    """Also for a workbook, which is a ZIP file too. zipfile never yields more than is declared."""
+    """Raise an InputError if the file, once unzipped, is larger than the limit.
+
+    A workbook is a ZIP file too. The sizes that an archive declares can be trusted, because zipfile
+    never yields more than is declared.
+    """
     size = path.stat().st_size
     if path.suffix.lower() in (".zip", ".kmz", ".xlsx", ".ods"):
         with _opened(layer, path) as archive:
@@ -37,7 +44,10 @@ def refuse_too_large(layer: Layer, path: Path) -> None:
 
 @contextmanager
 def unzipped(layer: Layer, suffixes: Sequence[str], monitor: Monitor) -> Iterator[Path]:
-    """The layer's file, from wherever it lies in the archive, in a temporary folder."""
+    """Extract the archive into a temporary folder, and yield the path of the layer's file.
+
+    The file may lie at any depth in the archive, and must have one of the `suffixes`.
+    """
     with tempfile.TemporaryDirectory() as folder:
         with _opened(layer, layer.path) as archive:
             for member in archive.infolist():
@@ -48,12 +58,13 @@ def unzipped(layer: Layer, suffixes: Sequence[str], monitor: Monitor) -> Iterato
             for path in Path(folder).rglob("*")
             if path.suffix.lower() in suffixes and not path.name.startswith("._")
         )
-        yield _choose(layer, [path.relative_to(folder) for path in found], Path(folder))
+        yield _choose_file(layer, [path.relative_to(folder) for path in found], Path(folder))
 
 
-def _choose(layer: Layer, found: list[Path], folder: Path) -> Path:
+def _choose_file(layer: Layer, found: list[Path], folder: Path) -> Path:
+    """Return the file that the layer's settings name, or else the only data file in `found`."""
     wanted = (layer.layer or "").casefold()
-    named = [x for x in found if wanted in {x.stem.casefold(), x.as_posix().casefold()}]
+    named = [path for path in found if wanted in {path.stem.casefold(), path.as_posix().casefold()}]
     # A read-me beside the data is no layer.
     data = [path for path in found if path.suffix.lower() != ".txt"] or found
     if len(named or data) == 1:
@@ -66,7 +77,10 @@ def _choose(layer: Layer, found: list[Path], folder: Path) -> Path:
 
 
 def inner_layer(layer: Layer, path: Path) -> Layer:
-    """If `layer` has named the file in the archive, it names no layer of that file."""
+    """Return the settings with which to read `path`, a file that was extracted from an archive.
+
+    If `layer.layer` is the end of that path, it is cleared, as it names no layer within the file.
+    """
     name = (layer.layer or "").casefold()
     return replace(layer, layer=None) if path.as_posix().casefold().endswith(name) else layer
 
@@ -76,5 +90,5 @@ def _opened(layer: Layer, path: Path) -> Iterator[zipfile.ZipFile]:
     try:
         with zipfile.ZipFile(path) as archive:
             yield archive
-    except _FAULTS as error:
+    except _ZIP_ERRORS as error:
         raise unreadable(layer, error) from None

@@ -1,4 +1,4 @@
-"""Which encoding a file's text is in."""
+"""Works out the character encoding of an input file, and guesses it if nothing declares it."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ from ....i18n import tr
 from ...study.layers import Layer
 from ..parsing.table import layer_error
 
-_MARKS = {
+_BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
     codecs.BOM_UTF16_LE: "utf-16",
@@ -20,25 +20,34 @@ _MARKS = {
 }
 # The commonest letters of the scripts that have a Windows code page of their own.
 _COMMON_LETTERS = {
+    # Arabic and Persian
     "cp1256": "اآلرنمويدهتبسكکشز",
+    # Cyrillic
     "cp1251": "оеаинтсрвлкяОЕАИНТСРВЛК",
+    # Greek
     "cp1253": "αοιετσνηρκλςάίέό",
 }
 _CHUNK_BYTES = 1 << 20
+_SAMPLE_WORDS = 2000
+# In Latin scripts, the letters beyond ASCII are the few accented ones. In other scripts all letters
+# are. Words with more than this share of such bytes are taken to be in another script.
+_NON_LATIN_SHARE = 0.55
+_MIN_COMMON_LETTER_SHARE = 0.5  # a code page must score more than this to be chosen
 
 
 class Encoding(NamedTuple):
-    """`warning` is empty unless the encoding had to be guessed."""
+    """The name of a codec, with a warning for the user that is empty unless it was guessed."""
 
     name: str
     warning: str = ""
 
 
 def given_encoding(layer: Layer) -> str | None:
+    """Return Python's name for the encoding in the layer's settings, or None if they give none."""
     if not layer.encoding:
         return None
     try:
-        "a".encode(layer.encoding)
+        "a".encode(layer.encoding)  # fails for a codec that is not for text, such as base64
         return codecs.lookup(layer.encoding).name
     except (LookupError, ValueError):
         problem = tr("“{name}” is not a known encoding. Give one such as utf-8 or cp1252.")
@@ -46,21 +55,25 @@ def given_encoding(layer: Layer) -> str | None:
 
 
 def text_file_encoding(layer: Layer, path: Path) -> Encoding:
-    """By the file's own mark, else by the study, else by its content."""
+    """Return the encoding by the byte order mark, else the layer's settings, else the content."""
     with path.open("rb") as file:
         head = file.read(200)
-    for mark, name in _MARKS.items():
+    for mark, name in _BYTE_ORDER_MARKS.items():
         if head.startswith(mark):
             return Encoding(name)
     if given := given_encoding(layer):
         return Encoding(given)
+    # In UTF-16 each ASCII character has a zero byte, whose side gives the byte order.
     if head.count(0) > len(head) / 8:
         return Encoding("utf-16-be" if head[::2].count(0) > head[1::2].count(0) else "utf-16-le")
-    return guess_encoding(foreign_bytes(path))
+    return guess_encoding(non_ascii_sample(path))
 
 
-def foreign_bytes(path: Path, start: int = 0) -> bytes:
-    """A sample of the file that holds its first bytes beyond ASCII; empty if it has none."""
+def non_ascii_sample(path: Path, start: int = 0) -> bytes:
+    """Return a piece of the file that holds its first bytes beyond ASCII, or b"" if it has none.
+
+    The search begins at the byte offset `start`.
+    """
     with path.open("rb") as file:
         file.seek(start)
         while chunk := file.read(_CHUNK_BYTES):
@@ -70,26 +83,24 @@ def foreign_bytes(path: Path, start: int = 0) -> bytes:
 
 
 def is_utf8(sample: bytes) -> bool:
-    """A few broken letters are allowed: a field's width, or the sample's end, may have cut them."""
+    """Return whether the sample is UTF-8.
+
+    A few broken letters are allowed, because a field's width or the sample's end may have cut them.
+    """
     text = sample.decode("utf-8", "replace")
-    foreign = len(text) - len(text.encode("ascii", "ignore"))
-    return text.count("\ufffd") <= foreign / 10
+    non_ascii = len(text) - len(text.encode("ascii", "ignore"))
+    return text.count("\ufffd") <= non_ascii / 10
 
 
 def guess_encoding(sample: bytes) -> Encoding:
+    """Return UTF-8 if the sample fits it, or else the likeliest code page with a warning."""
     if is_utf8(sample):
         return Encoding("utf-8")
     words = re.findall(rb"[\x40-\x7e\x80-\xff]+", sample)
-    words = [word for word in words if not word.isascii()][:2000]
-    # In Latin scripts, letters beyond ASCII are the few accented ones. In others they are all.
-    joined, name = b" ".join(words), "cp1252"
-    if len(re.findall(rb"[\x80-\xff]", joined)) > 0.55 * sum(map(len, words)):
-        scores = {page: _share(joined, page) for page in ("cp932", *_COMMON_LETTERS)}
-        name = max(scores, key=scores.__getitem__) if max(scores.values()) > 0.5 else name
-    elif _share(joined, "cp932") == 1 and re.search(rb"[\x81-\x90]", joined):
-        name = "cp932"
+    words = [word for word in words if not word.isascii()][:_SAMPLE_WORDS]
+    name = _likeliest_code_page(words)
     if name == "cp1252" and re.search(rb"[\x81\x8d\x8f\x90\x9d]", sample):
-        name = "iso8859-1"
+        name = "iso8859-1"  # cp1252 leaves these five bytes undefined
     text = tr(
         "its text is not UTF-8, and was read as {encoding} (“{example}”). If that looks wrong, "
         "give the layer its encoding."
@@ -98,8 +109,23 @@ def guess_encoding(sample: bytes) -> Encoding:
     return Encoding(name, text.format(encoding=name, example=example))
 
 
-def _share(sample: bytes, page: str) -> float:
-    """How much of the text beyond ASCII is in the common letters of this code page."""
+def _likeliest_code_page(words: list[bytes]) -> str:
+    """Return cp932 (Japanese) or a key of _COMMON_LETTERS if the words fit it, or else cp1252."""
+    joined = b" ".join(words)
+    non_ascii_bytes = len(re.findall(rb"[\x80-\xff]", joined))
+    if non_ascii_bytes > _NON_LATIN_SHARE * sum(map(len, words)):
+        scores = {page: _common_letter_share(joined, page) for page in ("cp932", *_COMMON_LETTERS)}
+        best = max(scores, key=scores.__getitem__)
+        if scores[best] > _MIN_COMMON_LETTER_SHARE:
+            return best
+    # The second byte of a Japanese character may be ASCII, so such text can look Latin.
+    elif _common_letter_share(joined, "cp932") == 1 and re.search(rb"[\x81-\x90]", joined):
+        return "cp932"
+    return "cp1252"
+
+
+def _common_letter_share(sample: bytes, page: str) -> float:
+    """Return the share of the letters beyond ASCII that are common ones in the code page `page`."""
     letters = [letter for letter in sample.decode(page, "replace") if not letter.isascii()]
     if page == "cp932":  # kana, and the everyday kanji, come first in its table
         common = [b"\x81" <= letter.encode(page, "replace") < b"\x99" for letter in letters]

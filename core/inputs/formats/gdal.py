@@ -1,4 +1,4 @@
-"""One layer of a file that GDAL reads, through pyogrio or, in older installations, fiona."""
+"""Reads one layer of a file through GDAL, by pyogrio or, in older installations, by fiona."""
 
 from __future__ import annotations
 
@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from itertools import islice
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 import shapely
@@ -25,18 +25,20 @@ from ..parsing.table import layer_error, refuse_too_many_rows, unreadable
 HAS_PYOGRIO = importlib.util.find_spec("pyogrio") is not None
 ENGINE = "pyogrio" if HAS_PYOGRIO else "fiona"
 SLICE_ROWS = 10_000
+# pyogrio can start at any row of these formats. It reads the others in one call.
 _SEEKABLE = (".shp", ".gpkg", ".gdb")
-# No format allows a field of this name, so none of the user's is lost to the geometry.
+# The name of the geometry column. No format allows a field of this name, so it hides none.
 SHAPE = "\0shape"
 # Rings that are not closed are closed where shapely can, and otherwise count as no geometry.
-_MEND = "ignore" if shapely.__version__.startswith("2.0") else "fix"
+_ON_INVALID = "ignore" if shapely.__version__.startswith("2.0") else "fix"
 
 
 def layer_names(path: Path) -> list[str]:
+    """Return the names of the file's layers, without the table in which QGIS keeps styles."""
     if HAS_PYOGRIO:
         import pyogrio
 
-        names = [row[0] for row in pyogrio.list_layers(path)]
+        names = [name for name, _geometry_type in pyogrio.list_layers(path)]
     else:
         import fiona
 
@@ -44,26 +46,46 @@ def layer_names(path: Path) -> list[str]:
     return [name for name in names if name != "layer_styles"]
 
 
+class _Description(NamedTuple):
+    """What GDAL can tell about a layer before its rows are read."""
+
+    field_names: list[str]
+    row_count: int
+    crs: str | None
+    has_geometry: bool
+
+
 class GdalLayer:
+    """One layer of a file that GDAL can open. A failure to read it raises an InputError.
+
+    `names` lists its fields, and `crs` is the text of its coordinate system, if it declares one.
+    """
+
     def __init__(self, layer: Layer, path: Path, encoding: str | None = None) -> None:
-        self._layer, self._path = layer, path
+        self._layer = layer
+        self._path = path
         self._options: dict[str, Any] = {"encoding": encoding} if encoding else {}
-        with self._guarded():
+        with self._as_input_errors():
             self._options["layer"] = self._choose_layer()
-            self.names, count, self.crs, self.has_geometry = self._describe()
-        refuse_too_many_rows(layer, count)
+            description = self._describe()
+        self.names = description.field_names
+        self.crs = description.crs
+        self.has_geometry = description.has_geometry
+        refuse_too_many_rows(layer, description.row_count)
 
     def read(self, names: Sequence[str], monitor: Monitor) -> pd.DataFrame:
-        """These fields, and the geometry in the column SHAPE."""
+        """Return the fields `names` of every row, with the geometry in the column SHAPE."""
         parts = []
-        with self._guarded():
+        with self._as_input_errors():
             for part in self._pyogrio_slices(names) if HAS_PYOGRIO else self._fiona_slices(names):
                 monitor.checkpoint()
                 parts.append(part)
             return pd.concat(parts) if parts else pd.DataFrame(columns=[*names, SHAPE])
 
     def _choose_layer(self) -> str:
-        names, layer = layer_names(self._path), self._layer
+        """Return the name of the layer that the settings ask for, or else of the only layer."""
+        names = layer_names(self._path)
+        layer = self._layer
         wanted = [name for name in names if name.casefold() == (layer.layer or name).casefold()]
         if layer.layer in names or len(wanted) == 1:
             return str(layer.layer if layer.layer in names else wanted[0])
@@ -72,15 +94,25 @@ class GdalLayer:
             layer.title, problem.format(file=layer.path.name, names=abbreviated_list(names, 12))
         )
 
-    def _describe(self) -> tuple[list[str], int, str | None, bool]:
+    def _describe(self) -> _Description:
         if HAS_PYOGRIO:
             import pyogrio
 
             info = pyogrio.read_info(self._path, **self._options)
-            return [*info["fields"]], info["features"], info["crs"], bool(info["geometry_type"])
+            return _Description(
+                field_names=list(info["fields"]),
+                row_count=info["features"],
+                crs=info["crs"],
+                has_geometry=bool(info["geometry_type"]),
+            )
         with self._open_fiona() as rows:
             schema = rows.schema
-            return [*schema["properties"]], len(rows), rows.crs_wkt, schema["geometry"] != "None"
+            return _Description(
+                field_names=list(schema["properties"]),
+                row_count=len(rows),
+                crs=rows.crs_wkt,
+                has_geometry=schema["geometry"] != "None",
+            )
 
     def _pyogrio_slices(self, names: Sequence[str]) -> Iterator[pd.DataFrame]:
         import pyogrio.raw
@@ -88,7 +120,7 @@ class GdalLayer:
         size = SLICE_ROWS if self._path.suffix.lower() in _SEEKABLE else None
         start = 0
         while True:
-            about, ids, shapes, columns = pyogrio.raw.read(
+            metadata, ids, shapes, columns = pyogrio.raw.read(
                 self._path,
                 columns=list(names),
                 skip_features=start,
@@ -97,9 +129,11 @@ class GdalLayer:
                 return_fids=True,
                 **self._options,
             )
-            part = pd.DataFrame(dict(zip(about["fields"], columns)), index=ids)
+            part = pd.DataFrame(dict(zip(metadata["fields"], columns)), index=ids)
             if len(part):
-                part[SHAPE] = None if shapes is None else shapely.from_wkb(shapes, on_invalid=_MEND)
+                part[SHAPE] = (
+                    None if shapes is None else shapely.from_wkb(shapes, on_invalid=_ON_INVALID)
+                )
                 yield part
             if size is None or len(part) < size:
                 return
@@ -112,7 +146,9 @@ class GdalLayer:
             while features := list(islice(rows, SLICE_ROWS)):
                 values = [feature["properties"] for feature in features]
                 part = pd.DataFrame({name: [row[name] for row in values] for name in names})
-                part[SHAPE] = pd.Series([_shape(row["geometry"]) for row in features], dtype=object)
+                part[SHAPE] = pd.Series(
+                    [_to_shapely(row["geometry"]) for row in features], dtype=object
+                )
                 yield part
 
     def _open_fiona(self) -> Any:
@@ -121,7 +157,8 @@ class GdalLayer:
         return fiona.open(str(self._path), allow_unsupported_drivers=True, **self._options)
 
     @contextmanager
-    def _guarded(self) -> Iterator[None]:
+    def _as_input_errors(self) -> Iterator[None]:
+        """Silence the libraries' warnings, and turn their errors into ones that name the layer."""
         try:
             with warnings.catch_warnings():
                 warnings.simplefilter("ignore")
@@ -135,7 +172,7 @@ class GdalLayer:
             raise unreadable(self._layer, error) from error
 
 
-def _shape(geometry: Any) -> shapely.Geometry | None:
+def _to_shapely(geometry: Any) -> shapely.Geometry | None:
     try:
         return shapely.geometry.shape(geometry) if geometry else None
     except (ValueError, IndexError, shapely.errors.ShapelyError):  # such as a ring of two points

@@ -1,4 +1,7 @@
-"""Opening a layer's file, whatever its format."""
+"""Opens an input layer's file, whatever its format, as a `Table` of raw rows.
+
+The file's extension chooses the reader. An unknown extension is left to GDAL.
+"""
 
 from __future__ import annotations
 
@@ -33,7 +36,11 @@ _READERS: dict[str, Callable[[Layer, Path, Monitor], Table]] = {
 
 
 def read_layer(layer: Layer, monitor: Monitor) -> Table:
-    """The layer's rows, each with a geometry or None, in a known CRS."""
+    """Return the layer's rows, each with a geometry or None, in a known coordinate system.
+
+    A layer that has no geometry or no coordinate system, or whose axes are plainly wrong, is
+    refused.
+    """
     table = read_rows(layer, monitor)
     if table.geometry is None:
         raise table.error(
@@ -52,7 +59,11 @@ def read_layer(layer: Layer, monitor: Monitor) -> Table:
 
 
 def read_rows(layer: Layer, monitor: Monitor) -> Table:
-    """The layer as it is, with or without a geometry and a CRS."""
+    """Return the layer's rows, whether or not it has a geometry and a coordinate system.
+
+    X and Y fields, or a coordinate system, in the layer's settings replace what the file itself
+    has.
+    """
     require_file(layer)
     try:
         refuse_too_large(layer, layer.path)
@@ -71,6 +82,7 @@ def read_rows(layer: Layer, monitor: Monitor) -> Table:
 
 
 def require_file(layer: Layer) -> None:
+    """Raise an InputError if the layer's file does not exist."""
     if not os.path.exists(layer.path):  # noqa: PTH110 (Path.exists raises on an overlong name)
         problem = tr("there is no file {path}. Correct the path.").format(path=layer.path)
         raise layer_error(layer.title, problem)
@@ -81,7 +93,9 @@ def _read_file(layer: Layer, path: Path, monitor: Monitor) -> Table:
 
 
 def _points(table: Table, x_field: str, y_field: str) -> np.ndarray:
-    x, y = read_numbers(table, x_field), read_numbers(table, y_field)
+    """Return a point for each row from its X and Y fields, or None where either is blank."""
+    x = read_numbers(table, x_field)
+    y = read_numbers(table, y_field)
     known = np.isfinite(x) & np.isfinite(y)
     points = np.full(len(table), None, dtype=object)
     points[known] = shapely.points(x[known], y[known])

@@ -1,1 +1,1 @@
-"""The `Table` of raw rows, and the parsing of its columns into numbers, texts and positions."""
+"""Defines the `Table` of a layer's raw rows, and parses it into numbers, texts and positions."""

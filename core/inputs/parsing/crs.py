@@ -1,4 +1,7 @@
-"""Coordinate systems: naming one, choosing the working one, and moving geometry into it."""
+"""Parses and names coordinate reference systems (CRS), and moves geometry between them.
+
+It also chooses the working CRS, the one in metres in which a run measures every length.
+"""
 
 from __future__ import annotations
 
@@ -14,11 +17,15 @@ from ...common.errors import InputError
 from .table import Table, layer_error
 
 DEGREES = "EPSG:4326"
-_MAX_SCALE_ERROR = 0.01
-_SLICE_ROWS = 20_000
+_MAX_SCALE_ERROR = 0.01  # the share by which the working CRS may misstate a length
+_SLICE_ROWS = 20_000  # how many geometries are reprojected in one call
+# The EPSG code of a WGS 84 UTM zone is one of these plus the zone's number.
+_UTM_NORTH = 32600
+_UTM_SOUTH = 32700
 
 
 def parse_crs(text: str, layer_title: str | None = None) -> pyproj.CRS:
+    """Return the CRS that `text` names, or raise an InputError that names the layer, if given."""
     try:
         return pyproj.CRS.from_user_input(text)
     except (pyproj.exceptions.CRSError, ValueError):
@@ -29,17 +36,20 @@ def parse_crs(text: str, layer_title: str | None = None) -> pyproj.CRS:
 
 
 def crs_name(crs: pyproj.CRS) -> str:
-    """The CRS's code, or its full definition if it has none."""
+    """Return the CRS's code, such as EPSG:32633, or its full definition if it has none."""
     authority = crs.to_authority(min_confidence=100)
     return ":".join(authority) if authority else str(crs.to_wkt())
 
 
 def working_crs(given: str | None, centre: np.ndarray) -> pyproj.CRS:
-    """The study's CRS if it is true to scale in metres; by default the customers' UTM zone."""
+    """Return the `given` CRS, or without one the UTM zone of `centre` (longitude, latitude).
+
+    A given CRS is refused unless it is in metres and true to scale at `centre`.
+    """
     longitude, latitude = centre.tolist()
     if not given:
         zone = int((longitude + 180) // 6) % 60 + 1
-        return pyproj.CRS.from_epsg((32600 if latitude >= 0 else 32700) + zone)
+        return pyproj.CRS.from_epsg((_UTM_NORTH if latitude >= 0 else _UTM_SOUTH) + zone)
     crs = parse_crs(given)
     remedy = tr("Choose a local CRS in metres, or none to use the UTM zone.")
     if not crs.is_projected or crs.axis_info[0].unit_conversion_factor != 1:
@@ -56,19 +66,19 @@ def working_crs(given: str | None, centre: np.ndarray) -> pyproj.CRS:
 
 
 def reproject(table: Table, geometry: np.ndarray, crs: pyproj.CRS | str) -> np.ndarray:
-    """One geometry per row of the table, flat and in `crs`."""
+    """Return `geometry`, one shape for each row of the table, in `crs` and without heights."""
     transformer = _transformer(table, crs)
 
     parts = np.array_split(geometry, len(geometry) // _SLICE_ROWS + 1)
     moved = np.concatenate([shapely.transform(part, partial(_move, transformer)) for part in parts])
-    xy, owner = shapely.get_coordinates(moved, return_index=True)
-    for position in owner[~np.isfinite(xy).all(axis=1)][:1]:
-        raise misplaced(table, position)
+    xy, row_of_vertex = shapely.get_coordinates(moved, return_index=True)
+    for position in row_of_vertex[~np.isfinite(xy).all(axis=1)][:1]:
+        raise position_error(table, position)
     return moved
 
 
 def move_points(table: Table, xy: np.ndarray, crs: pyproj.CRS | str) -> np.ndarray:
-    """Positions in the table's CRS, in `crs`."""
+    """Return the (n, 2) positions `xy`, which are in the table's CRS, transformed into `crs`."""
     return _move(_transformer(table, crs), xy)
 
 
@@ -85,7 +95,8 @@ def _move(transformer: pyproj.Transformer, xy: np.ndarray) -> np.ndarray:
     return np.column_stack(transformer.transform(x, y))
 
 
-def misplaced(table: Table, position: int) -> InputError:
+def position_error(table: Table, position: int) -> InputError:
+    """Return the error for the row at index `position`, whose coordinates do not fit its CRS."""
     x, y = shapely.get_coordinates(table.geometry[position])[0]
     problem = tr(
         "({x:.10g}, {y:.10g}) is not a usable position in {crs}. Check the layer's CRS, and that "
@@ -95,8 +106,12 @@ def misplaced(table: Table, position: int) -> InputError:
 
 
 def _scale_error(crs: pyproj.CRS, longitude: float, latitude: float) -> float:
-    """How far the map lengths of 100 m eastwards and 100 m northwards are from the truth."""
+    """Return the larger relative error in the map lengths of 100 m east and 100 m north."""
     to_map = pyproj.Transformer.from_crs(DEGREES, crs, always_xy=True).transform
-    earth, start = pyproj.Geod(ellps="WGS84"), to_map(longitude, latitude)
-    ends = [to_map(*earth.fwd(longitude, latitude, bearing, 100)[:2]) for bearing in (0, 90)]
+    earth = pyproj.Geod(ellps="WGS84")
+    start = to_map(longitude, latitude)
+    ends = []
+    for bearing in (0, 90):
+        end_longitude, end_latitude, _ = earth.fwd(longitude, latitude, bearing, 100)
+        ends.append(to_map(end_longitude, end_latitude))
     return max(abs(math.dist(start, end) / 100 - 1) for end in ends)

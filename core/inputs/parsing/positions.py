@@ -1,4 +1,4 @@
-"""One position for each row, whatever its geometry."""
+"""Reduces each row of a layer to one position, whether it is a point, a line or a polygon."""
 
 from __future__ import annotations
 
@@ -11,18 +11,22 @@ from .table import Table
 
 
 def has_geometry(table: Table) -> np.ndarray:
+    """Return whether each row has a geometry that is not empty."""
     return ~(shapely.is_missing(table.geometry) | shapely.is_empty(table.geometry))
 
 
 def read_positions(table: Table, crs: pyproj.CRS) -> np.ndarray:
-    """X and Y in `crs`, with NaN for a row without geometry. A parcel counts at its centroid."""
+    """Return each row's X and Y in `crs`, as (rows, 2), with NaN for a row without geometry.
+
+    A shape that is not a point, such as a parcel, counts at its centroid.
+    """
     present = has_geometry(table)
     shapes = np.array(table.geometry, dtype=object)
     shapes[~present] = None
     shapes = reproject(table, shapes, crs)
-    drawn = present & (shapely.get_type_id(shapes) != shapely.GeometryType.POINT)
+    needs_centroid = present & (shapely.get_type_id(shapes) != shapely.GeometryType.POINT)
     # The centroid of a ring that crosses itself can lie anywhere.
-    crossed = np.flatnonzero(drawn)[~shapely.is_valid(shapes[drawn])]
-    shapes[crossed] = shapely.make_valid(shapes[crossed])
-    shapes[drawn] = shapely.centroid(shapes[drawn])
+    invalid = np.flatnonzero(needs_centroid)[~shapely.is_valid(shapes[needs_centroid])]
+    shapes[invalid] = shapely.make_valid(shapes[invalid])
+    shapes[needs_centroid] = shapely.centroid(shapes[needs_centroid])
     return np.column_stack([shapely.get_x(shapes), shapely.get_y(shapes)])

@@ -1,4 +1,7 @@
-"""A layer as it was read, and errors that say where in it a fault lies."""
+"""Defines `Table`, the raw rows of an input layer, and errors that name the layer and the row.
+
+It also matches the field names in the study (the settings of a run) to those in the layer's file.
+"""
 
 from __future__ import annotations
 
@@ -17,7 +20,7 @@ from ...common.errors import InputError
 from ...common.formatting import abbreviated_list
 from ...study.layers import Layer
 
-_SHAPEFILE_LETTERS = 10
+_SHAPEFILE_LETTERS = 10  # a shapefile cuts field names to this length
 
 
 @dataclass(frozen=True)
@@ -25,36 +28,45 @@ class Table:
     """The rows of one layer, with the fields that the study names, under the study's names.
 
     `rows` has their numbers as the user counts them: in a spreadsheet or a text file the line's
-    number, in a GIS layer from 1. `notes` gathers warnings as the table is read. In a `typed`
-    table a program has written the numbers, so a lone point in one is a decimal point.
+    number, in a GIS layer from 1. A `position`, in contrast, is an index from 0 into the table.
+
+    `at_origin` marks the rows whose position of 0, 0 was taken to mean "unknown". `machine_written`
+    says that a program has formatted the numbers, so that a lone point in one is a decimal point.
+    `notes` gathers warnings as the table is read.
     """
 
     layer: Layer
     rows: np.ndarray
     fields: pd.DataFrame
-    geometry: Any = None  # an array of shapes, and a pyproj.CRS, once they are known
-    crs: Any = None
+    geometry: Any = None  # an array with a shape or None for each row, once it is known
+    crs: Any = None  # a pyproj.CRS, once it is known
     at_origin: np.ndarray | None = None
-    typed: bool = False
+    machine_written: bool = False
     notes: list[str] = field(default_factory=list)
 
     def __len__(self) -> int:
         return len(self.rows)
 
     def error(self, problem: str) -> InputError:
+        """Return an error that names this layer."""
         return layer_error(self.layer.title, problem)
 
     def row_error(self, position: int, problem: str) -> InputError:
+        """Return an error that names this layer and the row at the index `position`."""
         return row_error(self.layer.title, self.rows[position], problem)
 
     def warn(self, text: str) -> None:
+        """Add a warning that names this layer to `notes`, unless it is there already."""
         if (note := str(self.error(text))) not in self.notes:
             self.notes.append(note)
 
 
 def match_fields(layer: Layer, names: Sequence[str]) -> dict[str, int]:
-    """Where each field that the layer's settings name stands among the file's fields."""
-    places = {}
+    """Return, for each field that the layer's settings name, its index in the file's `names`.
+
+    A field that is missing, or that the file has twice, raises an InputError.
+    """
+    columns = {}
     for wanted in layer.field_names:
         found = find_field(wanted, names)
         if found is None:
@@ -66,45 +78,54 @@ def match_fields(layer: Layer, names: Sequence[str]) -> dict[str, int]:
         if names.count(found) > 1:
             problem = tr("two columns are called “{field}”. Rename one of them.")
             raise layer_error(layer.title, problem.format(field=found))
-        places[wanted] = names.index(found)
-    return places
+        columns[wanted] = names.index(found)
+    return columns
 
 
 def find_field(name: str, names: Sequence[str]) -> str | None:
-    """The field `name`, also if its case differs or a shapefile has cut it to ten letters."""
+    """Return the one of `names` that stands for the field `name`, or None if none or several do.
+
+    An exact match wins. Otherwise case, spacing and underscores may differ, or a shapefile may have
+    cut either name to ten letters.
+    """
     if name in names:
         return name
-    wanted, folded = _folded(name), {other: _folded(other) for other in names}
-    whole = [other for other in folded if folded[other] == wanted]
+    wanted = _normalised(name)
+    normalised = {other: _normalised(other) for other in names}
+    whole = [other for other in normalised if normalised[other] == wanted]
     cut = [
         other
-        for other in folded
-        if wanted[:_SHAPEFILE_LETTERS] == folded[other]
-        or wanted == folded[other][:_SHAPEFILE_LETTERS]
+        for other in normalised
+        if wanted[:_SHAPEFILE_LETTERS] == normalised[other]
+        or wanted == normalised[other][:_SHAPEFILE_LETTERS]
     ]
     matches = whole or cut
     return matches[0] if len(matches) == 1 else None
 
 
-def _folded(name: str) -> str:
+def _normalised(name: str) -> str:
     return " ".join(unicodedata.normalize("NFKC", name).casefold().replace("_", " ").split())
 
 
 def refuse_too_many_rows(layer: Layer, count: int) -> None:
+    """Raise an InputError if `count` is more rows than one layer may have."""
     if count > limits.ROWS:
         problem = tr("it has {count:,} rows, and the limit is {limit:,}. Plan one part at a time.")
         raise layer_error(layer.title, problem.format(count=count, limit=limits.ROWS))
 
 
 def unreadable(layer: Layer, cause: object) -> InputError:
+    """Return the error for a layer whose file cannot be read."""
     problem = tr("the file cannot be read ({cause}). Check that it is whole and opens in QGIS.")
     return layer_error(layer.title, problem.format(cause=cause))
 
 
 def layer_error(title: str, problem: str) -> InputError:
+    """Return an error that puts the layer's title before `problem`."""
     return InputError(tr("Layer “{layer}”: {problem}").format(layer=title, problem=problem))
 
 
 def row_error(title: str, row: int, problem: str) -> InputError:
+    """Return an error that puts the layer's title and the row's number before `problem`."""
     place = tr("Layer “{layer}”, row {row}: {problem}")
     return InputError(place.format(layer=title, row=row, problem=problem))

@@ -1,4 +1,4 @@
-"""Fields that hold names and ids."""
+"""Reads a layer's fields as names and ids, and makes repeated ids unique."""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ from .table import Table
 
 
 def read_texts(table: Table, field: str | None) -> list[str]:
-    """The field as trimmed texts, empty where it is blank or where there is no field."""
+    """Return the field as a trimmed text for each row, "" where it is blank or `field` is None."""
     if not field:
         return [""] * len(table)
     column = table.fields[field]
@@ -30,14 +30,16 @@ def _text(value: object) -> str:
 
 
 def read_ids(table: Table, field: str | None, prefix: str, first: int = 1) -> list[str]:
-    """The id field, with `prefix` and a running number where there is no id."""
+    """Return each row's id. A row without one gets `prefix` and a running number from `first`."""
     texts = read_texts(table, field)
     return [text or f"{prefix}{number}" for number, text in enumerate(texts, first)]
 
 
 def make_unique(ids: Sequence[str]) -> list[str]:
-    """The ids, with " (2)", " (3)" and so on after each repeat."""
-    taken, uses, unique = set(ids), Counter[str](), []
+    """Return the ids, with " (2)", " (3)" and so on after each repeat."""
+    taken = set(ids)
+    uses: Counter[str] = Counter()
+    unique = []
     for name in ids:
         uses[name] += 1
         if uses[name] > 1:
@@ -49,11 +51,13 @@ def make_unique(ids: Sequence[str]) -> list[str]:
     return unique
 
 
-def repeats(ids: Sequence[str]) -> list[str]:
+def repeated_ids(ids: Sequence[str]) -> list[str]:
+    """Return the ids that occur more than once."""
     return [name for name, count in Counter(ids).items() if count > 1]
 
 
 def repeat_warnings(ids: Sequence[str], what: str) -> list[str]:
-    repeated = repeats(ids)
+    """Return a warning if any ids are repeated, or else none. `what` is a plural, like "sites"."""
+    repeated = repeated_ids(ids)
     text = tr("Several {what} share an id ({ids}). Each is kept, with a number after its id.")
     return [text.format(what=what, ids=abbreviated_list(repeated))] if repeated else []
