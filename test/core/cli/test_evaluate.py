@@ -16,8 +16,8 @@ CASES = [
 ]
 
 
-def verdicts(data, instance, plan_file, capsys):
-    study = data.parent / instance / "study.json"
+def verdicts(data, case, plan_file, capsys):
+    study = data.parent / case / "study.json"
     command = [sys.executable, "-B", data.parent / "tools/referee.py", study, plan_file]
     theirs = subprocess.run(command, capture_output=True, text=True).stdout
     status = main(["evaluate", str(study), str(plan_file)])
@@ -29,10 +29,8 @@ def costs_in(text):
 
 
 @pytest.mark.parametrize("case", CASES)
-def test_the_best_known_plans(data, instance, capsys):
-    status, ours, theirs = verdicts(
-        data, instance, data.parent / instance / "best_known.json", capsys
-    )
+def test_the_best_known_plans(data, case, capsys):
+    status, ours, theirs = verdicts(data, case, data.parent / case / "best_known.json", capsys)
     assert (status, "all constraints hold" in theirs) == (0, True)
     assert costs_in(ours) == pytest.approx(costs_in(theirs), rel=1e-8)
 
@@ -62,11 +60,11 @@ def overload(plan):
         ),
     ],
 )
-def test_plans_broken_on_purpose(data, tmp_path, capsys, instance, damage, our_words, their_words):
-    plan = json.loads((data.parent / "cases" / instance / "best_known.json").read_text())
+def test_plans_broken_on_purpose(data, tmp_path, capsys, case, damage, our_words, their_words):
+    plan = json.loads((data.parent / "cases" / case / "best_known.json").read_text())
     damage(plan)
     (tmp_path / "plan.json").write_text(json.dumps(plan))
-    status, ours, theirs = verdicts(data, f"cases/{instance}", tmp_path / "plan.json", capsys)
+    status, ours, theirs = verdicts(data, f"cases/{case}", tmp_path / "plan.json", capsys)
     assert (status, our_words in ours, their_words in theirs) == (3, True, True)
     if "No conductor" not in ours and "catalogue" not in ours:  # the referee prices those at 0
         assert costs_in(ours) == pytest.approx(costs_in(theirs), rel=1e-8)
