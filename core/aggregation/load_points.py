@@ -1,10 +1,17 @@
-"""From customers to load points: equations 19 to 21."""
+"""Summing customers into load points: equations 19 to 21 of the paper.
+
+Customers are first grouped into zones, such as wards or grid cells. A zone with too much demand is
+split into several domains, and any other zone with demand is one domain. Each domain becomes one
+load point, which carries the summed demand of its customers and stands at their demand-weighted
+centre.
+"""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import shapely
@@ -18,16 +25,19 @@ from ..inputs.demand import Demand
 from ..inputs.parsing.texts import make_unique
 from ..study.assumptions import Conductor
 from ..study.layers import Domains
-from .splitting import split_domain
+from .splitting import split_zone
 from .zones import Zones, form_zones
 
 # Load points that average less than this share of the lightest conductor's rating are too small.
-_FAR_TOO_SMALL = 0.05
+_MIN_SHARE_OF_RATING = 0.05
 
 
 @dataclass(frozen=True)
-class Piece:
-    """The land of a zone, or of its part within `cell`, that belongs to one load point."""
+class ZonePiece:
+    """The land of a zone that belongs to one load point. Both are given by their index.
+
+    If the zone was split, the piece is the part of it within `cell`. Otherwise `cell` is None.
+    """
 
     zone: int
     cell: shapely.Polygon | None
@@ -36,79 +46,144 @@ class Piece:
 
 @dataclass(frozen=True)
 class LoadPoints:
+    """The load points, and how they were formed from the customers.
+
+    Attributes:
+        ids: The unique id of each load point.
+        xy: Their positions in metres, shape (load points, 2).
+        mva: Their demand in the last year of the planning period, shape (load points,).
+        of_customer: The index of each customer's load point, shape (customers,).
+        zones: The grouping of the customers before any splitting.
+        pieces: The land of each load point, from which its domain's polygon is drawn.
+        warnings: Messages for the planner about the grouping.
+    """
+
     ids: tuple[str, ...]
     xy: np.ndarray
     mva: np.ndarray
     of_customer: np.ndarray
     zones: Zones
-    pieces: tuple[Piece, ...]
+    pieces: tuple[ZonePiece, ...]
     warnings: tuple[str, ...]
 
     @property
     def customers(self) -> np.ndarray:
+        """The number of customers of each load point."""
         return np.bincount(self.of_customer, minlength=len(self.ids))
 
 
+class _Domain(NamedTuple):
+    """A zone, or its part within `cell`, whose `customers` (indices) form one load point."""
+
+    id: str
+    customers: np.ndarray
+    zone: int
+    cell: shapely.Polygon | None = None
+
+
 def feeder_rating_mva(voltage_kv: float, conductors: Sequence[Conductor]) -> float:
-    """What one circuit of the lightest conductor carries."""
-    current_a = min(wire.max_current_a for wire in conductors)
+    """Return the MVA that one circuit of the lightest conductor can carry."""
+    current_a = min(conductor.max_current_a for conductor in conductors)
     return math.sqrt(3) * voltage_kv * current_a / 1000
 
 
-def domain_limit_mva(domains: Domains, rating_mva: float) -> float | None:
-    """`max_mva`, which for clusters defaults to half the lightest conductor's rating."""
-    if domains.method == "clusters" and domains.max_mva is None:
+def domain_limit_mva(settings: Domains, rating_mva: float) -> float | None:
+    """Return the demand above which a zone is split, or None if no zone is to be split.
+
+    This is the setting `max_mva`. For clusters it defaults to half of `rating_mva`, the lightest
+    conductor's rating, rounded to two significant digits.
+    """
+    if settings.method == "clusters" and settings.max_mva is None:
         return max(float(f"{rating_mva / 2:.2g}"), 0.001)
-    return None if domains.method == "none" else domains.max_mva
+    return None if settings.method == "none" else settings.max_mva
 
 
 def form_load_points(
-    demand: Demand, domains: Domains, rating_mva: float, monitor: Monitor
+    demand: Demand, settings: Domains, rating_mva: float, monitor: Monitor
 ) -> LoadPoints:
-    """Each domain's summed demand (19) at its demand-weighted centre (20, 21)."""
+    """Group the customers into domains, and return one load point for each domain.
+
+    `rating_mva` is what one circuit of the lightest conductor carries. It sets the default size of
+    a cluster, and the size below which the planner is warned that the domains are too small.
+    Raises InputError if there would be too many load points.
+    """
     xy, demand_mva = demand.customers.xy, demand.customers.demand_mva
-    max_mva = domain_limit_mva(domains, rating_mva) or math.inf
-    rows = np.count_nonzero(demand_mva) if domains.method == "none" else 0
-    _refuse_too_many(max(rows, np.minimum(demand_mva / max_mva, 1).sum()))
-    zones = form_zones(demand, domains)
-    _refuse_too_many(np.count_nonzero(np.bincount(zones.of_customer, demand_mva)))
+    max_mva = domain_limit_mva(settings, rating_mva) or math.inf
+    _refuse_too_many(_fewest_load_points(demand_mva, settings, max_mva))
 
-    ids: list[str] = []
-    pieces, idle = [], []
+    # Step 1: group the customers into zones.
+    zones = form_zones(demand, settings)
+    zones_with_demand = np.count_nonzero(np.bincount(zones.of_customer, demand_mva))
+    _refuse_too_many(zones_with_demand)
+
+    # Step 2: make one domain of each zone, or several if its demand is above the limit.
+    domains, zones_without_demand = _form_domains(zones, xy, demand_mva, max_mva, monitor)
     of_customer = np.zeros(len(xy), dtype=int)
-    by_zone = np.argsort(zones.of_customer, kind="stable")
-    used, starts = np.unique(zones.of_customer[by_zone], return_index=True)
-    for zone, members in zip(used.tolist(), np.split(by_zone, starts[1:])):
-        monitor.checkpoint()
-        total_mva = demand_mva[members].sum()
-        if not total_mva:
-            idle.append((zone, members))
-            continue
-        parts = [(members, None)]
-        if total_mva > max_mva:
-            found = split_domain(xy[members], demand_mva[members], max_mva)
-            parts = [(members[part.members], part.cell) for part in found]
-        for number, (inside, cell) in enumerate(parts, 1):
-            of_customer[inside] = len(ids)
-            pieces.append(Piece(zone, cell, len(ids)))
-            ids.append(f"{zones.ids[zone]}-{number}" if len(parts) > 1 else zones.ids[zone])
+    pieces = []
+    for load_point, domain in enumerate(domains):
+        of_customer[domain.customers] = load_point
+        pieces.append(ZonePiece(domain.zone, domain.cell, load_point))
 
-    mva = np.bincount(of_customer, demand_mva)
-    centres = _centres(xy, demand_mva, of_customer)
+    # Step 3: sum each domain's demand (equation 19), and find its centre (equations 20 and 21).
+    load_mva = np.bincount(of_customer, weights=demand_mva)
+    centres = _demand_weighted_centres(xy, demand_mva, of_customer)
+
     # A zone with no demand has no load point. Its customers are shown with the nearest one.
     tree = cKDTree(centres)
-    for zone, members in idle:
-        of_customer[members] = nearest = int(tree.query(xy[members].mean(axis=0))[1])
-        pieces.append(Piece(zone, None, nearest))
-    warnings = (*zones.warnings, *_size_warnings(mva, rating_mva))
+    for zone, customers in zones_without_demand.items():
+        _, nearest = tree.query(xy[customers].mean(axis=0))
+        of_customer[customers] = nearest
+        pieces.append(ZonePiece(zone, None, int(nearest)))
+
     return LoadPoints(
-        tuple(make_unique(ids)), centres, mva, of_customer, zones, tuple(pieces), warnings
+        ids=tuple(make_unique([domain.id for domain in domains])),
+        xy=centres,
+        mva=load_mva,
+        of_customer=of_customer,
+        zones=zones,
+        pieces=tuple(pieces),
+        warnings=(*zones.warnings, *_size_warnings(load_mva, rating_mva)),
     )
 
 
-def _centres(xy: np.ndarray, demand_mva: np.ndarray, group: np.ndarray) -> np.ndarray:
-    share = demand_mva / np.bincount(group, demand_mva)[group]
-    return np.column_stack([np.bincount(group, share * axis) for axis in xy.T])
+def _form_domains(
+    zones: Zones, xy: np.ndarray, demand_mva: np.ndarray, max_mva: float, monitor: Monitor
+) -> tuple[list[_Domain], dict[int, np.ndarray]]:
+    """Return the domains, and the customers of each zone that has no demand and so no domain."""
+    domains = []
+    zones_without_demand = {}
+    for zone, customers in zones.customers_by_zone().items():
+        monitor.checkpoint()
+        zone_id = zones.ids[zone]
+        zone_mva = demand_mva[customers].sum()
+        if not zone_mva:
+            zones_without_demand[zone] = customers
+        elif zone_mva > max_mva:
+            parts = split_zone(xy[customers], demand_mva[customers], max_mva)
+            for number, part in enumerate(parts, 1):
+                domain_id = f"{zone_id}-{number}" if len(parts) > 1 else zone_id
+                domains.append(_Domain(domain_id, customers[part.customers], zone, part.cell))
+        else:
+            domains.append(_Domain(zone_id, customers, zone))
+    return domains, zones_without_demand
+
+
+def _demand_weighted_centres(
+    xy: np.ndarray, demand_mva: np.ndarray, domain: np.ndarray
+) -> np.ndarray:
+    """Return Σ(demand × position) / Σ(demand) over each domain's customers, shape (domains, 2)."""
+    share = demand_mva / np.bincount(domain, weights=demand_mva)[domain]
+    x, y = xy.T
+    centre_x = np.bincount(domain, weights=share * x)
+    centre_y = np.bincount(domain, weights=share * y)
+    return np.column_stack([centre_x, centre_y])
+
+
+def _fewest_load_points(demand_mva: np.ndarray, settings: Domains, max_mva: float) -> float:
+    """Estimate the least number of load points from the demand alone, before any grouping."""
+    ungrouped_rows = np.count_nonzero(demand_mva) if settings.method == "none" else 0
+    full_domains = np.minimum(demand_mva / max_mva, 1).sum()
+    return max(ungrouped_rows, full_domains)
 
 
 def _refuse_too_many(count: float) -> None:
@@ -121,7 +196,8 @@ def _refuse_too_many(count: float) -> None:
 
 
 def _size_warnings(mva: np.ndarray, rating_mva: float) -> list[str]:
-    if len(mva) == 1 or mva.mean() >= _FAR_TOO_SMALL * rating_mva:
+    """Return a warning if the load points are far smaller than one feeder's load."""
+    if len(mva) == 1 or mva.mean() >= _MIN_SHARE_OF_RATING * rating_mva:
         return []
     text = tr(
         "The domains are far too small: they average {mean:.3g} MVA, and the lightest conductor "

@@ -1,4 +1,4 @@
-"""Helpers for polygons."""
+"""Testing whether polygons contain points, and repairing polygons that are not valid."""
 
 from __future__ import annotations
 
@@ -7,13 +7,16 @@ import shapely
 
 
 def holds(shapes: np.ndarray | shapely.Geometry, xy: np.ndarray) -> np.ndarray:
-    """Whether each point lies in its shape, or on the border."""
+    """Return whether each point lies in its shape, or on the border.
+
+    `xy` has shape (points, 2). `shapes` is one shape for each point, or a single one for all.
+    """
     shapely.prepare(shapes)
     return shapely.intersects_xy(shapes, *xy.T)
 
 
 def valid_polygons(shapes: np.ndarray) -> np.ndarray:
-    """Each shape as a valid multipolygon, empty if it has no area.
+    """Return each shape as a valid multipolygon, which is empty if it has no area.
 
     Repairs and overlays can leave lines and points beside the polygons; those are dropped.
     """
@@ -21,10 +24,11 @@ def valid_polygons(shapes: np.ndarray) -> np.ndarray:
     for index in np.flatnonzero(~shapely.is_valid(shapes) & ~shapely.is_missing(shapes)):
         # Repaired as a whole, two parts that overlap would cancel each other out.
         shapes[index] = shapely.union_all(shapely.make_valid(shapely.get_parts(shapes[index])))
+    # Taken apart twice, because a geometry collection may hold multipolygons.
     members, owner = shapely.get_parts(shapes, return_index=True)
     parts, member = shapely.get_parts(members, return_index=True)
-    areas = shapely.area(parts) > 0
+    has_area = shapely.area(parts) > 0
     result = np.full(len(shapes), shapely.MultiPolygon(), dtype=object)
-    if areas.any():
-        shapely.multipolygons(parts[areas], indices=owner[member][areas], out=result)
+    if has_area.any():
+        shapely.multipolygons(parts[has_area], indices=owner[member][has_area], out=result)
     return result

@@ -1,4 +1,8 @@
-"""Straight segments, as arrays of their two ends."""
+"""Calculations on many straight line segments at once.
+
+An array of segments has shape (segments, 2, 2): for each segment, the x and y of its start and of
+its end. An array of points, `xy`, has shape (points, 2).
+"""
 
 from __future__ import annotations
 
@@ -7,28 +11,40 @@ import shapely
 
 
 def segments_of(lines: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The segments of the lines, by segment, end and axis; and the line that each is from."""
+    """Return the segments of shapely lines, and the index of the line that each is from.
+
+    Segments of no length are left out.
+    """
     xy, line = shapely.get_coordinates(lines, return_index=True)
     starts = np.flatnonzero((line[1:] == line[:-1]) & (xy[1:] != xy[:-1]).any(axis=1))
     return np.stack([xy[starts], xy[starts + 1]], axis=1), line[starts]
 
 
 def lengths(segments: np.ndarray) -> np.ndarray:
+    """Return the length of each segment, in the unit of its coordinates."""
     return np.hypot(*(segments[:, 1] - segments[:, 0]).T)
 
 
-def links(starts: np.ndarray, ends: np.ndarray) -> np.ndarray:
+def segments_between(starts: np.ndarray, ends: np.ndarray) -> np.ndarray:
+    """Return the segments from `starts` to `ends`. Either may be one point, shared by all."""
     return np.stack(np.broadcast_arrays(starts, ends), axis=1)
 
 
 def nearest_on(segments: np.ndarray, xy: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Each point's nearest place on its segment: how far along, from 0 to 1, and where."""
-    run = segments[:, 1] - segments[:, 0]
-    along = ((xy - segments[:, 0]) * run).sum(axis=1) / np.maximum((run**2).sum(axis=1), 1e-18)
+    """Return the place on each segment that is nearest to the point of the same index.
+
+    The place is given twice: as the share of the way along the segment, from 0 to 1, and as
+    coordinates.
+    """
+    direction = segments[:, 1] - segments[:, 0]
+    squared_length = np.maximum((direction**2).sum(axis=1), 1e-18)  # never divide by zero
+    along = ((xy - segments[:, 0]) * direction).sum(axis=1) / squared_length
     along = np.clip(along, 0, 1)
-    return along, segments[:, 0] + along[:, None] * run
+    return along, segments[:, 0] + along[:, None] * direction
 
 
 def is_left(segments: np.ndarray, xy: np.ndarray) -> np.ndarray:
-    run, offset = segments[:, 1] - segments[:, 0], xy - segments[:, 0]
-    return run[:, 0] * offset[:, 1] > run[:, 1] * offset[:, 0]
+    """Return whether each point is strictly left of its segment, seen from the segment's start."""
+    direction = segments[:, 1] - segments[:, 0]
+    offset = xy - segments[:, 0]
+    return direction[:, 0] * offset[:, 1] > direction[:, 1] * offset[:, 0]

@@ -1,4 +1,8 @@
-"""Shapes that fit together without overlaps or cracks."""
+"""Making polygons that fit together without overlaps or cracks.
+
+Coordinates are in metres. An "owner" is the index, from 0 to `count - 1`, of the group that a
+polygon belongs to.
+"""
 
 from __future__ import annotations
 
@@ -7,12 +11,14 @@ import shapely
 
 from .polygons import valid_polygons
 
+# Vertices are snapped to a grid of this size, so that borders that nearly coincide become one.
 _GRID_M = 1e-4
-_HAIRLINE_M = 0.01
+# A hole whose area over its perimeter is less than this is a crack, and joins the nearest shape.
+_CRACK_M = 0.01
 
 
 def tile(shapes: np.ndarray, owners: np.ndarray, count: int) -> np.ndarray:
-    """One multipolygon for each of `count` owners. Of overlapping shapes, the earlier one wins.
+    """Return one multipolygon for each owner. Where shapes overlap, the earlier one gets the land.
 
     All borders are cut against each other once, so that neighbours share their vertices exactly.
     """
@@ -20,27 +26,31 @@ def tile(shapes: np.ndarray, owners: np.ndarray, count: int) -> np.ndarray:
     faces = shapely.get_parts(shapely.polygonize(shapely.get_parts(borders)))
     inner = shapely.point_on_surface(faces)
     shape, face = shapely.STRtree(inner).query(shapes, predicate="intersects")
+    # The first shape that covers each face, or `len(shapes)` if none does.
     first = np.full(len(faces), len(shapes))
     np.minimum.at(first, face, shape)
-    cracks = (first == len(shapes)) & (shapely.area(faces) < _HAIRLINE_M * shapely.length(faces))
+    cracks = (first == len(shapes)) & (shapely.area(faces) < _CRACK_M * shapely.length(faces))
     first[cracks] = shapely.STRtree(shapes).nearest(inner[cracks])
     owned = first < len(shapes)
     return dissolve(faces[owned], owners[first[owned]], count)
 
 
 def dissolve(shapes: np.ndarray, owners: np.ndarray, count: int) -> np.ndarray:
-    """The union of each owner's shapes."""
+    """Return the union of each owner's shapes as a multipolygon, which is empty if it has none."""
     order = np.argsort(owners, kind="stable")
     groups = np.split(shapes[order], np.searchsorted(owners[order], np.arange(1, count)))
     return valid_polygons(np.array([shapely.union_all(group) for group in groups], dtype=object))
 
 
 def nearest_cells(xy: np.ndarray) -> np.ndarray:
-    """For each point, the land that is nearer to it than to any other. Stacked points share it."""
+    """Return each point's Voronoi cell: the land that is nearer to it than to any other point.
+
+    Points at the same position get the same cell.
+    """
     # Points are merged to the millimetre, and four distant ones close the outer cells.
     places, place = np.unique(xy.round(3), axis=0, return_inverse=True)
-    reach = 4 * np.ptp(places, axis=0).max() + 1000
-    corners = places.mean(axis=0) + reach * np.array([(1, 1), (1, -1), (-1, 1), (-1, -1)])
+    far_m = 4 * np.ptp(places, axis=0).max() + 1000
+    corners = places.mean(axis=0) + far_m * np.array([(1, 1), (1, -1), (-1, 1), (-1, -1)])
     diagram = shapely.voronoi_polygons(shapely.multipoints(np.vstack([places, corners])))
     cells = valid_polygons(shapely.get_parts(diagram))
     return cells[shapely.STRtree(cells).nearest(shapely.points(places))][place.ravel()]
