@@ -1,4 +1,8 @@
-"""Every column of a result: what people call it, its name in a shapefile, and how it is shown."""
+"""The columns of a plan's layers and tables: their labels, formats and shapefile names.
+
+`COLUMNS` is keyed by the column's name in the GeoPackage. In the labels, "dark" is the demand that
+stays without supply during an outage.
+"""
 
 from __future__ import annotations
 
@@ -11,13 +15,18 @@ TEXT = ""
 
 
 class Column(NamedTuple):
-    """`form` is a format such as ",.1f" or ".0%"."""
+    """How one column is labelled and shown.
+
+    `form` is a number format such as ",.1f" or ".0%", and is empty for text. `shapefile_name` is
+    given where the column's own name is longer than the ten letters that a shapefile allows.
+    """
 
     label: str
     form: str = TEXT
-    short: str = ""
+    shapefile_name: str = ""
 
     def show(self, value: object) -> str:
+        """Return a value as text in the format of this column, or a dash for None and NaN."""
         if value is None or value != value:
             return "–"
         return format(value, self.form) if self.form and not isinstance(value, str) else str(value)
@@ -78,6 +87,12 @@ TABLE_LABELS = {
 
 
 class Table(NamedTuple):
+    """A table for the report, the workbook or the terminal.
+
+    Each row has one unformatted value for each column. If `ends_in_total` is set, the last row is a
+    total, and is shown in bold.
+    """
+
     title: str
     columns: Sequence[Column]
     rows: Sequence[Sequence[Any]]
@@ -85,4 +100,5 @@ class Table(NamedTuple):
 
 
 def money_column(label: str, currency: str) -> Column:
+    """Return a column of whole amounts of money, with the currency, if any, in its label."""
     return Column(f"{label} ({currency})" if currency else label, ",.0f")

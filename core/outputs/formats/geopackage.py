@@ -1,4 +1,8 @@
-"""Writing layers into a GeoPackage."""
+"""Writing map layers into a GeoPackage, and reading them back.
+
+geopandas reaches GDAL through either pyogrio or fiona. Their failures, and the rows that GDAL can
+lose silently, are all turned into one kind of error here.
+"""
 
 from __future__ import annotations
 
@@ -18,12 +22,17 @@ from ...common.progress import Monitor
 from ...inputs.formats.gdal import ENGINE, HAS_PYOGRIO, SLICE_ROWS, layer_names
 
 PLAN_LAYERS_FILE = "plan.gpkg"
+# This file has the load points alone, for the planner to look at before making a plan.
 PREVIEW_FILE = "load_points.gpkg"
-_MOST_INDEXED_ROWS = 25_000
+# Appending to a spatial index gets slower as it grows, and stalls the window meanwhile.
+_MAX_INDEXED_ROWS = 25_000
 
 
 def write_layers(layers: Mapping[str, gpd.GeoDataFrame], path: Path, monitor: Monitor) -> None:
-    """Raises OSError unless every row is in the file."""
+    """Write each layer under its name, in slices so that the planner can cancel in between.
+
+    Raises OSError unless every row is in the file. A layer with no rows is not written.
+    """
     for name, frame in layers.items():
         step = SLICE_ROWS // 2 if HAS_PYOGRIO else 10 * SLICE_ROWS
         for start in range(0, len(frame), step):
@@ -35,11 +44,14 @@ def write_layers(layers: Mapping[str, gpd.GeoDataFrame], path: Path, monitor: Mo
             with gdal_faults():
                 part = frame.iloc[start : start + step]
                 part.to_file(path, "GPKG", layer=name, engine=ENGINE, index=False, **options)
-    _require_whole(layers, path)
+    _check_complete(layers, path)
 
 
 def read_layers(path: Path, *names: str) -> Iterator[tuple[str, gpd.GeoDataFrame]]:
-    """The named layers of one of our own files, or all of them."""
+    """Yield the name and rows of the named layers, or of all, from a file that the plugin wrote.
+
+    Raises InputError if the file cannot be read.
+    """
     try:
         with gdal_faults():
             names = names or tuple(layer_names(path))
@@ -58,15 +70,25 @@ def gdal_faults() -> Iterator[None]:
 
     fiona does not raise those that occur as a file is closed, but hands them to Python's hooks.
     """
-    usual, faults = (sys.excepthook, sys.unraisablehook), []
+    usual_excepthook = sys.excepthook
+    usual_unraisablehook = sys.unraisablehook
+    faults = []
 
-    def keep(error: Any) -> bool:
+    def record_if_fionas(error: Any) -> bool:
         if is_fionas := type(error).__module__.startswith("fiona"):
             faults.append(str(error))
         return is_fionas
 
-    sys.excepthook = lambda *fault: keep(fault[1]) or usual[0](*fault)
-    sys.unraisablehook = lambda fault: keep(fault.exc_value) or usual[1](fault)
+    def excepthook(kind: Any, error: Any, traceback: Any) -> None:
+        if not record_if_fionas(error):
+            usual_excepthook(kind, error, traceback)
+
+    def unraisablehook(fault: Any) -> None:
+        if not record_if_fionas(fault.exc_value):
+            usual_unraisablehook(fault)
+
+    sys.excepthook = excepthook
+    sys.unraisablehook = unraisablehook
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
@@ -76,23 +98,29 @@ def gdal_faults() -> Iterator[None]:
     except Exception as error:
         raise OSError(str(error)) from error
     finally:
-        sys.excepthook, sys.unraisablehook = usual
+        sys.excepthook = usual_excepthook
+        sys.unraisablehook = usual_unraisablehook
     if faults:
         raise OSError(faults[0])
 
 
 def _is_indexed(frame: gpd.GeoDataFrame) -> bool:
-    """Appending to a spatial index gets slower as it grows, and stalls the window meanwhile."""
-    return len(frame) <= _MOST_INDEXED_ROWS
+    """Return whether a layer is small enough to be given a spatial index."""
+    return len(frame) <= _MAX_INDEXED_ROWS
 
 
-def _require_whole(layers: Mapping[str, gpd.GeoDataFrame], path: Path) -> None:
-    """On a full disk GDAL can lose rows, or their spatial index, and still report success."""
+def _check_complete(layers: Mapping[str, gpd.GeoDataFrame], path: Path) -> None:
+    """Raise OSError unless the file has every row of each layer and of its spatial index.
+
+    On a full disk GDAL can lose rows, or their spatial index, and still report success.
+    """
     with gdal_faults(), closing(sqlite3.connect(path)) as file:
         for name, frame in layers.items():
-            drawn = (~frame.geometry.isna() & ~frame.geometry.is_empty).sum()
-            index = [(f"rtree_{name}_geom", drawn)] if _is_indexed(frame) else []
-            for table, count in [(name, len(frame)), *index]:
+            has_geometry = ~frame.geometry.isna() & ~frame.geometry.is_empty
+            expected_rows = {name: len(frame)}
+            if _is_indexed(frame):
+                expected_rows[f"rtree_{name}_geom"] = has_geometry.sum()
+            for table, count in expected_rows.items():
                 # The tables' names are our own, never a user's.
                 query = f'SELECT count(*) FROM "{table}"'  # nosec B608
                 if len(frame) and file.execute(query).fetchone()[0] != count:

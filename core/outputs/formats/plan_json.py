@@ -1,4 +1,7 @@
-"""plan.json."""
+"""Writing and reading plan.json, which says what to build, who supplies whom, and the cost.
+
+Its keys are the attributes of `Plan` and of the records within it, and a format number.
+"""
 
 from __future__ import annotations
 
@@ -18,14 +21,17 @@ PLAN_FILE = "plan.json"
 
 
 def write_plan(plan: Plan, folder: Path) -> None:
+    """Write plan.json into a folder. Only a plan with build years gets `added_years`."""
     document = {"format": FORMAT, **asdict(plan)}
-    for row in () if plan.stages else document["substations"]:
-        del row["added_years"]
+    if not plan.stages:
+        for row in document["substations"]:
+            del row["added_years"]
     text = json.dumps(document, indent=1, ensure_ascii=False)
     (folder / PLAN_FILE).write_text(text + "\n", encoding="utf-8")
 
 
 def plan_path(path: Path) -> Path:
+    """Return the plan.json in `path` if that is a folder, and otherwise `path` itself."""
     return path / PLAN_FILE if path.is_dir() else path
 
 

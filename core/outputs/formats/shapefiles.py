@@ -1,4 +1,4 @@
-"""A result's layers as shapefiles."""
+"""Exporting the map layers of a finished plan as shapefiles."""
 
 from __future__ import annotations
 
@@ -11,10 +11,15 @@ from .geopackage import PLAN_LAYERS_FILE, gdal_faults, read_layers
 
 
 def write_shapefiles(result: Path, folder: Path) -> None:
-    """Into a new folder, with field names of at most ten letters."""
-    short = {name: column.short for name, column in COLUMNS.items() if column.short}
+    """Write each layer of the result folder `result` as a shapefile into the new `folder`.
+
+    Field names are shortened to the ten letters that a shapefile allows.
+    """
+    short_names = {
+        name: column.shapefile_name for name, column in COLUMNS.items() if column.shapefile_name
+    }
     with new_folder(folder) as draft:
         for name, frame in read_layers(result / PLAN_LAYERS_FILE):
             with gdal_faults():
-                frame = frame.rename(columns=short)
+                frame = frame.rename(columns=short_names)
                 frame.to_file(draft / f"{name}.shp", engine=ENGINE, encoding="utf-8", index=False)

@@ -1,4 +1,9 @@
-"""The tables that become the map's layers."""
+"""Building the map layers of a plan, as GeoDataFrames by layer name.
+
+A domain is the small area whose customers are summed into one load point. A substation's service
+area is the union of the domains that it supplies. The names of layers and columns are those in the
+GeoPackage.
+"""
 
 from __future__ import annotations
 
@@ -14,14 +19,30 @@ from ...common.formatting import units_text
 from ...geography.distances import Routes
 from ...geometry.tiling import dissolve
 from ...inputs.demand import Demand
+from ...model.plan import Plan
 from ...model.result import PlanResult
 from .colouring import colour_areas
 
 Layers = dict[str, gpd.GeoDataFrame]
 
+# These attributes of a load point's connection are columns of the layer of feeders.
+_CONNECTION_COLUMNS = (
+    "length_km",
+    "conductor",
+    "circuits",
+    "current_a",
+    "loss_kw",
+    "voltage_drop",
+    "crossings",
+    "cost",
+)
+
 
 def demand_layers(demand: Demand, load_points: LoadPoints, shapes: np.ndarray) -> Layers:
-    """The layers that need no plan: domains and load points, and the rows left out."""
+    """Return the layers that need no plan: domains, load points, and any customer rows left out.
+
+    `shapes` has the polygon of each load point's domain.
+    """
     ids = np.array(load_points.ids, dtype=object)
     columns = {"id": ids, "mva": load_points.mva, "customers": load_points.customers}
     layers = {
@@ -41,63 +62,75 @@ def demand_layers(demand: Demand, load_points: LoadPoints, shapes: np.ndarray) -
 def plan_layers(
     result: PlanResult, demand: Demand, load_points: LoadPoints, shapes: np.ndarray, routes: Routes
 ) -> Layers:
-    plan, feeders = result.plan, result.evaluation.connections
-    layers = demand_layers(demand, load_points, shapes)
+    """Return the layers of a plan in its last year, with those of `demand_layers` among them.
+
+    `shapes` has the polygon of each load point's domain.
+    """
+    plan = result.plan
+    connections = result.evaluation.connections
     index_of = {substation.id: index for index, substation in enumerate(plan.substations)}
     supplier_ids = np.array([plan.assignment[name] for name in load_points.ids], dtype=object)
-    supplier = np.array([index_of[name] for name in supplier_ids])
+    assignment = np.array([index_of[name] for name in supplier_ids])
+
+    layers = demand_layers(demand, load_points, shapes)
     for name in ("domains", "load_points"):
         layers[name].insert(1, "substation", supplier_ids)
-    layers["domains"]["voltage_drop"] = [feeder.voltage_drop for feeder in feeders]
+    layers["domains"]["voltage_drop"] = [connection.voltage_drop for connection in connections]
 
     sites_xy = np.array([(substation.x, substation.y) for substation in plan.substations])
-    substations = _layer(_substation_columns(result), shapely.points(sites_xy), plan.crs)
-    areas = dissolve(shapes, supplier, len(sites_xy))
-    service_areas = _layer(
-        substations[["substation", "name", "load_mva", "loading", "customers"]], areas, plan.crs
-    )
-    service_areas["area_km2"] = shapely.area(areas) / 1e6
-    for lost, column in (("unit", "dark_unit_mva"), ("substation", "dark_site_mva")):
-        service_areas[column] = [outage.dark_mva for outage in plan.outages if outage.lost == lost]
-    service_areas["colour"] = colour_areas(areas)
+    substations = _layer(_substation_rows(result), shapely.points(sites_xy), plan.crs)
 
-    lines = routes.draw(sites_xy, supplier)
     feeder_columns: dict[str, Any] = {
         "substation": supplier_ids,
         "load_point": load_points.ids,
         "mva": load_points.mva,
     }
-    for name in (
-        "length_km",
-        "conductor",
-        "circuits",
-        "current_a",
-        "loss_kw",
-        "voltage_drop",
-        "crossings",
-        "cost",
-    ):
-        feeder_columns[name] = [getattr(feeder, name) for feeder in feeders]
+    for name in _CONNECTION_COLUMNS:
+        feeder_columns[name] = [getattr(connection, name) for connection in connections]
 
-    customers, of_customer = demand.customers, load_points.of_customer
-    customer_columns = {
-        "id": customers.ids,
-        "substation": supplier_ids[of_customer],
-        "load_point": np.array(load_points.ids, dtype=object)[of_customer],
-        "mva": customers.demand_mva,
-        "layer": customers.layers,
-    }
     return {
         "substations": substations,
-        "service_areas": service_areas[np.bincount(supplier, minlength=len(areas)) > 0],
-        "feeders": _layer(feeder_columns, lines, plan.crs),
-        "customers": _layer(customer_columns, shapely.points(customers.xy), plan.crs),
+        "service_areas": _service_areas(plan, substations, shapes, assignment),
+        "feeders": _layer(feeder_columns, routes.draw(sites_xy, assignment), plan.crs),
+        "customers": _customers(demand, load_points, supplier_ids, plan.crs),
         **layers,
         **_proposed_layers(result),
     }
 
 
+def _service_areas(
+    plan: Plan, substations: gpd.GeoDataFrame, shapes: np.ndarray, assignment: np.ndarray
+) -> gpd.GeoDataFrame:
+    """Return a row for each substation that supplies load, with the union of its domains."""
+    areas = dissolve(shapes, assignment, len(plan.substations))
+    columns = substations[["substation", "name", "load_mva", "loading", "customers"]]
+    layer = _layer(columns, areas, plan.crs)
+    layer["area_km2"] = shapely.area(areas) / 1e6
+    # "Dark" is the demand left without supply when the largest transformer, or the site, is out.
+    for lost, column in (("unit", "dark_unit_mva"), ("substation", "dark_site_mva")):
+        layer[column] = [outage.dark_mva for outage in plan.outages if outage.lost == lost]
+    layer["colour"] = colour_areas(areas)
+    supplies_load = np.bincount(assignment, minlength=len(areas)) > 0
+    return layer[supplies_load]
+
+
+def _customers(
+    demand: Demand, load_points: LoadPoints, supplier_ids: np.ndarray, crs: str
+) -> gpd.GeoDataFrame:
+    """Return a row for each customer. `supplier_ids` has the substation of each load point."""
+    customers = demand.customers
+    columns = {
+        "id": customers.ids,
+        "substation": supplier_ids[load_points.of_customer],
+        "load_point": np.array(load_points.ids, dtype=object)[load_points.of_customer],
+        "mva": customers.demand_mva,
+        "layer": customers.layers,
+    }
+    return _layer(columns, shapely.points(customers.xy), crs)
+
+
 def _proposed_layers(result: PlanResult) -> Layers:
+    """Return the layer of the candidate sites that the plugin proposed itself, if any."""
     answers = {True: tr("yes"), False: tr("no")}
     rows = [
         {
@@ -116,7 +149,7 @@ def _proposed_layers(result: PlanResult) -> Layers:
     return {"proposed_sites": _layer(rows, points, result.plan.crs)}
 
 
-def _substation_columns(result: PlanResult) -> list[dict[str, Any]]:
+def _substation_rows(result: PlanResult) -> list[dict[str, Any]]:
     return [
         {
             "substation": substation.id,
@@ -128,9 +161,9 @@ def _substation_columns(result: PlanResult) -> list[dict[str, Any]]:
             "capacity_mva": substation.capacity_mva,
             "loading": substation.loading,
             "customers": substation.customers,
-            **vars(service),
+            **vars(figures),
         }
-        for substation, service in zip(
+        for substation, figures in zip(
             result.plan.substations, result.evaluation.substations.values()
         )
     ]

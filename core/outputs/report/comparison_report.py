@@ -1,4 +1,8 @@
-"""comparison.json, with its map layer, report and workbook."""
+"""Writing a comparison of scenarios: comparison.json, with its map layer, report and workbook.
+
+A scenario is a variant of the study (the settings of a run), and gets a plan of its own. The regret
+of a plan under another scenario is what its substations cost there beyond that scenario's own plan.
+"""
 
 from __future__ import annotations
 
@@ -20,13 +24,14 @@ from ..formats.xlsx import write_workbook
 from ..tables.assumption_tables import assumption_tables
 from .html_page import element, table_section, write_page
 from .plan_report import REPORT_FILE
-from .svg_map import choices_sketch
+from .svg_map import site_choices_map
 
 FORMAT = 1
 COMPARISON_LAYERS_FILE = "comparison.gpkg"
 
 
 def write_comparison(comparison: Comparison, study: Study, folder: Path, monitor: Monitor) -> None:
+    """Write the comparison's files into `folder`, which already has each scenario's plan."""
     text = json.dumps({"format": FORMAT, **asdict(comparison)}, indent=1, ensure_ascii=False)
     (folder / "comparison.json").write_text(text + "\n", encoding="utf-8")
     sites = gpd.GeoDataFrame(
@@ -41,9 +46,9 @@ def write_comparison(comparison: Comparison, study: Study, folder: Path, monitor
     )
 
     tables = [
-        _plans(comparison, study),
+        _scenario_table(comparison, study),
         regret_table(comparison, study.currency),
-        _sites(comparison),
+        _site_table(comparison),
     ]
     write_workbook(tables, folder / "comparison.xlsx")
     notes = (
@@ -57,7 +62,7 @@ def write_comparison(comparison: Comparison, study: Study, folder: Path, monitor
     )
     parts = [
         element("p", no_regret(comparison), "lead"),
-        choices_sketch(areas, sites),
+        site_choices_map(areas, sites),
         *map(table_section, tables, notes),
         table_section(
             assumption_tables(study)["assumptions"], tr("Before each scenario's changes.")
@@ -67,12 +72,15 @@ def write_comparison(comparison: Comparison, study: Study, folder: Path, monitor
 
 
 def no_regret(comparison: Comparison) -> str:
+    """Return a sentence that names the sites where every scenario builds."""
     if names := [site.name for site in comparison.sites if site.share == 1]:
         return tr("Every scenario builds at: {sites}.").format(sites=abbreviated_list(names, 20))
     return tr("There is no site where every scenario builds.")
 
 
 def regret_table(comparison: Comparison, currency: str) -> Table:
+    """Return the regret of each scenario's substations (rows) under each scenario (columns)."""
+
     def entry(regret: Regret) -> float | str:
         if regret.extra_cost is not None:
             return regret.extra_cost
@@ -85,7 +93,8 @@ def regret_table(comparison: Comparison, currency: str) -> Table:
     return Table(tr("Regret"), columns, rows)
 
 
-def _plans(comparison: Comparison, study: Study) -> Table:
+def _scenario_table(comparison: Comparison, study: Study) -> Table:
+    """Return each scenario's demand, investment and total cost."""
     columns = [Column(tr("Scenario")), Column(tr("Demand (MVA)"), ",.1f")]
     columns += [money_column(label, study.currency) for label in (tr("To build"), tr("Total"))]
     rows = [
@@ -95,7 +104,8 @@ def _plans(comparison: Comparison, study: Study) -> Table:
     return Table(tr("Scenarios"), columns, rows)
 
 
-def _sites(comparison: Comparison) -> Table:
+def _site_table(comparison: Comparison) -> Table:
+    """Return the transformers that each scenario adds at each site."""
     names = [scenario.name for scenario in comparison.scenarios]
     columns = [Column(tr("Site")), *map(Column, names), Column(tr("Chosen in"), ".0%")]
     rows = [

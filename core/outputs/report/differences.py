@@ -1,4 +1,7 @@
-"""How one plan differs from another."""
+"""Describing how one plan differs from another, in sentences and as a map layer.
+
+A domain is the small area whose customers are summed into one load point.
+"""
 
 from __future__ import annotations
 
@@ -13,7 +16,9 @@ from ..formats.geopackage import PLAN_LAYERS_FILE, read_layers
 
 
 def site_changes(before: Plan, after: Plan) -> list[str]:
-    old, new = ({row.id: row for row in plan.substations} for plan in (before, after))
+    """Return sentences on the sites that are gained, lost or given other transformers."""
+    old = {row.id: row for row in before.substations}
+    new = {row.id: row for row in after.substations}
     resized = [
         f"{row.name} ({units_text(old[key].added_mva) or 0} → {units_text(row.added_mva) or 0})"
         for key, row in new.items()
@@ -31,18 +36,24 @@ def site_changes(before: Plan, after: Plan) -> list[str]:
 
 
 def changed_domains(before: Plan, after: Plan, after_folder: Path) -> gpd.GeoDataFrame | None:
-    """The domains whose supplier differs. None if the plans do not share their load points."""
-    places = [
-        {(p.id, round(p.x, -2), round(p.y, -2)) for p in x.load_points} for x in (before, after)
-    ]
-    if before.assignment.keys() != after.assignment.keys() or not places[0] & places[1]:
+    """Return the domains whose substation differs, with its name in each of the two plans.
+
+    The polygons are read from `after_folder`, the result folder of `after`. Returns None if the
+    plans do not share their load points.
+    """
+    same_ids = before.assignment.keys() == after.assignment.keys()
+    any_in_same_place = bool(_rough_places(before) & _rough_places(after))
+    if not same_ids or not any_in_same_place:
         return None
     ((_, domains),) = read_layers(after_folder / PLAN_LAYERS_FILE, "domains")
     domains = domains[domains["id"].map(before.assignment) != domains["substation"]]
-    suppliers = {
-        column: domains["id"]
-        .map(plan.assignment)
-        .map({row.id: row.name for row in plan.substations})
-        for column, plan in (("before", before), ("after", after))
-    }
+    suppliers = {}
+    for column, plan in (("before", before), ("after", after)):
+        names = {substation.id: substation.name for substation in plan.substations}
+        suppliers[column] = domains["id"].map(plan.assignment).map(names)
     return domains[["id", "mva", "geometry"]].assign(**suppliers)
+
+
+def _rough_places(plan: Plan) -> set[tuple[str, float, float]]:
+    """Return each load point's id with its position, rounded to 100 m."""
+    return {(point.id, round(point.x, -2), round(point.y, -2)) for point in plan.load_points}

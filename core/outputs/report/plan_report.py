@@ -1,4 +1,8 @@
-"""report.html: the plan for a budget meeting, in one printable file."""
+"""Writing report.html: the plan for a budget meeting, in one printable file.
+
+The report has a recommendation, a map, the tables, how close the plan is proved to be to the
+cheapest one, the warnings, and the assumptions of the study (the settings of the run).
+"""
 
 from __future__ import annotations
 
@@ -13,9 +17,10 @@ from ...study.assumptions import FirmCapacity
 from ...study.schema import Study
 from ..formats.columns import Table
 from ..layers.plan_layers import Layers
+from ..tables.plan_tables import bill_total
 from .html_page import bullets, element, table_section, write_page
 from .summary import gap_sentence, headline, investment_lines, remarks
-from .svg_map import sketch
+from .svg_map import plan_map
 
 REPORT_FILE = "report.html"
 
@@ -23,6 +28,11 @@ REPORT_FILE = "report.html"
 def write_report(
     plan: Plan, study: Study, layers: Layers, tables: dict[str, Table], folder: Path
 ) -> None:
+    """Write report.html into `folder`.
+
+    `tables` are those of `plan_tables` and `assumption_tables`, by their keys, in the order in
+    which they are to appear.
+    """
     made = tr("Made on {day} with Substation Planner {version}.")
     notes = {
         "costs": tr("Investment, and {years} years of running costs, at present value."),
@@ -53,11 +63,11 @@ def write_report(
     appendix = [sections.pop(key) for key in ("assumptions", "transformers", "conductors")]
     parts = [
         element("p", made.format(day=date.today().isoformat(), version=__version__), "small"),
-        *_recommendation(plan, study, tables["bill"].rows[-1][-1]),
-        sketch(layers),
+        *_recommendation(plan, study, bill_total(tables["bill"])),
+        plan_map(layers),
         *sections.values(),
         element("h2", tr("How good the plan is")),
-        element("p", _proof(plan, study.currency)),
+        element("p", _optimality_text(plan, study.currency)),
         element("h2", tr("Warnings")),
         bullets(plan.warnings) if plan.warnings else element("p", tr("There are none.")),
         *appendix,
@@ -66,6 +76,7 @@ def write_report(
 
 
 def _recommendation(plan: Plan, study: Study, to_build: float) -> list[str]:
+    """Return the HTML of the opening section. `to_build` is the cost of the investment alone."""
     text = tr(
         "Of this, {cost} is to be spent on substations and feeders; the rest is what running them "
         "costs. The plan supplies {mva:,.1f} MVA to {customers:,} customers in year {years}, "
@@ -84,7 +95,8 @@ def _recommendation(plan: Plan, study: Study, to_build: float) -> list[str]:
     ]
 
 
-def _proof(plan: Plan, currency: str) -> str:
+def _optimality_text(plan: Plan, currency: str) -> str:
+    """Return sentences on the lower bound of the cost, and on the check of the plan."""
     sentences = [gap_sentence(plan)]
     if plan.lower_bound:
         text = tr("With these sites and assumptions, no plan costs less than {cost}.")

@@ -1,4 +1,8 @@
-"""A plan in a few plain words, for the panel, the map and the terminal."""
+"""Describing a plan in a few plain sentences, for the panel, the map and the terminal.
+
+In these sentences, load is "dark" if it stays without supply during an outage, and an "island" is a
+part of a substation's service area that is cut off from the rest of it.
+"""
 
 from __future__ import annotations
 
@@ -10,7 +14,7 @@ from ...model.plan import Plan, Substation
 
 
 def headline(plan: Plan, currency: str) -> str:
-    """What to build in all, and what the plan costs."""
+    """Return two sentences: what to build in all, and what the plan costs."""
     statuses = [substation.status for substation in plan.substations]
     new, expanded = statuses.count("new"), statuses.count("expanded")
     if new and expanded:
@@ -33,7 +37,10 @@ def headline(plan: Plan, currency: str) -> str:
 
 
 def gap_sentence(plan: Plan) -> str:
-    """How good the plan is proved to be. The share is rounded up, so that the claim stays true."""
+    """Return a sentence on the most that the plan can cost above the cheapest possible one.
+
+    The percentage is rounded up, so that the claim stays true.
+    """
     if plan.gap is None:
         return tr("The search ended too soon to prove how good this plan is.")
     percent = math.ceil(1e4 * plan.gap) / 100
@@ -42,13 +49,14 @@ def gap_sentence(plan: Plan) -> str:
 
 
 def remarks(plan: Plan, currency: str) -> str:
-    """All that is worth saying of a plan beside its cost."""
-    sentences = [gap_sentence(plan), _islands(plan)]
+    """Return sentences on the optimality gap, islands, the cost of firm capacity, and outages."""
+    sentences = [gap_sentence(plan), _islands_sentence(plan)]
     if plan.cost_without_firm is not None:
         text = tr("Firm capacity costs {extra}: without it the total would be {cost}.")
         extra = money(max(plan.costs.total - plan.cost_without_firm, 0), currency)
         sentences.append(text.format(extra=extra, cost=money(plan.cost_without_firm, currency)))
-    if dark_mva := max((x.dark_mva for x in plan.outages if x.lost == "unit"), default=0):
+    transformer_outages = [outage for outage in plan.outages if outage.lost == "unit"]
+    if dark_mva := max((outage.dark_mva for outage in transformer_outages), default=0):
         sentences.append(
             tr("One failed transformer can leave {mva:,.1f} MVA dark.").format(mva=dark_mva)
         )
@@ -58,22 +66,23 @@ def remarks(plan: Plan, currency: str) -> str:
 
 
 def years_text(substation: Substation) -> str:
+    """Return the years in which a substation gets transformers, such as "1, 4", if any."""
     return ", ".join(map(str, sorted(set(substation.added_years or ()))))
 
 
-def _when(substation: Substation) -> str:
+def _years_suffix(substation: Substation) -> str:
     years = years_text(substation)
     return " " + tr("(year {years})").format(years=years) if years else ""
 
 
-def _islands(plan: Plan) -> str:
+def _islands_sentence(plan: Plan) -> str:
     if not plan.islands:
         return tr("No service area has an island.")
     return tr("Islands in the service areas: {count}.").format(count=plan.islands)
 
 
 def work_at(substation: Substation) -> str:
-    """What happens at one substation, and what it then carries."""
+    """Return two sentences: what is built at one substation, and what it then carries."""
     text = {
         "new": tr("Build with {added} MVA."),
         "expanded": tr("Add {added} MVA to the {installed} MVA in service."),
@@ -86,11 +95,11 @@ def work_at(substation: Substation) -> str:
 
 
 def investment_lines(plan: Plan) -> list[str]:
-    """One line for each site where something is built."""
+    """Return one line for each site where something is built, with the new sites first."""
     texts = {"new": tr("{site}: build with {units} MVA"), "expanded": tr("{site}: add {units} MVA")}
     return [
         text.format(site=substation.name, units=units_text(substation.added_mva))
-        + _when(substation)
+        + _years_suffix(substation)
         for status, text in texts.items()
         for substation in plan.substations
         if substation.status == status

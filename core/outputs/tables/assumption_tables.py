@@ -1,26 +1,38 @@
-"""Every assumption of a study, as tables."""
+"""Listing the study, which is the settings of a run, in tables for the report and the workbook.
+
+Labels and units come from the metadata of the settings' dataclass fields.
+"""
 
 from __future__ import annotations
 
 import dataclasses
 from collections.abc import Iterator, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 from ....i18n import tr
 from ...study.fields import Choice, Settings
 from ...study.layers import Layer
 from ...study.schema import Study
-from ..formats.columns import Column, Table
+from ..formats.columns import TEXT, Column, Table
 
 _CATALOGUES = ("transformers", "conductors")
 
 
+class _SettingRow(NamedTuple):
+    """One row of the table of assumptions. `part` names the group that the setting is in."""
+
+    part: str
+    label: str
+    text: str
+
+
 def assumption_tables(study: Study) -> dict[str, Table]:
+    """Return the table of settings and the catalogues of transformers and conductors, by key."""
     return {
         "assumptions": Table(
             tr("Assumptions"),
             [Column(tr("Part")), Column(tr("Setting")), Column(tr("Value"))],
-            list(_settings(study, tr("Study"))),
+            list(_setting_rows(study, tr("Study"))),
         ),
         "transformers": _catalogue(tr("Transformer catalogue"), study.transformers),
         "conductors": _catalogue(tr("Conductor catalogue"), study.conductors),
@@ -31,41 +43,47 @@ def _catalogue(title: str, rows: Sequence[Settings]) -> Table:
     columns = [
         Column(
             f"{field.metadata['label']} {field.metadata['unit']}".strip(),
-            ",.10g" * (field.name != "name"),
+            TEXT if field.name == "name" else ",.10g",
         )
         for field in dataclasses.fields(rows[0])
     ]
     return Table(title, columns, [tuple(vars(row).values()) for row in rows])
 
 
-def _settings(settings: Settings, part: str) -> Iterator[tuple[str, str, str]]:
-    """Every setting that has a label and a value. The catalogues have tables of their own."""
+def _setting_rows(settings: Settings, part: str) -> Iterator[_SettingRow]:
+    """Yield a row for every setting that has a label and a value, and then those of nested groups.
+
+    The catalogues are left out, because they have tables of their own.
+    """
     if isinstance(settings, Layer) and settings.source:
-        yield part, tr("Layer"), settings.title
-    later = []
+        yield _SettingRow(part, tr("Layer"), settings.title)
+    nested = []
     for field in dataclasses.fields(settings):
-        value, about = getattr(settings, field.name), field.metadata
-        if value in (None, "", "auto") or not about["label"] or not settings.uses(field.name):
+        value = getattr(settings, field.name)
+        label = field.metadata["label"]
+        if value in (None, "", "auto") or not label or not settings.uses(field.name):
             continue
         if isinstance(value, dict):
             for name, entry in value.items():
-                yield about["label"], name, _text(entry, about)
+                yield _SettingRow(label, name, _value_text(entry, field.metadata))
         elif isinstance(value, (Settings, tuple)):
-            rows = value if isinstance(value, tuple) else (value,)
-            later += [(row, about["label"]) for row in rows if field.name not in _CATALOGUES]
+            if field.name not in _CATALOGUES:
+                groups = value if isinstance(value, tuple) else (value,)
+                nested += [(group, label) for group in groups]
         else:
-            yield part, about["label"], _text(value, about)
-    for row, label in later:
-        yield from _settings(row, label)
+            yield _SettingRow(part, label, _value_text(value, field.metadata))
+    for group, label in nested:
+        yield from _setting_rows(group, label)
 
 
-def _text(value: Any, about: Any) -> str:
+def _value_text(value: Any, metadata: Any) -> str:
+    """Return a setting's value as the planner reads it, with its unit."""
     if isinstance(value, Settings):
-        return "; ".join(f"{label}: {text}" for _, label, text in _settings(value, ""))
-    if isinstance(about["rule"], Choice):
-        return about["rule"].labels[value]
+        return "; ".join(f"{row.label}: {row.text}" for row in _setting_rows(value, ""))
+    if isinstance(metadata["rule"], Choice):
+        return metadata["rule"].labels[value]
     if isinstance(value, bool):
         return tr("yes") if value else tr("no")
     if isinstance(value, (int, float)):
-        return f"{value * (100 if about['unit'] == '%' else 1):,.10g} {about['unit']}".strip()
+        return f"{value * (100 if metadata['unit'] == '%' else 1):,.10g} {metadata['unit']}".strip()
     return str(value)

@@ -1,4 +1,8 @@
-"""The tables of outages and of build years."""
+"""Building the table of outages and the table of build years.
+
+An outage is the loss of a substation's largest transformer, or of the whole substation, at the
+peak. Its load is kept, picked up by other substations, or left "dark", which is without supply.
+"""
 
 from __future__ import annotations
 
@@ -11,16 +15,18 @@ from ...study.assumptions import Economics
 from ..formats.columns import Column, Table, money_column
 from ..layers.yearly_layers import first_year
 
-_LOST = {"unit": tr("its largest unit"), "substation": tr("everything")}
+_LOST_LABELS = {"unit": tr("its largest unit"), "substation": tr("everything")}
 
 
 def resilience_tables(plan: Plan, economics: Economics, currency: str) -> dict[str, Table]:
-    tables = {"years": _years(plan, economics, currency)} if plan.stages else {}
+    """Return the table "years", if the plan has build years, and the table "outages"."""
+    tables = {"years": _build_years_table(plan, economics, currency)} if plan.stages else {}
     names = {row.id: row.name for row in plan.substations}
     return {**tables, "outages": outage_table(plan.outages, names)}
 
 
 def outage_table(outages: Sequence[Outage], names: Mapping[str, str]) -> Table:
+    """Return a table with a row for each outage. `names` has the substations' names by id."""
     columns = [Column(tr("Substation")), Column(tr("Loses"))]
     columns += [
         Column(label, ",.1f")
@@ -29,7 +35,7 @@ def outage_table(outages: Sequence[Outage], names: Mapping[str, str]) -> Table:
     rows = [
         (
             names[outage.substation],
-            _LOST[outage.lost],
+            _LOST_LABELS[outage.lost],
             outage.kept_mva,
             sum(outage.picked_up_mva.values()),
             outage.dark_mva,
@@ -40,16 +46,17 @@ def outage_table(outages: Sequence[Outage], names: Mapping[str, str]) -> Table:
     return Table(tr("Outages"), [*columns, Column(tr("Picked up by"))], rows)
 
 
-def _years(plan: Plan, economics: Economics, currency: str) -> Table:
+def _build_years_table(plan: Plan, economics: Economics, currency: str) -> Table:
+    """Return each year's demand, spending and added transformers, with the total spending."""
     rows: list[tuple] = []
     for stage in plan.stages:
-        works = []
-        for row in plan.substations:
-            dated = zip(row.added_mva, row.added_years or ())
-            if units := units_text(mva for mva, year in dated if year == stage.year):
-                works.append(f"{row.name}: {units}")
+        additions = []
+        for substation in plan.substations:
+            units_and_years = zip(substation.added_mva, substation.added_years or ())
+            if units := units_text(mva for mva, year in units_and_years if year == stage.year):
+                additions.append(f"{substation.name}: {units}")
         year = f"{stage.year} ({first_year(economics) + stage.year - 1})"
-        rows.append((year, stage.demand_mva, stage.spending, "; ".join(works) or "–"))
+        rows.append((year, stage.demand_mva, stage.spending, "; ".join(additions) or "–"))
     rows.append((tr("Total"), "", sum(stage.spending for stage in plan.stages), ""))
     columns = [Column(tr("Year")), Column(tr("Demand (MVA)"), ",.1f")]
     columns += [

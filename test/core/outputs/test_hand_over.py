@@ -82,7 +82,9 @@ def test_the_workbook_holds_numbers_and_no_formula(result):
 def test_shapefiles_have_short_names_for_every_column(result, tmp_path):
     assert main(["shapefiles", str(result[0]), "--out", str(tmp_path / "shp")]) == 0
     for name, frame in read_layers(result[0] / "plan.gpkg"):
-        wanted = [COLUMNS[column].short or column for column in frame if column != "geometry"]
+        wanted = [
+            COLUMNS[column].shapefile_name or column for column in frame if column != "geometry"
+        ]
         assert list(gpd.read_file(tmp_path / f"shp/{name}.shp"))[:-1] == wanted
     assert (tmp_path / "shp/substations.cpg").read_text().upper() == "UTF-8"
     names = gpd.read_file(tmp_path / "shp/substations.shp", encoding="utf-8")["name"]
