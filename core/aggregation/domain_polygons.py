@@ -11,7 +11,7 @@ import numpy as np
 import shapely
 from scipy.spatial import cKDTree
 
-from ..geometry.polygons import holds, valid_polygons
+from ..geometry.polygons import contains_points, valid_polygons
 from ..geometry.tiling import dissolve, tile
 from .load_points import LoadPoints
 from .slivers import share_slivers
@@ -61,7 +61,7 @@ def _zone_land(load_points: LoadPoints, xy: np.ndarray) -> np.ndarray:
 
 def _customers_outside(shapes: np.ndarray, owner: np.ndarray, xy: np.ndarray) -> np.ndarray:
     """Return the indices of the customers that lie outside their own shape, `shapes[owner]`."""
-    return np.flatnonzero(~holds(shapes[owner], xy))
+    return np.flatnonzero(~contains_points(shapes[owner], xy))
 
 
 def _extensions(

@@ -8,7 +8,7 @@ from __future__ import annotations
 import numpy as np
 import shapely
 
-from ..geometry.tiling import dissolve, nearest_cells
+from ..geometry.tiling import dissolve, voronoi_cells
 
 # Each gap is grown by this much, so that it overlaps the wards beside it.
 _OVERLAP_M = 0.01
@@ -44,7 +44,7 @@ def share_slivers(wards: np.ndarray, buffer_m: float) -> tuple[np.ndarray, np.nd
         points, border_of_point = shapely.get_coordinates(
             shapely.segmentize(borders[around], step_m), return_index=True
         )
-        nearest = dissolve(nearest_cells(points), border_of_point, len(around))
+        nearest = dissolve(voronoi_cells(points), border_of_point, len(around))
         shapes.append(shapely.intersection(nearest, gaps[index]))
         owners.append(ward[around])
     return np.concatenate(shapes), np.concatenate(owners)

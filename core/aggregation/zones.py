@@ -13,7 +13,7 @@ import numpy as np
 import shapely
 
 from ...i18n import tr
-from ..geometry.tiling import nearest_cells
+from ..geometry.tiling import voronoi_cells
 from ..inputs.customers import Customers
 from ..inputs.demand import Demand
 from ..inputs.parsing.texts import make_unique, repeat_warnings
@@ -109,7 +109,7 @@ def _by_row(customers: Customers) -> Zones:
     """Make a zone of each customer, with the land that is nearer to it than to any other."""
     ids = customers.ids.tolist()
     rows = np.arange(len(ids))
-    shapes = shapely.intersection(nearest_cells(customers.xy), _outline(customers.xy))
+    shapes = shapely.intersection(voronoi_cells(customers.xy), _outline(customers.xy))
     warnings = tuple(repeat_warnings(ids, tr("load points")))
     return Zones(tuple(make_unique(ids)), shapes, of_customer=rows, rank=rows, warnings=warnings)
 

@@ -1,27 +1,32 @@
-"""One plan's substations under another scenario, with the service areas drawn again."""
+"""Trying one plan's substations under another scenario, with the load points assigned again.
+
+What they then cost beyond that scenario's own plan is the plan's regret.
+"""
 
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any, Callable
+from typing import Callable
 
 import numpy as np
 
 from ..common.progress import Monitor
 from ..evaluation.evaluate import evaluate
 from ..formulation.location_problem import formulate
-from ..model.instance import Decisions, Instance
+from ..model.instance import Decisions, Instance, Units
 from ..model.plan import Plan
+from ..solver.options import SiteOptions
 from ..solver.presolve import big_m
 from ..solver.problem import Problem, Solution
 from .multistage import instance_in_year
 
-Redraw = Callable[[Problem, np.ndarray], Solution]
+# Solves a problem briefly, given an assignment to start from.
+Reoptimise = Callable[[Problem, np.ndarray], Solution]
 
 
 @dataclass(frozen=True)
 class Trial:
-    """With no `cost` the substations break a limit here, most often by leaving demand unserved."""
+    """How the substations fare. With no `cost` they violate a limit, mostly that of capacity."""
 
     cost: float | None
     unserved_mva: float = 0.0
@@ -29,57 +34,63 @@ class Trial:
 
 
 def try_substations(
-    plan: Plan, instance: Instance, start: np.ndarray, redraw: Redraw, monitor: Monitor
+    plan: Plan, instance: Instance, start: np.ndarray, reoptimise: Reoptimise, monitor: Monitor
 ) -> Trial:
+    """Supply the instance's load points from exactly the substations of `plan`.
+
+    `start` is an assignment to search from. If the substations cannot supply everything, a second
+    search finds the least demand that must go unserved.
+    """
     added = {row.id: row.added_mva for row in plan.substations}
 
-    def admits(site: int, units: tuple[float, ...]) -> bool:
+    def admits(site: int, units: Units) -> bool:
         return units == added.get(instance.sites[site].id, ())
 
-    def attempt(instance: Instance, with_dark: bool) -> tuple[np.ndarray, Solution] | None:
+    def assign(instance: Instance, may_shed: bool) -> np.ndarray | None:
+        """Return each load point's site. One that is unserved gets the number of sites."""
         problem = formulate(instance, monitor, admits).problem
-        sites = np.flatnonzero(problem.max_load[:, 0])
-        if not np.isfinite(problem.fixed[:, 0]).all() or not len(sites):
+        only_option = problem.options[:, 0]
+        sites = np.flatnonzero(only_option.max_load)
+        if not only_option.exists.all() or not len(sites):
             return None
-        part = problem.part(sites, np.arange(problem.loads))
-        part = _with_dark_site(part, instance.demand_mva) if with_dark else part
-        if np.isinf(part.cost).all(axis=0).any() or part.max_load.sum() < instance.demand_mva.sum():
+        problem = problem.subproblem(sites, np.arange(problem.loads))
+        if may_shed:
+            problem = _with_slack_site(problem, instance.demand_mva)
+        is_too_small = problem.options.max_load.sum() < instance.demand_mva.sum()
+        if is_too_small or np.isinf(problem.cost).all(axis=0).any():
             return None
-        first = np.where(
-            np.isin(start, sites), np.searchsorted(sites, start), part.cost.argmin(axis=0)
-        )
-        return sites, redraw(part, first)
+        cheapest = problem.cost.argmin(axis=0)
+        first = np.where(np.isin(start, sites), np.searchsorted(sites, start), cheapest)
+        return np.append(sites, len(instance.sites))[reoptimise(problem, first).assignment]
 
-    in_both = added.keys() <= {site.id for site in instance.sites}
-    if in_both and (found := attempt(instance, with_dark=False)):
-        sets = {
-            i: added.get(x.id, ())
-            for i, x in enumerate(instance.sites)
-            if x.id in added or x.installed_mva
+    has_every_site = added.keys() <= {site.id for site in instance.sites}
+    if has_every_site and (assignment := assign(instance, may_shed=False)) is not None:
+        in_service = {
+            index: added.get(site.id, ())
+            for index, site in enumerate(instance.sites)
+            if site.id in added or site.installed_mva
         }
-        decisions = Decisions(sets, tuple(found[0][found[1].supplier].tolist()))
+        decisions = Decisions(in_service, tuple(assignment.tolist()))
         if not (evaluation := evaluate(instance, decisions)).violations:
             return Trial(evaluation.costs.total, 0.0, decisions)
-    if found := attempt(instance_in_year(instance, instance.demand_mva), with_dark=True):
-        return Trial(None, float(instance.demand_mva[found[1].supplier == len(found[0])].sum()))
-    return Trial(None)
+    # Only the unserved demand matters now, so the least loading and the site rules are dropped.
+    assignment = assign(instance_in_year(instance, instance.demand_mva), may_shed=True)
+    if assignment is None:
+        return Trial(None)
+    return Trial(None, float(instance.demand_mva[assignment == len(instance.sites)].sum()))
 
 
-def _with_dark_site(problem: Problem, demand_mva: np.ndarray) -> Problem:
-    """One more site, without limit, that costs far more than any real supply."""
+def _with_slack_site(problem: Problem, demand_mva: np.ndarray) -> Problem:
+    """Add a last site that stands for leaving a load unserved. It is unlimited, and very dear."""
     dearest = problem.cost.max(axis=0, where=np.isfinite(problem.cost), initial=0)
-    dark_cost = dearest + 3 * big_m(problem) * demand_mva / demand_mva.sum()
-    rows = (
-        dark_cost,
-        demand_mva,
-        demand_mva,
-        *np.array([[0], [0], [0], [0], [2 * demand_mva.sum()]]),
+    slack_cost = dearest + 3 * big_m(problem) * demand_mva / demand_mva.sum()
+    zero = np.zeros(1)
+    slack = SiteOptions(zero, zero, zero, zero, max_load=np.array([2 * demand_mva.sum()]))
+    return Problem(
+        np.vstack([problem.cost, slack_cost]),
+        np.vstack([problem.capacity_use, demand_mva]),
+        np.vstack([problem.demand_at_risk, demand_mva]),
+        SiteOptions.of_sites(
+            [*(problem.options[site, :1] for site in range(problem.sites)), slack]
+        ),
     )
-    tables = (
-        problem.cost,
-        problem.weight,
-        problem.exposure,
-        *(t[:, :1] for t in problem.option_tables),
-    )
-    joined: list[Any] = [np.vstack(pair) for pair in zip(tables, rows)]
-    return Problem(*joined)

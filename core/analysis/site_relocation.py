@@ -1,4 +1,9 @@
-"""Moving proposed sites to better spots, once a plan has shown which are wanted."""
+"""Moving the sites that the plugin has proposed to better places, once there is a first plan.
+
+A site that the plan uses moves to where its own feeders cost least, which is the location step of
+Cooper's location-allocation method. An unused site moves to where a substation has the lowest
+reduced cost in the Lagrangian relaxation.
+"""
 
 from __future__ import annotations
 
@@ -11,7 +16,8 @@ from scipy.spatial import cKDTree
 from scipy.spatial.distance import cdist
 
 from ..common.progress import Monitor
-from ..formulation.location_problem import formulate, supply_figures
+from ..formulation.feeder_costs import supply_figures
+from ..formulation.location_problem import formulate
 from ..formulation.present_worth import cost_factors
 from ..geography.candidate_sites import SitingArea
 from ..geography.distances import Routes
@@ -20,40 +26,41 @@ from ..model.site import Site
 from ..solver.lagrangian.continuous_knapsack import ContinuousKnapsacks, core_items
 from ..solver.lagrangian.relaxation import LagrangianRelaxation
 from ..solver.presolve import presolve
+from ..study.assumptions import NetworkSettings
 
-_TRIED = 8
-_GRID_STEPS = 15
-_PRICING_ROUNDS = 10
+# A used site tries a grid of this many lines each way. Only the best few points get real routes.
+_GRID_LINES, _PLACES_ROUTED = 15, 8
+_LAGRANGIAN_ROUNDS = 10
+# Places for the unused sites are thinned until they make at most this many pairs with load points.
 _MOST_PAIRS = 2_000_000
 
 
 @dataclass(frozen=True)
 class SiteRelocator:
+    """Moves proposed sites within the land where building is allowed."""
+
     loads_xy: np.ndarray
     siting_area: SitingArea
     routes: Routes
     monitor: Monitor
 
     def relocated(
-        self, instance: Instance, decisions: Decisions, spares_too: bool
+        self, instance: Instance, decisions: Decisions, unused_too: bool
     ) -> Instance | None:
-        """Each chosen site goes where its own feeders cost least. None if no site moves."""
-        supplier, places = np.array(decisions.assignment), {}
+        """Return the instance with its proposed sites moved, or None if none of them moves."""
+        assignment, places = np.array(decisions.assignment), {}
         proposed = [index for index, site in enumerate(instance.sites) if site.is_proposed]
         for index in set(proposed) & set(decisions.assignment):
-            places[index] = self._best_place(instance, index, supplier == index)
-        spares = [
-            i for i in proposed if i not in decisions.added_mva and not instance.sites[i].rule
+            places[index] = self._best_for_own_loads(instance, index, assignment == index)
+        unused = [
+            x for x in proposed if x not in decisions.added_mva and not instance.sites[x].rule
         ]
-        if spares_too and spares:
-            places.update(
-                zip(spares, self._most_wanted(instance, instance.sites[spares[0]], len(spares)))
-            )
-        sites, length_km, crossings = (
-            list(instance.sites),
-            instance.length_km.copy(),
-            instance.crossings.copy(),
-        )
+        if unused_too and unused:
+            best = self._best_by_reduced_cost(instance, instance.sites[unused[0]], len(unused))
+            places.update(zip(unused, best))
+
+        sites = list(instance.sites)
+        length_km, crossings = instance.length_km.copy(), instance.crossings.copy()
         for index, (x, y) in places.items():
             sites[index] = replace(sites[index], x=x, y=y)
             (length_km[index],), (crossings[index],) = self.routes.measure([(x, y)], self.monitor)
@@ -61,48 +68,50 @@ class SiteRelocator:
             return None
         return replace(instance, sites=tuple(sites), length_km=length_km, crossings=crossings)
 
-    def _best_place(self, instance: Instance, index: int, mine: np.ndarray) -> Sequence[float]:
-        """The best of a grid through its load points. Few get routes, chosen by plain distance."""
-        xy, mva, site = self.loads_xy[mine], instance.demand_mva[mine], instance.sites[index]
-        east, north = np.meshgrid(
-            *np.quantile(xy, np.linspace(0, 1, _GRID_STEPS), axis=0, method="nearest").T
-        )
-        spots = np.unique(
-            self.siting_area.nearest(np.column_stack([east.ravel(), north.ravel()])), axis=0
-        )
-        order = np.argsort(_plain_km(instance, spots, xy) @ (1 + mva / mva.mean()))
-        tried, prices = (
-            [(site.x, site.y), *spots[order[:_TRIED]].tolist()],
-            cost_factors(instance.economics, instance.network.power_factor),
-        )
-        routes = zip(*self.routes.measure(tried, self.monitor))
-        return tried[
-            np.argmin([supply_figures(instance, prices, *x)[0][mine].sum() for x in routes])
+    def _best_for_own_loads(
+        self, instance: Instance, index: int, is_own: np.ndarray
+    ) -> Sequence[float]:
+        """Return the cheapest place for one site, of its own and a grid through its load points."""
+        xy, mva, site = self.loads_xy[is_own], instance.demand_mva[is_own], instance.sites[index]
+        lines = np.quantile(xy, np.linspace(0, 1, _GRID_LINES), axis=0, method="nearest")
+        east, north = np.meshgrid(*lines.T)
+        grid = self.siting_area.nearest(np.column_stack([east.ravel(), north.ravel()]))
+        grid = np.unique(grid, axis=0)
+        order = np.argsort(_estimated_km(instance.network, grid, xy) @ (1 + mva / mva.mean()))
+        tried = [(site.x, site.y), *grid[order[:_PLACES_ROUTED]].tolist()]
+        factors = cost_factors(instance.economics, instance.network.power_factor)
+        costs = [
+            supply_figures(instance, factors, length_km, crossings).cost[is_own].sum()
+            for length_km, crossings in zip(*self.routes.measure(tried, self.monitor))
         ]
+        return tried[np.argmin(costs)]
 
-    def _most_wanted(self, instance: Instance, like: Site, count: int) -> list[list[float]]:
-        """The spots where a substation would earn most, at the prices that the loads pay now."""
+    def _best_by_reduced_cost(
+        self, instance: Instance, like: Site, count: int
+    ) -> list[list[float]]:
+        """Return up to `count` places, spread apart, where a site `like` this would save most."""
         relaxation = LagrangianRelaxation(presolve(formulate(instance, self.monitor).problem))
-        relaxation.tighten(_PRICING_ROUNDS, self.monitor.checkpoint)
-        spots = self.siting_area.spots(self.loads_xy)
-        spots = spots[:: len(spots) * len(self.loads_xy) // _MOST_PAIRS + 1]
-        km = _plain_km(instance, spots, self.loads_xy)
+        relaxation.tighten(_LAGRANGIAN_ROUNDS, self.monitor.checkpoint)
+        places = self.siting_area.trial_places(self.loads_xy)
+        places = places[:: len(places) * len(self.loads_xy) // _MOST_PAIRS + 1]
+        km = _estimated_km(instance.network, places, self.loads_xy)
         trial = replace(
-            instance, sites=(like,) * len(spots), length_km=km, crossings=0 * km, pins={}
+            instance, sites=(like,) * len(places), length_km=km, crossings=0 * km, pins={}
         )
-        problem, prices = presolve(formulate(trial, self.monitor).problem), relaxation.prices
-        values = ContinuousKnapsacks(problem, core_items(problem, prices), prices).value
-        value = values.min(axis=1, where=problem.max_load > 0, initial=np.inf)
-        apart_m = np.median(cKDTree(self.loads_xy).query(self.loads_xy, k=[2])[0])
+        problem = presolve(formulate(trial, self.monitor).problem)
+        multipliers = relaxation.multipliers
+        values = ContinuousKnapsacks(problem, core_items(problem, multipliers), multipliers).value
+        reduced_cost = values.min(axis=1, where=problem.options.max_load > 0, initial=np.inf)
+
+        spacing_m = np.median(cKDTree(self.loads_xy).query(self.loads_xy, k=[2])[0])
         chosen: list[list[float]] = []
-        for spot in spots[np.argsort(value, kind="stable")].tolist():
-            if len(chosen) < count and all(math.dist(spot, other) > apart_m for other in chosen):
-                chosen.append(spot)
+        for place in places[np.argsort(reduced_cost, kind="stable")].tolist():
+            if len(chosen) < count and all(math.dist(place, other) > spacing_m for other in chosen):
+                chosen.append(place)
         return chosen
 
 
-def _plain_km(instance: Instance, spots: np.ndarray, xy: np.ndarray) -> np.ndarray:
-    """A street route is taken to be about as long as one along a grid."""
-    network = instance.network
+def _estimated_km(network: NetworkSettings, places: np.ndarray, xy: np.ndarray) -> np.ndarray:
+    """Return distances without routing. A street route is taken to be as long as one on a grid."""
     metric = "euclidean" if network.distance == "euclidean" else "cityblock"
-    return cdist(spots, xy, metric) * network.distance_factor / 1000
+    return cdist(places, xy, metric) * network.distance_factor / 1000

@@ -19,7 +19,7 @@ from ...version import __version__
 from ..analysis.contingency import run_contingencies
 from ..common.atomic_files import new_folder
 from ..common.errors import NoFeasiblePlan, PlannerError
-from ..common.formatting import money, out_of_memory
+from ..common.formatting import money, out_of_memory_message
 from ..common.progress import NO_MONITOR, Monitor
 from ..evaluation.evaluate import evaluate
 from ..model.given_plan import read_given_plan
@@ -27,7 +27,7 @@ from ..model.instance import NO_SUPPLIER
 from ..model.plan import COST_LABELS, Costs
 from ..outputs.formats.plan_json import plan_path
 from ..outputs.formats.shapefiles import write_shapefiles
-from ..outputs.report.comparison_report import no_regret, regret_table
+from ..outputs.report.comparison_report import common_sites_sentence, regret_table
 from ..outputs.report.summary import headline, investment_lines, remarks
 from ..outputs.tables.resilience_tables import outage_table
 from ..sample.files import DEFAULT_CUSTOMERS, write_sample
@@ -35,7 +35,7 @@ from ..study.file import load_study
 from ..study.scenario_sets import SCENARIO_SETS
 from ..study.schema import Study
 from ..workflow.compare_scenarios import compare_into
-from ..workflow.prepare import prepare, solvable
+from ..workflow.prepare import formulate_or_refuse, prepare
 from ..workflow.run import run_study
 from .process_pool import parallel_map
 from .terminal import Terminal, table_text
@@ -57,7 +57,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         print(error, file=sys.stderr)
         return NO_FEASIBLE_PLAN if isinstance(error, NoFeasiblePlan) else BAD_INPUT
     except MemoryError:
-        print(out_of_memory(), file=sys.stderr)
+        print(out_of_memory_message(), file=sys.stderr)
         return BAD_INPUT
     except KeyboardInterrupt:
         print(tr("Cancelled. Nothing was written."), file=sys.stderr)
@@ -172,7 +172,12 @@ def _compare(arguments: argparse.Namespace) -> None:
     workers = parallel_map(len(study.scenarios))
     with terminal, new_folder(arguments.out) as folder, workers as map_function:
         comparison = compare_into(study, folder, Monitor(terminal.show), map_function)
-    print(no_regret(comparison), "", table_text(regret_table(comparison, study.currency)), sep="\n")
+    print(
+        common_sites_sentence(comparison),
+        "",
+        table_text(regret_table(comparison, study.currency)),
+        sep="\n",
+    )
     print("\n" + tr("The results are in {folder}").format(folder=arguments.out))
 
 
@@ -227,7 +232,7 @@ def _check(arguments: argparse.Namespace) -> None:
         ),
         flush=True,
     )
-    solvable(prepared, NO_MONITOR)
+    formulate_or_refuse(prepared, NO_MONITOR)
     print(tr("Nothing was found that rules out a plan."))
 
 

@@ -10,12 +10,12 @@ from typing import Any
 from ...i18n import tr
 from ..common.formatting import money
 from ..common.progress import Progress
-from ..outputs.formats.columns import Table
+from ..outputs.formats.columns import ResultTable
 
 _BAR_WIDTH = 20
 
 
-def table_text(table: Table) -> str:
+def table_text(table: ResultTable) -> str:
     """Return the table as plain text under its title, with numbers aligned to the right."""
     rows = [[column.label for column in table.columns]]
     rows += [

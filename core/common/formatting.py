@@ -24,7 +24,7 @@ def units_text(sizes_mva: Iterable[float]) -> str:
     return " + ".join(f"{count}×{size:g}" if count > 1 else f"{size:g}" for size, count in counts)
 
 
-def out_of_memory() -> str:
+def out_of_memory_message() -> str:
     """Return the message that the user sees after a MemoryError."""
     return tr("The memory ran out, and nothing was written. Use larger domains or fewer sites.")
 

@@ -1,4 +1,4 @@
-"""The limits and rules that a set of decisions can break, in a user's words. Part of the check."""
+"""Describing, in a user's words, each limit or rule that a set of decisions violates."""
 
 from __future__ import annotations
 
@@ -15,6 +15,7 @@ _TOLERANCE = 1e-9
 
 
 def supplier_violation(instance: Instance, load: str, site: int, in_service: bool) -> str:
+    """Say why a load point cannot be supplied from the site that it was given to."""
     if site == NO_SUPPLIER:
         return tr("Load point {load} has no supplier among the sites.").format(load=load)
     text = tr("Load point {load} is given to {site}, which is not in service.")
@@ -24,6 +25,7 @@ def supplier_violation(instance: Instance, load: str, site: int, in_service: boo
 
 
 def rule_violations(instance: Instance, decisions: Decisions) -> list[Finding]:
+    """Check the sites' rules, and the pins that tie load points to a site."""
     violations = []
     for index, site in enumerate(instance.sites):
         added = decisions.added_mva.get(index)
@@ -45,6 +47,7 @@ def rule_violations(instance: Instance, decisions: Decisions) -> list[Finding]:
 
 
 def feeder_violation(load: str, site: Site, feeder: DirectConnection) -> str:
+    """Say how close the best possible feeder comes to the limits on voltage drop and current."""
     text = tr(
         "No conductor carries load point {load} from {site} within the limits: at best the voltage "
         "drops {drop:.1%} over {km:.1f} km, with {amps:,.0f} A in each circuit."
@@ -60,6 +63,7 @@ def substation_violations(
     network: NetworkSettings,
     catalogue: Sequence[Transformer],
 ) -> list[str]:
+    """Check one substation's transformers, loading and firm capacity against their limits."""
     units = site.installed_mva + added
     if not units:
         return [tr("{site} is in service with no transformer.").format(site=site.name)]

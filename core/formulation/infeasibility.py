@@ -1,4 +1,7 @@
-"""What makes a plan impossible, found before any search. Each finding has figures and a remedy."""
+"""Finding what makes a plan impossible, before any search. Each finding has figures and a remedy.
+
+These are necessary conditions only: a study that passes them may still have no feasible plan.
+"""
 
 from __future__ import annotations
 
@@ -17,15 +20,19 @@ _ROUNDING = 1 + 1e-9
 
 
 def diagnose(instance: Instance, problem: Problem) -> list[Finding]:
-    has_option = np.isfinite(problem.fixed).any(axis=1)
+    """Return the reasons why the problem can have no solution, or none if none is evident."""
+    has_option = problem.options.exists.any(axis=1)
     findings = [*_sites_without_option(instance, has_option), *_total_shortage(instance, problem)]
-    reaches = np.isfinite(problem.cost) & (problem.max_load.max(axis=1, keepdims=True) > 0)
-    holds = reaches & (problem.weight <= problem.max_load.max(axis=1, keepdims=True) * _ROUNDING)
-    findings += _stranded_loads(instance, problem, reaches.any(axis=0), holds.any(axis=0))
+    # A site reaches a load point if a feeder can serve it, and fits it if it can also carry it.
+    reaches = np.isfinite(problem.cost) & (problem.options.max_load.max(axis=1, keepdims=True) > 0)
+    fits = reaches & (
+        problem.capacity_use <= problem.options.max_load.max(axis=1, keepdims=True) * _ROUNDING
+    )
+    findings += _unsuppliable_loads(instance, problem, reaches.any(axis=0), fits.any(axis=0))
     if not findings:
         findings += [
-            *_underloading(instance, problem, holds),
-            *_local_shortage(instance, problem, holds),
+            *_underloading(instance, problem, fits),
+            *_local_shortage(instance, problem, fits),
         ]
     return findings
 
@@ -44,7 +51,7 @@ def _sites_without_option(instance: Instance, has_option: np.ndarray) -> Iterato
 
 
 def _total_shortage(instance: Instance, problem: Problem) -> Iterator[Finding]:
-    demand_mva, usable_mva = instance.demand_mva.sum(), problem.max_load.max(axis=1).sum()
+    demand_mva, usable_mva = instance.demand_mva.sum(), problem.options.max_load.max(axis=1).sum()
     if demand_mva > usable_mva * _ROUNDING:
         text = tr(
             "The demand is {demand:,.1f} MVA, and all sites fully built carry {usable:,.1f} MVA. "
@@ -53,13 +60,16 @@ def _total_shortage(instance: Instance, problem: Problem) -> Iterator[Finding]:
         yield Finding(text.format(demand=demand_mva, usable=usable_mva))
 
 
-def _stranded_loads(
-    instance: Instance, problem: Problem, reached: np.ndarray, held: np.ndarray
+def _unsuppliable_loads(
+    instance: Instance, problem: Problem, reached: np.ndarray, fitted: np.ndarray
 ) -> Iterator[Finding]:
+    """Name the load points that no site can supply, each under the first cause that applies."""
     network, mva = instance.network, instance.demand_mva
-    current_a = network.max_circuits * max(wire.max_current_a for wire in instance.conductors)
+    current_a = network.max_circuits * max(
+        conductor.max_current_a for conductor in instance.conductors
+    )
     feeder_mva = math.sqrt(3) * network.voltage_kv * current_a / 1000
-    usable = problem.max_load.max(axis=1, keepdims=True) > 0
+    usable = problem.options.max_load.max(axis=1, keepdims=True) > 0
     km = instance.length_km.min(axis=0, where=usable, initial=np.inf)
     pinned = np.isin(np.arange(len(mva)), list(instance.pins))
     causes = {
@@ -71,11 +81,11 @@ def _stranded_loads(
         tr(
             "These load points are pinned to a site that is excluded, too small or out of reach: "
             "{loads}. Remove their pins."
-        ): ~held & pinned,
+        ): ~fitted & pinned,
         tr(
             "These load points are larger than any substation that reaches them can be: {loads}. "
             "Split the domains at a lower MVA, or allow more or larger transformers."
-        ): reached & ~held,
+        ): reached & ~fitted,
         tr(
             "No site reaches these load points within a voltage drop of {drop:.1%}: {loads}. "
             "Add a candidate site nearer to them, split them, or allow a larger drop."
@@ -101,39 +111,45 @@ def _describe(name: str, mva: float, km: float) -> str:
     return tr("{name} ({mva:,.1f} MVA, {km:,.1f} km from a site)").format(name=name, mva=mva, km=km)
 
 
-def _underloading(instance: Instance, problem: Problem, holds: np.ndarray) -> Iterator[Finding]:
-    real, low = np.isfinite(problem.fixed), instance.network.min_loading
-    must_mva = problem.min_load.min(axis=1, where=real, initial=np.inf)
-    within_reach_mva = problem.weight.sum(axis=1, where=holds)
-    total_mva = problem.weight.max(axis=0, where=holds, initial=0).sum()
+def _underloading(instance: Instance, problem: Problem, fits: np.ndarray) -> Iterator[Finding]:
+    """Find substations that cannot gather enough demand to reach the least loading."""
+    low = instance.network.min_loading
+    unavoidable_mva = problem.options.min_load.min(
+        axis=1, where=problem.options.exists, initial=np.inf
+    )
+    within_reach_mva = problem.capacity_use.sum(axis=1, where=fits)
+    total_mva = problem.capacity_use.max(axis=0, where=fits, initial=0).sum()
     remedy = tr("Lower the least loading of {low:.0%}, or check the demand's unit.").format(low=low)
-    if must_mva.sum() > total_mva * _ROUNDING:
+    if unavoidable_mva.sum() > total_mva * _ROUNDING:
         text = tr(
             "The substations that must be in service need {need:,.1f} MVA between them, and the "
             "demand is {demand:,.1f} MVA."
-        ).format(need=must_mva.sum(), demand=instance.demand_mva.sum())
-        yield Finding(f"{text} {remedy}", tuple(np.flatnonzero(must_mva).tolist()))
+        ).format(need=unavoidable_mva.sum(), demand=instance.demand_mva.sum())
+        yield Finding(f"{text} {remedy}", tuple(np.flatnonzero(unavoidable_mva).tolist()))
         return
-    for site in np.flatnonzero(must_mva > within_reach_mva * _ROUNDING).tolist():
+    for site in np.flatnonzero(unavoidable_mva > within_reach_mva * _ROUNDING).tolist():
         text = tr("{site} needs {need:,.1f} MVA, and can reach only {reach:,.1f} MVA.").format(
-            site=instance.sites[site].name, need=must_mva[site], reach=within_reach_mva[site]
+            site=instance.sites[site].name, need=unavoidable_mva[site], reach=within_reach_mva[site]
         )
         yield Finding(f"{text} {remedy}", (site,))
-    least_mva = problem.min_load.min(axis=1, where=problem.max_load > 0, initial=np.inf)
+    least_mva = problem.options.min_load.min(
+        axis=1, where=problem.options.max_load > 0, initial=np.inf
+    )
     can_open = least_mva <= within_reach_mva * _ROUNDING
-    if loads := np.flatnonzero(~holds[can_open | (must_mva > 0)].any(axis=0)).tolist():
+    if loads := np.flatnonzero(~fits[can_open | (unavoidable_mva > 0)].any(axis=0)).tolist():
         text = tr(
             "No site that reaches {loads} has enough demand around it: its smallest set needs "
             "{need:,.1f} MVA."
         )
-        need = least_mva[holds[:, loads].any(axis=1)].min()
+        need = least_mva[fits[:, loads].any(axis=1)].min()
         text = text.format(loads=abbreviated_list([instance.load_ids[j] for j in loads]), need=need)
         yield Finding(f"{text} {remedy}", loads=tuple(loads))
 
 
-def _local_shortage(instance: Instance, problem: Problem, holds: np.ndarray) -> Iterator[Finding]:
-    usable_mva = problem.max_load.max(axis=1)
-    sites, loads = bottleneck(holds, instance.demand_mva, usable_mva)
+def _local_shortage(instance: Instance, problem: Problem, fits: np.ndarray) -> Iterator[Finding]:
+    """Find a group of load points that is too large for all the sites that can supply it."""
+    usable_mva = problem.options.max_load.max(axis=1)
+    sites, loads = bottleneck(fits, instance.demand_mva, usable_mva)
     if len(loads):
         text = tr(
             "The load points {loads} need {demand:,.1f} MVA. Only {sites} can supply them, and "

@@ -1,4 +1,4 @@
-"""What a kW lost and an MVA unsupplied cost over the horizon, at present value."""
+"""The factors that turn investment, losses and interruptions into costs at present value."""
 
 from __future__ import annotations
 
@@ -11,28 +11,35 @@ HOURS_PER_YEAR = 8760
 
 @dataclass(frozen=True)
 class CostFactors:
-    per_investment: float
+    """What one unit of each quantity costs over all the years up to the horizon.
+
+    The investments are in money, and a substation's includes its maintenance. A constant kW is lost
+    all year, and a peak kW is a loss that follows the load. An unsupplied MVA is cut off all year.
+    """
+
+    per_substation_investment: float
+    per_feeder_investment: float
     per_constant_kw: float
     per_peak_kw: float
     per_unsupplied_mva: float
-    per_feeder_built: float = 1.0
 
 
 def cost_factors(
     economics: Economics, power_factor: float, annualised: bool = False
 ) -> CostFactors:
-    """Each yearly cost is multiplied by the sum of the present-worth factors (3).
+    """Multiply each yearly cost by the sum of the present-worth factors (equation 3).
 
-    `for_one_year` weighs a year's running costs against what it costs to build a year sooner.
+    With `annualised`, an investment counts only by what it costs to make it one year sooner, in
+    proportion to one year's running costs. The build years are chosen on that basis.
     """
     worth = (1 + economics.inflation_rate) / (1 + economics.interest_rate)
     annuity = sum(worth**year for year in range(1, economics.years + 1))
     per_constant_kw = annuity * HOURS_PER_YEAR * economics.loss_cost_per_kwh
     kwh_per_mva = HOURS_PER_YEAR * economics.load_factor * 1000 * power_factor
-    per_built = annuity * max(1 - worth, 0) if annualised else 1
+    per_investment = annuity * max(1 - worth, 0) if annualised else 1
     return CostFactors(
-        per_feeder_built=per_built,
-        per_investment=per_built + annuity * economics.maintenance_rate,
+        per_substation_investment=per_investment + annuity * economics.maintenance_rate,
+        per_feeder_investment=per_investment,
         per_constant_kw=per_constant_kw,
         per_peak_kw=per_constant_kw * economics.loss_factor,
         per_unsupplied_mva=annuity * kwh_per_mva * economics.interruption_cost_per_kwh,

@@ -53,7 +53,7 @@ class SitingArea:
         shortest_lines = shapely.shortest_line(self._plots[self._tree.nearest(points)], points)
         return shapely.get_coordinates(shortest_lines)[::2]
 
-    def spots(self, loads_xy: np.ndarray) -> np.ndarray:
+    def trial_places(self, loads_xy: np.ndarray) -> np.ndarray:
         """Return allowed places that are worth trying as sites.
 
         They lie near the load points, between them, and on each of a sample of the plots.
@@ -66,7 +66,7 @@ class SitingArea:
         return spots[np.unique(spots.round(), axis=0, return_index=True)[1]]
 
 
-def propose(
+def propose_sites(
     count: int,
     siting_area: SitingArea,
     loads_xy: np.ndarray,
@@ -80,7 +80,7 @@ def propose(
     existing and required substations fixed at `built_xy`. Places are added greedily, and then each
     is moved in turn to the best spot, given the others.
     """
-    spots = siting_area.spots(loads_xy)
+    spots = siting_area.trial_places(loads_xy)
     sample = slice(None, None, len(mva) // _MAX_SAMPLED_LOADS + 1)
     # A feeder's cost is partly its length alone, and partly its length times its load.
     weight = 1 + mva[sample] / mva.mean()

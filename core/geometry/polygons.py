@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 
 
-def holds(shapes: np.ndarray | shapely.Geometry, xy: np.ndarray) -> np.ndarray:
+def contains_points(shapes: np.ndarray | shapely.Geometry, xy: np.ndarray) -> np.ndarray:
     """Return whether each point lies in its shape, or on the border.
 
     `xy` has shape (points, 2). `shapes` is one shape for each point, or a single one for all.

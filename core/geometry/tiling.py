@@ -42,7 +42,7 @@ def dissolve(shapes: np.ndarray, owners: np.ndarray, count: int) -> np.ndarray:
     return valid_polygons(np.array([shapely.union_all(group) for group in groups], dtype=object))
 
 
-def nearest_cells(xy: np.ndarray) -> np.ndarray:
+def voronoi_cells(xy: np.ndarray) -> np.ndarray:
     """Return each point's Voronoi cell: the land that is nearer to it than to any other point.
 
     Points at the same position get the same cell.

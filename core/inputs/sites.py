@@ -23,7 +23,7 @@ from .parsing.numbers import is_blank, read_numbers
 from .parsing.positions import read_positions
 from .parsing.table import Table
 from .parsing.texts import make_unique, read_ids, read_texts, repeat_warnings
-from .parsing.transformer_sets import parse_set
+from .parsing.transformer_sets import parse_transformer_set
 
 # Larger values in a site's fields are refused as mistakes.
 _MAX_SITE_COST = 1e15
@@ -68,7 +68,7 @@ def _sites_of(table: Table, layer: SiteLayer, crs: str, first: int) -> list[Site
         if np.isnan(x):
             problem = tr("the site {id} has no position, or 0, 0. Give it one, or delete the row.")
             raise table.row_error(row, problem.format(id=ids[row]))
-        units = parse_set(installed[row])
+        units = parse_transformer_set(installed[row])
         if units is None:
             problem = tr(
                 "“{value}” is not a set of transformers in MVA. Write it as 30, 15+15 or 2x15, "

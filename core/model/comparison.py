@@ -1,4 +1,4 @@
-"""Several scenarios side by side. The attributes are the keys of comparison.json."""
+"""The plans of several scenarios side by side. The attributes are the keys of comparison.json."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ from .plan import Costs
 
 @dataclass(frozen=True)
 class ScenarioResult:
-    """`substations_from` names the scenario whose search found this one's substations."""
+    """One scenario's plan. `substations_from` names the scenario that found its substations."""
 
     name: str
     folder: str
@@ -20,7 +20,7 @@ class ScenarioResult:
 
 @dataclass(frozen=True)
 class SiteChoice:
-    """A site where some scenario builds, and what each of them adds there."""
+    """A site where a `share` of the scenarios builds, with what each of them adds there."""
 
     id: str
     name: str
@@ -32,7 +32,10 @@ class SiteChoice:
 
 @dataclass(frozen=True)
 class Regret:
-    """The substations of `plan` under `scenario`. With no `extra_cost` they break a limit."""
+    """What the substations of the scenario `plan` cost under `scenario`, beyond its own plan.
+
+    Without an `extra_cost` they violate a limit there.
+    """
 
     plan: str
     scenario: str
@@ -42,6 +45,8 @@ class Regret:
 
 @dataclass(frozen=True)
 class Comparison:
+    """Every scenario, every site where one of them builds, and the regret of each pair."""
+
     crs: str
     scenarios: tuple[ScenarioResult, ...]
     sites: tuple[SiteChoice, ...]

@@ -1,4 +1,4 @@
-"""What the check finds out about a set of decisions."""
+"""What the independent check finds out about decisions: their figures, costs and violations."""
 
 from __future__ import annotations
 
@@ -10,6 +10,12 @@ from .plan import Costs
 
 @dataclass(frozen=True)
 class DirectConnection:
+    """The feeder that runs from a substation to one load point and serves no other, at peak load.
+
+    `cost` is that of building it, with its `crossings` of barriers. `voltage_drop` is a share of
+    the nominal voltage, and `current_a` flows in each circuit.
+    """
+
     length_km: float
     conductor: str
     circuits: int
@@ -23,7 +29,10 @@ class DirectConnection:
 
 @dataclass(frozen=True)
 class SubstationResult:
-    """What one substation carries, and what it loses and fails to supply in the horizon year."""
+    """What one substation carries, loses and fails to supply in the last year of the plan.
+
+    The attributes become columns of the GeoPackage, so their names must not change.
+    """
 
     load_mva: float
     worst_drop: float
@@ -36,7 +45,11 @@ class SubstationResult:
 
 @dataclass(frozen=True)
 class Evaluation:
-    """`feeders` go by load point and `services` by site. A sound plan has no `breaches`."""
+    """The outcome of the check. A feasible plan has no `violations`.
+
+    `connections` follow the order of the load points, and `substations` go by the site's index.
+    `exclaves` counts the pieces of service areas that are cut off from their main piece.
+    """
 
     costs: Costs
     connections: tuple[DirectConnection, ...]

@@ -1,10 +1,12 @@
-"""A plan that someone else has made, or has changed by hand, as decisions to check."""
+"""A plan that comes from outside the search: from a file, an earlier run, or changes by hand."""
 
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
+
+import numpy as np
 
 from ...i18n import tr
 from ..common.atomic_files import read_json
@@ -16,7 +18,7 @@ from .plan import FORMAT, Plan
 
 
 class GivenPlan(NamedTuple):
-    """The units added at each site in service, and each load point's site. Both go by id.
+    """The transformers added at each site in service, and the site of each load point, by id.
 
     `places` say where the sites stand, which matters for those that the plugin proposed.
     """
@@ -27,6 +29,7 @@ class GivenPlan(NamedTuple):
 
     @classmethod
     def of(cls, plan: Plan) -> GivenPlan:
+        """Take the decisions out of a finished plan."""
         return cls(
             {row.id: row.added_mva for row in plan.substations},
             plan.assignment,
@@ -34,6 +37,7 @@ class GivenPlan(NamedTuple):
         )
 
     def decisions(self, instance: Instance) -> Decisions:
+        """Translate the ids into the instance's indexes. Raise InputError for an unknown site."""
         index_of = {site.id: index for index, site in enumerate(instance.sites)}
         if unknown := [name for name in self.added_mva if name not in index_of]:
             message = tr(
@@ -41,13 +45,17 @@ class GivenPlan(NamedTuple):
             )
             raise InputError(message.format(ids=abbreviated_list(unknown)))
         added = {index_of[name]: tuple(sorted(units)) for name, units in self.added_mva.items()}
+        return Decisions(dict(sorted(added.items())), tuple(self.assignment_in(instance).tolist()))
+
+    def assignment_in(self, instance: Instance) -> np.ndarray:
+        """Return the index of each load point's site, or NO_SUPPLIER where either id is unknown."""
+        index_of = {site.id: index for index, site in enumerate(instance.sites)}
         names = (self.assignment.get(name, "") for name in instance.load_ids)
-        supplier = tuple(index_of.get(name, NO_SUPPLIER) for name in names)
-        return Decisions(dict(sorted(added.items())), supplier)
+        return np.array([index_of.get(name, NO_SUPPLIER) for name in names])
 
 
 def read_given_plan(path: Path) -> GivenPlan:
-    """Of a plan.json, only `assignment` and each substation's `id` and `added_mva` are needed."""
+    """Read a plan.json. It needs only `assignment`, and each substation's `id` and `added_mva`."""
     document, size, metres = read_json(path, FORMAT), Number(0.001, 1e4), Number(-1e8, 1e8)
     try:
         added = {

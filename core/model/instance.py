@@ -1,4 +1,4 @@
-"""Everything that a plan is made for and judged against."""
+"""The input of one planning problem, the decisions that answer it, and findings of faults."""
 
 from __future__ import annotations
 
@@ -10,14 +10,19 @@ from ..study.assumptions import Conductor, Economics, NetworkSettings, Transform
 from .site import Site
 
 NO_SUPPLIER = -1
+# The sizes of a set of transformers, in MVA.
+Units = tuple[float, ...]
 
 
 @dataclass(frozen=True)
 class Instance:
-    """Sites and load points go by index.
+    """Everything that a plan is made for and judged against. Sites and load points go by index.
 
-    `length_km` and `crossings` have a row for each site and a column for each load point; an
-    infinite length means no route. `neighbours` has a row for each pair of touching domains.
+    A load point is the summed demand of a small area, its domain, at the planning horizon.
+    `length_km` and `crossings` (of barriers) have a row for each site and a column for each load
+    point, and an infinite length means that there is no route. `neighbours` has a row for each pair
+    of load points whose domains touch. `pins` ties some load points to the site that must supply
+    them.
     """
 
     network: NetworkSettings
@@ -36,9 +41,9 @@ class Instance:
 
 @dataclass(frozen=True)
 class Decisions:
-    """The units added at each site in service, and each load point's site."""
+    """The transformers added at each site in service, and the site of each load point."""
 
-    added_mva: dict[int, tuple[float, ...]]
+    added_mva: dict[int, Units]
     assignment: tuple[int, ...]
 
 

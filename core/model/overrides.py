@@ -1,4 +1,7 @@
-"""What the planner has laid down by id: rules for sites, and load points tied to a site."""
+"""Applying the planner's own decisions: rules for sites, and pins that tie a load point to a site.
+
+Both go by id and are kept in the study, so the planner's layers are never edited.
+"""
 
 from __future__ import annotations
 
@@ -13,6 +16,7 @@ from .site import Site
 
 
 def with_rules(sites: Sequence[Site], rules: Mapping[str, SiteRule]) -> tuple[Site, ...]:
+    """Return the sites with their rules and limits overridden. The rule "free" changes nothing."""
     if lost := sorted(rules.keys() - {site.id for site in sites}):
         message = tr("Site rules name sites that this study does not have: {ids}. Remove them.")
         raise InputError(message.format(ids=abbreviated_list(lost)))
@@ -27,6 +31,7 @@ def with_rules(sites: Sequence[Site], rules: Mapping[str, SiteRule]) -> tuple[Si
 def resolve_pins(
     pins: Mapping[str, str], load_ids: Sequence[str], sites: Sequence[Site]
 ) -> dict[int, int]:
+    """Translate the pins from ids into indexes. Raise InputError for an unknown id."""
     load_of = {name: index for index, name in enumerate(load_ids)}
     site_of = {site.id: index for index, site in enumerate(sites)}
     if lost := [name for name in pins if name not in load_of]:

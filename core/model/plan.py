@@ -1,4 +1,7 @@
-"""A finished plan. Its attributes are the keys of plan.json."""
+"""A finished plan. The attributes of these records are the keys of plan.json, and must not change.
+
+Positions are in the working coordinate system, and loads are those at the peak of the last year.
+"""
 
 from __future__ import annotations
 
@@ -19,7 +22,7 @@ COST_LABELS = {
 
 @dataclass(frozen=True)
 class Costs:
-    """The five terms of equation 1 and their sum, at present value."""
+    """The five terms of the paper's equation 1 and their sum, at present value."""
 
     substations: float
     feeders: float
@@ -31,6 +34,12 @@ class Costs:
 
 @dataclass(frozen=True)
 class Substation:
+    """A substation in service. Its `status` is "existing", "expanded" or "new".
+
+    `installed_mva` and `added_mva` list the sizes of its transformers. In a plan with build years,
+    `added_years` has the year of each added one, counted from 1.
+    """
+
     id: str
     name: str
     x: float
@@ -47,7 +56,10 @@ class Substation:
 
 @dataclass(frozen=True)
 class Outage:
-    """The loss of a substation's largest `unit`, or of the whole `substation`, at the peak."""
+    """What happens when a substation has `lost` its largest "unit", or the whole "substation".
+
+    It keeps some of its load, other substations pick some up, and the rest is dark (not supplied).
+    """
 
     substation: str
     lost: str
@@ -58,7 +70,7 @@ class Outage:
 
 @dataclass(frozen=True)
 class Stage:
-    """One year of a staged plan. `spending` is on its new units and sites, at today's prices."""
+    """One year of a plan with build years. `spending` buys units and sites, at today's prices."""
 
     year: int
     demand_mva: float
@@ -68,6 +80,8 @@ class Stage:
 
 @dataclass(frozen=True)
 class LoadPoint:
+    """The summed demand of the customers in one small area, at their demand-weighted centre."""
+
     id: str
     x: float
     y: float
@@ -77,6 +91,8 @@ class LoadPoint:
 
 @dataclass(frozen=True)
 class SolverRecord:
+    """How the plan was searched for, and why that search `stopped`."""
+
     method: str
     seed: int
     seconds: float
@@ -86,7 +102,12 @@ class SolverRecord:
 
 @dataclass(frozen=True)
 class Plan:
-    """What to build, who supplies whom, and what it costs. It meets every constraint."""
+    """What to build, who supplies whom, and what it costs. It meets every constraint.
+
+    No plan of the same study and sites costs less than `lower_bound`. `assignment` maps each load
+    point's id to its substation's. `islands` counts the pieces of service areas that are cut off
+    from their main piece. `cost_without_firm` is the total that was found without the N-1 rule.
+    """
 
     crs: str
     costs: Costs

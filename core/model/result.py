@@ -1,4 +1,4 @@
-"""A plan, with all that lies behind it."""
+"""A finished plan, with the records from which it was made."""
 
 from __future__ import annotations
 
@@ -11,6 +11,8 @@ from .plan import Plan
 
 @dataclass(frozen=True)
 class PlanResult:
+    """The `plan` is what is saved. The other records hold details that its map and tables need."""
+
     instance: Instance
     decisions: Decisions
     evaluation: Evaluation

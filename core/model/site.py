@@ -10,7 +10,12 @@ REQUIRED, EXCLUDED = "required", "excluded"
 
 @dataclass(frozen=True)
 class Site:
-    """A candidate has no installed units. With no `max_transformers` the study's limit holds."""
+    """A site at x, y in the working coordinate system. A candidate has no installed transformers.
+
+    `site_cost` is what opening a candidate costs, apart from its transformers. `rule` is REQUIRED,
+    EXCLUDED, or empty if the search decides. Without `max_transformers` the study's limit holds. A
+    proposed site was placed by the plugin, which may also move it.
+    """
 
     id: str
     name: str

@@ -1,4 +1,4 @@
-"""The data of a transformer by its size, also for an installed size that cannot be bought."""
+"""Looking a transformer up by its size, also for an installed size that the catalogue lacks."""
 
 from __future__ import annotations
 
@@ -13,7 +13,11 @@ from .site import Site
 
 
 def transformer_of(mva: float, catalogue: Sequence[Transformer]) -> Transformer:
-    """Between two sizes figures are interpolated. Past either end, losses scale with size."""
+    """Return the catalogue's transformer of this size, or an estimate that has no price.
+
+    Between two listed sizes the figures are interpolated. Beyond either end, the losses scale with
+    the size.
+    """
     for unit in catalogue:
         if unit.mva == mva:
             return unit
@@ -34,6 +38,7 @@ def transformer_of(mva: float, catalogue: Sequence[Transformer]) -> Transformer:
 
 
 def interpolation_notes(sites: Sequence[Site], catalogue: Sequence[Transformer]) -> list[str]:
+    """Return a warning if the figures of any installed transformer have to be estimated."""
     installed = {mva for site in sites for mva in site.installed_mva}
     unlisted = sorted(installed - {unit.mva for unit in catalogue})
     text = tr(

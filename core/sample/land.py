@@ -12,7 +12,7 @@ import numpy as np
 import shapely
 from shapely import affinity
 
-from ..geometry.tiling import nearest_cells
+from ..geometry.tiling import voronoi_cells
 
 WARD_NAMES = (
     "Old Town", "Market", "Abbey", "Riverside", "Millbrook", "Hillcrest", "Orchard", "Foundry",
@@ -53,7 +53,7 @@ def generate_land(rng: np.random.Generator) -> Land:
     # Ward centres lie on a sunflower spiral, closer together downtown.
     number = np.arange(len(WARD_NAMES))
     centres = _ellipse_points(number * _GOLDEN_ANGLE, 0.86 * ((number + 0.3) / len(number)) ** 0.65)
-    cells = nearest_cells(centres + rng.normal(0, 120, centres.shape))
+    cells = voronoi_cells(centres + rng.normal(0, 120, centres.shape))
     wards = shapely.intersection(cells, outline, grid_size=0.01)
 
     main_roads = shapely.get_parts(shapely.line_merge(shapely.union_all(shapely.boundary(wards))))

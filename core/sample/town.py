@@ -12,7 +12,7 @@ import geopandas as gpd
 import numpy as np
 import shapely
 
-from ..geometry.polygons import holds
+from ..geometry.polygons import contains_points
 from .land import WARD_NAMES, Land, generate_land
 
 # An empty stretch of the Sahara, so that the town is not mistaken for a real one.
@@ -103,7 +103,7 @@ def _plots(land: Land, count: int, setback_m: float, rng: np.random.Generator) -
     offset_m = rng.choice((-1, 1), (count, 1)) * setback_m * rng.uniform(0.7, 1.5, (count, 1))
     plots = start[picked] + rng.random((count, 1)) * vector[picked] + normal * offset_m
     dry_land = shapely.union_all(land.wards).buffer(-5).difference(land.river.buffer(15))
-    return plots[holds(dry_land, plots)]
+    return plots[contains_points(dry_land, plots)]
 
 
 def _customers(

@@ -1,4 +1,4 @@
-"""The rule that each site's loads form one connected piece."""
+"""The optional rule that the loads of each site form one connected piece of a neighbour graph."""
 
 from __future__ import annotations
 
@@ -11,43 +11,55 @@ from scipy.sparse.csgraph import connected_components
 
 @dataclass(frozen=True)
 class Contiguity:
-    """`pairs` lists neighbouring loads, both ways round. A site may have a piece on each `land`."""
+    """The graph of neighbouring loads.
 
-    pairs: np.ndarray
-    land: np.ndarray
+    `edges` has two rows, and holds each pair of neighbours both ways round. `component` numbers
+    each load's connected component of the whole graph. A town on both sides of a bay has two, and a
+    site may then have one piece in each.
+    """
+
+    edges: np.ndarray
+    component: np.ndarray
 
     @classmethod
     def of(cls, neighbours: np.ndarray, loads: int) -> Contiguity:
-        return cls(np.vstack([neighbours, neighbours[:, ::-1]]).T, _pieces(neighbours.T, loads))
+        """Build the graph from an array with one row for each pair of neighbouring loads."""
+        edges = np.vstack([neighbours, neighbours[:, ::-1]]).T
+        return cls(edges, _components(neighbours.T, loads))
 
-    def part(self, loads: np.ndarray) -> Contiguity:
-        place = np.full(len(self.land), -1)
-        place[loads] = np.arange(len(loads))
-        pairs = place[self.pairs]
-        return Contiguity(pairs[:, (pairs >= 0).all(axis=0)], self.land[loads])
+    def restricted_to(self, loads: np.ndarray) -> Contiguity:
+        """Return the graph of these loads alone, numbered in the given order."""
+        new_number = np.full(len(self.component), -1)
+        new_number[loads] = np.arange(len(loads))
+        edges = new_number[self.edges]
+        return Contiguity(edges[:, (edges >= 0).all(axis=0)], self.component[loads])
 
-    def strays(self, supplier: np.ndarray) -> np.ndarray:
-        """Whether each load is cut off from the largest piece of its supplier's area."""
-        one, other = self.pairs
-        piece = _pieces(self.pairs[:, supplier[one] == supplier[other]], len(supplier))
-        order = np.argsort(-np.bincount(piece)[piece], kind="stable")
-        area = supplier * (self.land.max() + 1) + self.land
-        return ~np.isin(piece, piece[order[np.unique(area[order], return_index=True)[1]]])
+    def non_contiguous(self, assignment: np.ndarray) -> np.ndarray:
+        """Return whether each load is cut off from the largest piece of its site's loads."""
+        one, other = self.edges
+        piece = _components(self.edges[:, assignment[one] == assignment[other]], len(assignment))
+        largest_first = np.argsort(-np.bincount(piece)[piece], kind="stable")
+        site_and_component = assignment * (self.component.max() + 1) + self.component
+        first_of_each = np.unique(site_and_component[largest_first], return_index=True)[1]
+        return ~np.isin(piece, piece[largest_first[first_of_each]])
 
-    def joined(self, supplier: np.ndarray, cost: np.ndarray) -> np.ndarray:
-        """W with each stray given to the cheapest of its neighbours' suppliers, where one may."""
-        supplier = supplier.copy()
+    def repair(self, assignment: np.ndarray, cost: np.ndarray) -> np.ndarray:
+        """Move each cut-off load to the cheapest allowed site that supplies one of its neighbours.
+
+        Capacities are ignored. A load with no such site stays where it is.
+        """
+        assignment = assignment.copy()
         while True:
-            strays = self.strays(supplier)
-            load, beside = self.pairs[:, strays[self.pairs[0]] & ~strays[self.pairs[1]]]
-            price = cost[supplier[beside], load]
-            order = np.argsort(price, kind="stable")[: np.isfinite(price).sum()]
-            if not len(order):
-                return supplier
-            best = order[np.unique(load[order], return_index=True)[1]]
-            supplier[load[best]] = supplier[beside[best]]
+            cut_off = self.non_contiguous(assignment)
+            load, neighbour = self.edges[:, cut_off[self.edges[0]] & ~cut_off[self.edges[1]]]
+            move_cost = cost[assignment[neighbour], load]
+            moves = np.argsort(move_cost, kind="stable")[: np.isfinite(move_cost).sum()]
+            if not len(moves):
+                return assignment
+            cheapest = moves[np.unique(load[moves], return_index=True)[1]]
+            assignment[load[cheapest]] = assignment[neighbour[cheapest]]
 
 
-def _pieces(pairs: np.ndarray, count: int) -> np.ndarray:
-    graph = coo_matrix((np.ones(pairs.shape[1]), tuple(pairs)), (count, count))
+def _components(edges: np.ndarray, count: int) -> np.ndarray:
+    graph = coo_matrix((np.ones(edges.shape[1]), tuple(edges)), (count, count))
     return connected_components(graph, directed=False)[1]

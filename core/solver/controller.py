@@ -1,4 +1,4 @@
-"""What every method shares: its limits, its best solution so far, and its reports."""
+"""What every search method shares: its stopping rules, its best solution, and its reports."""
 
 from __future__ import annotations
 
@@ -10,22 +10,27 @@ from typing import Callable
 from .problem import Solution
 
 _REPORT_EVERY_S = 0.1
+# A bound is lowered by this share, so that rounding can never lift it above the optimum.
 _BOUND_ROUNDING = 1e-9
-_PROVED = 1e-6
+_OPTIMAL_GAP = 1e-6
 
 
-class Finished(Exception):
-    """Raised inside a search to end it from any depth. `Search.run` catches it."""
+class SearchFinished(Exception):
+    """Raised inside a search to end it from any depth. `SearchController.run` catches it."""
 
 
 @dataclass
 class SearchController:
-    """One run of a method. Afterwards `best` is its answer, and `stopped` says why it ended."""
+    """Watches over one run of a search method, and ends it when a limit is reached.
+
+    Afterwards `best` is the best solution found (the incumbent), and `stopped` says why the search
+    ended: "converged", "optimal", "generations", "time limit" or "stopped".
+    """
 
     time_limit_s: float | None = None
     max_generations: int | None = None
     should_stop: Callable[[], bool] = lambda: False
-    on_progress: Callable[[SearchController], None] = lambda search: None
+    on_progress: Callable[[SearchController], None] = lambda controller: None
     on_generation: Callable[[], None] = lambda: None
     clock: Callable[[], float] = time.monotonic
 
@@ -34,15 +39,16 @@ class SearchController:
     generations: int = field(default=0, init=False)
     seconds: float = field(default=0.0, init=False)
     stopped: str = field(default="converged", init=False)
-    _settled: float = field(default=0.0, init=False)
+    _stagnation: float = field(default=0.0, init=False)
     _started: float = field(default=0.0, init=False)
     _reported: float = field(default=-math.inf, init=False)
 
     def run(self, method: Callable[[SearchController], None]) -> SearchController:
+        """Start the clock, call `method` with this controller, and return the controller."""
         self._started = self.clock()
         try:
             method(self)
-        except Finished as reason:
+        except SearchFinished as reason:
             self.stopped = str(reason)
         self.seconds = self.clock() - self._started
         return self
@@ -62,22 +68,22 @@ class SearchController:
 
     @property
     def fraction(self) -> float:
-        """How near the end is, from 0 to 1."""
+        """How near the end of the search is, from 0 to 1."""
         by_time = self.seconds / (self.time_limit_s or math.inf)
         by_count = self.generations / (self.max_generations or math.inf)
-        return min(max(by_time, by_count, self._settled), 1.0)
+        return min(max(by_time, by_count, self._stagnation), 1.0)
 
     def update_incumbent(self, solution: Solution) -> bool:
-        """Keep the solution if it is the best so far, and say whether it was."""
+        """Keep the solution if it is the best so far, and return whether it was."""
         if not solution.beats(self.best):
             return False
-        had_plan = self.best_cost is not None
+        had_feasible = self.best_cost is not None
         self.best = solution
-        if not had_plan and not solution.violation:
-            self._reported = -math.inf
+        if not had_feasible and not solution.violation:
+            self._reported = -math.inf  # the first feasible solution is reported at once
         return True
 
-    def prove(self, bound: float) -> None:
+    def update_bound(self, bound: float) -> None:
         """Record that no solution costs less than `bound`."""
         self.lower_bound = max(bound - _BOUND_ROUNDING * abs(bound), self.lower_bound or 0.0)
 
@@ -88,20 +94,24 @@ class SearchController:
             self._reported = self.seconds
             self.on_progress(self)
         if self.should_stop():
-            raise Finished("stopped")
+            raise SearchFinished("stopped")
         if self.time_limit_s is not None and self.seconds >= self.time_limit_s:
-            raise Finished("time limit")
+            raise SearchFinished("time limit")
 
-    def end_generation(self, settled: float) -> None:
-        """Count a generation. With no limit given, the search ends once `settled` reaches 1."""
+    def end_generation(self, stagnation: float) -> None:
+        """Count one iteration of the method, and end the search if it is time to.
+
+        `stagnation` is the number of generations without a gain, as a share of the number that the
+        method tolerates. A search that has no other limit ends when this reaches 1.
+        """
         self.generations += 1
         self.on_generation()
         if self.time_limit_s is None and self.max_generations is None:
-            self._settled = max(self._settled, settled)
+            self._stagnation = max(self._stagnation, stagnation)
         if self.generations == self.max_generations:
-            raise Finished("generations")
-        if self.gap <= _PROVED:
-            raise Finished("optimal")
-        if self._settled >= 1:
-            raise Finished("converged")
+            raise SearchFinished("generations")
+        if self.gap <= _OPTIMAL_GAP:
+            raise SearchFinished("optimal")
+        if self._stagnation >= 1:
+            raise SearchFinished("converged")
         self.check_stop()

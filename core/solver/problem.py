@@ -1,41 +1,56 @@
-"""Single-source capacitated location with a choice of options at each site."""
+"""The facility location problem that the solver works on, and a solution of it."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from .contiguity import Contiguity
+from .options import SiteOptions
 
-# A load may pass a limit by this share, which is rounding and far inside any check's tolerance.
+# A site's load may pass a limit by this share. That is rounding, far inside the check's tolerance.
 ROUNDING = 1e-11
 
 
 @dataclass(frozen=True)
+class Solution:
+    """Each site's option, and each load's site, with their cost.
+
+    `violation` sums the load that lies outside the sites' limits or breaks another rule. It is 0 if
+    the solution is feasible.
+    """
+
+    configuration: np.ndarray
+    assignment: np.ndarray
+    cost: float
+    violation: float
+
+    def beats(self, other: Solution | None) -> bool:
+        """Whether this solution has the smaller violation or, with the same, the lower cost."""
+        return other is None or (self.violation, self.cost) < (other.violation, other.cost)
+
+
+@dataclass(frozen=True)
 class Problem:
-    """Choose one option for each site (V) and one supplier for each load (W), at least cost.
+    """Choose one option for each site and one site for each load, at least cost.
 
-    `cost`, `weight` and `exposure` have a row for each site and a column for each load; an infinite
-    cost forbids the pair. The other tables have a row for each site and a column for each option,
-    in order of `max_load`; an infinite `fixed` pads a short row. An option with a `max_load` of 0
-    leaves the site closed. With `load` the summed weight of its loads, a site costs
+    Three arrays have a row for each site and a column for each load. `cost` is the cost of that
+    assignment, and is infinite where it is forbidden. `capacity_use` is how much of the site's
+    capacity the load takes, which in a study is its MVA plus its feeder's losses. `demand_at_risk`
+    is the demand that a failure of the site would cut off. With sums over its own loads, a site
+    costs
 
-        fixed + per_exposure × Σ exposure + per_load_squared × load² + Σ cost
+        Σ cost + fixed_cost + linear_cost × Σ demand_at_risk + quadratic_cost × (Σ capacity_use)²
 
-    and its load must lie between `min_load` and `max_load`. With an `adjacency`, its loads must
-    also be connected.
+    With `contiguity`, the loads of each site must also form one connected piece.
     """
 
     cost: np.ndarray
-    weight: np.ndarray
-    exposure: np.ndarray
-    fixed: np.ndarray
-    per_exposure: np.ndarray
-    per_load_squared: np.ndarray
-    min_load: np.ndarray
-    max_load: np.ndarray
-    adjacency: Contiguity | None = None
+    capacity_use: np.ndarray
+    demand_at_risk: np.ndarray
+    options: SiteOptions
+    contiguity: Contiguity | None = None
 
     @property
     def sites(self) -> int:
@@ -45,78 +60,82 @@ class Problem:
     def loads(self) -> int:
         return self.cost.shape[1]
 
-    @property
-    def option_tables(self) -> tuple[np.ndarray, ...]:
-        return self.fixed, self.per_exposure, self.per_load_squared, self.min_load, self.max_load
+    def load_sizes(self) -> np.ndarray:
+        """Return the least capacity that each load takes, at any site."""
+        return self.capacity_use.min(axis=0)
 
-    def part(self, sites: np.ndarray, loads: np.ndarray) -> Problem:
-        """The problem of supplying some of the loads from some of the sites."""
+    def subproblem(self, sites: np.ndarray, loads: np.ndarray) -> Problem:
+        """Return the problem of supplying some of the loads from some of the sites."""
         pairs = np.ix_(sites, loads)
-        pair_tables = (table[pairs] for table in (self.cost, self.weight, self.exposure))
-        part = Problem(*pair_tables, *(table[sites] for table in self.option_tables))
-        return replace(part, adjacency=self.adjacency.part(loads)) if self.adjacency else part
-
-    def joined(self, supplier: np.ndarray) -> np.ndarray:
-        """W without islands, as far as the pairs allow, if the problem asks for that."""
-        return self.adjacency.joined(supplier, self.cost) if self.adjacency else supplier
-
-    def chosen(self, table: np.ndarray, option: np.ndarray) -> np.ndarray:
-        """Each site's entry of an option table, for one V or for a row of them."""
-        return table[np.arange(self.sites), option]
-
-    def site_sums(self, table: np.ndarray, supplier: np.ndarray) -> np.ndarray:
-        """The sum of a pair table over each site's loads, for one W or for a row of them."""
-        rows = np.atleast_2d(supplier)
-        slots = rows + self.sites * np.arange(len(rows))[:, None]
-        values = table[rows, np.arange(self.loads)]
-        sums = np.bincount(slots.ravel(), values.ravel(), len(rows) * self.sites)
-        return sums.reshape(*supplier.shape[:-1], self.sites)
-
-    def price(
-        self, site: np.ndarray, option: np.ndarray, load: np.ndarray, exposure: np.ndarray
-    ) -> tuple[np.ndarray, np.ndarray]:
-        """What options cost, pair costs aside, and how far the load lies outside their limits."""
-        at = site, option
-        cost = (
-            self.fixed[at] + self.per_exposure[at] * exposure + self.per_load_squared[at] * load**2
+        return Problem(
+            self.cost[pairs],
+            self.capacity_use[pairs],
+            self.demand_at_risk[pairs],
+            self.options[sites],
+            self.contiguity.restricted_to(loads) if self.contiguity else None,
         )
-        above = load - self.max_load[at] * (1 + ROUNDING)
-        below = self.min_load[at] * (1 - ROUNDING) - load
+
+    def chosen(self, by_option: np.ndarray, configuration: np.ndarray) -> np.ndarray:
+        """Pick each site's entry of an array by site and option, for one or more configurations."""
+        return by_option[np.arange(self.sites), configuration]
+
+    def capacities(self, configuration: np.ndarray) -> np.ndarray:
+        """Return the most load that each site may carry, for one or more configurations."""
+        return self.chosen(self.options.max_load, configuration)
+
+    def site_sums(self, by_load: np.ndarray, assignment: np.ndarray) -> np.ndarray:
+        """Sum an array by site and load over each site's own loads, for one or more assignments."""
+        rows = np.atleast_2d(assignment)
+        bins = rows + self.sites * np.arange(len(rows))[:, None]
+        values = by_load[rows, np.arange(self.loads)]
+        sums = np.bincount(bins.ravel(), values.ravel(), len(rows) * self.sites)
+        return sums.reshape(*assignment.shape[:-1], self.sites)
+
+    def evaluate_options(
+        self, site: np.ndarray, option: np.ndarray, load: np.ndarray, at_risk: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """Return what these options cost, and how far each site's load is outside their limits.
+
+        `load` and `at_risk` are the sites' sums. The costs of the assignments are not included.
+        """
+        taken = self.options[site, option]
+        cost = taken.fixed_cost + taken.linear_cost * at_risk + taken.quadratic_cost * load**2
+        above = load - taken.max_load * (1 + ROUNDING)
+        below = taken.min_load * (1 - ROUNDING) - load
         return cost, np.maximum(np.maximum(above, below), 0)
 
-    def best_options(self, site: np.ndarray, load: np.ndarray, exposure: np.ndarray) -> np.ndarray:
-        """For each given site, the cheapest of the options that break its limits least."""
-        options = np.arange(self.fixed.shape[1])
-        cost, violation = self.price(site[:, None], options, load[:, None], exposure[:, None])
+    def best_options(self, site: np.ndarray, load: np.ndarray, at_risk: np.ndarray) -> np.ndarray:
+        """For each given site, return the cheapest of the options with the least violation."""
+        every = np.arange(self.options.fixed_cost.shape[1])
+        cost, violation = self.evaluate_options(
+            site[:, None], every, load[:, None], at_risk[:, None]
+        )
         violation[np.isinf(cost)] = np.inf
-        return np.where(violation > violation.min(axis=1, keepdims=True), np.inf, cost).argmin(
-            axis=1
-        )
+        is_worse = violation > violation.min(axis=1, keepdims=True)
+        return np.where(is_worse, np.inf, cost).argmin(axis=1)
 
-    def evaluate_assignment(self, supplier: np.ndarray) -> Solution:
-        """W with the V that suits it best. A forbidden pair or a stray breaches by its weight."""
-        load, exposure = (self.site_sums(table, supplier) for table in (self.weight, self.exposure))
-        sites, pairs = np.arange(self.sites), (supplier, np.arange(self.loads))
-        option = self.best_options(sites, load, exposure)
-        cost, violation = self.price(sites, option, load, exposure)
+    def evaluate_assignment(self, assignment: np.ndarray) -> Solution:
+        """Give each site the option that suits its loads best, and return that solution.
+
+        A load that is forbidden at its site, or cut off from the site's other loads where that is
+        not allowed, adds its capacity use to the violation.
+        """
+        load = self.site_sums(self.capacity_use, assignment)
+        at_risk = self.site_sums(self.demand_at_risk, assignment)
+        sites, pairs = np.arange(self.sites), (assignment, np.arange(self.loads))
+        configuration = self.best_options(sites, load, at_risk)
+        cost, violation = self.evaluate_options(sites, configuration, load, at_risk)
         allowed = np.isfinite(self.cost[pairs])
-        broken = ~allowed | (self.adjacency.strays(supplier) if self.adjacency else False)
+        misplaced = ~allowed
+        if self.contiguity:
+            misplaced |= self.contiguity.non_contiguous(assignment)
         return Solution(
-            option,
-            supplier,
+            configuration,
+            assignment,
             float(cost.sum() + self.cost[pairs][allowed].sum()),
-            float(violation.sum() + self.weight[pairs][broken].sum()),
+            float(violation.sum() + self.capacity_use[pairs][misplaced].sum()),
         )
 
-
-@dataclass(frozen=True)
-class Solution:
-    """V and W. `breach` sums the load outside the sites' limits, and is 0 if they are feasible."""
-
-    option: np.ndarray
-    supplier: np.ndarray
-    cost: float
-    violation: float
-
-    def beats(self, other: Solution | None) -> bool:
-        return other is None or (self.violation, self.cost) < (other.violation, other.cost)
+    def repair_contiguity(self, assignment: np.ndarray) -> np.ndarray:
+        """Make each site's loads connected as far as is possible, if the problem asks for that."""
+        return self.contiguity.repair(assignment, self.cost) if self.contiguity else assignment

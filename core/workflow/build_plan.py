@@ -1,16 +1,46 @@
-"""From checked decisions to the plan that users see."""
+"""Turning decisions into the plan that users see, once the independent check has passed them."""
 
 from __future__ import annotations
 
 import numpy as np
 
+from ...i18n import tr
 from ..aggregation.load_points import LoadPoints
+from ..evaluation.evaluate import evaluate
 from ..model.evaluation import Evaluation
 from ..model.instance import Decisions, Instance
-from ..model.plan import LoadPoint, Substation
+from ..model.plan import LoadPoint, Plan, SolverRecord, Substation
+from ..model.result import PlanResult
+from .prepare import PreparedStudy
 
 
-def describe_substations(
+def build_plan(
+    prepared: PreparedStudy, decisions: Decisions, lower_bound: float | None, record: SolverRecord
+) -> PlanResult:
+    """Return the decisions as a plan. Raise NoFeasiblePlan if they violate any limit."""
+    instance, evaluation = prepared.instance, evaluate(prepared.instance, decisions)
+    if evaluation.violations:
+        advice = tr(
+            "The search found no plan within all the limits. Give it more time, add candidate "
+            "sites, or relax the limits that its best attempt broke:"
+        )
+        raise prepared.refusal(evaluation.violations, advice)
+    suppliers = (instance.sites[site].id for site in decisions.assignment)
+    plan = Plan(
+        crs=prepared.demand.crs,
+        costs=evaluation.costs,
+        lower_bound=lower_bound,
+        substations=_substations(instance, decisions, evaluation, prepared.load_points),
+        load_points=_load_points(prepared.load_points),
+        assignment=dict(zip(instance.load_ids, suppliers)),
+        warnings=prepared.warnings,
+        solver=record,
+        islands=evaluation.exclaves,
+    )
+    return PlanResult(instance, decisions, evaluation, plan)
+
+
+def _substations(
     instance: Instance, decisions: Decisions, evaluation: Evaluation, load_points: LoadPoints
 ) -> tuple[Substation, ...]:
     customers = np.bincount(decisions.assignment, load_points.customers, len(instance.sites))
@@ -37,6 +67,6 @@ def describe_substations(
     return tuple(substations)
 
 
-def describe_load_points(points: LoadPoints) -> tuple[LoadPoint, ...]:
+def _load_points(points: LoadPoints) -> tuple[LoadPoint, ...]:
     columns = (*points.xy.T.tolist(), points.mva.tolist(), points.customers.tolist())
     return tuple(LoadPoint(*row) for row in zip(points.ids, *columns))

@@ -1,4 +1,9 @@
-"""All that comes before the search: reading a study, summing its customers, pricing its feeders."""
+"""Everything that comes before the search.
+
+The layers of a study are read. The customers are grouped into small areas, called domains, and each
+domain is summed into one load point. New sites are proposed if the study asks for that, and the
+route from every site to every load point is measured.
+"""
 
 from __future__ import annotations
 
@@ -16,7 +21,7 @@ from ..common.errors import InputError, NoFeasiblePlan
 from ..common.progress import Monitor, Progress
 from ..formulation.infeasibility import diagnose
 from ..formulation.location_problem import Formulation, formulate
-from ..geography.candidate_sites import SitingArea, propose
+from ..geography.candidate_sites import SitingArea, propose_sites
 from ..geography.distances import Routes
 from ..inputs.context_layers import read_context_layers
 from ..inputs.customers import unit_warnings
@@ -31,11 +36,18 @@ from ..study.layers import Candidates
 from ..study.schema import DemandStudy, Study
 
 _MOST_FINDINGS = 10
+# The x and y of some sites, by their ids.
 Places = Mapping[str, tuple[float, float]]
 
 
 @dataclass(frozen=True)
 class PreparedStudy:
+    """A study that is ready to be planned: its `instance`, and the geography behind that.
+
+    `shapes` has the polygon of each domain. `siting_area` is the land where proposed sites may
+    stand, and is None if no site may move.
+    """
+
     study: Study
     demand: Demand
     load_points: LoadPoints
@@ -46,17 +58,19 @@ class PreparedStudy:
     warnings: tuple[str, ...]
 
     def yearly_mva(self) -> np.ndarray:
-        """The demand of each load point, with a row for each year up to the horizon."""
+        """Return the demand of each load point, with a row for each year up to the horizon."""
         customers, years = self.demand.customers, self.study.economics.years
         earlier = (customers.demand_mva / (1 + customers.growth) ** n for n in range(years)[::-1])
         return np.array([np.bincount(self.load_points.of_customer, mva) for mva in earlier])
 
     def places(self, findings: Sequence[Finding]) -> list[tuple[float, float]]:
+        """Return the x and y of the sites and load points that these findings blame."""
         sites = (self.instance.sites[site] for finding in findings for site in finding.sites)
         loads = [load for finding in findings for load in finding.loads]
         return [*((s.x, s.y) for s in sites), *map(tuple, self.load_points.xy[loads].tolist())]
 
     def refusal(self, findings: Sequence[Finding], heading: str = "") -> NoFeasiblePlan:
+        """Return the error that tells the user why there is no plan."""
         lines = [heading, *(finding.text for finding in findings[:_MOST_FINDINGS])]
         if len(findings) > _MOST_FINDINGS:
             lines.append(tr("And {count:,} more.").format(count=len(findings) - _MOST_FINDINGS))
@@ -68,6 +82,7 @@ class PreparedStudy:
 
 
 def aggregate(study: DemandStudy, monitor: Monitor) -> tuple[Demand, LoadPoints]:
+    """Read the customers, and sum them into load points."""
     monitor.report(Progress(tr("Reading the layers"), 0.0))
     demand = read_demand(study, monitor)
     monitor.report(Progress(tr("Summing the customers into load points"), 0.04))
@@ -76,7 +91,7 @@ def aggregate(study: DemandStudy, monitor: Monitor) -> tuple[Demand, LoadPoints]
 
 
 def prepare(study: Study, monitor: Monitor, places: Places | None = None) -> PreparedStudy:
-    """`places` say where an earlier plan has put the proposed sites."""
+    """Read and measure a study. `places` say where an earlier plan has put the proposed sites."""
     demand, points = aggregate(study, monitor)
     sites, site_warnings = read_sites(study.sites, demand, monitor)
     wanted = study.candidates.count if study.candidates else 0
@@ -134,7 +149,7 @@ def _proposed(
     monitor: Monitor,
 ) -> tuple[Site, ...]:
     built = [(s.x, s.y) for s in sites if s.installed_mva or s.rule == REQUIRED]
-    xy = propose(
+    xy = propose_sites(
         settings.count, siting_area, points.xy, points.mva, np.reshape(built, (-1, 2)), monitor
     )
     ids = make_unique([*(site.id for site in sites), *(f"P{n + 1}" for n in range(len(xy)))])
@@ -158,8 +173,8 @@ def _moved(proposed: Sequence[Site], places: Places, siting_area: SitingArea) ->
     return tuple(replace(site, x=x, y=y) for site, (x, y) in zip(proposed, xy.tolist()))
 
 
-def solvable(prepared: PreparedStudy, monitor: Monitor) -> Formulation:
-    """The problem for the solver. Raises NoFeasiblePlan if it plainly has no solution."""
+def formulate_or_refuse(prepared: PreparedStudy, monitor: Monitor) -> Formulation:
+    """Return the solver's problem. Raise NoFeasiblePlan if it plainly has no solution."""
     monitor.report(Progress(tr("Pricing the feeders"), 0.08))
     formulation = formulate(prepared.instance, monitor)
     if findings := diagnose(prepared.instance, formulation.problem):

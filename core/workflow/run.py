@@ -1,4 +1,7 @@
-"""The steps of a run, in order. The panel, Processing and the command line are doors into it."""
+"""One run from start to finish: prepare the study, find its plan, and write the result folder.
+
+The panel, Processing and the command line all start their runs here.
+"""
 
 from __future__ import annotations
 
@@ -39,12 +42,12 @@ def run_study(
     should_stop: Callable[[], bool] | None = None,
     should_cancel: Callable[[], bool] | None = None,
 ) -> Plan:
-    """Plan a study, and write the result folder `out` if one is named; it must be new or empty.
+    """Plan a study, and write the result folder `out` if one is named. It must be new or empty.
 
-    The hybrid method goes on from `start`, an earlier plan of this study or a like one.
+    The hybrid method goes on from `start`, an earlier plan of this study or of a similar one.
     Once `should_stop` returns true, the search ends and its best plan is kept. Once
-    `should_cancel` does, Cancelled is raised and nothing is written. Raises InputError for bad
-    input, and NoFeasiblePlan if no plan meets every limit.
+    `should_cancel` does, Cancelled is raised and nothing is written. Bad input raises InputError,
+    and NoFeasiblePlan is raised if no plan meets every limit.
     """
     monitor = Monitor(on_progress, should_stop, should_cancel)
     if out is None:
@@ -68,8 +71,10 @@ def _prepare(study: Study, monitor: Monitor, start: Plan | None) -> PreparedStud
 def write_result(
     prepared: PreparedStudy, result: PlanResult, folder: Path, monitor: Monitor
 ) -> None:
+    """Write the layers, plan.json, study.json, the workbook and the report into a folder."""
     plan, study = result.plan, prepared.study
     rating_mva = feeder_rating_mva(study.network.voltage_kv, study.conductors)
+    # The saved study names the defaults that were worked out, so that it repeats the run.
     study = replace(
         study,
         crs=plan.crs,
@@ -94,7 +99,7 @@ def write_result(
 def preview_into(
     study: DemandStudy, folder: Path, monitor: Monitor
 ) -> tuple[LoadPoints, tuple[str, ...]]:
-    """Write the domains and load points, with no search. Returns them and the warnings."""
+    """Write the domains and their load points without a search. Return those and the warnings."""
     demand, load_points = aggregate(study, monitor)
     monitor.report(Progress(tr("Drawing the domains"), 0.5))
     shapes = domain_shapes(load_points, demand.customers.xy)

@@ -11,7 +11,8 @@ from benchmarks.running import SEEDS, above, known_case, timed
 from benchmarks.tables import print_table
 from substation_planner.core.solver.assa import assa
 from substation_planner.core.solver.evolutionary.algorithm import PaperMethod
-from substation_planner.core.solver.evolutionary.population import GeneticOperators, score
+from substation_planner.core.solver.evolutionary.operators import GeneticOperators
+from substation_planner.core.solver.evolutionary.population import evaluate_population
 from substation_planner.core.solver.lns.search import HybridMethod
 from support.problems import problem_of
 
@@ -20,10 +21,10 @@ FIXED_SETS, GA_GENERATIONS, SWEEP_GENERATIONS, SECONDS = 25, 1000, 30, 5
 
 def with_fixed_sets(problem, option):
     """Only the open sites, each with its one option, and with no fixed cost to blur the figures."""
-    sites = np.flatnonzero(problem.chosen(problem.max_load, option))
-    part = problem.part(sites, np.arange(problem.loads))
-    tables = [table[range(len(sites)), option[sites], None] for table in part.option_tables]
-    return type(problem)(part.cost, part.weight, part.exposure, 0 * tables[0], *tables[1:])
+    sites = np.flatnonzero(problem.chosen(problem.options.max_load, option))
+    part = problem.subproblem(sites, np.arange(problem.loads))
+    options = part.options[range(len(sites)), option[sites], None]
+    return replace(part, options=replace(options, fixed_cost=0 * options.fixed_cost))
 
 
 def fixed_substations(problem):
@@ -32,11 +33,11 @@ def fixed_substations(problem):
         {"ASSA": [], "simple GA": []},
     )
     while len(excess["ASSA"]) < FIXED_SETS:
-        fixed = with_fixed_sets(problem, operators.random_options(1)[0])
+        fixed = with_fixed_sets(problem, operators.random_configurations(1)[0])
         best, _ = solve_milp(fixed, 20)
         if best is not None:
             options = np.zeros((1, fixed.sites), dtype=int)
-            greedy = score(fixed, options, assa(fixed, options)).solution(0)
+            greedy = evaluate_population(fixed, options, assa(fixed, options)).solution(0)
             genetic = timed(SimpleGA(fixed, 1), max_generations=GA_GENERATIONS).best
             for name, plan in zip(excess, (greedy, genetic)):
                 excess[name].append(None if plan.violation else plan.cost / best.cost - 1)

@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from substation_planner.core.solver.evolutionary.population import GeneticOperators, score
+from substation_planner.core.solver.evolutionary.operators import GeneticOperators
+from substation_planner.core.solver.evolutionary.population import evaluate_population
 from substation_planner.core.solver.problem import Problem
 
 POPULATION, ELITE = 64, 6
@@ -21,22 +22,26 @@ class SimpleGA:
     def __call__(self, search):
         operators = GeneticOperators(self.problem, np.random.default_rng(self.seed))
         rng, count = operators.rng, POPULATION - ELITE
-        options = operators.random_options(POPULATION)
-        people = score(self.problem, options, operators.random_suppliers(options)).ranked()
+        options = operators.random_configurations(POPULATION)
+        population = evaluate_population(
+            self.problem, options, operators.random_assignments(options)
+        ).ranked()
         while True:
             mothers, fathers = rng.integers(POPULATION, size=(2, 2, count)).min(axis=0)
             fathers = np.where(rng.random(count) < CROSSOVER_RATE, fathers, mothers)
-            options, suppliers = self.children(operators, people[mothers], people[fathers])
-            people = (people[:ELITE] + score(self.problem, options, suppliers)).ranked()
-            search.update_incumbent(people.solution(0))
+            options, suppliers = self.children(operators, population[mothers], population[fathers])
+            population = (
+                population[:ELITE] + evaluate_population(self.problem, options, suppliers)
+            ).ranked()
+            search.update_incumbent(population.solution(0))
             search.end_generation(0)
 
     def children(self, operators, mothers, fathers):
-        options = operators.cross(mothers.options, fathers.options)
-        suppliers = operators.cross(mothers.suppliers, fathers.suppliers)
-        operators.mutate_options(options, MUTATION_RATE)
+        options = operators.cross(mothers.configurations, fathers.configurations)
+        suppliers = operators.cross(mothers.assignments, fathers.assignments)
+        operators.mutate_configurations(options, MUTATION_RATE)
         operators.leave_closed_sites(suppliers, options)
-        operators.mutate_suppliers(suppliers, options, MUTATION_RATE)
+        operators.mutate_assignments(suppliers, options, MUTATION_RATE)
         return options, suppliers
 
 
@@ -51,18 +56,20 @@ class ThreeOperatorGA(SimpleGA):
     def children(self, operators, mothers, fathers):
         problem, rng = self.problem, operators.rng
         weight = rng.random((len(mothers), 1))
-        options = np.rint(weight * mothers.options + (1 - weight) * fathers.options).astype(int)
-        maternal = rng.random(mothers.suppliers.shape) < weight
-        suppliers = np.where(maternal, mothers.suppliers, fathers.suppliers)
-        operators.mutate_options(options, MUTATION_RATE)
+        options = np.rint(
+            weight * mothers.configurations + (1 - weight) * fathers.configurations
+        ).astype(int)
+        maternal = rng.random(mothers.assignments.shape) < weight
+        suppliers = np.where(maternal, mothers.assignments, fathers.assignments)
+        operators.mutate_configurations(options, MUTATION_RATE)
         operators.leave_closed_sites(suppliers, options)
 
         rows = np.arange(len(options))
         load, one, other = rng.integers(problem.loads, size=(3, len(rows)))
-        room = problem.chosen(problem.max_load, options)
-        room = room - problem.site_sums(problem.weight, suppliers)
+        room = problem.chosen(problem.options.max_load, options)
+        room = room - problem.site_sums(problem.capacity_use, suppliers)
         room[rows, suppliers[rows, load]] = np.inf
-        cost = np.where(room >= problem.weight[:, load].T, problem.cost[:, load].T, np.inf)
+        cost = np.where(room >= problem.capacity_use[:, load].T, problem.cost[:, load].T, np.inf)
         moved = rng.random(len(rows)) < MUTATION_RATE
         suppliers[rows[moved], load[moved]] = cost.argmin(axis=1)[moved]
 

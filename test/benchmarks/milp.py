@@ -59,8 +59,8 @@ def solve_milp(problem, seconds):
     """The best solution or None, and the lower bound."""
     tables, program = presolve(problem), Program()
     site, load = np.nonzero(np.isfinite(problem.cost))
-    owner, option = np.nonzero(np.isfinite(tables.fixed))
-    fixed, linear, quadratic, low, high = (table[owner, option] for table in tables.option_tables)
+    owner, option = np.nonzero(tables.options.exists)
+    fixed, linear, quadratic, low, high = vars(tables.options[owner, option]).values()
     pairs, options, sites = np.arange(len(site)), np.arange(len(owner)), problem.sites
 
     supplies = program.variables(problem.cost[site, load], 1, whole=True)
@@ -73,7 +73,7 @@ def solve_milp(problem, seconds):
     program.rows(sites, [(owner, chosen, 1)], 1, 1)
     program.rows(sites, [(owner, chosen, 1 * (high > 0)), (np.arange(sites), is_open, -1)], 0)
     program.rows(len(pairs), [(pairs, supplies, 1), (pairs, is_open[site], -1)])
-    for total, table in ((carried, problem.weight), (exposed, problem.exposure)):
+    for total, table in ((carried, problem.capacity_use), (exposed, problem.demand_at_risk)):
         program.rows(sites, [(site, supplies, table[site, load]), (owner, total, -1)], 0)
         program.rows(len(options), [(options, total, 1), (options, chosen, -high)])
     program.rows(len(options), [(options, chosen, low), (options, carried, -1)])

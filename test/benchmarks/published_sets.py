@@ -5,6 +5,7 @@ import re
 
 import numpy as np
 
+from substation_planner.core.solver.options import SiteOptions
 from substation_planner.core.solver.problem import Problem
 
 
@@ -31,4 +32,9 @@ def location_problem(cost, demand, fixed, capacity):
     """Each site is closed, or open at its one capacity."""
     weight, nothing = np.tile(demand, (len(cost), 1)), np.zeros((len(cost), 2))
     fixed, capacity = (np.column_stack([nothing[:, 0], column]) for column in (fixed, capacity))
-    return Problem(np.ascontiguousarray(cost), weight, weight, fixed, *[nothing] * 3, capacity)
+    return Problem(
+        np.ascontiguousarray(cost),
+        weight,
+        weight,
+        SiteOptions(fixed, nothing, nothing, nothing, capacity),
+    )

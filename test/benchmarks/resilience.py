@@ -12,7 +12,7 @@ from substation_planner.core.common.progress import NO_MONITOR
 from substation_planner.core.sample.files import write_sample
 from substation_planner.core.study.scenario_sets import SCENARIO_SETS
 from substation_planner.core.workflow.compare_scenarios import compare_into
-from substation_planner.core.workflow.prepare import prepare, solvable
+from substation_planner.core.workflow.prepare import formulate_or_refuse, prepare
 from support.studies import CASES
 
 
@@ -22,7 +22,9 @@ def firm_rows():
             study = load_study(CASES / name / "study.json")
             network = replace(study.network, firm={"transfer_share": transfer_share})
             study = replace(study, network=network)
-            best, bound = solve_milp(solvable(prepare(study, NO_MONITOR), NO_MONITOR).problem, 300)
+            best, bound = solve_milp(
+                formulate_or_refuse(prepare(study, NO_MONITOR), NO_MONITOR).problem, 300
+            )
             plan = run_study(study)
             cost = plan.costs.total
             yield (

@@ -23,7 +23,7 @@ from ...core.outputs.layers.yearly_layers import first_year
 from ...core.outputs.report.differences import changed_domains
 from ...i18n import tr
 from ..common import dialogs
-from ..common.folders import fresh_folder
+from ..common.folders import unused_folder_path
 from ..layout.builder import layout_of
 from ..layout.export import FORMATS, export_layout
 from ..maps.canvas import zoom_to_layers, zoom_to_substation
@@ -59,7 +59,7 @@ def compare(session: Session, folder: Path) -> None:
     """Show how the shown run differs from the one in `folder`, and map the reassigned domains."""
     before = ResultFolder.read(folder)
     after = session.shown
-    comparison_folder = fresh_folder(session.home, tr("Comparison"))
+    comparison_folder = unused_folder_path(session.home, tr("Comparison"))
 
     def work(monitor: Monitor) -> int | None:
         changed = changed_domains(before.plan, after.plan, after.folder)
@@ -103,7 +103,7 @@ def edit_map(session: Session) -> None:
 def export_shapefiles(session: Session) -> None:
     """Write the shown run's layers as shapefiles, into a new folder inside its own."""
     result_folder = session.shown.folder
-    folder = fresh_folder(result_folder, tr("Shapefiles"))
+    folder = unused_folder_path(result_folder, tr("Shapefiles"))
     done = tr("The shapefiles are in {folder}").format(folder=folder)
     session.run_bar.run(
         tr("Writing shapefiles"),

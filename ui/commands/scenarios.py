@@ -10,12 +10,12 @@ from ...core.common.atomic_files import new_folder
 from ...core.common.progress import Monitor
 from ...core.model.comparison import Comparison
 from ...core.outputs.formats.geopackage import PLAN_LAYERS_FILE
-from ...core.outputs.report.comparison_report import COMPARISON_LAYERS_FILE, no_regret
+from ...core.outputs.report.comparison_report import COMPARISON_LAYERS_FILE, common_sites_sentence
 from ...core.outputs.report.plan_report import REPORT_FILE
 from ...core.study.schema import Study
 from ...core.workflow.compare_scenarios import compare_into
 from ...i18n import tr
-from ..common.folders import fresh_folder
+from ..common.folders import unused_folder_path
 from ..maps.result_folder import ResultFolder
 from ..sources.study_builder import StudyBuilder
 from ..views.run_bar import Steps
@@ -26,7 +26,7 @@ from .show_result import add_layers, open_file
 def compare(session: Session) -> None:
     """Plan every scenario in the background, then show the first plan and open the report."""
     builder = StudyBuilder(session.form.state(), Study)
-    folder = fresh_folder(session.home, tr("{title} scenarios").format(title=builder.title))
+    folder = unused_folder_path(session.home, tr("{title} scenarios").format(title=builder.title))
 
     def work(monitor: Monitor) -> Comparison:
         with new_folder(folder) as draft:
@@ -44,7 +44,7 @@ def compare(session: Session) -> None:
         session.comparison_folder = folder
         session.form.scenarios.report_button.setEnabled(True)
         session.messages.success(
-            f"{no_regret(comparison)} {tr('The report has the regret table.')}"
+            f"{common_sites_sentence(comparison)} {tr('The report has the regret table.')}"
         )
         show_report(session)
 

@@ -10,7 +10,7 @@ from qgis.PyQt.QtWidgets import QTabWidget
 
 from ...core.common.errors import InputError
 from ...i18n import tr
-from ..common.folders import results_home
+from ..common.folders import results_root
 from ..common.messages import Messages
 from ..form.study_form import StudyForm
 from ..maps.candidate_tool import CandidateTool
@@ -47,7 +47,7 @@ class Session:
     @property
     def home(self) -> Path:
         """The folder in which the panel makes a new folder for each run."""
-        return results_home(self.form.results_folder.filePath())
+        return results_root(self.form.results_folder.filePath())
 
     @property
     def shown(self) -> ResultFolder:

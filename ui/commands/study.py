@@ -21,7 +21,7 @@ from ...core.study.schema import DemandStudy, Study, with_sources
 from ...core.workflow.run import plan_into, preview_into
 from ...i18n import tr
 from ..common import dialogs
-from ..common.folders import fresh_folder
+from ..common.folders import unused_folder_path
 from ..maps.canvas import zoom_to_layers
 from ..maps.input_layers import load_study_layers
 from ..maps.result_folder import ResultFolder
@@ -38,7 +38,7 @@ def plan(session: Session, start: Plan | None = None) -> None:
     """Plan the study in the form, and show the result. The search goes on from `start` if given."""
     state = session.form.state()
     builder = StudyBuilder(state, Study)
-    folder = fresh_folder(session.home, builder.title)
+    folder = unused_folder_path(session.home, builder.title)
 
     def work(monitor: Monitor) -> ResultFolder:
         with new_folder(folder) as draft:
@@ -52,7 +52,7 @@ def plan(session: Session, start: Plan | None = None) -> None:
 def preview(session: Session) -> None:
     """Form the domains and load points, without a search, and put them on the map."""
     builder = StudyBuilder(session.form.state(), DemandStudy)
-    folder = fresh_folder(session.home, tr("Preview"))
+    folder = unused_folder_path(session.home, tr("Preview"))
 
     def work(monitor: Monitor) -> tuple[LoadPoints, tuple[str, ...]]:
         with new_folder(folder) as draft:
@@ -78,7 +78,7 @@ def preview(session: Session) -> None:
 
 def try_sample(session: Session, study_name: str = STUDY_FILE) -> None:
     """Generate the sample town's files, and open its study file `study_name` in the form."""
-    folder = fresh_folder(session.home, tr("Sample town files"))
+    folder = unused_folder_path(session.home, tr("Sample town files"))
 
     def present(_: Path) -> None:
         _show_study(session, load_study(folder / study_name), folder)
@@ -110,7 +110,7 @@ def _save(session: Session, builder: StudyBuilder[Study], path: Path) -> None:
     """Save the study in the background, with copies of the layers that are not plain files."""
 
     def work(monitor: Monitor) -> None:
-        copies = fresh_folder(path.parent, f"{path.stem} {_COPIES_FOLDER}")
+        copies = unused_folder_path(path.parent, f"{path.stem} {_COPIES_FOLDER}")
         if not builder.needs_copies:
             save_study(builder.study(copies, monitor), path)
             return

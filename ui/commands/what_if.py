@@ -25,11 +25,12 @@ from ...core.model.given_plan import GivenPlan
 from ...core.model.plan import SolverRecord
 from ...core.study.schema import Study
 from ...core.workflow.budget import TimeBudget
-from ...core.workflow.plan_substations import accept, completed
+from ...core.workflow.build_plan import build_plan
+from ...core.workflow.plan_substations import with_outages_and_years
 from ...core.workflow.prepare import PreparedStudy, prepare
 from ...core.workflow.run import write_result
 from ...i18n import tr
-from ..common.folders import fresh_folder
+from ..common.folders import unused_folder_path
 from ..form.layer_picker import LayerPicker
 from ..maps.candidate_tool import add_candidate, candidates_layer
 from ..maps.result_folder import ResultFolder
@@ -157,7 +158,9 @@ def keep(session: Session) -> None:
     """Write the plan that was edited by hand as a run of its own, and show it."""
     result, prepared = session.what_if.loaded
     decisions = session.what_if.given.decisions(prepared.instance)
-    folder = fresh_folder(session.home, tr("{title} by hand").format(title=result.study.title))
+    folder = unused_folder_path(
+        session.home, tr("{title} by hand").format(title=result.study.title)
+    )
 
     def work(monitor: Monitor) -> ResultFolder:
         # The lower bound holds for the study, so for this plan too, unless the study's files have
@@ -166,8 +169,10 @@ def keep(session: Session) -> None:
         costs_now = evaluate(prepared.instance, run_decisions).costs
         bound = result.plan.lower_bound if costs_now == result.plan.costs else None
         record = SolverRecord("by hand", 0, 0, 0, "no search")
-        plan_result = accept(prepared, decisions, bound, record)
-        plan_result = completed(prepared, plan_result, TimeBudget(result.study.solver, monitor))
+        plan_result = build_plan(prepared, decisions, bound, record)
+        plan_result = with_outages_and_years(
+            prepared, plan_result, TimeBudget(result.study.solver, monitor)
+        )
         with new_folder(folder) as draft:
             write_result(prepared, plan_result, draft, monitor)
         return ResultFolder.read(folder)

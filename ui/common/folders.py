@@ -13,7 +13,7 @@ from ...core.common.formatting import file_name
 from ...i18n import tr
 
 
-def results_home(chosen: str) -> Path:
+def results_root(chosen: str) -> Path:
     """Return the folder under which each run gets a folder of its own.
 
     It is the one that the planner has `chosen`. If that is blank or relative, it lies beside the
@@ -23,7 +23,7 @@ def results_home(chosen: str) -> Path:
     return Path(QgsProject.instance().homePath() or documents, chosen or tr("Substation plans"))
 
 
-def fresh_folder(home: Path, title: str) -> Path:
+def unused_folder_path(home: Path, title: str) -> Path:
     """Return a path in `home` that does not exist yet, named after `title` and the time.
 
     Folders are never reused, because Windows cannot replace a GeoPackage that QGIS has open.

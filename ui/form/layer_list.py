@@ -39,7 +39,7 @@ class LayerList(QWidget):
         else:
             button = picker.add_button("/symbologyAdd.svg", tr("Add another layer"))
             button.clicked.connect(self.add)
-        picker.survey_project(suggest=False)
+        picker.refresh_layers(suggest=False)
         picker.changed.connect(self.changed)
         self.pickers.append(picker)
         self.layout().addWidget(picker)

@@ -127,7 +127,7 @@ class LayerPicker(QWidget):
     def restore(self, state: dict[str, Any], mark_layers_seen: bool = True) -> list[str]:
         """Show a state, and return a warning for each field that it names and the layer lacks.
 
-        With `mark_layers_seen`, `survey_project` will suggest no layer that is in the project now.
+        With `mark_layers_seen`, `refresh_layers` will suggest no layer that is in the project now.
         """
         layer = QgsProject.instance().mapLayer(state.get("source") or "")
         self.layers.setLayer(layer)
@@ -144,7 +144,7 @@ class LayerPicker(QWidget):
             if name.endswith("_field") and state.get(name) and not editor.get()
         ]
 
-    def survey_project(self, suggest: bool) -> None:
+    def refresh_layers(self, suggest: bool) -> None:
         """Update the list after the project's layers have changed, hiding the plugin's results.
 
         With `suggest`, a blank picker also preselects a likely layer among those that are new.

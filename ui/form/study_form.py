@@ -166,7 +166,7 @@ class StudyForm(QWidget):
             *self.sites.restore(values.get("sites", []), has_customers),
         ]
 
-    def survey_project(self) -> None:
+    def refresh_layers(self) -> None:
         """Update every list of layers from the project, and preselect likely ones where none is.
 
         If the form had no customers yet and has wards now, the customers are grouped by ward.
@@ -174,9 +174,9 @@ class StudyForm(QWidget):
         had_no_customers = self.customers.pickers[0].layers.currentLayer() is None
         for pickers in (self.customers.pickers, [self.wards], self.sites.pickers):
             for picker in pickers:
-                picker.survey_project(suggest=picker is pickers[0])
+                picker.refresh_layers(suggest=picker is pickers[0])
         for picker in (*self.context.pickers.values(), self.scenarios.customers):
-            picker.survey_project(suggest=False)
+            picker.refresh_layers(suggest=False)
         if had_no_customers and self.wards.layers.currentLayer() is not None:
             self.domains.editors["method"].set("polygons")
 

@@ -27,10 +27,10 @@ from qgis.PyQt.QtCore import Qt
 from ...core.common.formatting import money
 from ...core.model.plan import COST_LABELS
 from ...core.outputs.formats.columns import COLUMNS, TABLE_LABELS
-from ...core.outputs.report.summary import gap_sentence, headline, work_at
+from ...core.outputs.report.summary import gap_sentence, headline, substation_sentence
 from ...i18n import tr
 from ..maps.result_folder import ResultFolder
-from ..maps.result_layers import ROLE_PROPERTY, TITLES
+from ..maps.result_layers import LAYER_TITLES, ROLE_PROPERTY
 from ..maps.styles import CROWDED_VARIABLE, FOCUS_VARIABLE
 from ..maps.themes import theme_of
 from .items import add_legend, add_scale_and_north, add_text, place
@@ -70,7 +70,7 @@ def layout_of(result: ResultFolder, paper: str = "", atlas: bool = False) -> Qgs
     for layout in manager.printLayouts():
         if layout.customProperty(_RESULT_PROPERTY) == identity:
             return layout
-    layout = compose(project, result, layers, paper, atlas)
+    layout = build_layout(project, result, layers, paper, atlas)
     layout.setCustomProperty(_RESULT_PROPERTY, identity)
     name = tr("Atlas of {name}").format(name=result.folder.name) if atlas else result.folder.name
     while manager.layoutByName(name):
@@ -80,7 +80,7 @@ def layout_of(result: ResultFolder, paper: str = "", atlas: bool = False) -> Qgs
     return layout
 
 
-def compose(
+def build_layout(
     project: QgsProject,
     result: ResultFolder,
     layers: dict[str, QgsVectorLayer],
@@ -143,7 +143,9 @@ class _PageBuilder:
         (substation,) = (site for site in self._plan.substations if site.id == row["substation"])
         extent = QgsRectangle(self._extents.get(substation.id) or row.geometry().boundingBox())
         extent.combineExtentWith(substation.x, substation.y)
-        sheet, map_item = self._add_map_page(substation.name, work_at(substation), extent)
+        sheet, map_item = self._add_map_page(
+            substation.name, substation_sentence(substation), extent
+        )
         QgsExpressionContextUtils.setLayoutItemVariable(map_item, FOCUS_VARIABLE, substation.id)
         figures = {
             TABLE_LABELS.get(name, COLUMNS[name].label): COLUMNS[name].show(row[name])
@@ -204,7 +206,7 @@ def _add_figures(sheet: Sheet, heading: str, figures: Mapping[str, str]) -> None
 def _shown_layers(project: QgsProject, layers: dict[str, QgsVectorLayer]) -> list[QgsMapLayer]:
     """Return the result's ticked layers, then whatever else the planner has on the map."""
     root = project.layerTreeRoot()
-    nodes = (root.findLayer(layers[role]) for role in TITLES if role in layers)
+    nodes = (root.findLayer(layers[role]) for role in LAYER_TITLES if role in layers)
     own = [node.layer() for node in nodes if node and node.itemVisibilityChecked()]
     others = [
         layer

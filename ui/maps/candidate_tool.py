@@ -23,7 +23,7 @@ from qgis.PyQt.QtCore import Qt
 from ...core.common.atomic_files import new_folder
 from ...core.common.errors import InputError
 from ...i18n import tr
-from ..common.folders import fresh_folder
+from ..common.folders import unused_folder_path
 from ..sources.layer_files import CANDIDATES_PROPERTY
 from .styles import label_points, single_symbol_style, text_format
 
@@ -40,7 +40,7 @@ def candidates_layer(home: Path, crs: QgsCoordinateReferenceSystem) -> QgsVector
         "Point?field=id:string&field=name:string&field=site_cost:double", "", "memory"
     )
     empty_layer.setCrs(crs)
-    folder = fresh_folder(home, tr("My candidates"))
+    folder = unused_folder_path(home, tr("My candidates"))
     options = QgsVectorFileWriter.SaveVectorOptions()
     with new_folder(folder) as draft:
         error, cause, *_ = QgsVectorFileWriter.writeAsVectorFormatV3(

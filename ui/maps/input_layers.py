@@ -21,7 +21,7 @@ from qgis.core import (
 
 from ...core.study.layers import Barriers, CustomerLayer, Domains, Layer, SiteLayer
 from ...core.study.schema import Study, layer_entries
-from ..sources.layer_files import file_of, find_layer
+from ..sources.layer_files import file_keys_of, find_layer
 from ..sources.layer_opening import open_layer
 from .styles import single_symbol_style
 
@@ -90,7 +90,7 @@ def load_study_layers(
         if layer is None:
             layer = open_layer(wanted, home)
             opened.append((key, layer))
-        if "x_field" in (file_of(layer) or {}):  # the layer makes the points itself
+        if "x_field" in (file_keys_of(layer) or {}):  # the layer makes the points itself
             entry.update(x_field=None, y_field=None)
         if layer.isSpatial():
             entry["crs"] = None

@@ -18,7 +18,7 @@ from .styles import make_temporal, style_layer
 ROLE_PROPERTY = "substation_planner/role"
 _KIND_PROPERTY = "substation_planner/kind"
 # The title of each role's layer, from the top of the map down.
-TITLES = {
+LAYER_TITLES = {
     "site_choices": tr("Sites by scenario"),
     "substations": tr("Substations"),
     "yearly_substations": tr("Substations by year"),
@@ -44,7 +44,7 @@ def roles_in(geopackage: Path) -> list[str]:
     if not present & {"domains", "changes", "site_choices"}:
         message = tr("The layers in {file} cannot be read. Put the file back, or plan again.")
         raise InputError(message.format(file=geopackage))
-    return [role for role in TITLES if role in present]
+    return [role for role in LAYER_TITLES if role in present]
 
 
 def store_style(geopackage: Path, role: str) -> None:
@@ -74,7 +74,7 @@ def open_result_layer(geopackage: Path, role: str, styled: bool = True) -> QgsVe
 def _open(geopackage: Path, role: str) -> QgsVectorLayer:
     parts = {"path": str(geopackage), "layerName": role}
     return QgsVectorLayer(
-        QgsProviderRegistry.instance().encodeUri("ogr", parts), TITLES[role], "ogr"
+        QgsProviderRegistry.instance().encodeUri("ogr", parts), LAYER_TITLES[role], "ogr"
     )
 
 

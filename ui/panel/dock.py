@@ -61,7 +61,7 @@ class Panel(QgsDockWidget):
         connect_commands(self.session, self.study_bar, self.run_command)
 
         # Both wait for a pause, because layers arrive and settings change in bursts.
-        self._survey_timer = self._debounce_timer(self.form.survey_project)
+        self._survey_timer = self._debounce_timer(self.form.refresh_layers)
         self._change_timer = self._debounce_timer(self._mark_project_changed)
         self._counter = DemandCounter(self.form)
         self.form.changed.connect(self._change_timer.start)
@@ -143,7 +143,7 @@ class Panel(QgsDockWidget):
                 self.session.show_result(ResultFolder.read(state.result))
             else:
                 self.session.show_result(None)
-        self.form.survey_project()
+        self.form.refresh_layers()
         self._saved_state = self._state()
 
     def _layers_added(self, *_: object) -> None:

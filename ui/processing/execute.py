@@ -31,10 +31,10 @@ from ...core.outputs.report.summary import gap_sentence, headline
 from ...core.study.file import load_study
 from ...core.study.schema import DemandStudy, Study
 from ...core.workflow.run import plan_into, preview_into
-from ..layout.builder import compose
+from ..layout.builder import build_layout
 from ..layout.export import export_layout
 from ..maps.result_folder import ResultFolder
-from ..maps.result_layers import HIDDEN_AT_FIRST, TITLES, open_result_layer, roles_in
+from ..maps.result_layers import HIDDEN_AT_FIRST, LAYER_TITLES, open_result_layer, roles_in
 from .context import AlgorithmRun
 from .parameters import UNITS
 
@@ -142,7 +142,7 @@ def _export_map(run: AlgorithmRun) -> Values:
     project.addMapLayers(list(layers.values()))
     paper = _PAPERS[run.get("Enum", "PAPER")]
     run.feedback.setProgress(10)
-    layout = compose(project, result, layers, paper, run.get("Boolean", "ATLAS"))
+    layout = build_layout(project, result, layers, paper, run.get("Boolean", "ATLAS"))
     try:
         run.feedback.setProgress(40)
         if run.feedback.isCanceled():
@@ -214,9 +214,9 @@ def _plan_outputs(run: AlgorithmRun, plan: Plan, folder: Path) -> Values:
         source = f"{folder / PLAN_LAYERS_FILE}|layername={role}"
         outputs[role.upper()] = source
         if project := run.context.project():
-            details = QgsProcessingContext.LayerDetails(TITLES[role], project, role.upper())
+            details = QgsProcessingContext.LayerDetails(LAYER_TITLES[role], project, role.upper())
             details.forceName = True
-            details.layerSortKey = -list(TITLES).index(role)  # heeded since QGIS 3.32
+            details.layerSortKey = -list(LAYER_TITLES).index(role)  # heeded since QGIS 3.32
             run.context.addLayerToLoadOnCompletion(source, details)
             run.style_on_loading(source, role)
     return {**outputs, "TOTAL_COST": plan.costs.total, "LOWER_BOUND": plan.lower_bound}

@@ -52,7 +52,7 @@ def crs_text(crs: QgsCoordinateReferenceSystem) -> str | None:
     return str(crs.toWkt(QgsCoordinateReferenceSystem.WktVariant.WKT2_2019))
 
 
-def file_of(layer: QgsVectorLayer) -> dict[str, str] | None:
+def file_keys_of(layer: QgsVectorLayer) -> dict[str, str] | None:
     """Return the file keys by which the core can read this layer, or None if it cannot.
 
     It cannot if the layer is not a file in a format that it knows, or if QGIS shows something other
@@ -119,7 +119,9 @@ def find_layer(wanted: Layer, layers: Iterable[QgsMapLayer]) -> QgsVectorLayer |
     """Return the first of `layers` that shows exactly the file that `wanted` names, or None."""
     path = str(wanted.path.resolve())
     for layer in layers:
-        keys = file_of(layer) if isinstance(layer, QgsVectorLayer) and layer.isValid() else None
+        keys = (
+            file_keys_of(layer) if isinstance(layer, QgsVectorLayer) and layer.isValid() else None
+        )
         if not keys or keys["source"] != path:
             continue
         same = all(keys.get(key) == getattr(wanted, key) for key in ("layer", "x_field", "y_field"))

@@ -24,8 +24,8 @@ from ...core.inputs.parsing.texts import read_texts
 from ...core.outputs.formats.geopackage import write_layers
 from ...core.study.layers import Layer
 from ...i18n import tr
-from ..common.folders import fresh_folder
-from .layer_files import ORIGIN_PROPERTY, file_of
+from ..common.folders import unused_folder_path
+from .layer_files import ORIGIN_PROPERTY, file_keys_of
 
 
 def open_layer(wanted: Layer, home: Path) -> QgsVectorLayer:
@@ -45,7 +45,7 @@ def open_layer(wanted: Layer, home: Path) -> QgsVectorLayer:
         if wanted.encoding and layer.isValid():
             layer.setProviderEncoding(wanted.encoding)
     names = layer.fields().names()
-    is_readable = layer.isValid() and layer.featureCount() and file_of(layer)
+    is_readable = layer.isValid() and layer.featureCount() and file_keys_of(layer)
     if not is_readable or not all(find_field(field, names) for field in wanted.field_names):
         try:
             layer = _display_copy(wanted, name, home)
@@ -63,7 +63,7 @@ def _display_copy(wanted: Layer, name: str, home: Path) -> QgsVectorLayer:
     columns = {field: read_texts(table, field) for field in wanted.field_names}
     shapes = gpd.GeoSeries(table.geometry if table.geometry is not None else [None] * len(table))
     frame = gpd.GeoDataFrame(columns, geometry=shapes, crs=table.crs)
-    folder = fresh_folder(home, tr("View of {name}").format(name=name))
+    folder = unused_folder_path(home, tr("View of {name}").format(name=name))
     with new_folder(folder) as draft:
         write_layers({"view": frame}, draft / "view.gpkg", NO_MONITOR)
     layer = _new_layer(_ogr_uri(folder / "view.gpkg", "view"), name, "ogr")

@@ -21,7 +21,7 @@ from ...core.inputs.parsing.table import layer_error
 from ...core.study.fields import SettingError, Settings
 from ...core.study.schema import DemandStudy, Document, layer_entries
 from ...i18n import tr
-from .layer_files import CANDIDATES_PROPERTY, crs_text, file_of
+from .layer_files import CANDIDATES_PROPERTY, crs_text, file_keys_of
 from .snapshot import Snapshot
 
 S = TypeVar("S", bound=DemandStudy)
@@ -88,7 +88,7 @@ class StudyBuilder(Generic[S]):
         fields = [value for name, value in entry.items() if name.endswith("_field") and value]
         # A GeoPackage's fid is a field in QGIS, but not in the file's table as the core reads it.
         row_ids = {layer.fields().at(index).name() for index in layer.primaryKeyAttributes()}
-        file_keys = None if selected_only or row_ids & set(fields) else file_of(layer)
+        file_keys = None if selected_only or row_ids & set(fields) else file_keys_of(layer)
         if file_keys:
             # What the planner has chosen in the form outranks what QGIS has detected.
             chosen = {

@@ -12,7 +12,7 @@ from qgis.PyQt.QtCore import QTimer, pyqtSignal
 from qgis.PyQt.QtWidgets import QHBoxLayout, QProgressBar, QPushButton, QWidget
 
 from ...core.common.errors import Cancelled, PlannerError
-from ...core.common.formatting import money, out_of_memory
+from ...core.common.formatting import money, out_of_memory_message
 from ...core.common.progress import Monitor, Progress
 from ...i18n import tr
 from ..common.messages import Messages
@@ -121,7 +121,7 @@ class RunBar(QWidget):
             self._messages.error(str(error))
             self.planner_error_raised.emit(error)
         elif isinstance(error, MemoryError):
-            self._messages.error(out_of_memory())
+            self._messages.error(out_of_memory_message())
         else:
             self._messages.fault(error)
 

@@ -15,7 +15,7 @@ from qgis.PyQt.QtWidgets import QLineEdit, QWidget
 from ...core.common.errors import InputError
 from ...core.common.formatting import units_text
 from ...core.evaluation.evaluate import evaluate
-from ...core.inputs.parsing.transformer_sets import parse_set
+from ...core.inputs.parsing.transformer_sets import parse_transformer_set
 from ...core.model.evaluation import Evaluation
 from ...core.model.given_plan import GivenPlan
 from ...core.study.assumptions import SiteRule
@@ -153,7 +153,7 @@ class WhatIfTab(QWidget):
 
         A candidate site that is left with no transformer is not built.
         """
-        units = parse_set(self.added.text())
+        units = parse_transformer_set(self.added.text())
         site_id = self.sites.currentData()
         if units is None:
             text = tr("“{value}” is not a set of transformers. Write it as 30, 15+30 or 2x15.")

@@ -17,7 +17,7 @@ _MOST_UNITS = 8
 _LARGEST_MVA = 2000
 
 
-def parse_set(text: str) -> tuple[float, ...] | None:
+def parse_transformer_set(text: str) -> tuple[float, ...] | None:
     """Return the transformers' ratings in MVA, smallest first.
 
     A blank text gives an empty tuple, and a text that cannot be understood gives None.

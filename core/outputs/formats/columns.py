@@ -86,7 +86,7 @@ TABLE_LABELS = {
 }
 
 
-class Table(NamedTuple):
+class ResultTable(NamedTuple):
     """A table for the report, the workbook or the terminal.
 
     Each row has one unformatted value for each column. If `ends_in_total` is set, the last row is a

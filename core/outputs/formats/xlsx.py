@@ -13,7 +13,7 @@ from html import escape
 from pathlib import Path
 from typing import Any
 
-from .columns import Column, Table
+from .columns import Column, ResultTable
 
 WORKBOOK_FILE = "plan.xlsx"
 _SCHEMAS = "http://schemas.openxmlformats.org"
@@ -31,7 +31,7 @@ _COLUMN_PADDING = 4
 _MAX_COLUMN_WIDTH = 60
 
 
-def write_workbook(tables: Iterable[Table], path: Path) -> None:
+def write_workbook(tables: Iterable[ResultTable], path: Path) -> None:
     """Write a workbook with one sheet for each table, named after its title."""
     sheets = {f"worksheets/sheet{number}.xml": table for number, table in enumerate(tables, 1)}
     kinds = {**dict.fromkeys(sheets, "worksheet"), "styles.xml": "styles"}
@@ -87,7 +87,7 @@ def _styles() -> str:
     )
 
 
-def _sheet(table: Table) -> str:
+def _sheet(table: ResultTable) -> str:
     """Return the XML of one sheet, with a frozen row of headings."""
     rows = [[column.label for column in table.columns], *table.rows]
     measured_rows = rows[:_MEASURED_ROWS]

@@ -18,7 +18,7 @@ from ...common.formatting import abbreviated_list, units_text
 from ...common.progress import Monitor
 from ...model.comparison import Comparison, Regret
 from ...study.schema import Study
-from ..formats.columns import Column, Table, money_column
+from ..formats.columns import Column, ResultTable, money_column
 from ..formats.geopackage import PLAN_LAYERS_FILE, read_layers, write_layers
 from ..formats.xlsx import write_workbook
 from ..tables.assumption_tables import assumption_tables
@@ -61,7 +61,7 @@ def write_comparison(comparison: Comparison, study: Study, folder: Path, monitor
         tr("The MVA that each scenario adds at each site."),
     )
     parts = [
-        element("p", no_regret(comparison), "lead"),
+        element("p", common_sites_sentence(comparison), "lead"),
         site_choices_map(areas, sites),
         *map(table_section, tables, notes),
         table_section(
@@ -71,14 +71,14 @@ def write_comparison(comparison: Comparison, study: Study, folder: Path, monitor
     write_page(folder / REPORT_FILE, tr("{title}: scenarios").format(title=study.title), parts)
 
 
-def no_regret(comparison: Comparison) -> str:
+def common_sites_sentence(comparison: Comparison) -> str:
     """Return a sentence that names the sites where every scenario builds."""
     if names := [site.name for site in comparison.sites if site.share == 1]:
         return tr("Every scenario builds at: {sites}.").format(sites=abbreviated_list(names, 20))
     return tr("There is no site where every scenario builds.")
 
 
-def regret_table(comparison: Comparison, currency: str) -> Table:
+def regret_table(comparison: Comparison, currency: str) -> ResultTable:
     """Return the regret of each scenario's substations (rows) under each scenario (columns)."""
 
     def entry(regret: Regret) -> float | str:
@@ -90,10 +90,10 @@ def regret_table(comparison: Comparison, currency: str) -> Table:
     names = [scenario.name for scenario in comparison.scenarios]
     columns = [Column(tr("Substations of")), *(money_column(name, currency) for name in names)]
     rows = [(name, *(entry(x) for x in comparison.regret if x.plan == name)) for name in names]
-    return Table(tr("Regret"), columns, rows)
+    return ResultTable(tr("Regret"), columns, rows)
 
 
-def _scenario_table(comparison: Comparison, study: Study) -> Table:
+def _scenario_table(comparison: Comparison, study: Study) -> ResultTable:
     """Return each scenario's demand, investment and total cost."""
     columns = [Column(tr("Scenario")), Column(tr("Demand (MVA)"), ",.1f")]
     columns += [money_column(label, study.currency) for label in (tr("To build"), tr("Total"))]
@@ -101,10 +101,10 @@ def _scenario_table(comparison: Comparison, study: Study) -> Table:
         (row.name, row.demand_mva, row.costs.substations + row.costs.feeders, row.costs.total)
         for row in comparison.scenarios
     ]
-    return Table(tr("Scenarios"), columns, rows)
+    return ResultTable(tr("Scenarios"), columns, rows)
 
 
-def _site_table(comparison: Comparison) -> Table:
+def _site_table(comparison: Comparison) -> ResultTable:
     """Return the transformers that each scenario adds at each site."""
     names = [scenario.name for scenario in comparison.scenarios]
     columns = [Column(tr("Site")), *map(Column, names), Column(tr("Chosen in"), ".0%")]
@@ -116,4 +116,4 @@ def _site_table(comparison: Comparison) -> Table:
         )
         for site in comparison.sites
     ]
-    return Table(tr("Sites"), columns, rows)
+    return ResultTable(tr("Sites"), columns, rows)

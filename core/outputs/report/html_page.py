@@ -10,7 +10,7 @@ from html import escape
 from pathlib import Path
 
 from .... import resources
-from ..formats.columns import Column, Table
+from ..formats.columns import Column, ResultTable
 
 # A table of up to this many rows is printed on one page.
 _MAX_UNBROKEN_ROWS = 16
@@ -41,7 +41,7 @@ def bullets(texts: Iterable[str], css_class: str = "") -> str:
     return f"<ul{_class_attribute(css_class)}>{''.join(element('li', text) for text in texts)}</ul>"
 
 
-def table_section(table: Table, note: str = "") -> str:
+def table_section(table: ResultTable, note: str = "") -> str:
     """Return the HTML of a table under its title and, if there is one, a note in small print."""
     head = "".join(
         element("th", column.label, "number" if column.form else "") for column in table.columns

@@ -15,7 +15,7 @@ from ...common.formatting import money
 from ...model.plan import Plan
 from ...study.assumptions import FirmCapacity
 from ...study.schema import Study
-from ..formats.columns import Table
+from ..formats.columns import ResultTable
 from ..layers.plan_layers import Layers
 from ..tables.plan_tables import bill_total
 from .html_page import bullets, element, table_section, write_page
@@ -26,7 +26,7 @@ REPORT_FILE = "report.html"
 
 
 def write_report(
-    plan: Plan, study: Study, layers: Layers, tables: dict[str, Table], folder: Path
+    plan: Plan, study: Study, layers: Layers, tables: dict[str, ResultTable], folder: Path
 ) -> None:
     """Write report.html into `folder`.
 

@@ -81,7 +81,7 @@ def _islands_sentence(plan: Plan) -> str:
     return tr("Islands in the service areas: {count}.").format(count=plan.islands)
 
 
-def work_at(substation: Substation) -> str:
+def substation_sentence(substation: Substation) -> str:
     """Return two sentences: what is built at one substation, and what it then carries."""
     text = {
         "new": tr("Build with {added} MVA."),

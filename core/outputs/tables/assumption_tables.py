@@ -13,7 +13,7 @@ from ....i18n import tr
 from ...study.fields import Choice, Settings
 from ...study.layers import Layer
 from ...study.schema import Study
-from ..formats.columns import TEXT, Column, Table
+from ..formats.columns import TEXT, Column, ResultTable
 
 _CATALOGUES = ("transformers", "conductors")
 
@@ -26,10 +26,10 @@ class _SettingRow(NamedTuple):
     text: str
 
 
-def assumption_tables(study: Study) -> dict[str, Table]:
+def assumption_tables(study: Study) -> dict[str, ResultTable]:
     """Return the table of settings and the catalogues of transformers and conductors, by key."""
     return {
-        "assumptions": Table(
+        "assumptions": ResultTable(
             tr("Assumptions"),
             [Column(tr("Part")), Column(tr("Setting")), Column(tr("Value"))],
             list(_setting_rows(study, tr("Study"))),
@@ -39,7 +39,7 @@ def assumption_tables(study: Study) -> dict[str, Table]:
     }
 
 
-def _catalogue(title: str, rows: Sequence[Settings]) -> Table:
+def _catalogue(title: str, rows: Sequence[Settings]) -> ResultTable:
     columns = [
         Column(
             f"{field.metadata['label']} {field.metadata['unit']}".strip(),
@@ -47,7 +47,7 @@ def _catalogue(title: str, rows: Sequence[Settings]) -> Table:
         )
         for field in dataclasses.fields(rows[0])
     ]
-    return Table(title, columns, [tuple(vars(row).values()) for row in rows])
+    return ResultTable(title, columns, [tuple(vars(row).values()) for row in rows])
 
 
 def _setting_rows(settings: Settings, part: str) -> Iterator[_SettingRow]:

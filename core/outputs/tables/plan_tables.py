@@ -15,7 +15,14 @@ from ....i18n import tr
 from ...model.plan import COST_LABELS
 from ...model.result import PlanResult
 from ...model.transformers import transformer_of
-from ..formats.columns import COLUMNS, STATUS_LABELS, TABLE_LABELS, Column, Table, money_column
+from ..formats.columns import (
+    COLUMNS,
+    STATUS_LABELS,
+    TABLE_LABELS,
+    Column,
+    ResultTable,
+    money_column,
+)
 from ..layers.plan_layers import Layers
 from .resilience_tables import resilience_tables
 
@@ -37,7 +44,7 @@ class _BillRow(NamedTuple):
     cost: float
 
 
-def plan_tables(result: PlanResult, currency: str, layers: Layers) -> dict[str, Table]:
+def plan_tables(result: PlanResult, currency: str, layers: Layers) -> dict[str, ResultTable]:
     """Return the tables by key, in the order in which they are shown. `layers` are the plan's."""
     substations = layers["substations"]
     substations = substations.assign(status=substations["status"].map(STATUS_LABELS))
@@ -58,28 +65,28 @@ def plan_tables(result: PlanResult, currency: str, layers: Layers) -> dict[str, 
     return tables
 
 
-def bill_total(bill: Table) -> float:
+def bill_total(bill: ResultTable) -> float:
     """Return the cost of all that is to be built, from the table with the key "bill"."""
     total_row = _BillRow(*bill.rows[-1])
     return total_row.cost
 
 
-def _from_layer(title: str, frame: pd.DataFrame, names: str) -> Table:
+def _from_layer(title: str, frame: pd.DataFrame, names: str) -> ResultTable:
     """Return a table of a layer's columns, whose `names` are separated by spaces."""
     columns = [
         COLUMNS[name]._replace(label=TABLE_LABELS.get(name, COLUMNS[name].label))
         for name in names.split()
     ]
-    return Table(title, columns, list(zip(*(frame[name].tolist() for name in names.split()))))
+    return ResultTable(title, columns, list(zip(*(frame[name].tolist() for name in names.split()))))
 
 
-def _with_total(table: Table) -> Table:
+def _with_total(table: ResultTable) -> ResultTable:
     """Return the table with a last row that sums every column but the first."""
     sums = [sum(row[at] for row in table.rows) for at in range(1, len(table.columns))]
     return table._replace(rows=[*table.rows, (tr("Total"), *sums)], ends_in_total=True)
 
 
-def _costs(result: PlanResult, currency: str) -> Table:
+def _costs(result: PlanResult, currency: str) -> ResultTable:
     """Return each term of the cost at present value, with its share of the total."""
     costs = vars(result.plan.costs)
     columns = [
@@ -88,10 +95,10 @@ def _costs(result: PlanResult, currency: str) -> Table:
         Column(tr("Share"), ".1%"),
     ]
     rows = [(COST_LABELS[term], cost, cost / (costs["total"] or 1)) for term, cost in costs.items()]
-    return Table(tr("Cost by term"), columns, rows, ends_in_total=True)
+    return ResultTable(tr("Cost by term"), columns, rows, ends_in_total=True)
 
 
-def _bill(result: PlanResult, currency: str) -> Table:
+def _bill(result: PlanResult, currency: str) -> ResultTable:
     """Return the transformers, sites, conductors and barrier crossings to pay for, with a total."""
     instance = result.instance
     connections = result.evaluation.connections
@@ -119,4 +126,4 @@ def _bill(result: PlanResult, currency: str) -> Table:
         Column(tr("Unit")),
         money_column(tr("Cost"), currency),
     ]
-    return Table(tr("What to buy"), columns, rows, ends_in_total=True)
+    return ResultTable(tr("What to buy"), columns, rows, ends_in_total=True)

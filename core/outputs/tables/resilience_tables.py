@@ -12,20 +12,20 @@ from ....i18n import tr
 from ...common.formatting import units_text
 from ...model.plan import Outage, Plan
 from ...study.assumptions import Economics
-from ..formats.columns import Column, Table, money_column
+from ..formats.columns import Column, ResultTable, money_column
 from ..layers.yearly_layers import first_year
 
 _LOST_LABELS = {"unit": tr("its largest unit"), "substation": tr("everything")}
 
 
-def resilience_tables(plan: Plan, economics: Economics, currency: str) -> dict[str, Table]:
+def resilience_tables(plan: Plan, economics: Economics, currency: str) -> dict[str, ResultTable]:
     """Return the table "years", if the plan has build years, and the table "outages"."""
     tables = {"years": _build_years_table(plan, economics, currency)} if plan.stages else {}
     names = {row.id: row.name for row in plan.substations}
     return {**tables, "outages": outage_table(plan.outages, names)}
 
 
-def outage_table(outages: Sequence[Outage], names: Mapping[str, str]) -> Table:
+def outage_table(outages: Sequence[Outage], names: Mapping[str, str]) -> ResultTable:
     """Return a table with a row for each outage. `names` has the substations' names by id."""
     columns = [Column(tr("Substation")), Column(tr("Loses"))]
     columns += [
@@ -43,10 +43,10 @@ def outage_table(outages: Sequence[Outage], names: Mapping[str, str]) -> Table:
         )
         for outage in outages
     ]
-    return Table(tr("Outages"), [*columns, Column(tr("Picked up by"))], rows)
+    return ResultTable(tr("Outages"), [*columns, Column(tr("Picked up by"))], rows)
 
 
-def _build_years_table(plan: Plan, economics: Economics, currency: str) -> Table:
+def _build_years_table(plan: Plan, economics: Economics, currency: str) -> ResultTable:
     """Return each year's demand, spending and added transformers, with the total spending."""
     rows: list[tuple] = []
     for stage in plan.stages:
@@ -63,4 +63,4 @@ def _build_years_table(plan: Plan, economics: Economics, currency: str) -> Table
         money_column(tr("Spending"), currency),
         Column(tr("Transformers added (MVA)")),
     ]
-    return Table(tr("Build years"), columns, rows, ends_in_total=True)
+    return ResultTable(tr("Build years"), columns, rows, ends_in_total=True)

@@ -1,1 +1,1 @@
-"""Assigning loads to sites whose capacities are already chosen."""
+"""Assigning loads to sites whose capacities are already chosen, and related flow problems."""

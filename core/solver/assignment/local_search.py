@@ -1,6 +1,7 @@
-"""W for a given V, by ASSA on priced costs and then shifts and swaps under a rising penalty.
+"""Assigning loads to open sites by the paper's ASSA heuristic, and improving that by local search.
 
-It always gives a W, so it serves for a first plan and for one that breaks a limit.
+Unlike the beam search, this always returns an assignment, even if it is infeasible. So it serves
+for a first solution, and for repairing one that violates a limit.
 """
 
 from __future__ import annotations
@@ -12,66 +13,73 @@ import numpy as np
 from ..assa import assa_steps
 from .problem import AssignmentProblem
 
-# For each unit of load outside a limit, as multiples of a typical cost per unit of load.
+# The penalty for each unit of load outside a limit rises through these multiples of `unit_cost`.
 _PENALTIES = (1, 3, 10, 1e4)
-_SWAPPED_LOADS = 120
+# Swaps are tried only among this many loads: those that lose least by leaving their site.
+_SWAP_CANDIDATES = 120
 
 
-def priced_assa(subproblem: AssignmentProblem, check_stop: Callable[[], None]) -> np.ndarray:
-    """A stranded load goes to its cheapest site."""
-    supplier = subproblem.priced.argmin(axis=0)
-    cost = np.where(np.isfinite(subproblem.cost), subproblem.priced, np.inf)
-    for step in assa_steps(cost.T[None], subproblem.weight.T, subproblem.high[None]):
+def assign_by_assa(problem: AssignmentProblem, check_stop: Callable[[], None]) -> np.ndarray:
+    """Run ASSA on the adjusted costs. A load that fits nowhere goes to its cheapest site."""
+    assignment = problem.adjusted_cost.argmin(axis=0)
+    cost = np.where(np.isfinite(problem.cost), problem.adjusted_cost, np.inf)
+    for step in assa_steps(cost.T[None], problem.capacity_use.T, problem.max_load[None]):
         if step.site[0] >= 0:
-            supplier[step.load[0]] = step.site[0]
+            assignment[step.load[0]] = step.site[0]
         check_stop()
-    return supplier
+    return assignment
 
 
-def exchange(
-    subproblem: AssignmentProblem,
-    supplier: np.ndarray,
-    typical_rate: float,
+def shift_and_swap(
+    problem: AssignmentProblem,
+    assignment: np.ndarray,
+    unit_cost: float,
     check_stop: Callable[[], None],
 ) -> np.ndarray:
-    """Steepest descent from `supplier`. Early on a limit may be passed, at a price."""
-    supplier = supplier.copy()
-    if np.isfinite(subproblem.cost[supplier, np.arange(len(supplier))]).all():
+    """Improve an assignment by steepest descent, moving one load or swapping two at a time.
+
+    A site's limits may be passed at a penalty, which rises in stages until it forbids that.
+    `unit_cost` is a typical cost for each unit of load, and sets the scale of the penalty.
+    """
+    assignment = assignment.copy()
+    if np.isfinite(problem.cost[assignment, np.arange(len(assignment))]).all():
         for penalty in _PENALTIES:
-            while _make_best_move(subproblem, supplier, penalty * typical_rate):
+            while _make_best_move(problem, assignment, penalty * unit_cost):
                 check_stop()
-    return supplier
+    return assignment
 
 
-def _make_best_move(subproblem: AssignmentProblem, supplier: np.ndarray, penalty: float) -> bool:
-    load, every = subproblem.loads(supplier), np.arange(len(supplier))
+def _make_best_move(problem: AssignmentProblem, assignment: np.ndarray, penalty: float) -> bool:
+    """Apply the best shift or swap in place. Return False if none lowers the penalised cost."""
+    site_load = problem.site_loads(assignment)
+    present = assignment, np.arange(len(assignment))
 
-    def change(site: np.ndarray, added: np.ndarray) -> np.ndarray:
-        before, after = load[site], load[site] + added
-        violation = subproblem.violation(site, after) - subproblem.violation(site, before)
-        return subproblem.quadratic[site] * (after**2 - before**2) + penalty * violation
+    def site_change(site: np.ndarray, added: np.ndarray) -> np.ndarray:
+        before, after = site_load[site], site_load[site] + added
+        violation = problem.violation(site, after) - problem.violation(site, before)
+        return problem.quadratic_cost[site] * (after**2 - before**2) + penalty * violation
 
-    weight, extra = (
-        subproblem.weight[supplier, every],
-        subproblem.cost - subproblem.cost[supplier, every],
-    )
-    extra[supplier, every] = np.inf
-    sites = np.arange(len(load))[:, None]
-    shifts = extra + change(sites, subproblem.weight) + change(supplier, -weight)
+    # shifts[site, load] is the change in cost if the load moves to that site.
+    size, extra_cost = problem.capacity_use[present], problem.cost - problem.cost[present]
+    extra_cost[present] = np.inf
+    sites = np.arange(len(site_load))[:, None]
+    shifts = extra_cost + site_change(sites, problem.capacity_use) + site_change(assignment, -size)
 
-    regret = subproblem.priced - subproblem.priced[supplier, every]
-    regret[supplier, every] = np.inf
-    edge = regret.min(axis=0).argsort(kind="stable")[:_SWAPPED_LOADS]
-    pairs = np.ix_(supplier[edge], edge)
-    halves = extra[pairs] + change(pairs[0], subproblem.weight[pairs] - weight[edge, None])
-    swaps = halves + halves.T
+    # replacing[a, b] is the change at the site of candidate a, if candidate b takes its place.
+    regret = problem.adjusted_cost - problem.adjusted_cost[present]
+    regret[present] = np.inf
+    candidates = regret.min(axis=0).argsort(kind="stable")[:_SWAP_CANDIDATES]
+    site, load = np.ix_(assignment[candidates], candidates)
+    added = problem.capacity_use[site, load] - size[candidates, None]
+    replacing = extra_cost[site, load] + site_change(site, added)
+    swaps = replacing + replacing.T
 
-    if min(shifts.min(), swaps.min()) > -1e-9 * penalty * load.max():
+    if min(shifts.min(), swaps.min()) > -1e-9 * penalty * site_load.max():
         return False
     if shifts.min() <= swaps.min():
-        site, moved = np.unravel_index(shifts.argmin(), shifts.shape)
-        supplier[moved] = site
+        new_site, moved = np.unravel_index(shifts.argmin(), shifts.shape)
+        assignment[moved] = new_site
     else:
-        one, other = edge[list(np.unravel_index(swaps.argmin(), swaps.shape))]
-        supplier[[one, other]] = supplier[[other, one]]
+        one, other = candidates[list(np.unravel_index(swaps.argmin(), swaps.shape))]
+        assignment[[one, other]] = assignment[[other, one]]
     return True

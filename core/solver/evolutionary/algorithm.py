@@ -1,4 +1,9 @@
-"""The paper's evolutionary algorithm (15 to 18), with ASSA as its expert."""
+"""The paper's evolutionary algorithm (equations 15 to 18).
+
+A chromosome holds a configuration, which is each site's option, and an assignment, which is each
+load's site. The paper's "expert" is the ASSA heuristic, which builds a good assignment for a given
+configuration. It is used for part of the first population, and for part of each generation.
+"""
 
 from __future__ import annotations
 
@@ -9,18 +14,24 @@ import numpy as np
 from ..assa import assa
 from ..controller import SearchController
 from ..problem import Problem
-from .population import GeneticOperators, Population, score
+from .operators import GeneticOperators
+from .population import Population, evaluate_population
 
 _ELITE_SHARE = 0.1
 _CROSSOVER_RATE = 0.7
 _MUTATION_RATE = 0.6
+# After so many generations without a gain, half the population is replaced, or the search ends.
 _RESEED_AFTER = 20
-_SETTLED_AFTER = 100
+_CONVERGED_AFTER = 100
 
 
 @dataclass(frozen=True)
 class PaperMethod:
-    """The defaults are the paper's setting for its best results."""
+    """The algorithm, to be run by a `SearchController`. The defaults are the paper's best setting.
+
+    ASSA builds the assignments of a share `expert_rate` of the new chromosomes, and rebuilds those
+    of a share `selection_rate` of the population in each generation.
+    """
 
     problem: Problem
     seed: int
@@ -28,63 +39,73 @@ class PaperMethod:
     expert_rate: float = 0.3
     selection_rate: float = 0.8
 
-    def __call__(self, search: SearchController) -> None:
+    def __call__(self, controller: SearchController) -> None:
         operators = GeneticOperators(self.problem, np.random.default_rng(self.seed))
         elite = max(1, round(_ELITE_SHARE * self.population))
-        people = self._newcomers(self.population, operators, search).ranked()
+        population = self._initialise(self.population, operators, controller).ranked()
         stalled = 0
         while True:
-            young = self._breed(people, self.population - elite, operators)
-            young = self._expert_selection(young, operators, search)
-            # Diversification: no duplicates, and a fresh half for a population that has stalled.
-            people = (people[:elite] + young).ranked().distinct()
-            stalled = 0 if search.update_incumbent(people.solution(0)) else stalled + 1
+            children = self._breed(population, self.population - elite, operators)
+            offspring = self._expert_selection(*children, operators, controller)
+            # The diversification admits no duplicates, and reseeds a population that has stalled.
+            population = (population[:elite] + offspring).ranked().distinct()
+            stalled = 0 if controller.update_incumbent(population.solution(0)) else stalled + 1
             if stalled and stalled % _RESEED_AFTER == 0:
-                people = people[: self.population // 2]
-            if len(people) < self.population:
-                people += self._newcomers(self.population - len(people), operators, search)
-                people = people.ranked()
-            search.end_generation(stalled / _SETTLED_AFTER)
+                population = population[: self.population // 2]
+            if missing := self.population - len(population):
+                population += self._initialise(missing, operators, controller)
+                population = population.ranked()
+            controller.end_generation(stalled / _CONVERGED_AFTER)
 
-    def _newcomers(
-        self, count: int, operators: GeneticOperators, search: SearchController
+    def _initialise(
+        self, count: int, operators: GeneticOperators, controller: SearchController
     ) -> Population:
-        """The expert start: a share takes W from ASSA on a random V, and the rest is random."""
-        options = operators.random_options(count)
-        suppliers = operators.random_suppliers(options)
+        """Draw random chromosomes, and let ASSA build the assignments of some of them."""
+        configurations = operators.random_configurations(count)
+        assignments = operators.random_assignments(configurations)
         experts = round(self.expert_rate * count)
-        # The first expert goes alone, so that a large study has a plan to show early.
+        # ASSA does the first one alone, so that a large study has a plan to show early.
         for rows in (slice(min(experts, 1)), slice(1, experts)):
-            if len(options[rows]):
-                suppliers[rows] = assa(self.problem, options[rows], search.check_stop)
-            people = score(self.problem, options, suppliers)
-            search.update_incumbent(people.ranked().solution(0))
-        return people
+            if len(configurations[rows]):
+                assignments[rows] = assa(self.problem, configurations[rows], controller.check_stop)
+            population = evaluate_population(self.problem, configurations, assignments)
+            controller.update_incumbent(population.ranked().solution(0))
+        return population
 
-    def _breed(self, ranked: Population, count: int, operators: GeneticOperators) -> Population:
+    def _breed(
+        self, ranked: Population, count: int, operators: GeneticOperators
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """Return the configurations and assignments of children, by crossover and mutation."""
         rng = operators.rng
-        # In a ranked population the lower of two random rows wins their tournament.
+        # In a ranked population, the lower of two random rows wins their tournament.
         mothers, fathers = rng.integers(len(ranked), size=(2, 2, count)).min(axis=0)
         fathers = np.where(rng.random(count) < _CROSSOVER_RATE, fathers, mothers)
-        options = operators.cross(ranked.options[mothers], ranked.options[fathers])
-        suppliers = operators.cross(ranked.suppliers[mothers], ranked.suppliers[fathers])
-        operators.mutate_options(options, _MUTATION_RATE)
-        operators.leave_closed_sites(suppliers, options)
-        operators.mutate_suppliers(suppliers, options, _MUTATION_RATE)
-        return Population(options, suppliers, *np.zeros((2, count)))
+        configurations = operators.cross(
+            ranked.configurations[mothers], ranked.configurations[fathers]
+        )
+        assignments = operators.cross(ranked.assignments[mothers], ranked.assignments[fathers])
+        operators.mutate_configurations(configurations, _MUTATION_RATE)
+        operators.leave_closed_sites(assignments, configurations)
+        operators.mutate_assignments(assignments, configurations, _MUTATION_RATE)
+        return configurations, assignments
 
     def _expert_selection(
-        self, young: Population, operators: GeneticOperators, search: SearchController
+        self,
+        configurations: np.ndarray,
+        assignments: np.ndarray,
+        operators: GeneticOperators,
+        controller: SearchController,
     ) -> Population:
-        """Score the young. ASSA rebuilds W for a share, and the better of old and new is kept."""
-        scored = score(self.problem, young.options, young.suppliers)
-        count = min(round(self.selection_rate * self.population), len(young))
+        """Evaluate the children. ASSA rebuilds some, and the better of old and new is kept."""
+        children = evaluate_population(self.problem, configurations, assignments)
+        count = min(round(self.selection_rate * self.population), len(children))
         if not count:
-            return scored
-        rows = operators.rng.permutation(len(young))
-        options, old = young.options[rows[:count]], scored[rows[:count]]
-        new = score(self.problem, options, assa(self.problem, options, search.check_stop))
-        wins = (new.violation < old.violation) | (
-            (new.violation == old.violation) & (new.cost < old.cost)
-        )
-        return new[wins] + old[~wins] + scored[rows[count:]]
+            return children
+        shuffled = operators.rng.permutation(len(children))
+        selected, others = shuffled[:count], shuffled[count:]
+        rebuilt = assa(self.problem, configurations[selected], controller.check_stop)
+        old = children[selected]
+        new = evaluate_population(self.problem, configurations[selected], rebuilt)
+        is_cheaper = (new.violation == old.violation) & (new.cost < old.cost)
+        wins = (new.violation < old.violation) | is_cheaper
+        return new[wins] + old[~wins] + children[others]

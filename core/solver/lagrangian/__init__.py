@@ -1,1 +1,1 @@
-"""The lower bound, by Lagrangian relaxation."""
+"""The lower bound on the cost of any solution, by Lagrangian relaxation. Start at `relaxation`."""

@@ -1,6 +1,7 @@
-"""What each site would do alone, if it were paid a price for each load that it takes.
+"""The subproblem of the Lagrangian relaxation: a continuous knapsack for each site and option.
 
-It takes the loads that pay best by weight, the last one in part, for as long as that pays and fits.
+A site is paid a multiplier for each load that it takes. It takes the loads in order of their profit
+for each unit of capacity, the last one in part, for as long as that pays and fits.
 """
 
 from __future__ import annotations
@@ -11,70 +12,84 @@ import numpy as np
 
 from ..problem import Problem
 
-_ENDLESS = 1e100
+# Stands for infinity where infinity itself would give NaN.
+_HUGE = 1e100
 
 
 @dataclass(frozen=True)
 class CoreItems:
-    """For each site, a row of loads. The last of a row stands for all that are not listed."""
+    """The most profitable loads of each site, with their costs and sizes, in a row for each site.
+
+    The knapsacks look only at these. The worst of a row stands in for all the loads that are left
+    out, as if there were any amount of it.
+    """
 
     loads: np.ndarray
     cost: np.ndarray
-    weight: np.ndarray
+    capacity_use: np.ndarray
 
 
-def core_items(problem: Problem, prices: np.ndarray, spare: float = 0) -> CoreItems:
-    """The loads that pay each site at these prices, and a share `spare` more.
+def core_items(problem: Problem, multipliers: np.ndarray, margin: float = 0) -> CoreItems:
+    """List the loads that are profitable for each site, and a share `margin` more.
 
-    Values worked out from the lists are never too high at these same prices. At other prices
-    they are estimates.
+    At these same multipliers, a knapsack over the list never comes out above its true optimum. At
+    other multipliers its value is an estimate.
     """
-    rate = (problem.cost - prices) / problem.weight
-    paying = int((rate < 0).sum(axis=1).max())
-    filling = int(problem.min_load.min(axis=1).max() / problem.weight[0].mean())
-    depth = min(round(max(paying, 2 * filling) * (1 + spare)) + 4, problem.loads)
-    loads = np.argpartition(rate, depth - 1, axis=1)[:, :depth]
-    rows = np.arange(problem.sites)[:, None]
-    return CoreItems(loads, problem.cost[rows, loads], problem.weight[rows, loads])
+    unit_cost = (problem.cost - multipliers) / problem.capacity_use
+    profitable = int((unit_cost < 0).sum(axis=1).max())
+    to_fill_min_load = int(
+        problem.options.min_load.min(axis=1).max() / problem.capacity_use[0].mean()
+    )
+    length = min(round(max(profitable, 2 * to_fill_min_load) * (1 + margin)) + 4, problem.loads)
+    loads = np.argpartition(unit_cost, length - 1, axis=1)[:, :length]
+    sites = np.arange(problem.sites)[:, None]
+    return CoreItems(loads, problem.cost[sites, loads], problem.capacity_use[sites, loads])
 
 
 class ContinuousKnapsacks:
-    """`value[site, option]` is that option's least cost, less what its loads pay."""
+    """The solved knapsacks of a presolved problem.
 
-    def __init__(self, problem: Problem, lists: CoreItems, prices: np.ndarray) -> None:
+    `value[site, option]` is the least that the option can cost, less the multipliers of its loads.
+    """
+
+    def __init__(self, problem: Problem, core: CoreItems, multipliers: np.ndarray) -> None:
         self._problem = problem
-        rate = (lists.cost - prices[lists.loads]) / lists.weight
-        sites, depth = rate.shape
-        first = np.arange(sites)[:, None] * depth
-        order = rate.argsort(axis=1) + first
-        rate, self._weight, self._loads = (
-            table.take(order) for table in (rate, lists.weight, lists.loads)
-        )
-        self._before = self._weight.cumsum(axis=1) - self._weight
-        paid = rate * self._weight
-        paid_before = paid.cumsum(axis=1) - paid
+        options = problem.options
+        unit_cost = (core.cost - multipliers[core.loads]) / core.capacity_use
+        sites, length = unit_cost.shape
+        # Each row is sorted, best first. From here on items are addressed by their flat index.
+        first = np.arange(sites)[:, None] * length
+        final = first + length - 1
+        order = unit_cost.argsort(axis=1) + first
+        unit_cost = unit_cost.take(order)
+        self._size, self._loads = core.capacity_use.take(order), core.loads.take(order)
+        self._size_before = self._size.cumsum(axis=1) - self._size
+        item_cost = unit_cost * self._size
+        cost_before = item_cost.cumsum(axis=1) - item_cost
 
-        linear, doubled = problem.per_exposure, 2 * problem.per_load_squared
-        last = np.broadcast_to(first, linear.shape)  # by bisection: the last load that is taken
-        for step in 2 ** np.arange((depth - 1).bit_length())[::-1]:
-            probe = np.minimum(last + step, first + depth - 1)
-            load = self._before.take(probe)
-            pays = (rate.take(probe) + linear + doubled * load < 0) & (load < problem.max_load)
-            last = np.where(pays | (load < problem.min_load), probe, last)
+        # Bisection finds the critical item of every option, which is the last one that it takes.
+        linear, slope = options.linear_cost, 2 * options.quadratic_cost
+        critical = np.broadcast_to(first, linear.shape)
+        for step in 2 ** np.arange((length - 1).bit_length())[::-1]:
+            probe = np.minimum(critical + step, final)
+            load = self._size_before.take(probe)
+            pays = (unit_cost.take(probe) + linear + slope * load < 0) & (load < options.max_load)
+            critical = np.where(pays | (load < options.min_load), probe, critical)
 
-        rate, start = rate.take(last), self._before.take(last)
-        endless = (last == first + depth - 1) & (depth < problem.loads)
-        end = np.where(endless, _ENDLESS, start + self._weight.take(last))
-        load = np.clip(-(rate + linear) / np.maximum(doubled, 1 / _ENDLESS), start, end)
-        self._load = load = np.clip(load, problem.min_load, problem.max_load)
-        self.value = problem.fixed + (linear + problem.per_load_squared * load) * load
-        self.value += paid_before.take(last) + rate * (load - start)
+        # The critical item is taken until the marginal cost is zero, or a limit is reached.
+        unit_cost, start = unit_cost.take(critical), self._size_before.take(critical)
+        is_stand_in = (critical == final) & (length < problem.loads)
+        end = np.where(is_stand_in, _HUGE, start + self._size.take(critical))
+        load = np.clip(-(unit_cost + linear) / np.maximum(slope, 1 / _HUGE), start, end)
+        self._load = load = np.clip(load, options.min_load, options.max_load)
+        self.value = options.fixed_cost + (linear + options.quadratic_cost * load) * load
+        self.value += cost_before.take(critical) + unit_cost * (load - start)
 
-    def supplied(self, option: np.ndarray) -> np.ndarray:
-        """How many times over each load is taken, with these options."""
-        return self._shares(option, True)
+    def times_taken(self, configuration: np.ndarray) -> np.ndarray:
+        """Return the sum of the shares that the sites take of each load, with these options."""
+        return self._shares_taken(configuration, True)
 
-    def _shares(self, option: np.ndarray, counted: np.ndarray | bool) -> np.ndarray:
-        load = (self._problem.chosen(self._load, option) * counted)[:, None]
-        shares = np.clip((load - self._before) / self._weight, 0, 1)
+    def _shares_taken(self, configuration: np.ndarray, counted: np.ndarray | bool) -> np.ndarray:
+        load = (self._problem.chosen(self._load, configuration) * counted)[:, None]
+        shares = np.clip((load - self._size_before) / self._size, 0, 1)
         return np.bincount(self._loads.ravel(), shares.ravel(), self._problem.loads)

@@ -1,41 +1,47 @@
-"""Each site's ladder: the few options, one for each capacity, among which V is searched."""
+"""The capacity levels of each site: the few options, one for each capacity, that are searched.
+
+Many sets of transformers have the same capacity, and the search needs only the cheapest. Level 0 is
+the smallest, and leaves the site closed if it may be closed.
+"""
 
 from __future__ import annotations
 
 import numpy as np
 
+from ..options import SiteOptions
 from ..presolve import keep_options
 from ..problem import Problem
 
 
 def with_capacity_levels(problem: Problem) -> Problem:
-    """Keep the options that are the cheapest when full, or when at their least load."""
-    return keep_options(problem, _rungs)
+    """Keep only the options that are the cheapest when they are full, or at their least load."""
+    return keep_options(problem, _levels)
 
 
-def _rungs(options: np.ndarray) -> np.ndarray:
-    fixed, linear, quadratic, low, high = options
-    loads = np.concatenate([high, low])[:, None]
-    cost = fixed + (linear + quadratic * loads) * loads
-    winners = np.where((low <= loads) & (loads <= high), cost, np.inf).argmin(axis=1)
-    own_end = (high[winners] == loads[:, 0]) | (low[winners] == loads[:, 0])
-    winners = winners[own_end]
-    return winners[np.unique(high[winners], return_index=True)[1]]
+def _levels(options: SiteOptions) -> np.ndarray:
+    low, high = options.min_load, options.max_load
+    loads = np.concatenate([high, low])
+    cheapest = options.cheapest_at(loads)
+    cheapest = cheapest[(high[cheapest] == loads) | (low[cheapest] == loads)]
+    return cheapest[np.unique(high[cheapest], return_index=True)[1]]
 
 
 class CapacityLevels:
-    """Finds rungs by their capacity, for many sites at once."""
+    """Looks levels up by their capacity, for many sites at once. `top` is each site's highest."""
 
     def __init__(self, problem: Problem) -> None:
-        real = np.isfinite(problem.fixed)
-        self.top = real.sum(axis=1) - 1
-        self._height, self._rungs = problem.max_load.max() + 1, real.shape[1]
-        # All ladders stand on one another, so that one search serves every site.
-        floors = 2 * self._height * np.arange(problem.sites)[:, None]
-        self._stacked = (floors + np.where(real, problem.max_load, self._height)).ravel()
+        options = problem.options
+        self.top = options.exists.sum(axis=1) - 1
+        self._above_all = options.max_load.max() + 1
+        self._row_length = options.max_load.shape[1]
+        # Each site's capacities get an offset of their own, so one sorted array serves all sites.
+        offsets = 2 * self._above_all * np.arange(problem.sites)[:, None]
+        self._sorted = (
+            offsets + np.where(options.exists, options.max_load, self._above_all)
+        ).ravel()
 
-    def holding(self, site: np.ndarray, load: np.ndarray) -> np.ndarray:
-        """The lowest rung that holds the load, or the top one if none does."""
-        wanted = 2 * self._height * site + np.clip(load, 0, self._height) - 1e-9 * self._height
-        rung = np.searchsorted(self._stacked, wanted) - self._rungs * site
-        return np.minimum(rung, self.top[site])
+    def lowest_holding(self, site: np.ndarray, load: np.ndarray) -> np.ndarray:
+        """Return each site's lowest level that holds its load, or its top level if none does."""
+        wanted = 2 * self._above_all * site + np.clip(load, 0, self._above_all)
+        place = np.searchsorted(self._sorted, wanted - 1e-9 * self._above_all)
+        return np.minimum(place - self._row_length * site, self.top[site])

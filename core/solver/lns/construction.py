@@ -1,4 +1,8 @@
-"""First plans. The expert start takes V from the relaxation, and W from ASSA."""
+"""Building the solution that the search starts from.
+
+A diving heuristic on the Lagrangian relaxation chooses each site's capacity level. The paper's ASSA
+heuristic then assigns the loads.
+"""
 
 from __future__ import annotations
 
@@ -7,83 +11,100 @@ from typing import Callable
 
 import numpy as np
 
-from ..assignment.local_search import exchange, priced_assa
+from ..assignment.local_search import assign_by_assa, shift_and_swap
 from ..lagrangian.capacity_cover import CapacityCover
 from ..lagrangian.relaxation import LagrangianRelaxation
 from .search_data import SearchData
 from .search_state import SearchState
 from .transportation import TransportationRelaxation
 
-_STAGES = 10
-_NOISE = 0.3
-# Each exchange looks at every pair. In a larger study the regions do that work sooner.
-_MOST_EXCHANGED_PAIRS = 50_000
-# Whole loads never fill a site, so some is held back: a share of a mean load, or of the capacity.
-_HELD_OF_LOAD, _HELD_OF_CAPACITY = 0.1, 0.02
+_DIVE_STAGES = 10
+# The dive lowers each preference by a random share up to this, so that restarts differ.
+_DIVE_NOISE = 0.3
+# Each move of the local search looks at every pair of a site and a load. With more pairs than this,
+# the search of the regions does that work sooner.
+_MOST_PAIRS_FOR_LOCAL_SEARCH = 50_000
+# Whole loads never fill a site exactly, so the dive holds back the smaller of these two shares: of
+# a mean load, and of the site's capacity.
+_RESERVE_OF_LOAD, _RESERVE_OF_CAPACITY = 0.1, 0.02
 
 
-def expert_start(
-    guide: SearchData,
-    load_prices: np.ndarray,
+def construct(
+    data: SearchData,
+    multipliers: np.ndarray,
     rng: np.random.Generator,
     check_stop: Callable[[], None],
 ) -> SearchState:
-    rungs = _settle(guide, load_prices, rng, check_stop)
-    unreached = np.isinf(guide.real.cost[guide.is_open(rungs)]).all(axis=0)
-    rungs = guide.opened(rungs, guide.light.cost[:, unreached].argmin(axis=0))
-    prices = _site_prices(guide, rungs, load_prices, check_stop)
-    sites, subproblem = guide.subproblem(rungs, prices)
-    supplier = priced_assa(subproblem, check_stop)
-    if subproblem.cost.size <= _MOST_EXCHANGED_PAIRS:
-        supplier = exchange(subproblem, supplier, guide.typical_rate, check_stop)
-    return SearchState.of(guide, guide.real.joined(sites[supplier]), prices)
+    """Build a new solution, given the Lagrange multiplier of each load. It may be infeasible."""
+    levels = _dive(data, multipliers, rng, check_stop)
+    unreached = np.isinf(data.original.cost[data.is_open(levels)]).all(axis=0)
+    levels = data.with_open_sites(levels, data.relaxed.cost[:, unreached].argmin(axis=0))
+    capacity_duals = _capacity_duals(data, levels, multipliers, check_stop)
+    sites, problem = data.assignment_problem(levels, capacity_duals)
+    assignment = assign_by_assa(problem, check_stop)
+    if problem.cost.size <= _MOST_PAIRS_FOR_LOCAL_SEARCH:
+        assignment = shift_and_swap(problem, assignment, data.assignment_unit_cost, check_stop)
+    return SearchState.of(data, data.original.repair_contiguity(sites[assignment]), capacity_duals)
 
 
-def warm_start(
-    guide: SearchData, supplier: np.ndarray, load_prices: np.ndarray, check_stop: Callable[[], None]
+def state_from_assignment(
+    data: SearchData,
+    assignment: np.ndarray,
+    multipliers: np.ndarray,
+    check_stop: Callable[[], None],
 ) -> SearchState:
-    draft = SearchState.of(guide, supplier, np.zeros(guide.light.sites))
-    return replace(draft, prices=_site_prices(guide, draft.rungs, load_prices, check_stop))
+    """Turn a given assignment, such as a warm start, into a state that the search can improve."""
+    state = SearchState.of(data, assignment, np.zeros(data.relaxed.sites))
+    return replace(
+        state, capacity_duals=_capacity_duals(data, state.levels, multipliers, check_stop)
+    )
 
 
-def _settle(
-    guide: SearchData,
-    load_prices: np.ndarray,
+def _dive(
+    data: SearchData,
+    multipliers: np.ndarray,
     rng: np.random.Generator,
     check_stop: Callable[[], None],
 ) -> np.ndarray:
-    """Each stage fixes the sites that the relaxation is surest to build, and the rest adapt."""
+    """Return a level for each site.
+
+    Each stage fixes the levels that the relaxation chooses most often, and solves it again so that
+    the other sites adapt.
+    """
     check_stop()
-    light = guide.light
-    mean_load = light.weight.min(axis=0).mean()
-    held_back = np.minimum(_HELD_OF_LOAD * mean_load, _HELD_OF_CAPACITY * light.max_load)
-    usable = np.maximum(light.max_load - held_back, light.min_load)
-    relaxation = LagrangianRelaxation(replace(light, max_load=usable))
-    relaxation.prices = load_prices
-    rungs, allowed = np.zeros(light.sites, dtype=int), np.isfinite(light.fixed)
-    for stages_left in range(_STAGES, 0, -1):
+    problem, options = data.relaxed, data.relaxed.options
+    mean_load = problem.load_sizes().mean()
+    reserve = np.minimum(_RESERVE_OF_LOAD * mean_load, _RESERVE_OF_CAPACITY * options.max_load)
+    usable = replace(options, max_load=np.maximum(options.max_load - reserve, options.min_load))
+    relaxation = LagrangianRelaxation(replace(problem, options=usable))
+    relaxation.multipliers = multipliers
+    levels, allowed = np.zeros(problem.sites, dtype=int), options.exists
+    every_level = np.arange(allowed.shape[1])
+    for stages_left in range(_DIVE_STAGES, 0, -1):
         relaxation = relaxation.restricted(allowed)
         relaxation.tighten(1, check_stop)
-        share = relaxation.popularity / relaxation.popularity.sum(axis=1, keepdims=True)
-        share[:, 0] = share[rungs > 0] = 0
+        share = relaxation.primal_average / relaxation.primal_average.sum(axis=1, keepdims=True)
+        share[:, 0] = share[levels > 0] = 0
+        # The sum of the shares estimates how many sites are still to be raised above level 0.
         count = int(np.ceil(share.sum() / stages_left - 0.3))
-        share *= rng.uniform(1 - _NOISE, 1, share.shape)
+        share *= rng.uniform(1 - _DIVE_NOISE, 1, share.shape)
         for site in np.argsort(-share.max(axis=1), kind="stable")[:count]:
-            rungs[site] = share[site].argmax()
-            allowed[site] = np.arange(allowed.shape[1]) == rungs[site]
-    # If that falls short of the demand, the cheapest further capacity makes it up.
-    extra = np.maximum(guide.reduced - light.chosen(guide.reduced, rungs)[:, None], 0)
-    extra[np.arange(allowed.shape[1]) < rungs[:, None]] = np.inf
+            levels[site] = share[site].argmax()
+            allowed[site] = every_level == levels[site]
+    # If these levels fall short of the demand, the cheapest further capacity makes it up.
+    extra = np.maximum(data.reduced_cost - problem.chosen(data.reduced_cost, levels)[:, None], 0)
+    extra[every_level < levels[:, None]] = np.inf
     return CapacityCover(relaxation.problem).cheapest(extra)
 
 
-def _site_prices(
-    guide: SearchData, rungs: np.ndarray, load_prices: np.ndarray, check_stop: Callable[[], None]
+def _capacity_duals(
+    data: SearchData, levels: np.ndarray, multipliers: np.ndarray, check_stop: Callable[[], None]
 ) -> np.ndarray:
-    light = guide.light
-    typical = np.median((load_prices - light.cost.min(axis=0)) / light.weight.min(axis=0))
-    prices = np.full((1, light.sites), typical)
-    split = TransportationRelaxation(light, guide.typical_rate, guide.full_rate)
-    for _ in range(3):
-        _, prices = split.score(rungs[None], prices, np.inf, check_stop)
-    return prices[0]
+    """Return the dual price of each site's capacity at these levels, if loads could be split."""
+    problem = data.relaxed
+    first_guess = np.median((multipliers - problem.cost.min(axis=0)) / problem.load_sizes())
+    duals = np.full((1, problem.sites), first_guess)
+    relaxation = TransportationRelaxation(problem, data.assignment_unit_cost, data.total_unit_cost)
+    for _ in range(3):  # One call takes only a few Newton steps, and the guess is far off.
+        _, duals = relaxation.solve(levels[None], duals, np.inf, check_stop)
+    return duals[0]

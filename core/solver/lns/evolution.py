@@ -1,4 +1,9 @@
-"""The evolutionary search for V within one region."""
+"""The evolutionary algorithm that searches for the capacity levels of the sites in one region.
+
+An individual gives each site a level. Its fitness is the value of the transportation relaxation:
+what the region would cost at those levels if loads could be split between sites. Children are cheap
+to make and dear to value, so many are made, and only the most promising are valued.
+"""
 
 from __future__ import annotations
 
@@ -13,82 +18,97 @@ from .operators import Breeder
 from .transportation import TransportationRelaxation
 
 _GENERATIONS = 4
-_CONCEIVED = 1500
-_SCORED = 80
-_KEPT = 12
-_SCREENS_A_GENERATION = 3
+_POPULATION = 12
+_CHILDREN_MADE, _CHILDREN_VALUED = 1500, 80
+_CUTS_PER_GENERATION = 3
 
 
 @dataclass(frozen=True)
 class Candidates:
-    """Rows of V, with their split-load values and site prices."""
+    """One individual in each row: its sites' levels, its value, and the sites' capacity duals."""
 
-    options: np.ndarray
+    levels: np.ndarray
     values: np.ndarray
-    prices: np.ndarray
+    duals: np.ndarray
 
     def __getitem__(self, rows: np.ndarray) -> Candidates:
-        return Candidates(self.options[rows], self.values[rows], self.prices[rows])
+        return Candidates(self.levels[rows], self.values[rows], self.duals[rows])
 
     def __add__(self, other: Candidates) -> Candidates:
         return Candidates(*map(np.concatenate, zip(vars(self).values(), vars(other).values())))
 
 
 class Evolution:
-    """`reduced` is what each option adds to the lower bound; children that add least go first."""
+    """One run of the algorithm.
+
+    `reduced_cost[site, level]` is what a level adds to the Lagrangian bound. The children with the
+    least sum of it are valued first.
+    """
 
     def __init__(
         self,
         problem: Problem,
-        split: TransportationRelaxation,
-        reduced: np.ndarray,
+        relaxation: TransportationRelaxation,
+        reduced_cost: np.ndarray,
         rng: np.random.Generator,
     ) -> None:
-        self._problem, self._split, self._reduced = problem, split, reduced
-        self._salt = rng.integers(2**50, size=problem.sites)
-        self._seen: set[int] = set()
-        self._screens: dict[int, np.ndarray] = {}
+        self._problem, self._relaxation, self._reduced_cost = problem, relaxation, reduced_cost
+        self._hash_weights = rng.integers(2**50, size=problem.sites)
+        self._valued: set[int] = set()
+        self._cuts: dict[int, np.ndarray] = {}
 
     def run(
-        self, people: Candidates, breeder: Breeder, limit: float, check_stop: Callable[[], None]
+        self,
+        population: Candidates,
+        breeder: Breeder,
+        cutoff: float,
+        check_stop: Callable[[], None],
     ) -> Candidates:
-        """The best V that were found with a value below `limit`, best first."""
-        self._seen.update(self._keys(people.options))
+        """Return the final population, best first. Only children below `cutoff` join it."""
+        self._valued.update(self._hashes(population.levels))
         for _ in range(_GENERATIONS):
             check_stop()
-            self._add_screens(people)
-            if len(people.values) == _KEPT:
-                limit = min(limit, people.values[-1])
-            children, parent = breeder.breed(people.options, _CONCEIVED)
-            if len(rows := self._promising(children, limit)):
-                scores = self._split.score(children[rows], people.prices[parent[rows]], limit)
-                young = Candidates(children[rows], *scores)
-                people += young[young.values < limit]
-                people = people[people.values.argsort(kind="stable")[:_KEPT]]
-        return people
+            self._add_cuts(population)
+            if len(population.values) == _POPULATION:
+                cutoff = min(cutoff, population.values[-1])
+            children, parent = breeder.breed(population.levels, _CHILDREN_MADE)
+            if len(rows := self._most_promising(children, cutoff)):
+                parent_duals = population.duals[parent[rows]]
+                values, duals = self._relaxation.solve(children[rows], parent_duals, cutoff)
+                population += Candidates(children[rows], values, duals)[values < cutoff]
+                population = population[population.values.argsort(kind="stable")[:_POPULATION]]
+        return population
 
-    def _add_screens(self, people: Candidates) -> None:
-        """What loads pay under one V bounds every other V from below, by one look-up a site."""
-        problem, keys = self._problem, self._keys(people.options)
-        fresh = [row for row, key in enumerate(keys) if key not in self._screens]
-        for row in fresh[:_SCREENS_A_GENERATION]:
-            is_open = problem.chosen(problem.max_load, people.options[row]) > 0
-            charges = people.prices[row, is_open, None] * problem.weight[is_open]
-            paid = (problem.cost[is_open] + charges).min(axis=0)
-            values = ContinuousKnapsacks(problem, core_items(problem, paid), paid).value
-            self._screens[keys[row]] = (values + paid.sum() / problem.sites).ravel()
+    def _add_cuts(self, population: Candidates) -> None:
+        """Derive Benders cuts from the best individuals that have not given one yet.
 
-    def _promising(self, children: np.ndarray, limit: float) -> np.ndarray:
-        """The rows of the best children that are new and pass every screen."""
-        unique = dict(zip(self._keys(children), range(len(children))))
-        rows = np.array([row for key, row in unique.items() if key not in self._seen], dtype=int)
-        cells = children[rows].T + self._reduced.shape[1] * np.arange(len(self._salt))[:, None]
-        screens = np.column_stack(list(self._screens.values()))
-        passed = screens.take(cells, axis=0).sum(axis=0).max(axis=1) < limit
-        order = self._reduced.take(cells[:, passed]).sum(axis=0).argsort(kind="stable")
-        rows = rows[passed][order[:_SCORED]]
-        self._seen.update(self._keys(children[rows]))
+        An individual's duals give a multiplier for each load. The Lagrangian bound at those
+        multipliers holds for any other levels too, and is a sum of one term for each site.
+        """
+        problem, hashes = self._problem, self._hashes(population.levels)
+        unused = [row for row, key in enumerate(hashes) if key not in self._cuts]
+        for row in unused[:_CUTS_PER_GENERATION]:
+            is_open = problem.capacities(population.levels[row]) > 0
+            charges = population.duals[row, is_open, None] * problem.capacity_use[is_open]
+            multipliers = (problem.cost[is_open] + charges).min(axis=0)
+            knapsacks = ContinuousKnapsacks(problem, core_items(problem, multipliers), multipliers)
+            self._cuts[hashes[row]] = (knapsacks.value + multipliers.sum() / problem.sites).ravel()
+
+    def _most_promising(self, children: np.ndarray, cutoff: float) -> np.ndarray:
+        """Return the rows of the best new children that no cut puts above `cutoff`."""
+        distinct = dict(zip(self._hashes(children), range(len(children))))
+        rows = np.array(
+            [row for key, row in distinct.items() if key not in self._valued], dtype=int
+        )
+        # These are flat indexes into arrays by site and level, with a column for each child.
+        sites, levels_per_site = self._reduced_cost.shape
+        entries = children[rows].T + levels_per_site * np.arange(sites)[:, None]
+        cuts = np.column_stack(list(self._cuts.values()))
+        passes = cuts.take(entries, axis=0).sum(axis=0).max(axis=1) < cutoff
+        order = self._reduced_cost.take(entries[:, passes]).sum(axis=0).argsort(kind="stable")
+        rows = rows[passes][order[:_CHILDREN_VALUED]]
+        self._valued.update(self._hashes(children[rows]))
         return rows
 
-    def _keys(self, options: np.ndarray) -> list[int]:
-        return (options @ self._salt).tolist()
+    def _hashes(self, levels: np.ndarray) -> list[int]:
+        return (levels @ self._hash_weights).tolist()

@@ -1,4 +1,8 @@
-"""Improving one region of a plan: evolve its V, and build W for the best few."""
+"""Improving one region of a solution.
+
+An evolutionary algorithm proposes capacity levels for the region's sites, and values them as if
+loads could be split between sites. The best few proposals then get an assignment of whole loads.
+"""
 
 from __future__ import annotations
 
@@ -9,7 +13,7 @@ from typing import Callable
 import numpy as np
 
 from ..assignment.beam_search import beam_search
-from ..assignment.local_search import exchange, priced_assa
+from ..assignment.local_search import assign_by_assa, shift_and_swap
 from ..problem import Solution
 from .capacity_levels import CapacityLevels
 from .evolution import Candidates, Evolution
@@ -19,126 +23,160 @@ from .search_data import SearchData
 from .search_state import SearchState
 from .transportation import TransportationRelaxation
 
-# How hard whole loads are to pack differs from town to town. The charge for crowding is learnt:
-# it drifts to where the present V is valued at what it really costs. Each region draws a multiple.
-_CAUTION, _CAUTION_DRIFT, _CAUTION_DRAWN = (0.03, 1.0), 1.3, (0.3, 3)
-# Sets that fit only with split loads would crowd out the rest, so some regions ask for more.
-_SPARING_SHARE, _MOST_SPARE, _REPAIR_SPARE = 0.25, 0.02, 0.15
-# How far above the present V a value may be, as a share: to breed, and to get a W.
-_BRED_WITHIN, _BUILT_WITHIN = 0.012, 0.002
-_BUILT = 3
-# Where areas must be connected, the pairs that made islands are barred, and W is built again.
-_ISLAND_RETRIES = 5
-_WIDTH, _CHOICES, _MOST_EFFORT = 200, 9, 8
+# How hard it is to pack whole loads differs from town to town, so the weight of the congestion
+# penalty is learnt. It moves by a factor at a time towards the weight at which the present levels
+# are valued at their true cost. Each region uses a random multiple of it.
+_FIRST_PENALTY_WEIGHT, _PENALTY_WEIGHT_RANGE = 0.7, (0.03, 1.0)
+_PENALTY_WEIGHT_FACTOR, _PENALTY_MULTIPLE_RANGE = 1.3, (0.3, 3)
+# Levels that suffice only for split loads would crowd out the others. So a share of the regions
+# asks for some spare capacity, up to a share of the demand, and an infeasible region asks for more.
+_SHARE_WITH_SPARE, _MOST_SPARE, _MOST_SPARE_IF_INFEASIBLE = 0.25, 0.02, 0.15
+# How far above the present cost a proposal's value may be, as a share: to survive in the evolution,
+# and to get an assignment.
+_SURVIVAL_MARGIN, _ASSIGNMENT_MARGIN = 0.012, 0.002
+_PROPOSALS_TO_ASSIGN = 3
+# Where a site's loads must be connected, the pairs that break that rule are forbidden, and the beam
+# search runs again, up to this many times in all.
+_CONTIGUITY_ATTEMPTS = 5
+# The beam's settings at the first attempt, and the most by which later attempts multiply its width.
+_BEAM_WIDTH, _BEAM_ALTERNATIVES, _MOST_EFFORT = 200, 9, 8
 
 
 class RegionSearch:
+    """Searches one region after another, and remembers what it has learnt and tried."""
+
     def __init__(
-        self, guide: SearchData, rng: np.random.Generator, check_stop: Callable[[], None]
+        self, data: SearchData, rng: np.random.Generator, check_stop: Callable[[], None]
     ) -> None:
-        self._guide, self._rng, self._check_stop = guide, rng, check_stop
+        self._data, self._rng, self._check_stop = data, rng, check_stop
         self._attempts = Counter[int]()
-        self._caution = 0.7
+        self._penalty_weight = _FIRST_PENALTY_WEIGHT
 
-    def improve(self, draft: SearchState, region: Region, uphill: float = 0) -> SearchState:
-        """The draft with a better region, or the same draft.
+    def improve(
+        self, state: SearchState, region: Region, acceptance_threshold: float = 0
+    ) -> SearchState:
+        """Return the state with a better solution in this region, or unchanged if none is found.
 
-        With `uphill` the region must take another V, and may cost that share more.
+        With an `acceptance_threshold` this is a perturbation: the region must take other
+        capacities, and may cost that share more than it does.
         """
         sites, loads = region
         if not len(loads):
-            return draft
-        guide, rungs = self._guide.part(sites, loads), draft.rungs[sites]
-        now = guide.real.evaluate_assignment(np.searchsorted(sites, draft.solution.supplier[loads]))
-        present, people = self._evolve(guide, rungs, draft.prices[sites], now)
-        if uphill:
-            people = people[(people.options != rungs).any(axis=1)]
-        doubt = max(present - now.cost, 0) + _BUILT_WITHIN * now.cost
-        best = bar = replace(now, cost=now.cost * (1 + uphill - 1e-10))
-        prices, built = draft.prices.copy(), 0
-        for options, value, site_prices in zip(people.options, people.values, people.prices):
-            if built == _BUILT or (value >= best.cost + doubt and not best.violation):
+            return state
+        data, levels = self._data.restricted_to(sites, loads), state.levels[sites]
+        assignment = np.searchsorted(sites, state.solution.assignment[loads])
+        present = data.original.evaluate_assignment(assignment)
+        present_value, proposals = self._propose(data, levels, state.capacity_duals[sites], present)
+        if acceptance_threshold:
+            proposals = proposals[(proposals.levels != levels).any(axis=1)]
+
+        # The values are estimates, and may be too high by as much as that of the present levels.
+        margin = max(present_value - present.cost, 0) + _ASSIGNMENT_MARGIN * present.cost
+        best = to_beat = replace(present, cost=present.cost * (1 + acceptance_threshold - 1e-10))
+        capacity_duals, assigned = state.capacity_duals.copy(), 0
+        for proposed, value, duals in zip(proposals.levels, proposals.values, proposals.duals):
+            is_too_dear = value >= best.cost + margin and not best.violation
+            if assigned == _PROPOSALS_TO_ASSIGN or is_too_dear:
                 break
-            if effort := self._effort(sites[options > 0], options[options > 0], loads):
-                built += 1
-                found = self._build(guide, options, site_prices, best, effort)
-                if found and found.beats(best) and (not uphill or any(found.option != now.option)):
-                    best, prices[sites] = found, site_prices
-        if best.violation:
-            best = min(
-                best, self._repair(guide, best), key=lambda plan: (plan.violation, plan.cost)
-            )
-        if best is bar:
-            return draft
-        supplier = draft.solution.supplier.copy()
-        supplier[loads] = sites[best.supplier]
-        return SearchState.of(self._guide, supplier, prices)
+            if not (effort := self._effort(sites[proposed > 0], proposed[proposed > 0], loads)):
+                continue
+            assigned += 1
+            found = self._assign(data, proposed, duals, best, effort)
+            if found is None or not found.beats(best):
+                continue
+            if not acceptance_threshold or any(found.configuration != present.configuration):
+                best, capacity_duals[sites] = found, duals
+        if best.violation and (repaired := self._repair(data, best)).beats(best):
+            best = repaired
+        if best is to_beat:
+            return state
+        assignment = state.solution.assignment.copy()
+        assignment[loads] = sites[best.assignment]
+        return SearchState.of(self._data, assignment, capacity_duals)
 
-    def _evolve(
-        self, guide: SearchData, rungs: np.ndarray, prices: np.ndarray, now: Solution
+    def _propose(
+        self, data: SearchData, levels: np.ndarray, duals: np.ndarray, present: Solution
     ) -> tuple[float, Candidates]:
-        """The value of the present V, and the best V that descend from it."""
-        light, rng, is_open = guide.light, self._rng, guide.is_open(rungs)
-        prices = np.where(is_open, prices, prices[is_open].mean())
-        caution = self._caution * rng.uniform(*_CAUTION_DRAWN)
-        split = TransportationRelaxation(light, guide.typical_rate, caution * guide.full_rate)
-        first = Candidates(rungs[None], *split.score(rungs[None], prices[None], np.inf))
-        most_spare = (
-            _REPAIR_SPARE if now.violation else _MOST_SPARE * (rng.random() < _SPARING_SHARE)
+        """Return the value of the present levels, and the best levels that evolve from them."""
+        problem, rng, is_open = data.relaxed, self._rng, data.is_open(levels)
+        duals = np.where(is_open, duals, duals[is_open].mean())
+        weight = self._penalty_weight * rng.uniform(*_PENALTY_MULTIPLE_RANGE)
+        relaxation = TransportationRelaxation(
+            problem, data.assignment_unit_cost, weight * data.total_unit_cost
         )
-        spare = most_spare * rng.random()
-        breeder = Breeder(light, guide.apart, light.weight.min(axis=0).sum() * (1 + spare), rng)
-        present = float(first.values[0])
-        if (present > now.cost) == (caution < self._caution * 1.2):
-            drift = 1 / _CAUTION_DRIFT if present > now.cost else _CAUTION_DRIFT
-            self._caution = float(np.clip(self._caution * drift, *_CAUTION))
-        evolution = Evolution(light, split, guide.reduced, rng)
-        limit = np.inf if now.violation else max(present, now.cost) * (1 + _BRED_WITHIN)
-        return present, evolution.run(first, breeder, limit, self._check_stop)
+        first = Candidates(levels[None], *relaxation.solve(levels[None], duals[None], np.inf))
+        value = float(first.values[0])
+        self._learn_penalty_weight(weight, is_overvalued=value > present.cost)
 
-    def _repair(self, guide: SearchData, broken: Solution) -> Solution:
-        """Exchanges within the limits of a random V around the present one, or of the largest."""
-        top, rungs = (
-            CapacityLevels(guide.light).top,
-            guide.light.evaluate_assignment(broken.supplier).option,
-        )
-        rungs = np.clip(rungs + self._rng.integers(-1, 2, len(top)), 0, top)
-        rungs = guide.opened(
-            top if self._rng.random() < 0.3 else rungs, self._rng.choice(broken.supplier, 1)
-        )
-        sites, subproblem = guide.subproblem(rungs, self._rng.random(len(top)) * guide.typical_rate)
-        supplier = exchange(
-            subproblem, priced_assa(subproblem, self._check_stop), guide.full_rate, self._check_stop
-        )
-        return guide.real.evaluate_assignment(guide.real.joined(sites[supplier]))
+        if present.violation:
+            most_spare, cutoff = _MOST_SPARE_IF_INFEASIBLE, np.inf
+        else:
+            most_spare = _MOST_SPARE if rng.random() < _SHARE_WITH_SPARE else 0
+            cutoff = max(value, present.cost) * (1 + _SURVIVAL_MARGIN)
+        least_capacity = problem.load_sizes().sum() * (1 + most_spare * rng.random())
+        breeder = Breeder(problem, data.site_distance, least_capacity, rng)
+        evolution = Evolution(problem, relaxation, data.reduced_cost, rng)
+        return value, evolution.run(first, breeder, cutoff, self._check_stop)
 
-    def _effort(self, *identity: np.ndarray) -> int:
-        """The same V for the same loads is built again ever more rarely, and with more care."""
-        key = hash(tuple(np.concatenate(identity).tolist()))
+    def _learn_penalty_weight(self, tried: float, is_overvalued: bool) -> None:
+        """Lower the weight if even a low one overvalues, and raise it if a high one undervalues."""
+        if is_overvalued == (tried < self._penalty_weight * 1.2):
+            factor = 1 / _PENALTY_WEIGHT_FACTOR if is_overvalued else _PENALTY_WEIGHT_FACTOR
+            weight = self._penalty_weight * factor
+            self._penalty_weight = float(np.clip(weight, *_PENALTY_WEIGHT_RANGE))
+
+    def _effort(self, sites: np.ndarray, levels: np.ndarray, loads: np.ndarray) -> int:
+        """Count an attempt at this assignment problem, and return how hard to try, or 0 to skip it.
+
+        A problem is solved at its 1st, 2nd, 4th, 8th attempt and so on, with ever more effort.
+        """
+        key = hash(tuple(np.concatenate([sites, levels, loads]).tolist()))
         self._attempts[key] += 1
         attempts = self._attempts[key]
-        return 0 if attempts & (attempts - 1) else min(attempts, _MOST_EFFORT)
+        is_power_of_two = not attempts & (attempts - 1)
+        return min(attempts, _MOST_EFFORT) if is_power_of_two else 0
 
-    def _build(
-        self, guide: SearchData, rungs: np.ndarray, prices: np.ndarray, rival: Solution, effort: int
+    def _assign(
+        self,
+        data: SearchData,
+        levels: np.ndarray,
+        duals: np.ndarray,
+        to_beat: Solution,
+        effort: int,
     ) -> Solution | None:
-        sites, subproblem = guide.subproblem(rungs, prices)
-        # The beam's costs are rounded, so it gets a little leeway.
-        limit = np.inf if rival.violation else rival.cost * (1 + 1e-4)
-        limit -= guide.light.chosen(guide.light.fixed, rungs).sum()
-        choices = _CHOICES + 2 * min(effort - 1, 4)
-        for _ in range(_ISLAND_RETRIES):
-            supplier = beam_search(subproblem, limit, _WIDTH * effort, choices, self._check_stop)
-            if supplier is None or not guide.real.adjacency:
+        """Assign the loads to the sites at these levels, by beam search or else by local search."""
+        sites, problem = data.assignment_problem(levels, duals)
+        # The beam search rounds the sizes of loads, so its cutoff gets a little leeway.
+        cutoff = np.inf if to_beat.violation else to_beat.cost * (1 + 1e-4)
+        cutoff -= data.relaxed.chosen(data.relaxed.options.fixed_cost, levels).sum()
+        width, alternatives = _BEAM_WIDTH * effort, _BEAM_ALTERNATIVES + 2 * min(effort - 1, 4)
+        contiguity = data.original.contiguity
+        for _ in range(_CONTIGUITY_ATTEMPTS):
+            assignment = beam_search(problem, cutoff, width, alternatives, self._check_stop)
+            if assignment is None or not contiguity:
                 break
-            if not len(strays := np.flatnonzero(guide.real.adjacency.strays(supplier))):
+            if not len(cut_off := np.flatnonzero(contiguity.non_contiguous(assignment))):
                 break
-            subproblem = subproblem.barring(supplier[strays], strays)
-        if supplier is None and (rival.violation or effort > 1):
-            supplier = priced_assa(subproblem, self._check_stop)
-            supplier = exchange(subproblem, supplier, guide.typical_rate, self._check_stop)
-        return (
-            None
-            if supplier is None
-            else guide.real.evaluate_assignment(guide.real.joined(sites[supplier]))
-        )
+            problem = problem.forbidding(assignment[cut_off], cut_off)
+        if assignment is None and (to_beat.violation or effort > 1):
+            assignment = assign_by_assa(problem, self._check_stop)
+            assignment = shift_and_swap(
+                problem, assignment, data.assignment_unit_cost, self._check_stop
+            )
+        if assignment is None:
+            return None
+        return data.original.evaluate_assignment(data.original.repair_contiguity(sites[assignment]))
+
+    def _repair(self, data: SearchData, infeasible: Solution) -> Solution:
+        """Try for a feasible solution, at random levels near the present ones or at the highest."""
+        rng, top = self._rng, CapacityLevels(data.relaxed).top
+        levels = data.relaxed.evaluate_assignment(infeasible.assignment).configuration
+        levels = np.clip(levels + rng.integers(-1, 2, len(top)), 0, top)
+        if rng.random() < 0.3:
+            levels = top
+        levels = data.with_open_sites(levels, rng.choice(infeasible.assignment, 1))
+        random_duals = rng.random(len(top)) * data.assignment_unit_cost
+        sites, problem = data.assignment_problem(levels, random_duals)
+        assignment = assign_by_assa(problem, self._check_stop)
+        assignment = shift_and_swap(problem, assignment, data.total_unit_cost, self._check_stop)
+        return data.original.evaluate_assignment(data.original.repair_contiguity(sites[assignment]))

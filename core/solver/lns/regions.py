@@ -1,4 +1,4 @@
-"""Cutting a region out of a plan: some neighbouring substations, and their loads."""
+"""Choosing the neighbourhood to search next: some open sites near each other, and their loads."""
 
 from __future__ import annotations
 
@@ -9,33 +9,39 @@ import numpy as np
 from .search_data import SearchData
 from .search_state import SearchState
 
-_FEWEST, _MOST = 7, 16
-# A closed site joins a region if it could supply loads at less than this times their cost.
-_USEFUL = 1.3
+_FEWEST_OPEN_SITES, _MOST_OPEN_SITES = 7, 16
+# A closed site joins a region if it could supply loads at less than this times their present cost.
+_USEFUL_COST_RATIO = 1.3
 
 
 class Region(NamedTuple):
+    """The indexes of a region's sites, in rising order, and of all the loads that they supply."""
+
     sites: np.ndarray
     loads: np.ndarray
 
 
 def region_around(
-    centre: int, guide: SearchData, draft: SearchState, rng: np.random.Generator
+    centre: int, data: SearchData, state: SearchState, rng: np.random.Generator
 ) -> Region:
-    """The substations in an oval of random size and direction, and the closed sites among them."""
-    light, is_open = guide.light, guide.is_open(draft.rungs)
-    count = rng.integers(_FEWEST, _MOST + 1)
-    if is_open.sum() <= count:
-        return Region(np.arange(light.sites), np.arange(light.loads))
-    focus = rng.choice(guide.apart[centre].argsort(kind="stable")[: 2 * count])
-    far = guide.apart[centre] + rng.random() * guide.apart[focus]
-    far *= rng.uniform(0.85, 1.15, light.sites)
-    inside = np.zeros(light.sites, dtype=bool)
-    inside[np.flatnonzero(is_open)[far[is_open].argsort()[:count]]] = True
+    """Return the open sites in an ellipse of random size and direction around the site `centre`.
 
-    supplier = draft.solution.supplier
-    loads = np.flatnonzero(inside[supplier])
-    rivalled = light.cost[:, loads] < _USEFUL * light.cost[supplier[loads], loads]
-    useful = rivalled.sum(axis=1) >= (1 if draft.solution.violation else 2)
-    useful[centre] = True
-    return Region(np.flatnonzero(inside | (useful & ~is_open)), loads)
+    Closed sites that could usefully supply their loads are included, and so is `centre` if it is
+    closed. A solution with few open sites is one region.
+    """
+    problem, is_open = data.relaxed, data.is_open(state.levels)
+    count = rng.integers(_FEWEST_OPEN_SITES, _MOST_OPEN_SITES + 1)
+    if is_open.sum() <= count:
+        return Region(np.arange(problem.sites), np.arange(problem.loads))
+    second_focus = rng.choice(data.site_distance[centre].argsort(kind="stable")[: 2 * count])
+    distance = data.site_distance[centre] + rng.random() * data.site_distance[second_focus]
+    distance *= rng.uniform(0.85, 1.15, problem.sites)
+    inside = np.zeros(problem.sites, dtype=bool)
+    inside[np.flatnonzero(is_open)[distance[is_open].argsort()[:count]]] = True
+
+    assignment = state.solution.assignment
+    loads = np.flatnonzero(inside[assignment])
+    competes = problem.cost[:, loads] < _USEFUL_COST_RATIO * problem.cost[assignment[loads], loads]
+    is_useful = competes.sum(axis=1) >= (1 if state.solution.violation else 2)
+    is_useful[centre] = True
+    return Region(np.flatnonzero(inside | (is_useful & ~is_open)), loads)

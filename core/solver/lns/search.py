@@ -1,7 +1,9 @@
-"""The default method: ASSA and the evolutionary search, guided by prices, region by region.
+"""The default method: an iterated large neighbourhood search.
 
-A first plan is improved until no region gains. Then challengers try to beat it, wholly or in part:
-the plan with one region forced onto another V, and now and then a fresh start.
+A first solution is built from the Lagrangian relaxation, and is improved one region at a time until
+no region gains. The search then repeats three steps. It makes a candidate, by perturbing one region
+of the best solution or now and then by starting afresh. It improves the candidate in the same way.
+And it takes the candidate's better parts into the best solution, by partition crossover.
 """
 
 from __future__ import annotations
@@ -13,116 +15,132 @@ import numpy as np
 from ..controller import SearchController
 from ..lagrangian.scheduler import BoundScheduler
 from ..problem import Problem, Solution
-from .construction import expert_start, warm_start
+from .construction import construct, state_from_assignment
 from .region_search import RegionSearch
 from .regions import region_around
 from .search_data import SearchData
-from .search_state import SearchState, merge
+from .search_state import SearchState, partition_crossover
 
-# How many regions must cover a site after it has changed, in a first plan and in a challenger.
-_VISITS, _CHALLENGER_VISITS = 4, 2
-_UPHILL = 0.01
-_KICKS_TO_A_START = 12
-# A gain counts if it is this share of the cost. With none for so many regions, and one more for
-# each site, the search has settled.
-_NOTABLE, _PATIENCE = 1e-4, 30
+# How many regions must cover a site after it has changed: in the first solution, and in a
+# candidate.
+_VISITS, _CANDIDATE_VISITS = 4, 2
+# A perturbed region may cost this share more than it did.
+_ACCEPTANCE_THRESHOLD = 0.01
+_PERTURBATIONS_PER_RESTART = 12
+# A gain counts if it is at least this share of the cost.
+_SIGNIFICANT_GAIN = 1e-4
+# The search has converged after this many regions without a gain, plus one for each site.
+_PATIENCE = 30
 
 
 @dataclass(frozen=True)
 class HybridMethod:
-    """`start` is a W to go on from, with −1 for a load whose supplier is not known."""
+    """The method, to be run by a `SearchController`. One region counts as one generation.
+
+    `warm_start` is an assignment to go on from, with −1 for a load whose site is not known. The
+    result is never worse than it.
+    """
 
     problem: Problem
     seed: int
-    start: np.ndarray | None = None
+    warm_start: np.ndarray | None = None
 
-    def __call__(self, search: SearchController) -> None:
-        proof = BoundScheduler(self.problem, search)
-        search.update_incumbent(
-            self.problem.evaluate_assignment(
-                self.problem.joined(proof.simplified.cost.argmin(axis=0))
-            )
-        )
-        start = None if self.start is None else _completed(self.start, proof.simplified)
-        if start is not None:
-            start = self.problem.joined(start)
-            search.update_incumbent(self.problem.evaluate_assignment(start))
-        prices = proof.load_prices()
-        guide = SearchData.of(self.problem, proof.simplified, prices)
-        _Run(guide, prices, np.random.default_rng(self.seed), search).go(start)
-
-
-def _completed(supplier: np.ndarray, problem: Problem) -> np.ndarray:
-    """A load with no supplier goes to the cheapest site that is in use."""
-    known = supplier >= 0
-    sites = np.unique(supplier[known]) if known.any() else np.arange(problem.sites)
-    return np.where(known, supplier, sites[problem.cost[sites].argmin(axis=0)])
+    def __call__(self, controller: SearchController) -> None:
+        problem, bound = self.problem, BoundScheduler(self.problem)
+        bound.attach(controller)
+        # Every load at its cheapest site gives a solution at once, in case the search is stopped.
+        cheapest = problem.repair_contiguity(bound.relaxed.cost.argmin(axis=0))
+        controller.update_incumbent(problem.evaluate_assignment(cheapest))
+        warm_start = self.warm_start
+        if warm_start is not None:
+            warm_start = problem.repair_contiguity(_completed(warm_start, bound.relaxed))
+            controller.update_incumbent(problem.evaluate_assignment(warm_start))
+        multipliers = bound.multipliers(controller)
+        data = SearchData.of(problem, bound.relaxed, multipliers)
+        rng = np.random.default_rng(self.seed)
+        _IteratedSearch(data, multipliers, rng, controller).run(warm_start)
 
 
-class _Run:
+def _completed(assignment: np.ndarray, problem: Problem) -> np.ndarray:
+    """Give each load that has no site to the cheapest site that is in use."""
+    known = assignment >= 0
+    sites = np.unique(assignment[known]) if known.any() else np.arange(problem.sites)
+    return np.where(known, assignment, sites[problem.cost[sites].argmin(axis=0)])
+
+
+class _IteratedSearch:
+    """The main loop. It ends only when the controller raises its exception."""
+
     def __init__(
         self,
-        guide: SearchData,
-        load_prices: np.ndarray,
+        data: SearchData,
+        multipliers: np.ndarray,
         rng: np.random.Generator,
-        search: SearchController,
+        controller: SearchController,
     ) -> None:
-        self._guide, self._load_prices, self._rng, self._search = guide, load_prices, rng, search
-        self._improver = RegionSearch(guide, rng, search.check_stop)
-        self._milestone: Solution | None = None
-        self._stalled = 0
+        self._data, self._multipliers = data, multipliers
+        self._rng, self._controller = rng, controller
+        self._region_search = RegionSearch(data, rng, controller.check_stop)
+        self._best_at_last_gain: Solution | None = None
+        self._regions_without_gain = 0
 
-    def go(self, start: np.ndarray | None) -> None:
-        guide, best = self._guide, self._fresh()
-        if start is not None:
-            best = merge(
-                guide, warm_start(guide, start, self._load_prices, self._search.check_stop), best
-            )
-        best = self._descend(best, np.full(guide.real.sites, _VISITS))
+    def run(self, warm_start: np.ndarray | None) -> None:
+        data, sites = self._data, self._data.original.sites
+        best = self._construct()
+        if warm_start is not None:
+            check_stop = self._controller.check_stop
+            given = state_from_assignment(data, warm_start, self._multipliers, check_stop)
+            best = partition_crossover(data, given, best)
+        best = self._descend(best, np.full(sites, _VISITS))
         while True:
-            for _ in range(_KICKS_TO_A_START):
-                kicked = self._visit(best, int(self._rng.integers(guide.real.sites)), _UPHILL)[0]
-                best = self._challenge(best, kicked)
-            best = self._challenge(best, self._fresh())
+            for _ in range(_PERTURBATIONS_PER_RESTART):
+                centre = int(self._rng.integers(sites))
+                perturbed, _ = self._visit_region(best, centre, _ACCEPTANCE_THRESHOLD)
+                best = self._try_candidate(best, perturbed)
+            best = self._try_candidate(best, self._construct())
 
-    def _fresh(self) -> SearchState:
-        draft = expert_start(self._guide, self._load_prices, self._rng, self._search.check_stop)
-        self._search.update_incumbent(draft.solution)
-        return draft
+    def _construct(self) -> SearchState:
+        state = construct(self._data, self._multipliers, self._rng, self._controller.check_stop)
+        self._controller.update_incumbent(state.solution)
+        return state
 
-    def _challenge(self, best: SearchState, challenger: SearchState) -> SearchState:
-        due = _CHALLENGER_VISITS * (challenger.rungs != best.rungs)
-        due[self._rng.integers(len(due))] += 1
-        best = merge(self._guide, best, self._descend(challenger, due))
-        self._search.update_incumbent(best.solution)
+    def _try_candidate(self, best: SearchState, candidate: SearchState) -> SearchState:
+        """Improve the candidate where it differs from the best, and combine the two."""
+        visits_due = _CANDIDATE_VISITS * (candidate.levels != best.levels)
+        visits_due[self._rng.integers(len(visits_due))] += 1
+        best = partition_crossover(self._data, best, self._descend(candidate, visits_due))
+        self._controller.update_incumbent(best.solution)
         return best
 
-    def _descend(self, draft: SearchState, due: np.ndarray) -> SearchState:
-        """Visit regions until no site is due. A notable gain makes the changed sites due again."""
-        visits = due.max()
-        while due.max() > 0:
-            better, sites = self._visit(draft, int((due + self._rng.random(len(due))).argmax()))
-            due[sites] -= 1
-            if _is_notable(better.solution, draft.solution):
-                due[better.rungs != draft.rungs] = visits
-            draft = better
-        return draft
+    def _descend(self, state: SearchState, visits_due: np.ndarray) -> SearchState:
+        """Visit regions until no site is due. A gain makes the sites that it changed due again."""
+        visits = visits_due.max()
+        while visits_due.max() > 0:
+            centre = int((visits_due + self._rng.random(len(visits_due))).argmax())
+            improved, covered = self._visit_region(state, centre)
+            visits_due[covered] -= 1
+            if _is_gain(improved.solution, state.solution):
+                visits_due[improved.levels != state.levels] = visits
+            state = improved
+        return state
 
-    def _visit(
-        self, draft: SearchState, centre: int, uphill: float = 0
+    def _visit_region(
+        self, state: SearchState, centre: int, acceptance_threshold: float = 0
     ) -> tuple[SearchState, np.ndarray]:
-        """One generation: the draft after work on a region, and the sites that this has covered."""
-        search, region = self._search, region_around(centre, self._guide, draft, self._rng)
-        draft = self._improver.improve(draft, region, uphill)
-        search.update_incumbent(draft.solution)
-        self._stalled += 1
-        if search.best and _is_notable(search.best, self._milestone):
-            self._milestone, self._stalled = search.best, 0
-        search.end_generation(self._stalled / (_PATIENCE + self._guide.real.sites))
-        return draft, np.append(region.sites, centre)
+        """Search the region around one site. Return the new state, and the sites it covered."""
+        controller = self._controller
+        region = region_around(centre, self._data, state, self._rng)
+        state = self._region_search.improve(state, region, acceptance_threshold)
+        controller.update_incumbent(state.solution)
+        self._regions_without_gain += 1
+        if controller.best and _is_gain(controller.best, self._best_at_last_gain):
+            self._best_at_last_gain, self._regions_without_gain = controller.best, 0
+        patience = _PATIENCE + self._data.original.sites
+        controller.end_generation(self._regions_without_gain / patience)
+        return state, np.append(region.sites, centre)
 
 
-def _is_notable(solution: Solution, before: Solution | None) -> bool:
-    if before is None or solution.violation < before.violation * (1 - _NOTABLE):
+def _is_gain(solution: Solution, before: Solution | None) -> bool:
+    if before is None or solution.violation < before.violation * (1 - _SIGNIFICANT_GAIN):
         return True
-    return solution.cost < before.cost * (1 - _NOTABLE) and not solution.violation
+    return solution.cost < before.cost * (1 - _SIGNIFICANT_GAIN) and not solution.violation

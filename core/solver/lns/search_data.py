@@ -1,8 +1,8 @@
-"""What the search knows of a problem, or of a region of it, before it changes any plan."""
+"""The data that the large neighbourhood search computes once, before it changes any solution."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -15,55 +15,78 @@ from .site_distance import site_distances
 
 @dataclass(frozen=True)
 class SearchData:
-    """V counts rungs of `light`, the simplified problem. Plans are judged on `real`.
+    """A problem, or a region of it, with what guides the search.
 
-    `reduced[site, rung]` is what the rung adds to the lower bound. For each unit of load,
-    `typical_rate` is the scale of the pair costs, and `full_rate` that of all costs.
+    `original` prices solutions. `relaxed` is the presolved problem with one option for each
+    capacity of a site. Its options are called levels, and the search chooses among them.
+    `reduced_cost[site, level]` is the rise in the Lagrangian bound if the site must take that
+    level.
+
+    Two costs for each unit of load set the scale of penalties and tolerances:
+    `assignment_unit_cost` is typical of the assignments alone, and `total_unit_cost` of all costs.
     """
 
-    real: Problem
-    light: Problem
-    apart: np.ndarray
-    reduced: np.ndarray
-    typical_rate: float
-    full_rate: float
+    original: Problem
+    relaxed: Problem
+    site_distance: np.ndarray
+    reduced_cost: np.ndarray
+    assignment_unit_cost: float
+    total_unit_cost: float
 
     @classmethod
-    def of(cls, real: Problem, simplified: Problem, load_prices: np.ndarray) -> SearchData:
-        light = with_capacity_levels(simplified)
-        values = ContinuousKnapsacks(light, core_items(light, load_prices), load_prices).value
-        best_two = np.sort(real.cost, axis=0)[:2]
-        runner_up = best_two.max(axis=0, where=np.isfinite(best_two), initial=0)
-        demand = real.weight.min(axis=0).sum()
-        full_rate = max(np.abs(load_prices).sum(), runner_up.sum(), 1e-6) / demand
-        typical_rate = max(runner_up.sum() / demand, 0.05 * full_rate)
-        reduced = values - values.min(axis=1, keepdims=True)
-        return cls(real, light, site_distances(light), reduced, typical_rate, full_rate)
-
-    def part(self, sites: np.ndarray, loads: np.ndarray) -> SearchData:
-        real, light = self.real.part(sites, loads), self.light.part(sites, loads)
-        apart = self.apart[np.ix_(sites, sites)]
-        return SearchData(
-            real, light, apart, self.reduced[sites], self.typical_rate, self.full_rate
+    def of(cls, original: Problem, presolved: Problem, multipliers: np.ndarray) -> SearchData:
+        """Compute the data, given the Lagrange multiplier of each load."""
+        relaxed = with_capacity_levels(presolved)
+        values = ContinuousKnapsacks(relaxed, core_items(relaxed, multipliers), multipliers).value
+        best_two = np.sort(original.cost, axis=0)[:2]
+        second_best = best_two.max(axis=0, where=np.isfinite(best_two), initial=0)
+        demand = original.load_sizes().sum()
+        total_unit_cost = max(np.abs(multipliers).sum(), second_best.sum(), 1e-6) / demand
+        return cls(
+            original,
+            relaxed,
+            site_distance=site_distances(relaxed),
+            reduced_cost=values - values.min(axis=1, keepdims=True),
+            assignment_unit_cost=max(second_best.sum() / demand, 0.05 * total_unit_cost),
+            total_unit_cost=total_unit_cost,
         )
 
-    def is_open(self, rungs: np.ndarray) -> np.ndarray:
-        return self.light.chosen(self.light.max_load, rungs) > 0
+    def restricted_to(self, sites: np.ndarray, loads: np.ndarray) -> SearchData:
+        """Return the data of the region that has only these sites and loads."""
+        return replace(
+            self,
+            original=self.original.subproblem(sites, loads),
+            relaxed=self.relaxed.subproblem(sites, loads),
+            site_distance=self.site_distance[np.ix_(sites, sites)],
+            reduced_cost=self.reduced_cost[sites],
+        )
 
-    def opened(self, rungs: np.ndarray, sites: np.ndarray) -> np.ndarray:
-        """V with those of `sites` that are closed on their first rung, if they have one."""
-        rungs = rungs.copy()
-        rungs[sites] = np.maximum(rungs[sites], (self.light.max_load[sites] > 0).argmax(axis=1))
-        return rungs
+    def is_open(self, levels: np.ndarray) -> np.ndarray:
+        """Return whether each site has any capacity at its level."""
+        return self.relaxed.capacities(levels) > 0
 
-    def subproblem(
-        self, rungs: np.ndarray, prices: np.ndarray
+    def with_open_sites(self, levels: np.ndarray, sites: np.ndarray) -> np.ndarray:
+        """Return the levels with each of `sites` open, if it has a level at which it is."""
+        lowest_open = (self.relaxed.options.max_load[sites] > 0).argmax(axis=1)
+        levels = levels.copy()
+        levels[sites] = np.maximum(levels[sites], lowest_open)
+        return levels
+
+    def assignment_problem(
+        self, levels: np.ndarray, capacity_duals: np.ndarray
     ) -> tuple[np.ndarray, AssignmentProblem]:
-        """The sites that V opens, and the problem of packing the loads into them."""
-        light, real = self.light, self.real
-        sites = np.flatnonzero(self.is_open(rungs))
-        _, linear, *limits = (table[sites, rungs[sites]] for table in light.option_tables)
-        weight = real.weight[sites]
-        cost = real.cost[sites] + linear[:, None] * real.exposure[sites]
-        priced = light.cost[sites] + prices[sites, None] * weight
-        return sites, AssignmentProblem(cost, priced, weight, *limits)
+        """Return the sites that are open at these levels, and the problem of assigning to them."""
+        sites, original = np.flatnonzero(self.is_open(levels)), self.original
+        options, capacity_use = (
+            self.relaxed.options[sites, levels[sites]],
+            original.capacity_use[sites],
+        )
+        return sites, AssignmentProblem(
+            cost=original.cost[sites]
+            + options.linear_cost[:, None] * original.demand_at_risk[sites],
+            adjusted_cost=self.relaxed.cost[sites] + capacity_duals[sites, None] * capacity_use,
+            capacity_use=capacity_use,
+            quadratic_cost=options.quadratic_cost,
+            min_load=options.min_load,
+            max_load=options.max_load,
+        )

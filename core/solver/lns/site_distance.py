@@ -1,4 +1,4 @@
-"""Which sites are near each other, read from the costs alone."""
+"""A measure of how far apart sites are. The solver has no coordinates, so it uses the costs."""
 
 from __future__ import annotations
 
@@ -6,18 +6,19 @@ import numpy as np
 
 from ..problem import Problem
 
-_HOME_LOADS = 3
+_NEAREST_LOADS = 3
 
 
 def site_distances(problem: Problem) -> np.ndarray:
-    """A distance between sites: how low each ranks among the suppliers of the other's best loads.
+    """Return a symmetric matrix of distances between the sites.
 
-    On a map the number of nearer sites grows with the square of the distance, hence the root.
+    Two sites are close if each ranks high among the cheapest suppliers of the other's nearest
+    loads. On a map the rank grows with the square of the distance, so its square root is used.
     """
-    count = min(_HOME_LOADS, problem.loads)
-    home = np.argpartition(problem.cost / problem.weight, count - 1, axis=1)[:, :count]
-    rank = problem.cost[:, home].argsort(axis=0, kind="stable").argsort(axis=0)
-    apart = np.sqrt(rank + 1).mean(axis=2)
-    apart = apart + apart.T
-    np.fill_diagonal(apart, 0)
-    return apart
+    count = min(_NEAREST_LOADS, problem.loads)
+    nearest = np.argpartition(problem.cost / problem.capacity_use, count - 1, axis=1)[:, :count]
+    rank = problem.cost[:, nearest].argsort(axis=0, kind="stable").argsort(axis=0)
+    one_way = np.sqrt(rank + 1).mean(axis=2)
+    distance = one_way + one_way.T
+    np.fill_diagonal(distance, 0)
+    return distance

@@ -1,4 +1,4 @@
-"""The parts that search for V."""
+"""The parts that search for the capacity levels of the sites."""
 
 from dataclasses import replace
 
@@ -23,20 +23,22 @@ def on_a_line(sites=5, loads=20):
 def test_a_set_that_is_smaller_and_dearer_than_another_is_dropped():
     problem = plain_problem([[1]], [1], [10, 20, 25, 25], [5, 9, 8, 11])
     for lighter in (presolve(problem), with_capacity_levels(problem)):
-        assert lighter.max_load.tolist() == [[0, 10, 25]]
-        assert lighter.fixed.tolist() == [[0, 5, 8]]
+        assert lighter.options.max_load.tolist() == [[0, 10, 25]]
+        assert lighter.options.fixed_cost.tolist() == [[0, 5, 8]]
 
 
 def test_it_is_kept_if_only_it_allows_a_light_load():
     problem = plain_problem([[1]], [1], [10, 20, 25], [5, 9, 8])
-    problem = replace(problem, min_load=0.6 * problem.max_load)
+    problem = replace(
+        problem, options=replace(problem.options, min_load=0.6 * problem.options.max_load)
+    )
     for lighter in (presolve(problem), with_capacity_levels(problem)):
-        assert lighter.max_load.tolist() == [[0, 10, 20, 25]]
+        assert lighter.options.max_load.tolist() == [[0, 10, 20, 25]]
 
 
-def test_the_rung_that_holds_a_load():
+def test_the_level_that_holds_a_load():
     loads = np.array([-3, 0, 0.1, 10, 10.1, 31.5, 99])
-    assert CapacityLevels(on_a_line()).holding(np.full(7, 2), loads).tolist() == [
+    assert CapacityLevels(on_a_line()).lowest_holding(np.full(7, 2), loads).tolist() == [
         0,
         0,
         1,
@@ -63,12 +65,15 @@ def test_children_are_varied_and_all_hold_the_demand():
     assert parents.tolist() == [[3, 0, 0, 0, 1], [0, 2, 2, 2, 0]]
 
 
-def transport_cost(problem, rungs):
+def transport_cost(problem, levels):
     sites, loads = problem.cost.shape
-    limits = np.kron(np.eye(sites), problem.weight[0]), problem.chosen(problem.max_load, rungs)
+    limits = (
+        np.kron(np.eye(sites), problem.capacity_use[0]),
+        problem.chosen(problem.options.max_load, levels),
+    )
     supplied = np.tile(np.eye(loads), sites), np.ones(loads)
     flow = linprog(problem.cost.ravel(), *limits, *supplied)
-    return flow.fun + problem.chosen(problem.fixed, rungs).sum()
+    return flow.fun + problem.chosen(problem.options.fixed_cost, levels).sum()
 
 
 @pytest.mark.parametrize("first_price", [0, 50])
@@ -76,16 +81,16 @@ def test_the_split_value_is_just_below_that_of_the_linear_program(first_price):
     problem = on_a_line()
     options = np.array([[3, 0, 0, 0, 1], [0, 2, 2, 2, 0], [1, 1, 1, 1, 1], [3, 3, 0, 0, 0]])
     prices = np.full(options.shape, float(first_price))
-    values, _ = TransportationRelaxation(problem, 2, 0).score(options, prices, np.inf)
-    exact = np.array([transport_cost(problem, rungs) for rungs in options])
+    values, _ = TransportationRelaxation(problem, 2, 0).solve(options, prices, np.inf)
+    exact = np.array([transport_cost(problem, levels) for levels in options])
     assert (values <= exact + 1e-3).all()
     assert values == pytest.approx(exact, rel=0.01)
 
 
-def test_crowding_is_charged_only_where_sites_are_nearly_full():
+def test_congestion_is_charged_only_where_sites_are_nearly_full():
     problem, options = on_a_line(), np.array([[1, 1, 0, 1, 1], [3, 0, 3, 0, 3]])
     free, charged = (
-        TransportationRelaxation(problem, 2, rate).score(options, 0.0 * options, np.inf)[0]
+        TransportationRelaxation(problem, 2, rate).solve(options, 0.0 * options, np.inf)[0]
         for rate in (0, 2)
     )
     assert charged[0] > free[0] + 3
@@ -95,10 +100,12 @@ def test_crowding_is_charged_only_where_sites_are_nearly_full():
 def test_evolution_finds_the_best_sets():
     problem, rng = on_a_line(sites=4), np.random.default_rng(1)
     every = np.indices([4] * 4).reshape(4, -1).T
-    every = every[problem.chosen(problem.max_load, every).sum(axis=1) >= 40]
+    every = every[problem.chosen(problem.options.max_load, every).sum(axis=1) >= 40]
     split, first = TransportationRelaxation(problem, 2, 0), np.array([[3, 3, 3, 3]])
-    people = Candidates(first, *split.score(first, 0.0 * first, np.inf))
+    population = Candidates(first, *split.solve(first, 0.0 * first, np.inf))
     breeder = Breeder(problem, site_distances(problem), 40, rng)
-    people = Evolution(problem, split, problem.fixed, rng).run(people, breeder, np.inf, never_stop)
-    best = min(transport_cost(problem, rungs) for rungs in every)
-    assert transport_cost(problem, people.options[0]) == pytest.approx(best)
+    population = Evolution(problem, split, problem.options.fixed_cost, rng).run(
+        population, breeder, np.inf, never_stop
+    )
+    best = min(transport_cost(problem, levels) for levels in every)
+    assert transport_cost(problem, population.levels[0]) == pytest.approx(best)
