@@ -1,3 +1,5 @@
+import functools
+import itertools
 import os
 import shutil
 from pathlib import Path
@@ -40,3 +42,14 @@ def released(tmp_path):
     """A copy of the files that the first release wrote."""
     shutil.unpack_archive(Path(__file__).parent / "released/format-1.zip", tmp_path / "released")
     return tmp_path / "released"
+
+
+@pytest.fixture
+def fake_clock(monkeypatch):
+    """The searches read a clock that moves on by a millisecond each time that it is read."""
+    from substation_planner.core.solver.controller import SearchController
+    from substation_planner.core.workflow import search
+
+    readings = itertools.count()
+    controller = functools.partial(SearchController, clock=lambda: next(readings) / 1000)
+    monkeypatch.setattr(search, "SearchController", controller)

@@ -6,6 +6,8 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from scipy.linalg import block_diag
+from scipy.optimize import LinearConstraint, milp
 
 from substation_planner.core import NoFeasiblePlan, load_study, run_study
 from substation_planner.core.common.progress import NO_MONITOR
@@ -58,6 +60,29 @@ def test_restoration_equals_exhaustive_search(seed):
     supplier = restore(demand, weight, room, np.indices((3, 7))[0])
     assert all(weight[site, supplier == site].sum() <= room[site] for site in range(3))
     assert demand[supplier != UNSERVED].sum() == pytest.approx(((every < 3) @ demand)[fits].max())
+
+
+def most_served(demand, capacity_use, room):
+    """The optimum of the same multiple knapsack problem, by scipy's integer programming."""
+    sites, loads = capacity_use.shape
+    once = LinearConstraint(np.tile(np.eye(loads), sites), 0, 1)
+    fits = LinearConstraint(block_diag(*capacity_use), 0, room)
+    best = milp(-np.tile(demand, sites), integrality=1, bounds=(0, 1), constraints=[once, fits])
+    return -best.fun
+
+
+def test_a_restoration_search_that_is_cut_short_comes_close_to_the_optimum():
+    # Twenty loads are too many to try every way. Each site has room for about 4.5 of them.
+    shares = []
+    for seed in range(6):
+        rng = np.random.default_rng(seed)
+        demand, room = rng.integers(10, 60, 20) / 10, rng.integers(140, 180, 3) / 10 + 0.05
+        capacity_use = np.tile(demand, (3, 1))
+        taker = restore(demand, capacity_use, room, np.indices((3, 20))[0])
+        assert all(demand[taker == site].sum() <= room[site] for site in range(3))
+        shares.append(demand[taker != UNSERVED].sum() / most_served(demand, capacity_use, room))
+    assert 0.97 < min(shares) <= max(shares) < 1 + 1e-9
+    assert np.mean(shares) > 0.985
 
 
 def test_an_outage_worked_out_by_hand(tmp_path):

@@ -3,13 +3,14 @@ import sys
 
 import pytest
 
+from substation_planner.core import read_plan
 from substation_planner.core.cli.commands import main
 from support.studies import write_study
 
 SITES = [(0, 0, "15", "")]
 
 
-def test_a_run_prints_the_plan_and_takes_its_flags(tmp_path, capsys):
+def test_a_run_prints_the_plan_and_takes_its_flags(tmp_path, capsys, fake_clock):
     study = write_study(tmp_path, [(1, 1, 6), (0, 2, 7)], SITES)
     flags = ["--seed", "5", "--time-limit", "0.5", "--method", "paper"]
     assert main(["run", str(study), "--out", str(tmp_path / "out"), *flags]) == 0
@@ -18,6 +19,7 @@ def test_a_run_prints_the_plan_and_takes_its_flags(tmp_path, capsys):
     assert printed.err == ""
     solver = json.loads((tmp_path / "out/study.json").read_text())["solver"]
     assert (solver["seed"], solver["time_limit_s"], solver["method"]) == (5, 0.5, "paper")
+    assert read_plan(tmp_path / "out").solver.seconds == pytest.approx(0.5, abs=0.005)
 
 
 def test_a_terminal_gets_a_progress_bar(tmp_path, capsys, monkeypatch):

@@ -58,7 +58,9 @@ def test_aggregateloads_gives_the_studys_load_points(context, town):
     assert found == pytest.approx(dict(zip(points.ids, points.mva)))
 
 
-def test_plansubstations_reports_progress_and_styles_its_layers(context, town, tmp_path):
+def test_plansubstations_reports_progress_and_styles_its_layers(
+    context, town, tmp_path, fake_clock
+):
     sites = {"SITES": str(town.with_name("sites.shp")), "INSTALLED_FIELD": "installed"}
     values = {
         **demand_of(town),
@@ -70,6 +72,7 @@ def test_plansubstations_reports_progress_and_styles_its_layers(context, town, t
     feedback = QgsProcessingFeedback()
     outputs = run(context, "plansubstations", values, feedback)
     assert outputs["TOTAL_COST"] == read_plan(tmp_path).costs.total
+    assert read_plan(tmp_path).solver.seconds == pytest.approx(1, abs=0.005)
     assert load_study(tmp_path / "study.json").network.voltage_kv == 22
     assert load_study(tmp_path / "study.json").customers[0].path.exists()
     assert feedback.progress() > 10
