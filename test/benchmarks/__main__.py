@@ -12,6 +12,7 @@ BENCHMARKS = (
     "quality",
     "fresh",
     "published",
+    "ablation",
     "scale",
     "experiments",
     "size",

@@ -10,6 +10,8 @@ from .search_data import SearchData
 from .search_state import SearchState
 
 _FEWEST_OPEN_SITES, _MOST_OPEN_SITES = 7, 16
+# The most that the distance from the second focus counts, beside that from the centre.
+_FOCUS_WEIGHT = 1
 # A closed site joins a region if it could supply loads at less than this times their present cost.
 _USEFUL_COST_RATIO = 1.3
 
@@ -34,7 +36,9 @@ def region_around(
     if is_open.sum() <= count:
         return Region(np.arange(problem.sites), np.arange(problem.loads))
     second_focus = rng.choice(data.site_distance[centre].argsort(kind="stable")[: 2 * count])
-    distance = data.site_distance[centre] + rng.random() * data.site_distance[second_focus]
+    distance = (
+        data.site_distance[centre] + _FOCUS_WEIGHT * rng.random() * data.site_distance[second_focus]
+    )
     distance *= rng.uniform(0.85, 1.15, problem.sites)
     inside = np.zeros(problem.sites, dtype=bool)
     inside[np.flatnonzero(is_open)[distance[is_open].argsort()[:count]]] = True
