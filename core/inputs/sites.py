@@ -22,7 +22,7 @@ from .parsing.crs import parse_crs
 from .parsing.numbers import is_blank, read_numbers
 from .parsing.positions import read_positions
 from .parsing.table import Table
-from .parsing.texts import make_unique, read_ids, read_texts, repeat_warnings
+from .parsing.texts import make_unique, read_ids, read_texts, repeat_warnings, repeated_ids
 from .parsing.transformer_sets import parse_transformer_set
 
 # Larger values in a site's fields are refused as mistakes.
@@ -45,8 +45,14 @@ def read_sites(
         sites += _sites_of(table, layer, demand.crs, len(sites) + 1)
         warnings += table.notes
     ids = [site.id for site in sites]
+    repeated = repeated_ids(ids)
     unique = tuple(
-        replace(site, id=new, name=new if site.name == site.id else site.name)
+        replace(
+            site,
+            id=new,
+            name=new if site.name == site.id else site.name,
+            has_own_id=site.has_own_id and site.id not in repeated,
+        )
         for site, new in zip(sites, make_unique(ids))
     )
     return unique, warnings + repeat_warnings(ids, tr("sites"))
@@ -55,6 +61,7 @@ def read_sites(
 def _sites_of(table: Table, layer: SiteLayer, crs: str, first: int) -> list[Site]:
     """Return a site for each row. A missing id becomes S and a running number from `first`."""
     ids = read_ids(table, layer.id_field, "S", first)
+    own_ids = read_texts(table, layer.id_field)
     names = read_texts(table, layer.name_field)
     installed = read_texts(table, layer.installed_field)
     rules = read_texts(table, layer.rule_field)
@@ -85,6 +92,7 @@ def _sites_of(table: Table, layer: SiteLayer, crs: str, first: int) -> list[Site
             rule=_parse_rule(table, row, rules[row]),
             max_transformers=None if max_units[row] == _NO_OWN_LIMIT else int(max_units[row]),
             max_mva=max_mva[row],
+            has_own_id=bool(own_ids[row]),
         )
         sites.append(site)
     return sites
