@@ -7,6 +7,7 @@ of totals. None of these is data.
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from itertools import islice
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -30,18 +31,18 @@ _SHAPE_COLUMNS = ("wkt", "geometry", "geom", "the_geom")
 class HeaderScore(NamedTuple):
     """How much a row looks like the header. The header is the first row with the highest score.
 
-    `named_fields` counts the fields of the layer's settings that the row names. `filled_cells`
-    ranks the rows that name none, so that the widest wins, and is 0 for the others.
+    `named_fields` counts the fields of the layer's settings that the row names. `worded_cells`
+    ranks the rows that name none, by their cells that hold a letter, and is 0 for the others.
     """
 
     named_fields: int
-    filled_cells: int
+    worded_cells: int
 
 
 def header_score(layer: Layer, cells: Sequence[str]) -> HeaderScore:
     """Return how much this row of cells looks like the layer's header."""
     named = sum(find_field(name, cells) is not None for name in layer.field_names)
-    filled = 0 if named else sum(bool(cell.strip()) for cell in cells)
+    filled = 0 if named else sum(any(map(str.isalpha, cell)) for cell in cells)
     return HeaderScore(named, filled)
 
 
@@ -50,19 +51,20 @@ def table_from_cells(
     header: Sequence[str],
     lines: Iterable[tuple[int, Sequence[Any]]],
     monitor: Monitor,
+    sample: int | None,
 ) -> Table:
     """Return a table of the fields that the layer's settings name, with any WKT geometry.
 
     `lines` gives the number and the cells of each row below the header. Empty rows and rows of
     totals are passed over.
     """
-    field_indexes = match_fields(layer, header)
+    field_indexes = match_fields(layer, header, every=bool(sample))
     wkt_index = None if layer.x_field else _find_wkt_column(header)
     columns: dict[str, list[Any]] = {name: [] for name in field_indexes}
     wkt_texts = []
     rows = []
     totals = []
-    for number, cells in lines:
+    for number, cells in islice(lines, sample):
         if number % _CHECKPOINT_ROWS == 0:
             monitor.checkpoint()
         if not any(map(_is_filled, cells)):

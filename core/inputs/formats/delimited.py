@@ -49,7 +49,7 @@ def dialect_of(layer: Layer, path: Path) -> Dialect:
     return max(dialects, key=score)
 
 
-def read_delimited(layer: Layer, path: Path, monitor: Monitor) -> Table:
+def read_delimited(layer: Layer, path: Path, monitor: Monitor, sample: int | None) -> Table:
     """Return the rows of a delimited text file, each numbered by the line on which it ends."""
     with path.open("rb") as raw:
         line_breaks = sum(chunk.count(b"\n") for chunk in iter(partial(raw.read, 1 << 20), b""))
@@ -63,7 +63,7 @@ def read_delimited(layer: Layer, path: Path, monitor: Monitor) -> Table:
         try:
             header = next(reader, [])
             lines = ((last_line := above + reader.line_num, cells) for cells in reader)
-            table = table_from_cells(layer, header, lines, monitor)
+            table = table_from_cells(layer, header, lines, monitor, sample)
         except UnicodeError:
             problem = tr("its text is not {encoding}. Give its encoding, or save it as UTF-8.")
             raise layer_error(layer.title, problem.format(encoding=encoding.name)) from None

@@ -73,13 +73,15 @@ class GdalLayer:
         self.has_geometry = description.has_geometry
         refuse_too_many_rows(layer, description.row_count)
 
-    def read(self, names: Sequence[str], monitor: Monitor) -> pd.DataFrame:
-        """Return the fields `names` of every row, with the geometry in the column SHAPE."""
+    def read(self, names: Sequence[str], monitor: Monitor, most: int | None = None) -> pd.DataFrame:
+        """Return the fields `names` and SHAPE, the geometry, of the first `most` rows or of all."""
         parts = []
         with self._as_input_errors():
             for part in self._pyogrio_slices(names) if HAS_PYOGRIO else self._fiona_slices(names):
                 monitor.checkpoint()
-                parts.append(part)
+                parts.append(part[:most])
+                if most:
+                    break
             return pd.concat(parts) if parts else pd.DataFrame(columns=[*names, SHAPE])
 
     def _choose_layer(self) -> str:

@@ -11,15 +11,17 @@ from pathlib import Path
 from typing import Callable
 
 import numpy as np
+import pandas as pd
 import shapely
 
 from ....i18n import tr
-from ...common.progress import Monitor
+from ...common.progress import NO_MONITOR, Monitor
 from ...study.layers import Layer
 from ..parsing.crs import parse_crs
 from ..parsing.numbers import read_numbers
 from ..parsing.plausibility import check_axes, without_placeholders
 from ..parsing.table import Table, layer_error, unreadable
+from ..parsing.texts import read_texts
 from .archives import inner_layer, refuse_too_large, unzipped
 from .delimited import read_delimited
 from .shapefile import read_shapefile
@@ -27,7 +29,7 @@ from .spreadsheet import read_spreadsheet
 from .vector import read_vector
 
 TEXT_SUFFIXES = (".csv", ".tsv", ".txt")
-_READERS: dict[str, Callable[[Layer, Path, Monitor], Table]] = {
+_READERS: dict[str, Callable[[Layer, Path, Monitor, int | None], Table]] = {
     ".shp": read_shapefile,
     **dict.fromkeys(TEXT_SUFFIXES, read_delimited),
     **dict.fromkeys((".xlsx", ".ods"), read_spreadsheet),
@@ -64,21 +66,21 @@ def read_rows(layer: Layer, monitor: Monitor) -> Table:
     X and Y fields, or a coordinate system, in the layer's settings replace what the file itself
     has.
     """
-    require_file(layer)
-    try:
-        refuse_too_large(layer, layer.path)
-        if layer.path.suffix.lower() in (".zip", ".kmz"):
-            with unzipped(layer, tuple(_READERS), monitor) as path:
-                table = _read_file(inner_layer(layer, path), path, monitor)
-        else:
-            table = _read_file(layer, layer.path, monitor)
-    except OSError as error:
-        raise unreadable(layer, error.strerror or error) from None
+    table = _read_source(layer, monitor, sample=None)
     if not len(table):
         raise table.error(tr("it has no rows. Choose another layer."))
     if layer.x_field and layer.y_field:
         table = replace(table, geometry=_points(table, layer.x_field, layer.y_field))
     return replace(table, crs=parse_crs(layer.crs, layer.title)) if layer.crs else table
+
+
+def read_sample(layer: Layer, rows: int = 200) -> Table:
+    """Return the layer's first `rows` rows with all its fields, for the planner to choose among.
+
+    The settings need name no field. The columns of the table's `fields` have the file's own names,
+    from the header below any titles. The table has a geometry and a CRS only if the file has them.
+    """
+    return _read_source(layer, NO_MONITOR, sample=rows)
 
 
 def require_file(layer: Layer) -> None:
@@ -88,12 +90,30 @@ def require_file(layer: Layer) -> None:
         raise layer_error(layer.title, problem)
 
 
-def _read_file(layer: Layer, path: Path, monitor: Monitor) -> Table:
-    return _READERS.get(path.suffix.lower(), read_vector)(layer, path, monitor)
+def _read_source(layer: Layer, monitor: Monitor, sample: int | None) -> Table:
+    """Return all the rows with the named fields, or the first `sample` rows with every field."""
+    require_file(layer)
+    try:
+        refuse_too_large(layer, layer.path)
+        if layer.path.suffix.lower() not in (".zip", ".kmz"):
+            return _read_file(layer, layer.path, monitor, sample)
+        with unzipped(layer, tuple(_READERS), monitor) as path:
+            return _read_file(inner_layer(layer, path), path, monitor, sample)
+    except OSError as error:
+        raise unreadable(layer, error.strerror or error) from None
+
+
+def _read_file(layer: Layer, path: Path, monitor: Monitor, sample: int | None) -> Table:
+    return _READERS.get(path.suffix.lower(), read_vector)(layer, path, monitor, sample)
 
 
 def _points(table: Table, x_field: str, y_field: str) -> np.ndarray:
     """Return a point for each row from its X and Y fields, or None where either is blank."""
+    if x_field == y_field:
+        pairs = [text.partition(",") for text in read_texts(table, x_field)]
+        halves = {"latitude": [pair[0] for pair in pairs], "longitude": [pair[2] for pair in pairs]}
+        table = replace(table, fields=pd.DataFrame(halves))
+        x_field, y_field = "longitude", "latitude"
     x = read_numbers(table, x_field)
     y = read_numbers(table, y_field)
     known = np.isfinite(x) & np.isfinite(y)

@@ -41,7 +41,7 @@ class _DbfHeader(NamedTuple):
     code_page: int
 
 
-def read_shapefile(layer: Layer, path: Path, monitor: Monitor) -> Table:
+def read_shapefile(layer: Layer, path: Path, monitor: Monitor, sample: int | None) -> Table:
     """Return the rows of the shapefile whose .shp file is `path`."""
     # A part whose name has the same case as `path` sorts last, so it wins over any other.
     parts = {
@@ -52,12 +52,12 @@ def read_shapefile(layer: Layer, path: Path, monitor: Monitor) -> Table:
     _require_whole(layer, parts)
     encoding = _dbf_encoding(layer, parts)
     if all(file == path.with_suffix(suffix) for suffix, file in parts.items()):
-        return read_vector(layer, path, monitor, encoding)
+        return read_vector(layer, path, monitor, sample, encoding)
     # GDAL may not find parts whose names differ in case, so it gets copies with matching names.
     with tempfile.TemporaryDirectory() as folder:
         for suffix, file in parts.items():
             shutil.copyfile(file, Path(folder, path.stem + suffix))
-        return read_vector(layer, Path(folder, path.stem + ".shp"), monitor, encoding)
+        return read_vector(layer, Path(folder, path.stem + ".shp"), monitor, sample, encoding)
 
 
 def _require_whole(layer: Layer, parts: dict[str, Path]) -> None:

@@ -13,7 +13,7 @@ from .cell_rows import HEADER_SEARCH_ROWS, header_score, table_from_cells
 from .gdal import GdalLayer
 
 
-def read_spreadsheet(layer: Layer, path: Path, monitor: Monitor) -> Table:
+def read_spreadsheet(layer: Layer, path: Path, monitor: Monitor, sample: int | None) -> Table:
     """Return the rows below the sheet's header, numbered as a spreadsheet program shows them."""
     sheet = GdalLayer(layer, path)
     frame = sheet.read(sheet.names, monitor)[sheet.names].astype(object)
@@ -26,5 +26,5 @@ def read_spreadsheet(layer: Layer, path: Path, monitor: Monitor) -> Table:
     header_index = max(range(len(head)), key=lambda row: header_score(layer, head[row]))
     lines = enumerate(rows[header_index + 1 :], header_index + 2)
     return replace(
-        table_from_cells(layer, head[header_index], lines, monitor), machine_written=True
+        table_from_cells(layer, head[header_index], lines, monitor, sample), machine_written=True
     )

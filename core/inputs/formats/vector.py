@@ -19,18 +19,18 @@ _KML_BUILT_IN_FIELDS = ("id", "begin", "end", "icon", "timestamp")
 
 
 def read_vector(
-    layer: Layer, path: Path, monitor: Monitor, encoding: Encoding | None = None
+    layer: Layer, path: Path, monitor: Monitor, sample: int | None, encoding: Encoding | None = None
 ) -> Table:
     """Return the layer's rows, numbered from 1. Without an `encoding`, GDAL chooses one."""
     source = GdalLayer(layer, path, encoding.name if encoding else None)
     is_kml = path.suffix.lower() == ".kml"
     names = {}  # from each field's name in the layer's settings to its name in the file
-    for name, index in match_fields(layer, source.names).items():
+    for name, index in match_fields(layer, source.names, every=bool(sample)).items():
         found = source.names[index]
         if is_kml and found in _KML_BUILT_IN_FIELDS and f"{found}2" in source.names:
             found = f"{found}2"
         names[name] = found
-    frame = source.read(sorted(set(names.values())), monitor).reset_index(drop=True)
+    frame = source.read(sorted(set(names.values())), monitor, sample).reset_index(drop=True)
     fields = pd.DataFrame({name: frame[found] for name, found in names.items()}, index=frame.index)
     geometry = frame[SHAPE].to_numpy(object, copy=True) if source.has_geometry else None
     crs = parse_crs(source.crs, layer.title) if source.crs and not layer.crs else None

@@ -61,11 +61,14 @@ class Table:
             self.notes.append(note)
 
 
-def match_fields(layer: Layer, names: Sequence[str]) -> dict[str, int]:
+def match_fields(layer: Layer, names: Sequence[str], every: bool = False) -> dict[str, int]:
     """Return, for each field that the layer's settings name, its index in the file's `names`.
 
-    A field that is missing, or that the file has twice, raises an InputError.
+    A field that is missing, or that the file has twice, raises an InputError. With `every`, all the
+    file's fields are returned instead, under their own names.
     """
+    if every:
+        return {name.strip(): names.index(name) for name in names if name.strip()}
     columns = {}
     for wanted in layer.field_names:
         found = find_field(wanted, names)
