@@ -1,7 +1,7 @@
 VENV ?= .venv
 PYTHON = $(VENV)/bin/python
 
-.PHONY: run test test-current lint bench zip setup
+.PHONY: run test test-current test-newest lint bench zip setup
 
 run: setup
 	$(PYTHON) -m scripts.show_sample
@@ -17,6 +17,9 @@ lint: setup
 
 test-current:
 	scripts/test_current.sh
+
+test-newest:
+	scripts/test_newest.sh $(ONLY)
 
 bench: setup
 	$(VENV)/bin/pip install -q highspy
