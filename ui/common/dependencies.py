@@ -31,19 +31,48 @@ def missing_libraries() -> str:
     missing = []
     for requirement in requirements.split():
         name, _, oldest = requirement.partition(">=")
-        try:
-            found = importlib.import_module(name).__version__
-        except Exception:  # a broken binary package can raise anything as it loads
-            found = ""
-        if _version_numbers(found) < _version_numbers(oldest):
+        found = _installed_version(name)
+        if found is None or _is_older(found, oldest):
             text = tr("{name} {oldest} or later (this QGIS has {found})")
             missing.append(text.format(name=name, oldest=oldest, found=found or tr("none")))
     if not missing:
         return ""
-    return tr(
-        "Install {libraries} into the Python that QGIS uses, and restart QGIS. The current QGIS "
-        "installers for Windows and macOS include all that is needed."
-    ).format(libraries=", ".join(missing))
+    advice = tr("Install {libraries} into the Python that QGIS uses, and restart QGIS.")
+    return f"{advice.format(libraries=', '.join(missing))} {_installer_advice()}".rstrip()
+
+
+def _installed_version(name: str) -> str | None:
+    """Return the version that a library gives itself, or None if it cannot be imported."""
+    try:
+        library = importlib.import_module(name)
+    except Exception:  # a broken binary package can raise anything as it loads
+        return None
+    # An empty folder, as an uninstalled library can leave behind, imports too, but from no file.
+    return str(getattr(library, "__version__", "")) if getattr(library, "__file__", "") else None
+
+
+def _is_older(version: str, oldest: str) -> bool:
+    """Return whether `version` plainly names a release before `oldest`.
+
+    A library that was packaged without its version calls itself 0+unknown, 0.0.0, 0.1.dev1 or the
+    like. That says nothing about its age, so it is accepted.
+    """
+    release = re.match(r"v?(\d+(?:\.\d+)+)", version)
+    if not release or re.match(r"v?0\.(0|1\.dev)", version):
+        return False
+    return _version_numbers(release[1]) < _version_numbers(oldest)
+
+
+def _installer_advice() -> str:
+    """Return what is known of the libraries in QGIS's installers for this operating system."""
+    if sys.platform == "win32":
+        return tr("The current full QGIS installer for Windows includes all that is needed.")
+    if sys.platform == "darwin":
+        return tr(
+            "Or try the newest QGIS for macOS. Its installers up to 3.42 have libraries that are "
+            "too old, and that of 3.44.4 has no geopandas."
+        )
+    return ""
 
 
 def _import_shapely_isolated() -> bool:
@@ -75,4 +104,4 @@ def _import_shapely_isolated() -> bool:
 
 
 def _version_numbers(version: str) -> list[int]:
-    return [int(number) for number in re.findall(r"\d+", version)]
+    return [int(number) for number in version.split(".")]

@@ -30,7 +30,8 @@ _SEEKABLE = (".shp", ".gpkg", ".gdb")
 # The name of the geometry column. No format allows a field of this name, so it hides none.
 SHAPE = "\0shape"
 # Rings that are not closed are closed where shapely can, and otherwise count as no geometry.
-_ON_INVALID = "ignore" if shapely.__version__.startswith("2.0") else "fix"
+# That came with `orient_polygons` in shapely 2.1. Some packages of it do not know their version.
+_ON_INVALID = "fix" if hasattr(shapely, "orient_polygons") else "ignore"
 
 
 def layer_names(path: Path) -> list[str]:
