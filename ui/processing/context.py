@@ -15,6 +15,7 @@ from qgis.core import (
     QgsProcessingAlgorithm,
     QgsProcessingContext,
     QgsProcessingFeatureSource,
+    QgsProcessingFeatureSourceDefinition,
     QgsProcessingFeedback,
     QgsProcessingLayerPostProcessorInterface,
     QgsVectorLayer,
@@ -28,6 +29,7 @@ from ..maps.result_layers import ROLE_PROPERTY
 from ..maps.styles import style_layer
 from ..sources.layer_files import crs_text
 from ..sources.snapshot import Snapshot
+from ..sources.transfer_check import TransferCheck
 
 T = TypeVar("T")
 _PROGRESS_INTERVAL_S = 0.1
@@ -60,8 +62,8 @@ class AlgorithmRun:
         of a run), or None if the parameter is blank. `fields` maps a setting to the parameter that
         names its field, as in `demand_field="DEMAND_FIELD"`.
         """
-        source = self.get("Source", name)
-        if source is None:
+        layer, source = self._layer_and_source(name)
+        if layer is None or source is None:
             if self.values.get(name):
                 raise InputError(self.algorithm.invalidSourceError(self.values, name))
             return None
@@ -70,6 +72,7 @@ class AlgorithmRun:
         snapshot = Snapshot(
             source,
             lambda request: source.getFeatures(request, skip_validity_checks),
+            TransferCheck(layer, source.featureCount),
             filter(None, field_names.values()),
         )
         path = folder / f"{name.lower()}.gpkg"
@@ -82,6 +85,16 @@ class AlgorithmRun:
             "crs": crs_text(source.sourceCrs()),
             **field_names,
         }
+
+    def _layer_and_source(self, name: str) -> tuple[QgsVectorLayer | None, Any]:
+        """Return a parameter's layer, and the source of those of its features that are wanted."""
+        value = self.values.get(name)
+        is_part = isinstance(value, QgsProcessingFeatureSourceDefinition)
+        whole = {name: value.source if is_part else value}
+        layer = self.algorithm.parameterAsVectorLayer(whole, name, self.context)
+        # Given its address once more, QGIS might open a web layer a second time.
+        wanted = {name: value if is_part else layer}
+        return layer, self.algorithm.parameterAsSource(wanted, name, self.context)
 
     def in_own_thread(self, work: Callable[[Monitor], T]) -> T:
         """Run `work` in a new thread, show its progress meanwhile, and return its result.

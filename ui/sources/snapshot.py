@@ -9,12 +9,14 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable
+from contextlib import closing
 from pathlib import Path
 from typing import Callable
 
 from qgis.core import (
     QgsCoordinateTransformContext,
     QgsFeature,
+    QgsFeatureIterator,
     QgsFeatureRequest,
     QgsFeatureSource,
     QgsFields,
@@ -23,8 +25,10 @@ from qgis.core import (
     QgsVectorLayerFeatureSource,
     QgsWkbTypes,
 )
+from qgis.PyQt import sip
 
 from ...core.common.progress import Monitor
+from .transfer_check import TransferCheck
 
 _ROWS_PER_CANCEL_CHECK = 1000
 
@@ -33,14 +37,15 @@ class Snapshot:
     """The features of a layer, with some of its fields, ready to be written to a GeoPackage.
 
     Create it on the main thread. It can be written on any thread, even after the layer is removed.
-    `source` gives the name, CRS and fields, and `get_features` gives the rows. If `selected_ids` is
-    given, only those features are written.
+    `source` gives the name, CRS and fields, and `get_features` gives the rows. `transfer` notices
+    if they break off. If `selected_ids` is given, only those features are written.
     """
 
     def __init__(
         self,
         source: QgsFeatureSource,
-        get_features: Callable[[QgsFeatureRequest], Iterable[QgsFeature]],
+        get_features: Callable[[QgsFeatureRequest], QgsFeatureIterator],
+        transfer: TransferCheck,
         field_names: Iterable[str],
         selected_ids: set[int] | None = None,
     ) -> None:
@@ -49,6 +54,7 @@ class Snapshot:
         self.name = name.strip() or "layer"
         self._crs = source.sourceCrs()
         self._get_features = get_features
+        self._transfer = transfer
         self._selected_ids = selected_ids
         types = QgsWkbTypes.Type
         is_table = source.wkbType() == types.NoGeometry
@@ -63,10 +69,15 @@ class Snapshot:
     def of_layer(cls, layer: QgsVectorLayer, names: Iterable[str], selected_only: bool) -> Snapshot:
         """Return a snapshot of a layer of the project, with the fields that are in `names`."""
         selected_ids = set(layer.selectedFeatureIds()) if selected_only else None
-        return cls(layer, QgsVectorLayerFeatureSource(layer).getFeatures, names, selected_ids)
+        transfer = TransferCheck(layer, layer.featureCount)
+        get_features = QgsVectorLayerFeatureSource(layer).getFeatures
+        return cls(layer, get_features, transfer, names, selected_ids)
 
     def write(self, path: Path, monitor: Monitor) -> None:
-        """Write a GeoPackage with one layer, called `self.name`. Raise OSError if that fails."""
+        """Write a GeoPackage with one layer, called `self.name`.
+
+        Raise OSError if it cannot be written, and InputError if the layer breaks off.
+        """
         options = QgsVectorFileWriter.SaveVectorOptions()
         options.driverName = "GPKG"
         options.layerName = self.name
@@ -93,18 +104,20 @@ class Snapshot:
             ):
                 raise OSError(writer.errorMessage())
         finally:
-            del writer  # which commits and closes the file
+            # This commits and closes the file. An error's traceback would keep the writer alive.
+            sip.delete(writer)
 
     def _copy_features(self, writer: QgsVectorFileWriter, monitor: Monitor) -> None:
         # The selection is not given to the request, which would return its rows in any order.
         request = QgsFeatureRequest().setSubsetOfAttributes(self._field_indexes)
         copy = QgsFeature(self._fields)
-        for count, feature in enumerate(self._get_features(request)):
-            if count % _ROWS_PER_CANCEL_CHECK == 0:
-                monitor.checkpoint()
-            if self._selected_ids is None or feature.id() in self._selected_ids:
-                values = feature.attributes()
-                copy.setAttributes([values[index] for index in self._field_indexes])
-                copy.setGeometry(feature.geometry())
-                if not writer.addFeature(copy):
-                    raise OSError(writer.errorMessage())
+        with closing(self._get_features(request)) as features:
+            for count, feature in enumerate(self._transfer.checked(features)):
+                if count % _ROWS_PER_CANCEL_CHECK == 0:
+                    monitor.checkpoint()
+                if self._selected_ids is None or feature.id() in self._selected_ids:
+                    values = feature.attributes()
+                    copy.setAttributes([values[index] for index in self._field_indexes])
+                    copy.setGeometry(feature.geometry())
+                    if not writer.addFeature(copy):
+                        raise OSError(writer.errorMessage())
