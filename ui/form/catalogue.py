@@ -18,6 +18,7 @@ from qgis.PyQt.QtWidgets import (
 from ...core.study.fields import Number, Settings
 from ...i18n import tr
 from ..common.widgets import stack
+from .typed_numbers import number_text, typed_number
 
 _MIN_HEIGHT_LINES = 13
 # A float holds this many decimal digits, so a typed value is shown without rounding noise.
@@ -37,7 +38,6 @@ class CatalogueTable(QWidget):
         self._defaults = [row.to_document() for row in defaults]
         self._fields = dataclasses.fields(defaults[0])
         self._locale = QLocale()
-        self._locale.setNumberOptions(QLocale.NumberOption.OmitGroupSeparator)
         self.table = QTableWidget(0, len(self._fields))
         for column, field in enumerate(self._fields):
             header = QTableWidgetItem(f"{field.metadata['label']}\n{field.metadata['unit']}")
@@ -46,7 +46,7 @@ class CatalogueTable(QWidget):
         self.table.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
         self.table.verticalHeader().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
         self.table.setMinimumHeight(_MIN_HEIGHT_LINES * self.fontMetrics().height())
-        self.table.itemChanged.connect(self.changed)
+        self.table.itemChanged.connect(self._on_cell_edited)
 
         buttons = QHBoxLayout()
         for text, action in (
@@ -82,21 +82,26 @@ class CatalogueTable(QWidget):
             for column, field in enumerate(self._fields):
                 value = values[field.name]
                 item = QTableWidgetItem(value if isinstance(value, str) else "")
-                if isinstance(value, (int, float)):
-                    item.setText(self._locale.toString(float(value), "g", _SIGNIFICANT_DIGITS))
-                    item.setTextAlignment(
-                        Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
-                    )
+                self._show_number(item, value)
                 self.table.setItem(row, column, item)
 
+    def _on_cell_edited(self, item: QTableWidgetItem) -> None:
+        """Rewrite a typed number as it was understood, so that the cell shows what is used."""
+        self._show_number(item, self._parse_cell(self._fields[item.column()], item.text().strip()))
+        self.changed.emit()
+
+    def _show_number(self, item: QTableWidgetItem, value: Any) -> None:
+        if isinstance(value, (int, float)):
+            item.setText(number_text(value, self._locale, _SIGNIFICANT_DIGITS))
+            item.setTextAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
+
     def _parse_cell(self, field: dataclasses.Field, text: str) -> Any:
-        """Return a cell's value. Numbers are read in the user's locale, and a blank one is None."""
-        if not isinstance(field.metadata["rule"], Number):
+        """Return a cell's value. A blank cell in a column of numbers is None."""
+        rule = field.metadata["rule"]
+        if not isinstance(rule, Number):
             return text
-        number, is_number = self._locale.toDouble(text)
-        if is_number:
-            return number
-        return text or None
+        number = typed_number(text, self._locale, rule.high)
+        return (text or None) if number is None else number
 
     def _add_row(self) -> None:
         self.table.insertRow(self.table.rowCount())

@@ -7,6 +7,7 @@ which is the kind and range of value that it accepts. The widget follows from th
 from __future__ import annotations
 
 import dataclasses
+import re
 from dataclasses import dataclass
 from typing import Any, Callable
 
@@ -19,6 +20,7 @@ from ...core.study.fields import NO_DEFAULT, Choice, Flag, Number
 from ...i18n import tr
 from ..common.widgets import fit_in_panel
 from ..sources.layer_files import crs_text
+from .typed_numbers import number_text, typed_number
 
 # A spin box rounds its value to its number of decimals. This many leave a study's values intact.
 _DECIMALS = 12
@@ -64,16 +66,23 @@ def make_editor(field: dataclasses.Field) -> Editor:
 
 
 class _NumberBox(QgsDoubleSpinBox):
-    """A spin box that keeps every digit of a study's value, and shows no trailing zeros."""
+    """A spin box that keeps every digit of a study's value, and shows no trailing zeros.
+
+    It takes a point or a comma as the decimal mark, where Qt would drop one of them as a thousands
+    separator.
+    """
 
     def textFromValue(self, value: float) -> str:
-        significant = f"{value:.12g}"
-        if "e" in significant:  # the box shows no exponent, so count in fixed notation
-            fraction = f"{value:.{_DECIMALS}f}".rstrip("0").partition(".")[2]
-        else:
-            fraction = significant.partition(".")[2]
-        text = str(self.locale().toString(value, "f", len(fraction)))
-        return text.replace(self.locale().groupSeparator(), "")
+        return number_text(value, self.locale(), _DECIMALS)
+
+    def valueFromText(self, text: str) -> float:
+        typed = text.strip().removesuffix(self.suffix().strip()).strip()
+        number = typed_number(typed, self.locale(), self.maximum())
+        if number is not None:
+            return number
+        # QGIS clears a blank box and works out a sum such as 2*15. Other text changes nothing.
+        is_mistyped = re.fullmatch(r"[+-]?[\d\s.,']+", typed)
+        return float(self.value() if is_mistyped else super().valueFromText(text))
 
 
 def _number_editor(rule: Number, unit: str, default: Any) -> Editor:
