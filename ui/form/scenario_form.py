@@ -36,6 +36,7 @@ class ScenarioForm(QWidget):
     def __init__(self, economics: SettingsForm, label_chars: int) -> None:
         super().__init__()
         self._economics = economics
+        self._study_prices = economics.state()
         self._scenarios: list[dict[str, Any]] = []
         self.list = QListWidget()
         self.list.setFixedHeight(6 * self.fontMetrics().height())
@@ -83,7 +84,7 @@ class ScenarioForm(QWidget):
             button.clicked.connect(partial(self._add_set, key))
         self.add_button.clicked.connect(self._add_custom)
         self.remove_button.clicked.connect(self._remove_current)
-        economics.changed.connect(lambda: self.prices.restore(economics.state()))
+        economics.changed.connect(self._follow_study_prices)
 
     def state(self) -> dict[str, Any]:
         """Return a copy of the scenarios under the key `scenarios`, or {} if there are none."""
@@ -92,16 +93,25 @@ class ScenarioForm(QWidget):
     def restore(self, state: dict[str, Any]) -> None:
         """Show the scenarios in a whole study's settings."""
         self._set_scenarios(state.get("scenarios", []))
+        self.prices.restore(self._study_prices)
+
+    def _follow_study_prices(self) -> None:
+        """Show the study's new prices, except where the planner has typed another."""
+        before, self._study_prices = self._study_prices, self._economics.state()
+        for name, editor in self.prices.editors.items():
+            if editor.get() == before[name]:
+                editor.set(self._study_prices[name])
 
     def _add_set(self, key: str, *_: object) -> None:
         self._add([scenario.to_document() for scenario in SCENARIO_SETS[key]])
 
     def _add_custom(self) -> None:
         """Add the scenario that the planner has defined, with only what differs from the study."""
-        study_prices = self._economics.state()
         growth = {key: value for key, value in self.growth.state().items() if value}
         prices = {
-            key: value for key, value in self.prices.state().items() if value != study_prices[key]
+            key: value
+            for key, value in self.prices.state().items()
+            if value != self._study_prices[key]
         }
         changes = {}
         if growth:

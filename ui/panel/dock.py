@@ -132,6 +132,8 @@ class Panel(QgsDockWidget):
         """Drop any work under way, and show the state that the open project has stored."""
         self.run_bar.abandon()
         self.result_tab.folders = []
+        self.session.comparison_folder = None
+        self.form.scenarios.report_button.setEnabled(False)
         self.session.show_result(None)
         with self.run_bar.guarded():
             state = read_state(QgsProject.instance())

@@ -139,3 +139,13 @@ def test_firm_capacity_build_years_and_scenarios_reach_the_saved_study(panel, me
     open_study(panel, tmp_path / "mine.json", generations=None)
     press(panel, panel.study_bar.save_button, tmp_path / "again.json")
     assert load_study(tmp_path / "again.json") == study
+
+
+def test_a_scenarios_typed_price_outlasts_changes_to_the_economics(panel):
+    economics, prices = panel.form.parts["economics"], panel.form.scenarios.prices
+    prices.editors["interest_rate"].set(0.05)
+    economics.editors["years"].set(12)
+    economics.editors["loss_cost_per_kwh"].set(0.2)
+    economics.editors["interest_rate"].set(0.07)
+    panel.form.scenarios.add_button.click()
+    assert panel.form.state()["scenarios"][1]["changes"] == {"economics": {"interest_rate": 0.05}}
