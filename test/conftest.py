@@ -1,5 +1,3 @@
-import functools
-import itertools
 import os
 import shutil
 from pathlib import Path
@@ -44,12 +42,23 @@ def released(tmp_path):
     return tmp_path / "released"
 
 
+class FakeClock:
+    """Stands in for the module `time`. It moves on by a millisecond each time that it is read."""
+
+    seconds = 0.0
+
+    def monotonic(self):
+        self.seconds += 0.001
+        return self.seconds
+
+    def thread_time(self):
+        return self.seconds
+
+
 @pytest.fixture
 def fake_clock(monkeypatch):
-    """The searches read a clock that moves on by a millisecond each time that it is read."""
-    from substation_planner.core.solver.controller import SearchController
-    from substation_planner.core.workflow import search
+    """All deadlines are measured on a FakeClock, to which a test can add seconds."""
+    from substation_planner.core.common import deadline
 
-    readings = itertools.count()
-    controller = functools.partial(SearchController, clock=lambda: next(readings) / 1000)
-    monkeypatch.setattr(search, "SearchController", controller)
+    monkeypatch.setattr(deadline, "time", clock := FakeClock())
+    return clock

@@ -6,6 +6,8 @@ within the limits. The real ties between feeders are not known, so real restorat
 
 from __future__ import annotations
 
+from typing import Callable
+
 import numpy as np
 
 from ..common.progress import Monitor
@@ -19,9 +21,16 @@ from ..study.assumptions import FirmCapacity
 
 
 def run_contingencies(
-    instance: Instance, decisions: Decisions, evaluation: Evaluation, monitor: Monitor
+    instance: Instance,
+    decisions: Decisions,
+    evaluation: Evaluation,
+    monitor: Monitor,
+    is_late: Callable[[], bool] = lambda: False,
 ) -> tuple[Outage, ...]:
-    """Return two outages for each substation in service. Load points are transferred whole."""
+    """Return two outages for each substation in service. Load points are transferred whole.
+
+    Once `is_late` returns true, each remaining outage gets only a first answer.
+    """
     emergency_loading = (instance.network.firm or FirmCapacity()).emergency_loading
     sites, assignment = list(decisions.added_mva), np.array(decisions.assignment)
     units = [instance.sites[site].installed_mva + decisions.added_mva[site] for site in sites]
@@ -42,11 +51,15 @@ def run_contingencies(
             monitor.checkpoint()
             room = spare_mva.copy()
             room[row] = emergency_loading * remaining_mva
-            taker = restore(demand_mva, capacity_use[:, loads], room, preference)
+            taker, cut_short = restore(
+                demand_mva, capacity_use[:, loads], room, preference, is_late()
+            )
             taken_mva = {x: float(demand_mva[taker == x].sum()) for x in np.unique(taker).tolist()}
             kept_mva, dark_mva = taken_mva.pop(row, 0.0), taken_mva.pop(UNSERVED, 0.0)
             picked_up = {instance.sites[sites[x]].id: mva for x, mva in taken_mva.items()}
-            outages.append(Outage(instance.sites[site].id, lost, kept_mva, picked_up, dark_mva))
+            outages.append(
+                Outage(instance.sites[site].id, lost, kept_mva, picked_up, dark_mva, cut_short)
+            )
     return tuple(outages)
 
 

@@ -7,7 +7,7 @@ transformers that it needs, or that save more in that year than it costs to buy 
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Callable
@@ -44,7 +44,10 @@ def plan_years(
     solve: SolveYear,
     monitor: Monitor,
 ) -> list[Decisions]:
-    """Return the decisions in force in each year. `yearly_mva` is by year and load point."""
+    """Return the decisions in force in each year. `yearly_mva` is by year and load point.
+
+    Raise NoFeasiblePlan if some year has a demand that the later transformers cannot supply.
+    """
     years = [horizon]
     for year in range(len(yearly_mva) - 1, 0, -1):
         later, then = years[0], instance_in_year(instance, yearly_mva[year - 1])
@@ -65,16 +68,25 @@ def plan_years(
 
 
 def with_build_years(
-    plan: Plan, instance: Instance, years: Sequence[Decisions], yearly_mva: np.ndarray
+    plan: Plan,
+    instance: Instance,
+    years: Sequence[Decisions],
+    yearly_mva: np.ndarray,
+    cut_short: Collection[int],
 ) -> Plan:
-    """Return the plan with a stage for each year, and with the year of each added transformer."""
+    """Return the plan with a stage for each year, and with the year of each added transformer.
+
+    `cut_short` has the years whose search did not run to its end.
+    """
     stages, spent_before = [], 0.0
     for year, (decisions, mva) in enumerate(zip(years, yearly_mva), 1):
         results = evaluate(instance_in_year(instance, mva), decisions).substations.values()
         spent = sum(result.investment for result in results)
         suppliers = (instance.sites[site].id for site in decisions.assignment)
         assignment = dict(zip(instance.load_ids, suppliers))
-        stages.append(Stage(year, float(mva.sum()), spent - spent_before, assignment))
+        stages.append(
+            Stage(year, float(mva.sum()), spent - spent_before, assignment, year in cut_short)
+        )
         spent_before = spent
     substations = (
         replace(row, added_years=_build_years(site, row.added_mva, years))

@@ -5,6 +5,7 @@ What they then cost beyond that scenario's own plan is the plan's regret.
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Callable
 
@@ -14,7 +15,6 @@ from ..common.progress import Monitor
 from ..evaluation.evaluate import evaluate
 from ..formulation.location_problem import formulate
 from ..model.instance import Decisions, Instance, Units
-from ..model.plan import Plan
 from ..solver.options import SiteOptions
 from ..solver.presolve import big_m
 from ..solver.problem import Problem, Solution
@@ -31,17 +31,21 @@ class Trial:
     cost: float | None
     unserved_mva: float = 0.0
     decisions: Decisions | None = None
+    cut_short: bool = False
 
 
 def try_substations(
-    plan: Plan, instance: Instance, start: np.ndarray, reoptimise: Reoptimise, monitor: Monitor
+    added: Mapping[str, Units],
+    instance: Instance,
+    start: np.ndarray,
+    reoptimise: Reoptimise,
+    monitor: Monitor,
 ) -> Trial:
-    """Supply the instance's load points from exactly the substations of `plan`.
+    """Supply the instance's load points with exactly these transformers `added`, by site id.
 
     `start` is an assignment to search from. If the substations cannot supply everything, a second
     search finds the least demand that must go unserved.
     """
-    added = {row.id: row.added_mva for row in plan.substations}
 
     def admits(site: int, units: Units) -> bool:
         return units == added.get(instance.sites[site].id, ())

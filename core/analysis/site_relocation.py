@@ -10,6 +10,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import Callable
 
 import numpy as np
 from scipy.spatial import cKDTree
@@ -45,23 +46,35 @@ class SiteRelocator:
     monitor: Monitor
 
     def relocated(
-        self, instance: Instance, decisions: Decisions, unused_too: bool
+        self,
+        instance: Instance,
+        decisions: Decisions,
+        unused_too: bool,
+        is_late: Callable[[], bool],
     ) -> Instance | None:
-        """Return the instance with its proposed sites moved, or None if none of them moves."""
+        """Return the instance with its proposed sites moved, or None if none of them moves.
+
+        The sites that the plan leaves unused are moved only with `unused_too`. Once `is_late`
+        returns true, no further site is moved.
+        """
         assignment, places = np.array(decisions.assignment), {}
-        proposed = [index for index, site in enumerate(instance.sites) if site.is_proposed]
+        proposed = [index for index, site in enumerate(instance.sites) if site.may_move]
         for index in set(proposed) & set(decisions.assignment):
-            places[index] = self._best_for_own_loads(instance, index, assignment == index)
+            if not is_late():
+                places[index] = self._best_for_own_loads(instance, index, assignment == index)
+        # A site that is not in service is unused, but a rule of the planner keeps it where it is.
         unused = [
             x for x in proposed if x not in decisions.added_mva and not instance.sites[x].rule
         ]
-        if unused_too and unused:
+        if unused_too and unused and not is_late():
             best = self._best_by_reduced_cost(instance, instance.sites[unused[0]], len(unused))
             places.update(zip(unused, best))
 
         sites = list(instance.sites)
         length_km, crossings = instance.length_km.copy(), instance.crossings.copy()
         for index, (x, y) in places.items():
+            if index in unused and is_late():  # Only the used sites' routes are measured already.
+                break
             sites[index] = replace(sites[index], x=x, y=y)
             (length_km[index],), (crossings[index],) = self.routes.measure([(x, y)], self.monitor)
         if tuple(sites) == instance.sites:
@@ -71,12 +84,13 @@ class SiteRelocator:
     def _best_for_own_loads(
         self, instance: Instance, index: int, is_own: np.ndarray
     ) -> Sequence[float]:
-        """Return the cheapest place for one site, of its own and a grid through its load points."""
+        """Return the cheapest of a site's present place and the points of a grid over its loads."""
         xy, mva, site = self.loads_xy[is_own], instance.demand_mva[is_own], instance.sites[index]
         lines = np.quantile(xy, np.linspace(0, 1, _GRID_LINES), axis=0, method="nearest")
         east, north = np.meshgrid(*lines.T)
         grid = self.siting_area.nearest(np.column_stack([east.ravel(), north.ravel()]))
         grid = np.unique(grid, axis=0)
+        # A feeder costs partly by its length alone, and partly by its length times its load.
         order = np.argsort(_estimated_km(instance.network, grid, xy) @ (1 + mva / mva.mean()))
         tried = [(site.x, site.y), *grid[order[:_PLACES_ROUTED]].tolist()]
         factors = cost_factors(instance.economics, instance.network.power_factor)
@@ -89,7 +103,7 @@ class SiteRelocator:
     def _best_by_reduced_cost(
         self, instance: Instance, like: Site, count: int
     ) -> list[list[float]]:
-        """Return up to `count` places, spread apart, where a site `like` this would save most."""
+        """Return up to `count` places, spread apart, where a copy of `like` would save most."""
         relaxation = LagrangianRelaxation(presolve(formulate(instance, self.monitor).problem))
         relaxation.tighten(_LAGRANGIAN_ROUNDS, self.monitor.checkpoint)
         places = self.siting_area.trial_places(self.loads_xy)

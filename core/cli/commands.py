@@ -9,6 +9,7 @@ from __future__ import annotations
 import argparse
 import io
 import sys
+import time
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -17,7 +18,9 @@ from typing import Callable
 from ...i18n import tr
 from ...version import __version__
 from ..analysis.contingency import run_contingencies
+from ..anchoring.plans import follow_plan
 from ..common.atomic_files import new_folder
+from ..common.deadline import now
 from ..common.errors import NoFeasiblePlan, PlannerError
 from ..common.formatting import money, out_of_memory_message
 from ..common.progress import NO_MONITOR, Monitor
@@ -36,8 +39,8 @@ from ..study.scenario_sets import SCENARIO_SETS
 from ..study.schema import Study
 from ..workflow.compare_scenarios import compare_into
 from ..workflow.prepare import formulate_or_refuse, prepare
-from ..workflow.run import run_study
-from .process_pool import parallel_map
+from ..workflow.run import plan_into
+from .process_pool import parallel_map, process_count
 from .terminal import Terminal, table_text
 
 # Exit statuses.
@@ -49,8 +52,10 @@ INTERRUPTED = 130  # what shells report after Ctrl+C
 def main(argv: Sequence[str] | None = None) -> int:
     """Carry out the subcommand in `argv`, or else in sys.argv, and return the exit status."""
     if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="replace")  # a name that the terminal cannot show is no fault
-    arguments = _parser().parse_args(argv)
+        sys.stdout.reconfigure(errors="replace")  # for characters that the terminal cannot show
+    # As a program of its own, this one has so far been busy loading its libraries.
+    started = now() - (time.process_time() if argv is None else 0)
+    arguments = _parser().parse_args(argv, argparse.Namespace(started=started))
     try:
         arguments.command(arguments)
     except PlannerError as error:
@@ -97,7 +102,7 @@ def _parser() -> argparse.ArgumentParser:
     _add_study_argument(check)
 
     evaluation = add_command(
-        "evaluate", _evaluate, tr("price a given plan, and list what it breaks")
+        "evaluate", _evaluate, tr("price a given plan, and list the limits that it violates")
     )
     _add_study_argument(evaluation)
     _add_plan_argument(evaluation)
@@ -127,9 +132,15 @@ def _add_out_flag(command: argparse.ArgumentParser) -> None:
 
 
 def _add_solver_flags(command: argparse.ArgumentParser) -> None:
-    command.add_argument("--seed", type=int, metavar="N", help=tr("of the search"))
-    command.add_argument("--time-limit", type=float, metavar="SECONDS", help=tr("of the search"))
-    command.add_argument("--method", choices=["hybrid", "paper"], help=tr("of the search"))
+    command.add_argument("--seed", type=int, metavar="N", help=tr("the random seed of the search"))
+    command.add_argument(
+        "--time-limit", type=float, metavar="SECONDS", help=tr("for the whole run")
+    )
+    command.add_argument(
+        "--method",
+        choices=["hybrid", "paper"],
+        help=tr("hybrid is the default; paper is the published evolutionary algorithm"),
+    )
 
 
 def _study_with_flags(arguments: argparse.Namespace) -> Study:
@@ -147,10 +158,9 @@ def _study_with_flags(arguments: argparse.Namespace) -> Study:
 def _run(arguments: argparse.Namespace) -> None:
     """Plan the study, write the results, and print what to build and what it costs."""
     study = _study_with_flags(arguments)
-    with Terminal(study.currency) as terminal:
-        plan = run_study(
-            study, arguments.out, on_progress=terminal.show, should_stop=terminal.should_stop
-        )
+    with Terminal(study.currency) as terminal, new_folder(arguments.out) as folder:
+        monitor = Monitor(terminal.show, terminal.should_stop, started=arguments.started)
+        plan = plan_into(study, folder, monitor)
     _warn(plan.warnings)
     print(
         headline(plan, study.currency),
@@ -169,9 +179,11 @@ def _compare(arguments: argparse.Namespace) -> None:
     if arguments.set:
         study = replace(study, scenarios=SCENARIO_SETS[arguments.set])
     terminal = Terminal(study.currency)
-    workers = parallel_map(len(study.scenarios))
+    monitor = Monitor(terminal.show, started=arguments.started)
+    processes = process_count(len(study.scenarios))
+    workers = parallel_map(processes)
     with terminal, new_folder(arguments.out) as folder, workers as map_function:
-        comparison = compare_into(study, folder, Monitor(terminal.show), map_function)
+        comparison = compare_into(study, folder, monitor, map_function, processes)
     print(
         common_sites_sentence(comparison),
         "",
@@ -185,10 +197,11 @@ def _evaluate(arguments: argparse.Namespace) -> None:
     """Print a given plan's costs, outages and violations. Any violation raises NoFeasiblePlan."""
     study = load_study(arguments.study)
     given = read_given_plan(plan_path(arguments.plan))
-    prepared = prepare(study, NO_MONITOR, given.places)
+    prepared = prepare(study, NO_MONITOR, given)
+    given, warnings = follow_plan(given, prepared.ground)
     decisions = given.decisions(prepared.instance)
     evaluation = evaluate(prepared.instance, decisions)
-    _warn(prepared.warnings)
+    _warn([*prepared.warnings, *warnings])
     _print_costs(evaluation.costs, study.currency, decimals=2)
     if NO_SUPPLIER not in decisions.assignment and evaluation.substations:
         outages = run_contingencies(prepared.instance, decisions, evaluation, NO_MONITOR)

@@ -15,14 +15,19 @@ from contextlib import contextmanager
 from typing import Callable
 
 
+def process_count(task_count: int) -> int:
+    """Return how many processes to use: one for each task, but at most one for each core."""
+    return max(min(task_count, os.cpu_count() or 1), 1)
+
+
 @contextmanager
-def parallel_map(task_count: int) -> Iterator[Callable]:
-    """Yield a function like the built-in map that works in up to `task_count` processes.
+def parallel_map(processes: int) -> Iterator[Callable]:
+    """Yield a function like the built-in map that works in this many processes.
 
     The workers ignore Ctrl+C. This process receives it, and ends them.
     """
     with ProcessPoolExecutor(
-        max_workers=max(min(task_count, os.cpu_count() or 1), 1),
+        max_workers=processes,
         mp_context=multiprocessing.get_context("spawn"),
         initializer=signal.signal,
         initargs=(signal.SIGINT, signal.SIG_IGN),

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from typing import Callable
 
 from ...i18n import tr
+from .deadline import Deadline, now
 from .errors import Cancelled
 
 
@@ -30,11 +31,20 @@ class Progress:
 
 @dataclass(frozen=True)
 class Monitor:
-    """The callbacks by which a caller follows, stops or cancels a run. Each is optional."""
+    """The callbacks by which a caller follows, stops or cancels a run. Each is optional.
+
+    `started` is the moment from which the time limit counts, if the caller has done part of the run
+    itself, such as copying layers.
+    """
 
     on_progress: Callable[[Progress], None] | None = None
     should_stop: Callable[[], bool] | None = None
     should_cancel: Callable[[], bool] | None = None
+    started: float | None = None
+
+    def deadline(self, limit_s: float | None) -> Deadline:
+        """Return the deadline of a run with this time limit."""
+        return Deadline(limit_s, now() if self.started is None else self.started)
 
     def checkpoint(self) -> None:
         """Raise Cancelled if the caller has cancelled the run."""

@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
+from typing import Callable, NamedTuple
 
 import numpy as np
 
@@ -19,7 +20,17 @@ from ..solver.problem import Problem
 _ROUNDING = 1 + 1e-9
 
 
-def diagnose(instance: Instance, problem: Problem) -> list[Finding]:
+class LargestCustomer(NamedTuple):
+    """The largest demand at one position in a load point. No split of the domain lowers it."""
+
+    ids: str
+    layer: str
+    mva: float
+
+
+def diagnose(
+    instance: Instance, problem: Problem, largest_customer: Callable[[int], LargestCustomer]
+) -> list[Finding]:
     """Return the reasons why the problem can have no solution, or none if none is evident."""
     has_option = problem.options.exists.any(axis=1)
     findings = [*_sites_without_option(instance, has_option), *_total_shortage(instance, problem)]
@@ -28,7 +39,12 @@ def diagnose(instance: Instance, problem: Problem) -> list[Finding]:
     fits = reaches & (
         problem.capacity_use <= problem.options.max_load.max(axis=1, keepdims=True) * _ROUNDING
     )
-    findings += _unsuppliable_loads(instance, problem, reaches.any(axis=0), fits.any(axis=0))
+    reached, fitted = reaches.any(axis=0), fits.any(axis=0)
+    too_large = _too_large_customers(instance, problem, fitted, largest_customer)
+    findings += too_large
+    for finding in too_large:  # Their load points need no further finding.
+        reached[list(finding.loads)] = fitted[list(finding.loads)] = True
+    findings += _unsuppliable_loads(instance, problem, reached, fitted)
     if not findings:
         findings += [
             *_underloading(instance, problem, fits),
@@ -60,15 +76,50 @@ def _total_shortage(instance: Instance, problem: Problem) -> Iterator[Finding]:
         yield Finding(text.format(demand=demand_mva, usable=usable_mva))
 
 
+def _feeder_limit_mva(instance: Instance) -> float:
+    """Return what the most circuits of the heaviest conductor carry."""
+    network = instance.network
+    current_a = network.max_circuits * max(x.max_current_a for x in instance.conductors)
+    return math.sqrt(3) * network.voltage_kv * current_a / 1000
+
+
+def _too_large_customers(
+    instance: Instance,
+    problem: Problem,
+    fitted: np.ndarray,
+    largest_customer: Callable[[int], LargestCustomer],
+) -> list[Finding]:
+    """Name the customers that are too large for any feeder or substation, even on their own."""
+    feeder_mva, site_mva = _feeder_limit_mva(instance), problem.options.max_load.max()
+    limit_mva = min(feeder_mva, site_mva or math.inf)
+    oversized = np.flatnonzero(~fitted & (instance.demand_mva > limit_mva)).tolist()
+    customers = {load: largest_customer(load) for load in oversized}
+    customers = {load: x for load, x in customers.items() if x.mva > limit_mva}
+    if not customers:
+        return []
+    if feeder_mva == limit_mva:
+        text = tr(
+            "No feeder carries more than {limit:.1f} MVA, and these customers alone draw more: "
+            "{customers}. Check their demand and its unit, leave out any that is supplied at high "
+            "voltage, or allow more circuits or a heavier conductor."
+        )
+    else:
+        text = tr(
+            "No substation can carry more than {limit:.1f} MVA, and these customers alone draw "
+            "more: {customers}. Check their demand and its unit, leave out any that is supplied at "
+            "high voltage, or allow more or larger transformers."
+        )
+    entry = tr("{ids} in “{layer}” ({mva:,.1f} MVA)")
+    names = abbreviated_list([entry.format(**x._asdict()) for x in customers.values()])
+    return [Finding(text.format(limit=limit_mva, customers=names), loads=tuple(customers))]
+
+
 def _unsuppliable_loads(
     instance: Instance, problem: Problem, reached: np.ndarray, fitted: np.ndarray
 ) -> Iterator[Finding]:
     """Name the load points that no site can supply, each under the first cause that applies."""
     network, mva = instance.network, instance.demand_mva
-    current_a = network.max_circuits * max(
-        conductor.max_current_a for conductor in instance.conductors
-    )
-    feeder_mva = math.sqrt(3) * network.voltage_kv * current_a / 1000
+    feeder_mva = _feeder_limit_mva(instance)
     usable = problem.options.max_load.max(axis=1, keepdims=True) > 0
     km = instance.length_km.min(axis=0, where=usable, initial=np.inf)
     pinned = np.isin(np.arange(len(mva)), list(instance.pins))

@@ -34,13 +34,15 @@ class SiteChoice:
 class Regret:
     """What the substations of the scenario `plan` cost under `scenario`, beyond its own plan.
 
-    Without an `extra_cost` they violate a limit there.
+    Without an `extra_cost` they violate a limit there. If the search was `cut_short`, they may do
+    better.
     """
 
     plan: str
     scenario: str
     extra_cost: float | None
     unserved_mva: float
+    cut_short: bool = False
 
 
 @dataclass(frozen=True)

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import NamedTuple
+from types import MappingProxyType
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -20,12 +21,15 @@ from .plan import FORMAT, Plan
 class GivenPlan(NamedTuple):
     """The transformers added at each site in service, and the site of each load point, by id.
 
-    `places` say where the sites stand, which matters for those that the plugin proposed.
+    `places` and `load_places` say where the sites and the load points stood, in `crs`, if that is
+    known.
     """
 
     added_mva: Mapping[str, Sequence[float]]
     assignment: Mapping[str, str]
     places: Mapping[str, tuple[float, float]]
+    load_places: Mapping[str, tuple[float, float]] = {}
+    crs: str = ""
 
     @classmethod
     def of(cls, plan: Plan) -> GivenPlan:
@@ -33,7 +37,9 @@ class GivenPlan(NamedTuple):
         return cls(
             {row.id: row.added_mva for row in plan.substations},
             plan.assignment,
-            {row.id: (row.x, row.y) for row in plan.substations},
+            {**plan.proposed_sites, **{row.id: (row.x, row.y) for row in plan.substations}},
+            {point.id: (point.x, point.y) for point in plan.load_points},
+            plan.crs,
         )
 
     def decisions(self, instance: Instance) -> Decisions:
@@ -56,21 +62,27 @@ class GivenPlan(NamedTuple):
 
 def read_given_plan(path: Path) -> GivenPlan:
     """Read a plan.json. It needs only `assignment`, and each substation's `id` and `added_mva`."""
-    document, size, metres = read_json(path, FORMAT), Number(0.001, 1e4), Number(-1e8, 1e8)
+    document, size = read_json(path, FORMAT), Number(0.001, 1e4)
     try:
         added = {
             Text().accept(row["id"]): [size.accept(mva) for mva in row["added_mva"]]
             for row in document["substations"]
         }
-        places = {
-            row["id"]: (metres.accept(row["x"]), metres.accept(row["y"]))
-            for row in document["substations"]
-            if "x" in row
-        }
-        return GivenPlan(added, ById(Text()).accept(document["assignment"]), places)
+        return GivenPlan(
+            added,
+            ById(Text()).accept(document["assignment"]),
+            _places(document["substations"]),
+            _places(document.get("load_points", ())),
+            Text().accept(document.get("crs", "")),
+        )
     except (KeyError, TypeError, InputError) as error:
         message = tr(
             "{file} is not a plan ({cause}). It needs substations, each with id and added_mva, "
             "and an assignment of load point ids to site ids."
         )
         raise InputError(message.format(file=path.name, cause=error)) from None
+
+
+def _places(rows: Iterable[dict[str, Any]]) -> dict[str, tuple[float, float]]:
+    metres = Number(-1e8, 1e8)
+    return {x["id"]: (metres.accept(x["x"]), metres.accept(x["y"])) for x in rows if "x" in x}

@@ -16,14 +16,18 @@ from .site import Site
 
 
 def with_rules(sites: Sequence[Site], rules: Mapping[str, SiteRule]) -> tuple[Site, ...]:
-    """Return the sites with their rules and limits overridden. The rule "free" changes nothing."""
+    """Return the sites with their rules and limits overridden.
+
+    The rule "free" keeps what the site's layer says, and "optional" lets the search decide.
+    """
     if lost := sorted(rules.keys() - {site.id for site in sites}):
         message = tr("Site rules name sites that this study does not have: {ids}. Remove them.")
         raise InputError(message.format(ids=abbreviated_list(lost)))
 
     def ruled(site: Site) -> Site:
         given = rules[site.id].to_document() if site.id in rules else {}
-        return replace(site, **{key: value for key, value in given.items() if value != "free"})
+        rule = given.pop("rule", "free")
+        return replace(site, rule={"free": site.rule, "optional": ""}.get(rule, rule), **given)
 
     return tuple(map(ruled, sites))
 

@@ -5,7 +5,7 @@ Positions are in the working coordinate system, and loads are those at the peak 
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from ...i18n import tr
 
@@ -59,6 +59,8 @@ class Outage:
     """What happens when a substation has `lost` its largest "unit", or the whole "substation".
 
     It keeps some of its load, other substations pick some up, and the rest is dark (not supplied).
+    If the search for the best switching was `cut_short`, less may be dark. That is None in a plan
+    that did not record it.
     """
 
     substation: str
@@ -66,16 +68,21 @@ class Outage:
     kept_mva: float
     picked_up_mva: dict[str, float]
     dark_mva: float
+    cut_short: bool | None = None
 
 
 @dataclass(frozen=True)
 class Stage:
-    """One year of a plan with build years. `spending` buys units and sites, at today's prices."""
+    """One year of a plan with build years. `spending` buys units and sites, at today's prices.
+
+    If the year's search was `cut_short`, it may have transformers that could wait.
+    """
 
     year: int
     demand_mva: float
     spending: float
     assignment: dict[str, str]
+    cut_short: bool = False
 
 
 @dataclass(frozen=True)
@@ -91,7 +98,7 @@ class LoadPoint:
 
 @dataclass(frozen=True)
 class SolverRecord:
-    """How the plan was searched for, and why that search `stopped`."""
+    """How the plan was searched for, why that `stopped`, and the `seconds` of the whole run."""
 
     method: str
     seed: int
@@ -101,12 +108,23 @@ class SolverRecord:
 
 
 @dataclass(frozen=True)
+class Restrictions:
+    """The planner's rules that narrowed the search: the sites by name, and the number of pins."""
+
+    required: tuple[str, ...] = ()
+    excluded: tuple[str, ...] = ()
+    limited: tuple[str, ...] = ()
+    pins: int = 0
+
+
+@dataclass(frozen=True)
 class Plan:
     """What to build, who supplies whom, and what it costs. It meets every constraint.
 
     No plan of the same study and sites costs less than `lower_bound`. `assignment` maps each load
     point's id to its substation's. `islands` counts the pieces of service areas that are cut off
     from their main piece. `cost_without_firm` is the total that was found without the N-1 rule.
+    `proposed_sites` has the place of each site that the plugin proposed, built or not.
     """
 
     crs: str
@@ -121,6 +139,8 @@ class Plan:
     outages: tuple[Outage, ...] = ()
     stages: tuple[Stage, ...] = ()
     cost_without_firm: float | None = None
+    restrictions: Restrictions | None = None
+    proposed_sites: dict[str, tuple[float, float]] = field(default_factory=dict)
 
     @property
     def gap(self) -> float | None:

@@ -14,8 +14,8 @@ class Site:
 
     `site_cost` is what opening a candidate costs, apart from its transformers. `rule` is REQUIRED,
     EXCLUDED, or empty if the search decides. Without `max_transformers` the study's limit holds. A
-    proposed site was placed by the plugin, which may also move it. A site without an id of its own
-    has one that depends on the order of the rows.
+    proposed site was placed by the plugin, which `may_move` it unless a rule or a pin holds it in
+    its place. A site without an id of its own has one that depends on the order of the rows.
     """
 
     id: str
@@ -29,3 +29,4 @@ class Site:
     max_mva: float = math.inf
     is_proposed: bool = False
     has_own_id: bool = True
+    may_move: bool = False

@@ -1,8 +1,9 @@
-"""ASSA, the paper's heuristic for the service areas of given substations (equations 10 to 14).
+"""ASSA, the paper's heuristic for approximate substation service areas (equations 10 to 14).
 
-It is a regret heuristic. At each step it connects the load that would lose most if its cheapest
-site filled up. Several configurations, each a choice of every site's capacity, are solved side by
-side, because a step costs numpy little more for many than for one.
+The paper is that of Mazhari, Monsef and Romero, which the README cites. ASSA is a regret heuristic.
+At each step it connects the load that would lose most if its cheapest site filled up. Several
+configurations, each a choice of every site's capacity, are solved side by side, because a step
+costs numpy little more for many than for one.
 """
 
 from __future__ import annotations

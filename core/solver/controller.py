@@ -24,7 +24,8 @@ class SearchController:
     """Watches over one run of a search method, and ends it when a limit is reached.
 
     Afterwards `best` is the best solution found (the incumbent), and `stopped` says why the search
-    ended: "converged", "optimal", "generations", "time limit" or "stopped".
+    ended: "converged", "optimal", "generations", "time limit" or "stopped". For as long as there is
+    no feasible solution, the time limit is at least `limit_while_infeasible_s`.
     """
 
     time_limit_s: float | None = None
@@ -33,6 +34,7 @@ class SearchController:
     on_progress: Callable[[SearchController], None] = lambda controller: None
     on_generation: Callable[[], None] = lambda: None
     clock: Callable[[], float] = time.monotonic
+    limit_while_infeasible_s: float = 0
 
     best: Solution | None = field(default=None, init=False)
     lower_bound: float | None = field(default=None, init=False)
@@ -69,7 +71,7 @@ class SearchController:
     @property
     def fraction(self) -> float:
         """How near the end of the search is, from 0 to 1."""
-        by_time = self.seconds / (self.time_limit_s or math.inf)
+        by_time = 0 if self.time_limit_s is None else self.seconds / max(self.time_limit_s, 1e-9)
         by_count = self.generations / (self.max_generations or math.inf)
         return min(max(by_time, by_count, self._stagnation), 1.0)
 
@@ -96,7 +98,9 @@ class SearchController:
         if self.should_stop():
             raise SearchFinished("stopped")
         if self.time_limit_s is not None and self.seconds >= self.time_limit_s:
-            raise SearchFinished("time limit")
+            may_go_on = self.best_cost is None and self.seconds < self.limit_while_infeasible_s
+            if not may_go_on:
+                raise SearchFinished("time limit")
 
     def end_generation(self, stagnation: float) -> None:
         """Count one iteration of the method, and end the search if it is time to.

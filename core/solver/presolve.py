@@ -18,7 +18,7 @@ _SAMPLED_LOADS = 64
 
 
 def presolve(problem: Problem) -> Problem:
-    """Return a relaxation with finite costs, no dominated options and no contiguity rule.
+    """Return a relaxation with finite costs, fewer options and no contiguity rule.
 
     In it the demand at risk equals the capacity use, so an option's cost depends on the site's load
     alone.
@@ -67,7 +67,7 @@ def big_m(problem: Problem) -> float:
 
 
 def _undominated(options: SiteOptions) -> np.ndarray:
-    """Return the options of one site that no other one matches or beats at every allowed load."""
+    """Drop options of one site that another matches or beats at every load. Return the rest."""
     low, high = options.min_load, options.max_load
     # Only an option that is the cheapest at some load is worth trying as the dominating one.
     loads = np.quantile(high, np.linspace(0, 1, _SAMPLED_LOADS), method="lower")

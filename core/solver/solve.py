@@ -34,7 +34,8 @@ def solve(
 
     It then holds the best solution and a Lagrangian lower bound. The method "paper" is the
     published evolutionary algorithm, and "hybrid" is a large neighbourhood search. Only the latter
-    uses `warm_start`, an assignment to go on from.
+    uses `warm_start`, an assignment to go on from, and only it can keep the loads of a site
+    contiguous.
     """
     if parameters.method == "hybrid":
         return controller.run(HybridMethod(problem, parameters.seed, warm_start))

@@ -10,7 +10,18 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from ...i18n import tr
-from .fields import NO_DEFAULT, Choice, Flag, Number, Section, SettingError, Settings, Text, setting
+from .fields import (
+    NO_DEFAULT,
+    ById,
+    Choice,
+    Flag,
+    Number,
+    Section,
+    SettingError,
+    Settings,
+    Text,
+    setting,
+)
 
 # The highest limit on the transformers of one substation that a user may set.
 MOST_TRANSFORMERS = 8
@@ -202,7 +213,8 @@ class SiteRule(Settings):
         "free",
         Choice(
             {
-                "free": tr("The search decides"),
+                "free": tr("As its layer says"),
+                "optional": tr("The search decides"),
                 "required": tr("Required"),
                 "excluded": tr("Excluded"),
             }
@@ -219,6 +231,14 @@ class SiteRule(Settings):
     max_mva: float | None = setting(
         None, Number(0.001, 1e6), tr("Most MVA"), tip=tr("This site's own limit on its capacity.")
     )
+
+
+@dataclass(frozen=True)
+class Anchors(Settings):
+    """Holds the place that each id in the rules and pins stood for, as WKT in degrees."""
+
+    sites: dict[str, str] | None = setting(None, ById(Text()))
+    load_points: dict[str, str] | None = setting(None, ById(Text()))
 
 
 @dataclass(frozen=True)
@@ -247,7 +267,7 @@ class SolverSettings(Settings):
         Number(0.01, 1e6),
         tr("Time limit"),
         "s",
-        tr("Without one, the search ends when it no longer finds better plans."),
+        tr("For the whole run. Without one, the search ends when it finds no better plans."),
     )
     generations: int | None = setting(
         None,

@@ -15,6 +15,7 @@ from typing import Any, Callable
 from ... import resources
 from ...i18n import tr
 from .assumptions import (
+    Anchors,
     Conductor,
     Economics,
     NetworkSettings,
@@ -111,7 +112,8 @@ class Study(DemandStudy):
     """All the settings of a run, validated. Its attributes are the keys of the study file.
 
     `pins` maps the id of a load point to the id of the site that must supply it. `site_rules` maps
-    the id of a site to the planner's decisions about it.
+    the id of a site to the planner's decisions about it. `anchors` record the places behind those
+    ids.
     """
 
     sites: tuple[SiteLayer, ...] = setting((), Rows(SiteLayer, may_be_empty=True), tr("Sites"))
@@ -129,6 +131,7 @@ class Study(DemandStudy):
         tip=tr("Give each added transformer the year that it is needed."),
     )
     scenarios: tuple[Scenario, ...] = setting((), Rows(Scenario, may_be_empty=True))
+    anchors: Anchors | None = setting(None, Section(Anchors))
 
     def validate(self) -> None:
         super().validate()
@@ -187,8 +190,8 @@ def with_sources(study: Study, change: Callable[[str], str]) -> Study:
     def with_changed_paths(node: Any, key: str = "") -> Any:
         if isinstance(node, list):
             return [with_changed_paths(entry) for entry in node]
-        # The keys of the pins are the user's ids, and one of them could be "source".
-        if isinstance(node, dict) and key != "pins":
+        # The keys of the pins and anchors are the user's ids, and one of them could be "source".
+        if isinstance(node, dict) and key not in ("pins", "anchors"):
             return {name: with_changed_paths(entry, name) for name, entry in node.items()}
         return change(node) if key == "source" and isinstance(node, str) else node
 

@@ -1,36 +1,82 @@
-"""Sharing a run's time limit and progress bar among the several searches that the run may need."""
+"""Sharing a run's time limit and progress bar among the several searches that the run may need.
+
+The limit covers the whole run. What reading has taken is gone, a reserve is kept for writing the
+result, and the searches share the rest. Time that one search leaves unused goes to the later ones.
+"""
 
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
 
+from ..common.deadline import Deadline, now, processor_seconds
 from ..common.progress import Monitor
+from ..outputs.formats.geopackage import writing_seconds
 from ..study.assumptions import SolverSettings
+from .prepare import PreparedStudy
 
 # The searches fill this part of the progress bar. Reading comes before it, and writing after.
 SEARCH_STARTS, SEARCH_ENDS = 0.1, 0.9
+# If reading and writing leave the searches less than this share of the limit, the run takes longer.
+_LEAST_SEARCH_SHARE = 0.5
+# What it takes to write the report and the workbook, and to draw the service areas.
+_OTHER_FILES_S, _DRAWING_S_PER_LOAD_POINT = 0.25, 1e-4
+_MOST_SLOWDOWN = 4
 
 
 @dataclass(frozen=True)
 class TimeBudget:
-    """The part of all the search time from the share `begins` to the share `ends`."""
+    """The part of the search time from the share `begins` to the share `ends`.
+
+    All the searches together must end by `deadline`.
+    """
 
     settings: SolverSettings
     monitor: Monitor
+    deadline: Deadline
     begins: float = 0.0
     ends: float = 1.0
+
+    @classmethod
+    def within(
+        cls, run: Deadline, reserve_s: float, settings: SolverSettings, monitor: Monitor
+    ) -> TimeBudget:
+        """Return the budget of all the searches of a run, which leaves `reserve_s` for its end."""
+        seconds = run.limit_s
+        if seconds is not None:
+            seconds = max(run.remaining_s - reserve_s, _LEAST_SEARCH_SHARE * seconds)
+        return cls(settings, monitor, Deadline(seconds))
 
     def part(self, begins: float, ends: float) -> TimeBudget:
         """Return the part of this budget between two shares of it."""
         span = self.ends - self.begins
         return replace(self, begins=self.begins + begins * span, ends=self.begins + ends * span)
 
-    @property
-    def seconds(self) -> float | None:
-        """This budget's part of the time limit, or None if the study has no limit."""
-        limit = self.settings.time_limit_s
-        return limit and limit * (self.ends - self.begins)
+    def start(self) -> Deadline:
+        """Return the deadline of this part if it starts now: its share of the time that is left."""
+        return self.deadline.share((self.ends - self.begins) / (1 - self.begins))
 
     def progress(self, used: float) -> float:
         """Return where the run's progress bar stands when this share of the budget is used."""
         return SEARCH_STARTS + (SEARCH_ENDS - SEARCH_STARTS) * self.part(0, used).ends
+
+
+class LoadMeter:
+    """Measures how much other programs slow this thread down, from the moment that it is made."""
+
+    def __init__(self) -> None:
+        self._started, self._processor_started = now(), processor_seconds()
+
+    def slowdown(self) -> float:
+        """Return the time that has passed, divided by the time for which the thread has worked."""
+        worked_s = max(processor_seconds() - self._processor_started, 1e-3)
+        return min(max((now() - self._started) / worked_s, 1), _MOST_SLOWDOWN)
+
+
+def reserve_for_writing(prepared: PreparedStudy, meter: LoadMeter) -> float:
+    """Estimate the seconds that it will take to write the result folder of this study."""
+    study, loads = prepared.study, len(prepared.load_points.ids)
+    drawings = 1 + study.economics.years * study.staging
+    # A load point has a row in each of three layers: the domains, the load points and the feeders.
+    rows = len(prepared.demand.customers.ids) + 3 * loads
+    seconds = _OTHER_FILES_S + _DRAWING_S_PER_LOAD_POINT * loads * drawings + writing_seconds(rows)
+    return meter.slowdown() * seconds

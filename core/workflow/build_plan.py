@@ -9,8 +9,9 @@ from ..aggregation.load_points import LoadPoints
 from ..evaluation.evaluate import evaluate
 from ..model.evaluation import Evaluation
 from ..model.instance import Decisions, Instance
-from ..model.plan import LoadPoint, Plan, SolverRecord, Substation
+from ..model.plan import LoadPoint, Plan, Restrictions, SolverRecord, Substation
 from ..model.result import PlanResult
+from ..model.site import EXCLUDED, REQUIRED
 from .prepare import PreparedStudy
 
 
@@ -36,8 +37,23 @@ def build_plan(
         warnings=prepared.warnings,
         solver=record,
         islands=evaluation.exclaves,
+        restrictions=_restrictions(instance),
+        proposed_sites={site.id: (site.x, site.y) for site in instance.sites if site.is_proposed},
     )
     return PlanResult(instance, decisions, evaluation, plan)
+
+
+def _restrictions(instance: Instance) -> Restrictions:
+    sites = instance.sites
+    return Restrictions(
+        # An existing substation stays in service anyway, so requiring it changes nothing.
+        required=tuple(x.name for x in sites if x.rule == REQUIRED and not x.installed_mva),
+        excluded=tuple(x.name for x in sites if x.rule == EXCLUDED),
+        limited=tuple(
+            x.name for x in sites if x.max_transformers is not None or x.max_mva < np.inf
+        ),
+        pins=len(instance.pins),
+    )
 
 
 def _substations(

@@ -17,40 +17,50 @@ import numpy as np
 
 from ...i18n import tr
 from ..analysis.regret import Trial, try_substations
+from ..anchoring.plans import follow_plan
+from ..common.deadline import Deadline
 from ..common.errors import InputError, NoFeasiblePlan
 from ..common.formatting import file_name
 from ..common.progress import NO_MONITOR, Monitor, Progress
 from ..model.comparison import Comparison, Regret, ScenarioResult, SiteChoice
 from ..model.given_plan import GivenPlan
-from ..model.plan import Plan
+from ..model.plan import Plan, Substation
 from ..outputs.report.comparison_report import write_comparison
 from ..solver.problem import Problem, Solution
 from ..study.schema import Study
-from .budget import TimeBudget
+from .budget import LoadMeter, TimeBudget, reserve_for_writing
 from .build_plan import build_plan
 from .plan_substations import search_plan, with_outages_and_years
-from .prepare import Places, PreparedStudy, prepare
+from .prepare import PreparedStudy, prepare
 from .run import write_result
 from .search import reoptimise
 
+# The share of the search time for planning the scenarios. The rest is for trying their plans.
+_PLANNING_SHARE = 0.7
 # A function like the built-in `map`, which may spread its work over several processes.
 ParallelMap = Callable[[Callable[[Any], Any], Iterable[Any]], Iterable[Any]]
 
 
 @dataclass(frozen=True)
 class _Scenario:
-    """All that another process needs to work on one scenario."""
+    """All that another process needs to work on one scenario.
+
+    `base` has the places of the study's own sites. The scenario is one of `rounds_left` that follow
+    each other in its process, and that share the time until `deadline`.
+    """
 
     index: int
     name: str
     study: Study
-    places: Places
+    base: GivenPlan
     folder: Path
     monitor: Monitor
+    deadline: Deadline
+    rounds_left: int
 
     def prepared(self) -> PreparedStudy:
         """Prepare it with the proposed sites fixed, so that all scenarios have the same ones."""
-        return replace(prepare(self.study, self.monitor, self.places), siting_area=None)
+        return replace(prepare(self.study, self.monitor, self.base), siting_area=None)
 
 
 class _Trials(NamedTuple):
@@ -62,18 +72,33 @@ class _Trials(NamedTuple):
 
 
 def compare_into(
-    study: Study, folder: Path, monitor: Monitor, parallel_map: ParallelMap | None = None
+    study: Study,
+    folder: Path,
+    monitor: Monitor,
+    parallel_map: ParallelMap | None = None,
+    processes: int = 1,
 ) -> Comparison:
-    """Write a result folder for each scenario, and their comparison, into an existing folder."""
+    """Write a result folder for each scenario, and their comparison, into an existing folder.
+
+    `parallel_map` works on as many scenarios at once as there are `processes`. The study's time
+    limit covers the whole comparison.
+    """
     if len(study.scenarios) < 2:
         raise InputError(
             tr("A comparison needs two scenarios or more. Add some, or a ready-made set.")
         )
+    run, meter = monitor.deadline(study.solver.time_limit_s), LoadMeter()
     base = prepare(study, monitor)
-    study = replace(study, crs=base.demand.crs)
-    places = {site.id: (site.x, site.y) for site in base.instance.sites}
+    # The prepared study has anchors, which keep its rules and pins in place in every scenario.
+    study = replace(base.study, crs=base.demand.crs)
+    places = GivenPlan({}, {}, {site.id: (site.x, site.y) for site in base.instance.sites})
+    rounds = math.ceil(len(study.scenarios) / processes)
+    # The second pass reads each scenario again, and writes it.
+    reserve_s = rounds * (run.elapsed_s + reserve_for_writing(base, meter))
+    first_pass = TimeBudget.within(run, reserve_s, study.solver, monitor).part(0, _PLANNING_SHARE)
     # A monitor cannot be sent to another process. In this one it still passes on Stop and Cancel.
     inner_monitor = NO_MONITOR if parallel_map else replace(monitor, on_progress=None)
+    deadline = first_pass.start()
     scenarios = [
         _Scenario(
             index,
@@ -82,6 +107,8 @@ def compare_into(
             places,
             folder / f"{index + 1} {file_name(row.name)}",
             inner_monitor,
+            deadline,
+            rounds - index // processes,
         )
         for index, row in enumerate(study.scenarios)
     ]
@@ -95,7 +122,8 @@ def compare_into(
             monitor.report(Progress(stage, begins + len(results) / len(scenarios) / 2))
         return results
 
-    plans = for_each(_plan, 0, tr("Planning each scenario"))
+    plans = for_each(partial(_plan, run.limit_s), 0, tr("Planning each scenario"))
+    scenarios = [replace(scenario, deadline=run) for scenario in scenarios]
     trials = for_each(partial(_try_plans, plans), 0.5, tr("Trying each plan under the others"))
     comparison = _comparison(scenarios, trials)
     write_comparison(comparison, study, folder, monitor)
@@ -110,39 +138,58 @@ def _naming_errors(work: Callable[[_Scenario], Any], scenario: _Scenario) -> Any
         raise
 
 
-def _plan(scenario: _Scenario) -> Plan:
-    budget = TimeBudget(scenario.study.solver, scenario.monitor)
-    return search_plan(scenario.prepared(), budget, None).plan
+def _plan(common_limit_s: float | None, scenario: _Scenario) -> Plan:
+    """Plan one scenario in its share of the time, or within a limit that it sets itself."""
+    settings, deadline = scenario.study.solver, scenario.deadline.share(1 / scenario.rounds_left)
+    if settings.time_limit_s != common_limit_s:
+        deadline = Deadline(settings.time_limit_s)
+    prepared = scenario.prepared()
+    plan = search_plan(
+        prepared, TimeBudget.within(deadline, 0, settings, scenario.monitor), None
+    ).plan
+    return replace(plan, solver=replace(plan.solver, seconds=deadline.elapsed_s))
 
 
 def _try_plans(plans: Sequence[Plan], scenario: _Scenario) -> _Trials:
     """Try every plan's substations under this scenario, and write its result with the cheapest."""
+    deadline, meter = scenario.deadline.share(1 / scenario.rounds_left), LoadMeter()
     prepared, monitor, own = scenario.prepared(), scenario.monitor, plans[scenario.index]
-    budget = TimeBudget(scenario.study.solver, monitor).part(0, 1 / len(plans))
+    reserve_s = reserve_for_writing(prepared, meter)
+    budget = TimeBudget.within(deadline, reserve_s, scenario.study.solver, monitor)
     own_decisions = GivenPlan.of(own).decisions(prepared.instance)
     own_assignment = np.array(own_decisions.assignment)
 
-    def search_briefly(problem: Problem, start: np.ndarray) -> Solution:
-        return reoptimise(problem, start, budget, scenario.name)
+    def trial_of(number: int, plan: Plan) -> Trial:
+        added = _additions(follow_plan(GivenPlan.of(plan), prepared.ground)[0])
+        if added == _additions(GivenPlan.of(own)):
+            return Trial(own.costs.total, 0.0, own_decisions)
+        part = budget.part(number / (len(plans) + 1), (number + 1) / (len(plans) + 1))
+        cut_short = []
 
-    trials = [
-        Trial(own.costs.total, 0.0, own_decisions)
-        if _additions(plan) == _additions(own)
-        else try_substations(plan, prepared.instance, own_assignment, search_briefly, monitor)
-        for plan in plans
-    ]
+        def search_briefly(problem: Problem, start: np.ndarray) -> Solution:
+            found = reoptimise(problem, start, part, scenario.name)
+            cut_short.append(found.is_cut_short)
+            return found.solution
+
+        trial = try_substations(added, prepared.instance, own_assignment, search_briefly, monitor)
+        return replace(trial, cut_short=any(cut_short))
+
+    trials = [trial_of(number, plan) for number, plan in enumerate(plans)]
     costs = [math.inf if trial.cost is None else trial.cost for trial in trials]
     winner = scenario.index if costs[scenario.index] == min(costs) else costs.index(min(costs))
     decisions = trials[winner].decisions or own_decisions
     result = build_plan(prepared, decisions, own.lower_bound, own.solver)
-    result = with_outages_and_years(prepared, result, budget)
+    result = with_outages_and_years(prepared, result, budget.part(len(plans) / (len(plans) + 1), 1))
     scenario.folder.mkdir()
-    write_result(prepared, result, scenario.folder, monitor)
-    return _Trials(trials, winner, result.plan)
+    both_passes = Deadline(None, deadline.started - own.solver.seconds)
+    return _Trials(
+        trials, winner, write_result(prepared, result, scenario.folder, monitor, both_passes)
+    )
 
 
-def _additions(plan: Plan) -> dict[str, tuple[float, ...]]:
-    return {row.id: row.added_mva for row in plan.substations if row.added_mva}
+def _additions(plan: GivenPlan) -> dict[str, tuple[float, ...]]:
+    """Return the transformers that the plan adds, for the sites where it adds any."""
+    return {name: tuple(units) for name, units in plan.added_mva.items() if units}
 
 
 def _comparison(scenarios: Sequence[_Scenario], outcomes: Sequence[_Trials]) -> Comparison:
@@ -162,18 +209,25 @@ def _comparison(scenarios: Sequence[_Scenario], outcomes: Sequence[_Trials]) -> 
         for scenario_name, other in zip(names, outcomes):
             trial = other.trials[own.winner]
             extra_cost = None if trial.cost is None else trial.cost - other.plan.costs.total
-            regret.append(Regret(plan_name, scenario_name, extra_cost, trial.unserved_mva))
+            regret.append(
+                Regret(plan_name, scenario_name, extra_cost, trial.unserved_mva, trial.cut_short)
+            )
     plans = {name: outcome.plan for name, outcome in zip(names, outcomes)}
     return Comparison(outcomes[0].plan.crs, results, _site_choices(plans), tuple(regret))
 
 
 def _site_choices(plans: dict[str, Plan]) -> tuple[SiteChoice, ...]:
     """List the sites where any scenario builds, with the most often chosen first."""
-    additions = {name: _additions(plan) for name, plan in plans.items()}
-    built = {row.id: row for plan in plans.values() for row in plan.substations if row.added_mva}
+    # A site goes by its place, because a scenario with other layers may number its sites otherwise.
+    by_place: dict[tuple, dict[str, Substation]] = {}
+    for name, plan in plans.items():
+        for row in plan.substations:
+            if row.added_mva:
+                key = round(row.x), round(row.y), row.installed_mva
+                by_place.setdefault(key, {})[name] = row
     choices = []
-    for site in built.values():
-        added = {name: own[site.id] for name, own in additions.items() if site.id in own}
+    for rows in by_place.values():
+        site, added = next(iter(rows.values())), {name: x.added_mva for name, x in rows.items()}
         choices.append(
             SiteChoice(site.id, site.name, site.x, site.y, len(added) / len(plans), added)
         )

@@ -14,6 +14,7 @@ from ...i18n import tr
 from ..aggregation.domain_polygons import domain_shapes
 from ..aggregation.load_points import LoadPoints, domain_limit_mva, feeder_rating_mva
 from ..common.atomic_files import new_folder
+from ..common.deadline import Deadline
 from ..common.progress import Monitor, Progress
 from ..model.given_plan import GivenPlan
 from ..model.plan import Plan
@@ -28,7 +29,7 @@ from ..outputs.tables.assumption_tables import assumption_tables
 from ..outputs.tables.plan_tables import plan_tables
 from ..study.file import STUDY_FILE, save_study
 from ..study.schema import DemandStudy, Study
-from .budget import SEARCH_ENDS
+from .budget import SEARCH_ENDS, LoadMeter, TimeBudget, reserve_for_writing
 from .plan_substations import find_plan
 from .prepare import PreparedStudy, aggregate, prepare
 
@@ -47,31 +48,37 @@ def run_study(
     The hybrid method goes on from `start`, an earlier plan of this study or of a similar one.
     Once `should_stop` returns true, the search ends and its best plan is kept. Once
     `should_cancel` does, Cancelled is raised and nothing is written. Bad input raises InputError,
-    and NoFeasiblePlan is raised if no plan meets every limit.
+    and NoFeasiblePlan is raised if no plan meets every limit. The time limit counts from this call.
     """
     monitor = Monitor(on_progress, should_stop, should_cancel)
     if out is None:
-        return find_plan(_prepare(study, monitor, start), monitor, start).plan
+        return plan_into(study, None, monitor, start)
     with new_folder(Path(out)) as folder:
         return plan_into(study, folder, monitor, start)
 
 
-def plan_into(study: Study, folder: Path, monitor: Monitor, start: Plan | None = None) -> Plan:
-    """Plan the study and write every file of the result into an existing folder."""
-    prepared = _prepare(study, monitor, start)
-    result = find_plan(prepared, monitor, start)
-    write_result(prepared, result, folder, monitor)
-    return result.plan
-
-
-def _prepare(study: Study, monitor: Monitor, start: Plan | None) -> PreparedStudy:
-    return prepare(study, monitor, GivenPlan.of(start).places if start else None)
+def plan_into(
+    study: Study, folder: Path | None, monitor: Monitor, start: Plan | None = None
+) -> Plan:
+    """Plan the study within its time limit, and write the result into `folder`, which exists."""
+    deadline, meter = monitor.deadline(study.solver.time_limit_s), LoadMeter()
+    prepared = prepare(study, monitor, GivenPlan.of(start) if start else None)
+    reserve_s = reserve_for_writing(prepared, meter) if folder else 0
+    result = find_plan(
+        prepared, TimeBudget.within(deadline, reserve_s, study.solver, monitor), start
+    )
+    if folder is None:
+        return _with_seconds(result.plan, deadline)
+    return write_result(prepared, result, folder, monitor, deadline)
 
 
 def write_result(
-    prepared: PreparedStudy, result: PlanResult, folder: Path, monitor: Monitor
-) -> None:
-    """Write the layers, plan.json, study.json, the workbook and the report into a folder."""
+    prepared: PreparedStudy, result: PlanResult, folder: Path, monitor: Monitor, run: Deadline
+) -> Plan:
+    """Write the layers, study.json, the workbook, the report and plan.json into a folder.
+
+    Return the plan as it is saved, with the seconds that the whole `run` has taken.
+    """
     plan, study = result.plan, prepared.study
     rating_mva = feeder_rating_mva(study.network.voltage_kv, study.conductors)
     # The saved study names the defaults that were worked out, so that it repeats the run.
@@ -88,12 +95,18 @@ def write_result(
     layers.update(yearly_layers(plan, first_year(study.economics), prepared.shapes))
     monitor.report(Progress(tr("Writing the results"), 0.95, *figures))
     write_layers(layers, folder / PLAN_LAYERS_FILE, monitor)
-    write_plan(plan, folder)
     save_study(study, folder / STUDY_FILE)
     tables = {**plan_tables(result, study.currency, layers), **assumption_tables(study)}
     write_workbook(tables.values(), folder / WORKBOOK_FILE)
     write_report(plan, study, layers, tables, folder)
+    plan = _with_seconds(plan, run)
+    write_plan(plan, folder)
     monitor.report(Progress(tr("Done"), 1.0, *figures))
+    return plan
+
+
+def _with_seconds(plan: Plan, run: Deadline) -> Plan:
+    return replace(plan, solver=replace(plan.solver, seconds=run.elapsed_s))
 
 
 def preview_into(

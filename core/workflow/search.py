@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from ...i18n import tr
+from ..common.deadline import now
 from ..common.progress import Progress
 from ..solver.controller import SearchController
 from ..solver.problem import Problem, Solution
@@ -17,16 +19,27 @@ from .budget import TimeBudget
 _BRIEF_GENERATIONS = 8
 
 
+class BriefResult(NamedTuple):
+    """A brief search's solution. It `is_cut_short` if the user or the time limit ended it early."""
+
+    solution: Solution
+    is_cut_short: bool
+
+
 def search(
     problem: Problem,
     budget: TimeBudget,
     warm_start: np.ndarray | None = None,
     auxiliary_label: str = "",
+    needs_plan: bool = False,
 ) -> SearchController:
     """Solve the problem within the budget, and return the controller that holds the result.
 
     An auxiliary search is one for the build years, the price of firm capacity or the regret. It
     always uses the hybrid method, and reports its label without costs, which are not the plan's.
+
+    If the run still `needs_plan`, a search without a feasible solution goes past its budget, for at
+    most the length of the study's whole limit. A late plan is better than none.
     """
     settings, monitor = budget.settings, budget.monitor
 
@@ -46,14 +59,22 @@ def search(
         settings.selection_rate,
     )
     controller = SearchController(
-        budget.seconds, settings.generations, monitor.stop_requested, report
+        budget.start().limit_s,
+        settings.generations,
+        monitor.stop_requested,
+        report,
+        clock=now,
+        limit_while_infeasible_s=(settings.time_limit_s or 0) if needs_plan else 0,
     )
     return solve(problem, parameters, controller, warm_start)
 
 
-def reoptimise(problem: Problem, start: np.ndarray, budget: TimeBudget, label: str) -> Solution:
+def reoptimise(problem: Problem, start: np.ndarray, budget: TimeBudget, label: str) -> BriefResult:
     """Run a brief auxiliary search among few options, from an assignment that is nearly right."""
-    generations = _BRIEF_GENERATIONS + problem.sites // 2
-    generations = min(generations, budget.settings.generations or generations)
+    full_length = _BRIEF_GENERATIONS + problem.sites // 2
+    generations = min(full_length, budget.settings.generations or full_length)
     brief = replace(budget, settings=replace(budget.settings, generations=generations))
-    return search(problem, brief, start, label).best or problem.evaluate_assignment(start)
+    found = search(problem, brief, start, label)
+    return BriefResult(
+        found.best or problem.evaluate_assignment(start), found.stopped in ("stopped", "time limit")
+    )

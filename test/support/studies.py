@@ -104,3 +104,15 @@ def referee(data, study_file, plan_file):
     """The verdict of the referee that comes with the data. It shares no code with the plugin."""
     command = [sys.executable, "-B", data.parent / "tools/referee.py", study_file, plan_file]
     return subprocess.run(command, capture_output=True, text=True).stdout.splitlines()[-1]
+
+
+def numbered_sites(folder, **changes):
+    """A study whose sites have no id field: one substation at 0 km, and plots at 3, 6 and 9 km."""
+    sites = [(0, 0, "15", ""), *((x, 0, "", 1e5) for x in (3, 6, 9))]
+    study = quick(write_study(folder, [(0, 0, 4), (3, 0, 1)], sites, **changes))
+    return replace(study, sites=replace(study.sites[0], id_field=None))
+
+
+def reverse_rows(file):
+    header, *rows = file.read_text().splitlines()
+    file.write_text("\n".join([header, *reversed(rows)]))

@@ -62,7 +62,7 @@ def compare(session: Session, folder: Path) -> None:
     comparison_folder = unused_folder_path(session.home, tr("Comparison"))
 
     def work(monitor: Monitor) -> int | None:
-        changed = changed_domains(before.plan, after.plan, after.folder)
+        changed = changed_domains(before.plan, after.plan, before.folder, after.folder)
         if changed is not None and len(changed):
             with new_folder(comparison_folder) as draft:
                 write_layers({"changes": changed}, draft / _CHANGES_FILE, monitor)

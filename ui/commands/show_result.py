@@ -11,6 +11,7 @@ from pathlib import Path
 from qgis.PyQt.QtCore import QUrl
 from qgis.PyQt.QtGui import QDesktopServices
 
+from ...core.anchoring.overrides import AnchoredOverrides
 from ...core.outputs.report.summary import headline
 from ...i18n import tr
 from ..maps.canvas import zoom_to_layers
@@ -24,6 +25,7 @@ from .session import Session
 def present_result(session: Session, result: ResultFolder) -> Steps:
     """Add a new run's layers to the map, show it on the Result tab, and announce it."""
     yield from add_layers(session, result.geopackage, result.folder.name, "plan")
+    session.form.overrides.adopt_anchors(AnchoredOverrides.of(result.study))
     session.show_result(result)
     announce(session, headline(result.plan, result.study.currency), result.plan.warnings)
 

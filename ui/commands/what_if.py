@@ -16,6 +16,7 @@ from pathlib import Path
 
 from qgis.core import QgsCoordinateReferenceSystem, QgsCoordinateTransform, QgsProject
 
+from ...core.anchoring.plans import follow_plan
 from ...core.common.atomic_files import new_folder
 from ...core.common.errors import InputError
 from ...core.common.progress import Monitor
@@ -43,7 +44,22 @@ from .study import plan
 def load(session: Session) -> None:
     """Read the shown run's input layers in the background, so that edits can be evaluated."""
     result = session.shown
-    work = partial(prepare, result.study, places=GivenPlan.of(result.plan).places)
+    given = GivenPlan.of(result.plan)
+
+    def work(monitor: Monitor) -> PreparedStudy:
+        prepared = prepare(result.study, monitor, given)
+        # The run's layers on the map have its old ids, so those must still mean the same places.
+        if follow_plan(given, prepared.ground)[0] != given or set(prepared.load_points.ids) != set(
+            given.assignment
+        ):
+            raise InputError(
+                tr(
+                    "The layers have changed since this run, so its sites or load points are no "
+                    "longer the same. Press Plan, and then try changes on the new run."
+                )
+            )
+        return prepared
+
     present = partial(session.what_if.load, result)
     session.run_bar.run(tr("Reading the run's layers"), work, present)
 
@@ -120,14 +136,14 @@ def pin(session: Session) -> None:
     """Tie the selected load points to the chosen site in the next run."""
     load_ids = _take_selection(session)
     site_box = session.what_if.sites
-    session.form.overrides.put("pins", dict.fromkeys(load_ids, site_box.currentData()))
+    session.what_if.pin(load_ids)
     text = tr("Load points pinned to {site}: {count}. Press Plan again.")
     session.messages.success(text.format(site=site_box.currentText(), count=len(load_ids)))
 
 
 def unpin(session: Session) -> None:
     """Let the next run choose the supplier of the selected load points."""
-    session.form.overrides.put("pins", dict.fromkeys(_take_selection(session)))
+    session.what_if.unpin(_take_selection(session))
     session.messages.success(tr("The selected load points are not pinned."))
 
 
@@ -170,11 +186,11 @@ def keep(session: Session) -> None:
         bound = result.plan.lower_bound if costs_now == result.plan.costs else None
         record = SolverRecord("by hand", 0, 0, 0, "no search")
         plan_result = build_plan(prepared, decisions, bound, record)
-        plan_result = with_outages_and_years(
-            prepared, plan_result, TimeBudget(result.study.solver, monitor)
-        )
+        run = monitor.deadline(result.study.solver.time_limit_s)
+        budget = TimeBudget.within(run, 0, result.study.solver, monitor)
+        plan_result = with_outages_and_years(prepared, plan_result, budget)
         with new_folder(folder) as draft:
-            write_result(prepared, plan_result, draft, monitor)
+            write_result(prepared, plan_result, draft, monitor, run)
         return ResultFolder.read(folder)
 
     session.run_bar.run(tr("Writing the results"), work, partial(present_result, session))

@@ -8,6 +8,7 @@ from typing import Any, Callable
 from qgis.core import QgsApplication, QgsTask
 from qgis.PyQt.QtCore import pyqtSignal
 
+from ...core.common.deadline import now
 from ...core.common.errors import Cancelled
 from ...core.common.progress import Monitor, Progress
 
@@ -99,7 +100,7 @@ class Task(QgsTask):
 
         try:
             self._result = self._work(
-                Monitor(keep_latest, self._stop_requested.is_set, self.isCanceled)
+                Monitor(keep_latest, self._stop_requested.is_set, self.isCanceled, now())
             )
             self._error = None
         except Exception as error:

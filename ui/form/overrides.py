@@ -1,25 +1,24 @@
 """Holds and shows the planner's overrides, which are site rules and pins.
 
 A site rule requires, excludes or limits one site. A pin ties a load point (the summed customers of
-one small area) to a site. Both are set on the What if tab, and are shown and cleared here.
+one small area) to a site. Both are set on the What if tab, and are shown and cleared here. Their
+anchors record the places that their ids stood for.
 """
 
 from __future__ import annotations
 
-import copy
+from collections.abc import Collection
+from dataclasses import replace
 from typing import Any
 
 from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtWidgets import QWidget
 
+from ...core.anchoring.overrides import AnchoredOverrides
 from ...core.common.formatting import abbreviated_list
+from ...core.study.assumptions import Anchors, SiteRule
 from ...i18n import tr
 from ..common.widgets import plain_label, push_button, row, stack
-
-_SUMMARY_TEXTS = {
-    "site_rules": tr("Rules for sites: {ids}."),
-    "pins": tr("Pinned load points: {ids}."),
-}
 
 
 class Overrides(QWidget):
@@ -33,29 +32,36 @@ class Overrides(QWidget):
         self.clear_button = push_button(tr("Clear"), tr("Remove every site rule and pin."))
         self.clear_button.clicked.connect(lambda: self.restore({}))
         stack(self, row(self.label, self.clear_button))
-        self._entries: dict[str, dict[str, Any]] = {}
         self.restore({})
 
     def state(self) -> dict[str, Any]:
-        """Return copies of `site_rules` by site id and `pins` by load point id, unless empty."""
-        return {key: copy.deepcopy(entries) for key, entries in self._entries.items() if entries}
+        """Return the study's keys `site_rules`, `pins` and `anchors`, unless they are empty."""
+        state = {
+            "site_rules": {name: x.to_document() for name, x in self.value.site_rules.items()},
+            "pins": dict(self.value.pins),
+            "anchors": self.value.anchors.to_document(),
+        }
+        return {key: entries for key, entries in state.items() if entries}
 
     def restore(self, state: dict[str, Any]) -> None:
         """Replace the overrides by those in a whole study's settings."""
-        self._entries = {key: dict(state.get(key, {})) for key in _SUMMARY_TEXTS}
-        self._refresh()
+        rules = {name: SiteRule(**rule) for name, rule in state.get("site_rules", {}).items()}
+        anchors = Anchors(**state.get("anchors", {}))
+        self.set_value(AnchoredOverrides(rules, dict(state.get("pins", {})), anchors))
 
-    def put(self, key: str, entries: dict[str, Any]) -> None:
-        """Add or replace entries, by id, under "site_rules" or "pins". None removes an entry."""
-        merged = {**self._entries[key], **entries}
-        self._entries[key] = {name: value for name, value in merged.items() if value is not None}
-        self._refresh()
-
-    def _refresh(self) -> None:
-        lines = [
-            _SUMMARY_TEXTS[key].format(ids=abbreviated_list([*ids]))
-            for key, ids in self.state().items()
-        ]
+    def set_value(self, value: AnchoredOverrides) -> None:
+        """Replace the overrides, and show their summary."""
+        self.value = value
+        lists: dict[str, Collection[str]] = {
+            tr("Rules for sites: {ids}."): value.site_rules,
+            tr("Pinned load points: {ids}."): value.pins,
+        }
+        lines = [text.format(ids=abbreviated_list([*ids])) for text, ids in lists.items() if ids]
         self.label.setText("\n".join(lines))
         self.setVisible(bool(lines))
         self.changed.emit()
+
+    def adopt_anchors(self, used: AnchoredOverrides) -> None:
+        """Take the anchors from a run that `used` these overrides, if they have none yet."""
+        if self.value == replace(used, anchors=Anchors()) != used:
+            self.set_value(used)

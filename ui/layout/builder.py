@@ -27,7 +27,8 @@ from qgis.PyQt.QtCore import Qt
 from ...core.common.formatting import money
 from ...core.model.plan import COST_LABELS
 from ...core.outputs.formats.columns import COLUMNS, TABLE_LABELS
-from ...core.outputs.report.summary import gap_sentence, headline, substation_sentence
+from ...core.outputs.report.claims import gap_sentence
+from ...core.outputs.report.summary import headline, substation_sentence
 from ...i18n import tr
 from ..maps.result_folder import ResultFolder
 from ..maps.result_layers import LAYER_TITLES, ROLE_PROPERTY

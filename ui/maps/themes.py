@@ -92,7 +92,9 @@ def _graduated_renderer(
         fill = QColor(colour)
         fill.setAlphaF(0.72)
         symbol.setColor(fill)
-        label = label_format.format(low=low, high=high) if high else tr("All restored")
+        label = (
+            label_format.format(low=low, high=high) if high else tr("All restored, if ties exist")
+        )
         ranges.append(QgsRendererRange(low, high * (1 + 1e-6), symbol, label))
     return QgsGraduatedSymbolRenderer(theme.field, ranges)
 
@@ -116,7 +118,7 @@ def _classes(
     if theme.colours is _PURPLES:  # the two outage themes
         step_mva = math.ceil(layer.maximumValue(layer.fields().indexOf(theme.field)) / 4) or 1
         edges = [0, *(step_mva * step for step in range(5))]
-        return edges, tr("{low:g} to {high:g} MVA dark")
+        return edges, tr("{low:g} to {high:g} MVA dark, or more without ties")
     values = sorted(row[theme.field] for row in layer.getFeatures() if row[theme.field]) or [1]
     largest = values[-1]
     quintiles = (float(f"{values[len(values) * fifth // 5]:.2g}") for fifth in range(1, 5))

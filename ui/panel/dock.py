@@ -40,7 +40,7 @@ class Panel(QgsDockWidget):
         self.form = StudyForm()
         self.result_tab = ResultTab()
         self.run_bar = RunBar(self.messages)
-        self.what_if = WhatIfTab(self.form.overrides)
+        self.what_if = WhatIfTab(self.form.overrides, self.run_bar.guarded)
         self.candidate_tool = CandidateTool(iface.mapCanvas(), self.run_bar.guarded)
         self.highlight = Highlight(iface.mapCanvas())
         self.run_bar.planner_error_raised.connect(self._highlight_infeasibility)

@@ -26,8 +26,9 @@ from ...core.common.atomic_files import new_folder
 from ...core.common.errors import Cancelled, PlannerError
 from ...core.model.plan import Plan
 from ...core.outputs.formats.geopackage import PLAN_LAYERS_FILE, PREVIEW_FILE
+from ...core.outputs.report.claims import gap_sentence
 from ...core.outputs.report.plan_report import REPORT_FILE
-from ...core.outputs.report.summary import gap_sentence, headline
+from ...core.outputs.report.summary import headline
 from ...core.study.file import load_study
 from ...core.study.schema import DemandStudy, Study
 from ...core.workflow.run import plan_into, preview_into

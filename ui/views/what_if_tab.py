@@ -7,11 +7,15 @@ the plan breaks.
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from collections.abc import Mapping
+from contextlib import AbstractContextManager
+from dataclasses import replace
+from typing import Callable, NamedTuple
 
 from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtWidgets import QLineEdit, QWidget
 
+from ...core.anchoring.sites import follow_sites
 from ...core.common.errors import InputError
 from ...core.common.formatting import units_text
 from ...core.evaluation.evaluate import evaluate
@@ -42,13 +46,15 @@ class WhatIfTab(QWidget):
     """The tab is disabled until `load` brings a run's sites and feeder lengths.
 
     `given` is the plan as edited by hand. `evaluated` carries its Evaluation after each edit.
+    `guarded` turns an error into a message.
     """
 
     evaluated = pyqtSignal(object)
 
-    def __init__(self, overrides: Overrides) -> None:
+    def __init__(self, overrides: Overrides, guarded: Callable[[], AbstractContextManager]) -> None:
         super().__init__()
         self._overrides = overrides
+        self._guarded = guarded
         self._wanted_site = ""
         self._is_filling = False  # true while the code, not the planner, changes the editors
         self.sites = choice(tr("The site that the settings below are about."))
@@ -143,6 +149,14 @@ class WhatIfTab(QWidget):
         """Drop every edit made by hand, and go back to the run's own plan."""
         self._evaluate(GivenPlan.of(self.loaded.result.plan))
 
+    def pin(self, load_ids: list[str]) -> None:
+        """Tie these load points to the selected site in the next run."""
+        self._change(pins=dict.fromkeys(load_ids, self.sites.currentData()))
+
+    def unpin(self, load_ids: list[str]) -> None:
+        """Let the next run choose the supplier of these load points."""
+        self._change(pins=dict.fromkeys(load_ids))
+
     def move_here(self, load_ids: list[str]) -> None:
         """Assign these load points to the selected site, and evaluate the plan."""
         moved = dict.fromkeys(load_ids, self.sites.currentData())
@@ -187,15 +201,40 @@ class WhatIfTab(QWidget):
         """Fill the editors with the selected site's rule and added transformers."""
         site_id = self.sites.currentData()
         self._is_filling = True
-        self.rule.restore(self._overrides.state().get("site_rules", {}).get(site_id, {}))
+        self.rule.restore(self._rule_of(site_id).to_document())
         self.added.setText(units_text(self.given.added_mva.get(site_id, ())))
         self._is_filling = False
+
+    def _rule_of(self, site_id: str) -> SiteRule:
+        """Return the planner's rule for one of the loaded run's sites."""
+        if self._loaded is None:
+            return SiteRule()
+        ground, overrides = self._loaded.prepared.ground, self._overrides.value
+        present_id, _ = follow_sites(overrides.site_places(ground.crs), ground.sites)
+        anchored = overrides.anchors.sites or {}
+        for name, rule in overrides.site_rules.items():
+            if site_id == (present_id.get(name) if name in anchored else name):
+                return rule
+        return SiteRule()
 
     def _store_rule(self) -> None:
         """Store the edited rule in the overrides, or remove it if it is the default."""
         if not self._is_filling:
-            rule = self.rule.state()
-            is_default = rule == SiteRule().to_document()
-            self._overrides.put(
-                "site_rules", {self.sites.currentData(): None if is_default else rule}
-            )
+            with self._guarded():
+                rule = SiteRule(**self.rule.state())
+                self._change(rules={self.sites.currentData(): None if rule == SiteRule() else rule})
+
+    def _change(
+        self,
+        rules: Mapping[str, SiteRule | None] | None = None,
+        pins: Mapping[str, str | None] | None = None,
+    ) -> None:
+        """Change some overrides by the loaded run's ids, and anchor them. None removes one."""
+        ground = self.loaded.prepared.ground
+        present, _ = ground.follow(self._overrides.value)
+        changed = replace(
+            present,
+            site_rules={k: v for k, v in {**present.site_rules, **(rules or {})}.items() if v},
+            pins={k: v for k, v in {**present.pins, **(pins or {})}.items() if v},
+        )
+        self._overrides.set_value(ground.anchored(changed, with_proposed=True))

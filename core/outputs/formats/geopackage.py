@@ -26,6 +26,8 @@ PLAN_LAYERS_FILE = "plan.gpkg"
 PREVIEW_FILE = "load_points.gpkg"
 # Appending to a spatial index gets slower as it grows, and stalls the window meanwhile.
 _MAX_INDEXED_ROWS = 25_000
+# These were measured on the machine of the benchmarks.
+_SECONDS_FOR_LAYERS, _SECONDS_PER_ROW = 0.25, 3e-5 if HAS_PYOGRIO else 1e-4
 
 
 def write_layers(layers: Mapping[str, gpd.GeoDataFrame], path: Path, monitor: Monitor) -> None:
@@ -45,6 +47,11 @@ def write_layers(layers: Mapping[str, gpd.GeoDataFrame], path: Path, monitor: Mo
                 part = frame.iloc[start : start + step]
                 part.to_file(path, "GPKG", layer=name, engine=ENGINE, index=False, **options)
     _check_complete(layers, path)
+
+
+def writing_seconds(rows: int) -> float:
+    """Estimate how long it takes to write a result's layers with this many rows in all."""
+    return _SECONDS_FOR_LAYERS + rows * _SECONDS_PER_ROW
 
 
 def read_layers(path: Path, *names: str) -> Iterator[tuple[str, gpd.GeoDataFrame]]:

@@ -1,13 +1,13 @@
 """Writing and reading plan.json, which says what to build, who supplies whom, and the cost.
 
-Its keys are the attributes of `Plan` and of the records within it, and a format number.
+Its keys are the attributes of `Plan` and of the records within it, which `model.plan` explains, and
+a format number. Keys that the first release did not write are optional.
 """
 
 from __future__ import annotations
 
 import json
 import os
-from collections.abc import Iterable
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
@@ -15,13 +15,26 @@ from typing import Any
 from ....i18n import tr
 from ...common.atomic_files import read_json
 from ...common.errors import InputError
-from ...model.plan import FORMAT, Costs, LoadPoint, Outage, Plan, SolverRecord, Stage, Substation
+from ...model.plan import (
+    FORMAT,
+    Costs,
+    LoadPoint,
+    Outage,
+    Plan,
+    Restrictions,
+    SolverRecord,
+    Stage,
+    Substation,
+)
 
 PLAN_FILE = "plan.json"
 
 
 def write_plan(plan: Plan, folder: Path) -> None:
-    """Write plan.json into a folder. Only a plan with build years gets `added_years`."""
+    """Write plan.json into a folder.
+
+    `added_years`, the year of each added transformer, is written only for a plan with `stages`.
+    """
     document = {"format": FORMAT, **asdict(plan)}
     if not plan.stages:
         for row in document["substations"]:
@@ -40,15 +53,12 @@ def read_plan(path: str | os.PathLike[str]) -> Plan:
     path = plan_path(Path(path))
     document = read_json(path, FORMAT)
     try:
-        substations: Iterable[dict[str, Any]] = (
-            {key: tuple(value) if isinstance(value, list) else value for key, value in row.items()}
-            for row in document["substations"]
-        )
+        restrictions = document.get("restrictions")
         return Plan(
             crs=document["crs"],
             costs=Costs(**document["costs"]),
             lower_bound=document["lower_bound"],
-            substations=tuple(Substation(**row) for row in substations),
+            substations=tuple(Substation(**_with_tuples(row)) for row in document["substations"]),
             load_points=tuple(LoadPoint(**row) for row in document["load_points"]),
             assignment=dict(document["assignment"]),
             warnings=tuple(document["warnings"]),
@@ -57,7 +67,13 @@ def read_plan(path: str | os.PathLike[str]) -> Plan:
             outages=tuple(Outage(**row) for row in document["outages"]),
             stages=tuple(Stage(**row) for row in document["stages"]),
             cost_without_firm=document["cost_without_firm"],
+            restrictions=Restrictions(**_with_tuples(restrictions)) if restrictions else None,
+            proposed_sites=_with_tuples(document.get("proposed_sites", {})),
         )
     except (AttributeError, KeyError, TypeError, ValueError) as error:
         message = tr("{file} is not a whole plan ({cause!r}). Choose a plan.json that a run wrote.")
         raise InputError(message.format(file=path, cause=error)) from None
+
+
+def _with_tuples(row: dict[str, Any]) -> dict[str, Any]:
+    return {key: tuple(value) if isinstance(value, list) else value for key, value in row.items()}

@@ -82,8 +82,13 @@ def regret_table(comparison: Comparison, currency: str) -> ResultTable:
     """Return the regret of each scenario's substations (rows) under each scenario (columns)."""
 
     def entry(regret: Regret) -> float | str:
+        if regret.cut_short:
+            return tr("{result} (search cut short)").format(result=entry_text(regret))
+        return entry_text(regret) if regret.extra_cost is None else regret.extra_cost
+
+    def entry_text(regret: Regret) -> str:
         if regret.extra_cost is not None:
-            return regret.extra_cost
+            return f"{regret.extra_cost:,.0f}"
         unserved = tr("{mva:,.1f} MVA unserved").format(mva=regret.unserved_mva)
         return unserved if regret.unserved_mva else tr("breaks a limit")
 

@@ -18,8 +18,9 @@ from ...study.schema import Study
 from ..formats.columns import ResultTable
 from ..layers.plan_layers import Layers
 from ..tables.plan_tables import bill_total
+from .claims import gap_sentence
 from .html_page import bullets, element, table_section, write_page
-from .summary import gap_sentence, headline, investment_lines, remarks
+from .summary import headline, investment_lines, remarks
 from .svg_map import plan_map
 
 REPORT_FILE = "report.html"
@@ -46,7 +47,7 @@ def write_report(
         "years": tr("Spending is on transformers and sites, at today's prices."),
         "outages": tr(
             "At the peak of year {years}. Whole load points move to any substation that reaches "
-            "them, up to {emergency:.0%} loading."
+            "them, up to {emergency:.0%} loading. Ties for that are assumed, and are not costed."
         ),
     }
     figures = {
@@ -99,7 +100,7 @@ def _optimality_text(plan: Plan, currency: str) -> str:
     """Return sentences on the lower bound of the cost, and on the check of the plan."""
     sentences = [gap_sentence(plan)]
     if plan.lower_bound:
-        text = tr("With these sites and assumptions, no plan costs less than {cost}.")
+        text = tr("With these sites, rules and assumptions, no plan costs less than {cost}.")
         sentences.append(text.format(cost=money(int(plan.lower_bound), currency)))
     checked = tr("The costs and limits were checked again, apart from the search.")
     return " ".join([*sentences, checked])

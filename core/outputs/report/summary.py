@@ -1,20 +1,25 @@
 """Describing a plan in a few plain sentences, for the panel, the map and the terminal.
 
-In these sentences, load is "dark" if it stays without supply during an outage, and an "island" is a
-part of a substation's service area that is cut off from the rest of it.
+In these sentences an "island" is a part of a substation's service area that is cut off from the
+rest of it.
 """
 
 from __future__ import annotations
 
-import math
-
 from ....i18n import tr
 from ...common.formatting import money, units_text
 from ...model.plan import Plan, Substation
+from .claims import (
+    build_years_caveat,
+    firm_capacity_sentence,
+    forced_sites_sentence,
+    gap_sentence,
+    outage_sentence,
+)
 
 
 def headline(plan: Plan, currency: str) -> str:
-    """Return two sentences: what to build in all, and what the plan costs."""
+    """Say what to build in all, what the plan costs, and which sites the planner has forced."""
     statuses = [substation.status for substation in plan.substations]
     new, expanded = statuses.count("new"), statuses.count("expanded")
     if new and expanded:
@@ -33,36 +38,20 @@ def headline(plan: Plan, currency: str) -> str:
         mva=sum(sum(substation.added_mva) for substation in plan.substations),
     )
     cost = tr("The total cost is {cost} at present value.")
-    return f"{work} {cost.format(cost=money(plan.costs.total, currency))}"
-
-
-def gap_sentence(plan: Plan) -> str:
-    """Return a sentence on the most that the plan can cost above the cheapest possible one.
-
-    The percentage is rounded up, so that the claim stays true.
-    """
-    if plan.gap is None:
-        return tr("The search ended too soon to prove how good this plan is.")
-    percent = math.ceil(1e4 * plan.gap) / 100
-    text = tr("This plan costs at most {percent:,.2f}% above the cheapest possible plan.")
-    return text.format(percent=percent)
+    cost = cost.format(cost=money(plan.costs.total, currency))
+    return " ".join(filter(None, [work, cost, forced_sites_sentence(plan)]))
 
 
 def remarks(plan: Plan, currency: str) -> str:
-    """Return sentences on the optimality gap, islands, the cost of firm capacity, and outages."""
-    sentences = [gap_sentence(plan), _islands_sentence(plan)]
-    if plan.cost_without_firm is not None:
-        text = tr("Firm capacity costs {extra}: without it the total would be {cost}.")
-        extra = money(max(plan.costs.total - plan.cost_without_firm, 0), currency)
-        sentences.append(text.format(extra=extra, cost=money(plan.cost_without_firm, currency)))
-    transformer_outages = [outage for outage in plan.outages if outage.lost == "unit"]
-    if dark_mva := max((outage.dark_mva for outage in transformer_outages), default=0):
-        sentences.append(
-            tr("One failed transformer can leave {mva:,.1f} MVA dark.").format(mva=dark_mva)
-        )
-    else:
-        sentences.append(tr("No single failed transformer leaves any load dark."))
-    return " ".join(sentences)
+    """Return sentences on the proof, the build years, firm capacity, outages and islands."""
+    sentences = [
+        gap_sentence(plan),
+        build_years_caveat(plan),
+        firm_capacity_sentence(plan, currency),
+        outage_sentence(plan),
+        _islands_sentence(plan),
+    ]
+    return " ".join(filter(None, sentences))
 
 
 def years_text(substation: Substation) -> str:

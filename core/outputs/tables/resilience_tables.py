@@ -32,7 +32,7 @@ def outage_table(outages: Sequence[Outage], names: Mapping[str, str]) -> ResultT
         Column(label, ",.1f")
         for label in (tr("Keeps (MVA)"), tr("Picked up (MVA)"), tr("Dark (MVA)"))
     ]
-    rows = [
+    rows: list[tuple] = [
         (
             names[outage.substation],
             _LOST_LABELS[outage.lost],
@@ -43,7 +43,12 @@ def outage_table(outages: Sequence[Outage], names: Mapping[str, str]) -> ResultT
         )
         for outage in outages
     ]
-    return ResultTable(tr("Outages"), [*columns, Column(tr("Picked up by"))], rows)
+    columns.append(Column(tr("Picked up by (ties assumed)")))
+    if any(outage.cut_short for outage in outages):
+        note = tr("search cut short: less may be dark")
+        columns.append(Column(tr("Note")))
+        rows = [(*row, note if outage.cut_short else "") for row, outage in zip(rows, outages)]
+    return ResultTable(tr("Outages"), columns, rows)
 
 
 def _build_years_table(plan: Plan, economics: Economics, currency: str) -> ResultTable:
@@ -63,4 +68,6 @@ def _build_years_table(plan: Plan, economics: Economics, currency: str) -> Resul
         money_column(tr("Spending"), currency),
         Column(tr("Transformers added (MVA)")),
     ]
-    return ResultTable(tr("Build years"), columns, rows, ends_in_total=True)
+    is_guess = any(stage.cut_short for stage in plan.stages)
+    title = tr("Build years (a first guess)") if is_guess else tr("Build years")
+    return ResultTable(title, columns, rows, ends_in_total=True)

@@ -1,1 +1,5 @@
-"""Assigning loads to sites whose capacities are already chosen, and related flow problems."""
+"""Assigning loads to sites whose capacities are already chosen, in the search and outside it.
+
+The search uses `beam_search` and `local_search`. The outage analysis uses `load_transfer`, and the
+diagnosis of an infeasible study uses `min_cut`.
+"""

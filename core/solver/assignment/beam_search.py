@@ -23,7 +23,7 @@ def beam_search(
     alternatives: int,
     check_stop: Callable[[], None],
 ) -> np.ndarray | None:
-    """Return an assignment that costs less than about `cutoff`, or None if none is found.
+    """Return the best assignment that is found, or None. The search drops any above `cutoff`.
 
     The beam holds `width` partial assignments. Besides each load's best site, it considers the
     closest second choices, `alternatives` times as many as there are sites.
@@ -41,7 +41,7 @@ def beam_search(
     room = problem.max_load * (1 + ROUNDING) - fixed_load
     if room.min() < 0 or np.isinf(problem.cost[fixed_pairs]).any():
         return None
-    if not is_free.any():
+    if not is_free.any():  # There is only one assignment, and the caller will price it anyway.
         return assignment
     room = np.minimum(room, (problem.capacity_use * allowed).sum(axis=1) * (1 + 1e-9))
 

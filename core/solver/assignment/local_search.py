@@ -39,7 +39,8 @@ def shift_and_swap(
     """Improve an assignment by steepest descent, moving one load or swapping two at a time.
 
     A site's limits may be passed at a penalty, which rises in stages until it forbids that.
-    `unit_cost` is a typical cost for each unit of load, and sets the scale of the penalty.
+    `unit_cost` is a typical cost for each unit of load, and sets the scale of the penalty. An
+    assignment with a forbidden pair is returned as it is.
     """
     assignment = assignment.copy()
     if np.isfinite(problem.cost[assignment, np.arange(len(assignment))]).all():

@@ -144,7 +144,10 @@ class RegionSearch:
         to_beat: Solution,
         effort: int,
     ) -> Solution | None:
-        """Assign the loads to the sites at these levels, by beam search or else by local search."""
+        """Assign the loads to the sites at these levels by beam search, or return None.
+
+        Local search is the fallback on a repeated attempt, and if `to_beat` is infeasible.
+        """
         sites, problem = data.assignment_problem(levels, duals)
         # The beam search rounds the sizes of loads, so its cutoff gets a little leeway.
         cutoff = np.inf if to_beat.violation else to_beat.cost * (1 + 1e-4)

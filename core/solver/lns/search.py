@@ -1,9 +1,13 @@
 """The default method: an iterated large neighbourhood search.
 
+A region is a few neighbouring sites with their loads, and a site's level is the index of its
+capacity. The method is called hybrid because it joins Lagrangian relaxation, an evolutionary
+algorithm and the paper's ASSA heuristic.
+
 A first solution is built from the Lagrangian relaxation, and is improved one region at a time until
-no region gains. The search then repeats three steps. It makes a candidate, by perturbing one region
-of the best solution or now and then by starting afresh. It improves the candidate in the same way.
-And it takes the candidate's better parts into the best solution, by partition crossover.
+no region gains. The search then repeats three steps. It makes a trial solution, by perturbing one
+region of the best solution or now and then by starting afresh. It improves that in the same way.
+And it takes its better parts into the best solution, by partition crossover.
 """
 
 from __future__ import annotations
@@ -21,9 +25,9 @@ from .regions import region_around
 from .search_data import SearchData
 from .search_state import SearchState, partition_crossover
 
-# How many regions must cover a site after it has changed: in the first solution, and in a
-# candidate.
-_VISITS, _CANDIDATE_VISITS = 4, 2
+# After a site's level changes, it is searched again this many times: in the first solution, and in
+# a trial.
+_VISITS, _TRIAL_VISITS = 4, 2
 # A perturbed region may cost this share more than it did.
 _ACCEPTANCE_THRESHOLD = 0.01
 _PERTURBATIONS_PER_RESTART = 12
@@ -35,7 +39,7 @@ _PATIENCE = 30
 
 @dataclass(frozen=True)
 class HybridMethod:
-    """The method, to be run by a `SearchController`. One region counts as one generation.
+    """The method, to be run by a `SearchController`. Each region searched is one generation.
 
     `warm_start` is an assignment to go on from, with −1 for a load whose site is not known. The
     result is never worse than it.
@@ -96,19 +100,19 @@ class _IteratedSearch:
             for _ in range(_PERTURBATIONS_PER_RESTART):
                 centre = int(self._rng.integers(sites))
                 perturbed, _ = self._visit_region(best, centre, _ACCEPTANCE_THRESHOLD)
-                best = self._try_candidate(best, perturbed)
-            best = self._try_candidate(best, self._construct())
+                best = self._combine_with_trial(best, perturbed)
+            best = self._combine_with_trial(best, self._construct())
 
     def _construct(self) -> SearchState:
         state = construct(self._data, self._multipliers, self._rng, self._controller.check_stop)
         self._controller.update_incumbent(state.solution)
         return state
 
-    def _try_candidate(self, best: SearchState, candidate: SearchState) -> SearchState:
-        """Improve the candidate where it differs from the best, and combine the two."""
-        visits_due = _CANDIDATE_VISITS * (candidate.levels != best.levels)
+    def _combine_with_trial(self, best: SearchState, trial: SearchState) -> SearchState:
+        """Improve the trial solution where it differs from the best, and combine the two."""
+        visits_due = _TRIAL_VISITS * (trial.levels != best.levels)
         visits_due[self._rng.integers(len(visits_due))] += 1
-        best = partition_crossover(self._data, best, self._descend(candidate, visits_due))
+        best = partition_crossover(self._data, best, self._descend(trial, visits_due))
         self._controller.update_incumbent(best.solution)
         return best
 

@@ -1,4 +1,8 @@
-"""A solution while the search works on it, and the crossover that combines two of them."""
+"""A solution while the search works on it, and the crossover that combines two of them.
+
+Solutions are priced on the original problem, where each site takes one of many options. The search
+works on a relaxed problem with only one option for each capacity, which is called a level.
+"""
 
 from __future__ import annotations
 

@@ -58,7 +58,8 @@ class TransportationRelaxation:
     """The relaxation of a presolved problem.
 
     `unit_cost` is a typical assignment cost for each unit of load, and scales the temperatures.
-    `congestion_penalty` is the marginal charge for a unit of load at the very limit of a site.
+    `congestion_penalty` is the marginal charge for a unit of load at the very limit of a site of
+    the reference size.
     """
 
     def __init__(self, problem: Problem, unit_cost: float, congestion_penalty: float) -> None:

@@ -57,7 +57,8 @@ def test_restoration_equals_exhaustive_search(seed):
     weight = np.where(rng.random((3, 7)) < 0.25, np.inf, demand * rng.uniform(1, 1.05, (3, 7)))
     every = every_assignment(4, 7)
     fits = np.all([np.where(every == i, weight[i], 0).sum(axis=1) <= room[i] for i in range(3)], 0)
-    supplier = restore(demand, weight, room, np.indices((3, 7))[0])
+    supplier, cut_short = restore(demand, weight, room, np.indices((3, 7))[0])
+    assert not cut_short
     assert all(weight[site, supplier == site].sum() <= room[site] for site in range(3))
     assert demand[supplier != UNSERVED].sum() == pytest.approx(((every < 3) @ demand)[fits].max())
 
@@ -78,7 +79,7 @@ def test_a_restoration_search_that_is_cut_short_comes_close_to_the_optimum():
         rng = np.random.default_rng(seed)
         demand, room = rng.integers(10, 60, 20) / 10, rng.integers(140, 180, 3) / 10 + 0.05
         capacity_use = np.tile(demand, (3, 1))
-        taker = restore(demand, capacity_use, room, np.indices((3, 20))[0])
+        taker, _ = restore(demand, capacity_use, room, np.indices((3, 20))[0])
         assert all(demand[taker == site].sum() <= room[site] for site in range(3))
         shares.append(demand[taker != UNSERVED].sum() / most_served(demand, capacity_use, room))
     assert 0.97 < min(shares) <= max(shares) < 1 + 1e-9

@@ -4,7 +4,7 @@ from dataclasses import replace
 import geopandas as gpd
 import pytest
 
-from substation_planner.core import NoFeasiblePlan, read_plan, run_study
+from substation_planner.core import read_plan, run_study
 from substation_planner.core.common.progress import NO_MONITOR
 from substation_planner.core.evaluation.evaluate import evaluate
 from substation_planner.core.model.given_plan import GivenPlan
@@ -62,10 +62,32 @@ def test_a_unit_comes_when_it_is_needed_or_sooner_if_that_pays(tmp_path, interru
     assert yearly[yearly["status"] == "expanded"]["calendar"].tolist() == [2029 + year]
 
 
-def test_a_demand_that_falls_below_its_own_start_is_explained(tmp_path):
+def test_a_falling_demand_keeps_its_plan_and_says_why_it_has_no_build_years(tmp_path):
+    # 18 MVA falls by 10% a year to 9.6, which one unit carries. In year 4 it is still 11.8.
     file = write_study(tmp_path, [(0, 0, 9)] * 2, [(0, 0, "15", "")])
-    with pytest.raises(NoFeasiblePlan, match="cannot supply year 4: S1 is loaded to 7"):
-        run_study(growing(file, -0.1, economics={"interruption_cost_per_kwh": 0}))
+    plan = run_study(
+        growing(file, -0.1, economics={"interruption_cost_per_kwh": 0}), tmp_path / "out"
+    )
+    assert (plan.substations[0].added_mva, plan.stages) == ((), ())
+    falls, no_years = plan.warnings
+    assert falls.startswith("The demand falls from 16.2 MVA in year 1 to 9.6 MVA in year 6.")
+    assert "no build years. The horizon's plan cannot supply year 4: S1 is loaded to 7" in no_years
+
+
+@pytest.mark.parametrize("is_stopped", [True, False])
+def test_build_years_that_were_not_searched_for_are_called_a_first_guess(
+    town, tmp_path, is_stopped
+):
+    reports = []
+    plan = run_study(
+        growing(town, 0.03),
+        tmp_path / "out",
+        on_progress=reports.append,
+        should_stop=lambda: is_stopped and any(report.best_cost for report in reports),
+    )
+    report = (tmp_path / "out/report.html").read_text(encoding="utf-8")
+    assert any("build years are a first guess" in text for text in plan.warnings) == is_stopped
+    assert ("Build years (a first guess)" in report) == is_stopped
 
 
 def test_lisbon_with_seven_percent_growth(data):

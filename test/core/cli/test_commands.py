@@ -12,14 +12,14 @@ SITES = [(0, 0, "15", "")]
 
 def test_a_run_prints_the_plan_and_takes_its_flags(tmp_path, capsys, fake_clock):
     study = write_study(tmp_path, [(1, 1, 6), (0, 2, 7)], SITES)
-    flags = ["--seed", "5", "--time-limit", "0.5", "--method", "paper"]
+    flags = ["--seed", "5", "--time-limit", "4", "--method", "paper"]
     assert main(["run", str(study), "--out", str(tmp_path / "out"), *flags]) == 0
     printed = capsys.readouterr()
     assert "S1: add 15 MVA" in printed.out
     assert printed.err == ""
     solver = json.loads((tmp_path / "out/study.json").read_text())["solver"]
-    assert (solver["seed"], solver["time_limit_s"], solver["method"]) == (5, 0.5, "paper")
-    assert read_plan(tmp_path / "out").solver.seconds == pytest.approx(0.5, abs=0.005)
+    assert (solver["seed"], solver["time_limit_s"], solver["method"]) == (5, 4, "paper")
+    assert 3.2 < read_plan(tmp_path / "out").solver.seconds < 4
 
 
 def test_a_terminal_gets_a_progress_bar(tmp_path, capsys, monkeypatch):

@@ -42,7 +42,7 @@ CASES = {
     "substation": (
         lambda x: study([(0, 0, x)], [HERE] * 2, max_circuits=2),
         15,
-        "larger than any substation",
+        "No substation can carry more than 15.0 MVA",
     ),
     # 5% × (20 kV)² / (4 MVA × 0.5 Ω/km) is 10 km.
     "voltage": (
@@ -115,3 +115,13 @@ def test_check_on_the_command_line(tmp_path, capsys):
     assert "1 customers in 1 load points, 4.000 MVA" in capsys.readouterr().out
     assert main(["check", str(write_study(tmp_path, **study([(11, 0, 4)], [HERE])))]) == 3
     assert "Add a candidate site nearer" in capsys.readouterr().err
+
+
+def test_a_customer_that_is_too_large_alone_is_named_and_no_split_is_advised(tmp_path):
+    loads = [(0, 0, 1), (1, 0, 60), (2, 0, 1)]
+    file = write_study(tmp_path, loads, [(0, 0, "", 0)], domains={"max_mva": 3})
+    with pytest.raises(
+        NoFeasiblePlan, match=r"alone draw more: L2 in “loads.csv” \(60.0 MVA\)"
+    ) as error:
+        run_study(load_study(file))
+    assert "Split" not in str(error.value)

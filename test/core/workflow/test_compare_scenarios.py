@@ -5,6 +5,7 @@ import pytest
 
 from substation_planner.core import InputError, NoFeasiblePlan, load_study, read_plan
 from substation_planner.core.cli.commands import main
+from substation_planner.core.common.deadline import Deadline
 from substation_planner.core.common.progress import NO_MONITOR
 from substation_planner.core.workflow import compare_scenarios as scenarios
 from substation_planner.core.workflow.budget import TimeBudget
@@ -51,11 +52,13 @@ def test_the_command_line_gives_the_regret_worked_out_by_hand(tmp_path, capsys):
 
 
 def test_a_plan_that_wins_under_another_scenario_replaces_its_own(tmp_path, monkeypatch):
-    def poor_search(task):
+    def poor_search(_limit, task):
         rules = {"S2": {"rule": "required"}} if task.name == "poor" else None
         prepared = prepare(replace(task.study, site_rules=rules), NO_MONITOR)
         return replace(
-            search_plan(prepared, TimeBudget(task.study.solver, NO_MONITOR), None).plan,
+            search_plan(
+                prepared, TimeBudget(task.study.solver, NO_MONITOR, Deadline(None)), None
+            ).plan,
             lower_bound=1,
         )
 

@@ -39,6 +39,8 @@ def test_plan_json_has_the_documented_keys_and_reads_back(result):
         "outages",
         "stages",
         "cost_without_firm",
+        "restrictions",
+        "proposed_sites",
     }
     assert sum(row["customers"] for row in document["substations"]) == 600
     assert sum(row["mva"] for row in document["load_points"]) == pytest.approx(135, abs=1e-3)

@@ -5,7 +5,8 @@ from qgis.PyQt.QtTest import QTest
 
 from substation_planner.core import load_study, run_study
 from support.driving import choose, message, plan, press, wait_until
-from support.studies import quick, write_study
+from support.studies import numbered_sites, quick, reverse_rows, write_study
+from substation_planner.core.study.file import save_study
 
 LOADS = [(0, 1, 4), (5, 1, 4), (6, 1, 5)]
 SITES = [(0, 0, "15", ""), (6, 0, "15", ""), (3, 0, "", 1e6)]
@@ -61,7 +62,7 @@ def test_pins_and_rules_reach_the_next_run_and_the_saved_study(panel, what_if_ta
     assert (result.plan.assignment["L2"], len(result.plan.substations)) == ("S1", 3)
     assert run_study(load_study(result.folder / "study.json")).costs == result.plan.costs
     panel.form.overrides.clear_button.click()
-    assert not {"pins", "site_rules"} & panel.form.state().keys()
+    assert not {"pins", "site_rules", "anchors"} & panel.form.state().keys()
 
 
 def test_a_result_from_the_command_line_opens_styled_and_stays_listed(panel, town, tmp_path):
@@ -77,3 +78,40 @@ def test_a_result_from_the_command_line_opens_styled_and_stays_listed(panel, tow
     choose(panel, panel.result_tab.baseline_runs, "1. out")
     assert "different domains" in panel.result_tab.remarks.text()
     assert (tmp_path / "out/plan.json").read_bytes() == before
+
+
+def open_what_if(panel):
+    panel.tabs.setCurrentIndex(2)
+    wait_until(lambda: not panel.run_bar.busy)
+    return panel.what_if
+
+
+def test_a_rule_stays_on_its_plot_when_the_sites_are_sorted(panel, tmp_path):
+    save_study(numbered_sites(tmp_path / "in"), tmp_path / "in/study.json")
+    plan(panel, tmp_path / "in/study.json")
+    tab = open_what_if(panel)
+    choose(panel, tab.sites, "S2 (not built)")
+    choose(panel, tab.rule.editors["rule"].widget, "Required")
+    press(panel, tab.again_button)
+    plot = panel.session.result.plan.substations[1]
+
+    reverse_rows(tmp_path / "in/sites.csv")
+    assert not open_what_if(panel).is_loaded
+    assert "The layers have changed since this run" in message(panel)
+    press(panel, panel.run_bar.plan_button)
+    (built,) = (x for x in panel.session.result.plan.substations if x.status == "new")
+    assert (built.id, built.x) == ("S3", plot.x)
+    choose(panel, panel.result_tab.baseline_runs, panel.result_tab.baseline_runs.itemText(2))
+    assert panel.result_tab.remarks.text().startswith("Both plans build the same.")
+
+    choose(panel, open_what_if(panel).sites, "S3")
+    assert tab.rule.editors["rule"].get() == "required"
+    choose(panel, tab.rule.editors["rule"].widget, "As its layer says")
+    assert not {"site_rules", "anchors"} & panel.form.state().keys()
+
+
+def test_a_rule_from_an_older_study_is_anchored_by_its_first_run(panel, tmp_path):
+    study = numbered_sites(tmp_path / "in", site_rules={"S2": {"rule": "required"}})
+    save_study(study, tmp_path / "in/study.json")
+    assert "only by the row's number" in plan(panel, tmp_path / "in/study.json").plan.warnings[0]
+    assert panel.form.state()["anchors"]["sites"].keys() == {"S2"}

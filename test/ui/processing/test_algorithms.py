@@ -66,13 +66,13 @@ def test_plansubstations_reports_progress_and_styles_its_layers(
         **demand_of(town),
         **sites,
         "VOLTAGE_KV": 22,
-        "TIME_LIMIT": 1,
+        "TIME_LIMIT": 3,
         "OUTPUT": str(tmp_path),
     }
     feedback = QgsProcessingFeedback()
     outputs = run(context, "plansubstations", values, feedback)
     assert outputs["TOTAL_COST"] == read_plan(tmp_path).costs.total
-    assert read_plan(tmp_path).solver.seconds == pytest.approx(1, abs=0.005)
+    assert 2 < read_plan(tmp_path).solver.seconds < 3
     assert load_study(tmp_path / "study.json").network.voltage_kv == 22
     assert load_study(tmp_path / "study.json").customers[0].path.exists()
     assert feedback.progress() > 10

@@ -5,7 +5,7 @@ import pytest
 
 from substation_planner.core import NoFeasiblePlan, load_study, run_study
 from substation_planner.core.common.progress import NO_MONITOR
-from substation_planner.core.outputs.report.summary import gap_sentence
+from substation_planner.core.outputs.report.claims import gap_sentence
 from substation_planner.core.solver.controller import SearchController
 from substation_planner.core.solver.lns.search import HybridMethod
 from substation_planner.core.workflow.prepare import prepare
@@ -89,4 +89,4 @@ def test_the_published_method_has_a_bound_too_and_the_claim_is_rounded_up():
     plan = run_study(quick(TOWN, method="paper"))
     assert 0.98 * 8_637_437.80 < plan.lower_bound < 8_637_437.80
     claim = gap_sentence(replace(plan, lower_bound=plan.costs.total / 1.01201))
-    assert claim == "This plan costs at most 1.21% above the cheapest possible plan."
+    assert claim == "This plan costs at most 1.21% above the cheapest plan on these sites."

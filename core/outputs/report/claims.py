@@ -1,0 +1,109 @@
+"""The sentences that claim something about a plan, each with the conditions under which it holds.
+
+Load is "dark" if it stays without supply during an outage. A "tie" is a line over which load can be
+switched from one substation to another.
+"""
+
+from __future__ import annotations
+
+import math
+
+from ....i18n import tr
+from ...common.formatting import abbreviated_list, money
+from ...model.plan import Plan, Restrictions
+
+
+def gap_sentence(plan: Plan) -> str:
+    """Say how much more than the optimum the plan can cost, and of which plans that is the optimum.
+
+    The percentage is rounded up, so that the claim stays true.
+    """
+    if plan.gap is None:
+        return tr("The search ended too soon to prove how good this plan is.")
+    percent, rules = math.ceil(1e4 * plan.gap) / 100, ""
+    if plan.restrictions is None:  # The plan is from a version that did not record them.
+        text = tr(
+            "This plan costs at most {percent:,.2f}% above the cheapest plan that has the same "
+            "sites to choose from, at the same places, and keeps the same rules and pins."
+        )
+    elif rules := _restrictions_text(plan.restrictions):
+        text = tr(
+            "This plan costs at most {percent:,.2f}% above the cheapest plan that keeps your rules "
+            "({rules}). Without them a plan may cost less."
+        )
+    else:
+        text = tr("This plan costs at most {percent:,.2f}% above the cheapest plan on these sites.")
+    text = text.format(percent=percent, rules=rules)
+    if plan.proposed_sites:
+        caveat = tr(
+            "That holds for the proposed sites only where they now stand: more proposals, or other "
+            "places, may give a cheaper plan."
+        )
+        return f"{text} {caveat}"
+    return text
+
+
+def forced_sites_sentence(plan: Plan) -> str:
+    """Name the sites that are built because a rule requires it, or return "" if there are none."""
+    if not plan.restrictions or not plan.restrictions.required:
+        return ""
+    names = abbreviated_list(plan.restrictions.required)
+    return tr("Required by your rules, not chosen by the search: {sites}.").format(sites=names)
+
+
+def firm_capacity_sentence(plan: Plan, currency: str) -> str:
+    """Say what the rule of firm capacity costs, or return "" if that is not known."""
+    if plan.cost_without_firm is None:
+        return ""
+    text = tr("Firm capacity costs {extra}: the cheapest plan found without it costs {cost}.")
+    extra = money(max(plan.costs.total - plan.cost_without_firm, 0), currency)
+    return text.format(extra=extra, cost=money(plan.cost_without_firm, currency))
+
+
+def outage_sentence(plan: Plan) -> str:
+    """Say what the failure of one transformer does, and how much of that rests on assumed ties."""
+    outages = [outage for outage in plan.outages if outage.lost == "unit"]
+    names = {row.id: row.name for row in plan.substations}
+    needing_ties = [names[outage.substation] for outage in outages if outage.picked_up_mva]
+    worst = max(outages, key=lambda outage: outage.dark_mva, default=None)
+    if worst and worst.dark_mva:
+        text = tr("One failed transformer at {site} leaves {mva:,.1f} MVA dark.")
+        if worst.cut_short is not False:
+            text = tr(
+                "One failed transformer at {site} leaves at most {mva:,.1f} MVA dark: not every "
+                "way to restore it was tried."
+            )
+        text = text.format(site=names[worst.substation], mva=worst.dark_mva)
+        if needing_ties:
+            caveat = tr("That assumes ties between the substations; without them more may be dark.")
+            return f"{text} {caveat}"
+        return text
+    if needing_ties:
+        text = tr(
+            "If a transformer fails at {sites}, load stays supplied only if other substations can "
+            "take it over. Such ties are assumed, not known."
+        )
+        return text.format(sites=abbreviated_list(needing_ties))
+    return tr("Each substation carries its own load without its largest transformer.")
+
+
+def build_years_caveat(plan: Plan) -> str:
+    """Warn that the build years are a first guess, or return "" if their search was completed."""
+    if not any(stage.cut_short for stage in plan.stages):
+        return ""
+    return tr(
+        "The build years are a first guess, because their search was stopped or ran out of time. "
+        "Some transformers may be able to wait longer."
+    )
+
+
+def _restrictions_text(restrictions: Restrictions) -> str:
+    lists = {
+        tr("{sites} required"): restrictions.required,
+        tr("{sites} excluded"): restrictions.excluded,
+        tr("{sites} limited in size"): restrictions.limited,
+    }
+    parts = [text.format(sites=abbreviated_list(x, 3)) for text, x in lists.items() if x]
+    if restrictions.pins:
+        parts.append(tr("pinned load points: {count:,}").format(count=restrictions.pins))
+    return "; ".join(parts)

@@ -1,0 +1,63 @@
+"""The sites that the plugin proposes, in addition to those of the planner's own layers."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ...i18n import tr
+from ..aggregation.load_points import LoadPoints
+from ..anchoring.sites import Places
+from ..common.progress import Monitor
+from ..geography.candidate_sites import SitingArea, propose_sites
+from ..inputs.parsing.texts import make_unique
+from ..model.site import REQUIRED, Site
+from ..study.layers import Candidates
+
+
+def propose_for(
+    settings: Candidates,
+    siting_area: SitingArea,
+    points: LoadPoints,
+    sites: Sequence[Site],
+    monitor: Monitor,
+) -> tuple[Site, ...]:
+    """Propose sites near the load that the existing and the required `sites` serve worst."""
+    built = [(s.x, s.y) for s in sites if s.installed_mva or s.rule == REQUIRED]
+    xy = propose_sites(
+        settings.count, siting_area, points.xy, points.mva, np.reshape(built, (-1, 2)), monitor
+    )
+    ids = make_unique([*(site.id for site in sites), *(f"P{n + 1}" for n in range(len(xy)))])
+    name = tr("Proposed {number}")
+    return tuple(
+        Site(
+            ids[len(sites) + n],
+            name.format(number=n + 1),
+            x,
+            y,
+            (),
+            settings.site_cost,
+            is_proposed=True,
+            may_move=True,
+        )
+        for n, (x, y) in enumerate(xy.tolist())
+    )
+
+
+def placed(
+    proposed: Sequence[Site], earlier: Places, anchored: Places, siting_area: SitingArea
+) -> tuple[Site, ...]:
+    """Move the proposed sites to where an `earlier` plan had them, as far as the land allows.
+
+    A site that a rule or a pin has `anchored` goes to that place, and stays there.
+    """
+    places = {**earlier, **anchored}
+    if not proposed or not places:
+        return tuple(proposed)
+    xy = siting_area.nearest(np.array([places.get(site.id, (site.x, site.y)) for site in proposed]))
+    return tuple(
+        replace(site, x=x, y=y, may_move=site.id not in anchored)
+        for site, (x, y) in zip(proposed, xy.tolist())
+    )
