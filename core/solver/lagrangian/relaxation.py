@@ -17,6 +17,7 @@ from typing import Callable, NamedTuple
 
 import numpy as np
 
+from ..presolve import big_m
 from ..problem import Problem
 from .binary_knapsack import BinaryKnapsacks
 from .capacity_cover import CapacityCover
@@ -53,6 +54,8 @@ class LagrangianRelaxation:
         self._load_sizes = problem.load_sizes()
         self.multipliers = problem.cost.min(axis=0) + _capacity_cost(problem) * self._load_sizes
         self.primal_average = np.zeros(problem.options.fixed_cost.shape)
+        # Where the bound no longer depends on them, multipliers could grow until rounding lifts it.
+        self._largest = big_m(problem)
         self._knapsacks: type[ContinuousKnapsacks] = ContinuousKnapsacks
         self._cover: CapacityCover | None = None
         self._core_margin = _FIRST_CORE_MARGIN
@@ -127,7 +130,7 @@ class LagrangianRelaxation:
             direction = self._mean_subgradient * self._load_sizes
             gain = _TARGET_GAIN * max(abs(best), np.abs(self.multipliers).sum() / 4)
             length = self._step_size * gain / ((direction * self._mean_subgradient).sum() + 1e-12)
-            trial = self.multipliers + length * direction
+            trial = np.clip(self.multipliers + length * direction, -self._largest, self._largest)
             check_stop()
 
     def _evaluate_dual(self, core: CoreItems, multipliers: np.ndarray) -> _Evaluation:

@@ -4,9 +4,9 @@ from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtTest import QTest
 
 from substation_planner.core import load_study, run_study
+from substation_planner.core.study.file import save_study
 from support.driving import choose, message, plan, press, wait_until
 from support.studies import numbered_sites, quick, reverse_rows, write_study
-from substation_planner.core.study.file import save_study
 
 LOADS = [(0, 1, 4), (5, 1, 4), (6, 1, 5)]
 SITES = [(0, 0, "15", ""), (6, 0, "15", ""), (3, 0, "", 1e6)]

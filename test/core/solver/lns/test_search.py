@@ -1,6 +1,7 @@
 import math
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
 from substation_planner.core import NoFeasiblePlan, load_study, run_study
@@ -90,3 +91,12 @@ def test_the_published_method_has_a_bound_too_and_the_claim_is_rounded_up():
     assert 0.98 * 8_637_437.80 < plan.lower_bound < 8_637_437.80
     claim = gap_sentence(replace(plan, lower_bound=plan.costs.total / 1.01201))
     assert claim == "This plan costs at most 1.21% above the cheapest plan on these sites."
+
+
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+def test_the_bound_of_a_single_site_is_not_lifted_by_rounding(tmp_path):
+    # Any multipliers that are high enough are optimal here, and they once grew to 1e55.
+    loads = [(0, 0, mva) for mva in np.random.default_rng(1).uniform(0.6, 1.2, 24).round(4)]
+    file = write_study(tmp_path, loads, [(0, 0, "15+15", "")], network={"max_transformers": 2})
+    plan = run_study(quick(file))
+    assert 0.999 * plan.costs.total < plan.lower_bound <= plan.costs.total
