@@ -28,7 +28,7 @@ def typed_number(text: str, locale: QLocale, most: float = math.inf) -> float | 
     `locale`, and if the number is then not above `most`, the largest that the setting allows.
     """
     text = plain_text(text).strip()
-    readings = [_read(text, mark, group) for mark, group in (".,", ",.")]
+    readings = [_read(text, ".", ","), _read(text, ",", ".")]
     numbers = sorted({number for number in readings if number is not None}, key=abs)
     if not numbers:
         return None

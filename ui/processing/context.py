@@ -88,7 +88,7 @@ class AlgorithmRun:
 
     def _layer_and_source(self, name: str) -> tuple[QgsVectorLayer | None, Any]:
         """Return a parameter's layer, and the source of those of its features that are wanted."""
-        value = self.values.get(name)
+        value: Any = self.values.get(name)
         is_part = isinstance(value, QgsProcessingFeatureSourceDefinition)
         whole = {name: value.source if is_part else value}
         layer = self.algorithm.parameterAsVectorLayer(whole, name, self.context)
