@@ -12,8 +12,7 @@ from pathlib import Path
 from ...i18n import tr
 from ..common.atomic_files import new_folder
 from ..common.errors import InputError
-from ..inputs.formats.gdal import ENGINE
-from ..outputs.formats.geopackage import gdal_faults
+from ..outputs.formats.shapefiles import write_shapefile
 from ..study.assumptions import Economics, NetworkSettings
 from ..study.file import STUDY_FILE, save_study
 from ..study.layers import Barriers, Candidates, CustomerLayer, Domains, Layer, SiteLayer
@@ -39,8 +38,7 @@ def write_sample(folder: Path, customers: int = DEFAULT_CUSTOMERS) -> Path:
     with new_folder(folder) as draft:
         today_kva = _HORIZON_KVA / (1 + _GROWTH_RATE) ** Economics().years
         for name, layer in generate_town(customers, today_kva).items():
-            with gdal_faults():
-                layer.to_file(draft / f"{name}.shp", engine=ENGINE, encoding="utf-8")
+            write_shapefile(layer, draft / f"{name}.shp")
         save_study(_basic_study(draft), draft / STUDY_FILE)
         save_study(_with_streets_and_river(_basic_study(draft), draft), draft / MAP_STUDY_FILE)
         note = tr(

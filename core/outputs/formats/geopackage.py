@@ -1,18 +1,14 @@
 """Writing map layers into a GeoPackage, and reading them back.
 
-geopandas reaches GDAL through either pyogrio or fiona. Their failures, and the rows that GDAL can
-lose silently, are all turned into one kind of error here.
+GDAL can lose rows without a word when the disk is full, so each file is checked once it is written.
 """
 
 from __future__ import annotations
 
 import sqlite3
-import sys
-import warnings
 from collections.abc import Iterator, Mapping
-from contextlib import closing, contextmanager
+from contextlib import closing
 from pathlib import Path
-from typing import Any
 
 import geopandas as gpd
 
@@ -20,6 +16,7 @@ from ....i18n import tr
 from ...common.errors import InputError
 from ...common.progress import Monitor
 from ...inputs.formats.gdal import ENGINE, HAS_PYOGRIO, SLICE_ROWS, layer_names
+from .gdal_writing import gdal_faults, write_rows
 
 PLAN_LAYERS_FILE = "plan.gpkg"
 # This file has the load points alone, for the planner to look at before making a plan.
@@ -43,9 +40,7 @@ def write_layers(layers: Mapping[str, gpd.GeoDataFrame], path: Path, monitor: Mo
             options = {"mode": "a"} if start else {"VERSION": "1.2"}
             if not start and not _is_indexed(frame):
                 options["SPATIAL_INDEX"] = "NO"
-            with gdal_faults():
-                part = frame.iloc[start : start + step]
-                part.to_file(path, "GPKG", layer=name, engine=ENGINE, index=False, **options)
+            write_rows(frame.iloc[start : start + step], path, "GPKG", layer=name, **options)
     _check_complete(layers, path)
 
 
@@ -71,46 +66,6 @@ def read_layers(path: Path, *names: str) -> Iterator[tuple[str, gpd.GeoDataFrame
         raise InputError(message.format(file=path)) from None
 
 
-@contextmanager
-def gdal_faults() -> Iterator[None]:
-    """Turn GDAL's faults, which come in many types, into OSError.
-
-    fiona does not raise those that occur as a file is closed, but hands them to Python's hooks.
-    """
-    usual_excepthook = sys.excepthook
-    usual_unraisablehook = sys.unraisablehook
-    faults = []
-
-    def record_if_fionas(error: Any) -> bool:
-        if is_fionas := type(error).__module__.startswith("fiona"):
-            faults.append(str(error))
-        return is_fionas
-
-    def excepthook(kind: Any, error: Any, traceback: Any) -> None:
-        if not record_if_fionas(error):
-            usual_excepthook(kind, error, traceback)
-
-    def unraisablehook(fault: Any) -> None:
-        if not record_if_fionas(fault.exc_value):
-            usual_unraisablehook(fault)
-
-    sys.excepthook = excepthook
-    sys.unraisablehook = unraisablehook
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            yield
-    except MemoryError:
-        raise
-    except Exception as error:
-        raise OSError(str(error)) from error
-    finally:
-        sys.excepthook = usual_excepthook
-        sys.unraisablehook = usual_unraisablehook
-    if faults:
-        raise OSError(faults[0])
-
-
 def _is_indexed(frame: gpd.GeoDataFrame) -> bool:
     """Return whether a layer is small enough to be given a spatial index."""
     return len(frame) <= _MAX_INDEXED_ROWS
@@ -121,14 +76,22 @@ def _check_complete(layers: Mapping[str, gpd.GeoDataFrame], path: Path) -> None:
 
     On a full disk GDAL can lose rows, or their spatial index, and still report success.
     """
-    with gdal_faults(), closing(sqlite3.connect(path)) as file:
+    with closing(sqlite3.connect(path)) as file:
         for name, frame in layers.items():
             has_geometry = ~frame.geometry.isna() & ~frame.geometry.is_empty
             expected_rows = {name: len(frame)}
             if _is_indexed(frame):
                 expected_rows[f"rtree_{name}_geom"] = has_geometry.sum()
             for table, count in expected_rows.items():
-                # The tables' names are our own, never a user's.
-                query = f'SELECT count(*) FROM "{table}"'  # nosec B608
-                if len(frame) and file.execute(query).fetchone()[0] != count:
+                if len(frame) and _row_count(file, table) != count:
                     raise OSError(tr("the layer {name} is incomplete").format(name=name))
+
+
+def _row_count(file: sqlite3.Connection, table: str) -> int | None:
+    """Return the number of rows in a table, or None if it is missing or damaged."""
+    # The tables' names are our own, never a user's.
+    query = f'SELECT count(*) FROM "{table}"'  # nosec B608
+    try:
+        return int(file.execute(query).fetchone()[0])
+    except sqlite3.DatabaseError:
+        return None

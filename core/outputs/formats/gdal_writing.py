@@ -1,0 +1,86 @@
+"""Writes rows to a file through GDAL, by pyogrio or, in older installations, by fiona.
+
+This runs in worker threads inside QGIS, so it changes nothing that the whole process shares, such
+as Python's exception hooks and warning filters.
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import geopandas as gpd
+from geopandas.io.file import infer_schema
+
+from ...inputs.formats.gdal import HAS_PYOGRIO
+
+# The errors by which fiona and pyogrio pass on GDAL's failure to open, read or write a file.
+_FILE_ERRORS = {
+    "DataLayerError",
+    "DataSourceError",
+    "DriverError",
+    "FeatureError",
+    "TransactionError",
+    "CPLE_AppDefinedError",
+    "CPLE_FileIOError",
+    "CPLE_OpenFailedError",
+}
+# GDAL uses the same errors, with these words, for rows that do not fit the layer.
+_BAD_ROWS = re.compile("constraint failed|Attempt to write non-|Wrong field type")
+
+
+def write_rows(
+    frame: gpd.GeoDataFrame, path: Path, driver: str, mode: str = "w", **options: Any
+) -> None:
+    """Write the rows to a new layer, or append them if `mode` is "a". Raise OSError if GDAL cannot.
+
+    GDAL does not report what fails as the file is closed, so the caller must check the file.
+    """
+    with gdal_faults():
+        if HAS_PYOGRIO:
+            frame.to_file(path, driver, index=False, mode=mode, engine="pyogrio", **options)
+        else:
+            _write_with_fiona(frame, path, driver, mode, options)
+
+
+@contextmanager
+def gdal_faults() -> Iterator[None]:
+    """Turn GDAL's failures to use a file, which come in many types, into OSError.
+
+    Any other error is a defect of the plugin, and is left as it is.
+    """
+    try:
+        yield
+    except Exception as error:
+        if _is_file_fault(error):
+            raise OSError(str(error)) from error
+        raise
+
+
+def _is_file_fault(error: Exception) -> bool:
+    kind = type(error)
+    if kind is RuntimeError:  # which is all that fiona raises for a row that it cannot write
+        is_gdals = str(error).startswith(("GDAL Error", "Failed to write record"))
+    else:
+        library = kind.__module__.partition(".")[0]
+        is_gdals = library in ("fiona", "pyogrio") and kind.__name__ in _FILE_ERRORS
+    return is_gdals and not _BAD_ROWS.search(str(error))
+
+
+def _write_with_fiona(
+    frame: gpd.GeoDataFrame, path: Path, driver: str, mode: str, options: dict[str, Any]
+) -> None:
+    import fiona
+
+    crs_wkt = frame.crs.to_wkt() if frame.crs else None
+    schema = infer_schema(frame)
+    with fiona.open(str(path), mode, driver, schema, crs_wkt=crs_wkt, **options) as collection:
+        try:
+            collection.writerecords(frame.iterfeatures())
+        finally:
+            # This closes the file without fiona's own flush. That cannot raise its errors and
+            # hands them to Python's exception hook, for which QGIS opens a dialog on this thread.
+            collection.session.stop()
