@@ -1,14 +1,15 @@
 """Writes files and folders so that they appear whole or not at all, and reads JSON files.
 
 Output goes to a draft, a hidden temporary file or folder beside the target, which is renamed once
-it is complete. A failure to read or write becomes an InputError that gives the reason.
+it is complete. A complete draft is never deleted, even if it cannot be renamed. A failure to read
+or write becomes an InputError that gives the reason.
 """
 
 from __future__ import annotations
 
+import itertools
 import json
 import os
-import shutil
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -17,6 +18,17 @@ from typing import Any
 
 from ...i18n import tr
 from .errors import InputError
+from .file_locks import discard, retry_while_locked
+
+_DRAFT_PREFIX = ".unfinished-"
+
+
+class KeptElsewhere(InputError):
+    """A complete file or folder could not be given its name. It lies at `kept` instead."""
+
+    def __init__(self, message: str, kept: Path) -> None:
+        super().__init__(message)
+        self.kept = kept
 
 
 def read_json(path: Path, newest_format: int) -> Any:
@@ -55,16 +67,18 @@ def replace_file(path: Path, what: str) -> Iterator[Path]:
 
     The draft lies beside `path` and has its extension. `what` names the content in error messages.
     """
-    draft = path.with_name(f".unfinished-{uuid.uuid4().hex[:8]}{path.suffix}")
-    try:
+    # A new file in a draft folder needs no draft of its own, and so no rename that might fail.
+    is_hidden = not path.exists() and any(x.name.startswith(_DRAFT_PREFIX) for x in path.parents)
+    draft = path if is_hidden else path.with_name(_draft_name() + path.suffix)
+    with _discarded_on_failure(draft, what, path):
         yield draft
         _flush(draft)
-        draft.replace(path)
+    if is_hidden:
+        return
+    try:
+        retry_while_locked(lambda: draft.replace(path))
     except OSError as error:
-        raise _cannot_write(what, path, error) from None
-    finally:
-        with suppress(OSError):
-            draft.unlink()
+        raise _keep(draft, what, path, error) from None
 
 
 @contextmanager
@@ -73,9 +87,10 @@ def new_folder(path: Path) -> Iterator[Path]:
 
     `path` must be absent or empty, so an earlier result is never overwritten.
     """
-    draft = path.resolve().parent / f".unfinished-{uuid.uuid4().hex[:8]}"
-    try:
-        path = path.resolve()
+    path = path.resolve()
+    draft = path.parent / _draft_name()
+    what = tr("the results")
+    with _discarded_on_failure(draft, what, path):
         if path.exists() and (not path.is_dir() or any(path.iterdir())):
             message = tr(
                 "{folder} already holds files, which are never overwritten. Name a new folder."
@@ -86,19 +101,55 @@ def new_folder(path: Path) -> Iterator[Path]:
         for file in draft.rglob("*"):
             if file.is_file():
                 _flush(file)
+    try:
         if path.exists():
-            path.rmdir()  # fails if anything has appeared there meanwhile
-        draft.rename(path)
+            retry_while_locked(path.rmdir)  # fails if anything has appeared there meanwhile
+        retry_while_locked(lambda: draft.rename(path))
     except OSError as error:
-        raise _cannot_write(tr("the results"), path, error) from None
-    finally:
-        shutil.rmtree(draft, ignore_errors=True)
+        raise _keep(draft, what, path, error) from None
+
+
+def _draft_name() -> str:
+    return _DRAFT_PREFIX + uuid.uuid4().hex[:8]
+
+
+@contextmanager
+def _discarded_on_failure(draft: Path, what: str, path: Path) -> Iterator[None]:
+    """Remove the draft if the block fails, and turn an OSError into a message about `path`."""
+    try:
+        yield
+    except BaseException as error:
+        discard(draft)
+        if isinstance(error, OSError):
+            raise _cannot_write(what, path, error) from error
+        raise
 
 
 def _flush(file: Path) -> None:
-    """Force the file onto the disk, so that a power cut after the rename cannot leave it empty."""
-    with file.open("rb+") as handle:
+    """Force the file onto the disk, so that a power cut after the rename cannot leave it empty.
+
+    A file that another program has locked is passed over, as it is complete all the same.
+    """
+    with suppress(PermissionError), file.open("rb+") as handle:
         os.fsync(handle.fileno())
+
+
+def _keep(draft: Path, what: str, path: Path, error: OSError) -> KeptElsewhere:
+    """Keep a complete draft that cannot become `path`, and return the error that says where.
+
+    If only `path` is in the way, the draft gets the next free name beside it, as in "map (2).pdf".
+    """
+    stem, suffix = (path.name, "") if draft.is_dir() else (path.stem, path.suffix)
+    others = (path.with_name(f"{stem} ({number}){suffix}") for number in itertools.count(2))
+    kept = draft
+    with suppress(OSError):
+        kept = draft.rename(next(other for other in others if not other.exists()))
+    message = tr(
+        "Cannot write {what} to {path}: {cause}. Nothing is lost: the finished copy is {kept}. "
+        "Use it there, or close any program that holds either of them, and rename it."
+    )
+    text = message.format(what=what, path=path, cause=error.strerror or error, kept=kept)
+    return KeptElsewhere(text, kept)
 
 
 def _cannot_write(what: str, path: Path, error: OSError) -> InputError:

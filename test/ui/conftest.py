@@ -10,8 +10,8 @@ from support.driving import wait_until
 
 
 @pytest.fixture
-def panel(qgis_iface, tmp_path, monkeypatch):
-    """The panel on an empty project. An exception in any Qt slot fails the test."""
+def panel(qgis_iface, tmp_path, monkeypatch, windows):
+    """The panel on an empty project, as on Windows. An exception in any Qt slot fails the test."""
     faults, bar = [], QgsMessageBar()
     monkeypatch.setattr(sys, "excepthook", lambda *fault: faults.append(fault))
     monkeypatch.setattr(qgis_iface, "messageBar", lambda: bar)

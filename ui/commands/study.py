@@ -11,7 +11,7 @@ from functools import partial
 from pathlib import Path
 
 from ...core.aggregation.load_points import LoadPoints
-from ...core.common.atomic_files import new_folder
+from ...core.common.atomic_files import KeptElsewhere, new_folder
 from ...core.common.progress import Monitor
 from ...core.model.plan import Plan
 from ...core.outputs.formats.geopackage import PREVIEW_FILE
@@ -114,8 +114,11 @@ def _save(session: Session, builder: StudyBuilder[Study], path: Path) -> None:
         if not builder.needs_copies:
             save_study(builder.study(copies, monitor), path)
             return
-        with new_folder(copies) as draft:
-            study = builder.study(draft, monitor)
+        try:
+            with new_folder(copies) as draft:
+                study = builder.study(draft, monitor)
+        except KeptElsewhere as refusal:  # the study can name its copies wherever they are
+            copies = refusal.kept
         save_study(
             with_sources(study, lambda source: source.replace(str(draft), str(copies))), path
         )

@@ -8,17 +8,16 @@ whose customers are summed into one load point; the two share an id.
 from __future__ import annotations
 
 import statistics
-import tempfile
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
-from pathlib import Path
 
 from qgis.core import QgsCoordinateReferenceSystem, QgsCoordinateTransform, QgsProject
 
 from ...core.anchoring.plans import follow_plan
 from ...core.common.atomic_files import new_folder
 from ...core.common.errors import InputError
+from ...core.common.file_locks import temporary_folder
 from ...core.common.progress import Monitor
 from ...core.evaluation.evaluate import evaluate
 from ...core.model.evaluation import Evaluation
@@ -93,8 +92,8 @@ def propose_now(session: Session) -> None:
         raise InputError(tr("Say how many sites to propose."))
 
     def work(monitor: Monitor) -> PreparedStudy:
-        with tempfile.TemporaryDirectory() as folder:
-            return prepare(builder.study(Path(folder), monitor), monitor)
+        with temporary_folder() as folder:
+            return prepare(builder.study(folder, monitor), monitor)
 
     def present(prepared: PreparedStudy) -> None:
         add_candidates(session)

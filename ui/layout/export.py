@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import shutil
-import tempfile
 from pathlib import Path
 
 from qgis.core import Qgis, QgsLayoutExporter, QgsPrintLayout
 
-from ...core.common.atomic_files import replace_file
+from ...core.common.atomic_files import KeptElsewhere, replace_file
 from ...core.common.errors import InputError
+from ...core.common.file_locks import temporary_folder
 from ...i18n import tr
 from .georeference import georeference
 
@@ -25,15 +25,21 @@ def export_layout(layout: QgsPrintLayout, path: Path) -> None:
     suffix = path.suffix.lower()
     if suffix not in FORMATS:
         raise InputError(tr("End the map's file name in .pdf, .png or .svg."))
-    with tempfile.TemporaryDirectory() as folder:
-        status = _render(layout, Path(folder) / f"page{suffix}")
+    with temporary_folder() as folder:
+        status = _render(layout, folder / f"page{suffix}")
         if status != QgsLayoutExporter.ExportResult.Success:
             message = tr("QGIS could not draw the map into {folder}. Free some space or memory.")
-            raise InputError(message.format(folder=Path(folder).parent))
-        for page in sorted(Path(folder).glob(f"page*{suffix}")):
+            raise InputError(message.format(folder=folder.parent))
+        refusals = []
+        for page in sorted(folder.glob(f"page*{suffix}")):
             target = path.with_name(path.stem + page.stem.removeprefix("page") + path.suffix)
-            with replace_file(target, tr("the map")) as draft:
-                shutil.copyfile(page, draft)
+            try:
+                with replace_file(target, tr("the map")) as draft:
+                    shutil.copyfile(page, draft)
+            except KeptElsewhere as refusal:  # the other pages must not be lost over this one
+                refusals.append(str(refusal))
+    if refusals:
+        raise InputError("\n".join(refusals))
 
 
 def _render(layout: QgsPrintLayout, path: Path) -> QgsLayoutExporter.ExportResult:

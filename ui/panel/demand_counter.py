@@ -2,12 +2,10 @@
 
 from __future__ import annotations
 
-import tempfile
-from pathlib import Path
-
 from qgis.PyQt.QtCore import QObject, QTimer
 
 from ...core.common.errors import PlannerError
+from ...core.common.file_locks import temporary_folder
 from ...core.common.progress import Monitor
 from ...core.inputs.customers import unit_warnings
 from ...core.inputs.demand import count_demand
@@ -62,8 +60,8 @@ class DemandCounter(QObject):
             return
 
         def work(monitor: Monitor) -> str:
-            with tempfile.TemporaryDirectory() as folder:
-                study = builder.study(Path(folder), monitor)
+            with temporary_folder() as folder:
+                study = builder.study(folder, monitor)
                 count, mva = count_demand(study, monitor)
             text = tr("{count:,} customers, {mva} MVA in year {years}")
             counted = text.format(

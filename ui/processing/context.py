@@ -44,6 +44,11 @@ class AlgorithmRun:
     context: QgsProcessingContext
     feedback: QgsProcessingFeedback
 
+    @property
+    def is_step_of_model(self) -> bool:
+        """Whether a Processing model runs the algorithm. QGIS gives its steps this variable."""
+        return bool(self.context.expressionContext().hasVariable("model_name"))
+
     def get(self, kind: str, name: str) -> Any:
         """Return the value of a parameter, or None if it is blank and has no default.
 

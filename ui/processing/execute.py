@@ -8,7 +8,6 @@ such as "substations" or "feeders".
 
 from __future__ import annotations
 
-import tempfile
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -24,8 +23,10 @@ from qgis.PyQt import sip
 
 from ...core.common.atomic_files import new_folder
 from ...core.common.errors import Cancelled, PlannerError
+from ...core.common.file_locks import temporary_folder
+from ...core.common.progress import Monitor
 from ...core.model.plan import Plan
-from ...core.outputs.formats.geopackage import PLAN_LAYERS_FILE, PREVIEW_FILE
+from ...core.outputs.formats.geopackage import PLAN_LAYERS_FILE, PREVIEW_FILE, read_layers
 from ...core.outputs.report.claims import gap_sentence
 from ...core.outputs.report.plan_report import REPORT_FILE
 from ...core.outputs.report.summary import headline
@@ -38,6 +39,7 @@ from ..maps.result_folder import ResultFolder
 from ..maps.result_layers import HIDDEN_AT_FIRST, LAYER_TITLES, open_result_layer, roles_in
 from .context import AlgorithmRun
 from .parameters import UNITS
+from .sinks import OutputLayer, fill_sink
 
 Values = dict[str, Any]
 # The keys that are taken from the study that the parameter ASSUMPTIONS names.
@@ -76,29 +78,18 @@ def run_algorithm(
 
 def _aggregate_loads(run: AlgorithmRun) -> Values:
     """Sum the customers into load points, and write those and their domains to the outputs."""
-    with tempfile.TemporaryDirectory() as name:
-        folder = Path(name)
+    roles = {"OUTPUT": "load_points", "OUTPUT_DOMAINS": "domains"}
+    with temporary_folder() as folder:
         study = DemandStudy.from_document(_demand_document(run, folder))
-        _, warnings = run.in_own_thread(lambda monitor: preview_into(study, folder, monitor))
-        run.warn(warnings)
-        roles = {"OUTPUT": "load_points", "OUTPUT_DOMAINS": "domains"}
-        return {
-            key: _fill_sink(run, key, folder / PREVIEW_FILE, role) for key, role in roles.items()
-        }
 
+        def work(monitor: Monitor) -> tuple[dict[str, OutputLayer], tuple[str, ...]]:
+            _, warnings = preview_into(study, folder, monitor)
+            frames = read_layers(folder / PREVIEW_FILE, *roles.values())
+            return {role: OutputLayer.of(frame) for role, frame in frames}, warnings
 
-def _fill_sink(run: AlgorithmRun, name: str, geopackage: Path, role: str) -> str | None:
-    """Copy one layer of `geopackage` to the output `name`. Return its id, or None if skipped."""
-    layer = open_result_layer(geopackage, role, styled=False)
-    sink, target = run.algorithm.parameterAsSink(
-        run.values, name, run.context, layer.fields(), layer.wkbType(), layer.crs()
-    )
-    if sink is None:
-        return None
-    if not sink.addFeatures(layer.getFeatures()):
-        raise OSError(sink.lastError())
-    run.style_on_loading(target, role)
-    return str(target)
+        layers, warnings = run.in_own_thread(work)
+    run.warn(warnings)
+    return {key: fill_sink(run, key, layers[role], role) for key, role in roles.items()}
 
 
 def _plan_substations(run: AlgorithmRun) -> Values:
@@ -209,12 +200,15 @@ def _plan(run: AlgorithmRun, study: Study, folder: Path) -> Plan:
 
 
 def _plan_outputs(run: AlgorithmRun, plan: Plan, folder: Path) -> Values:
-    """Return the outputs of a finished plan, and ask QGIS to load its three main layers."""
+    """Return the outputs of a finished plan, and ask QGIS to load its three main layers.
+
+    A step of a model loads nothing, because the model decides what its user sees.
+    """
     outputs = {"OUTPUT": str(folder), "REPORT": str(folder / REPORT_FILE)}
     for role in ("substations", "feeders", "service_areas"):
         source = f"{folder / PLAN_LAYERS_FILE}|layername={role}"
         outputs[role.upper()] = source
-        if project := run.context.project():
+        if (project := run.context.project()) and not run.is_step_of_model:
             details = QgsProcessingContext.LayerDetails(LAYER_TITLES[role], project, role.upper())
             details.forceName = True
             details.layerSortKey = -list(LAYER_TITLES).index(role)  # heeded since QGIS 3.32

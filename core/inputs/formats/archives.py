@@ -5,7 +5,6 @@ The setting `layer.layer` says which file is meant when an archive holds several
 
 from __future__ import annotations
 
-import tempfile
 import zipfile
 import zlib
 from collections.abc import Iterator, Sequence
@@ -15,6 +14,7 @@ from pathlib import Path
 
 from ....i18n import tr
 from ...common import limits
+from ...common.file_locks import temporary_folder
 from ...common.formatting import abbreviated_list
 from ...common.progress import Monitor
 from ...study.layers import Layer
@@ -48,17 +48,17 @@ def unzipped(layer: Layer, suffixes: Sequence[str], monitor: Monitor) -> Iterato
 
     The file may lie at any depth in the archive, and must have one of the `suffixes`.
     """
-    with tempfile.TemporaryDirectory() as folder:
+    with temporary_folder() as folder:
         with _opened(layer, layer.path) as archive:
             for member in archive.infolist():
                 monitor.checkpoint()
                 archive.extract(member, folder)  # which keeps every name inside the folder
         found = sorted(
             path
-            for path in Path(folder).rglob("*")
+            for path in folder.rglob("*")
             if path.suffix.lower() in suffixes and not path.name.startswith("._")
         )
-        yield _choose_file(layer, [path.relative_to(folder) for path in found], Path(folder))
+        yield _choose_file(layer, [path.relative_to(folder) for path in found], folder)
 
 
 def _choose_file(layer: Layer, found: list[Path], folder: Path) -> Path:

@@ -11,11 +11,11 @@ import codecs
 import re
 import shutil
 import struct
-import tempfile
 from pathlib import Path
 from typing import NamedTuple
 
 from ....i18n import tr
+from ...common.file_locks import temporary_folder
 from ...common.progress import Monitor
 from ...study.layers import Layer
 from ..parsing.table import Table, layer_error, refuse_too_many_rows
@@ -54,7 +54,7 @@ def read_shapefile(layer: Layer, path: Path, monitor: Monitor, sample: int | Non
     if all(file == path.with_suffix(suffix) for suffix, file in parts.items()):
         return read_vector(layer, path, monitor, sample, encoding)
     # GDAL may not find parts whose names differ in case, so it gets copies with matching names.
-    with tempfile.TemporaryDirectory() as folder:
+    with temporary_folder() as folder:
         for suffix, file in parts.items():
             shutil.copyfile(file, Path(folder, path.stem + suffix))
         return read_vector(layer, Path(folder, path.stem + ".shp"), monitor, sample, encoding)

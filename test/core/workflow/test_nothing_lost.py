@@ -10,14 +10,15 @@ from pathlib import Path
 
 import pytest
 
-from substation_planner.core import InputError, load_study, run_study
+from substation_planner.core import InputError, load_study, read_plan, run_study
 from substation_planner.core.study.file import save_study
 from support.studies import quick, write_study
 
 # Runs the study, after `prelude`, as the command line would.
 CHILD = """
 import os, signal, sys
-from substation_planner.core import cli, pipeline
+from substation_planner.core import cli
+from substation_planner.core.workflow import run
 {prelude}
 sys.exit(cli.main(["run", "study.json", "--out", "plans/second"]))
 """
@@ -52,7 +53,7 @@ def test_a_full_disk(earlier, room):
 
 
 def test_a_kill_while_writing(earlier):
-    prelude = "pipeline.write_plan = lambda *_: os.kill(os.getpid(), signal.SIGKILL)"
+    prelude = "run.write_plan = lambda *_: os.kill(os.getpid(), signal.SIGKILL)"
     assert run_child(earlier, prelude).returncode == -signal.SIGKILL
 
 
@@ -65,21 +66,41 @@ def test_a_read_only_folder(earlier, monkeypatch):
         run_study(load_study(earlier / "study.json"), earlier / "plans/second")
 
 
-@pytest.mark.parametrize(
-    ("step", "error"),
-    [
-        ("replace", OSError(errno.EACCES, "In use")),
-        ("write_text", OSError(errno.ENOSPC, "No space")),
-    ],
-    ids=["locked", "full disk"],
-)
-def test_a_study_that_cannot_be_saved(earlier, monkeypatch, step, error):
+def test_a_study_that_cannot_be_saved(earlier, monkeypatch):
     def fail(path, *_):
         path.write_bytes(b"half")
-        raise error
+        raise OSError(errno.ENOSPC, "No space")
 
     study = replace(load_study(earlier / "study.json"), name="new")
-    monkeypatch.setattr(Path, step, fail)
-    with pytest.raises(InputError, match=f"Cannot write the study .* {error.strerror}"):
+    monkeypatch.setattr(Path, "write_text", fail)
+    with pytest.raises(InputError, match="Cannot write the study .* No space"):
         save_study(study, earlier / "study.json")
     assert not list(earlier.glob(".unfinished*"))
+
+
+def test_a_study_whose_file_is_held_open_is_saved_beside_it(earlier, windows):
+    file = earlier / "study.json"
+    with file.open(), pytest.raises(InputError, match=r"finished copy is .*study \(2\).json"):
+        save_study(replace(load_study(file), name="new"), file)
+    assert load_study(earlier / "study (2).json").name == "new"
+
+
+@pytest.mark.parametrize("scanned", ["plan.gpkg", "*.json"])
+def test_a_plan_outlasts_a_virus_scan(earlier, windows, scanned):
+    windows.scan(scanned, refusals=3)
+    plan = run_study(load_study(earlier / "study.json"), earlier / "plans/third")
+    assert len(windows.refused) == 3
+    assert read_plan(earlier / "plans/third").costs == plan.costs
+
+
+@pytest.mark.parametrize("scanned", ["plan.gpkg", "*.json"])
+def test_a_plan_that_stays_locked_is_kept_and_the_message_says_where(earlier, windows, scanned):
+    windows.scan(scanned)
+    with pytest.raises(InputError) as refusal:
+        run_study(load_study(earlier / "study.json"), earlier / "plans/second")
+    first = earlier / "plans/first"
+    (kept,) = set(first.parent.iterdir()) - {first}
+    assert f"the finished copy is {kept}." in str(refusal.value)
+    assert {x.name for x in kept.iterdir()} == {x.name for x in first.iterdir()}
+    assert read_plan(kept).costs == read_plan(first).costs
+    assert load_study(kept / "study.json").customers[0].path == earlier / "loads.csv"

@@ -3,7 +3,7 @@ import shutil
 import pytest
 from qgis.core import QgsApplication, QgsProject, QgsVectorLayer
 
-from substation_planner.core import run_study
+from substation_planner.core import load_study, run_study
 from substation_planner.ui.commands import study as commands
 from support.driving import layer_named, message, open_study, plan, press, wait_until
 from support.studies import quick, referee
@@ -108,6 +108,19 @@ def test_a_moved_project_reopens_with_its_panel_result_and_styles(panel, town, t
     )
     assert len(project.mapLayers()) == 3 + len(ROLES)
     assert panel.session.result.layers()["service_areas"].renderer().type() == "categorizedSymbol"
+
+
+def test_a_study_is_saved_even_if_the_copies_of_its_layers_stay_locked(
+    panel, town, tmp_path, windows
+):
+    open_study(panel, town)
+    layer_named("Customers").setSubsetString("peak_kva > 0")  # so that it is no plain file
+    windows.scan("customers-*.gpkg")
+    said = press(panel, panel.study_bar.save_button, tmp_path / "saved.json")
+    windows.end_scans()
+    assert said.startswith("The study is saved")
+    copy = load_study(tmp_path / "saved.json").customers[0].path
+    assert (copy.parents[1], QgsVectorLayer(str(copy)).featureCount()) == (tmp_path, 600)
 
 
 def test_a_fault_of_ours_is_a_message_not_a_traceback(panel, town, monkeypatch):

@@ -52,6 +52,29 @@ def test_a_title_stays_text_on_the_map_and_in_the_folder_name(panel, tmp_path):
     assert title in exported_text(panel, tmp_path / "map.pdf")
 
 
+def test_a_page_that_is_open_in_a_viewer_is_kept_beside_it(panel, tmp_path, windows):
+    plan(panel, write_study(tmp_path / "in", [(1, 1, 2)], [(0, 0, "15", "")]))
+    pages = panel.result_tab.pages
+    pages.setCurrentIndex(next(n for n in range(pages.count()) if pages.itemData(n).is_atlas))
+    file = tmp_path / "map.svg"
+    file.write_text("earlier")
+    with file.open():
+        said = press(panel, panel.result_tab.export_button, file)
+    assert f"the finished copy is {tmp_path / 'map (2).svg'}" in said
+    assert file.read_text() == "earlier"
+    for name in ("map (2).svg", "map_2.svg"):
+        assert "<svg" in (tmp_path / name).read_text(encoding="utf-8")
+
+
+def test_a_scan_of_the_drawn_pages_does_not_fail_the_export(panel, tmp_path, windows):
+    plan(panel, write_study(tmp_path / "in", [(1, 1, 2)], [(0, 0, "15", "")]))
+    windows.scan("page.pdf", refusals=2)
+    said = press(panel, panel.result_tab.export_button, tmp_path / "map.pdf")
+    assert said.startswith("The map is saved")
+    assert len(windows.refused) == 2
+    assert not windows.refused[0].parent.exists()
+
+
 def test_a_folder_that_cannot_be_written_gets_a_message(panel, town, tmp_path):
     plan(panel, town)
     assert "Cannot write the map" in press(

@@ -1,3 +1,6 @@
+import tempfile
+
+import geopandas as gpd
 import pytest
 from qgis.core import (
     QgsApplication,
@@ -21,12 +24,14 @@ from substation_planner.ui.processing.provider import Provider
 
 
 @pytest.fixture
-def context(qgis_app):
+def context(qgis_app, windows):
     provider, context = Provider(), QgsProcessingContext()
     context.setProject(QgsProject.instance())
     QgsApplication.processingRegistry().addProvider(provider)
     yield context
     QgsApplication.processingRegistry().removeProvider(provider)
+    context.temporaryLayerStore().removeAllMapLayers()  # which must not outlive QGIS
+    assert not windows.refused
 
 
 def run(context, name, values, feedback=None):
@@ -58,6 +63,23 @@ def test_aggregateloads_gives_the_studys_load_points(context, town):
     assert found == pytest.approx(dict(zip(points.ids, points.mva)))
 
 
+def test_aggregateloads_gives_whole_layers_and_leaves_no_file(context, town, tmp_path, monkeypatch):
+    temporary, domains_file = tmp_path / "temporary", tmp_path / "domains.gpkg"
+    temporary.mkdir()
+    monkeypatch.setattr(tempfile, "tempdir", str(temporary))
+    values = {**demand_of(town), "OUTPUT": "memory:", "OUTPUT_DOMAINS": str(domains_file)}
+    outputs = run(context, "aggregateloads", values)
+    assert not list(temporary.iterdir())
+    points = QgsProcessingUtils.mapLayerFromString(outputs["OUTPUT"], context)
+    assert points.fields().names() == ["fid", "id", "mva", "customers"]
+    assert sum(row["customers"] for row in points.getFeatures()) == 600
+    domains = gpd.read_file(domains_file)
+    assert points.crs().authid() == domains.crs.to_string() == "EPSG:32633"
+    assert domains["mva"].sum() == pytest.approx(135, rel=1e-3)
+    assert (domains["mva_per_km2"] * domains.area / 1e6).sum() == pytest.approx(135, rel=1e-3)
+    assert set(domains.geom_type) == {"MultiPolygon"}
+
+
 def test_plansubstations_reports_progress_and_styles_its_layers(
     context, town, tmp_path, fake_clock
 ):
@@ -80,6 +102,7 @@ def test_plansubstations_reports_progress_and_styles_its_layers(
     details = context.layerToLoadOnCompletionDetails(outputs["SUBSTATIONS"])
     details.postProcessor().postProcessLayer(layer, context, feedback)
     assert layer.labelsEnabled()
+    assert len(context.layersToLoadOnCompletion()) == 3
 
 
 def test_cancel_writes_nothing_and_bad_input_is_a_plain_message(context, town, tmp_path):
@@ -95,7 +118,7 @@ def test_cancel_writes_nothing_and_bad_input_is_a_plain_message(context, town, t
         )
 
 
-def test_a_model_chains_a_run_to_its_map(context, town, tmp_path):
+def test_a_model_chains_a_run_to_its_map_and_loads_no_layer(context, town, tmp_path):
     model, source = QgsProcessingModelAlgorithm(), QgsProcessingModelChildParameterSource
     fixed = source.fromStaticValue
     steps = {
@@ -119,6 +142,7 @@ def test_a_model_chains_a_run_to_its_map(context, town, tmp_path):
         {destination.name(): str(tmp_path / "m.svg")}, context, QgsProcessingFeedback(), {}, False
     )
     assert "<svg" in (tmp_path / "m.svg").read_text(encoding="utf-8")
+    assert not [source for source in context.layersToLoadOnCompletion() if ".gpkg" in source]
 
 
 def test_plansubstations_on_the_map_with_no_sites(context, town, tmp_path):
