@@ -10,33 +10,37 @@ from __future__ import annotations
 import hashlib
 import statistics
 from collections.abc import Sequence
+from typing import Callable, TypeVar
 
 import numpy as np
 import shapely
 
-from ...i18n import tr
-from ..common.formatting import abbreviated_list
 from ..common.progress import Monitor
 from ..geometry.segments import segments_between
 from ..inputs.context_layers import ContextLayers
+from ..model.site import Site
 from ..study.assumptions import Conductor, NetworkSettings
 from .barriers import BarrierLines
 from .shortest_paths import StreetRoutes
+from .street_graph import Graph, street_graph
+from .street_parts import usable_network
+from .street_warnings import distance_warnings, network_warnings
 
 # A forbidden crossing counts as this much extra length, so that a route takes any way around it.
 _FORBIDDEN_DETOUR_M = 1e7
-# The planner is warned of load points that are farther than this from a street.
-_FAR_FROM_STREET_M = 500
-# The last street network, with its shortest-path searches, so that planning again with a few
-# changes repeats none of them.
+# The last street graph, and the last shortest-path searches on it, so that planning again with a
+# few changes repeats none of them.
+_graph_cache: dict[bytes, tuple[Graph, str]] = {}
 _street_routes_cache: dict[bytes, StreetRoutes] = {}
+T = TypeVar("T")
 
 
 class Routes:
     """The feeder routes from any place to each load point. Coordinates are in metres.
 
     Without streets, crossings of barriers are counted on the straight line. A `crossing_cost` of
-    None means that no barrier may be crossed.
+    None means that no barrier may be crossed. The load points and the `sites` decide which
+    disconnected streets are needed. Proposed sites have no say in that, because they move.
     """
 
     def __init__(
@@ -46,6 +50,7 @@ class Routes:
         crossing_cost: float | None,
         context_layers: ContextLayers,
         loads_xy: np.ndarray,
+        sites: Sequence[Site] = (),
     ) -> None:
         self._network = network
         self._loads_xy = loads_xy
@@ -54,16 +59,18 @@ class Routes:
         )
         self._may_cross = crossing_cost is not None
         self._streets: StreetRoutes | None = None
-        if context_layers.streets is not None:
+        self._sites = [site for site in sites if not site.is_proposed]
+        self._sites_xy = np.reshape([(site.x, site.y) for site in self._sites], (-1, 2))
+        if (lines := context_layers.streets) is not None:
+            whole, self._repairs = _cached(_graph_cache, [lines], lambda: street_graph(lines))
+            self._street_network = usable_network(whole, loads_xy, self._sites_xy)
+            graph = self._street_network.graph
             detour_m = _detour_m(crossing_cost, conductors, network.distance_factor)
-            key = _fingerprint(
-                context_layers.streets, context_layers.barriers, shapely.points(loads_xy), detour_m
+            self._streets = _cached(
+                _street_routes_cache,
+                [graph.xy, graph.edges, context_layers.barriers, loads_xy, detour_m],
+                lambda: StreetRoutes(graph, loads_xy, self._barriers, detour_m),
             )
-            self._streets = _street_routes_cache.get(key) or StreetRoutes(
-                context_layers.streets, loads_xy, self._barriers, detour_m
-            )
-            _street_routes_cache.clear()
-            _street_routes_cache[key] = self._streets
 
     def measure(
         self, places: Sequence[Sequence[float]], monitor: Monitor
@@ -99,19 +106,16 @@ class Routes:
         return lines
 
     def warnings(self, load_ids: Sequence[str]) -> list[str]:
-        """Return messages about repairs to the streets, and load points far from any street."""
+        """Return messages about changes to the streets, and about places that they serve badly."""
         if self._streets is None:
             return []
-        far = [
-            load_ids[load]
-            for load in np.flatnonzero(self._streets.load_to_street_m > _FAR_FROM_STREET_M)
+        site_names = [site.name for site in self._sites]
+        _, sites_m = self._streets.nearest_streets(self._sites_xy)
+        return [
+            *filter(None, [self._repairs]),
+            *network_warnings(self._street_network, [*load_ids, *site_names]),
+            *distance_warnings(load_ids, self._streets.load_to_street_m, site_names, sites_m),
         ]
-        text = tr("These load points lie over {metres} m from a street: {loads}.")
-        texts = (
-            self._streets.note,
-            text.format(metres=_FAR_FROM_STREET_M, loads=abbreviated_list(far)) if far else "",
-        )
-        return [text for text in texts if text]
 
     def _measure_direct(self, x: float, y: float) -> tuple[np.ndarray, np.ndarray | int]:
         """Return the metres and the crossings to each load point, where no streets are used."""
@@ -131,11 +135,20 @@ def _detour_m(
     return min(1000 * crossing_cost / per_km / distance_factor, _FORBIDDEN_DETOUR_M)
 
 
-def _fingerprint(*parts: np.ndarray | float | None) -> bytes:
-    """Return a hash of arrays of shapes and of plain values, as a key for the cache."""
+def _cached(
+    cache: dict[bytes, T], inputs: Sequence[np.ndarray | float | None], make: Callable[[], T]
+) -> T:
+    """Return what `make` gives for these inputs. The cache keeps only the latest result."""
     digest = hashlib.sha256()
-    for part in parts:
-        digest.update(
-            b"".join(shapely.to_wkb(part)) if isinstance(part, np.ndarray) else repr(part).encode()
-        )
-    return digest.digest()
+    for part in inputs:
+        if not isinstance(part, np.ndarray):
+            digest.update(repr(part).encode())
+        else:
+            digest.update(
+                b"".join(shapely.to_wkb(part)) if part.dtype == object else part.tobytes()
+            )
+    key = digest.digest()
+    result = cache.get(key) or make()
+    cache.clear()
+    cache[key] = result
+    return result

@@ -17,10 +17,9 @@ from scipy.sparse.csgraph import dijkstra
 
 from ..geometry.segments import lengths, nearest_on, segments_between
 from .barriers import BarrierLines
-from .street_graph import Graph, street_graph
+from .street_graph import Graph
+from .street_parts import MAX_TO_STREET_M
 
-# A site or load point farther than this from every street has no route.
-_MAX_TO_STREET_M = 2000
 # The memory for the results of earlier searches, each of which takes 4 bytes for a node.
 _CACHE_BYTES = 3e8
 # This is added to every edge, because scipy takes a length of 0 for no edge.
@@ -45,28 +44,26 @@ class StreetRoutes:
     `detour_m` is how far a route goes out of its way to avoid one crossing of a barrier.
 
     Attributes:
-        note: A message on what was repaired in the streets, or an empty text.
         load_to_street_m: The distance from each load point to its nearest street.
     """
 
     def __init__(
         self,
-        streets: np.ndarray,
+        graph: Graph,
         loads_xy: np.ndarray,
         barriers: BarrierLines | None,
         detour_m: float,
     ) -> None:
         self._barriers = barriers
         self._detour_m = detour_m
-        graph, self.note = street_graph(streets)
         self._street_edges = graph.edges
         self._street_segments = graph.segments
         self._street_tree = shapely.STRtree(shapely.linestrings(self._street_segments))
 
         # The nodes are those of the streets, then the load points, then the taps: the places where
         # load points join their nearest street edge.
-        nearest_edge, self.load_to_street_m = self._nearest_streets(loads_xy)
-        near = self.load_to_street_m <= _MAX_TO_STREET_M
+        nearest_edge, self.load_to_street_m = self.nearest_streets(loads_xy)
+        near = self.load_to_street_m <= MAX_TO_STREET_M
         self._load_nodes = len(graph.xy) + np.arange(len(loads_xy))
         self._tap_nodes = self._load_nodes[-1] + 1 + np.arange(near.sum())
         self._tap_edges = nearest_edge[near]
@@ -126,7 +123,7 @@ class StreetRoutes:
         (link_m,) = lengths(site_link)
         _, (link_crossings,) = self._weigh(site_link)
         metres = path_weight[self._load_nodes] - self._detour_m * crossings + link_m
-        metres = np.where(link_m <= _MAX_TO_STREET_M, metres, np.inf)
+        metres = np.where(link_m <= MAX_TO_STREET_M, metres, np.inf)
         return _ShortestPaths(metres, crossings + link_crossings, predecessors)
 
     def _entry(self, x: float, y: float) -> tuple[np.ndarray, np.ndarray]:
@@ -135,12 +132,12 @@ class StreetRoutes:
         The nodes are the edge's two ends and its taps. The site joins it between two of them.
         """
         xy = np.array([[x, y]])
-        edge, _ = self._nearest_streets(xy)
+        edge, _ = self.nearest_streets(xy)
         nodes = np.append(self._street_edges[edge], self._tap_nodes[self._tap_edges == edge])
         _, entry_xy = nearest_on(self._street_segments[edge], xy)
         return entry_xy, nodes
 
-    def _nearest_streets(self, xy: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    def nearest_streets(self, xy: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Return the index of the street edge nearest to each point, and the metres to it."""
         (_, edge), metres = self._street_tree.query_nearest(
             shapely.points(xy), return_distance=True, all_matches=False

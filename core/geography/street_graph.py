@@ -1,7 +1,7 @@
 """Turning the lines of a street layer into a graph that feeders can be routed on.
 
-Streets that cross get a junction, small gaps between streets are closed, and scraps (small parts
-that are not connected to the rest) are dropped. Coordinates are in metres.
+Streets that cross get a junction, and small gaps between streets are closed. Coordinates are in
+metres.
 """
 
 from __future__ import annotations
@@ -14,12 +14,10 @@ from scipy.sparse import coo_matrix
 from scipy.sparse.csgraph import connected_components
 
 from ...i18n import tr
-from ..geometry.segments import lengths, nearest_on, segments_of
+from ..geometry.segments import nearest_on, segments_of
 
 # A street's loose end is joined to another street that is at most this far away.
 _MAX_GAP_M = 2.0
-# A part of the network with less than this share of the largest part's length is a scrap.
-_SCRAP_SHARE = 0.1
 
 
 @dataclass(frozen=True)
@@ -37,6 +35,15 @@ class Graph:
     def segments(self) -> np.ndarray:
         """The x and y of both ends of each edge, shape (edges, 2, 2)."""
         return self.xy[self.edges]
+
+    def part_of_node(self) -> np.ndarray:
+        """Return, for each node, the number of the connected part that it is in, from 0."""
+        matrix = coo_matrix((np.ones(len(self.edges)), self.edges.T), (len(self.xy),) * 2)
+        return connected_components(matrix)[1]
+
+    def part_of_edge(self) -> np.ndarray:
+        """Return, for each edge, the number of the connected part that it is in, from 0."""
+        return self.part_of_node()[self.edges[:, 0]]
 
     def joined_to(self, nodes: np.ndarray, edge: np.ndarray) -> Graph:
         """Return the graph with each of `nodes` linked to the edge whose index `edge` gives for it.
@@ -61,7 +68,7 @@ class Graph:
 
 
 def street_graph(streets: np.ndarray) -> tuple[Graph, str]:
-    """Return the graph of an array of lines, and a note of what was joined and dropped.
+    """Return the graph of an array of lines, and a note of what was joined.
 
     The note is for the planner, and is empty if nothing was changed.
     """
@@ -71,12 +78,11 @@ def street_graph(streets: np.ndarray) -> tuple[Graph, str]:
     graph = Graph(np.column_stack([places.real, places.imag]), node.reshape(-1, 2))
     crossed = len(np.setdiff1d(places, _as_complex(shapely.get_coordinates(streets))))
     graph, gaps = _without_gaps(graph, lines, line_of_edge)
-    graph, scraps, scrap_m = _without_scraps(graph)
     note = tr(
         "Streets: {crossed:,} crossings without a shared vertex and {gaps:,} gaps of up to "
-        "{gap:g} m were joined. {scraps:,} disconnected scraps ({km:,.1f} km) were dropped."
-    ).format(crossed=crossed, gaps=gaps, gap=_MAX_GAP_M, scraps=scraps, km=scrap_m / 1000)
-    return graph, note if crossed or gaps or scraps else ""
+        "{gap:g} m were joined."
+    ).format(crossed=crossed, gaps=gaps, gap=_MAX_GAP_M)
+    return graph, note if crossed or gaps else ""
 
 
 def _without_gaps(graph: Graph, lines: np.ndarray, line_of_edge: np.ndarray) -> tuple[Graph, int]:
@@ -108,16 +114,6 @@ def _without_gaps(graph: Graph, lines: np.ndarray, line_of_edge: np.ndarray) -> 
     # Two ends that face each other are one gap.
     pairs = np.sort(np.column_stack([own_line[end[best]], line_of_edge[edge[best]]]), axis=1)
     return graph.joined_to(loose_nodes[end[best]], edge[best]), len(np.unique(pairs, axis=0))
-
-
-def _without_scraps(graph: Graph) -> tuple[Graph, int, float]:
-    """Return the graph without its scraps, their number, and their length in metres."""
-    size = (len(graph.xy),) * 2
-    _, part = connected_components(coo_matrix((np.ones(len(graph.edges)), graph.edges.T), size))
-    part_m = np.bincount(part[graph.edges[:, 0]], lengths(graph.segments))
-    is_scrap = part_m < _SCRAP_SHARE * part_m.max()
-    kept = graph.edges[~is_scrap[part[graph.edges[:, 0]]]]
-    return Graph(graph.xy, kept), int(is_scrap.sum()), float(part_m[is_scrap].sum())
 
 
 def _as_complex(xy: np.ndarray) -> np.ndarray:

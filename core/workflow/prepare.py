@@ -38,6 +38,7 @@ from ..model.transformers import interpolation_notes
 from ..study.layers import Candidates
 from ..study.schema import DemandStudy, Study
 from .proposed_sites import placed, propose_for
+from .unused_layers import unused_layer_warnings
 
 _MOST_FINDINGS = 10
 
@@ -137,7 +138,9 @@ def prepare(study: Study, monitor: Monitor, earlier: GivenPlan | None = None) ->
 
     monitor.report(Progress(tr("Measuring the feeders"), 0.06))
     crossing_cost = study.barriers.crossing_cost if study.barriers else None
-    routes = Routes(study.network, study.conductors, crossing_cost, context_layers, points.xy)
+    routes = Routes(
+        study.network, study.conductors, crossing_cost, context_layers, points.xy, sites
+    )
     measured = routes.measure([(site.x, site.y) for site in sites], monitor)
     pins = resolve_pins(overrides.pins, points.ids, sites)
     instance = Instance(
@@ -160,6 +163,7 @@ def prepare(study: Study, monitor: Monitor, earlier: GivenPlan | None = None) ->
         *site_warnings,
         *override_warnings,
         *context_layers.warnings,
+        *unused_layer_warnings(study),
         *routes.warnings(points.ids),
         *interpolation_notes(sites, study.transformers),
     )

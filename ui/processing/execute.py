@@ -171,20 +171,26 @@ def _demand_document(
 
 
 def _add_context_layers(run: AlgorithmRun, document: Values, copies_folder: Path) -> None:
-    """Add any streets, barriers, proposed sites and connected areas to the document."""
+    """Add any streets, barriers, proposed sites and connected areas to the document.
+
+    A parameter that is blank leaves what the document has from the study of assumptions.
+    """
     network = document.setdefault("network", {})
     if streets := run.layer("STREETS", copies_folder):
         document["streets"] = streets
         network["distance"] = "streets"
     if barriers := run.layer("BARRIERS", copies_folder):
-        document["barriers"] = {**barriers, "crossing_cost": run.get("Double", "CROSSING_COST")}
+        document["barriers"] = barriers
+    crossing_cost = run.get("Double", "CROSSING_COST")
+    if "barriers" in document and crossing_cost is not None:
+        document["barriers"]["crossing_cost"] = crossing_cost
+    # The land is passed on even if no site is proposed, so that the run warns that it is unused.
+    for key in ("allowed", "excluded"):
+        if land := run.layer(key.upper(), copies_folder):
+            document.setdefault("candidates", {})[key] = land
     if count := run.get("Double", "PROPOSE"):
-        land = {key: run.layer(key.upper(), copies_folder) for key in ("allowed", "excluded")}
-        document["candidates"] = {
-            "count": count,
-            "site_cost": run.get("Double", "SITE_COST"),
-            **land,
-        }
+        site_cost = run.get("Double", "SITE_COST")
+        document.setdefault("candidates", {}).update(count=count, site_cost=site_cost)
     if run.get("Boolean", "CONNECTED"):
         network["connected_areas"] = True
 

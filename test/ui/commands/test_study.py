@@ -123,6 +123,16 @@ def test_a_study_is_saved_even_if_the_copies_of_its_layers_stay_locked(
     assert (copy.parents[1], QgsVectorLayer(str(copy)).featureCount()) == (tmp_path, 600)
 
 
+def test_streets_that_are_chosen_but_unused_get_a_warning(panel, town):
+    open_study(panel, town)
+    streets = QgsVectorLayer(str(town.with_name("streets.shp")), "streets")
+    panel.form.context.pickers["streets"].layers.setLayer(
+        QgsProject.instance().addMapLayer(streets)
+    )
+    panel.form.parts["network"].editors["distance"].set("euclidean")
+    assert "are not used, because the distance" in press(panel, panel.run_bar.plan_button)
+
+
 def test_a_fault_of_ours_is_a_message_not_a_traceback(panel, town, monkeypatch):
     monkeypatch.setattr(commands, "plan_into", lambda *_: 1 / 0)
     open_study(panel, town)

@@ -1,4 +1,5 @@
 import tempfile
+from dataclasses import replace
 
 import geopandas as gpd
 import pytest
@@ -17,7 +18,8 @@ from qgis.core import (
 
 from substation_planner.core import load_study, read_plan
 from substation_planner.core.common.progress import NO_MONITOR
-from substation_planner.core.study.layers import DEMAND_UNITS
+from substation_planner.core.study.file import save_study
+from substation_planner.core.study.layers import DEMAND_UNITS, Layer
 from substation_planner.core.workflow.prepare import aggregate
 from substation_planner.ui.processing.parameters import UNITS
 from substation_planner.ui.processing.provider import Provider
@@ -153,3 +155,37 @@ def test_plansubstations_on_the_map_with_no_sites(context, town, tmp_path):
     study = load_study(tmp_path / "study.json")
     assert (study.network.distance, study.barriers.crossing_cost) == ("streets", 9e3)
     assert (study.candidates.excluded.path.exists(), read_plan(tmp_path).islands) == (True, 0)
+
+
+def small_plan(context, town, folder, **values):
+    sites = {"SITES": str(town.with_name("sites.shp")), "INSTALLED_FIELD": "installed"}
+    feedback = QgsProcessingFeedback()
+    values = {**demand_of(town), **sites, **values, "TIME_LIMIT": 1, "OUTPUT": str(folder)}
+    run(context, "plansubstations", values, feedback)
+    return load_study(folder / "study.json"), feedback.textLog()
+
+
+def test_layers_that_are_given_but_unused_get_a_warning(context, town, tmp_path):
+    streets = Layer(str(town.with_name("streets.shp")))
+    save_study(replace(load_study(town), streets=streets), tmp_path / "assumptions.json")
+    land = {
+        "ALLOWED": str(town.with_name("wards.shp")),
+        "EXCLUDED": str(town.with_name("river.shp")),
+    }
+    assumptions = str(tmp_path / "assumptions.json")
+    _, log = small_plan(context, town, tmp_path / "out", ASSUMPTIONS=assumptions, **land)
+    assert "streets in “streets.shp” are not used" in log
+    assert "allowed plots in “wards” are not used" in log
+    assert "excluded land in “river” is not used" in log
+
+
+def test_parameters_add_to_the_land_and_barriers_of_the_assumptions(context, town, tmp_path):
+    values = {
+        "ASSUMPTIONS": str(town.with_name("study-on-the-map.json")),
+        "ALLOWED": str(town.with_name("wards.shp")),
+        "CROSSING_COST": 1234,
+    }
+    study, log = small_plan(context, town, tmp_path, **values)
+    land = study.candidates
+    assert (land.count, land.allowed.title, land.excluded.title) == (6, "wards", "river.shp")
+    assert (study.barriers.crossing_cost, "not used" in log) == (1234, False)
