@@ -50,6 +50,8 @@ def open_files(path):
     for descriptor in Path("/proc/self/fd").iterdir():
         with suppress(OSError):  # it was closed meanwhile
             held.add(descriptor.readlink())
+    # Shared memory is a file only on Linux, where Python removes it while it is open.
+    held = {file for file in held if not file.is_relative_to("/dev/shm")}
     return sorted(file for file in held if file.is_relative_to(path) and file.is_file())
 
 

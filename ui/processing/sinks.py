@@ -13,17 +13,16 @@ import pandas as pd
 from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsFeature,
-    QgsField,
     QgsFields,
     QgsGeometry,
+    QgsVectorLayer,
     QgsWkbTypes,
 )
-from qgis.PyQt.QtCore import QVariant
 
 from .context import AlgorithmRun
 
-# The type of a field for each kind of numpy array. Any other kind is text.
-_FIELD_TYPES = {"i": QVariant.LongLong, "f": QVariant.Double}
+# The type of a field, with no limit on its length, for each kind of numpy array. The rest is text.
+_FIELD_TYPES = {"i": "int8(0)", "f": "double(0,0)"}
 
 
 class OutputLayer(NamedTuple):
@@ -38,9 +37,12 @@ class OutputLayer(NamedTuple):
         """Convert the rows, and number them in a field "fid". This calls pyproj."""
         table = pd.DataFrame(frame.drop(columns=frame.geometry.name))
         table.insert(0, "fid", range(1, len(table) + 1))
-        fields = QgsFields()
-        for name, dtype in table.dtypes.items():
-            fields.append(QgsField(name, _FIELD_TYPES.get(dtype.kind, QVariant.String)))
+        # A memory layer takes the types by name, where QgsField needs enums that differ in Qt 6.
+        address = "None?" + "&".join(
+            f"field={name}:{_FIELD_TYPES.get(dtype.kind, 'string(0)')}"
+            for name, dtype in table.dtypes.items()
+        )
+        fields = QgsVectorLayer(address, "", "memory").fields()
         rows = table.astype(object).where(table.notna(), None).to_numpy().tolist()
         features = []
         for values, wkb in zip(rows, frame.geometry.to_wkb()):

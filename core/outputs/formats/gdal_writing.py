@@ -28,6 +28,9 @@ _FILE_ERRORS = {
     "CPLE_FileIOError",
     "CPLE_OpenFailedError",
 }
+# fiona raises Python's own errors, with these words, for a row that it cannot write and for a layer
+# that is missing from its file.
+_FIONAS_PLAIN_ERRORS = re.compile("(GDAL Error|Failed to write record|Null layer)")
 # GDAL uses the same errors, with these words, for rows that do not fit the layer.
 _BAD_ROWS = re.compile("constraint failed|Attempt to write non-|Wrong field type")
 
@@ -62,8 +65,8 @@ def gdal_faults() -> Iterator[None]:
 
 def _is_file_fault(error: Exception) -> bool:
     kind = type(error)
-    if kind is RuntimeError:  # which is all that fiona raises for a row that it cannot write
-        is_gdals = str(error).startswith(("GDAL Error", "Failed to write record"))
+    if kind in (RuntimeError, ValueError):
+        is_gdals = _FIONAS_PLAIN_ERRORS.match(str(error)) is not None
     else:
         library = kind.__module__.partition(".")[0]
         is_gdals = library in ("fiona", "pyogrio") and kind.__name__ in _FILE_ERRORS

@@ -74,6 +74,9 @@ def test_aggregateloads_gives_whole_layers_and_leaves_no_file(context, town, tmp
     assert not list(temporary.iterdir())
     points = QgsProcessingUtils.mapLayerFromString(outputs["OUTPUT"], context)
     assert points.fields().names() == ["fid", "id", "mva", "customers"]
+    assert [
+        (field.isNumeric(), field.length(), field.precision()) for field in points.fields()
+    ] == [(is_number, 0, 0) for is_number in (True, False, True, True)]
     assert sum(row["customers"] for row in points.getFeatures()) == 600
     domains = gpd.read_file(domains_file)
     assert points.crs().authid() == domains.crs.to_string() == "EPSG:32633"

@@ -10,9 +10,10 @@ import geopandas as gpd
 import pytest
 import shapely
 
+from substation_planner.core import InputError
 from substation_planner.core.common.progress import NO_MONITOR
 from substation_planner.core.outputs.formats.gdal_writing import gdal_faults
-from substation_planner.core.outputs.formats.geopackage import write_layers
+from substation_planner.core.outputs.formats.geopackage import read_layers, write_layers
 from substation_planner.core.outputs.formats.shapefiles import write_shapefile
 
 ROWS = 200
@@ -82,6 +83,14 @@ def test_rows_that_do_not_fit_the_format_are_not_taken_for_a_full_disk(
     with pytest.raises(Exception) as raised:
         write(frame, tmp_path / name)
     assert not isinstance(raised.value, OSError)
+
+
+def test_a_missing_layer_or_a_damaged_file_is_a_plain_message(tmp_path):
+    write_geopackage(frame_of(), tmp_path / "a.gpkg")
+    (tmp_path / "b.gpkg").write_bytes((tmp_path / "a.gpkg").read_bytes()[:5000])
+    for file, layer in (("a.gpkg", "domains"), ("b.gpkg", "rows")):
+        with pytest.raises(InputError, match=f"{file} cannot be read"):
+            list(read_layers(tmp_path / file, layer))
 
 
 def test_the_hooks_and_warning_filters_are_left_alone():
