@@ -46,8 +46,8 @@ class AlgorithmRun:
 
     @property
     def is_step_of_model(self) -> bool:
-        """Whether a Processing model runs the algorithm. QGIS gives its steps this variable."""
-        return bool(self.context.expressionContext().hasVariable("model_name"))
+        """Whether a Processing model runs the algorithm. Only its steps get this scope."""
+        return bool(self.context.expressionContext().indexOfScope("algorithm_inputs") >= 0)
 
     def get(self, kind: str, name: str) -> Any:
         """Return the value of a parameter, or None if it is blank and has no default.

@@ -5,6 +5,7 @@ import geopandas as gpd
 import pytest
 from qgis.core import (
     QgsApplication,
+    QgsExpressionContextScope,
     QgsProcessingContext,
     QgsProcessingException,
     QgsProcessingFeedback,
@@ -96,7 +97,9 @@ def test_plansubstations_reports_progress_and_styles_its_layers(
         "TIME_LIMIT": 3,
         "OUTPUT": str(tmp_path),
     }
-    feedback = QgsProcessingFeedback()
+    feedback, variables = QgsProcessingFeedback(), QgsExpressionContextScope()
+    variables.setVariable("model_name", "A planner's own variable, which makes this no model")
+    context.expressionContext().appendScope(variables)
     outputs = run(context, "plansubstations", values, feedback)
     assert outputs["TOTAL_COST"] == read_plan(tmp_path).costs.total
     assert 2 < read_plan(tmp_path).solver.seconds < 3
