@@ -29,7 +29,7 @@ def test_a_real_city(data, tmp_path, city, mva):
 
 
 @pytest.mark.parametrize("case", CASES)
-def test_the_referee_accepts_the_plan(data, tmp_path, instance):
-    study_file = data.parent / "cases" / instance / "study.json"
+def test_the_referee_accepts_the_plan(data, tmp_path, case):
+    study_file = data.parent / "cases" / case / "study.json"
     run_study(quick(study_file, generations=2, population=8, method="paper"), tmp_path / "out")
     assert referee(data, study_file, tmp_path / "out/plan.json") == "all constraints hold"
