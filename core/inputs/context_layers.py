@@ -15,6 +15,7 @@ from ..common.progress import Monitor
 from ..study.layers import Candidates, Layer
 from .demand import Demand, read_nearby
 from .parsing.crs import reproject
+from .parsing.outlines import outlines_as_polygons
 
 # The dimensions that shapely gives each kind of shape.
 _POINT = 0
@@ -54,8 +55,10 @@ def read_context_layers(
     def read(layer: Layer | None, dimensions: tuple[int, ...], kind: str) -> np.ndarray | None:
         if layer is None:
             return None
-        table = read_nearby(layer, demand.centre, monitor)
+        table = read_nearby(layer, demand.anchor, monitor)
         shapes = reproject(table, table.geometry, demand.crs)
+        if _LINE not in dimensions:
+            shapes = outlines_as_polygons(shapes)
         invalid = ~shapely.is_valid(shapes)
         shapes[invalid] = shapely.make_valid(shapes[invalid])
         # Split twice, because a geometry collection can hold multi-part shapes.

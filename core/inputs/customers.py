@@ -18,13 +18,12 @@ from ...i18n import tr
 from ..common.formatting import abbreviated_list
 from ..study.assumptions import Economics
 from ..study.layers import CustomerLayer
-from .parsing.numbers import read_numbers
+from .parsing.demand_values import read_demand_mva
+from .parsing.growth import read_growth
 from .parsing.positions import has_geometry, read_positions
 from .parsing.table import Table
 from .parsing.texts import read_ids, repeated_ids
 
-HOURS_PER_YEAR = 8760
-_MAX_DEMAND_VALUE = 1e15  # a larger value is an error in any unit
 # A total demand outside this range suggests that the wrong unit was chosen.
 _MIN_TOTAL_MVA = 0.5
 _MAX_TOTAL_MVA = 30_000
@@ -66,15 +65,7 @@ def horizon_demand(
     table: Table, layer: CustomerLayer, economics: Economics, power_factor: float
 ) -> RowDemand:
     """Return each row's demand in MVA: value × unit conversion × scale × (1 + growth)^years."""
-    values = read_numbers(table, layer.demand_field) if layer.demand_field else np.ones(len(table))
-    to_mva = 1e-3 if layer.demand_unit.startswith("k") else 1.0
-    if "W" in layer.demand_unit:
-        to_mva /= power_factor
-    if layer.demand_unit.endswith("/year"):
-        to_mva /= HOURS_PER_YEAR * economics.load_factor
-    for position in np.flatnonzero(values > _MAX_DEMAND_VALUE)[:1]:
-        problem = tr("a demand of {value:g} cannot be right. Correct it, or leave it blank.")
-        raise table.row_error(position, problem.format(value=values[position]))
+    values = read_demand_mva(table, layer, power_factor, economics.load_factor)
     reasons = np.full(len(table), "", dtype=object)
     reasons[np.isnan(values)] = tr("no demand given")
     reasons[values < 0] = tr("negative demand")
@@ -82,7 +73,7 @@ def horizon_demand(
     if table.at_origin is not None:
         reasons[table.at_origin] = tr("a position of 0, 0")
     growth = np.broadcast_to(_growth(table, layer) + layer.extra_growth, len(table))
-    demand_mva = values * to_mva * layer.scale * (1 + growth) ** economics.years
+    demand_mva = values * layer.scale * (1 + growth) ** economics.years
     return RowDemand(demand_mva, growth, reasons)
 
 
@@ -149,12 +140,7 @@ def _growth(table: Table, layer: CustomerLayer) -> np.ndarray | float:
     """Return the yearly growth as a ratio: each row's own if it has one, or else the layer's."""
     if not layer.growth_field:
         return layer.growth_rate
-    rates = read_numbers(table, layer.growth_field)
-    for position in np.flatnonzero((rates < -0.5) | (rates >= 1))[:1]:
-        problem = tr(
-            "a growth of {rate:g} means {rate:.0%} a year. Write it as a ratio: 0.03 for 3%."
-        )
-        raise table.row_error(position, problem.format(rate=rates[position]))
+    rates = read_growth(table, layer.growth_field)
     return np.where(np.isnan(rates), layer.growth_rate, rates)
 
 

@@ -18,7 +18,7 @@ from ..study.schema import DemandStudy
 from .customers import Customers, horizon_demand, read_customers
 from .formats.open_layer import read_layer
 from .parsing.crs import crs_name, working_crs
-from .parsing.plausibility import centre_of, check_near
+from .parsing.nearness import Anchor, anchor_of, check_near
 from .parsing.table import Table
 from .wards import Wards, read_wards
 
@@ -27,14 +27,19 @@ from .wards import Wards, read_wards
 class Demand:
     """The customers and wards that load points are made from, in the working CRS `crs`.
 
-    `centre` is the customers' median longitude and latitude, in degrees. `wards` is None unless the
-    study groups the customers by polygons.
+    `anchor` says where the customers lie, so that other layers can be checked. `wards` is None
+    unless the study groups the customers by polygons.
     """
 
     crs: str
-    centre: np.ndarray
+    anchor: Anchor
     customers: Customers
     wards: Wards | None
+
+    @property
+    def centre(self) -> np.ndarray:
+        """Return the customers' median longitude and latitude, in degrees."""
+        return self.anchor.centre
 
 
 def count_demand(study: DemandStudy, monitor: Monitor) -> tuple[int, float]:
@@ -53,13 +58,13 @@ def count_demand(study: DemandStudy, monitor: Monitor) -> tuple[int, float]:
 def read_demand(study: DemandStudy, monitor: Monitor) -> Demand:
     """Read the study's customers and wards. The largest customer layer gives the centre."""
     tables = [read_layer(layer, monitor) for layer in study.customers]
-    centres = (centre_of(table) for table in sorted(tables, key=len, reverse=True))
-    centre = next((centre for centre in centres if centre is not None), None)
-    if centre is None:
+    anchors = (anchor_of(table) for table in sorted(tables, key=len, reverse=True))
+    anchor = next(filter(None, anchors), None)
+    if anchor is None:
         raise tables[0].error(tr("no row has a position. Choose a layer with geometry."))
     for table in tables:
-        check_near(table, centre, refuse_outliers=True)
-    crs = working_crs(study.crs, centre)
+        check_near(table, anchor, refuse_outliers=True)
+    crs = working_crs(study.crs, anchor.centre)
     customers = read_customers(
         tables,
         study.customers,
@@ -70,12 +75,12 @@ def read_demand(study: DemandStudy, monitor: Monitor) -> Demand:
     )
     wards = None
     if study.domains.method == "polygons":
-        wards = read_wards(read_nearby(study.domains, centre, monitor), crs, customers.xy)
-    return Demand(crs_name(crs), centre, customers, wards)
+        wards = read_wards(read_nearby(study.domains, anchor, monitor), crs, customers.xy)
+    return Demand(crs_name(crs), anchor, customers, wards)
 
 
-def read_nearby(layer: Layer, centre: np.ndarray, monitor: Monitor) -> Table:
-    """Read a layer, and refuse it if it lies far from `centre`, the customers' in degrees."""
+def read_nearby(layer: Layer, customers: Anchor, monitor: Monitor) -> Table:
+    """Read a layer, and refuse it if it lies far from the customers."""
     table = read_layer(layer, monitor)
-    check_near(table, centre, refuse_outliers=False)
+    check_near(table, customers, refuse_outliers=False)
     return table

@@ -6,7 +6,7 @@ A row with installed transformers is an existing substation, and any other row i
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -18,12 +18,13 @@ from ..model.site import EXCLUDED, REQUIRED, Site
 from ..study.assumptions import MOST_TRANSFORMERS
 from ..study.layers import SiteLayer
 from .demand import Demand, read_nearby
+from .parsing.blanks import is_blank
 from .parsing.crs import parse_crs
-from .parsing.numbers import is_blank, read_numbers
+from .parsing.numbers import read_numbers
 from .parsing.positions import read_positions
+from .parsing.site_values import read_capacities, read_costs, read_installed
 from .parsing.table import Table
 from .parsing.texts import make_unique, read_ids, read_texts, repeat_warnings, repeated_ids
-from .parsing.transformer_sets import parse_transformer_set
 
 # Larger values in a site's fields are refused as mistakes.
 _MAX_SITE_COST = 1e15
@@ -38,7 +39,7 @@ def read_sites(
     sites: list[Site] = []
     warnings = []
     for layer in layers:
-        table = read_nearby(layer, demand.centre, monitor)
+        table = read_nearby(layer, demand.anchor, monitor)
         if len(sites) + len(table) > limits.SITES:
             problem = tr("it brings the sites to {count:,}, and the limit is {limit:,}. Use fewer.")
             raise table.error(problem.format(count=len(sites) + len(table), limit=limits.SITES))
@@ -63,31 +64,33 @@ def _sites_of(table: Table, layer: SiteLayer, crs: str, first: int) -> list[Site
     ids = read_ids(table, layer.id_field, "S", first)
     own_ids = read_texts(table, layer.id_field)
     names = read_texts(table, layer.name_field)
-    installed = read_texts(table, layer.installed_field)
+    installed = read_installed(table, layer.installed_field)
     rules = read_texts(table, layer.rule_field)
-    costs = _read_bounded_numbers(table, layer.cost_field, layer.site_cost, _MAX_SITE_COST)
-    max_units = _read_bounded_numbers(
-        table, layer.max_transformers_field, _NO_OWN_LIMIT, MOST_TRANSFORMERS, whole=True
+    costs = _read_bounded_numbers(
+        table, read_costs, layer.cost_field, layer.site_cost, _MAX_SITE_COST
     )
-    max_mva = _read_bounded_numbers(table, layer.max_mva_field, math.inf, _MAX_SITE_MVA)
+    max_units = _read_bounded_numbers(
+        table,
+        read_numbers,
+        layer.max_transformers_field,
+        _NO_OWN_LIMIT,
+        MOST_TRANSFORMERS,
+        whole=True,
+    )
+    max_mva = _read_bounded_numbers(
+        table, read_capacities, layer.max_mva_field, math.inf, _MAX_SITE_MVA
+    )
     sites = []
     for row, (x, y) in enumerate(read_positions(table, parse_crs(crs)).tolist()):
         if np.isnan(x):
             problem = tr("the site {id} has no position, or 0, 0. Give it one, or delete the row.")
             raise table.row_error(row, problem.format(id=ids[row]))
-        units = parse_transformer_set(installed[row])
-        if units is None:
-            problem = tr(
-                "“{value}” is not a set of transformers in MVA. Write it as 30, 15+15 or 2x15, "
-                "or leave it blank for a candidate."
-            )
-            raise table.row_error(row, problem.format(value=installed[row]))
         site = Site(
             id=ids[row],
             name=names[row] or ids[row],
             x=x,
             y=y,
-            installed_mva=units,
+            installed_mva=installed[row],
             site_cost=costs[row],
             rule=_parse_rule(table, row, rules[row]),
             max_transformers=None if max_units[row] == _NO_OWN_LIMIT else int(max_units[row]),
@@ -99,12 +102,17 @@ def _sites_of(table: Table, layer: SiteLayer, crs: str, first: int) -> list[Site
 
 
 def _read_bounded_numbers(
-    table: Table, field: str | None, blank: float, most: float, whole: bool = False
+    table: Table,
+    read: Callable[[Table, str], np.ndarray],
+    field: str | None,
+    blank: float,
+    most: float,
+    whole: bool = False,
 ) -> list[float]:
     """Return the field's numbers, which must be 0 to `most`, with `blank` where there is none."""
     if not field:
         return [blank] * len(table)
-    values = read_numbers(table, field)
+    values = read(table, field)
     for row in np.flatnonzero((values < 0) | (values > most) | (whole & (values % 1 > 0)))[:1]:
         problem = tr("“{field}” cannot be {value:g}. Give 0 to {most:,.0f}, or leave it blank.")
         raise table.row_error(row, problem.format(field=field, value=values[row], most=most))

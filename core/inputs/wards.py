@@ -12,6 +12,7 @@ from ...i18n import tr
 from ..common.formatting import abbreviated_list
 from ..geometry.polygons import valid_polygons
 from .parsing.crs import reproject
+from .parsing.outlines import outlines_as_polygons
 from .parsing.table import Table
 from .parsing.texts import make_unique, read_ids, repeat_warnings
 
@@ -34,7 +35,7 @@ def read_wards(table: Table, crs: pyproj.CRS, customers_xy: np.ndarray) -> Wards
     `customers_xy` holds the customers' positions in `crs`, as (n, 2). A layer far from them is
     refused.
     """
-    original = reproject(table, table.geometry, crs)
+    original = outlines_as_polygons(reproject(table, table.geometry, crs))
     shapes = valid_polygons(original)
     usable = ~shapely.is_empty(shapes)
     if not usable.any():

@@ -42,7 +42,12 @@ class Layer(Settings):
         tr("Id"),
         tip=tr("Names each row in the results. Without it they are numbered."),
     )
-    x_field: str | None = setting(None, Text(), tr("X"), tip=tr("The easting or longitude."))
+    x_field: str | None = setting(
+        None,
+        Text(),
+        tr("X"),
+        tip=tr("The easting or longitude. If one field holds both, choose it for X and for Y."),
+    )
     y_field: str | None = setting(None, Text(), tr("Y"), tip=tr("The northing or latitude."))
 
     decimal: str = setting(
@@ -120,7 +125,7 @@ class CustomerLayer(Layer):
         None,
         Text(),
         tr("Growth field"),
-        tip=tr("Each customer's own yearly growth (0.03 for 3%). Blank rows take the rate above."),
+        tip=tr("Each customer's own yearly growth (3%, or 0.03). Blank rows take the rate above."),
     )
 
     def uses(self, name: str) -> bool:

@@ -1,7 +1,8 @@
 """A layer of customers, saved in the ways that real files come. Each form returns its settings."""
 
 import zipfile
-from xml.sax.saxutils import escape
+from typing import NamedTuple
+from xml.sax.saxutils import escape, quoteattr
 
 import geopandas as gpd
 import pandas as pd
@@ -190,37 +191,77 @@ def csv_with_well_known_text(frame, folder):
     return {"source": str(folder / "c.csv"), "crs": "EPSG:32633"}
 
 
-def write_workbook(path, rows):
+class Formatted(NamedTuple):
+    """A spreadsheet's true number with its number format, such as 0%."""
+
+    value: float
+    code: str
+
+
+class RawCell(NamedTuple):
+    """A spreadsheet's cell as its type and the XML inside it."""
+
+    kind: str
+    xml: str
+
+
+def write_workbook(path, rows=None, hidden=(), **sheets):
     """The least that makes an .xlsx file. Empty rows are absent from it, as Excel leaves them."""
+    sheets = sheets or {"Meters": rows}
+    codes, strings = ["General"], []
 
     def cell(place, value):
+        if isinstance(value, RawCell):
+            return f'<c r="{place}" t="{value.kind}">{value.xml}</c>'
+        if isinstance(value, Formatted):
+            codes.append(value.code)
+            return f'<c r="{place}" s="{len(codes) - 1}"><v>{value.value}</v></c>'
         if isinstance(value, str):
-            return f'<c r="{place}" t="inlineStr"><is><t>{escape(value)}</t></is></c>'
-        return f'<c r="{place}"><v>{value}</v></c>'
+            strings.append(f"<si><t>{escape(value)}</t></si>")
+            return f'<c r="{place}" t="s"><v>{len(strings) - 1}</v></c>'
+        return "" if value is None else f'<c r="{place}"><v>{value}</v></c>'
 
-    data = "".join(
-        f'<row r="{n}">{"".join(cell(f"{c}{n}", v) for c, v in zip("ABCDEFGH", row))}</row>'
-        for n, row in enumerate(rows, 1)
-        if row
-    )
     schemas = "http://schemas.openxmlformats.org"
-    main, links = (
-        f"{schemas}/spreadsheetml/2006/main",
-        f"{schemas}/officeDocument/2006/relationships",
+    main = f'xmlns="{schemas}/spreadsheetml/2006/main"'
+    links = f"{schemas}/officeDocument/2006/relationships"
+    parts, kinds, listed = {}, {}, ""
+    for number, (name, lines) in enumerate(sheets.items(), 1):
+        data = "".join(
+            f'<row r="{n}">{"".join(cell(f"{c}{n}", v) for c, v in zip("ABCDEFGH", row))}</row>'
+            for n, row in enumerate(lines, 1)
+            if row
+        )
+        parts[f"s{number}.xml"] = f"<worksheet {main}><sheetData>{data}</sheetData></worksheet>"
+        kinds[f"s{number}.xml"] = "worksheet"
+        state = "hidden" if name in hidden else "visible"
+        listed += f'<sheet name="{name}" sheetId="{number}" state="{state}" r:id="s{number}.xml"/>'
+    formats = "".join(
+        f'<numFmt numFmtId="{164 + n}" formatCode={quoteattr(code)}/>'
+        for n, code in enumerate(codes)
     )
-    kind = "application/vnd.openxmlformats-officedocument.spreadsheetml.worksheet+xml"
-    parts = {
-        "[Content_Types].xml": f'<Types><Override PartName="/xl/s.xml" '
-        f'ContentType="{kind}"/></Types>',
-        "xl/workbook.xml": f'<workbook xmlns="{main}" xmlns:r="{links}"><sheets>'
-        '<sheet name="Meters" sheetId="1" r:id="rId1"/></sheets></workbook>',
-        "xl/_rels/workbook.xml.rels": f'<Relationships><Relationship Id="rId1" '
-        f'Type="{links}/worksheet" Target="s.xml"/></Relationships>',
-        "xl/s.xml": f'<worksheet xmlns="{main}"><sheetData>{data}</sheetData></worksheet>',
-    }
+    styles = "".join(f'<xf numFmtId="{164 + n}"/>' for n in range(len(codes)))
+    parts["styles.xml"] = (
+        f"<styleSheet {main}><numFmts>{formats}</numFmts><cellXfs>{styles}</cellXfs></styleSheet>"
+    )
+    parts["strings.xml"] = f"<sst {main}>{''.join(strings)}</sst>"
+    kinds.update({"styles.xml": "styles", "strings.xml": "sharedStrings"})
+    parts["workbook.xml"] = (
+        f'<workbook {main} xmlns:r="{links}"><sheets>{listed}</sheets></workbook>'
+    )
+    relations = "".join(
+        f'<Relationship Id="{name}" Type="{links}/{kind}" Target="{name}"/>'
+        for name, kind in kinds.items()
+    )
+    parts["_rels/workbook.xml.rels"] = f"<Relationships>{relations}</Relationships>"
+    types = "".join(
+        f'<Override PartName="/xl/{name}" ContentType="application/'
+        f'vnd.openxmlformats-officedocument.spreadsheetml.{kind}+xml"/>'
+        for name, kind in kinds.items()
+    )
     with zipfile.ZipFile(path, "w") as archive:
+        archive.writestr("[Content_Types].xml", f"<Types>{types}</Types>")
         for name, text in parts.items():
-            archive.writestr(name, text)
+            archive.writestr(f"xl/{name}", text)
     return {"source": str(path), **TABLE}
 
 
@@ -235,3 +276,18 @@ def workbook_with_a_title(frame, folder):
     table = as_table(frame)
     rows = [["Meters"], [], list(table), [], *table.to_numpy().tolist()]
     return write_workbook(folder / "c.xlsx", rows)
+
+
+@form
+def workbook_with_a_read_me_units_and_a_total(frame, folder):
+    table = as_table(frame)[["id", "x", "y", "peak_kva"]]
+    total = ["Summe", None, None, table["peak_kva"].sum()]
+    rows = [list(table), [None, "m", "m", "kVA"], *table.to_numpy().tolist(), total]
+    return write_workbook(folder / "c.xlsx", About=[["Exported from billing"]], Meters=rows)
+
+
+@form
+def csv_with_one_column_of_latitude_and_longitude(frame, folder):
+    places = [f"{point.y!r}, {point.x!r}" for point in frame.to_crs(4326).geometry]
+    as_table(frame).assign(x=places).to_csv(folder / "c.csv", index=False, sep=";")
+    return {"source": str(folder / "c.csv"), "crs": "EPSG:4326", "x_field": "x", "y_field": "x"}

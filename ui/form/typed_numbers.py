@@ -12,7 +12,7 @@ from decimal import Decimal
 
 from qgis.PyQt.QtCore import QLocale
 
-from ...core.inputs.parsing.numbers import plain_text
+from ...core.inputs.parsing.blanks import plain_text
 
 # MARK stands for the decimal mark, and GROUP for the other of point and comma. In India, all but
 # the last group have two digits. `plain_text` turns the Arabic decimal mark into "·".

@@ -1,106 +1,152 @@
 """Turns rows of cells, from a text file or a spreadsheet, into a `Table` of raw rows.
 
-Such files are laid out for people, so they may have titles above the header, empty rows, and rows
-of totals. None of these is data.
+Such files are laid out for people, so below the header they may have a row of units, empty rows,
+notes, the header again, and rows of totals. None of these is data.
 """
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
-from itertools import islice
-from typing import Any, NamedTuple
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain, islice
+from typing import Any
 
 import numpy as np
 import pandas as pd
-import shapely
 
 from ....i18n import tr
+from ...common import limits
 from ...common.formatting import abbreviated_list
 from ...common.progress import Monitor
 from ...study.layers import Layer
-from ..parsing.table import Table, find_field, match_fields, row_error
+from ..parsing.blanks import is_blank
+from ..parsing.shapes import is_shape, with_shapes
+from ..parsing.table import Table, match_fields, refuse_too_many_rows, row_error
+from ..parsing.units import is_unit, unit_key
+from .header import HEADER_SEARCH_ROWS, find_shape_column
+from .totals import find_totals, label_of
 
-HEADER_SEARCH_ROWS = 50  # the header must be one of this many first rows
+Line = tuple[int, Sequence[Any]]  # a row's number, as the user sees it, and its cells
+
 _CHECKPOINT_ROWS = 10_000  # how often to check whether the run was cancelled
-# A row whose first filled cell is one of these words is a row of totals.
-_TOTALS = ("total", "totals", "subtotal", "grand total", "sum")
-# A column with one of these names holds each row's geometry as well-known text (WKT).
-_SHAPE_COLUMNS = ("wkt", "geometry", "geom", "the_geom")
-
-
-class HeaderScore(NamedTuple):
-    """How much a row looks like the header. The header is the first row with the highest score.
-
-    `named_fields` counts the fields of the layer's settings that the row names. `worded_cells`
-    ranks the rows that name none, by their cells that hold a letter, and is 0 for the others.
-    """
-
-    named_fields: int
-    worded_cells: int
-
-
-def header_score(layer: Layer, cells: Sequence[str]) -> HeaderScore:
-    """Return how much this row of cells looks like the layer's header."""
-    named = sum(find_field(name, cells) is not None for name in layer.field_names)
-    filled = 0 if named else sum(any(map(str.isalpha, cell)) for cell in cells)
-    return HeaderScore(named, filled)
+_RULE = re.compile(r"[\s=+|:_-]*")  # an empty row, or a line drawn with dashes
+# A lone cell is a note if it is marked as one, has a colon, counts the rows, or is a sentence.
+_NOTE = re.compile(r"[#*]|//|.*:(\s|$)|\(?\d+ [^\W\d]{3}|(\S+\s+){3}\S")
+_SHAPES = "\0shapes"  # the name of the column of shapes, which no field can have
+_DIGIT = re.compile(r"\d")
 
 
 def table_from_cells(
-    layer: Layer,
-    header: Sequence[str],
-    lines: Iterable[tuple[int, Sequence[Any]]],
-    monitor: Monitor,
-    sample: int | None,
+    layer: Layer, header: Sequence[str], lines: Iterable[Line], monitor: Monitor, sample: int | None
 ) -> Table:
-    """Return a table of the fields that the layer's settings name, with any WKT geometry.
+    """Return a table of the fields that the layer's settings name, with any column of shapes.
 
-    `lines` gives the number and the cells of each row below the header. Empty rows and rows of
-    totals are passed over.
+    `lines` gives the rows below the header. With a `sample`, the table has only that many rows, but
+    every field.
     """
-    field_indexes = match_fields(layer, header, every=bool(sample))
-    wkt_index = None if layer.x_field else _find_wkt_column(header)
-    columns: dict[str, list[Any]] = {name: [] for name in field_indexes}
-    wkt_texts = []
-    rows = []
-    totals = []
-    for number, cells in islice(lines, sample):
+    indexes = match_fields(layer, header, every=bool(sample))
+    notes: list[int] = []
+    lines = islice(_data_lines(layer, header, lines, notes, monitor), sample and sample + 1)
+    head = list(islice(lines, HEADER_SEARCH_ROWS))
+    units = {}
+    if head and _holds_units(head[0][1], head[1:]):
+        cells = head.pop(0)[1]
+        units = {name: unit_key(str(cells[index])) for name, index in indexes.items()}
+    shape_index = None
+    if not layer.x_field:
+        shape_index = find_shape_column(header, [cells[: len(header)] for _, cells in head])
+    columns = {**indexes, _SHAPES: shape_index} if shape_index is not None else indexes
+    rows, frame, labels = _gather(islice(chain(head, lines), sample), columns)
+    totals = _totals_in(layer, frame, labels)
+    if totals:
+        frame = frame.drop(index=totals).reset_index(drop=True)
+    table = Table(layer, np.delete(rows, totals), frame[list(indexes)], units=units)
+    passed_over = {
+        tr("rows of totals are passed over (rows {rows})."): rows[totals].tolist(),
+        tr("notes are passed over (rows {rows})."): notes,
+    }
+    for text, concerned in passed_over.items():
+        if concerned:
+            table.warn(text.format(rows=abbreviated_list(concerned)))
+    return with_shapes(table, frame[_SHAPES].tolist()) if _SHAPES in frame else table
+
+
+def _gather(
+    lines: Iterable[Line], indexes: dict[str, int]
+) -> tuple[np.ndarray, pd.DataFrame, dict[int, int]]:
+    """Return the rows' numbers, their cells at `indexes`, and any labels of totals by position."""
+    rows: list[int] = []
+    labels = {}
+    columns: list[tuple[int, list[Any]]] = [(index, []) for index in indexes.values()]
+    for number, cells in lines:
+        if label := label_of(cells):
+            labels[len(rows)] = label
+        rows.append(number)
+        for index, column in columns:
+            column.append(cells[index])
+    named = {name: column for name, (_, column) in zip(indexes, columns)}
+    return np.array(rows, int), pd.DataFrame(named, index=range(len(rows)), dtype=object), labels
+
+
+def _totals_in(layer: Layer, frame: pd.DataFrame, labels: dict[int, int]) -> list[int]:
+    places = (layer.x_field, layer.y_field, _SHAPES)
+    texts = (layer.id_field, getattr(layer, "name_field", None))
+    return find_totals(
+        labels,
+        coordinates=[frame[name].tolist() for name in frame if name in places],
+        figures=[frame[name].tolist() for name in frame if name not in (*places, *texts)],
+    )
+
+
+def _data_lines(
+    layer: Layer, header: Sequence[str], lines: Iterable[Line], notes: list[int], monitor: Monitor
+) -> Iterator[Line]:
+    """Yield the rows that hold data, as wide as the header, and list those of notes in `notes`."""
+    width = len(header)
+    count = 0
+    after_gap = False
+    for number, cells in lines:
         if number % _CHECKPOINT_ROWS == 0:
             monitor.checkpoint()
-        if not any(map(_is_filled, cells)):
-            continue
-        if any(map(_is_filled, cells[len(header) :])):
-            problem = tr("it has more cells than the header. Put texts with a separator in quotes.")
-            raise row_error(layer.title, number, problem)
-        first_filled = next(filter(_is_filled, cells))
-        if str(first_filled).strip(" :").casefold() in _TOTALS:
-            totals.append(number)
-            continue
-        rows.append(number)
-        for name, index in field_indexes.items():
-            columns[name].append(cells[index] if index < len(cells) else "")
-        if wkt_index is not None:
-            wkt_texts.append(str(cells[wkt_index]) if wkt_index < len(cells) else "")
-    fields = pd.DataFrame(columns, index=range(len(rows)), dtype=object)
-    geometry = None
-    if wkt_index is not None:
-        geometry = shapely.from_wkt(np.array(wkt_texts, object), on_invalid="ignore")
-    table = Table(layer, np.array(rows, dtype=int), fields, geometry)
-    if totals:
-        table.warn(
-            tr("rows of totals are passed over (rows {rows}).").format(
-                rows=abbreviated_list(totals)
-            )
-        )
-    return table
+        # Most rows are whole and have a digit in their second cell, and need no further look.
+        if not (len(cells) == width > 1 and cells[1] != header[1] and _DIGIT.search(str(cells[1]))):
+            texts = [str(cell).strip() for cell in cells]
+            filled = [text for text in texts if text]
+            if _RULE.fullmatch("".join(filled)) or texts == header:
+                after_gap = True
+                continue
+            if width > 2 and _is_note(filled, after_gap):
+                notes.append(number)
+                continue
+            if any(texts[width:]):
+                problem = tr(
+                    "it has more cells than the header. Put texts with a separator in quotes."
+                )
+                raise row_error(layer.title, number, problem)
+            cells = [*cells, *[""] * (width - len(cells))]
+        after_gap = False
+        count += 1
+        if count > limits.ROWS:
+            refuse_too_many_rows(layer, count)
+        yield number, cells
 
 
-def _find_wkt_column(header: Sequence[str]) -> int | None:
-    for name in _SHAPE_COLUMNS:
-        if found := find_field(name, header):
-            return header.index(found)
-    return None
+def _is_note(filled: Sequence[str], after_gap: bool) -> bool:
+    """Return whether a row whose filled cells are these is a comment, a footnote or a heading."""
+    if filled[0].startswith("# "):
+        return True
+    return (
+        len(filled) == 1 and (after_gap or bool(_NOTE.match(filled[0]))) and not is_shape(filled[0])
+    )
 
 
-def _is_filled(cell: Any) -> bool:
-    return not isinstance(cell, str) or bool(cell.strip())
+def _holds_units(cells: Sequence[Any], below: Sequence[Line]) -> bool:
+    """Return whether a row has no number, and has a unit above some column of numbers."""
+    if any(not isinstance(cell, str) or re.match(r"\W*\d", cell) for cell in cells):
+        return False
+    above_numbers = [
+        cell
+        for index, cell in enumerate(cells)
+        if not is_blank(cell) and any(re.match(r"\W*\d", str(row[index])) for _, row in below)
+    ]
+    return any(map(is_unit, above_numbers))

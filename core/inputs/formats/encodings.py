@@ -10,6 +10,7 @@ from typing import NamedTuple
 from ....i18n import tr
 from ...study.layers import Layer
 from ..parsing.table import layer_error
+from .encoding_names import codec_name
 
 _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -44,14 +45,13 @@ class Encoding(NamedTuple):
 
 def given_encoding(layer: Layer) -> str | None:
     """Return Python's name for the encoding in the layer's settings, or None if they give none."""
-    if not layer.encoding:
+    # Qt calls the computer's own encoding System, which says nothing about a file.
+    if not layer.encoding or layer.encoding == "System":
         return None
-    try:
-        "a".encode(layer.encoding)  # fails for a codec that is not for text, such as base64
-        return codecs.lookup(layer.encoding).name
-    except (LookupError, ValueError):
-        problem = tr("“{name}” is not a known encoding. Give one such as utf-8 or cp1252.")
-        raise layer_error(layer.title, problem.format(name=layer.encoding)) from None
+    if codec := codec_name(layer.encoding):
+        return codec
+    problem = tr("“{name}” is not a known encoding. Give one such as utf-8 or cp1252.")
+    raise layer_error(layer.title, problem.format(name=layer.encoding))
 
 
 def text_file_encoding(layer: Layer, path: Path) -> Encoding:

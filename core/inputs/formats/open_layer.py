@@ -10,31 +10,32 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Callable
 
-import numpy as np
-import pandas as pd
-import shapely
-
 from ....i18n import tr
+from ...common.errors import InputError
+from ...common.formatting import abbreviated_list
 from ...common.progress import NO_MONITOR, Monitor
 from ...study.layers import Layer
+from ..parsing.coordinates import with_points
 from ..parsing.crs import parse_crs
-from ..parsing.numbers import read_numbers
 from ..parsing.plausibility import check_axes, without_placeholders
 from ..parsing.table import Table, layer_error, unreadable
-from ..parsing.texts import read_texts
-from .archives import inner_layer, refuse_too_large, unzipped
+from .archives import ARCHIVE_SUFFIXES, choose_member, refuse_too_large, unzipped
+from .choice import has_fields
 from .delimited import read_delimited
+from .kml import read_kml
 from .shapefile import read_shapefile
 from .spreadsheet import read_spreadsheet
 from .vector import read_vector
+from .xml_stream import BrokenFile
 
 TEXT_SUFFIXES = (".csv", ".tsv", ".txt")
 _READERS: dict[str, Callable[[Layer, Path, Monitor, int | None], Table]] = {
     ".shp": read_shapefile,
+    ".kml": read_kml,
     **dict.fromkeys(TEXT_SUFFIXES, read_delimited),
-    **dict.fromkeys((".xlsx", ".ods"), read_spreadsheet),
-    **dict.fromkeys((".gpkg", ".geojson", ".json", ".kml", ".gdb"), read_vector),
+    **dict.fromkeys((".xlsx", ".xlsm", ".xls", ".ods"), read_spreadsheet),
 }
+_MOST_NESTED_ARCHIVES = 2  # such as a KMZ file in a ZIP file
 
 
 def read_layer(layer: Layer, monitor: Monitor) -> Table:
@@ -66,12 +67,15 @@ def read_rows(layer: Layer, monitor: Monitor) -> Table:
     X and Y fields, or a coordinate system, in the layer's settings replace what the file itself
     has.
     """
-    table = _read_source(layer, monitor, sample=None)
+    require_file(layer)
+    table = _read_file(layer, layer.path, monitor, sample=None)
     if not len(table):
         raise table.error(tr("it has no rows. Choose another layer."))
+    if layer.crs:
+        table = replace(table, crs=parse_crs(layer.crs, layer.title))
     if layer.x_field and layer.y_field:
-        table = replace(table, geometry=_points(table, layer.x_field, layer.y_field))
-    return replace(table, crs=parse_crs(layer.crs, layer.title)) if layer.crs else table
+        table = with_points(table, layer.x_field, layer.y_field)
+    return table
 
 
 def read_sample(layer: Layer, rows: int = 200) -> Table:
@@ -80,7 +84,8 @@ def read_sample(layer: Layer, rows: int = 200) -> Table:
     The settings need name no field. The columns of the table's `fields` have the file's own names,
     from the header below any titles. The table has a geometry and a CRS only if the file has them.
     """
-    return _read_source(layer, NO_MONITOR, sample=rows)
+    require_file(layer)
+    return _read_file(layer, layer.path, NO_MONITOR, sample=rows)
 
 
 def require_file(layer: Layer) -> None:
@@ -90,33 +95,45 @@ def require_file(layer: Layer) -> None:
         raise layer_error(layer.title, problem)
 
 
-def _read_source(layer: Layer, monitor: Monitor, sample: int | None) -> Table:
-    """Return all the rows with the named fields, or the first `sample` rows with every field."""
-    require_file(layer)
+def _read_file(
+    layer: Layer, path: Path, monitor: Monitor, sample: int | None, depth: int = 0
+) -> Table:
+    """Return all the rows with the named fields, or the first `sample` rows with every field.
+
+    `depth` counts the archives that the file lay in.
+    """
     try:
-        refuse_too_large(layer, layer.path)
-        if layer.path.suffix.lower() not in (".zip", ".kmz"):
-            return _read_file(layer, layer.path, monitor, sample)
-        with unzipped(layer, tuple(_READERS), monitor) as path:
-            return _read_file(inner_layer(layer, path), path, monitor, sample)
+        refuse_too_large(layer, path)
+        if path.suffix.lower() in ARCHIVE_SUFFIXES:
+            return _read_archive(layer, path, monitor, sample, depth + 1)
+        return _READERS.get(path.suffix.lower(), read_vector)(layer, path, monitor, sample)
     except OSError as error:
         raise unreadable(layer, error.strerror or error) from None
+    except BrokenFile as error:
+        raise unreadable(layer, error) from None
 
 
-def _read_file(layer: Layer, path: Path, monitor: Monitor, sample: int | None) -> Table:
-    return _READERS.get(path.suffix.lower(), read_vector)(layer, path, monitor, sample)
+def _read_archive(
+    layer: Layer, path: Path, monitor: Monitor, sample: int | None, depth: int
+) -> Table:
+    def fits(settings: Layer, file: Path) -> bool:
+        # A file of one table ignores the name of a layer, so that name must be the file's own.
+        is_one_table = file.suffix.lower() in TEXT_SUFFIXES
+        if is_one_table and (settings.layer or file.stem).casefold() != file.stem.casefold():
+            return False
+        try:
+            first = _read_file(settings, file, monitor, 1, depth)
+        except InputError:
+            return False
+        is_placed = first.geometry is not None or bool(layer.x_field)
+        return is_placed and has_fields(layer, list(first.fields.columns))
 
-
-def _points(table: Table, x_field: str, y_field: str) -> np.ndarray:
-    """Return a point for each row from its X and Y fields, or None where either is blank."""
-    if x_field == y_field:
-        pairs = [text.partition(",") for text in read_texts(table, x_field)]
-        halves = {"latitude": [pair[0] for pair in pairs], "longitude": [pair[2] for pair in pairs]}
-        table = replace(table, fields=pd.DataFrame(halves))
-        x_field, y_field = "longitude", "latitude"
-    x = read_numbers(table, x_field)
-    y = read_numbers(table, y_field)
-    known = np.isfinite(x) & np.isfinite(y)
-    points = np.full(len(table), None, dtype=object)
-    points[known] = shapely.points(x[known], y[known])
-    return points
+    if depth > _MOST_NESTED_ARCHIVES:
+        raise layer_error(layer.title, tr("it holds archives within archives. Unzip it first."))
+    with unzipped(layer, path, monitor) as files:
+        settings, file, others = choose_member(layer, files, fits)
+        table = replace(_read_file(settings, file, monitor, sample, depth), layer=layer)
+    if others:
+        text = tr("{file} was read, and not {others}. To read another, name it (the key layer).")
+        table.warn(text.format(file=file.name, others=abbreviated_list(others)))
+    return table

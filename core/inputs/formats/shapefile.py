@@ -7,8 +7,6 @@ whatever the case of their names.
 
 from __future__ import annotations
 
-import codecs
-import re
 import shutil
 import struct
 from pathlib import Path
@@ -19,6 +17,7 @@ from ...common.file_locks import temporary_folder
 from ...common.progress import Monitor
 from ...study.layers import Layer
 from ..parsing.table import Table, layer_error, refuse_too_many_rows
+from .encoding_names import codec_name
 from .encodings import Encoding, given_encoding, guess_encoding, is_utf8, non_ascii_sample
 from .vector import read_vector
 
@@ -112,13 +111,7 @@ def _dbf_encoding(layer: Layer, parts: dict[str, Path]) -> Encoding | None:
 
 def _declared_encoding(cpg: Path) -> str | None:
     """Return Python's name for the encoding in a .cpg file, or None if it is not a known one."""
-    name = cpg.read_bytes()[:40].decode("ascii", "ignore").strip()
-    name = re.sub(r"^8859-?", "iso8859-", name)
-    name = re.sub(r"^(ANSI|OEM)?\s*(\d+)$", r"cp\2", name, flags=re.IGNORECASE)
-    try:
-        return codecs.lookup(name).name
-    except (LookupError, ValueError):
-        return None
+    return codec_name(cpg.read_bytes()[:40].decode("ascii", "ignore"))
 
 
 def _dbf_header(dbf: Path) -> _DbfHeader:

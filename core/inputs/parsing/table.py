@@ -6,6 +6,7 @@ It also matches the field names in the study (the settings of a run) to those in
 from __future__ import annotations
 
 import difflib
+import re
 import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -30,9 +31,9 @@ class Table:
     `rows` has their numbers as the user counts them: in a spreadsheet or a text file the line's
     number, in a GIS layer from 1. A `position`, in contrast, is an index from 0 into the table.
 
-    `at_origin` marks the rows whose position of 0, 0 was taken to mean "unknown". `machine_written`
-    says that a program has formatted the numbers, so that a lone point in one is a decimal point.
-    `notes` gathers warnings as the table is read.
+    `at_origin` marks the rows whose position of 0, 0 was taken to mean "unknown".
+    `notes` gathers warnings as the table is read. `units` has the key of each field's unit, if a
+    row of units stands below the header.
     """
 
     layer: Layer
@@ -41,8 +42,8 @@ class Table:
     geometry: Any = None  # an array with a shape or None for each row, once it is known
     crs: Any = None  # a pyproj.CRS, once it is known
     at_origin: np.ndarray | None = None
-    machine_written: bool = False
     notes: list[str] = field(default_factory=list)
+    units: dict[str, str] = field(default_factory=dict)
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -69,9 +70,16 @@ def match_fields(layer: Layer, names: Sequence[str], every: bool = False) -> dic
     """
     if every:
         return {name.strip(): names.index(name) for name in names if name.strip()}
-    columns = {}
+    columns: dict[str, int] = {}
     for wanted in layer.field_names:
         found = find_field(wanted, names)
+        if found is None and len(twins := _cut_names(wanted, names)) > 1:
+            problem = tr(
+                "“{field}” may be any of {fields}, as the names were cut to ten letters. Choose "
+                "one of them by its values."
+            )
+            fields = abbreviated_list(twins, 12)
+            raise layer_error(layer.title, problem.format(field=wanted, fields=fields))
         if found is None:
             listed = [name for name in names if name.strip()]
             nearest = difflib.get_close_matches(wanted, listed, len(listed) or 1, cutoff=0)
@@ -81,6 +89,10 @@ def match_fields(layer: Layer, names: Sequence[str], every: bool = False) -> dic
         if names.count(found) > 1:
             problem = tr("two columns are called “{field}”. Rename one of them.")
             raise layer_error(layer.title, problem.format(field=found))
+        for other in columns:
+            if names[columns[other]] == found and _is_cut(found, other) and _is_cut(found, wanted):
+                problem = tr("“{one}” and “{two}” are both cut to “{field}”. Choose other fields.")
+                raise layer_error(layer.title, problem.format(one=other, two=wanted, field=found))
         columns[wanted] = names.index(found)
     return columns
 
@@ -94,16 +106,37 @@ def find_field(name: str, names: Sequence[str]) -> str | None:
     if name in names:
         return name
     wanted = _normalised(name)
-    normalised = {other: _normalised(other) for other in names}
-    whole = [other for other in normalised if normalised[other] == wanted]
-    cut = [
-        other
-        for other in normalised
-        if wanted[:_SHAPEFILE_LETTERS] == normalised[other]
-        or wanted == normalised[other][:_SHAPEFILE_LETTERS]
-    ]
-    matches = whole or cut
+    matches = [other for other in names if _normalised(other) == wanted] or _cut_names(name, names)
     return matches[0] if len(matches) == 1 else None
+
+
+def _cut_names(name: str, names: Sequence[str]) -> list[str]:
+    """Return the ones of `names` that may be `name` before or after a shapefile has cut it.
+
+    Where names collide once they are cut, the later ones end in a number instead: load_kw_2025 and
+    load_kw_2035 become load_kw_20 and load_kw__1. Nothing then tells which was which.
+    """
+    shorter = [other for other in names if _is_cut(other, name)]
+    twins = [
+        other
+        for cut in shorter
+        for other in names
+        if other != cut
+        and len(other) == len(cut)
+        and other[:-2].casefold() == cut[:-2].casefold()
+        and re.fullmatch(rf"[_\d{re.escape(cut[-2])}]\d", other[-2:])
+    ]
+    return [*shorter, *twins, *(other for other in names if _is_cut(name, other))]
+
+
+def _is_cut(short: str, long: str) -> bool:
+    """Return whether `short` is the first ten letters of `long`, or its first ten bytes."""
+    letters = long[:_SHAPEFILE_LETTERS]
+    in_utf8 = long.encode(errors="ignore")[:_SHAPEFILE_LETTERS].decode(errors="ignore")
+    return len(long) > len(short) and any(
+        len(short) == len(cut) and _normalised(short) == _normalised(cut)
+        for cut in (letters, in_utf8)
+    )
 
 
 def _normalised(name: str) -> str:

@@ -8,6 +8,7 @@ from collections.abc import Sequence
 
 from ....i18n import tr
 from ...common.formatting import abbreviated_list
+from .blanks import is_null_word
 from .table import Table
 
 
@@ -17,16 +18,20 @@ def read_texts(table: Table, field: str | None) -> list[str]:
         return [""] * len(table)
     column = table.fields[field]
     return [
-        "" if missing else _text(value)
+        "" if missing else cell_text(value)
         for value, missing in zip(column.tolist(), column.isna().tolist())
     ]
 
 
-def _text(value: object) -> str:
+def cell_text(value: object) -> str:
+    """Return a cell as trimmed text, which is empty for a program's word for "no value"."""
     # A whole-number field with a blank in it arrives as floats.
     if isinstance(value, float) and value.is_integer():
         return str(int(value))
-    return unicodedata.normalize("NFC", str(value).strip())
+    text = unicodedata.normalize("NFC", str(value).strip())
+    if text.startswith('="') and text.endswith('"'):  # makes a spreadsheet keep leading zeros
+        return text[2:-1]
+    return "" if is_null_word(text) else text
 
 
 def read_ids(table: Table, field: str | None, prefix: str, first: int = 1) -> list[str]:

@@ -16,6 +16,7 @@ import geopandas as gpd
 from geopandas.io.file import infer_schema
 
 from ...inputs.formats.gdal import HAS_PYOGRIO
+from ...inputs.formats.gdal_paths import gdal_path
 
 # The errors by which fiona and pyogrio pass on GDAL's failure to open, read or write a file.
 _FILE_ERRORS = {
@@ -42,11 +43,11 @@ def write_rows(
 
     GDAL does not report what fails as the file is closed, so the caller must check the file.
     """
-    with gdal_faults():
+    with gdal_faults(), gdal_path(path) as usable:
         if HAS_PYOGRIO:
-            frame.to_file(path, driver, index=False, mode=mode, engine="pyogrio", **options)
+            frame.to_file(usable, driver, index=False, mode=mode, engine="pyogrio", **options)
         else:
-            _write_with_fiona(frame, path, driver, mode, options)
+            _write_with_fiona(frame, usable, driver, mode, options)
 
 
 @contextmanager

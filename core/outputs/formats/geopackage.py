@@ -16,6 +16,7 @@ from ....i18n import tr
 from ...common.errors import InputError
 from ...common.progress import Monitor
 from ...inputs.formats.gdal import ENGINE, HAS_PYOGRIO, SLICE_ROWS, layer_names
+from ...inputs.formats.gdal_paths import gdal_path
 from .gdal_writing import gdal_faults, write_rows
 
 PLAN_LAYERS_FILE = "plan.gpkg"
@@ -58,8 +59,8 @@ def read_layers(path: Path, *names: str) -> Iterator[tuple[str, gpd.GeoDataFrame
         with gdal_faults():
             names = names or tuple(layer_names(path))
         for name in names:
-            with gdal_faults():
-                frame = gpd.read_file(path, layer=name, engine=ENGINE)
+            with gdal_faults(), gdal_path(path) as usable:
+                frame = gpd.read_file(usable, layer=name, engine=ENGINE)
             yield name, frame
     except OSError:
         message = tr("The layers in {file} cannot be read. Put the file back, or plan again.")

@@ -71,7 +71,7 @@ def test_unusable_rows_are_counted_and_kept_with_their_reason(tmp_path):
         ({"usage": [1]}, {}, "there is no field “use”. Choose one of: usage"),
         ({"use": [0, 0]}, {}, "no customer has any demand"),
         (
-            {"use": [1], "rate": [3]},
+            {"use": [1], "rate": ["300%"]},
             {"growth_field": "rate"},
             "row 1: a growth of 3 means 300% a year",
         ),

@@ -38,9 +38,9 @@ def prepared(tmp_path, customers=TOWN, sites=TOWN[:1], crs="EPSG:4326", wards=No
     [
         (
             {"sites": TOWN[:1, ::-1]},
-            "“sites.gpkg”: it lies 4,.* km from the customers. X and Y seem",
+            "“sites.gpkg”: .* 4,376 km from “customers.gpkg” .* swapped in one of the two",
         ),
-        ({"sites": TOWN[:1] + 9}, "km from the customers. Check the CRS of both layers"),
+        ({"sites": TOWN[:1] + 9}, "km from “customers.gpkg” .* Check the CRS of both layers"),
         ({"customers": [*TOWN, TOWN[0, ::-1]]}, "row 9: it lies 4,.* X and Y seem to be swapped"),
         ({"customers": [*TOWN, TOWN[0] + 3]}, "row 9: it lies 40. km .* Correct its position"),
         ({"sites": [TOWN[0], (0, 0)]}, "row 2: the site S2 has no position, or 0, 0"),

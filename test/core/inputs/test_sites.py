@@ -38,7 +38,7 @@ def test_installed_sets(tmp_path, text, units):
     [
         ((0, 0, "yes", ""), "row 3: “yes” is not a set of transformers"),
         ((0, 0, '"15,30"', ""), "“15,30” is not a set of transformers"),
-        ((0, 0, "30000", ""), "not a set of transformers in MVA"),
+        ((0, 0, "30000", ""), "row 3: “30000” .* can mean 30,000 MVA or 30,000 kVA"),
         ((0, 0, "", -5), "row 3: “site_cost” cannot be -5"),
     ],
 )

@@ -3,8 +3,7 @@
 import geopandas as gpd
 import pytest
 
-from substation_planner.core.common.progress import NO_MONITOR
-from substation_planner.core.inputs.formats.open_layer import read_layer, read_sample
+from substation_planner.core.inputs.formats.open_layer import read_sample
 from substation_planner.core.study.layers import Layer
 from support.forms import FORMS
 
@@ -17,9 +16,3 @@ def test_a_sample_has_the_files_own_fields_though_none_is_named(town, tmp_path, 
     assert "peak" in names
     assert sample.fields[names["id"]][0] == "0000001"
     assert 1 < len(sample) <= 9
-
-
-def test_one_column_may_hold_latitude_and_longitude(tmp_path):
-    (tmp_path / "c.csv").write_text("id;place\na;41.55, -8.42\n")
-    layer = Layer(str(tmp_path / "c.csv"), crs="EPSG:4326", x_field="place", y_field="place")
-    assert read_layer(layer, NO_MONITOR).geometry[0].coords[0] == (-8.42, 41.55)

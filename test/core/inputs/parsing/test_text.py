@@ -14,6 +14,7 @@ from substation_planner.core.inputs.parsing.texts import read_texts
 from substation_planner.core.study.layers import CustomerLayer
 from support.forms import write_workbook
 from support.studies import write_layer
+from support.tables import table_of
 
 NAMES = {
     "cp1252": ["São João", "Água Longa", "Évora"],
@@ -21,11 +22,6 @@ NAMES = {
     "cp932": ["東京変電所", "新宿", "さくら町"],
     "cp1251": ["Северная", "Центр"],
 }
-
-
-def table_of(tmp_path, content, **settings):
-    (tmp_path / "t.csv").write_bytes(content if isinstance(content, bytes) else content.encode())
-    return read_rows(CustomerLayer(str(tmp_path / "t.csv"), **settings), NO_MONITOR)
 
 
 def numbers_of(tmp_path, cells, other="1", **settings):
@@ -102,8 +98,9 @@ def test_a_column_is_decided_as_a_whole(tmp_path, cells, values):
 def test_what_stays_ambiguous_is_said(tmp_path):
     with pytest.raises(InputError, match=r"row 3: “1,250” in the field “v” can mean 1250 or 1\.25"):
         read_numbers(numbers_of(tmp_path, ["7", "1,250"]), "v")
-    with pytest.raises(InputError, match=r"“1\.250” in the field “v” can mean 1\.25 or 1250"):
-        read_numbers(numbers_of(tmp_path, ["1.250"], other="0,5"), "v")
+    beside_commas = numbers_of(tmp_path, ["1.250"], other="0,5")
+    assert read_numbers(beside_commas, "v") == [1250]
+    assert "“1.250” in the field “v” can mean 1.25 or 1250" in beside_commas.notes[0]
     assert read_numbers(numbers_of(tmp_path, ["1,250"], other="0,5"), "v") == [1.25]
     assert read_numbers(numbers_of(tmp_path, ["1,250"], decimal="point"), "v") == [1250]
     table = numbers_of(tmp_path, ["1.250"])

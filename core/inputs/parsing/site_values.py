@@ -1,0 +1,116 @@
+"""Reads the fields of a sites layer that have units: transformers, capacities and costs."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from ....i18n import tr
+from ...common.errors import InputError
+from .numbers import read_quantities
+from .table import Table
+from .texts import read_texts
+from .transformer_sets import LARGEST_MVA, parse_transformer_set
+from .units import money_unit, power_unit, power_unit_in_name
+
+# A rating with no unit is rarely in MVA from the first size on, and never from the second.
+_RARE_MVA = 250
+_IMPOSSIBLE_MVA = 500
+_SMALLEST_MVA = 0.05  # a rating with no unit is not taken as kVA if that gives less
+_YEARS = set(range(1900, 2100)) - {2000}  # of these numbers, only 2000 is a rating in kVA
+_TYPICAL_MVA = 50
+_TYPICAL_COST = 1e6
+
+
+def read_installed(table: Table, field: str | None) -> list[tuple[float, ...]]:
+    """Return the ratings of each row's transformers in MVA, which a candidate site has none of."""
+    texts = read_texts(table, field)
+    unit = _stated_unit(table, field) or _guess_unit(table, texts)
+    sets = []
+    for position, text in enumerate(texts):
+        ratings = parse_transformer_set(text, unit, table.layer.decimal)
+        if ratings is None:
+            raise _not_a_set(table, position, text)
+        sets.append(ratings)
+    return sets
+
+
+def read_capacities(table: Table, field: str) -> np.ndarray:
+    """Return a field of capacities in MVA, or NaN for a blank."""
+    bare_key = _stated_unit(table, field) or "mva"
+
+    def size_of(key: str) -> float | None:
+        unit = power_unit(key or bare_key)
+        return unit.mega if unit and unit.kind == "va" else None
+
+    return read_quantities(table, field, size_of, _TYPICAL_MVA).values
+
+
+def read_costs(table: Table, field: str) -> np.ndarray:
+    """Return a field of costs, or NaN for a blank. Cells may name one currency, as in 1.2 M€."""
+    row_key = table.units.get(field, "")
+    bare_key = row_key if money_unit(row_key) else ""
+
+    def size_of(key: str) -> float | None:
+        unit = money_unit(key or bare_key)
+        return unit[1] if unit else None
+
+    costs, keys = read_quantities(table, field, size_of, _TYPICAL_COST)
+    currencies = [(money_unit(key) or ("",))[0] for key in keys]
+    named = [position for position, currency in enumerate(currencies) if currency]
+    for position in named:
+        if currencies[position] != currencies[named[0]]:
+            problem = tr("“{value}” is in another currency than “{first}”. Give all costs in one.")
+            cells = table.fields[field]
+            figures = {"value": cells.iloc[position], "first": cells.iloc[named[0]]}
+            raise table.row_error(position, problem.format(**figures))
+    return costs
+
+
+def _stated_unit(table: Table, field: str | None) -> str:
+    """Return "mva" or "kva" if a row of units or the field's name says so, or else ""."""
+    for key in (table.units.get(field or "", ""), power_unit_in_name(field or "")):
+        unit = power_unit(key)
+        if unit and unit.kind == "va" and unit.mega in (1, 1e-3):
+            return "mva" if unit.mega == 1 else "kva"
+    return ""
+
+
+def _guess_unit(table: Table, texts: list[str]) -> str:
+    """Return the unit of the ratings that name none: "mva", unless they are far too large."""
+    bare = {}  # from a row's position to its ratings if they are in MVA, and if in kVA
+    for position, text in enumerate(texts):
+        in_mva, in_kva = (
+            parse_transformer_set(text, unit, table.layer.decimal, math.inf)
+            for unit in ("mva", "kva")
+        )
+        if in_mva and in_kva and "va" not in text.casefold():
+            bare[position] = in_mva, in_kva
+    if not bare:
+        return "mva"
+    position = max(bare, key=lambda row: bare[row][0][-1])
+    largest = bare[position][0][-1]
+    if largest < _RARE_MVA:
+        return "mva"
+    doubt = tr("“{value}” names no unit, and can mean {mva:,g} MVA or {mva:,g} kVA.").format(
+        value=texts[position], mva=largest
+    )
+    remedy = tr("To leave no doubt, write kVA or MVA in the cells or in the field's name.")
+    if largest < _IMPOSSIBLE_MVA:
+        table.warn(f"{doubt} {tr('It was read as MVA.')} {remedy}")
+        return "mva"
+    if largest in _YEARS or largest > 1000 * LARGEST_MVA:
+        raise _not_a_set(table, position, texts[position])
+    if min(in_kva[0] for _, in_kva in bare.values()) < _SMALLEST_MVA:
+        raise table.row_error(position, f"{doubt} {remedy}")
+    table.warn(f"{doubt} {tr('The field was read as kVA.')} {remedy}")
+    return "kva"
+
+
+def _not_a_set(table: Table, position: int, text: str) -> InputError:
+    problem = tr(
+        "“{value}” is not a set of transformers in MVA. Write it as 30, 15+15, 2x15 or 630 kVA, "
+        "or leave it blank for a candidate."
+    )
+    return table.row_error(position, problem.format(value=text))
