@@ -33,7 +33,6 @@ _RULE = re.compile(r"[\s=+|:_-]*")  # an empty row, or a line drawn with dashes
 # A lone cell is a note if it is marked as one, has a colon, counts the rows, or is a sentence.
 _NOTE = re.compile(r"[#*]|//|.*:(\s|$)|\(?\d+ [^\W\d]{3}|(\S+\s+){3}\S")
 _SHAPES = "\0shapes"  # the name of the column of shapes, which no field can have
-_DIGIT = re.compile(r"\d")
 
 
 def table_from_cells(
@@ -108,8 +107,9 @@ def _data_lines(
     for number, cells in lines:
         if number % _CHECKPOINT_ROWS == 0:
             monitor.checkpoint()
-        # Most rows are whole and have a digit in their second cell, and need no further look.
-        if not (len(cells) == width > 1 and cells[1] != header[1] and _DIGIT.search(str(cells[1]))):
+        # Most rows are whole, with a value at each end, and need no further look.
+        first = str(cells[0]) if len(cells) == width > 0 else ""
+        if not (first[:1].isalnum() and first != header[0] and str(cells[-1]).strip()):
             texts = [str(cell).strip() for cell in cells]
             filled = [text for text in texts if text]
             if _RULE.fullmatch("".join(filled)) or texts == header:

@@ -24,7 +24,10 @@ _WORDS = (
 _QUALIFIERS = "grand|gran|general|générale?|geral|generale|complessivo|sub|końcowa|sum|total"
 _HAS_WORD = re.compile(rf"(?<!\w)(?:{_WORDS})(?!\w)")
 _ONLY_WORD = re.compile(rf"\W*(?:(?:{_QUALIFIERS}) )?(?:{_WORDS})(?: (?:{_QUALIFIERS}))?\W*")
-_LETTERS = re.compile(r"[^\W\d]{3}|[σ∑]")
+# Each of the words has one of these in it, and they are much quicker to search for.
+_STEMS = re.compile(
+    "tot|top|sum|som|spo|ges|gem|erg|raz|ogó|cel|öss|yht|uku|σ|∑|ито|все|ave|m[eéoi][adyt]|dur"
+)
 # A row is labelled by a cell that is only such a word, or by one that has it, as "Total North" has.
 _PLAIN = 2
 _PARTIAL = 1
@@ -35,7 +38,7 @@ _FEWEST_SUMMED = 3  # a row with a position may equal the sum of fewer rows by c
 def label_of(cells: Sequence[Any]) -> int:
     """Return how plainly some cell of a row calls it a total: 0 for not at all."""
     text = "\n".join([cell for cell in cells if isinstance(cell, str)]).lower()
-    if not _LETTERS.search(text) or not _HAS_WORD.search(text):
+    if not _STEMS.search(text) or not _HAS_WORD.search(text):
         return 0
     return _PLAIN if any(map(_ONLY_WORD.fullmatch, text.split("\n"))) else _PARTIAL
 

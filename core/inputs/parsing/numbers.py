@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -15,6 +16,8 @@ from .decimal_mark import choose_reading
 from .number_cells import NOT_A_NUMBER, parse_cell
 from .table import Table
 
+_NOT_PLAIN = re.compile(r"[^0-9. -]")
+_DECIMAL_POINT = re.compile(r"\.(\d\d?\b|\d{4})")  # which cannot be a thousands separator
 _CELL = np.dtype([("point", float), ("comma", float), ("unit", object)])
 
 
@@ -44,8 +47,8 @@ def read_quantities(
     `typical` is a usual result, which helps to read 1.250. The numbers in `no_data` are blanks.
     """
     column = table.fields[field]
-    if pd.api.types.is_numeric_dtype(column) and not pd.api.types.is_bool_dtype(column):
-        readings = np.column_stack([column.to_numpy(dtype=float, na_value=np.nan)] * 2)
+    if (plain := _plain_numbers(column, table.layer.decimal)) is not None:
+        readings = np.column_stack([plain, plain])
         units = np.full(len(column), "", dtype=object)
     else:
         cells = np.array([parse_cell(cell) for cell in column.tolist()], dtype=_CELL)
@@ -60,6 +63,21 @@ def read_quantities(
     for position in np.flatnonzero(np.isinf(values))[:1]:
         raise not_a_number(table, field, position)
     return Quantities(values, units)
+
+
+def _plain_numbers(column: pd.Series, decimal: str) -> np.ndarray | None:
+    """Return at once a column of true numbers, or of texts such as 12.5 that leave no doubt."""
+    if pd.api.types.is_numeric_dtype(column) and not pd.api.types.is_bool_dtype(column):
+        return column.to_numpy(dtype=float, na_value=np.nan)
+    try:
+        cells = column.tolist()
+        text = " ".join(cells)
+        has_one_reading = "." not in text or (decimal != "comma" and _DECIMAL_POINT.search(text))
+        if has_one_reading and not _NOT_PLAIN.search(text):
+            return np.array([float(cell or "nan") for cell in cells])
+    except (TypeError, ValueError):  # some cell is no text, or no number
+        pass
+    return None
 
 
 def not_a_number(table: Table, field: str, position: int) -> InputError:

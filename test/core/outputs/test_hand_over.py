@@ -74,7 +74,8 @@ def test_the_workbook_holds_numbers_and_no_formula(result):
     )
     fields = read_rows(layer, NO_MONITOR).fields
     assert fields["Name"].tolist() == AWKWARD_NAMES
-    assert fields["Loading"].tolist() == pytest.approx([row.loading for row in plan.substations])
+    percents = [cell.value for cell in fields["Loading"]]
+    assert percents == pytest.approx([100 * row.loading for row in plan.substations])
     with zipfile.ZipFile(folder / "plan.xlsx") as book:
         assert not any(b"<f>" in book.read(name) for name in book.namelist())
 
