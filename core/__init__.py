@@ -8,20 +8,24 @@ print(plan.costs.total)
 
 from .common.errors import Cancelled, InputError, NoFeasiblePlan, PlannerError
 from .common.progress import Progress
+from .model.needs import Needs
 from .model.plan import Plan
 from .outputs.formats.plan_json import read_plan
 from .study.file import load_study
 from .study.schema import Study
+from .workflow.needs import find_needs
 from .workflow.run import run_study
 
 __all__ = [
     "Cancelled",
     "InputError",
+    "Needs",
     "NoFeasiblePlan",
     "Plan",
     "PlannerError",
     "Progress",
     "Study",
+    "find_needs",
     "load_study",
     "read_plan",
     "run_study",

@@ -26,6 +26,7 @@ from ..inputs.parsing.texts import make_unique
 from ..study.assumptions import Conductor
 from ..study.layers import Domains
 from .splitting import split_zone
+from .suppliers import split_by_supplier
 from .zones import Zones, form_zones
 
 # Load points that average less than this share of the lightest conductor's rating are too small.
@@ -111,8 +112,8 @@ def form_load_points(
     max_mva = domain_limit_mva(settings, rating_mva) or math.inf
     _refuse_too_many(_fewest_load_points(demand_mva, settings, max_mva))
 
-    # Step 1: group the customers into zones.
-    zones = form_zones(demand, settings)
+    # Step 1: group the customers into zones, each with at most one of today's suppliers.
+    zones = split_by_supplier(form_zones(demand, settings), xy, demand.customers.supplier)
     zones_with_demand = np.count_nonzero(np.bincount(zones.of_customer, demand_mva))
     _refuse_too_many(zones_with_demand)
 

@@ -33,7 +33,7 @@ def run_contingencies(
     """
     emergency_loading = (instance.network.firm or FirmCapacity()).emergency_loading
     sites, assignment = list(decisions.added_mva), np.array(decisions.assignment)
-    units = [instance.sites[site].installed_mva + decisions.added_mva[site] for site in sites]
+    units = [decisions.change_at(x).applied_to(instance.sites[x].installed_mva) for x in sites]
     load_mva = np.array([evaluation.substations[site].load_mva for site in sites])
     spare_mva = np.maximum(emergency_loading * np.array([*map(sum, units)]) - load_mva, 0)
     capacity_use = _capacity_use(instance, sites)
@@ -67,7 +67,7 @@ def _capacity_use(instance: Instance, sites: list[int]) -> np.ndarray:
     """Return the MVA that each load point would take at each site, or infinity if out of reach."""
     factors = cost_factors(instance.economics, instance.network.power_factor)
     rows = (
-        supply_figures(instance, factors, instance.length_km[site], instance.crossings[site])
+        supply_figures(instance, factors, instance.length_km[site], instance.crossings[site], site)
         for site in sites
     )
     return np.array([np.where(np.isfinite(row.cost), row.capacity_use, np.inf) for row in rows])

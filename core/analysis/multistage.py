@@ -1,15 +1,20 @@
 """Giving each transformer of a plan its build year, by working backwards from the horizon.
 
-The plan for the last year is given. Each earlier year keeps only those of the next year's
-transformers that it needs, or that save more in that year than it costs to buy them a year sooner.
+The plan for the last year is given. Each earlier year keeps only those of the next year's changes
+that it needs, or that save more in that year than it costs to make them a year sooner.
+
+Lead times can forbid a change that an early year needs. Such a year gets the assignment with the
+least load above the limits, and that load is reported as at risk.
+
+In those years, and in all years if existing feeders count, a load point has either today's supplier
+or the horizon's. Any other would need a feeder that the budget does not have.
 """
 
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
-from functools import partial
 from typing import Callable
 
 import numpy as np
@@ -18,23 +23,37 @@ from ...i18n import tr
 from ..common.errors import NoFeasiblePlan
 from ..common.progress import Monitor
 from ..evaluation.evaluate import evaluate
-from ..formulation.location_problem import formulate
-from ..model.instance import Decisions, Instance, Units
-from ..model.plan import Plan, Stage
+from ..formulation.location_problem import Formulation, formulate
+from ..model.instance import NO_SUPPLIER, Change, Decisions, Instance
+from ..model.site import RETIRED
 from ..solver.problem import Problem, Solution
+from .fixed_capacity import assign_within
 
 # Solves one year's problem, given an assignment to start from and the number of the year.
 SolveYear = Callable[[Problem, np.ndarray, int], Solution]
+# The demand of a load point that draws nothing yet. The solver needs every load to have some.
+_TOKEN_MVA = 1e-9
 
 
-def instance_in_year(instance: Instance, demand_mva: np.ndarray) -> Instance:
-    """Return the instance for a year before the horizon, with that year's demand.
+def instance_in_year(instance: Instance, demand_mva: np.ndarray, year: int) -> Instance:
+    """Return the instance for a year up to the horizon, with that year's demand.
 
-    The least loading does not hold yet, and a required site need not be built yet.
+    The least loading does not hold yet, and a required site need not be built yet. While lead times
+    hold anything back, a substation that is to be retired stays in service, and a pin waits for its
+    site.
     """
-    network = replace(instance.network, min_loading=0)
-    sites = tuple(replace(site, rule="") for site in instance.sites)
-    return replace(instance, network=network, sites=sites, demand_mva=demand_mva)
+    network, is_closed = replace(instance.network, min_loading=0), year >= instance.retirement_year
+    sites = tuple(
+        site if site.rule == RETIRED and is_closed else replace(site, rule="")
+        for site in instance.sites
+    )
+    pins = {
+        load: site
+        for load, site in instance.pins.items()
+        if sites[site].installed_mva or year >= instance.earliest_year(sites[site])
+    }
+    demand_mva = np.maximum(demand_mva, _TOKEN_MVA)
+    return replace(instance, network=network, sites=sites, demand_mva=demand_mva, pins=pins)
 
 
 def plan_years(
@@ -44,65 +63,102 @@ def plan_years(
     solve: SolveYear,
     monitor: Monitor,
 ) -> list[Decisions]:
-    """Return the decisions in force in each year. `yearly_mva` is by year and load point.
+    """Return the decisions in force in each year from year 1, like the rows of `yearly_mva`.
 
-    Raise NoFeasiblePlan if some year has a demand that the later transformers cannot supply.
+    Raise NoFeasiblePlan if some year has a demand that the later transformers cannot supply,
+    although no lead time holds them back.
     """
+    planner = _YearPlanner(instance, horizon, yearly_mva, solve, monitor)
+    free_from = min(instance.retirement_year, len(yearly_mva))
+    # The years within the lead times come first, because the later ones must keep what those need.
+    early = [horizon]
+    for year in range(free_from - 1, 0, -1):
+        early.insert(0, planner.within_lead_times(year, early[0]))
+    early.pop()
     years = [horizon]
-    for year in range(len(yearly_mva) - 1, 0, -1):
-        later, then = years[0], instance_in_year(instance, yearly_mva[year - 1])
-        formulation = formulate(then, monitor, partial(_is_part_of, later), annualised=True)
-        sites = np.array([*later.added_mva])
-        problem = formulation.problem.subproblem(sites, np.arange(len(instance.load_ids)))
-        found = solve(problem, np.searchsorted(sites, later.assignment), year)
-        solution = formulation.problem.evaluate_assignment(sites[found.assignment])
-        decisions = formulation.decisions(solution)
+    for year in range(len(yearly_mva) - 1, free_from - 1, -1):
+        years.insert(0, planner.freely(year, years[0], early[-1] if early else None))
+    return early + years
+
+
+class _YearPlanner:
+    """Plans one year at a time, with some of the changes of a later year."""
+
+    def __init__(
+        self,
+        instance: Instance,
+        horizon: Decisions,
+        yearly_mva: np.ndarray,
+        solve: SolveYear,
+        monitor: Monitor,
+    ) -> None:
+        self._instance, self._yearly_mva = instance, yearly_mva
+        self._solve, self._monitor = solve, monitor
+        self._on_known_feeders = _with_known_feeders(instance, horizon)
+
+    def freely(self, year: int, later: Decisions, earlier: Decisions | None) -> Decisions:
+        """Plan a year that has all the changes of `earlier`, and any of those of `later`."""
+
+        def admits(site: int, change: Change) -> bool:
+            is_kept = earlier is None or _is_part_of(earlier.change_at(site), change)
+            return is_kept and _is_part_of(change, later.change_at(site))
+
+        counts_existing = self._instance.network.existing_feeders
+        instance = self._on_known_feeders if counts_existing else self._instance
+        then, formulation = self._formulate(instance, year, admits)
+        decisions = self._search(year, formulation, [*later.added_mva], np.array(later.assignment))
         if violations := evaluate(then, decisions).violations:
             text = tr(
                 "The horizon's plan cannot supply year {year}: {violation} If the demand falls, "
                 "plan for the year of its peak."
             )
             raise NoFeasiblePlan(text.format(year=year, violation=violations[0].text))
-        years.insert(0, decisions)
-    return years
+        return decisions
+
+    def within_lead_times(self, year: int, later: Decisions) -> Decisions:
+        """Plan a year with those changes of `later` that can be ready. It may violate limits."""
+
+        def admits(site: int, change: Change) -> bool:
+            is_ready = year >= self._instance.earliest_year(self._instance.sites[site])
+            return _is_part_of(change, later.change_at(site) if is_ready else Change())
+
+        then, formulation = self._formulate(self._on_known_feeders, year, admits)
+        problem = formulation.problem
+        capacity_mva = problem.options.max_load.max(axis=1)
+        sites = [x for x, site in enumerate(then.sites) if site.installed_mva or capacity_mva[x]]
+        if not sites:
+            return Decisions({}, (NO_SUPPLIER,) * problem.loads)
+        pinned = np.array([then.pins.get(load, NO_SUPPLIER) for load in range(problem.loads)])
+        start = assign_within(then, sites, capacity_mva[sites], self._monitor.checkpoint, pinned)
+        least_at_risk = formulation.decisions(problem.evaluate_assignment(start))
+        if evaluate(then, least_at_risk).violations:
+            return least_at_risk
+        return self._search(year, formulation, sites, start)
+
+    def _formulate(
+        self, instance: Instance, year: int, admits: Callable[[int, Change], bool]
+    ) -> tuple[Instance, Formulation]:
+        then = instance_in_year(instance, self._yearly_mva[year - 1], year)
+        return then, formulate(then, self._monitor, admits, annualised=True)
+
+    def _search(
+        self, year: int, formulation: Formulation, sites: Sequence[int], start: np.ndarray
+    ) -> Decisions:
+        """Search among `sites` alone, which are in rising order."""
+        problem, indexes = formulation.problem, np.array(sites)
+        part = problem.subproblem(indexes, np.arange(problem.loads))
+        found = self._solve(part, np.searchsorted(indexes, start), year)
+        return formulation.decisions(problem.evaluate_assignment(indexes[found.assignment]))
 
 
-def with_build_years(
-    plan: Plan,
-    instance: Instance,
-    years: Sequence[Decisions],
-    yearly_mva: np.ndarray,
-    cut_short: Collection[int],
-) -> Plan:
-    """Return the plan with a stage for each year, and with the year of each added transformer.
-
-    `cut_short` has the years whose search did not run to its end.
-    """
-    stages, spent_before = [], 0.0
-    for year, (decisions, mva) in enumerate(zip(years, yearly_mva), 1):
-        results = evaluate(instance_in_year(instance, mva), decisions).substations.values()
-        spent = sum(result.investment for result in results)
-        suppliers = (instance.sites[site].id for site in decisions.assignment)
-        assignment = dict(zip(instance.load_ids, suppliers))
-        stages.append(
-            Stage(year, float(mva.sum()), spent - spent_before, assignment, year in cut_short)
-        )
-        spent_before = spent
-    substations = (
-        replace(row, added_years=_build_years(site, row.added_mva, years))
-        for site, row in zip(years[-1].added_mva, plan.substations)
-    )
-    return replace(plan, substations=tuple(substations), stages=tuple(stages))
+def _with_known_feeders(instance: Instance, horizon: Decisions) -> Instance:
+    """Let each load point be supplied only from today's site, or from the horizon's."""
+    if instance.today is None:
+        return instance
+    sites = np.arange(len(instance.sites))[:, None]
+    is_known = (sites == instance.today.supplier) | (sites == horizon.assignment)
+    return replace(instance, length_km=np.where(is_known, instance.length_km, np.inf))
 
 
-def _is_part_of(later: Decisions, site: int, added: Units) -> bool:
-    return not Counter(added) - Counter(later.added_mva.get(site, ()))
-
-
-def _build_years(site: int, added: Units, years: Sequence[Decisions]) -> tuple[int, ...]:
-    """Date the site's n-th transformer of a size by the first year that has n of that size."""
-    counts = [Counter(decisions.added_mva.get(site, ())) for decisions in years]
-    return tuple(
-        1 + sum(count[mva] < added[: place + 1].count(mva) for count in counts)
-        for place, mva in enumerate(added)
-    )
+def _is_part_of(change: Change, other: Change) -> bool:
+    return not any(Counter(part) - Counter(whole) for part, whole in zip(change, other))

@@ -14,7 +14,8 @@ import numpy as np
 from ..common.progress import Monitor
 from ..evaluation.evaluate import evaluate
 from ..formulation.location_problem import formulate
-from ..model.instance import Decisions, Instance, Units
+from ..model.instance import Change, Decisions, Instance
+from ..model.site import RETIRED
 from ..solver.options import SiteOptions
 from ..solver.presolve import big_m
 from ..solver.problem import Problem, Solution
@@ -35,20 +36,20 @@ class Trial:
 
 
 def try_substations(
-    added: Mapping[str, Units],
+    changes: Mapping[str, Change],
     instance: Instance,
     start: np.ndarray,
     reoptimise: Reoptimise,
     monitor: Monitor,
 ) -> Trial:
-    """Supply the instance's load points with exactly these transformers `added`, by site id.
+    """Supply the instance's load points with exactly these `changes` of transformers, by site id.
 
     `start` is an assignment to search from. If the substations cannot supply everything, a second
     search finds the least demand that must go unserved.
     """
 
-    def admits(site: int, units: Units) -> bool:
-        return units == added.get(instance.sites[site].id, ())
+    def admits(site: int, change: Change) -> bool:
+        return change == changes.get(instance.sites[site].id, Change())
 
     def assign(instance: Instance, may_shed: bool) -> np.ndarray | None:
         """Return each load point's site. One that is unserved gets the number of sites."""
@@ -67,18 +68,23 @@ def try_substations(
         first = np.where(np.isin(start, sites), np.searchsorted(sites, start), cheapest)
         return np.append(sites, len(instance.sites))[reoptimise(problem, first).assignment]
 
-    has_every_site = added.keys() <= {site.id for site in instance.sites}
+    has_every_site = changes.keys() <= {site.id for site in instance.sites}
     if has_every_site and (assignment := assign(instance, may_shed=False)) is not None:
         in_service = {
-            index: added.get(site.id, ())
+            index: changes.get(site.id, Change())
             for index, site in enumerate(instance.sites)
-            if site.id in added or site.installed_mva
+            if site.id in changes or (site.installed_mva and site.rule != RETIRED)
         }
-        decisions = Decisions(in_service, tuple(assignment.tolist()))
+        decisions = Decisions(
+            {index: change.added for index, change in in_service.items()},
+            tuple(assignment.tolist()),
+            {index: change.removed for index, change in in_service.items() if change.removed},
+        )
         if not (evaluation := evaluate(instance, decisions)).violations:
             return Trial(evaluation.costs.total, 0.0, decisions)
     # Only the unserved demand matters now, so the least loading and the site rules are dropped.
-    assignment = assign(instance_in_year(instance, instance.demand_mva), may_shed=True)
+    last_year = instance_in_year(instance, instance.demand_mva, instance.economics.years)
+    assignment = assign(last_year, may_shed=True)
     if assignment is None:
         return Trial(None)
     return Trial(None, float(instance.demand_mva[assignment == len(instance.sites)].sum()))

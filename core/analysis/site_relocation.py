@@ -38,11 +38,15 @@ _MOST_PAIRS = 2_000_000
 
 @dataclass(frozen=True)
 class SiteRelocator:
-    """Moves proposed sites within the land where building is allowed."""
+    """Moves proposed sites within the land where building is allowed.
+
+    `connected` gives a site the high-voltage connection that its place needs.
+    """
 
     loads_xy: np.ndarray
     siting_area: SitingArea
     routes: Routes
+    connected: Callable[[Site], Site]
     monitor: Monitor
 
     def relocated(
@@ -75,7 +79,7 @@ class SiteRelocator:
         for index, (x, y) in places.items():
             if index in unused and is_late():  # Only the used sites' routes are measured already.
                 break
-            sites[index] = replace(sites[index], x=x, y=y)
+            sites[index] = self.connected(replace(sites[index], x=x, y=y))
             (length_km[index],), (crossings[index],) = self.routes.measure([(x, y)], self.monitor)
         if tuple(sites) == instance.sites:
             return None
@@ -96,7 +100,10 @@ class SiteRelocator:
         factors = cost_factors(instance.economics, instance.network.power_factor)
         costs = [
             supply_figures(instance, factors, length_km, crossings).cost[is_own].sum()
-            for length_km, crossings in zip(*self.routes.measure(tried, self.monitor))
+            + factors.per_substation_investment * self.connected(replace(site, x=x, y=y)).hv_cost
+            for (x, y), length_km, crossings in zip(
+                tried, *self.routes.measure(tried, self.monitor)
+            )
         ]
         return tried[np.argmin(costs)]
 
@@ -109,9 +116,8 @@ class SiteRelocator:
         places = self.siting_area.trial_places(self.loads_xy)
         places = places[:: len(places) * len(self.loads_xy) // _MOST_PAIRS + 1]
         km = _estimated_km(instance.network, places, self.loads_xy)
-        trial = replace(
-            instance, sites=(like,) * len(places), length_km=km, crossings=0 * km, pins={}
-        )
+        copies = tuple(self.connected(replace(like, x=x, y=y)) for x, y in places.tolist())
+        trial = replace(instance, sites=copies, length_km=km, crossings=0 * km, pins={}, today=None)
         problem = presolve(formulate(trial, self.monitor).problem)
         multipliers = relaxation.multipliers
         values = ContinuousKnapsacks(problem, core_items(problem, multipliers), multipliers).value

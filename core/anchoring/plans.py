@@ -29,6 +29,7 @@ def follow_plan(given: GivenPlan, ground: Ground) -> tuple[GivenPlan, list[str]]
     assignment, load_warnings = _follow_load_points(given, ground)
     followed = given._replace(
         added_mva={site_id.get(name, name): units for name, units in given.added_mva.items()},
+        removed_mva={site_id.get(name, name): units for name, units in given.removed_mva.items()},
         assignment={load: site_id.get(site, site) for load, site in assignment.items()},
     )
     return followed, warnings + load_warnings

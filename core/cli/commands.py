@@ -38,6 +38,7 @@ from ..study.file import load_study
 from ..study.scenario_sets import SCENARIO_SETS
 from ..study.schema import Study
 from ..workflow.compare_scenarios import compare_into
+from ..workflow.needs import needs_into
 from ..workflow.prepare import formulate_or_refuse, prepare
 from ..workflow.run import plan_into
 from .process_pool import parallel_map, process_count
@@ -89,6 +90,10 @@ def _parser() -> argparse.ArgumentParser:
     _add_study_argument(run)
     _add_out_flag(run)
     _add_solver_flags(run)
+
+    needs = add_command("needs", _needs, tr("show what happens if nothing is built"))
+    _add_study_argument(needs)
+    _add_out_flag(needs)
 
     compare = add_command("compare", _compare, tr("plan each scenario, and compare them"))
     _add_study_argument(compare)
@@ -171,6 +176,15 @@ def _run(arguments: argparse.Namespace) -> None:
     _print_costs(plan.costs, study.currency)
     where = tr("The results are in {folder}").format(folder=arguments.out)
     print("", remarks(plan, study.currency), where, sep="\n")
+
+
+def _needs(arguments: argparse.Namespace) -> None:
+    """Write what becomes of today's substations, and print the first year over each limit."""
+    study = load_study(arguments.study)
+    with Terminal(study.currency) as terminal, new_folder(arguments.out) as folder:
+        needs = needs_into(study, folder, Monitor(terminal.show))
+    _warn(needs.warnings)
+    print(tr("The results are in {folder}").format(folder=arguments.out))
 
 
 def _compare(arguments: argparse.Namespace) -> None:

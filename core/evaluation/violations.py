@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections import Counter
 
 from ...i18n import tr
 from ..common.formatting import units_text
 from ..model.evaluation import DirectConnection
-from ..model.instance import NO_SUPPLIER, Decisions, Finding, Instance
-from ..model.site import EXCLUDED, REQUIRED, Site
-from ..study.assumptions import FirmCapacity, NetworkSettings, Transformer
+from ..model.instance import NO_SUPPLIER, Change, Decisions, Finding, Instance
+from ..model.site import EXCLUDED, REQUIRED, RETIRED, Site
+from ..study.assumptions import FirmCapacity
 
 _TOLERANCE = 1e-9
 
@@ -29,12 +29,18 @@ def rule_violations(instance: Instance, decisions: Decisions) -> list[Finding]:
     violations = []
     for index, site in enumerate(instance.sites):
         added = decisions.added_mva.get(index)
-        if added is None and site.installed_mva:
+        if site.rule == RETIRED:
+            if added is None:
+                continue
+            text = tr("{site} is retired, and must be closed.")
+        elif added is None and site.installed_mva:
             text = tr("{site} exists, and must stay in service.")
         elif added is None and site.rule == REQUIRED:
             text = tr("{site} is required, and is not built.")
         elif added and site.rule == EXCLUDED:
             text = tr("{site} is excluded, so nothing may be built there.")
+        elif added and instance.earliest_year(site) > instance.economics.years:
+            text = tr("The lead times let nothing be built at {site} before the horizon.")
         else:
             continue
         violations.append(Finding(text.format(site=site.name), sites=(index,)))
@@ -57,20 +63,22 @@ def feeder_violation(load: str, site: Site, feeder: DirectConnection) -> str:
 
 
 def substation_violations(
-    site: Site,
-    added: tuple[float, ...],
-    load_mva: float,
-    network: NetworkSettings,
-    catalogue: Sequence[Transformer],
+    site: Site, change: Change, load_mva: float, instance: Instance
 ) -> list[str]:
     """Check one substation's transformers, loading and firm capacity against their limits."""
-    units = site.installed_mva + added
+    network, added, units = instance.network, change.added, change.applied_to(site.installed_mva)
     if not units:
         return [tr("{site} is in service with no transformer.").format(site=site.name)]
     most = network.max_transformers if site.max_transformers is None else site.max_transformers
     loading, texts = load_mva / sum(units), []
-    if not set(added) <= {unit.mva for unit in catalogue}:
+    if not set(added) <= {unit.mva for unit in instance.transformers}:
         texts.append(tr("{site} adds a transformer that is not in the catalogue ({units} MVA)."))
+    if Counter(change.removed) - Counter(site.installed_mva):
+        texts.append(tr("{site} removes a transformer that it does not have."))
+    elif change.removed and not network.replace_units:
+        texts.append(tr("{site} removes a transformer, which the study does not allow."))
+    elif change.removed and max(added, default=0) <= max(change.removed):
+        texts.append(tr("{site} removes a transformer without adding a larger one."))
     if added and sum(units) > site.max_mva + _TOLERANCE:
         texts.append(tr("{site} has more than its limit of {mva:g} MVA ({units} MVA)."))
     if added and len(units) > most:

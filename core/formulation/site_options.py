@@ -1,17 +1,18 @@
-"""The sets of transformers that each site may add, as the solver's options with their costs."""
+"""The changes that each site may make to its transformers, priced as the solver's options."""
 
 from __future__ import annotations
 
 import math
-from itertools import combinations_with_replacement, compress
+from collections.abc import Iterator
+from itertools import combinations, combinations_with_replacement, compress
 from typing import Callable, NamedTuple
 
 import numpy as np
 
 from ...i18n import tr
 from ..common.errors import InputError
-from ..model.instance import Instance, Units
-from ..model.site import EXCLUDED, REQUIRED, Site
+from ..model.instance import Change, Instance, Units
+from ..model.site import EXCLUDED, REQUIRED, RETIRED, Site
 from ..model.transformers import transformer_of
 from ..solver.options import SiteOptions
 from ..study.assumptions import FirmCapacity
@@ -19,10 +20,10 @@ from ..study.schema import MAX_TRANSFORMER_SETS
 from .present_worth import HOURS_PER_YEAR, CostFactors
 
 
-class TransformerSets(NamedTuple):
-    """The sets that one site may add, in order of the load that they allow, and their options."""
+class SiteChanges(NamedTuple):
+    """The changes that one site may make, by the load that they allow, and their options."""
 
-    added: list[Units]
+    changes: list[Change]
     options: SiteOptions
 
 
@@ -37,83 +38,98 @@ class _Option(NamedTuple):
 
 
 class OptionBuilder:
-    """Lists the sets for one site after another. Sites that are alike share the work."""
+    """Lists the changes for one site after another. Sites that are alike share the work."""
 
     def __init__(self, instance: Instance, factors: CostFactors) -> None:
-        self._network, self._catalogue = instance.network, instance.transformers
-        self._factors = factors
-        self._known: dict[tuple[Units, int], TransformerSets] = {}
+        self._instance, self._factors = instance, factors
+        self._known: dict[tuple[Units, int], SiteChanges] = {}
 
-    def sets_for(self, site: Site, admits: Callable[[Units], bool] | None) -> TransformerSets:
-        """Return the sets that the site's rule and limits allow, and that `admits` accepts.
+    def changes_for(self, site: Site, admits: Callable[[Change], bool] | None) -> SiteChanges:
+        """Return the changes that the site's rule and limits allow, and that `admits` accepts.
 
-        There may be none. The empty set stands for leaving the site as it is.
+        There may be none. The empty change leaves the site as it is, or closes one that is retired.
         """
-        key = site.installed_mva, self._free_bays(site)
+        installed = () if site.rule == RETIRED else site.installed_mva
+        key = installed, self._most_units(site)
         if key not in self._known:
-            self._known[key] = self._every_set(*key)
-        sets, options = self._known[key]
+            self._known[key] = self._every_change(site.name, *key)
+        changes, options = self._known[key]
 
-        added_mva = np.array([sum(added) for added in sets])
-        allowed = (added_mva == 0) | (sum(site.installed_mva) + added_mva <= site.max_mva + 1e-9)
-        if site.rule == REQUIRED and not site.installed_mva:
-            allowed &= added_mva > 0
+        adds = np.array([bool(change.added) for change in changes])
+        capacity_mva = np.array([sum(change.applied_to(installed)) for change in changes])
+        allowed = ~adds | (capacity_mva <= site.max_mva + 1e-9)
+        if site.rule == REQUIRED and not installed:
+            allowed &= adds
         if admits:
-            allowed &= [admits(added) for added in sets]
+            allowed &= [admits(change) for change in changes]
         # The rule of firm capacity can leave a set unable to carry its least load, or any load.
         allowed &= options.min_load <= options.max_load
         idle = np.flatnonzero(allowed & (options.max_load == 0))
         allowed[idle[1:]] = False  # Of the sets that can carry nothing, the cheapest is enough.
 
         options = options[allowed]  # This makes a copy, which may be changed.
-        if not site.installed_mva:
-            opening_cost = site.site_cost * self._factors.per_substation_investment
-            options.fixed_cost[added_mva[allowed] > 0] += opening_cost
-        return TransformerSets(list(compress(sets, allowed)), options)
+        if not installed:
+            opening_cost = (site.site_cost + site.hv_cost) * self._factors.per_substation_investment
+            options.fixed_cost[adds[allowed]] += opening_cost
+        return SiteChanges(list(compress(changes, allowed)), options)
 
-    def _free_bays(self, site: Site) -> int:
-        """Return how many transformers the site may add."""
-        most = site.max_transformers
-        if most is None:
-            most = self._network.max_transformers
-        bays = 0 if site.rule == EXCLUDED else max(most - len(site.installed_mva), 0)
-        if math.comb(len(self._catalogue) + bays, bays) > MAX_TRANSFORMER_SETS:
+    def _most_units(self, site: Site) -> int:
+        """Return the most transformers after a change, or 0 if the site may make no change."""
+        instance = self._instance
+        is_too_late = instance.earliest_year(site) > instance.economics.years
+        if site.rule in (EXCLUDED, RETIRED) or is_too_late:
+            return 0
+        if site.max_transformers is None:
+            return instance.network.max_transformers
+        return site.max_transformers
+
+    def _every_change(self, name: str, installed: Units, most_units: int) -> SiteChanges:
+        bays = max(most_units - len(installed), 0)
+        if self._instance.network.replace_units:
+            bays = most_units
+        if math.comb(len(self._instance.transformers) + bays, bays) > MAX_TRANSFORMER_SETS:
             message = tr(
                 "{site} has too many possible sets. Allow it fewer units, or remove sizes."
             )
-            raise InputError(message.format(site=site.name))
-        return bays
+            raise InputError(message.format(site=name))
+        option_of = {x: self._option(installed, x) for x in self._changes(installed, most_units)}
+        changes = sorted(option_of, key=lambda x: (option_of[x].max_load, option_of[x], x))
+        columns = np.array([option_of[change] for change in changes], dtype=float).T
+        return SiteChanges(changes, SiteOptions(**dict(zip(_Option._fields, columns))))
 
-    def _every_set(self, installed: Units, bays: int) -> TransformerSets:
-        sizes = sorted(unit.mva for unit in self._catalogue)
-        option_of = {
-            added: self._option(installed, added)
-            for count in range(bays + 1)
-            for added in combinations_with_replacement(sizes, count)
-        }
-        sets = sorted(option_of, key=lambda x: (option_of[x].max_load, option_of[x], x))
-        columns = np.array([option_of[added] for added in sets], dtype=float).T
-        return TransformerSets(sets, SiteOptions(**dict(zip(_Option._fields, columns))))
+    def _changes(self, installed: Units, most_units: int) -> Iterator[Change]:
+        """Yield every change. Transformers are removed only for the sake of a larger one."""
+        yield Change()
+        sizes = sorted(unit.mva for unit in self._instance.transformers)
+        most_removed = len(installed) if self._instance.network.replace_units else 0
+        for removed in {x for n in range(most_removed + 1) for x in combinations(installed, n)}:
+            for count in range(1, most_units - len(installed) + len(removed) + 1):
+                for added in combinations_with_replacement(sizes, count):
+                    if max(added) > max(removed, default=0) and not set(added) & set(removed):
+                        yield Change(added, removed)
 
-    def _option(self, installed: Units, added: Units) -> _Option:
-        """Price a set: its purchase and iron losses, its outages, and its copper losses."""
-        network, factors = self._network, self._factors
-        units = [transformer_of(mva, self._catalogue) for mva in installed + added]
-        if not units:
+    def _option(self, installed: Units, change: Change) -> _Option:
+        """Price a change: its investment and iron losses, its outages, and its copper losses."""
+        instance, factors, sizes = self._instance, self._factors, change.applied_to(installed)
+        if not sizes:
             return _Option()
-        capacity_mva = sum(unit.mva for unit in units)
-        price = sum(unit.cost for unit in units[len(installed) :])
+        units = [transformer_of(mva, instance.transformers) for mva in sizes]
+        capacity_mva = sum(sizes)
+        price = sum(transformer_of(mva, instance.transformers).cost for mva in change.added)
+        removal = len(change.removed) * instance.economics.removal_cost
+        investment = (
+            price * factors.per_substation_investment + removal * factors.per_feeder_investment
+        )
         iron_kw = sum(unit.iron_loss_kw for unit in units)
         copper_kw = sum(unit.copper_loss_kw for unit in units)
         outage_hours = sum(unit.outage_hours for unit in units) / len(units) ** 2
-        firm_mva = _firm_mva(installed + added, network.firm)
+        network = instance.network
         return _Option(
-            fixed_cost=price * factors.per_substation_investment
-            + factors.per_constant_kw * iron_kw,
+            fixed_cost=investment + factors.per_constant_kw * iron_kw,
             linear_cost=factors.per_unsupplied_mva * outage_hours / HOURS_PER_YEAR,
             quadratic_cost=factors.per_peak_kw * copper_kw / capacity_mva**2,
             min_load=capacity_mva * network.min_loading,
-            max_load=min(capacity_mva * network.max_loading, firm_mva),
+            max_load=min(capacity_mva * network.max_loading, _firm_mva(sizes, network.firm)),
         )
 
 

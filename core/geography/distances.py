@@ -10,6 +10,7 @@ from __future__ import annotations
 import hashlib
 import statistics
 from collections.abc import Sequence
+from copy import copy
 from typing import Callable, TypeVar
 
 import numpy as np
@@ -58,19 +59,28 @@ class Routes:
             None if context_layers.barriers is None else BarrierLines(context_layers.barriers)
         )
         self._may_cross = crossing_cost is not None
+        self._detour_m = _detour_m(crossing_cost, conductors, network.distance_factor)
         self._streets: StreetRoutes | None = None
         self._sites = [site for site in sites if not site.is_proposed]
         self._sites_xy = np.reshape([(site.x, site.y) for site in self._sites], (-1, 2))
         if (lines := context_layers.streets) is not None:
             whole, self._repairs = _cached(_graph_cache, [lines], lambda: street_graph(lines))
             self._street_network = usable_network(whole, loads_xy, self._sites_xy)
-            graph = self._street_network.graph
-            detour_m = _detour_m(crossing_cost, conductors, network.distance_factor)
+            graph, detour_m = self._street_network.graph, self._detour_m
             self._streets = _cached(
                 _street_routes_cache,
                 [graph.xy, graph.edges, context_layers.barriers, loads_xy, detour_m],
                 lambda: StreetRoutes(graph, loads_xy, self._barriers, detour_m),
             )
+
+    def to(self, places: Sequence[Sequence[float]]) -> Routes:
+        """Return the routes on the same ground that lead to `places` instead of the load points."""
+        other = copy(self)
+        other._loads_xy = np.array(places, dtype=float)
+        if self._streets:
+            graph = self._street_network.graph
+            other._streets = StreetRoutes(graph, other._loads_xy, self._barriers, self._detour_m)
+        return other
 
     def measure(
         self, places: Sequence[Sequence[float]], monitor: Monitor

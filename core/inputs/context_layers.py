@@ -1,4 +1,4 @@
-"""Reads the optional layers that describe the ground: streets, barriers, and land for new sites.
+"""Reads the optional layers that describe the ground: streets, barriers, HV lines and land.
 
 A barrier is an obstacle, such as a river, that feeders pay to cross or may not cross.
 """
@@ -37,11 +37,13 @@ class ContextLayers:
     allowed: np.ndarray | None = None
     excluded: np.ndarray | None = None
     warnings: tuple[str, ...] = ()
+    hv_lines: np.ndarray | None = None
 
 
 def read_context_layers(
     streets: Layer | None,
     barriers: Layer | None,
+    hv_lines: Layer | None,
     candidates: Candidates | None,
     demand: Demand,
     monitor: Monitor,
@@ -82,5 +84,6 @@ def read_context_layers(
         barriers=read(barriers, (_LINE, _POLYGON), tr("lines or polygons")),
         allowed=read(land.allowed if land else None, (_POINT, _POLYGON), tr("points or polygons")),
         excluded=read(land.excluded if land else None, (_POLYGON,), tr("polygons")),
+        hv_lines=read(hv_lines, (_POINT, _LINE), tr("lines or points")),
         warnings=tuple(warnings),
     )

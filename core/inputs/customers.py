@@ -18,6 +18,7 @@ from ...i18n import tr
 from ..common.formatting import abbreviated_list
 from ..study.assumptions import Economics
 from ..study.layers import CustomerLayer
+from .parsing.customer_values import read_scale, read_start_years, read_suppliers
 from .parsing.demand_values import read_demand_mva
 from .parsing.growth import read_growth
 from .parsing.positions import has_geometry, read_positions
@@ -37,8 +38,11 @@ class Customers:
     """The usable rows of all customer layers, as arrays with one entry for each customer.
 
     `layers` holds the title of each one's layer, `xy` its position in metres, as (n, 2),
-    `demand_mva` its demand at the horizon, and `growth` its yearly growth as a ratio. `left_out`
-    holds the other rows, in the columns layer, row, id, reason, x and y.
+    `demand_mva` its demand at the horizon, and `growth` its yearly growth as a ratio. `rows` holds
+    its row's number, and `start_year` the year of the plan from which it draws power, where 0 is
+    today. `supplier` is its substation today, or "" if unknown, and `has_given_supplier` says
+    whether its layer named that. `left_out` holds the other rows, in the columns layer, row, id,
+    reason, x and y.
     """
 
     ids: np.ndarray
@@ -46,8 +50,16 @@ class Customers:
     xy: np.ndarray
     demand_mva: np.ndarray
     growth: np.ndarray
+    rows: np.ndarray
+    start_year: np.ndarray
+    supplier: np.ndarray
+    has_given_supplier: np.ndarray
     left_out: pd.DataFrame
     warnings: tuple[str, ...]
+
+    def mva_in_year(self, year: int, horizon: int) -> np.ndarray:
+        """Return each customer's demand in a year from 0, which is today, to the `horizon`."""
+        return self.demand_mva / (1 + self.growth) ** (horizon - year) * (year >= self.start_year)
 
 
 class RowDemand(NamedTuple):
@@ -73,7 +85,8 @@ def horizon_demand(
     if table.at_origin is not None:
         reasons[table.at_origin] = tr("a position of 0, 0")
     growth = np.broadcast_to(_growth(table, layer) + layer.extra_growth, len(table))
-    demand_mva = values * layer.scale * (1 + growth) ** economics.years
+    scale = layer.scale * read_scale(table, layer.scale_field)
+    demand_mva = values * scale * (1 + growth) ** economics.years
     return RowDemand(demand_mva, growth, reasons)
 
 
@@ -101,7 +114,13 @@ def read_customers(
             table.warn(text.format(ids=abbreviated_list(repeated)))
         _warn_of_left_out_rows(table, reasons)
         texts = {"layer": layer.title, "row": table.rows, "id": ids, "reason": reasons}
-        parts.append(pd.DataFrame({**texts, "x": x, "y": y, "mva": demand_mva, "growth": growth}))
+        details = {
+            "mva": demand_mva,
+            "growth": growth,
+            "start_year": read_start_years(table, layer.year_field, economics),
+            "supplier": read_suppliers(table, layer.supplier_field),
+        }
+        parts.append(pd.DataFrame({**texts, "x": x, "y": y, **details}))
         count += len(table)
     rows = pd.concat(parts, ignore_index=True)
     usable = rows[rows["reason"] == ""]
@@ -114,7 +133,11 @@ def read_customers(
         xy=usable[["x", "y"]].to_numpy(float),
         demand_mva=usable["mva"].to_numpy(float),
         growth=usable["growth"].to_numpy(float),
-        left_out=rows[rows["reason"] != ""].drop(columns=["mva", "growth"]),
+        rows=usable["row"].to_numpy(),
+        start_year=usable["start_year"].to_numpy(int),
+        supplier=usable["supplier"].to_numpy(object),
+        has_given_supplier=(usable["supplier"] != "").to_numpy(bool),
+        left_out=rows[rows["reason"] != ""].drop(columns=list(details)),
         warnings=(*notes, *unit_warnings(len(usable), usable["mva"].sum())),
     )
 

@@ -14,7 +14,7 @@ import numpy as np
 from ...i18n import tr
 from ..common import limits
 from ..common.progress import Monitor
-from ..model.site import EXCLUDED, REQUIRED, Site
+from ..model.site import EXCLUDED, REQUIRED, RETIRED, Site
 from ..study.assumptions import MOST_TRANSFORMERS
 from ..study.layers import SiteLayer
 from .demand import Demand, read_nearby
@@ -80,6 +80,7 @@ def _sites_of(table: Table, layer: SiteLayer, crs: str, first: int) -> list[Site
     max_mva = _read_bounded_numbers(
         table, read_capacities, layer.max_mva_field, math.inf, _MAX_SITE_MVA
     )
+    peaks = _read_bounded_numbers(table, read_capacities, layer.peak_field, 0, _MAX_SITE_MVA)
     sites = []
     for row, (x, y) in enumerate(read_positions(table, parse_crs(crs)).tolist()):
         if np.isnan(x):
@@ -96,6 +97,7 @@ def _sites_of(table: Table, layer: SiteLayer, crs: str, first: int) -> list[Site
             max_transformers=None if max_units[row] == _NO_OWN_LIMIT else int(max_units[row]),
             max_mva=max_mva[row],
             has_own_id=bool(own_ids[row]),
+            peak_mva=peaks[row] or None,  # Many programs write 0 where nothing was measured.
         )
         sites.append(site)
     return sites
@@ -120,10 +122,12 @@ def _read_bounded_numbers(
 
 
 def _parse_rule(table: Table, row: int, text: str) -> str:
-    """Return REQUIRED or EXCLUDED, or "" if the search is free to decide on the site."""
-    if is_blank(text):
+    """Return REQUIRED, EXCLUDED or RETIRED, or "" if the search is free to decide on the site."""
+    if is_blank(text) or text.casefold() in ("free", "optional"):
         return ""
-    if text.casefold() not in (REQUIRED, EXCLUDED):
-        problem = tr("“{value}” is no rule. Write required or excluded, or leave it blank.")
+    if text.casefold() not in (REQUIRED, EXCLUDED, RETIRED):
+        problem = tr(
+            "“{value}” is no rule. Write required, excluded or retired, or leave it blank."
+        )
         raise table.row_error(row, problem.format(value=text))
     return text.casefold()

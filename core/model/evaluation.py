@@ -13,7 +13,8 @@ class DirectConnection:
     """The feeder that runs from a substation to one load point and serves no other, at peak load.
 
     `cost` is that of building it, with its `crossings` of barriers. `voltage_drop` is a share of
-    the nominal voltage, and `current_a` flows in each circuit.
+    the nominal voltage, and `current_a` flows in each circuit. `share_of_limit` is the larger of
+    the two, each as a share of its limit. A feeder that `is_existing` costs nothing to build.
     """
 
     length_km: float
@@ -23,8 +24,14 @@ class DirectConnection:
     loss_kw: float
     voltage_drop: float
     current_a: float
-    within_limits: bool
+    share_of_limit: float
     crossings: int = 0
+    is_existing: bool = False
+
+    @property
+    def within_limits(self) -> bool:
+        """Whether neither the voltage drop nor the current is too high, apart from rounding."""
+        return self.share_of_limit <= 1 + 1e-14
 
 
 @dataclass(frozen=True)
@@ -49,6 +56,8 @@ class Evaluation:
 
     `connections` follow the order of the load points, and `substations` go by the site's index.
     `exclaves` counts the pieces of service areas that are cut off from their main piece.
+    `investment` is the money spent on works. `unserved` has the load points that get no feeder
+    within the limits, and `new_feeders` those whose feeder must be built.
     """
 
     costs: Costs
@@ -56,3 +65,6 @@ class Evaluation:
     substations: dict[int, SubstationResult]
     exclaves: int
     violations: tuple[Finding, ...]
+    investment: float
+    unserved: tuple[int, ...]
+    new_feeders: tuple[int, ...]

@@ -13,7 +13,7 @@ from ..common.atomic_files import read_json
 from ..common.errors import InputError
 from ..common.formatting import abbreviated_list
 from ..study.fields import ById, Number, Text
-from .instance import NO_SUPPLIER, Decisions, Instance
+from .instance import NO_SUPPLIER, Change, Decisions, Instance
 from .plan import FORMAT, Plan
 
 
@@ -21,7 +21,7 @@ class GivenPlan(NamedTuple):
     """The transformers added at each site in service, and the site of each load point, by id.
 
     `places` and `load_places` say where the sites and the load points stood, in `crs`, if that is
-    known.
+    known. `removed_mva` has the installed transformers that are replaced.
     """
 
     added_mva: Mapping[str, Sequence[float]]
@@ -29,6 +29,7 @@ class GivenPlan(NamedTuple):
     places: Mapping[str, tuple[float, float]]
     load_places: Mapping[str, tuple[float, float]] = {}
     crs: str = ""
+    removed_mva: Mapping[str, Sequence[float]] = {}
 
     @classmethod
     def of(cls, plan: Plan) -> GivenPlan:
@@ -39,7 +40,16 @@ class GivenPlan(NamedTuple):
             {**plan.proposed_sites, **{row.id: (row.x, row.y) for row in plan.substations}},
             {point.id: (point.x, point.y) for point in plan.load_points},
             plan.crs,
+            {row.id: row.removed_mva for row in plan.substations if row.removed_mva},
         )
+
+    def changes(self) -> dict[str, Change]:
+        """Return the change at each site where transformers are added."""
+        return {
+            name: Change(tuple(sorted(units)), tuple(sorted(self.removed_mva.get(name, ()))))
+            for name, units in self.added_mva.items()
+            if units
+        }
 
     def decisions(self, instance: Instance) -> Decisions:
         """Translate the ids into the instance's indexes. Raise InputError for an unknown site."""
@@ -50,7 +60,13 @@ class GivenPlan(NamedTuple):
             )
             raise InputError(message.format(ids=abbreviated_list(unknown)))
         added = {index_of[name]: tuple(sorted(units)) for name, units in self.added_mva.items()}
-        return Decisions(dict(sorted(added.items())), tuple(self.assignment_in(instance).tolist()))
+        removed = {
+            index_of[name]: tuple(sorted(units))
+            for name, units in self.removed_mva.items()
+            if units and name in self.added_mva
+        }
+        assignment = tuple(self.assignment_in(instance).tolist())
+        return Decisions(dict(sorted(added.items())), assignment, removed)
 
     def assignment_in(self, instance: Instance) -> np.ndarray:
         """Return the index of each load point's site, or NO_SUPPLIER where either id is unknown."""
@@ -67,12 +83,17 @@ def read_given_plan(path: Path) -> GivenPlan:
             Text().accept(row["id"]): [size.accept(mva) for mva in row["added_mva"]]
             for row in document["substations"]
         }
+        removed = {
+            row["id"]: [size.accept(mva) for mva in row.get("removed_mva", ())]
+            for row in document["substations"]
+        }
         return GivenPlan(
             added,
             ById(Text()).accept(document["assignment"]),
             _places(document["substations"]),
             _places(document.get("load_points", ())),
             Text().accept(document.get("crs", "")),
+            removed,
         )
     except (KeyError, TypeError, InputError) as error:
         message = tr(

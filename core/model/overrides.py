@@ -12,7 +12,7 @@ from ...i18n import tr
 from ..common.errors import InputError
 from ..common.formatting import abbreviated_list
 from ..study.assumptions import SiteRule
-from .site import Site
+from .site import RETIRED, Site
 
 
 def with_rules(sites: Sequence[Site], rules: Mapping[str, SiteRule]) -> tuple[Site, ...]:
@@ -29,7 +29,14 @@ def with_rules(sites: Sequence[Site], rules: Mapping[str, SiteRule]) -> tuple[Si
         rule = given.pop("rule", "free")
         return replace(site, rule={"free": site.rule, "optional": ""}.get(rule, rule), **given)
 
-    return tuple(map(ruled, sites))
+    sites = tuple(map(ruled, sites))
+    if names := [site.name for site in sites if site.rule == RETIRED and not site.installed_mva]:
+        message = tr(
+            "Only an existing substation can be retired, and these have no transformers installed: "
+            "{sites}. Exclude them instead."
+        )
+        raise InputError(message.format(sites=abbreviated_list(names)))
+    return sites
 
 
 def resolve_pins(

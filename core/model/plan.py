@@ -5,9 +5,13 @@ Positions are in the working coordinate system, and loads are those at the peak 
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass, field
 
 from ...i18n import tr
+from .capacity import SubstationYear
+from .instance import Change, Units
+from .needs import Needs
 
 FORMAT = 1
 COST_LABELS = {
@@ -36,8 +40,10 @@ class Costs:
 class Substation:
     """A substation in service. Its `status` is "existing", "expanded" or "new".
 
-    `installed_mva` and `added_mva` list the sizes of its transformers. In a plan with build years,
-    `added_years` has the year of each added one, counted from 1.
+    `installed_mva`, `added_mva` and `removed_mva` list the sizes of its transformers. In a plan
+    with build years, `added_years` and `removed_years` have the year of each, counted from 1.
+    `SubstationYear` explains the firm capacity and the headrooms. They are None in a plan that did
+    not record them.
     """
 
     id: str
@@ -52,6 +58,16 @@ class Substation:
     loading: float
     customers: int
     added_years: tuple[int, ...] | None = None
+    firm_mva: float | None = None
+    headroom_mva: float | None = None
+    firm_headroom_mva: float | None = None
+    removed_mva: tuple[float, ...] = ()
+    removed_years: tuple[int, ...] | None = None
+
+    @property
+    def units(self) -> Units:
+        """The sizes of the transformers in service in the last year."""
+        return Change(self.added_mva, self.removed_mva).applied_to(self.installed_mva)
 
 
 @dataclass(frozen=True)
@@ -73,9 +89,10 @@ class Outage:
 
 @dataclass(frozen=True)
 class Stage:
-    """One year of a plan with build years. `spending` buys units and sites, at today's prices.
+    """One year of a plan with build years. `spending` is that on substations, at today's prices.
 
-    If the year's search was `cut_short`, it may have transformers that could wait.
+    If the year's search was `cut_short`, it may have transformers that could wait. `at_risk_mva` is
+    the load above the limits, in a year in which the lead times hold back the works that it needs.
     """
 
     year: int
@@ -83,6 +100,41 @@ class Stage:
     spending: float
     assignment: dict[str, str]
     cut_short: bool = False
+    at_risk_mva: float = 0.0
+
+
+@dataclass(frozen=True)
+class BudgetItem:
+    """Money spent in one `year` for one substation, at today's prices.
+
+    The `item` is "transformer" or "removal" (with the unit's MVA as its `quantity`), "site" (1),
+    "hv_connection" (km) or "feeders" (km of circuit).
+    """
+
+    year: int
+    item: str
+    substation: str
+    quantity: float
+    cost: float
+
+
+@dataclass(frozen=True)
+class Alternative:
+    """The best plan found if building on one `site` is "required" or "excluded" by the `rule`.
+
+    Its `total` is None if no such plan was found. If its search was `cut_short`, a cheaper one may
+    exist. `added_mva` and `removed_mva` go by site id, and the first has every site in service.
+    `reassigned` has the load points whose supplier differs from the plan's.
+    """
+
+    site: str
+    rule: str
+    total: float | None
+    name: str
+    cut_short: bool
+    added_mva: dict[str, Units] = field(default_factory=dict)
+    removed_mva: dict[str, Units] = field(default_factory=dict)
+    reassigned: dict[str, str] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -115,6 +167,7 @@ class Restrictions:
     excluded: tuple[str, ...] = ()
     limited: tuple[str, ...] = ()
     pins: int = 0
+    retired: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -125,6 +178,11 @@ class Plan:
     point's id to its substation's. `islands` counts the pieces of service areas that are cut off
     from their main piece. `cost_without_firm` is the total that was found without the N-1 rule.
     `proposed_sites` has the place of each site that the plugin proposed, built or not.
+
+    `needs` is what happens without the plan, and is None if no substation exists yet. `headroom`
+    has each substation in each year from year 1. The `budget` is the investment by year and item.
+    `discounted_total` is the total with each item discounted from its build year. `alternatives` is
+    None unless they were searched for. A plan from the first release has none of these.
     """
 
     crs: str
@@ -141,6 +199,19 @@ class Plan:
     cost_without_firm: float | None = None
     restrictions: Restrictions | None = None
     proposed_sites: dict[str, tuple[float, float]] = field(default_factory=dict)
+    needs: Needs | None = None
+    headroom: tuple[SubstationYear, ...] = ()
+    budget: tuple[BudgetItem, ...] = ()
+    discounted_total: float | None = None
+    alternatives: tuple[Alternative, ...] | None = None
+    example_prices: bool = False
+
+    @property
+    def investment(self) -> float:
+        """The sum of the budget. Without one, it is the cost of the substations and feeders."""
+        if self.budget:
+            return math.fsum(item.cost for item in self.budget)
+        return self.costs.substations + self.costs.feeders
 
     @property
     def gap(self) -> float | None:

@@ -5,16 +5,19 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 
-REQUIRED, EXCLUDED = "required", "excluded"
+REQUIRED, EXCLUDED, RETIRED = "required", "excluded", "retired"
 
 
 @dataclass(frozen=True)
 class Site:
     """A site at x, y in the working coordinate system. A candidate has no installed transformers.
 
-    `site_cost` is what opening a candidate costs, apart from its transformers. `rule` is REQUIRED,
-    EXCLUDED, or empty if the search decides. Without `max_transformers` the study's limit holds. A
-    proposed site was placed by the plugin, which `may_move` it unless a rule or a pin holds it in
+    Opening a candidate costs `site_cost`, and `hv_cost` for the `hv_km` to the high-voltage
+    network. `rule` is REQUIRED, EXCLUDED, RETIRED, or empty if the search decides. Without
+    `max_transformers` the study's limit holds. `peak_mva` is an existing substation's measured
+    peak.
+
+    A proposed site was placed by the plugin, which `may_move` it unless a rule or a pin holds it in
     its place. A site without an id of its own has one that depends on the order of the rows.
     """
 
@@ -30,3 +33,6 @@ class Site:
     is_proposed: bool = False
     has_own_id: bool = True
     may_move: bool = False
+    peak_mva: float | None = None
+    hv_km: float = 0.0
+    hv_cost: float = 0.0

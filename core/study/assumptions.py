@@ -8,6 +8,7 @@ study file, and its label and tooltip say what it means. Values shown in % are s
 from __future__ import annotations
 
 from dataclasses import dataclass
+from datetime import date
 
 from ...i18n import tr
 from .fields import (
@@ -114,6 +115,20 @@ class NetworkSettings(Settings):
         tip=tr("The domains of each substation must form one piece."),
     )
     firm: FirmCapacity | None = setting(None, Section(FirmCapacity), tr("Firm capacity"))
+    existing_feeders: bool = setting(
+        False,
+        Flag(),
+        tr("Count existing feeders"),
+        tip=tr(
+            "A load that stays with today's supplier keeps its feeder, if that is strong enough."
+        ),
+    )
+    replace_units: bool = setting(
+        False,
+        Flag(),
+        tr("Replace transformers"),
+        tip=tr("A substation may remove installed transformers to make room for larger ones."),
+    )
 
     def validate(self) -> None:
         if self.min_loading >= self.max_loading:
@@ -121,6 +136,24 @@ class NetworkSettings(Settings):
             raise SettingError(
                 "min_loading", problem.format(low=self.min_loading, high=self.max_loading)
             )
+
+
+@dataclass(frozen=True)
+class LeadYears(Settings):
+    """Says how soon works can be ready. It counts only in a study with build years."""
+
+    expansion: int = setting(
+        0,
+        Number(0, 100, whole=True),
+        tr("Transformers from year"),
+        tip=tr("No transformer is added before this year of the plan."),
+    )
+    new_site: int = setting(
+        0,
+        Number(0, 100, whole=True),
+        tr("New sites from year"),
+        tip=tr("No new substation opens before this year of the plan."),
+    )
 
 
 @dataclass(frozen=True)
@@ -138,7 +171,7 @@ class Economics(Settings):
         None,
         Number(1900, 2500, whole=True),
         tr("Year 1 is"),
-        tip=tr("Dates the build years on the map. Without it, next year."),
+        tip=tr("Dates the years of the plan. Without it, next year."),
     )
     interest_rate: float = setting(
         0.1, Number(-0.1, 2), tr("Interest"), "%", tr("Discounts each later year's costs.")
@@ -169,6 +202,14 @@ class Economics(Settings):
         "%",
         tr("Each year, as a share of the investment in substations."),
     )
+    removal_cost: float = setting(
+        0.0, Number(), tr("Removal cost"), tip=tr("Of each transformer that is replaced.")
+    )
+    lead_years: LeadYears = setting(LeadYears(), Section(LeadYears), tr("Lead times"))
+
+    def calendar_year(self, year: int) -> int:
+        """Return the calendar year of a year of the plan. Year 0 is today."""
+        return (self.first_year or date.today().year + 1) + year - 1
 
 
 @dataclass(frozen=True)
@@ -217,10 +258,11 @@ class SiteRule(Settings):
                 "optional": tr("The search decides"),
                 "required": tr("Required"),
                 "excluded": tr("Excluded"),
+                "retired": tr("Retired"),
             }
         ),
         tr("Rule"),
-        tip=tr("An existing substation that is excluded stays in service, but is not expanded."),
+        tip=tr("An excluded substation stays in service without growing. A retired one is closed."),
     )
     max_transformers: int | None = setting(
         None,

@@ -128,6 +128,25 @@ class CustomerLayer(Layer):
         tip=tr("Each customer's own yearly growth (3%, or 0.03). Blank rows take the rate above."),
     )
 
+    supplier_field: str | None = setting(
+        None,
+        Text(),
+        tr("Supplier today"),
+        tip=tr("The id or name of each customer's substation. Without it, suppliers are inferred."),
+    )
+    scale_field: str | None = setting(
+        None,
+        Text(),
+        tr("Scale field"),
+        tip=tr("A factor for each row's demand, such as its utilisation. Blank rows take 1."),
+    )
+    year_field: str | None = setting(
+        None,
+        Text(),
+        tr("From year"),
+        tip=tr("The calendar year from which a row draws power. Blank rows draw it today."),
+    )
+
     def uses(self, name: str) -> bool:
         return name != "extra_growth" or bool(self.extra_growth)
 
@@ -204,7 +223,8 @@ class SiteLayer(Layer):
         Text(),
         tr("Rule"),
         tip=tr(
-            "Says “required” for a site that must be used, and “excluded” for one that may not."
+            "Says “required” for a site that must be used, “excluded” for one that may not, and "
+            "“retired” for a substation that is to be closed."
         ),
     )
     max_transformers_field: str | None = setting(
@@ -212,6 +232,12 @@ class SiteLayer(Layer):
     )
     max_mva_field: str | None = setting(
         None, Text(), tr("Most MVA"), tip=tr("A site's own limit on its transformers' capacity.")
+    )
+    peak_field: str | None = setting(
+        None,
+        Text(),
+        tr("Measured peak"),
+        tip=tr("A substation's peak today, in MVA. Its customers are scaled to sum to it."),
     )
 
 
@@ -224,6 +250,19 @@ class Barriers(Layer):
         Number(),
         tr("Crossing cost"),
         tip=tr("What a feeder pays each time that it crosses. With none, it may not cross."),
+    )
+
+
+@dataclass(frozen=True)
+class HvLines(Layer):
+    """Names a layer of the high-voltage lines to which a new substation must be connected."""
+
+    cost_per_km: float = setting(
+        0.0,
+        Number(),
+        tr("Connection cost"),
+        "/km",
+        tr("What a new site pays for its straight distance to the nearest line."),
     )
 
 

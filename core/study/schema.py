@@ -36,7 +36,7 @@ from .fields import (
     Text,
     setting,
 )
-from .layers import Barriers, Candidates, CustomerLayer, Domains, Layer, SiteLayer
+from .layers import Barriers, Candidates, CustomerLayer, Domains, HvLines, Layer, SiteLayer
 
 FORMAT = 1  # the version of the study file that this program writes
 # Each combination of transformer sizes is an option at each site, so their number is limited.
@@ -132,6 +132,15 @@ class Study(DemandStudy):
     )
     scenarios: tuple[Scenario, ...] = setting((), Rows(Scenario, may_be_empty=True))
     anchors: Anchors | None = setting(None, Section(Anchors))
+    hv_lines: HvLines | None = setting(None, Section(HvLines), tr("HV lines"))
+    alternatives: bool = setting(
+        False,
+        Flag(),
+        tr("Alternatives"),
+        tip=tr(
+            "Also find the best plan without each chosen site, and with some that are left out."
+        ),
+    )
 
     def validate(self) -> None:
         super().validate()
@@ -162,6 +171,15 @@ class Study(DemandStudy):
         return name != "streets" or self.network.distance == "streets"
 
 
+def has_example_prices(study: DemandStudy) -> bool:
+    """Tell whether every transformer, or every conductor, still has the price of the examples."""
+    units = {(unit.mva, unit.cost) for unit in study.transformers}
+    wires = {(wire.name, wire.cost_per_km) for wire in study.conductors}
+    return units <= {(unit.mva, unit.cost) for unit in DEFAULT_TRANSFORMERS} or wires <= {
+        (wire.name, wire.cost_per_km) for wire in DEFAULT_CONDUCTORS
+    }
+
+
 def layer_entries(document: Document) -> list[tuple[str, Document]]:
     """Return a (key, entry) pair for each part of a study's document that names a layer.
 
@@ -170,7 +188,9 @@ def layer_entries(document: Document) -> list[tuple[str, Document]]:
     entries = [(key, entry) for key in ("customers", "sites") for entry in document.get(key, [])]
     if document.get("domains", {}).get("method") == "polygons":
         entries.append(("domains", document["domains"]))
-    entries += [(key, document[key]) for key in ("streets", "barriers") if key in document]
+    entries += [
+        (key, document[key]) for key in ("streets", "barriers", "hv_lines") if key in document
+    ]
     entries += [
         ("scenarios", row["extra_customers"])
         for row in document.get("scenarios", [])

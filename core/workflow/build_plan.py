@@ -7,11 +7,13 @@ import numpy as np
 from ...i18n import tr
 from ..aggregation.load_points import LoadPoints
 from ..evaluation.evaluate import evaluate
+from ..model.capacity import SubstationYear
 from ..model.evaluation import Evaluation
 from ..model.instance import Decisions, Instance
 from ..model.plan import LoadPoint, Plan, Restrictions, SolverRecord, Substation
 from ..model.result import PlanResult
-from ..model.site import EXCLUDED, REQUIRED
+from ..model.site import EXCLUDED, REQUIRED, RETIRED
+from ..study.schema import has_example_prices
 from .prepare import PreparedStudy
 
 
@@ -39,6 +41,8 @@ def build_plan(
         islands=evaluation.exclaves,
         restrictions=_restrictions(instance),
         proposed_sites={site.id: (site.x, site.y) for site in instance.sites if site.is_proposed},
+        needs=prepared.needs,
+        example_prices=has_example_prices(prepared.study),
     )
     return PlanResult(instance, decisions, evaluation, plan)
 
@@ -53,6 +57,7 @@ def _restrictions(instance: Instance) -> Restrictions:
             x.name for x in sites if x.max_transformers is not None or x.max_mva < np.inf
         ),
         pins=len(instance.pins),
+        retired=tuple(x.name for x in sites if x.rule == RETIRED),
     )
 
 
@@ -63,7 +68,11 @@ def _substations(
     substations = []
     for index, added_mva in decisions.added_mva.items():
         site, load_mva = instance.sites[index], evaluation.substations[index].load_mva
-        capacity_mva = sum(site.installed_mva + added_mva)
+        change = decisions.change_at(index)
+        units = change.applied_to(site.installed_mva)
+        last = SubstationYear.of(
+            site.id, instance.economics.years, load_mva, units, instance.network
+        )
         status = ("expanded" if added_mva else "existing") if site.installed_mva else "new"
         substations.append(
             Substation(
@@ -74,10 +83,14 @@ def _substations(
                 status=status,
                 installed_mva=site.installed_mva,
                 added_mva=added_mva,
-                capacity_mva=capacity_mva,
+                capacity_mva=last.capacity_mva,
                 load_mva=load_mva,
-                loading=load_mva / capacity_mva,
+                loading=load_mva / last.capacity_mva,
                 customers=int(customers[index]),
+                firm_mva=last.firm_mva,
+                headroom_mva=last.headroom_mva,
+                firm_headroom_mva=last.firm_headroom_mva,
+                removed_mva=change.removed,
             )
         )
     return tuple(substations)

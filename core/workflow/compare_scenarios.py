@@ -160,8 +160,8 @@ def _try_plans(plans: Sequence[Plan], scenario: _Scenario) -> _Trials:
     own_assignment = np.array(own_decisions.assignment)
 
     def trial_of(number: int, plan: Plan) -> Trial:
-        added = _additions(follow_plan(GivenPlan.of(plan), prepared.ground)[0])
-        if added == _additions(GivenPlan.of(own)):
+        changes = follow_plan(GivenPlan.of(plan), prepared.ground)[0].changes()
+        if changes == GivenPlan.of(own).changes():
             return Trial(own.costs.total, 0.0, own_decisions)
         part = budget.part(number / (len(plans) + 1), (number + 1) / (len(plans) + 1))
         cut_short = []
@@ -171,7 +171,7 @@ def _try_plans(plans: Sequence[Plan], scenario: _Scenario) -> _Trials:
             cut_short.append(found.is_cut_short)
             return found.solution
 
-        trial = try_substations(added, prepared.instance, own_assignment, search_briefly, monitor)
+        trial = try_substations(changes, prepared.instance, own_assignment, search_briefly, monitor)
         return replace(trial, cut_short=any(cut_short))
 
     trials = [trial_of(number, plan) for number, plan in enumerate(plans)]
@@ -185,11 +185,6 @@ def _try_plans(plans: Sequence[Plan], scenario: _Scenario) -> _Trials:
     return _Trials(
         trials, winner, write_result(prepared, result, scenario.folder, monitor, both_passes)
     )
-
-
-def _additions(plan: GivenPlan) -> dict[str, tuple[float, ...]]:
-    """Return the transformers that the plan adds, for the sites where it adds any."""
-    return {name: tuple(units) for name, units in plan.added_mva.items() if units}
 
 
 def _comparison(scenarios: Sequence[_Scenario], outcomes: Sequence[_Trials]) -> Comparison:

@@ -1,8 +1,8 @@
 """Finding the plan for a study whose layers have been read, with the analyses that it asks for.
 
-The main search chooses the sites, transformers and service areas. Further searches find what the
-rule of firm capacity costs, and the year in which each transformer is needed (which the study calls
-`staging`). Every plan passes the independent check in `build_plan`.
+The main search chooses the sites, transformers and service areas. Further searches find the
+alternatives, what the rule of firm capacity costs, and the year in which each transformer is needed
+(which the study calls `staging`). Every plan passes the independent check in `build_plan`.
 """
 
 from __future__ import annotations
@@ -15,8 +15,9 @@ import numpy as np
 
 from ...i18n import tr
 from ..analysis.contingency import run_contingencies
-from ..analysis.multistage import plan_years, with_build_years
+from ..analysis.multistage import plan_years
 from ..analysis.site_relocation import SiteRelocator
+from ..analysis.timeline import built_at_once, built_in_stages
 from ..anchoring.plans import follow_plan
 from ..common.errors import NoFeasiblePlan
 from ..evaluation.evaluate import evaluate
@@ -25,8 +26,9 @@ from ..geography.candidate_sites import SitingArea
 from ..model.given_plan import GivenPlan
 from ..model.plan import Plan, SolverRecord
 from ..model.result import PlanResult
-from ..outputs.report.claims import build_years_caveat
+from ..outputs.report.claims import at_risk_warning, build_years_caveat
 from ..solver.problem import Problem, Solution
+from .alternatives import with_alternatives
 from .budget import TimeBudget
 from .build_plan import build_plan
 from .prepare import PreparedStudy, formulate_or_refuse
@@ -36,20 +38,23 @@ from .search import reoptimise, search
 # of the budget for the first search, and for each move with the search after it. A move may take
 # `_MOVE_SHARE` of its part.
 _FIRST_PART, _PARTS_AFTER_MOVES, _MOVE_SHARE = (0.0, 0.2), ((0.2, 0.7), (0.7, 1.0)), 0.4
-# The price of firm capacity and the build years each get the first share of the search time, and
-# the outage analysis gets the second.
+# The alternatives, the price of firm capacity and the build years each get the first share of the
+# search time, and the outage analysis gets the second.
 _AUXILIARY_SHARE, _OUTAGE_SHARE = 0.2, 0.03
 
 
 def find_plan(prepared: PreparedStudy, budget: TimeBudget, start: Plan | None = None) -> PlanResult:
     """Search for the cheapest plan, from `start` if one is given, and analyse it."""
     study = prepared.study
-    # These are the shares of the budget at which the first two steps end.
+    # These are the shares of the budget at which the steps end.
     firm_ends = 1 - _OUTAGE_SHARE - (_AUXILIARY_SHARE if study.staging else 0)
-    search_ends = firm_ends - (_AUXILIARY_SHARE if study.network.firm else 0)
+    alternatives_end = firm_ends - (_AUXILIARY_SHARE if study.network.firm else 0)
+    search_ends = alternatives_end - (_AUXILIARY_SHARE if study.alternatives else 0)
     result = search_plan(prepared, budget.part(0, search_ends), start)
+    if study.alternatives:
+        result = with_alternatives(prepared, result, budget.part(search_ends, alternatives_end))
     if study.network.firm:
-        result = _with_cost_without_firm(result, budget.part(search_ends, firm_ends))
+        result = _with_cost_without_firm(result, budget.part(alternatives_end, firm_ends))
     return with_outages_and_years(prepared, result, budget.part(firm_ends, 1))
 
 
@@ -63,8 +68,9 @@ def search_plan(prepared: PreparedStudy, budget: TimeBudget, start: Plan | None)
 def with_outages_and_years(
     prepared: PreparedStudy, result: PlanResult, budget: TimeBudget
 ) -> PlanResult:
-    """Add the build years to a plan if the study asks for them, and then its outage analysis."""
-    plan, years_end = result.plan, 0.0
+    """Add a plan's headroom and budget, its build years if asked for, and its outage analysis."""
+    result, years_end = replace(result, plan=built_at_once(result, prepared.yearly_mva[1:])), 0.0
+    plan = result.plan
     if prepared.study.staging:
         years_end = _AUXILIARY_SHARE / (_AUXILIARY_SHARE + _OUTAGE_SHARE)
         plan = _with_years(prepared, result, budget.part(0, years_end))
@@ -79,7 +85,13 @@ def _search_with_moves(
     prepared: PreparedStudy, siting_area: SitingArea, budget: TimeBudget, start: Plan | None
 ) -> PlanResult:
     """Pause the search twice to move the proposed sites, and go on from its plan each time."""
-    relocator = SiteRelocator(prepared.load_points.xy, siting_area, prepared.routes, budget.monitor)
+    relocator = SiteRelocator(
+        prepared.load_points.xy,
+        siting_area,
+        prepared.routes,
+        prepared.hv_network.connected,
+        budget.monitor,
+    )
     best = _search_once(prepared, budget.part(*_FIRST_PART), start, needs_plan=True)
     records = [best.plan.solver]
     for number, (begins, ends) in enumerate(_PARTS_AFTER_MOVES):
@@ -141,7 +153,7 @@ def _with_cost_without_firm(result: PlanResult, budget: TimeBudget) -> PlanResul
 
 def _with_years(prepared: PreparedStudy, result: PlanResult, budget: TimeBudget) -> Plan:
     """Return the plan with its build years, or with a warning that says why it has none."""
-    instance, yearly_mva = result.instance, prepared.yearly_mva()
+    instance, yearly_mva = result.instance, prepared.yearly_mva[1:]
     earlier_years, cut_short = len(yearly_mva) - 1, set()
 
     def solve_year(problem: Problem, start: np.ndarray, year: int) -> Solution:
@@ -158,7 +170,8 @@ def _with_years(prepared: PreparedStudy, result: PlanResult, budget: TimeBudget)
         if cut_short:
             text = tr("There are no build years, perhaps only because time ran out. {cause}")
         return _with_warning(result.plan, text.format(cause=error))
-    plan = with_build_years(result.plan, instance, years, yearly_mva, cut_short)
+    plan = built_in_stages(result, years, yearly_mva, cut_short)
+    plan = _with_warning(plan, at_risk_warning(plan, instance.economics))
     return _with_warning(plan, build_years_caveat(plan))
 
 

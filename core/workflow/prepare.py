@@ -8,14 +8,15 @@ route from every site to every load point is measured.
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ...i18n import tr
 from ..aggregation.adjacency import neighbouring_pairs
 from ..aggregation.domain_polygons import domain_shapes
-from ..aggregation.load_points import LoadPoints, feeder_rating_mva, form_load_points
+from ..aggregation.load_points import LoadPoints, domain_limit_mva, feeder_rating_mva
+from ..analysis.today import do_nothing
 from ..anchoring.load_points import LoadGround
 from ..anchoring.overrides import AnchoredOverrides, Ground
 from ..anchoring.plans import places_in
@@ -27,17 +28,21 @@ from ..formulation.infeasibility import LargestCustomer, diagnose
 from ..formulation.location_problem import Formulation, formulate
 from ..geography.candidate_sites import SitingArea
 from ..geography.distances import Routes
+from ..geography.hv_connection import HvNetwork
 from ..inputs.context_layers import read_context_layers
-from ..inputs.customers import Customers, unit_warnings
+from ..inputs.customers import unit_warnings
 from ..inputs.demand import Demand, read_demand
 from ..inputs.sites import read_sites
 from ..model.given_plan import GivenPlan
 from ..model.instance import Finding, Instance
+from ..model.needs import Needs
 from ..model.overrides import resolve_pins, with_rules
 from ..model.transformers import interpolation_notes
 from ..study.layers import Candidates
 from ..study.schema import DemandStudy, Study
+from .load_points import measure, sum_into_load_points, yearly_demand
 from .proposed_sites import placed, propose_for
+from .suppliers import suppliers_today, with_suppliers_and_peaks
 from .unused_layers import unused_layer_warnings
 
 _MOST_FINDINGS = 10
@@ -49,7 +54,8 @@ class PreparedStudy:
 
     `shapes` has the polygon of each domain. `siting_area` is the land where proposed sites may
     stand, and is None if no site may move. The rules and pins of `study` go by the ids of `ground`,
-    which has the sites as their layers give them.
+    which has the sites as their layers give them. `yearly_mva` is the demand by year, from today to
+    the horizon, and by load point. `needs` is None if no substation exists yet.
     """
 
     study: Study
@@ -60,13 +66,21 @@ class PreparedStudy:
     siting_area: SitingArea | None
     ground: Ground
     instance: Instance
+    hv_network: HvNetwork
+    yearly_mva: np.ndarray
+    needs: Needs | None
     warnings: tuple[str, ...]
 
-    def yearly_mva(self) -> np.ndarray:
-        """Return the demand of each load point, with a row for each year up to the horizon."""
-        customers, years = self.demand.customers, self.study.economics.years
-        earlier = (customers.demand_mva / (1 + customers.growth) ** n for n in range(years)[::-1])
-        return np.array([np.bincount(self.load_points.of_customer, mva) for mva in earlier])
+    def saved_study(self) -> Study:
+        """Return the study with the defaults that were worked out, so that it repeats the run."""
+        study = self.study
+        rating_mva = feeder_rating_mva(study.network.voltage_kv, study.conductors)
+        return replace(
+            study,
+            crs=self.demand.crs,
+            domains=replace(study.domains, max_mva=domain_limit_mva(study.domains, rating_mva)),
+            economics=replace(study.economics, first_year=study.economics.calendar_year(1)),
+        )
 
     def largest_customer(self, load: int) -> LargestCustomer:
         """Return the largest demand at one position within a load point, with whose it is."""
@@ -102,19 +116,22 @@ def aggregate(study: DemandStudy, monitor: Monitor) -> tuple[Demand, LoadPoints]
     """Read the customers, and sum them into load points."""
     monitor.report(Progress(tr("Reading the layers"), 0.0))
     demand = read_demand(study, monitor)
-    monitor.report(Progress(tr("Summing the customers into load points"), 0.04))
-    rating_mva = feeder_rating_mva(study.network.voltage_kv, study.conductors)
-    return demand, form_load_points(demand, study.domains, rating_mva, monitor)
+    return demand, sum_into_load_points(study, demand, monitor)
 
 
 def prepare(study: Study, monitor: Monitor, earlier: GivenPlan | None = None) -> PreparedStudy:
     """Read and measure a study. Proposed sites start where an `earlier` plan has put them."""
-    demand, points = aggregate(study, monitor)
+    monitor.report(Progress(tr("Reading the layers"), 0.0))
+    demand = read_demand(study, monitor)
     sites, site_warnings = read_sites(study.sites, demand, monitor)
     wanted = study.candidates.count if study.candidates else 0
-    _refuse_too_many_pairs(len(sites) + wanted, len(points.ids))
     streets = study.streets if study.uses("streets") else None
-    context_layers = read_context_layers(streets, study.barriers, study.candidates, demand, monitor)
+    context_layers = read_context_layers(
+        streets, study.barriers, study.hv_lines, study.candidates, demand, monitor
+    )
+    demand = with_suppliers_and_peaks(study, demand, sites, context_layers, monitor)
+    points = sum_into_load_points(study, demand, monitor)
+    _refuse_too_many_pairs(len(sites) + wanted, len(points.ids))
     siting_area = SitingArea(context_layers, points.xy) if wanted else None
     proposed = (
         propose_for(study.candidates or Candidates(), siting_area, points, sites, monitor)
@@ -134,32 +151,25 @@ def prepare(study: Study, monitor: Monitor, earlier: GivenPlan | None = None) ->
     ground = Ground(demand.crs, sites + proposed, loads)
     overrides, override_warnings = ground.follow(overrides)
     study = overrides.applied_to(study)
-    sites = with_rules(ground.sites, overrides.site_rules)
+    hv_network = HvNetwork(
+        context_layers.hv_lines, study.hv_lines.cost_per_km if study.hv_lines else 0
+    )
+    sites = tuple(map(hv_network.connected, with_rules(ground.sites, overrides.site_rules)))
 
     monitor.report(Progress(tr("Measuring the feeders"), 0.06))
-    crossing_cost = study.barriers.crossing_cost if study.barriers else None
-    routes = Routes(
-        study.network, study.conductors, crossing_cost, context_layers, points.xy, sites
+    instance, routes = measure(study, points, sites, context_layers, monitor)
+    yearly_mva = yearly_demand(demand.customers, points, study.economics.years)
+    instance = replace(
+        instance,
+        neighbours=neighbouring_pairs(shapes),
+        pins=resolve_pins(overrides.pins, points.ids, sites),
+        today=suppliers_today(instance, demand.customers, points, yearly_mva[0], monitor),
     )
-    measured = routes.measure([(site.x, site.y) for site in sites], monitor)
-    pins = resolve_pins(overrides.pins, points.ids, sites)
-    instance = Instance(
-        study.network,
-        study.economics,
-        study.transformers,
-        study.conductors,
-        crossing_cost or 0,
-        sites,
-        points.ids,
-        points.mva,
-        *measured,
-        neighbouring_pairs(shapes),
-        pins,
-    )
+    needs = do_nothing(instance, yearly_mva, demand.crs)
     warnings = (
         *demand.customers.warnings,
         *points.warnings,
-        *_falling_demand_warnings(demand.customers, study.economics.years),
+        *_falling_demand_warnings(yearly_mva.sum(axis=1)),
         *site_warnings,
         *override_warnings,
         *context_layers.warnings,
@@ -168,7 +178,18 @@ def prepare(study: Study, monitor: Monitor, earlier: GivenPlan | None = None) ->
         *interpolation_notes(sites, study.transformers),
     )
     return PreparedStudy(
-        study, demand, points, shapes, routes, siting_area, ground, instance, warnings
+        study,
+        demand,
+        points,
+        shapes,
+        routes,
+        siting_area,
+        ground,
+        instance,
+        hv_network,
+        yearly_mva,
+        needs,
+        warnings,
     )
 
 
@@ -181,10 +202,9 @@ def formulate_or_refuse(prepared: PreparedStudy, monitor: Monitor) -> Formulatio
     return formulation
 
 
-def _falling_demand_warnings(customers: Customers, years: int) -> list[str]:
+def _falling_demand_warnings(yearly_mva: np.ndarray) -> list[str]:
     """Warn if the demand is higher before the horizon than in the year that is planned for."""
-    first_mva = (customers.demand_mva / (1 + customers.growth) ** (years - 1)).sum()
-    last_mva = customers.demand_mva.sum()
+    first_mva, last_mva, years = yearly_mva[1], yearly_mva[-1], len(yearly_mva) - 1
     text = tr(
         "The demand falls from {first:,.1f} MVA in year 1 to {last:,.1f} MVA in year {years}. The "
         "plan is sized for the last year, and may be overloaded before it."

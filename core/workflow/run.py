@@ -12,25 +12,28 @@ from typing import Callable
 
 from ...i18n import tr
 from ..aggregation.domain_polygons import domain_shapes
-from ..aggregation.load_points import LoadPoints, domain_limit_mva, feeder_rating_mva
+from ..aggregation.load_points import LoadPoints
+from ..anchoring.plans import follow_plan
 from ..common.atomic_files import new_folder
 from ..common.deadline import Deadline
 from ..common.progress import Monitor, Progress
 from ..model.given_plan import GivenPlan
-from ..model.plan import Plan
+from ..model.plan import Alternative, Plan
 from ..model.result import PlanResult
 from ..outputs.formats.geopackage import PLAN_LAYERS_FILE, PREVIEW_FILE, write_layers
 from ..outputs.formats.plan_json import write_plan
 from ..outputs.formats.xlsx import WORKBOOK_FILE, write_workbook
 from ..outputs.layers.plan_layers import demand_layers, plan_layers
-from ..outputs.layers.yearly_layers import first_year, yearly_layers
+from ..outputs.layers.yearly_layers import yearly_layers
 from ..outputs.report.plan_report import write_report
 from ..outputs.tables.assumption_tables import assumption_tables
 from ..outputs.tables.plan_tables import plan_tables
+from ..study.assumptions import SiteRule
 from ..study.file import STUDY_FILE, save_study
 from ..study.schema import DemandStudy, Study
 from .budget import SEARCH_ENDS, LoadMeter, TimeBudget, reserve_for_writing
-from .plan_substations import find_plan
+from .build_plan import build_plan
+from .plan_substations import find_plan, with_outages_and_years
 from .prepare import PreparedStudy, aggregate, prepare
 
 
@@ -79,20 +82,13 @@ def write_result(
 
     Return the plan as it is saved, with the seconds that the whole `run` has taken.
     """
-    plan, study = result.plan, prepared.study
-    rating_mva = feeder_rating_mva(study.network.voltage_kv, study.conductors)
-    # The saved study names the defaults that were worked out, so that it repeats the run.
-    study = replace(
-        study,
-        crs=plan.crs,
-        domains=replace(study.domains, max_mva=domain_limit_mva(study.domains, rating_mva)),
-    )
+    plan, study = result.plan, prepared.saved_study()
     figures = plan.costs.total, plan.lower_bound
     monitor.report(Progress(tr("Drawing the service areas"), SEARCH_ENDS, *figures))
     layers = plan_layers(
         result, prepared.demand, prepared.load_points, prepared.shapes, prepared.routes
     )
-    layers.update(yearly_layers(plan, first_year(study.economics), prepared.shapes))
+    layers.update(yearly_layers(plan, study.economics.calendar_year(1), prepared.shapes))
     monitor.report(Progress(tr("Writing the results"), 0.95, *figures))
     write_layers(layers, folder / PLAN_LAYERS_FILE, monitor)
     save_study(study, folder / STUDY_FILE)
@@ -118,3 +114,30 @@ def preview_into(
     shapes = domain_shapes(load_points, demand.customers.xy)
     write_layers(demand_layers(demand, load_points, shapes), folder / PREVIEW_FILE, monitor)
     return load_points, demand.customers.warnings + load_points.warnings
+
+
+def alternative_into(
+    study: Study, plan: Plan, alternative: Alternative, folder: Path, monitor: Monitor
+) -> Plan:
+    """Write one of a plan's alternatives as a result of its own, whose study has that site's rule.
+
+    `study` is the plan's saved study. The alternative's sites and service areas are not searched
+    again.
+    """
+    rules = dict(study.site_rules or {})
+    rules[alternative.site] = replace(
+        rules.get(alternative.site, SiteRule()), rule=alternative.rule
+    )
+    deadline = monitor.deadline(study.solver.time_limit_s)
+    given = GivenPlan.of(plan)._replace(
+        added_mva=alternative.added_mva,
+        removed_mva=alternative.removed_mva,
+        assignment={**plan.assignment, **alternative.reassigned},
+    )
+    prepared = prepare(replace(study, site_rules=rules, alternatives=False), monitor, given)
+    decisions = follow_plan(given, prepared.ground)[0].decisions(prepared.instance)
+    # A rule can only raise the least cost, so the plan's bound holds for the alternative too.
+    result = build_plan(prepared, decisions, plan.lower_bound, plan.solver)
+    budget = TimeBudget.within(deadline, 0, study.solver, monitor)
+    result = with_outages_and_years(prepared, result, budget)
+    return write_result(prepared, result, folder, monitor, deadline)

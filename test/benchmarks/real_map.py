@@ -77,7 +77,9 @@ def street_rows():
     prepared = prepare(study, NO_MONITOR)
     streets = Layer(str(data_folder() / "lisbon/lisbon_detail.gpkg"), "streets")
     study = replace(study, streets=streets, network=replace(study.network, distance="streets"))
-    context_layers = read_context_layers(study.streets, None, None, prepared.demand, NO_MONITOR)
+    context_layers = read_context_layers(
+        study.streets, None, None, None, prepared.demand, NO_MONITOR
+    )
     sites, loads = [(site.x, site.y) for site in prepared.instance.sites], prepared.load_points.xy
     start = time.process_time()
     km, _ = Routes(study.network, study.conductors, None, context_layers, loads).measure(

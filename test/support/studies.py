@@ -83,9 +83,9 @@ def demand_of(xy, mva, wards=None):
     """Customers and wards as the readers would hand them on."""
     ids = np.array([f"c{n}" for n in range(len(xy))], dtype=object)
     left_out = gpd.GeoDataFrame()
-    customers = Customers(
-        ids, ids, np.array(xy, float), np.array(mva, float), np.zeros(len(xy)), left_out, ()
-    )
+    zeros, unknown = np.zeros(len(xy), dtype=int), np.full(len(xy), "", dtype=object)
+    figures = np.array(xy, float), np.array(mva, float), zeros, zeros, zeros
+    customers = Customers(ids, ids, *figures, unknown, zeros > 0, left_out, ())
     if wards is not None:
         shapes = np.array([shapely.multipolygons([ward]) for ward in wards], dtype=object)
         wards = Wards(tuple("ABCDEFGH"[: len(wards)]), shapes)

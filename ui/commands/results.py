@@ -19,7 +19,6 @@ from ...core.common.progress import Monitor
 from ...core.outputs.formats.geopackage import write_layers
 from ...core.outputs.formats.plan_json import PLAN_FILE
 from ...core.outputs.formats.shapefiles import write_shapefiles
-from ...core.outputs.layers.yearly_layers import first_year
 from ...core.outputs.report.differences import changed_domains
 from ...i18n import tr
 from ..common import dialogs
@@ -124,7 +123,7 @@ def play_years(session: Session) -> None:
     show_years(
         session.iface,
         shown.layers(),
-        first_year(shown.study.economics),
+        shown.study.economics.calendar_year(1),
         len(shown.plan.stages),
         is_on,
     )

@@ -15,8 +15,11 @@ from typing import Any
 from ....i18n import tr
 from ...common.atomic_files import read_json
 from ...common.errors import InputError
+from ...model.capacity import SubstationYear
 from ...model.plan import (
     FORMAT,
+    Alternative,
+    BudgetItem,
     Costs,
     LoadPoint,
     Outage,
@@ -26,6 +29,7 @@ from ...model.plan import (
     Stage,
     Substation,
 )
+from .needs_json import needs_from, with_tuples
 
 PLAN_FILE = "plan.json"
 
@@ -33,12 +37,12 @@ PLAN_FILE = "plan.json"
 def write_plan(plan: Plan, folder: Path) -> None:
     """Write plan.json into a folder.
 
-    `added_years`, the year of each added transformer, is written only for a plan with `stages`.
+    The years of the added and removed transformers are written only for a plan with `stages`.
     """
     document = {"format": FORMAT, **asdict(plan)}
     if not plan.stages:
         for row in document["substations"]:
-            del row["added_years"]
+            del row["added_years"], row["removed_years"]
     text = json.dumps(document, indent=1, ensure_ascii=False)
     (folder / PLAN_FILE).write_text(text + "\n", encoding="utf-8")
 
@@ -53,12 +57,13 @@ def read_plan(path: str | os.PathLike[str]) -> Plan:
     path = plan_path(Path(path))
     document = read_json(path, FORMAT)
     try:
-        restrictions = document.get("restrictions")
+        restrictions, needs = document.get("restrictions"), document.get("needs")
+        alternatives = document.get("alternatives")
         return Plan(
             crs=document["crs"],
             costs=Costs(**document["costs"]),
             lower_bound=document["lower_bound"],
-            substations=tuple(Substation(**_with_tuples(row)) for row in document["substations"]),
+            substations=tuple(Substation(**with_tuples(row)) for row in document["substations"]),
             load_points=tuple(LoadPoint(**row) for row in document["load_points"]),
             assignment=dict(document["assignment"]),
             warnings=tuple(document["warnings"]),
@@ -67,13 +72,20 @@ def read_plan(path: str | os.PathLike[str]) -> Plan:
             outages=tuple(Outage(**row) for row in document["outages"]),
             stages=tuple(Stage(**row) for row in document["stages"]),
             cost_without_firm=document["cost_without_firm"],
-            restrictions=Restrictions(**_with_tuples(restrictions)) if restrictions else None,
-            proposed_sites=_with_tuples(document.get("proposed_sites", {})),
+            restrictions=Restrictions(**with_tuples(restrictions)) if restrictions else None,
+            proposed_sites=with_tuples(document.get("proposed_sites", {})),
+            needs=needs_from(needs) if needs else None,
+            headroom=tuple(SubstationYear(**row) for row in document.get("headroom", ())),
+            budget=tuple(BudgetItem(**row) for row in document.get("budget", ())),
+            discounted_total=document.get("discounted_total"),
+            alternatives=None if alternatives is None else tuple(map(_alternative, alternatives)),
+            example_prices=document.get("example_prices", False),
         )
     except (AttributeError, KeyError, TypeError, ValueError) as error:
         message = tr("{file} is not a whole plan ({cause!r}). Choose a plan.json that a run wrote.")
         raise InputError(message.format(file=path, cause=error)) from None
 
 
-def _with_tuples(row: dict[str, Any]) -> dict[str, Any]:
-    return {key: tuple(value) if isinstance(value, list) else value for key, value in row.items()}
+def _alternative(row: dict[str, Any]) -> Alternative:
+    units = {key: with_tuples(row[key]) for key in ("added_mva", "removed_mva")}
+    return Alternative(**{**row, **units})

@@ -155,7 +155,7 @@ def _substation_rows(result: PlanResult) -> list[dict[str, Any]]:
             "substation": substation.id,
             "name": substation.name,
             "status": substation.status,
-            "units": units_text(substation.installed_mva + substation.added_mva),
+            "units": units_text(substation.units),
             "installed": units_text(substation.installed_mva),
             "added": units_text(substation.added_mva),
             "capacity_mva": substation.capacity_mva,

@@ -5,23 +5,16 @@ Only a staged plan has them: one that gives each new transformer a build year, c
 
 from __future__ import annotations
 
-from datetime import date
-
 import geopandas as gpd
 import numpy as np
 import shapely
 
 from ...common.formatting import units_text
 from ...geometry.tiling import dissolve
+from ...model.instance import Change
 from ...model.plan import Plan, Substation
-from ...study.assumptions import Economics
 from .colouring import colour_areas
 from .plan_layers import Layers
-
-
-def first_year(economics: Economics) -> int:
-    """Return the calendar year of the plan's year 1, which is next year unless it is set."""
-    return economics.first_year or date.today().year + 1
 
 
 def yearly_layers(plan: Plan, first_calendar_year: int, shapes: np.ndarray) -> Layers:
@@ -32,19 +25,24 @@ def yearly_layers(plan: Plan, first_calendar_year: int, shapes: np.ndarray) -> L
     """
     if not plan.stages:
         return {}
-    count = len(plan.substations)
-    index_of = {substation.id: index for index, substation in enumerate(plan.substations)}
+    substations = (*plan.substations, *_retired(plan))
+    count = len(substations)
+    index_of = {substation.id: index for index, substation in enumerate(substations)}
+    in_service = {(row.substation, row.year) for row in plan.headroom}
     areas_by_year = []
     for stage in plan.stages:
-        assignment = [index_of[stage.assignment[point.id]] for point in plan.load_points]
-        areas_by_year.append(dissolve(shapes, np.array(assignment), count))
+        # Before the first substation opens, a load point has no supplier.
+        owner = np.array(
+            [index_of.get(stage.assignment.get(x.id, ""), -1) for x in plan.load_points]
+        )
+        areas_by_year.append(dissolve(shapes[owner >= 0], owner[owner >= 0], count))
     # Coloured by all the land that each ever serves, so a substation keeps its colour.
     owners = np.tile(np.arange(count), len(areas_by_year))
     colours = colour_areas(dissolve(np.concatenate(areas_by_year), owners, count))
 
     area_rows, substation_rows = [], []
     for stage, areas in zip(plan.stages, areas_by_year):
-        for substation, area, colour in zip(plan.substations, areas, colours):
+        for substation, area, colour in zip(substations, areas, colours):
             common = {
                 "substation": substation.id,
                 "name": substation.name,
@@ -54,13 +52,23 @@ def yearly_layers(plan: Plan, first_calendar_year: int, shapes: np.ndarray) -> L
             if not area.is_empty:
                 area_rows.append({**common, "colour": colour, "geometry": area})
             state = _state_in_year(substation, stage.year)
-            if state["units"]:
+            if (substation.id, stage.year) in in_service:
                 point = shapely.Point(substation.x, substation.y)
                 substation_rows.append({**common, **state, "geometry": point})
     return {
         "yearly_areas": gpd.GeoDataFrame(area_rows, crs=plan.crs),
         "yearly_substations": gpd.GeoDataFrame(substation_rows, crs=plan.crs),
     }
+
+
+def _retired(plan: Plan) -> list[Substation]:
+    """Return the substations that the plan closes, which may serve in its first years."""
+    kept = {substation.id for substation in plan.substations}
+    return [
+        Substation(x.id, x.name, x.x, x.y, "existing", x.installed_mva, (), x.capacity_mva, 0, 0, 0)
+        for x in (plan.needs.substations if plan.needs else ())
+        if x.id not in kept
+    ]
 
 
 def _state_in_year(substation: Substation, year: int) -> dict[str, str]:
@@ -74,4 +82,7 @@ def _state_in_year(substation: Substation, year: int) -> dict[str, str]:
         status = "expanded"
     else:
         status = "new"
-    return {"status": status, "units": units_text(before + added), "added": units_text(added)}
+    removals = zip(substation.removed_mva, substation.removed_years or ())
+    removed = tuple(mva for mva, removed_in in removals if removed_in <= year)
+    units = Change(tuple(added), removed).applied_to(tuple(before))
+    return {"status": status, "units": units_text(units), "added": units_text(added)}

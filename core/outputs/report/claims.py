@@ -11,6 +11,7 @@ import math
 from ....i18n import tr
 from ...common.formatting import abbreviated_list, money
 from ...model.plan import Plan, Restrictions
+from ...study.assumptions import Economics
 
 
 def gap_sentence(plan: Plan) -> str:
@@ -107,3 +108,14 @@ def _restrictions_text(restrictions: Restrictions) -> str:
     if restrictions.pins:
         parts.append(tr("pinned load points: {count:,}").format(count=restrictions.pins))
     return "; ".join(parts)
+
+
+def at_risk_warning(plan: Plan, economics: Economics) -> str:
+    """Name the years in which the lead times leave load above a limit, or return nothing."""
+    years = [
+        f"{economics.calendar_year(stage.year)} ({stage.at_risk_mva:,.1f} MVA)"
+        for stage in plan.stages
+        if stage.at_risk_mva
+    ]
+    text = tr("The works cannot be ready in time, so load is at risk above the limits in {years}.")
+    return text.format(years=", ".join(years)) if years else ""

@@ -13,7 +13,6 @@ from ...common.formatting import units_text
 from ...model.plan import Outage, Plan
 from ...study.assumptions import Economics
 from ..formats.columns import Column, ResultTable, money_column
-from ..layers.yearly_layers import first_year
 
 _LOST_LABELS = {"unit": tr("its largest unit"), "substation": tr("everything")}
 
@@ -60,7 +59,7 @@ def _build_years_table(plan: Plan, economics: Economics, currency: str) -> Resul
             units_and_years = zip(substation.added_mva, substation.added_years or ())
             if units := units_text(mva for mva, year in units_and_years if year == stage.year):
                 additions.append(f"{substation.name}: {units}")
-        year = f"{stage.year} ({first_year(economics) + stage.year - 1})"
+        year = f"{stage.year} ({economics.calendar_year(stage.year)})"
         rows.append((year, stage.demand_mva, stage.spending, "; ".join(additions) or "–"))
     rows.append((tr("Total"), "", sum(stage.spending for stage in plan.stages), ""))
     columns = [Column(tr("Year")), Column(tr("Demand (MVA)"), ",.1f")]

@@ -18,8 +18,8 @@ def result(town, tmp_path_factory):
 
 
 def test_the_public_names_are_these():
-    names = "Cancelled InputError NoFeasiblePlan Plan PlannerError Progress Study"
-    assert core.__all__ == [*names.split(), "load_study", "read_plan", "run_study"]
+    names = "Cancelled InputError Needs NoFeasiblePlan Plan PlannerError Progress Study"
+    assert core.__all__ == [*names.split(), "find_needs", "load_study", "read_plan", "run_study"]
 
 
 def test_plan_json_has_the_documented_keys_and_reads_back(result):
@@ -41,6 +41,12 @@ def test_plan_json_has_the_documented_keys_and_reads_back(result):
         "cost_without_firm",
         "restrictions",
         "proposed_sites",
+        "needs",
+        "headroom",
+        "budget",
+        "discounted_total",
+        "alternatives",
+        "example_prices",
     }
     assert sum(row["customers"] for row in document["substations"]) == 600
     assert sum(row["mva"] for row in document["load_points"]) == pytest.approx(135, abs=1e-3)

@@ -1,0 +1,73 @@
+"""Doing nothing: today's substations through the years, with today's transformers and customers.
+
+The attributes are the keys of needs.json, and of `needs` in plan.json. Year 0 is today, and year 1
+is the calendar year `first_year`. Doing nothing has no cost, because overload has no price.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from .capacity import SubstationYear
+
+FORMAT = 1
+
+
+@dataclass(frozen=True)
+class SubstationNeed:
+    """An existing substation if nothing is done. `load_mva` has an entry for each year from year 0.
+
+    `limit_mva` is the most loading of its capacity. `firm_mva` is its firm capacity, the most load
+    with which it gets through the loss of its largest transformer. That is None if the study takes
+    all load to be switched away. The four years are the first in which the load is over
+    `limit_mva`, over `firm_mva` and over the capacity, and in which one of its feeders is over a
+    limit. Each is None if that never happens. It `is_inferred` if the plugin had to work out some
+    of its customers.
+    """
+
+    id: str
+    name: str
+    x: float
+    y: float
+    installed_mva: tuple[float, ...]
+    capacity_mva: float
+    limit_mva: float
+    firm_mva: float | None
+    load_mva: tuple[float, ...]
+    first_overload_year: int | None
+    first_over_firm_year: int | None
+    first_over_capacity_year: int | None
+    first_feeder_overload_year: int | None
+    is_inferred: bool
+
+
+@dataclass(frozen=True)
+class Needs:
+    """What becomes of today's substations if nothing is built.
+
+    `assignment` maps each load point's id to that of its supplier today. `inferred` lists the load
+    points whose supplier the data does not give, so that the plugin worked it out.
+    """
+
+    crs: str
+    first_year: int
+    substations: tuple[SubstationNeed, ...]
+    assignment: dict[str, str]
+    inferred: tuple[str, ...]
+    warnings: tuple[str, ...] = ()
+
+    def headroom(self) -> tuple[SubstationYear, ...]:
+        """Return each substation's figures in each year, from year 0."""
+        return tuple(
+            SubstationYear(
+                row.id,
+                year,
+                load_mva,
+                row.capacity_mva,
+                row.firm_mva,
+                headroom_mva=row.limit_mva - load_mva,
+                firm_headroom_mva=None if row.firm_mva is None else row.firm_mva - load_mva,
+            )
+            for row in self.substations
+            for year, load_mva in enumerate(row.load_mva)
+        )

@@ -1,0 +1,47 @@
+"""The run that builds nothing: what becomes of today's substations, without a search."""
+
+from __future__ import annotations
+
+import os
+from dataclasses import replace
+from pathlib import Path
+
+from ...i18n import tr
+from ..common.atomic_files import new_folder
+from ..common.errors import InputError
+from ..common.progress import Monitor, Progress
+from ..model.needs import Needs
+from ..outputs.formats.needs_json import write_needs
+from ..study.file import STUDY_FILE, save_study
+from ..study.schema import Study
+from .prepare import prepare
+
+
+def find_needs(study: Study, out: str | os.PathLike[str] | None = None) -> Needs:
+    """Return what happens if nothing is built, and write it into the folder `out` if one is named.
+
+    The study needs existing substations, but no candidates. Bad input raises InputError.
+    """
+    if out is None:
+        return needs_into(study, None, Monitor())
+    with new_folder(Path(out)) as folder:
+        return needs_into(study, folder, Monitor())
+
+
+def needs_into(study: Study, folder: Path | None, monitor: Monitor) -> Needs:
+    """Work out the needs, and write their files into `folder`, which exists."""
+    prepared = prepare(study, monitor)
+    needs = prepared.needs
+    if needs is None:
+        raise InputError(
+            tr(
+                "No site has transformers installed, so there is no network today. Choose the "
+                "field that holds the existing substations' transformers."
+            )
+        )
+    needs = replace(needs, warnings=prepared.warnings)
+    if folder:
+        monitor.report(Progress(tr("Writing the results"), 0.5))
+        write_needs(needs, folder)
+        save_study(prepared.saved_study(), folder / STUDY_FILE)
+    return needs
