@@ -43,7 +43,7 @@ def read_sites(
         if len(sites) + len(table) > limits.SITES:
             problem = tr("it brings the sites to {count:,}, and the limit is {limit:,}. Use fewer.")
             raise table.error(problem.format(count=len(sites) + len(table), limit=limits.SITES))
-        sites += _sites_of(table, layer, demand.crs, len(sites) + 1)
+        sites += sites_of(table, layer, demand.crs, len(sites) + 1)
         warnings += table.notes
     ids = [site.id for site in sites]
     repeated = repeated_ids(ids)
@@ -59,7 +59,7 @@ def read_sites(
     return unique, warnings + repeat_warnings(ids, tr("sites"))
 
 
-def _sites_of(table: Table, layer: SiteLayer, crs: str, first: int) -> list[Site]:
+def sites_of(table: Table, layer: SiteLayer, crs: str, first: int) -> list[Site]:
     """Return a site for each row. A missing id becomes S and a running number from `first`."""
     ids = read_ids(table, layer.id_field, "S", first)
     own_ids = read_texts(table, layer.id_field)

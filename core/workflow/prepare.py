@@ -32,6 +32,7 @@ from ..geography.hv_connection import HvNetwork
 from ..inputs.context_layers import read_context_layers
 from ..inputs.customers import unit_warnings
 from ..inputs.demand import Demand, read_demand
+from ..inputs.figures import figure_warnings
 from ..inputs.sites import read_sites
 from ..model.given_plan import GivenPlan
 from ..model.instance import Finding, Instance
@@ -171,6 +172,7 @@ def prepare(study: Study, monitor: Monitor, earlier: GivenPlan | None = None) ->
         *points.warnings,
         *_falling_demand_warnings(yearly_mva.sum(axis=1)),
         *site_warnings,
+        *figure_warnings(study, demand.customers, sites),
         *override_warnings,
         *context_layers.warnings,
         *unused_layer_warnings(study),

@@ -1,0 +1,89 @@
+"""Guesses the fields that any layer may have: each row's id, its name and its position."""
+
+from __future__ import annotations
+
+import re
+from typing import NamedTuple
+
+from . import words
+from .sample import Column, Guess, Sample, best_of
+from .words import says
+
+# An id may be repeated in a few rows. One that many rows share belongs to something else.
+_LEAST_DISTINCT_IDS = 0.9
+_LEAST_DISTINCT_NAMES = 0.5
+_DEGREES = r"[NSEW]?\s*[+-]?\d{1,3}"
+_DECIMAL_DEGREES = rf"{_DEGREES}[.,]\d{{3,}}\s*°?\s*[NSEWO]?"
+_WITH_MINUTES = rf"{_DEGREES}(\s*[°º:d][\d\s.,:'\"′″’”ms]*|(\s+\d[\d.,]*){{1,2}})\s*[NSEWO]?"
+_ANGLE = f"(?:{_DECIMAL_DEGREES}|{_WITH_MINUTES})"
+_PAIR = re.compile(rf"[(\[]?{_ANGLE}(\s*[,;]\s*|\s+){_ANGLE}[)\]]?")
+
+
+class PositionGuess(NamedTuple):
+    """The fields of X and Y, which are the same if one holds both, and whether they are degrees."""
+
+    x_field: str | None = None
+    y_field: str | None = None
+    in_degrees: bool = False
+
+
+def guess_id_field(sample: Sample) -> Guess:
+    """Return the first field that is called an id or a code, and that tells the rows apart."""
+    for pattern in (r"^id$", r"^(co?d(e|igo|ice)?|kod)$", words.IDENTIFIER):
+        for column in sample.columns:
+            # GIS programs renumber these, so they are no better than the rows' own numbers.
+            is_row_number = says(column.name, r"\b(fid|oid|object ?id|ogc)\b")
+            is_named = says(column.name, pattern) and not is_row_number and not column.unit
+            if is_named and column.distinct_share >= _LEAST_DISTINCT_IDS:
+                return Guess(column.name)
+    return Guess()
+
+
+def guess_name_field(sample: Sample) -> Guess:
+    """Return the field with the shortest name among those that name the rows."""
+    fit = [
+        column.name
+        for column in sample.columns
+        if says(column.name, words.NAME, words.SUBSTATIONS)
+        and not column.is_mostly(len(column.numbers))
+        and len(set(column.filled)) > _LEAST_DISTINCT_NAMES * len(column.filled)
+    ]
+    fit.sort(key=lambda name: (not says(name, words.NAME), len(name)))
+    return Guess(fit[0] if fit else None)
+
+
+def guess_position(sample: Sample) -> PositionGuess:
+    """Return the fields that hold the positions, or none if X or Y is in doubt."""
+    for x_words, y_words in ((words.EASTING, words.NORTHING), (words.LONGITUDE, words.LATITUDE)):
+        x, y = _axis(sample, x_words, y_words), _axis(sample, y_words, x_words)
+        if x and y:
+            is_angle = x_words == words.LONGITUDE or _holds_angles(x)
+            fits = all(abs(number) <= 180 for number in x.numbers + y.numbers)
+            return PositionGuess(x.name, y.name, is_angle and fits)
+    pairs = [column.name for column in sample.columns if _holds_pairs(column)]
+    return PositionGuess(pairs[0], pairs[0], True) if len(pairs) == 1 else PositionGuess()
+
+
+def _axis(sample: Sample, own_words: str, other_words: str) -> Column | None:
+    """Return the column of one coordinate. Of several, that with the fewest words is taken."""
+    columns = {
+        column.name: column
+        for column in sample.columns
+        if says(column.name, own_words)
+        and not says(column.name, other_words)
+        and not column.unit
+        and (column.is_mostly(len(column.numbers)) or _holds_angles(column))
+    }
+    guess = best_of({name: len(words.plain_words(name).split()) for name in columns})
+    return columns.get(guess.field or "")
+
+
+def _holds_angles(column: Column) -> bool:
+    """Return whether the values are angles that are more than plain numbers, such as 41°09'N."""
+    angles = sum(bool(re.fullmatch(_ANGLE, text)) for text in column.filled)
+    return column.is_mostly(angles) and not column.is_mostly(len(column.numbers))
+
+
+def _holds_pairs(column: Column) -> bool:
+    pairs = sum(len(text) > 12 and bool(_PAIR.fullmatch(text[:80])) for text in column.filled)
+    return column.is_mostly(pairs) and not column.is_mostly(len(column.numbers))
