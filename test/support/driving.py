@@ -3,7 +3,7 @@
 import time
 from unittest import mock
 
-from qgis.core import QgsProject
+from qgis.core import QgsProject, QgsVectorLayer
 from qgis.PyQt.QtCore import QEventLoop, QTimer
 from qgis.PyQt.QtWidgets import QFileDialog, QLabel
 
@@ -55,9 +55,18 @@ def plan(panel, file):
     return panel.session.result
 
 
-def counted(panel):
-    wait_until(lambda: panel.form.demand_label.text() != "Counting…")
-    return panel.form.demand_label.text()
+def counted(panel, label=None):
+    """The line below the customers, or else `label`, once its count has ended."""
+    label = panel.form.demand_label if label is None else label
+    wait_until(lambda: label.text() != "Counting…")
+    return label.text()
+
+
+def pick(picker, source, provider="ogr", name="Layer"):
+    """Add a layer to the project as QGIS opens it, and choose it in the picker."""
+    layer = QgsProject.instance().addMapLayer(QgsVectorLayer(str(source), name, provider))
+    picker.layers.setLayer(layer)
+    return layer
 
 
 def layer_named(name):

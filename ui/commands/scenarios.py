@@ -6,6 +6,8 @@ gives the extra cost of building one scenario's substations when another scenari
 
 from __future__ import annotations
 
+from functools import partial
+
 from ...core.common.atomic_files import new_folder
 from ...core.common.progress import Monitor
 from ...core.model.comparison import Comparison
@@ -19,6 +21,7 @@ from ..common.folders import unused_folder_path
 from ..maps.result_folder import ResultFolder
 from ..sources.study_builder import StudyBuilder
 from ..views.run_bar import Steps
+from .confirmation import after_checking_figures
 from .session import Session
 from .show_result import add_layers, open_file
 
@@ -26,7 +29,9 @@ from .show_result import add_layers, open_file
 def compare(session: Session) -> None:
     """Plan every scenario in the background, then show the first plan and open the report."""
     builder = StudyBuilder(session.form.state(), Study)
-    folder = unused_folder_path(session.home, tr("{title} scenarios").format(title=builder.title))
+    folder = unused_folder_path(
+        session.home, tr("{title} scenarios").format(title=builder.settings.title)
+    )
 
     def work(monitor: Monitor) -> Comparison:
         with new_folder(folder) as draft:
@@ -48,7 +53,8 @@ def compare(session: Session) -> None:
         )
         show_report(session)
 
-    session.run_bar.run(tr("Comparing scenarios"), work, present)
+    run = partial(session.run_bar.run, tr("Comparing scenarios"), work, present)
+    after_checking_figures(session, builder.settings, run, with_scenarios=True)
 
 
 def show_report(session: Session) -> None:

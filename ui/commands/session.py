@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from qgis.gui import QgisInterface
@@ -29,7 +29,7 @@ class Session:
 
     The dock makes one session and hands it to every command, so no command imports the dock.
     `result` is the run that is shown, and `comparison_folder` holds the latest comparison of
-    scenarios.
+    scenarios. `overruled_doubts` are those about the figures that the planner has answered.
     """
 
     iface: QgisInterface
@@ -43,6 +43,7 @@ class Session:
     highlight: Highlight
     result: ResultFolder | None = None
     comparison_folder: Path | None = None
+    overruled_doubts: set[str] = field(default_factory=set)
 
     @property
     def home(self) -> Path:

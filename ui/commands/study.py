@@ -27,6 +27,7 @@ from ..maps.input_layers import load_study_layers
 from ..maps.result_folder import ResultFolder
 from ..sources.study_builder import StudyBuilder
 from ..views.run_bar import Steps
+from .confirmation import after_checking_figures
 from .session import STUDY_TAB, Session
 from .show_result import add_layers, announce, present_result
 
@@ -38,7 +39,7 @@ def plan(session: Session, start: Plan | None = None) -> None:
     """Plan the study in the form, and show the result. The search goes on from `start` if given."""
     state = session.form.state()
     builder = StudyBuilder(state, Study)
-    folder = unused_folder_path(session.home, builder.title)
+    folder = unused_folder_path(session.home, builder.settings.title)
 
     def work(monitor: Monitor) -> ResultFolder:
         with new_folder(folder) as draft:
@@ -46,7 +47,8 @@ def plan(session: Session, start: Plan | None = None) -> None:
         return ResultFolder.read(folder)
 
     present = partial(present_result, session)
-    session.run_bar.run(tr("Planning substations"), work, present, state["currency"])
+    run = partial(session.run_bar.run, tr("Planning substations"), work, present, state["currency"])
+    after_checking_figures(session, builder.settings, run)
 
 
 def preview(session: Session) -> None:

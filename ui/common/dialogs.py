@@ -1,10 +1,14 @@
-"""Dialogs that ask the user for a file to open or to save."""
+"""Dialogs that ask the user for a file to open or to save, or whether to go on."""
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from pathlib import Path
 
-from qgis.PyQt.QtWidgets import QFileDialog, QWidget
+from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtWidgets import QFileDialog, QMessageBox, QWidget
+
+from ...i18n import tr
 
 
 def file_to_open(parent: QWidget, title: str, near: Path, kind: str) -> Path | None:
@@ -34,6 +38,21 @@ def file_to_save(
     path = Path(dialog.selectedFiles()[0]) if dialog.exec() else None
     dialog.deleteLater()
     return path
+
+
+def plan_despite(parent: QWidget, doubts: Sequence[str]) -> bool:
+    """Show the doubts about a study's figures, and return whether the user wants to plan anyway."""
+    box = QMessageBox(parent)
+    box.setIcon(QMessageBox.Icon.Warning)
+    box.setWindowTitle(tr("Check the figures"))
+    box.setTextFormat(Qt.TextFormat.PlainText)
+    box.setText("\n\n".join([tr("A plan from these figures is likely to be wrong."), *doubts]))
+    go_on = box.addButton(tr("Plan anyway"), QMessageBox.ButtonRole.AcceptRole)
+    box.setDefaultButton(box.addButton(tr("Go back"), QMessageBox.ButtonRole.RejectRole))
+    box.exec()
+    is_confirmed = box.clickedButton() is go_on
+    box.deleteLater()
+    return is_confirmed
 
 
 def _nearest_existing_folder(folder: Path) -> str:

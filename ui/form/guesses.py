@@ -1,41 +1,157 @@
-"""Guesses from their names which layer, field and unit the planner is likely to want.
-
-A "role" is what a layer or field is wanted for. It is named by its key in the study (the settings
-of a run), such as "customers" or "demand_field".
-"""
+"""Fills in a layer's settings by guessing, and shows which of them are still only guesses."""
 
 from __future__ import annotations
 
-import re
-from collections.abc import Sequence
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import partial
+from typing import Any, Callable
 
-# For each role, patterns from the most to the least likely.
-_PATTERNS = {
-    "customers": ("customer|consumer|client", "meter|load|demand|address"),
-    "domains": ("ward|parish|district", "tract|zone|domain|neighbou?rhood"),
-    "sites": ("site|candidate", "substation"),
-    "demand_field": ("peak|demand", r"(\b|_)[km]va", r"(\b|_)[km]wh?", "load|energy|consum|power"),
-    "id_field": ("^id$", "^code$", "(_id|_code|_no)$|^(id|code?)_"),
-    "name_field": ("^name$", "name|nome|nombre|label"),
-    "installed_field": ("installed|existing", "transformer|units|capacity|^mva$"),
-    "cost_field": ("site.?cost", "cost|price"),
-    "rule_field": ("^rule$",),
-    "x_field": ("^x$", "^(lon|lng|east)", "^x_|_x$"),
-    "y_field": ("^y$", "^(lat|north)", "^y_|_y$"),
+from qgis.PyQt.QtWidgets import QLabel
+
+from ...core.common.formatting import abbreviated_list
+from ...core.inputs.guessing.demand_field import guess_demand_field, guess_demand_unit
+from ...core.inputs.guessing.row_fields import guess_id_field, guess_name_field, guess_position
+from ...core.inputs.guessing.sample import Column, Guess, Sample
+from ...core.inputs.guessing.site_fields import (
+    guess_cost_field,
+    guess_installed_field,
+    guess_rule_field,
+)
+from ...i18n import tr
+from ..common.widgets import as_plain
+from .settings_form import SettingsForm
+
+_FIELD_GUESSES: dict[str, Callable[[Sample], Guess]] = {
+    "demand_field": guess_demand_field,
+    "installed_field": guess_installed_field,
+    "name_field": guess_name_field,
+    "cost_field": guess_cost_field,
+    "id_field": guess_id_field,
+    "rule_field": guess_rule_field,
 }
-# They are tried in this order, so "kwh" must come before "kw".
-_UNITS = {"kva": "kVA", "mva": "MVA", "kwh": "kWh/year", "mwh": "MWh/year", "kw": "kW", "mw": "MW"}
+_DEGREES_CRS = "EPSG:4326"
 
 
-def likely(role: str, names: Sequence[str]) -> str | None:
-    """Return the one of `names` that best suits the role, or None if none does."""
-    for pattern in _PATTERNS.get(role, ()):
-        for name in names:
-            if re.search(pattern, name, re.IGNORECASE):
-                return name
-    return None
+class Guesses(QLabel):
+    """A note that lists the guessed settings of `form`, which are in italics until they are chosen.
+
+    `take_sample` returns the first rows of the layer that the form is about.
+    """
+
+    def __init__(self, form: SettingsForm, take_sample: Callable[[], Sample]) -> None:
+        super().__init__()
+        _set_italic(as_plain(self, ""), True)
+        self._form = form
+        self._take_sample = take_sample
+        self._guessed: set[str] = set()
+        self._remarks: dict[str, str] = {}  # by the setting whose change makes each one obsolete
+        self._is_paused = False
+        self._scale_before_and_after = (1.0, 1.0)  # the last conversion of a demand's unit
+        for name, editor in form.editors.items():
+            editor.changed.connect(partial(self._on_chosen, name))
+            if hasattr(editor.widget, "activated"):  # choosing the same entry confirms it
+                editor.widget.activated.connect(partial(self._confirm, name))
+        self._show()
+
+    def fill_in(self, needs_position: bool) -> None:
+        """Guess the settings of a layer that was just chosen. A doubtful field is left empty."""
+        sample = self._take_sample()
+        editors = self._form.editors
+        with self.paused():
+            for name in editors.keys() & _FIELD_GUESSES.keys():
+                guess = _FIELD_GUESSES[name](sample)
+                self._suggest(name, guess.field)
+                if guess.rivals:
+                    text = tr("{setting} is left for you to choose: it may be {fields}.")
+                    fields = abbreviated_list([f"“{field}”" for field in guess.rivals], 3)
+                    self._remarks[name] = text.format(
+                        setting=self._form.label_of(name), fields=fields
+                    )
+            if needs_position:
+                position = guess_position(sample)
+                self._suggest("x_field", position.x_field)
+                self._suggest("y_field", position.y_field)
+                self._suggest("crs", _DEGREES_CRS if position.in_degrees else None)
+            if "demand_field" in editors:
+                self._guess_unit(sample, is_new_layer=True)
+
+    def forget(self) -> None:
+        """Take the settings as the planner's own, as those of a saved study are."""
+        self._guessed.clear()
+        self._remarks.clear()
+        self._show()
+
+    def adopt_scale(self) -> None:
+        """Note whether a restored Scale converts its field, and so must go when the field does."""
+        field = self._form.state().get("demand_field", "")
+        self._scale_before_and_after = (1.0, guess_demand_unit(Column(field, ())).factor)
+
+    @contextmanager
+    def paused(self) -> Iterator[None]:
+        """Within the block, a changed setting is not taken for a choice of the planner's."""
+        was_paused, self._is_paused = self._is_paused, True
+        try:
+            yield
+        finally:
+            self._is_paused = was_paused
+            self._show()
+
+    def _on_chosen(self, name: str, *_: object) -> None:
+        if self._is_paused:
+            return
+        self._remarks.pop(name, None)
+        self._confirm(name)
+        if name == "demand_field":
+            with self.paused():
+                self._guess_unit(self._take_sample(), is_new_layer=False)
+
+    def _confirm(self, name: str, *_: object) -> None:
+        self._guessed.discard(name)
+        self._show()
+
+    def _guess_unit(self, sample: Sample, is_new_layer: bool) -> None:
+        """Set the unit that suits the demand field, and convert through Scale where it needs to."""
+        editors = self._form.editors
+        before, after = self._scale_before_and_after
+        if editors["scale"].get() == after:
+            editors["scale"].set(before)
+        scale = editors["scale"].get()
+        self._scale_before_and_after = (scale, scale)
+        self._guessed.discard("scale")
+        self._remarks.pop("demand_unit", None)
+        column = sample.column(editors["demand_field"].get())
+        if column is None:
+            return
+        guess = guess_demand_unit(column)
+        is_planners_own = (
+            "demand_unit" not in self._guessed and editors["demand_unit"].get() != "kVA"
+        )
+        if guess.is_stated or is_new_layer or not is_planners_own:
+            self._suggest("demand_unit", guess.unit)
+        if guess.factor != 1:
+            self._suggest("scale", scale * guess.factor)
+            self._scale_before_and_after = (scale, editors["scale"].get())
+        self._remarks["demand_unit"] = guess.remark
+
+    def _suggest(self, name: str, value: Any) -> None:
+        if value is not None:
+            self._form.editors[name].set(value)
+            self._guessed.add(name)
+
+    def _show(self) -> None:
+        names = list(self._form.editors)
+        for name, editor in self._form.editors.items():
+            _set_italic(editor.widget, name in self._guessed)
+        labels = ", ".join(self._form.label_of(name) for name in names if name in self._guessed)
+        lines = [tr("Guessed, please check: {settings}.").format(settings=labels) if labels else ""]
+        lines += [self._remarks.get(name, "") for name in names]
+        self.setText(" ".join(filter(None, lines)))
+        self.setVisible(bool(self.text()))
 
 
-def likely_unit(field_name: str) -> str | None:
-    """Return the demand unit that a field's name suggests, such as kVA for peak_kva, or None."""
-    return next((unit for letters, unit in _UNITS.items() if letters in field_name.lower()), None)
+def _set_italic(widget: Any, is_italic: bool) -> None:
+    font = widget.font()
+    if font.italic() != is_italic:
+        font.setItalic(is_italic)
+        widget.setFont(font)

@@ -1,69 +1,36 @@
 """A widget in which the planner chooses a layer of the project, and its fields and settings.
 
 A layer's "role" is its key in the study (the settings of a run), such as "customers". The role
-decides which layers are offered and which settings are shown. "domains" are the small areas whose
-customers are summed into one load point; "allowed" and "excluded" are the land on which new sites
-may and may not be proposed.
+decides which layers are offered and which settings are shown.
 """
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
-from qgis.core import QgsMapLayerProxyModel, QgsProject, QgsVectorLayer
+from qgis.core import QgsField, QgsFields, QgsMapLayerProxyModel, QgsProject, QgsVectorLayer
 from qgis.gui import QgsFieldComboBox, QgsMapLayerComboBox
 from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtWidgets import QCheckBox, QHBoxLayout, QToolButton, QWidget
 
-from ...core.study.layers import Barriers, CustomerLayer, Domains, Layer, SiteLayer
+from ...core.inputs.guessing.sample import Sample
+from ...core.inputs.parsing.table import find_field
 from ...i18n import tr
 from ..common.widgets import fit_in_panel, stack, tool_button
 from ..maps.result_layers import ROLE_PROPERTY
-from .guesses import likely, likely_unit
+from ..sources.layer_files import ORIGIN_PROPERTY
+from ..sources.layer_reading import Reading, reading_of, sample_of
+from .guesses import Guesses
+from .role_forms import ROLE_FORMS
 from .settings_form import SettingsForm
 
-# The rows of a form, each given as the names of the settings that stand side by side in it.
-Rows = Sequence[Sequence[str]]
-
-
-class _RoleForm(NamedTuple):
-    """What the picker offers and shows for one role."""
-
-    settings_class: type[Layer]
-    layer_filters: Any  # the geometry types that suit the role
-    rows: Rows = ()  # always shown below the layer
-    advanced_rows: Rows = ()  # shown only on request
-
-
-_Filter = QgsMapLayerProxyModel.Filter
-_POINTS_POLYGONS_OR_TABLES = _Filter.PointLayer | _Filter.PolygonLayer | _Filter.NoGeometry
-_ROLE_FORMS = {
-    "customers": _RoleForm(
-        CustomerLayer,
-        _POINTS_POLYGONS_OR_TABLES,
-        rows=(("demand_field", "demand_unit"), ("scale", "growth_rate")),
-        advanced_rows=(("id_field", "growth_field"), ("extra_growth",)),
-    ),
-    "domains": _RoleForm(Domains, _Filter.PolygonLayer, rows=(("id_field",),)),
-    "sites": _RoleForm(
-        SiteLayer,
-        _POINTS_POLYGONS_OR_TABLES,
-        rows=(("installed_field", "name_field"), ("cost_field", "site_cost")),
-        advanced_rows=(("id_field", "rule_field"), ("max_transformers_field", "max_mva_field")),
-    ),
-    "streets": _RoleForm(Layer, _Filter.LineLayer),
-    "barriers": _RoleForm(
-        Barriers, _Filter.LineLayer | _Filter.PolygonLayer, rows=(("crossing_cost",),)
-    ),
-    "allowed": _RoleForm(Layer, _Filter.PointLayer | _Filter.PolygonLayer),
-    "excluded": _RoleForm(Layer, _Filter.PolygonLayer),
-}
-# Every role also has these rows: the first where the layer needs them, the second on request.
+# Every role has these rows: the first where the layer needs them, the second on request.
 _POSITION_ROWS = (("x_field", "y_field"), ("crs",))
 _TEXT_FORMAT_ROWS = (("decimal", "encoding"),)
 # The signals after which the chosen layer may give other rows or positions.
 _LAYER_SIGNALS = ("selectionChanged", "dataChanged", "layerModified", "crsChanged")
+# After these it may have other fields too.
+_FIELD_SIGNALS = ("updatedFields", "dataSourceChanged")
 
 
 class LayerPicker(QWidget):
@@ -73,13 +40,14 @@ class LayerPicker(QWidget):
 
     def __init__(self, role: str) -> None:
         super().__init__()
-        self._role = role
-        role_form = _ROLE_FORMS[role]
+        self._role_form = role_form = ROLE_FORMS[role]
+        self._is_restoring = False
+        self._has_geometry = True  # whether the rows have positions without X and Y fields
         self._watched_layer: QgsVectorLayer | None = None
         # Only a layer that is new is suggested, so a list that the planner has cleared stays so.
         self._seen_layer_ids: set[str] = set()
         self.layers = QgsMapLayerComboBox()
-        self.layers.setFilters(role_form.layer_filters)
+        self.layers.setFilters(QgsMapLayerProxyModel.Filter.VectorLayer)
         self.layers.setAllowEmptyLayer(True, tr("Choose a layer…"))
         self.layers.setLayer(None)
         fit_in_panel(self.layers)
@@ -90,6 +58,7 @@ class LayerPicker(QWidget):
             role_form.settings_class, (*_POSITION_ROWS, *role_form.rows, *advanced_rows)
         )
         self._advanced_settings = [names[0] for names in advanced_rows]  # one from each row
+        self.guesses = Guesses(self.form, self._sample)
 
         self._top_row = QHBoxLayout()
         self._top_row.addWidget(self.layers, 1)
@@ -100,12 +69,12 @@ class LayerPicker(QWidget):
         column = stack(self)
         column.addLayout(self._top_row)
         column.addWidget(self.form)
+        column.addWidget(self.guesses)
 
         self.layers.layerChanged.connect(self._on_layer_chosen)
         self.selected_only.toggled.connect(self.changed)
         self.form.changed.connect(self.changed)
-        if "demand_field" in self.form.editors:
-            self.form.editors["demand_field"].changed.connect(self._suggest_unit)
+        self.form.editors["encoding"].widget.editingFinished.connect(self._offer_fields_again)
         QgsProject.instance().layersWillBeRemoved["QStringList"].connect(self._on_layers_removed)
         self._show_rows()
 
@@ -130,11 +99,18 @@ class LayerPicker(QWidget):
         With `mark_layers_seen`, `refresh_layers` will suggest no layer that is in the project now.
         """
         layer = QgsProject.instance().mapLayer(state.get("source") or "")
+        self._offer_layers(layer)
+        self._is_restoring = True
         self.layers.setLayer(layer)
+        self._is_restoring = False
         self._seen_layer_ids = set(QgsProject.instance().mapLayers()) if mark_layers_seen else set()
         self.selected_only.setChecked(state.get("selected_only", False))
-        self.form.restore(state)
-        self._show_rows()
+        with self.guesses.paused():
+            self._offer_fields(state)
+            self.form.restore(state)
+        self.guesses.forget()
+        self.guesses.adopt_scale()
+        self._on_layer_edited()
         if layer is None:
             return []
         text = tr("Layer “{layer}” has no field “{field}”. Choose another before you plan.")
@@ -149,48 +125,82 @@ class LayerPicker(QWidget):
 
         With `suggest`, a blank picker also preselects a likely layer among those that are new.
         """
-        layers = QgsProject.instance().mapLayers().values()
-        result_layers = [layer for layer in layers if layer.customProperty(ROLE_PROPERTY)]
-        self.layers.setExceptedLayerList(result_layers)
+        self._offer_layers(self.layers.currentLayer())
         if suggest and self.layers.currentLayer() is None:
             offered = [self.layers.layer(row) for row in range(self.layers.count())]
-            by_name = {
-                layer.name(): layer
-                for layer in offered
-                if layer is not None and layer.id() not in self._seen_layer_ids
-            }
-            self.layers.setLayer(by_name.get(likely(self._role, list(by_name))))
-        self._seen_layer_ids = {layer.id() for layer in layers}
+            new = [layer for layer in offered if layer and layer.id() not in self._seen_layer_ids]
+            self.layers.setLayer(self._role_form.likely_layer(new))
+        self._seen_layer_ids = set(QgsProject.instance().mapLayers())
+
+    def _offer_layers(self, chosen: QgsVectorLayer | None) -> None:
+        """List the layers that may suit the role, and `chosen`, as a study may name any layer."""
+        layers = QgsProject.instance().mapLayers().values()
+        self.layers.setExceptedLayerList(
+            [
+                layer
+                for layer in layers
+                if isinstance(layer, QgsVectorLayer)
+                and layer is not chosen
+                and (layer.customProperty(ROLE_PROPERTY) or not self._role_form.offers(layer))
+            ]
+        )
 
     def _on_layer_chosen(self) -> None:
-        """Reset the settings that belonged to the previous layer."""
+        """Reset the settings that belonged to the previous layer, and guess those of this one."""
         layer = self.layers.currentLayer()
         if layer is self._watched_layer:
             return
         self._watch(layer)
-        self._guess_fields(layer)
-        for name, default in (("crs", None), ("encoding", None), ("decimal", "auto")):
-            self.form.editors[name].set(default)
+        if self._is_restoring:
+            return
+        self.guesses.forget()
+        with self.guesses.paused():
+            for name, default in (("crs", None), ("encoding", None), ("decimal", "auto")):
+                self.form.editors[name].set(default)
+            self._offer_fields({})
+        self.guesses.fill_in(needs_position=not self._has_geometry)
         self._on_layer_edited()
 
     def _watch(self, layer: QgsVectorLayer | None) -> None:
         """Listen for changes to this layer, in place of the one before."""
-        for name in _LAYER_SIGNALS:
+        slots = dict.fromkeys(_LAYER_SIGNALS, self._on_layer_edited)
+        slots.update(dict.fromkeys(_FIELD_SIGNALS, self._offer_fields_again))
+        for name, slot in slots.items():
             if self._watched_layer is not None:
-                getattr(self._watched_layer, name).disconnect(self._on_layer_edited)
+                getattr(self._watched_layer, name).disconnect(slot)
             if layer is not None:
-                getattr(layer, name).connect(self._on_layer_edited)
+                getattr(layer, name).connect(slot)
         self._watched_layer = layer
 
-    def _guess_fields(self, layer: QgsVectorLayer | None) -> None:
-        """Offer the layer's fields in each list of fields, and preselect the likely one."""
-        field_names = layer.fields().names() if layer else []
-        has_geometry = layer is not None and layer.isSpatial()
-        for setting, editor in self.form.editors.items():
+    def _offer_fields(self, settings: dict[str, Any]) -> None:
+        """List the fields that a run will find in the layer, and choose those of `settings`."""
+        layer = self.layers.currentLayer()
+        reading = reading_of(layer, settings) if layer else Reading(None, None, True)
+        self._has_geometry = reading.has_geometry
+        fields = QgsFields()
+        if layer and reading.own_sample:
+            # The core can read more than a sample shows, such as a field by a shortened name.
+            is_view = layer.customProperty(ORIGIN_PROPERTY)
+            names = reading.own_sample.names
+            known = [x for x in layer.fields().names() if is_view and not find_field(x, names)]
+            for name in (*names, *known):
+                fields.append(QgsField(name))
+        for name, editor in self.form.editors.items():
             if isinstance(editor.widget, QgsFieldComboBox):
-                editor.widget.setLayer(layer)
-                is_needless = has_geometry and setting in ("x_field", "y_field")
-                editor.set(None if is_needless else likely(setting, field_names))
+                editor.widget.setLayer(None if reading.own_sample else layer)
+                if reading.own_sample:
+                    editor.widget.setFields(fields)
+                editor.set(settings.get(name))
+
+    def _offer_fields_again(self, *_: object) -> None:
+        """List the fields anew, as a table has others after an edit or in another encoding."""
+        with self.guesses.paused():
+            self._offer_fields(self.form.state())
+        self._on_layer_edited()
+
+    def _sample(self) -> Sample:
+        layer = self.layers.currentLayer()
+        return sample_of(layer, self.form.state()) if layer else Sample("", ())
 
     def _on_layer_edited(self, *_: object) -> None:
         self._show_rows()
@@ -200,18 +210,16 @@ class LayerPicker(QWidget):
         """Show X, Y and CRS where the layer needs them, and the advanced rows on request."""
         layer = self.layers.currentLayer()
         given = self.form.state()
-        is_table = layer is not None and not layer.isSpatial()
         lacks_crs = layer is not None and not layer.crs().isValid()
-        self.form.show_row("x_field", is_table or "x_field" in given)
-        self.form.show_row("crs", is_table or lacks_crs or "crs" in given)
+        self.form.show_row("x_field", not self._has_geometry or "x_field" in given)
+        self.form.show_row("crs", not self._has_geometry or lacks_crs or "crs" in given)
         for name in self._advanced_settings:
             self.form.show_row(name, self.more.isChecked())
-
-    def _suggest_unit(self, field_name: str) -> None:
-        if unit := likely_unit(field_name):
-            self.form.editors["demand_unit"].set(unit)
 
     def _on_layers_removed(self, ids: list[str]) -> None:
         # Left alone, the list would move on to some other layer without a word.
         if self._watched_layer is not None and self._watched_layer.id() in ids:
             self.layers.setLayer(None)
+        # QGIS would keep the address of a hidden layer, and hide the next one that gets it.
+        hidden = [layer for layer in self.layers.exceptedLayerList() if layer.id() not in ids]
+        self.layers.setExceptedLayerList(hidden)

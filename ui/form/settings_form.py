@@ -51,7 +51,7 @@ class SettingsForm(QWidget):
         for name in names:
             editor = make_editor(self._fields[name])
             editor.changed.connect(self.changed)
-            label = QLabel(self._fields[name].metadata["label"])
+            label = QLabel(self.label_of(name))
             label.setToolTip(editor.widget.toolTip())
             label.setBuddy(editor.widget)
             if name == names[0]:
@@ -71,6 +71,10 @@ class SettingsForm(QWidget):
         """Show the values in `state`, and the default of each setting that it lacks."""
         for name, editor in self.editors.items():
             editor.set(state.get(name, self._fields[name].default))
+
+    def label_of(self, name: str) -> str:
+        """Return the text that labels the setting `name`."""
+        return str(self._fields[name].metadata["label"])
 
     def row_of(self, name: str) -> QWidget:
         """Return a setting's row. It can be shown elsewhere, and still belongs to this form."""

@@ -17,9 +17,10 @@ from ...core.study.assumptions import Economics, NetworkSettings, SolverSettings
 from ...core.study.layers import Domains
 from ...core.study.schema import DEFAULT_CONDUCTORS, DEFAULT_TRANSFORMERS, Study
 from ...i18n import tr
-from ..common.widgets import plain_label, push_button, row, section, stack
+from ..common.widgets import push_button, row, section, stack
 from .catalogue import CatalogueTable
 from .context_form import ContextForm
+from .figures_label import FiguresLabel
 from .layer_list import LayerList
 from .layer_picker import LayerPicker
 from .overrides import Overrides
@@ -52,7 +53,8 @@ class StudyForm(QWidget):
         super().__init__()
         self.customers = LayerList("customers")
         self.sites = LayerList("sites")
-        self.demand_label = plain_label()
+        self.demand_label = FiguresLabel()
+        self.sites_label = FiguresLabel()
         self.overrides = Overrides()
         self.candidate_button = candidate_button()
         self.domains = SettingsForm(Domains, [("method",), ("cell_m",), ("max_mva",)])
@@ -122,7 +124,9 @@ class StudyForm(QWidget):
             self,
             section(tr("1  Customers"), self.customers, self.demand_label),
             section(tr("2  Domains"), self.domains),
-            section(tr("3  Sites"), self.sites, self.candidate_button, self.overrides),
+            section(
+                tr("3  Sites"), self.sites, self.sites_label, self.candidate_button, self.overrides
+            ),
             self.assumptions,
             margin=4,
         ).addStretch()

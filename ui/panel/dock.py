@@ -22,7 +22,7 @@ from ..views.result_tab import ResultTab
 from ..views.run_bar import RunBar
 from ..views.study_bar import StudyBar
 from ..views.what_if_tab import WhatIfTab
-from .demand_counter import DemandCounter
+from .counters import counters_of
 from .project_state import PanelState, read_state, write_state
 from .wiring import connect_commands
 
@@ -63,7 +63,7 @@ class Panel(QgsDockWidget):
         # Both wait for a pause, because layers arrive and settings change in bursts.
         self._survey_timer = self._debounce_timer(self.form.refresh_layers)
         self._change_timer = self._debounce_timer(self._mark_project_changed)
-        self._counter = DemandCounter(self.form)
+        self._counters = counters_of(self.form)
         self.form.changed.connect(self._change_timer.start)
         project = QgsProject.instance()
         self._project_signals = (
@@ -85,7 +85,8 @@ class Panel(QgsDockWidget):
         self.run_bar.abandon()
         self.highlight.clear()
         self.iface.mapCanvas().unsetMapTool(self.candidate_tool)
-        self._counter.abandon()
+        for counter in self._counters:
+            counter.abandon()
         self._survey_timer.stop()
         self._change_timer.stop()
         self.form.blockSignals(True)
@@ -132,6 +133,7 @@ class Panel(QgsDockWidget):
         """Drop any work under way, and show the state that the open project has stored."""
         self.run_bar.abandon()
         self.result_tab.folders = []
+        self.session.overruled_doubts.clear()
         self.session.comparison_folder = None
         self.form.scenarios.report_button.setEnabled(False)
         self.session.show_result(None)

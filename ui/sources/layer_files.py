@@ -9,8 +9,10 @@ same rows that QGIS shows.
 from __future__ import annotations
 
 import json
+import zipfile
 from collections.abc import Iterable
 from pathlib import Path
+from typing import Any
 
 from qgis.core import (
     QgsCoordinateReferenceSystem,
@@ -18,6 +20,7 @@ from qgis.core import (
     QgsMapLayer,
     QgsProject,
     QgsProviderRegistry,
+    QgsProviderSublayerDetails,
     QgsVectorLayer,
 )
 from qgis.PyQt.QtCore import QUrl, QUrlQuery
@@ -30,8 +33,13 @@ from ...core.study.layers import Layer
 ORIGIN_PROPERTY = "substation_planner/origin"
 # This custom property marks the layer of candidate sites that the planner clicks onto the map.
 CANDIDATES_PROPERTY = "substation_planner/candidates"
+_WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xls", ".ods")
+_TABLE_SUFFIXES = (*TEXT_SUFFIXES, *_WORKBOOK_SUFFIXES)
+_MULTILAYER_SUFFIXES = (".gpkg", ".gdb", *_WORKBOOK_SUFFIXES)
 # The formats that both QGIS and the core can read.
-_SHARED_SUFFIXES = (".shp", ".gpkg", ".geojson", ".gdb", *TEXT_SUFFIXES)
+_SHARED_SUFFIXES = (".shp", ".geojson", *TEXT_SUFFIXES, *_MULTILAYER_SUFFIXES)
+# The delimiters that the core finds by itself. QGIS writes a tab as \t.
+_PLAIN_DELIMITERS = (",", ";", "|", "\t", r"\t")
 # Options of QGIS's text provider that leave the rows as the core would read them.
 _PLAIN_TEXT_OPTIONS = {
     "type", "delimiter", "encoding", "xField", "yField", "crs", "maxFields", "detectTypes",
@@ -76,25 +84,72 @@ def file_keys_of(layer: QgsVectorLayer) -> dict[str, str] | None:
         keys = _gis_file_of(layer)
     else:
         return None
-    if not keys or Path(keys["source"]).suffix.lower() not in _SHARED_SUFFIXES:
-        return None
-    return keys if Path(keys["source"]).exists() else None
+    return keys if keys and Path(keys["source"]).exists() else None
+
+
+def is_table_file(keys: dict[str, str]) -> bool:
+    """Return whether the file keys name a text file or a spreadsheet, which may be zipped."""
+    is_zipped = keys["source"].lower().endswith(".zip")
+    return keys["layer" if is_zipped else "source"].lower().endswith(_TABLE_SUFFIXES)
 
 
 def _gis_file_of(layer: QgsVectorLayer) -> dict[str, str] | None:
     """Return the file keys of a layer of QGIS's OGR provider, or None if it has other options."""
     parts = QgsProviderRegistry.instance().decodeUri("ogr", layer.source())
-    if any(parts.get(key) for key in ("layerId", "geometryType", "openOptions", "vsiPrefix")):
+    if parts.get("geometryType") or parts.get("openOptions"):
         return None
-    keys = {"source": str(Path(parts["path"]).resolve())}
-    suffix = Path(parts["path"]).suffix.lower()
-    if parts.get("layerName") and suffix in (".gpkg", ".gdb"):
-        keys["layer"] = parts["layerName"]
+    path = Path(parts["path"])
+    keys = {"source": str(path.resolve())}
+    suffix = path.suffix.lower()
+    if parts.get("vsiPrefix") or suffix == ".zip":
+        member = _zipped_member(parts)
+        if member is None:
+            return None
+        keys["layer"], suffix = member, Path(member).suffix.lower()
+    elif suffix not in _SHARED_SUFFIXES:
+        return None
+    elif suffix in _MULTILAYER_SUFFIXES and (name := _name_in_file(parts)):
+        keys["layer"] = name
     encoding = layer.dataProvider().encoding()
     # QGIS falls back on these where a file names no encoding. The core then works it out.
     if suffix in (".shp", *TEXT_SUFFIXES) and encoding not in ("", "UTF-8", "System", "ISO-8859-1"):
         keys["encoding"] = encoding
     return keys
+
+
+def _name_in_file(parts: dict[str, Any]) -> str | None:
+    """Return the name of the layer that a source's `parts` stand for, or None if it is alone.
+
+    A source may give its layer by number, or not at all, which means the first.
+    """
+    if parts.get("layerName"):
+        return str(parts["layerName"])
+    layers = _layers_in(parts["path"])
+    names = [each.name() for each in layers if each.layerNumber() == (parts.get("layerId") or 0)]
+    return str(names[0]) if names and len(layers) > 1 else None
+
+
+def _zipped_member(parts: dict[str, Any]) -> str | None:
+    """Return the path within a ZIP file of the layer's own file, if the core can be told that.
+
+    It cannot be told one of several layers within that file as well.
+    """
+    path, member = str(parts["path"]), str(parts.get("vsiSuffix") or "").lstrip("/")
+    if parts.get("vsiPrefix") not in (None, "", "/vsizip/") or not zipfile.is_zipfile(path):
+        return None
+    if not member:
+        with zipfile.ZipFile(path) as archive:
+            names = archive.namelist()
+        member = names[0] if len(names) == 1 else ""
+    is_alone = member.lower().endswith((".shp", *TEXT_SUFFIXES)) or (
+        member.lower().endswith(_TABLE_SUFFIXES)
+        and len(_layers_in(f"/vsizip/{path}/{member}")) == 1
+    )
+    return member if is_alone else None
+
+
+def _layers_in(source: str) -> list[QgsProviderSublayerDetails]:
+    return list(QgsProviderRegistry.instance().providerMetadata("ogr").querySublayers(source))
 
 
 def _text_file_of(layer: QgsVectorLayer) -> dict[str, str] | None:
@@ -103,7 +158,13 @@ def _text_file_of(layer: QgsVectorLayer) -> dict[str, str] | None:
     options = dict(QUrlQuery(url).queryItems(QUrl.ComponentFormattingOption.FullyDecoded))
     if set(options) - _PLAIN_TEXT_OPTIONS or options.get("type", "csv") != "csv":
         return None
-    keys = {"source": str(Path(url.toLocalFile()).resolve())}
+    path = Path(url.toLocalFile())
+    if (
+        path.suffix.lower() not in TEXT_SUFFIXES
+        or options.get("delimiter", ",") not in _PLAIN_DELIMITERS
+    ):
+        return None
+    keys = {"source": str(path.resolve())}
     if "xField" in options and "yField" in options:
         keys.update(x_field=options["xField"], y_field=options["yField"])
     elif layer.isSpatial():

@@ -45,12 +45,15 @@ def open_layer(wanted: Layer, home: Path) -> QgsVectorLayer:
         if wanted.encoding and layer.isValid():
             layer.setProviderEncoding(wanted.encoding)
     names = layer.fields().names()
-    is_readable = layer.isValid() and layer.featureCount() and file_keys_of(layer)
-    if not is_readable or not all(find_field(field, names) for field in wanted.field_names):
+    keys = file_keys_of(layer) if layer.isValid() else None
+    # Where the study names none of a file's layers, QGIS opens the first, and the core may not.
+    is_another = bool(keys and keys.get("layer") and not wanted.layer)
+    is_shown = keys and layer.isSpatial() and layer.featureCount() and not is_another
+    if not is_shown or not all(find_field(field, names) for field in wanted.field_names):
         try:
             layer = _display_copy(wanted, name, home)
         except InputError:
-            if not layer.isValid():  # otherwise the planner can mend it in the panel
+            if is_another or not layer.isValid():  # otherwise the planner can mend it in the panel
                 raise
     if wanted.crs:
         layer.setCrs(QgsCoordinateReferenceSystem(wanted.crs))

@@ -17,14 +17,16 @@ from qgis.core import QgsProject, QgsVectorLayer
 
 from ...core.common.errors import InputError
 from ...core.common.progress import Monitor
-from ...core.inputs.parsing.table import layer_error
+from ...core.inputs.guessing.site_fields import fields_of_existing
+from ...core.inputs.parsing.table import find_field, layer_error
 from ...core.study.fields import SettingError, Settings
-from ...core.study.schema import DemandStudy, Document, layer_entries
+from ...core.study.schema import Document, layer_entries
 from ...i18n import tr
-from .layer_files import CANDIDATES_PROPERTY, crs_text, file_keys_of
+from .layer_files import CANDIDATES_PROPERTY, crs_text
+from .layer_reading import reading_of, sample_of
 from .snapshot import Snapshot
 
-S = TypeVar("S", bound=DemandStudy)
+S = TypeVar("S", bound=Settings)
 
 
 class _PendingCopy(NamedTuple):
@@ -40,6 +42,7 @@ class StudyBuilder(Generic[S]):
 
     Create it on the main thread, where it raises InputError for a bad setting or an unusable layer.
     `kind` is the class to build: `Study`, or `DemandStudy` where the sites are not needed.
+    `settings` is an instance of it whose layers cannot all be read, as no copy is written yet.
     """
 
     def __init__(self, state: Document, kind: type[S]) -> None:
@@ -56,7 +59,7 @@ class StudyBuilder(Generic[S]):
         for key, entry in layer_entries(self._document):
             self._resolve_layer(key, entry)
         try:
-            self.title = kind.from_document(self._document).title
+            self.settings = kind.from_document(self._document)
         except SettingError as error:
             raise InputError(f"{_label_of_key(kind, error.key)}: {error.problem}") from None
 
@@ -83,12 +86,11 @@ class StudyBuilder(Generic[S]):
                 )
             )
         selected_only = entry.pop("selected_only", False)
-        _require_usable(layer, entry, selected_only)
+        reading = reading_of(layer, entry)
+        _require_usable(layer, entry, selected_only, reading.has_geometry)
         entry["crs"] = entry.get("crs") or crs_text(layer.crs())
         fields = [value for name, value in entry.items() if name.endswith("_field") and value]
-        # A GeoPackage's fid is a field in QGIS, but not in the file's table as the core reads it.
-        row_ids = {layer.fields().at(index).name() for index in layer.primaryKeyAttributes()}
-        file_keys = None if selected_only or row_ids & set(fields) else file_keys_of(layer)
+        file_keys = None if selected_only else reading.file_keys
         if file_keys:
             # What the planner has chosen in the form outranks what QGIS has detected.
             chosen = {
@@ -98,7 +100,10 @@ class StudyBuilder(Generic[S]):
             }
             entry.update(file_keys, **chosen)
         else:
-            snapshot = Snapshot.of_layer(layer, fields, selected_only)
+            copied = _as_shown(layer, fields)
+            if key == "sites":  # by these the core notices existing substations that go unread
+                copied += fields_of_existing(sample_of(layer, {}))
+            snapshot = Snapshot.of_layer(layer, copied, selected_only)
             entry.update(layer=snapshot.name, encoding=None)
             file_name = f"{key}-{len(self._pending_copies) + 1}.gpkg"
             self._pending_copies.append(_PendingCopy(entry, file_name, snapshot))
@@ -114,13 +119,27 @@ def _is_empty_candidate_layer(entry: Document) -> bool:
     )
 
 
-def _require_usable(layer: QgsVectorLayer, entry: Document, selected_only: bool) -> None:
+def _as_shown(layer: QgsVectorLayer, fields: list[str]) -> list[str]:
+    """Return the names that QGIS has for these fields. Raise InputError if it lacks one."""
+    names = [find_field(field, layer.fields().names()) for field in fields]
+    if None in names:
+        problem = tr(
+            "QGIS does not show its field “{field}”, so its rows cannot be selected, filtered, "
+            "joined or edited there. Use the whole file, or remove the rows above its header."
+        )
+        raise layer_error(layer.name(), problem.format(field=fields[names.index(None)]))
+    return [name for name in names if name]
+
+
+def _require_usable(
+    layer: QgsVectorLayer, entry: Document, selected_only: bool, has_geometry: bool
+) -> None:
     """Raise an InputError that says what to do if the layer cannot give positioned rows."""
     if not layer.isValid():
         problem = tr("its data cannot be found. Right-click it, and repair its data source.")
     elif selected_only and not layer.selectedFeatureCount():
         problem = tr("nothing is selected. Select features on the map, or untick “Selected only”.")
-    elif not layer.isSpatial() and not (entry.get("x_field") and entry.get("y_field")):
+    elif not has_geometry and not (entry.get("x_field") and entry.get("y_field")):
         problem = tr("it has no geometry. Choose its X and Y fields in the panel.")
     elif not entry.get("crs") and not layer.crs().isValid():
         problem = tr(

@@ -1,5 +1,6 @@
 """A copy of a layer is whole or refused, and never leaves its file open."""
 
+import gc
 from contextlib import suppress
 from pathlib import Path
 
@@ -114,3 +115,5 @@ def test_a_cancelled_or_failed_copy_is_closed_while_its_error_lives(panel, tmp_p
     assert raised.traceback
     assert (tmp_path / "c.gpkg").exists()
     assert not [path for path in open_files() if str(tmp_path) in path]
+    del raised, snapshot  # a web layer's features must not outlive QGIS
+    gc.collect()

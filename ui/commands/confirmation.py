@@ -1,0 +1,45 @@
+"""Asks the planner before a run is made on figures that no real network has."""
+
+from __future__ import annotations
+
+from typing import Callable
+
+from ...core.common.progress import Monitor
+from ...core.inputs.figures import DemandFigures, SiteFigures, all_doubts, customer_layer_doubts
+from ...core.study.schema import Study
+from ...i18n import tr
+from ..common import dialogs
+from ..sources.counting import demand_count, site_count
+from .session import STUDY_TAB, Session
+
+
+def after_checking_figures(
+    session: Session, study: Study, start: Callable[[], None], with_scenarios: bool = False
+) -> None:
+    """Call `start`, unless the form's figures are doubtful and the planner prefers to go back.
+
+    `study` has the form's settings. A doubt that the planner has overruled is not raised again.
+    """
+    form = session.form
+    demand, sites = form.demand_label.figures, form.sites_label.figures
+    # Large layers are slow to read, so a count that the form already shows is not repeated.
+    count_demand = (
+        (lambda _: demand) if isinstance(demand, DemandFigures) else demand_count(form.state())
+    )
+    count_sites = (lambda _: sites) if isinstance(sites, SiteFigures) else site_count(form.state())
+
+    def work(monitor: Monitor) -> list[str]:
+        doubts = all_doubts(study, count_demand(monitor), count_sites(monitor))
+        for scenario in study.scenarios if with_scenarios else ():
+            if scenario.extra_customers:
+                doubts += customer_layer_doubts(scenario.extra_customers)
+        return doubts
+
+    def present(doubts: list[str]) -> None:
+        if set(doubts) <= session.overruled_doubts or dialogs.plan_despite(session.tabs, doubts):
+            session.overruled_doubts.update(doubts)
+            start()
+        else:
+            session.tabs.setCurrentIndex(STUDY_TAB)
+
+    session.run_bar.run(tr("Checking the figures"), work, present)

@@ -1,0 +1,51 @@
+"""Prepares the counts of a study's demand and sites, which then run in the background.
+
+Each function takes the form's state on the main thread, where it raises InputError for a bad
+setting or an unusable layer, and returns the work that reads the layers.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Callable
+
+from ...core.common.file_locks import temporary_folder
+from ...core.common.progress import Monitor
+from ...core.inputs.demand import count_demand
+from ...core.inputs.figures import DemandFigures, SiteFigures, count_sites, judge_demand
+from ...core.study.fields import Rows, Settings, setting
+from ...core.study.layers import SiteLayer
+from ...core.study.schema import DemandStudy, Document
+from ...i18n import tr
+from .study_builder import StudyBuilder
+
+
+@dataclass(frozen=True)
+class _SitesAlone(Settings):
+    """The sites of a study, which can be counted before any customers are chosen."""
+
+    sites: tuple[SiteLayer, ...] = setting((), Rows(SiteLayer, may_be_empty=True), tr("Sites"))
+
+
+def demand_count(state: Document) -> Callable[[Monitor], DemandFigures]:
+    """Return the work that counts the customers and their demand."""
+    keys = ("customers", "network", "economics")
+    builder = StudyBuilder({key: state[key] for key in keys}, DemandStudy)
+
+    def work(monitor: Monitor) -> DemandFigures:
+        with temporary_folder() as folder:
+            study = builder.study(folder, monitor)
+            return judge_demand(study, *count_demand(study, monitor))
+
+    return work
+
+
+def site_count(state: Document) -> Callable[[Monitor], SiteFigures]:
+    """Return the work that counts the existing substations and the candidates."""
+    builder = StudyBuilder(state, _SitesAlone)
+
+    def work(monitor: Monitor) -> SiteFigures:
+        with temporary_folder() as folder:
+            return count_sites(builder.study(folder, monitor).sites, monitor)
+
+    return work
