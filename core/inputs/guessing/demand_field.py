@@ -27,6 +27,10 @@ _MOST_TYPICAL_KVA = 2500
 # Values that are small both typically and in all would be no load in kVA, and are taken as MVA.
 _MOST_TYPICAL_MVA = 3
 _LEAST_TOTAL_KVA = 100
+_RATINGS_KVA = {
+    5, 10, 15, 25, 30, 37.5, 45, 50, 63, 75, 100, 112.5, 150, 160, 200, 225, 250, 300, 315, 400,
+    500, 630, 750, 800, 1000, 1250, 1500, 1600, 2000, 2500,
+}  # fmt: skip
 
 
 class DemandUnit(NamedTuple):
@@ -54,7 +58,7 @@ def guess_demand_field(sample: Sample) -> Guess:
     if is_part and any(says(name, words.NIGHT) for name in energies):
         return Guess(None, energies)
     is_too_large = statistics.median(column.numbers) > _MOST_TYPICAL_KVA
-    if is_too_large and not guess_demand_unit(column).is_stated:
+    if _may_be_cut_energy(column) or (is_too_large and not guess_demand_unit(column).is_stated):
         return Guess(None, (column.name,))
     return guess
 
@@ -70,7 +74,7 @@ def guess_demand_unit(column: Column) -> DemandUnit:
         if factor != 1:
             text = tr("“{field}” is in {unit}, so Scale is multiplied by {factor:g}.")
             remarks.append(text.format(field=name, unit=column.unit, factor=factor))
-        if _is_rating(name):
+        if _is_rating(column):
             text = tr("“{field}” looks like a rating: put the share that is used in Scale.")
             remarks.append(text.format(field=name))
         return DemandUnit(unit, factor, remark=" ".join(remarks))
@@ -121,7 +125,7 @@ def _rank(column: Column) -> tuple[int, ...] | None:
     if _is_energy(column):
         periods = periods_a_year(name)
         return (2, periods != 1, periods or 0, not column.unit)
-    if _is_rating(name) or says(name, words.LOWEST):
+    if _is_rating(column) or says(name, words.LOWEST):
         return (3, not column.unit, not says(name, words.INSTALLED))
     is_peak, is_load = says(name, words.PEAK), says(name, words.LOAD)
     if not column.unit:
@@ -135,5 +139,18 @@ def _is_energy(column: Column) -> bool:
     return says(column.name, words.ENERGY) and not says(column.name, words.PEAK, words.POWER)
 
 
-def _is_rating(name: str) -> bool:
-    return says(name, words.INSTALLED, words.CAPACITY) and not says(name, words.LOAD, words.PEAK)
+def _may_be_cut_energy(column: Column) -> bool:
+    """Return whether kW may stand for kWh, as when a shapefile cuts monthly_kwh to ten letters."""
+    name = column.name
+    is_like_energy = says(name, words.ENERGY, words.YEAR) or (periods_a_year(name) or 1) > 1
+    is_like_power = column.cell_unit or says(name, words.PEAK, words.LOAD, words.POWER)
+    return says(name, "[km]w$") and is_like_energy and not is_like_power
+
+
+def _is_rating(column: Column) -> bool:
+    """Return whether the name says so, or nearly all values are standard sizes of transformers."""
+    if says(column.name, words.LOAD, words.PEAK):
+        return False
+    sizes = column.numbers if column.unit == "kVA" else []
+    is_standard = len(set(sizes)) > 2 and sum(x in _RATINGS_KVA for x in sizes) >= 0.8 * len(sizes)
+    return is_standard or says(column.name, words.INSTALLED, words.CAPACITY)

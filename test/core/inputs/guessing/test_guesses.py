@@ -116,6 +116,17 @@ def test_without_a_unit_the_size_of_the_values_decides_or_nothing_does():
     assert guess_demand_field(sample(kva="2000|2000")).field == "kva"
 
 
+@pytest.mark.parametrize("name", ["monthly_kw", "consumo_kw"])
+def test_a_name_that_may_have_lost_the_h_of_kwh_is_left_to_the_planner(name):
+    assert guess_demand_field(sample(**{name: LOADS})) == Guess(None, (name,))
+
+
+def test_standard_sizes_are_known_as_ratings():
+    layer = sample(kva="250|400|630|630|1000|160", kw=LOADS)
+    assert guess_demand_field(layer).field == "kw"
+    assert "looks like a rating" in guess_demand_unit(layer.columns[0]).remark
+
+
 def test_a_peak_beats_an_energy_and_a_rating_and_equals_are_left_to_the_planner():
     layer = sample(rated_kva=LOADS, annual_kwh=LOADS, min_kw=LOADS, peak_kw=LOADS)
     assert guess_demand_field(layer).field == "peak_kw"
