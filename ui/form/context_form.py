@@ -1,4 +1,4 @@
-"""The form for streets, barriers, connected service areas and proposed sites.
+"""The form for streets, barriers, HV lines, connected service areas and proposed sites.
 
 All are off until a planner asks for them. Proposed sites are candidates that the plugin places
 itself, within any allowed plots and outside any excluded land. A layer's "role" is its key in the
@@ -21,6 +21,7 @@ from .settings_form import SettingsForm
 _CAPTIONS = {
     "streets": tr("Streets that feeders follow"),
     "barriers": tr("Barriers: rivers, railways, parks"),
+    "hv_lines": tr("HV lines that a new site must reach"),
     "allowed": tr("Plots where sites may be proposed"),
     "excluded": tr("Land where they may not"),
 }
@@ -29,7 +30,7 @@ _SITING_ROLES = ("allowed", "excluded")
 
 
 class ContextForm(QWidget):
-    """Edits the study's streets, barriers and proposed sites.
+    """Edits the study's streets, barriers, HV lines and proposed sites.
 
     It also shows the "connected areas" row of the `network` form, and sets that form's kind of
     distance when the planner chooses or clears the streets.
@@ -58,7 +59,7 @@ class ContextForm(QWidget):
         self.pickers["streets"].layers.activated.connect(self._match_distance_to_streets)
 
     def state(self) -> dict[str, Any]:
-        """Return the study's `streets`, `barriers` and `candidates`, without those left blank."""
+        """Return the study's keys for these layers and `candidates`, without those left blank."""
         states = {role: picker.state() for role, picker in self.pickers.items()}
         chosen = {role: state for role, state in states.items() if state["source"]}
         candidates = self.candidates.state()

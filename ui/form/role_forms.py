@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 from qgis.core import QgsVectorLayer, QgsWkbTypes
 
 from ...core.inputs.guessing import words
-from ...core.study.layers import Barriers, CustomerLayer, Domains, Layer, SiteLayer
+from ...core.study.layers import Barriers, CustomerLayer, Domains, HvLines, Layer, SiteLayer
 
 # The rows of a form, each given as the names of the settings that stand side by side in it.
 Rows = Sequence[Sequence[str]]
@@ -50,7 +50,11 @@ ROLE_FORMS = {
         CustomerLayer,
         (_POINTS, _POLYGONS, _TABLES),
         rows=(("demand_field", "demand_unit"), ("scale", "growth_rate")),
-        advanced_rows=(("id_field", "growth_field"), ("extra_growth",)),
+        advanced_rows=(
+            ("id_field", "growth_field"),
+            ("extra_growth", "scale_field"),
+            ("supplier_field", "year_field"),
+        ),
         name_words=(words.CUSTOMERS, words.METERS),
     ),
     "domains": RoleForm(
@@ -64,11 +68,16 @@ ROLE_FORMS = {
         SiteLayer,
         (_POINTS, _POLYGONS, _TABLES),
         rows=(("installed_field", "name_field"), ("cost_field", "site_cost")),
-        advanced_rows=(("id_field", "rule_field"), ("max_transformers_field", "max_mva_field")),
+        advanced_rows=(
+            ("id_field", "rule_field"),
+            ("max_transformers_field", "max_mva_field"),
+            ("peak_field",),
+        ),
         name_words=(words.SITES, words.SUBSTATIONS),
     ),
     "streets": RoleForm(Layer, (_LINES,)),
     "barriers": RoleForm(Barriers, (_LINES, _POLYGONS), rows=(("crossing_cost",),)),
+    "hv_lines": RoleForm(HvLines, (_LINES,), rows=(("cost_per_km",),)),
     "allowed": RoleForm(Layer, (_POINTS, _POLYGONS), other_geometry_types=(_LINES,)),
     "excluded": RoleForm(Layer, (_POLYGONS,), other_geometry_types=(_LINES,)),
 }

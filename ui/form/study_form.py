@@ -28,8 +28,9 @@ from .resilience_form import ResilienceForm
 from .scenario_form import ScenarioForm
 from .settings_form import SettingsForm
 
-# A new study splits its domains, because whole wards overload any conductor.
-_DEFAULT_STATE = {"domains": {"max_mva": 3.0}}
+# A new study splits its domains, because whole wards overload any conductor. It also counts the
+# existing feeders, which a saved study that does not mention them must not.
+_DEFAULT_STATE = {"domains": {"max_mva": 3.0}, "network": {"existing_feeders": True}}
 _GENERAL_LABEL_CHARS = 13
 _WIDE_LABEL_CHARS = 22
 

@@ -19,7 +19,7 @@ from qgis.core import (
     QgsWkbTypes,
 )
 
-from ...core.study.layers import Barriers, CustomerLayer, Domains, Layer, SiteLayer
+from ...core.study.layers import Barriers, CustomerLayer, Domains, HvLines, Layer, SiteLayer
 from ...core.study.schema import Study, layer_entries
 from ..sources.layer_files import file_keys_of, find_layer
 from ..sources.layer_opening import open_layer
@@ -52,6 +52,7 @@ _STYLES = {
     "sites": _points(name="triangle", color="#FFFFFF", size="2.2", outline_color="#333333"),
     "customers": _points(color="90,90,90,130", size="0.4", outline_style="no"),
     "scenarios": _points(color="#AA3377", size="2"),
+    "hv_lines": _lines(line_color="#AA3377", line_width="0.5", line_style="dash"),
     "streets": _lines(line_color="#CFCFCF", line_width="0.15"),
     "barriers": _polygons(color="#8FBEDD", outline_style="no"),
     "candidates.allowed": _polygons(color="#CCDDAA", outline_style="no"),
@@ -65,6 +66,7 @@ _SETTINGS_CLASSES: dict[str, type[Layer]] = {
     "scenarios": CustomerLayer,
     "domains": Domains,
     "barriers": Barriers,
+    "hv_lines": HvLines,
 }
 # This marks a layer that has one of the styles above.
 _STYLED_PROPERTY = "substation_planner/quiet"

@@ -118,7 +118,7 @@ def test_every_assumption_has_an_editor_with_a_tooltip(panel):
         ("solver", SolverSettings),
     ):
         for field in dataclasses.fields(kind):
-            if field.name != "firm":  # which has a form of its own
+            if field.name not in ("firm", "lead_years"):  # which have forms of their own
                 assert panel.form.parts[key].editors[field.name].widget.toolTip()
     assert panel.form.assumptions.isCollapsed()
 
