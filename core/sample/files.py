@@ -57,7 +57,9 @@ def _with_streets_and_river(study: Study, folder: Path) -> Study:
     return replace(
         study,
         name=tr("Sample town on the map (generated)"),
-        network=NetworkSettings(distance="streets", distance_factor=1, connected_areas=True),
+        network=NetworkSettings(
+            distance="streets", distance_factor=1, connected_areas=True, existing_feeders=True
+        ),
         streets=Layer(str(folder / "streets.shp")),
         barriers=Barriers(river, crossing_cost=30_000),
         candidates=Candidates(count=6, site_cost=300_000, excluded=Layer(river)),
@@ -83,4 +85,5 @@ def _basic_study(folder: Path) -> Study:
         customers=(customers,),
         domains=Domains(str(folder / "wards.shp"), id_field="code", method="polygons", max_mva=2.5),
         sites=(sites,),
+        network=NetworkSettings(existing_feeders=True),
     )

@@ -19,6 +19,7 @@ BENCHMARKS = (
     "growth",
     "real_map",
     "resilience",
+    "today",
 )
 
 if __name__ == "__main__":

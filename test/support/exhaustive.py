@@ -67,6 +67,8 @@ def optimum(instance):
 
 def _site_cost(instance, site, loads):
     place = instance.sites[site]
+    if place.rule == "retired":
+        return math.inf if loads else 0
     if not loads and not place.installed_mva and place.rule != "required":
         return 0
     ids = tuple(instance.load_ids[j] for j in loads)
@@ -82,10 +84,18 @@ def _site_cost(instance, site, loads):
         crossings=crossings,
         neighbours=instance.neighbours[:0],
         pins={},
+        today=instance.today
+        and instance.today._replace(
+            supplier=instance.today.supplier[loads] - site,
+            demand_mva=instance.today.demand_mva[loads],
+        ),
     )
     sizes = [unit.mva for unit in instance.transformers]
+    most_removed = len(place.installed_mva) if instance.network.replace_units else 0
     evaluations = [
-        evaluate(alone, Decisions({0: added}, (0,) * len(loads)))
+        evaluate(alone, Decisions({0: added}, (0,) * len(loads), {0: removed}))
+        for fewer in range(most_removed + 1)
+        for removed in itertools.combinations(place.installed_mva, fewer)
         for count in range(max(instance.network.max_transformers, place.max_transformers or 0) + 1)
         for added in itertools.combinations_with_replacement(sizes, count)
     ]
