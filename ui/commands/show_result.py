@@ -22,12 +22,12 @@ from ..views.run_bar import Steps
 from .session import Session
 
 
-def present_result(session: Session, result: ResultFolder) -> Steps:
-    """Add a new run's layers to the map, show it on the Result tab, and announce it."""
+def present_result(session: Session, result: ResultFolder, notes: tuple[str, ...] = ()) -> Steps:
+    """Put a new run on the map and the Result tab, and announce it with `notes`."""
     yield from add_layers(session, result.geopackage, result.folder.name, "plan")
     session.form.overrides.adopt_anchors(AnchoredOverrides.of(result.study))
     session.show_result(result)
-    announce(session, headline(result.plan, result.study.currency), result.plan.warnings)
+    announce(session, headline(result.plan, result.study.currency), (*notes, *result.plan.warnings))
 
 
 def add_layers(session: Session, geopackage: Path, title: str, kind: str) -> Steps:

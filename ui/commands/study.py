@@ -35,8 +35,11 @@ from .show_result import add_layers, announce, present_result
 _COPIES_FOLDER = "inputs"
 
 
-def plan(session: Session, start: Plan | None = None) -> None:
-    """Plan the study in the form, and show the result. The search goes on from `start` if given."""
+def plan(session: Session, start: Plan | None = None, notes: tuple[str, ...] = ()) -> None:
+    """Plan the study in the form, and show the result. The search goes on from `start` if given.
+
+    `notes` are shown with the result's warnings.
+    """
     state = session.form.state()
     builder = StudyBuilder(state, Study)
     folder = unused_folder_path(session.home, builder.settings.title)
@@ -46,7 +49,7 @@ def plan(session: Session, start: Plan | None = None) -> None:
             plan_into(builder.study(draft / _COPIES_FOLDER, monitor), draft, monitor, start)
         return ResultFolder.read(folder)
 
-    present = partial(present_result, session)
+    present = partial(present_result, session, notes=notes)
     run = partial(session.run_bar.run, tr("Planning substations"), work, present, state["currency"])
     after_checking_figures(session, builder.settings, run)
 

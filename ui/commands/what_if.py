@@ -166,7 +166,12 @@ def show_hand_plan(session: Session, evaluation: Evaluation) -> None:
 
 def plan_again(session: Session) -> None:
     """Start a new run from the shown plan, with its assignment as edited by hand."""
-    plan(session, replace(session.shown.plan, assignment=dict(session.what_if.given.assignment)))
+    start = replace(session.shown.plan, assignment=dict(session.what_if.given.assignment))
+    note = tr(
+        "The search chose the transformers itself, and did not use those that you typed. To have "
+        "yours, type them again and press Keep as a run."
+    )
+    plan(session, start, (note,) if session.what_if.has_typed_transformers else ())
 
 
 def keep(session: Session) -> None:

@@ -90,7 +90,7 @@ def _connect_what_if_tab(session: Session, run_command: Callable[..., None]) -> 
     what_if_tab = session.what_if
 
     def apply_typed_transformers() -> None:
-        if what_if_tab.added.isModified():
+        if what_if_tab.added.isModified() or what_if_tab.removed.isModified():
             with session.run_bar.guarded():
                 what_if_tab.apply_typed_transformers()
 
@@ -99,5 +99,6 @@ def _connect_what_if_tab(session: Session, run_command: Callable[..., None]) -> 
             run_command(what_if.load)
 
     what_if_tab.added.editingFinished.connect(apply_typed_transformers)
+    what_if_tab.removed.editingFinished.connect(apply_typed_transformers)
     what_if_tab.evaluated.connect(partial(what_if.show_hand_plan, session))
     session.tabs.currentChanged.connect(load_what_if)

@@ -7,6 +7,7 @@ from qgis.PyQt.QtWidgets import QGridLayout, QLabel, QWidget
 
 from ...core.common.formatting import money
 from ...core.model.plan import COST_LABELS, Costs
+from ...i18n import tr
 from ..common.widgets import bold, plain_label
 
 
@@ -34,3 +35,9 @@ class CostGrid(QWidget):
             self.amounts[term].setText(money(cost, currency))
             self.changes[term].setVisible(before is not None)
             self.changes[term].setText(f"{round(cost - getattr(before, term, cost)):+,}")
+
+    def show_no_costs(self) -> None:
+        """Show no figures, for a plan that breaks a limit. It would look cheaper than it is."""
+        for term in COST_LABELS:
+            self.amounts[term].setText(tr("none, as a limit is broken") if term == "total" else "–")
+            self.changes[term].clear()

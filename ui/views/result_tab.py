@@ -9,20 +9,14 @@ from __future__ import annotations
 from pathlib import Path
 from typing import NamedTuple
 
-from qgis.PyQt.QtCore import Qt, pyqtSignal
+from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtWidgets import (
-    QHeaderView,
     QMenu,
-    QSizePolicy,
-    QTreeWidget,
-    QTreeWidgetItem,
     QWidget,
 )
 
-from ...core.common.formatting import units_text
-from ...core.model.plan import Substation
 from ...core.outputs.report.differences import site_changes
-from ...core.outputs.report.summary import headline, remarks, years_text
+from ...core.outputs.report.summary import headline, remarks
 from ...i18n import tr
 from ..common.widgets import (
     bold,
@@ -37,9 +31,10 @@ from ..common.widgets import (
 from ..maps.result_folder import ResultFolder
 from ..maps.themes import DEFAULT_THEME, THEMES
 from .cost_grid import CostGrid
+from .questions import Questions
+from .substation_table import SubstationTable
 
-_YEAR_COLUMN = 3
-_RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
+PLAN = "plan"
 
 
 class PageFormat(NamedTuple):
@@ -81,19 +76,25 @@ class ResultTab(QWidget):
         self.remarks = plain_label()
         self.warnings = plain_label()
         self._warnings_box = section(tr("Warnings"), self.warnings, folded=True)
-        self._make_table()
+        self.table = SubstationTable()
+        self.table.substation_clicked.connect(self.substation_clicked)
         self._make_output_controls()
-        self._details = QWidget()
+        plan_page = QWidget()
         column = stack(
-            self._details,
+            plan_page,
             row(self.baseline_runs, label=tr("Against")),
             self.headline,
             self.costs,
             self.remarks,
         )
         column.addWidget(self.table, 1)
+        column.addWidget(self._warnings_box)
+        self.questions = Questions()
+        self.questions.add(PLAN, tr("What do we build?"), plan_page)
+        self._details = QWidget()
+        column = stack(self._details)
+        column.addWidget(self.questions, 1)
         for widget in (
-            self._warnings_box,
             row(self.themes, self.play_button, label=tr("Colour by")),
             row(self.pages, self.export_button, self.layout_button),
             row(self.report_button, self.files_button),
@@ -122,13 +123,8 @@ class ResultTab(QWidget):
         self.show_theme(DEFAULT_THEME)
         self.play_button.setVisible(bool(plan.stages))
         self.play_button.setChecked(False)
-        self.table.clear()
-        self.table.setColumnHidden(_YEAR_COLUMN, not plan.stages)
-        # New substations come first, then expanded ones, then those that stay as they are.
-        investments_first = sorted(
-            plan.substations, key=lambda s: (not s.added_mva, bool(s.installed_mva))
-        )
-        self.table.addTopLevelItems([_table_row(substation) for substation in investments_first])
+        self.table.show_plan(plan, result.study.network.firm)
+        self.questions.turn_to(PLAN)
 
     def show_comparison(
         self, before: ResultFolder, after: ResultFolder, changed: int | None
@@ -160,23 +156,6 @@ class ResultTab(QWidget):
         self.runs.setCurrentIndex(self.runs.findData(str(shown)))
         self.baseline_runs.parent().setVisible(self.baseline_runs.count() > 1)
 
-    def _make_table(self) -> None:
-        self.table = QTreeWidget()
-        self.table.setRootIsDecorated(False)
-        self.table.setAlternatingRowColors(True)
-        self.table.setHeaderLabels(
-            [tr("Substation"), tr("Has"), tr("Add"), tr("Year"), tr("Load"), tr("Loading")]
-        )
-        self.table.setToolTip(tr("Transformers and load in MVA. Click a row to see it on the map."))
-        header = self.table.header()
-        header.setStretchLastSection(False)
-        header.setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
-        header.setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
-        self.table.setMinimumHeight(7 * self.fontMetrics().height())
-        self.table.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Ignored)
-        self.table.itemClicked.connect(self._emit_substation_clicked)
-        self.table.itemActivated.connect(self._emit_substation_clicked)
-
     def _make_output_controls(self) -> None:
         self.themes = choice(tr("What the colours on the map show."))
         for name, theme in THEMES.items():
@@ -202,23 +181,3 @@ class ResultTab(QWidget):
         self.workbook_action = menu.addAction(tr("Open the workbook"))
         self.shapefiles_action = menu.addAction(tr("Write shapefiles"))
         self.folder_action = menu.addAction(tr("Open the folder"))
-
-    def _emit_substation_clicked(self, item: QTreeWidgetItem) -> None:
-        self.substation_clicked.emit(item.data(0, Qt.ItemDataRole.UserRole))
-
-
-def _table_row(substation: Substation) -> QTreeWidgetItem:
-    item = QTreeWidgetItem(
-        [
-            substation.name,
-            units_text(substation.installed_mva) or tr("new"),
-            units_text(substation.added_mva) or "–",
-            years_text(substation),
-            f"{substation.load_mva:,.1f}",
-            f"{substation.loading:.0%}",
-        ]
-    )
-    item.setData(0, Qt.ItemDataRole.UserRole, substation.id)
-    for column in range(1, item.columnCount()):
-        item.setTextAlignment(column, _RIGHT)
-    return item

@@ -22,6 +22,7 @@ from ...core.evaluation.evaluate import evaluate
 from ...core.inputs.parsing.transformer_sets import parse_transformer_set
 from ...core.model.evaluation import Evaluation
 from ...core.model.given_plan import GivenPlan
+from ...core.model.site import RETIRED, Site
 from ...core.study.assumptions import SiteRule
 from ...core.workflow.prepare import PreparedStudy
 from ...i18n import tr
@@ -69,13 +70,18 @@ class WhatIfTab(QWidget):
         )
         self.unpin_button = push_button(tr("Unpin"), tr("Let the search choose their supplier."))
         self.again_button = push_button(
-            tr("Plan again"), tr("Search again, going on from this plan."), "/mActionStart.svg"
+            tr("Plan again"),
+            tr("Search again, going on from these service areas. It chooses the transformers."),
+            "/mActionStart.svg",
         )
         self.move_button = push_button(
             tr("Move selection here"), tr("Give the selected domains to this site.")
         )
         self.added = QLineEdit()
         self.added.setToolTip(tr("The transformers to add here, in MVA: 30, 15+30 or 2x15."))
+        self.removed = QLineEdit()
+        self.removed.setToolTip(tr("The installed transformers that the added ones replace."))
+        self._removed_row = row(self.removed, label=tr("Remove MVA"))
         self.costs = CostGrid()
         self.verdict = plain_label()
         self.undo_button = push_button(tr("Undo all"), tr("Go back to the run's own plan."))
@@ -89,6 +95,7 @@ class WhatIfTab(QWidget):
         )
         by_hand = (
             row(self.added, self.move_button, label=tr("Add MVA")),
+            self._removed_row,
             self.costs,
             self.verdict,
             row(self.undo_button, self.keep_button),
@@ -110,6 +117,7 @@ class WhatIfTab(QWidget):
         self._loaded: LoadedRun | None = None
         self.given = GivenPlan({}, {}, {})
         self.sites.clear()
+        self._removed_row.hide()
         self.setEnabled(False)
 
     def load(self, result: ResultFolder, prepared: PreparedStudy) -> None:
@@ -118,11 +126,8 @@ class WhatIfTab(QWidget):
         wanted = self._wanted_site
         in_service = {substation.id for substation in result.plan.substations}
         for site in sorted(prepared.instance.sites, key=lambda site: site.id not in in_service):
-            text = (
-                site.name
-                if site.id in in_service
-                else tr("{site} (not built)").format(site=site.name)
-            )
+            absent = tr("{site} (retired)") if site.installed_mva else tr("{site} (not built)")
+            text = site.name if site.id in in_service else absent.format(site=site.name)
             self.sites.addItem(text, site.id)
         self.choose_site(wanted)
         self.undo()
@@ -163,20 +168,32 @@ class WhatIfTab(QWidget):
         self._evaluate(self.given._replace(assignment={**self.given.assignment, **moved}))
 
     def apply_typed_transformers(self) -> None:
-        """Make the typed transformers the selected site's additions, and evaluate the plan.
+        """Add and remove the typed transformers at the selected site, and evaluate the plan.
 
-        A candidate site that is left with no transformer is not built.
+        A site that gets no transformer removes none. A candidate or a retired substation then stays
+        out of service.
         """
-        units = parse_transformer_set(self.added.text())
-        site_id = self.sites.currentData()
-        if units is None:
-            text = tr("“{value}” is not a set of transformers. Write it as 30, 15+30 or 2x15.")
-            raise InputError(text.format(value=self.added.text()))
-        (site,) = (site for site in self.loaded.prepared.instance.sites if site.id == site_id)
-        added = {**self.given.added_mva, site_id: units}
-        if not units and not site.installed_mva:
-            del added[site_id]
-        self._evaluate(self.given._replace(added_mva=added))
+        site = self._site()
+        units, removals = _typed_units(self.added), _typed_units(self.removed)
+        added = {**self.given.added_mva, site.id: units}
+        removed = {**self.given.removed_mva, site.id: removals}
+        if not units and removals and self.removed.isModified():
+            raise InputError(tr("First type the larger transformer to add in its place."))
+        if not units and (not site.installed_mva or site.rule == RETIRED):
+            del added[site.id]
+        if not units or not removals:
+            del removed[site.id]
+        self._evaluate(self.given._replace(added_mva=added, removed_mva=removed))
+
+    @property
+    def has_typed_transformers(self) -> bool:
+        """Whether the edited plan has other transformers than the run's own."""
+        return self.given.changes() != GivenPlan.of(self.loaded.result.plan).changes()
+
+    def _site(self) -> Site:
+        """Return the selected site."""
+        sites = self.loaded.prepared.instance.sites
+        return next(site for site in sites if site.id == self.sites.currentData())
 
     def _evaluate(self, given: GivenPlan) -> None:
         """Make `given` the edited plan, and show its costs and violations."""
@@ -184,7 +201,10 @@ class WhatIfTab(QWidget):
         evaluation: Evaluation = evaluate(prepared.instance, given.decisions(prepared.instance))
         is_changed = given != GivenPlan.of(result.plan)
         self.given = given
-        self.costs.show_costs(evaluation.costs, result.study.currency, result.plan.costs)
+        if evaluation.violations:
+            self.costs.show_no_costs()
+        else:
+            self.costs.show_costs(evaluation.costs, result.study.currency, result.plan.costs)
         lines = [violation.text for violation in evaluation.violations]
         if len(lines) > _MAX_LISTED_VIOLATIONS:
             lines[_MAX_LISTED_VIOLATIONS:] = [
@@ -198,12 +218,17 @@ class WhatIfTab(QWidget):
         self.evaluated.emit(evaluation)
 
     def _show_site(self, *_: object) -> None:
-        """Fill the editors with the selected site's rule and added transformers."""
+        """Fill the editors with the selected site's rule and transformers."""
         site_id = self.sites.currentData()
         self._is_filling = True
         self.rule.restore(self._rule_of(site_id).to_document())
         self.added.setText(units_text(self.given.added_mva.get(site_id, ())))
+        self.removed.setText(units_text(self.given.removed_mva.get(site_id, ())))
         self._is_filling = False
+        exists = self.is_loaded and site_id is not None and bool(self._site().installed_mva)
+        self._removed_row.setVisible(exists and self.loaded.result.study.network.replace_units)
+        rules = self.rule.editors["rule"].widget
+        rules.model().item(rules.findData(RETIRED)).setEnabled(exists)
 
     def _rule_of(self, site_id: str) -> SiteRule:
         """Return the planner's rule for one of the loaded run's sites."""
@@ -238,3 +263,11 @@ class WhatIfTab(QWidget):
             pins={k: v for k, v in {**present.pins, **(pins or {})}.items() if v},
         )
         self._overrides.set_value(ground.anchored(changed, with_proposed=True))
+
+
+def _typed_units(line: QLineEdit) -> tuple[float, ...]:
+    units = parse_transformer_set(line.text())
+    if units is None:
+        text = tr("“{value}” is not a set of transformers. Write it as 30, 15+30 or 2x15.")
+        raise InputError(text.format(value=line.text()))
+    return units

@@ -7,6 +7,7 @@ from substation_planner.core import load_study, run_study
 from substation_planner.core.study.file import save_study
 from support.driving import choose, message, plan, press, wait_until
 from support.studies import numbered_sites, quick, reverse_rows, write_study
+from support.two_substations import two_substations
 
 LOADS = [(0, 1, 4), (5, 1, 4), (6, 1, 5)]
 SITES = [(0, 0, "15", ""), (6, 0, "15", ""), (3, 0, "", 1e6)]
@@ -115,3 +116,64 @@ def test_a_rule_from_an_older_study_is_anchored_by_its_first_run(panel, tmp_path
     save_study(study, tmp_path / "in/study.json")
     assert "only by the row's number" in plan(panel, tmp_path / "in/study.json").plan.warnings[0]
     assert panel.form.state()["anchors"]["sites"].keys() == {"S2"}
+
+
+def test_a_plan_that_breaks_a_limit_has_no_total_and_no_saving(panel, tmp_path):
+    two_substations(tmp_path)
+    plan(panel, tmp_path / "study.json")
+    tab = open_what_if(panel)
+    assert tab.added.text() == "10"
+    tab.added.selectAll()
+    QTest.keyClick(tab.added, Qt.Key.Key_Delete)
+    QTest.keyClick(tab.added, Qt.Key.Key_Return)
+    assert tab.verdict.text().startswith("S1 is loaded to 102.5%")  # 14 × 1.1⁴ of 20 MVA
+    assert tab.costs.amounts["total"].text() == "none, as a limit is broken"
+    assert not any(label.text() for label in tab.costs.changes.values())
+    press(panel, tab.undo_button)
+    assert tab.costs.changes["total"].text() == "+0"
+
+
+def test_typing_nothing_for_an_unbuilt_candidate_changes_nothing(panel, what_if_tab):
+    choose(panel, what_if_tab.sites, "S3 (not built)")
+    rules = what_if_tab.rule.editors["rule"].widget
+    assert not rules.model().item(rules.findText("Retired")).isEnabled()
+    type_set(what_if_tab, " ")
+    assert "fault" not in message(panel)
+    assert not what_if_tab.undo_button.isEnabled()
+
+
+def test_plan_again_says_that_it_does_not_use_typed_transformers(panel, what_if_tab):
+    type_set(what_if_tab, "15")
+    assert "did not use those that you typed" in press(panel, what_if_tab.again_button)
+    assert "you typed" not in press(panel, open_what_if(panel).again_button)
+
+
+def test_a_replacement_is_shown_and_can_be_edited(panel, tmp_path):
+    network = {"replace_units": True, "max_transformers": 2}
+    two_substations(tmp_path, network=network, economics={"removal_cost": 7000})
+    plan(panel, tmp_path / "study.json")
+    row = panel.result_tab.table.topLevelItem(0)
+    assert [row.text(column) for column in range(4)] == ["S1", "2×10", "20", "10"]
+    tab = open_what_if(panel)
+    assert (tab.added.text(), tab.removed.text()) == ("20", "10")
+    type_set(tab, "2x20")
+    assert "more than 2 transformers" in tab.verdict.text()
+    tab.removed.selectAll()
+    QTest.keyClicks(tab.removed, "2x10\r")
+    assert tab.verdict.text() == "The plan meets every limit."
+    press(panel, tab.keep_button)
+    assert panel.session.result.plan.investment == 2 * 150_000 + 2 * 7000
+
+
+def test_a_substation_can_be_retired(panel, tmp_path):
+    two_substations(tmp_path)
+    plan(panel, tmp_path / "study.json")
+    tab = open_what_if(panel)
+    choose(panel, tab.sites, "S2")
+    choose(panel, tab.rule.editors["rule"].widget, "Retired")
+    press(panel, tab.again_button)
+    row = panel.result_tab.table.topLevelItem(1)
+    assert (row.text(0), row.text(3)) == ("S2", "retired")
+    choose(panel, open_what_if(panel).sites, "S2 (retired)")
+    type_set(tab, " ")
+    assert tab.verdict.text() == "The plan meets every limit."

@@ -1,0 +1,51 @@
+"""A drop-down list of questions about a plan, above the page that answers the chosen one."""
+
+from __future__ import annotations
+
+from qgis.PyQt.QtCore import pyqtSignal
+from qgis.PyQt.QtWidgets import QWidget
+
+from ...i18n import tr
+from ..common.widgets import choice, row, stack
+
+
+class Questions(QWidget):
+    """Shows one page at a time. Each has a key, such as "budget".
+
+    `asked` carries the key when the planner chooses a question, and `current_changed` whenever
+    another page is shown.
+    """
+
+    asked = pyqtSignal(str)
+    current_changed = pyqtSignal(str)
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._pages: dict[str, QWidget] = {}
+        self.box = choice(tr("What you want to know about this plan."))
+        self._column = stack(self, row(self.box, label=tr("Question")))
+        self.box.currentIndexChanged.connect(self._show_page)
+        self.box.activated.connect(lambda: self.asked.emit(self.current))
+
+    @property
+    def current(self) -> str:
+        """The key of the page that is shown."""
+        return str(self.box.currentData())
+
+    def add(self, key: str, question: str, page: QWidget) -> None:
+        """Add a question at the end of the list, with the page that answers it."""
+        self._pages[key] = page
+        self._column.addWidget(page, 1)
+        self.box.addItem(question, key)
+        page.setVisible(key == self.current)
+
+    def turn_to(self, key: str) -> None:
+        """Show the page that has this key."""
+        self.box.setCurrentIndex(self.box.findData(key))
+
+    def _show_page(self, *_: object) -> None:
+        for key, page in self._pages.items():
+            if key != self.current:
+                page.hide()
+        self._pages[self.current].show()
+        self.current_changed.emit(self.current)
