@@ -136,10 +136,13 @@ def _with_decisions(
     row: Alternative, instance: Instance, decisions: Decisions, plan: Decisions
 ) -> Alternative:
     ids = [site.id for site in instance.sites]
+    at_site = evaluate(instance, decisions).substations.get(ids.index(row.site))
     moves = zip(instance.load_ids, decisions.assignment, plan.assignment)
     return replace(
         row,
         added_mva={ids[site]: units for site, units in decisions.added_mva.items()},
         removed_mva={ids[site]: units for site, units in decisions.removed_mva.items()},
         reassigned={load: ids[site] for load, site, usual in moves if site != usual},
+        names={ids[x]: instance.sites[x].name for x, units in decisions.added_mva.items() if units},
+        site_investment=at_site.investment if at_site else 0.0,
     )

@@ -40,6 +40,18 @@ def file_name(title: str) -> str:
     return re.sub(r"[^\w()]+", " ", title)[:60].strip() or "plan"
 
 
+def estimate(amount: float, currency: str) -> str:
+    """Return an amount to three significant digits, such as "10.2 M USD" or "240,000 USD"."""
+    rounded = float(f"{amount:.3g}")
+    if abs(rounded) < 1e6:
+        return money(rounded, currency)
+    return (
+        tr("{millions:,.10g} M {currency}")
+        .format(millions=rounded / 1e6, currency=currency)
+        .strip()
+    )
+
+
 def money(amount: float, currency: str, decimals: int = 0) -> str:
     """Return an amount with thousands separators and its currency, such as "1,250 USD"."""
     return f"{amount:,.{decimals}f} {currency}".strip()

@@ -56,6 +56,15 @@ class Needs:
     inferred: tuple[str, ...]
     warnings: tuple[str, ...] = ()
 
+    @property
+    def last_year(self) -> int:
+        """The calendar year in which the study ends."""
+        return self.first_year + len(self.substations[0].load_mva) - 2
+
+    def calendar_year(self, year: int | None) -> int | None:
+        """Return the calendar year of a year of the study, or None for None."""
+        return None if year is None else self.first_year + year - 1
+
     def headroom(self) -> tuple[SubstationYear, ...]:
         """Return each substation's figures in each year, from year 0."""
         return tuple(

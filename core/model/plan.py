@@ -124,7 +124,8 @@ class Alternative:
 
     Its `total` is None if no such plan was found. If its search was `cut_short`, a cheaper one may
     exist. `added_mva` and `removed_mva` go by site id, and the first has every site in service.
-    `reassigned` has the load points whose supplier differs from the plan's.
+    `reassigned` has the load points whose supplier differs from the plan's. `names` has the names
+    of the sites that it builds on, and `site_investment` is what it spends on works at `site`.
     """
 
     site: str
@@ -135,6 +136,8 @@ class Alternative:
     added_mva: dict[str, Units] = field(default_factory=dict)
     removed_mva: dict[str, Units] = field(default_factory=dict)
     reassigned: dict[str, str] = field(default_factory=dict)
+    names: dict[str, str] = field(default_factory=dict)
+    site_investment: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -212,6 +215,11 @@ class Plan:
         if self.budget:
             return math.fsum(item.cost for item in self.budget)
         return self.costs.substations + self.costs.feeders
+
+    def site_names(self) -> dict[str, str]:
+        """Return the names, by id, of the substations in service and of those that are retired."""
+        names = {row.id: row.name for row in self.substations}
+        return {**names, **{x.id: x.name for x in (self.needs.substations if self.needs else ())}}
 
     @property
     def gap(self) -> float | None:

@@ -11,7 +11,9 @@ from ..common.atomic_files import new_folder
 from ..common.errors import InputError
 from ..common.progress import Monitor, Progress
 from ..model.needs import Needs
+from ..outputs.formats.geopackage import NEEDS_LAYERS_FILE, write_layers
 from ..outputs.formats.needs_json import write_needs
+from ..outputs.layers.today_layers import needs_layers
 from ..study.file import STUDY_FILE, save_study
 from ..study.schema import Study
 from .prepare import prepare
@@ -42,6 +44,8 @@ def needs_into(study: Study, folder: Path | None, monitor: Monitor) -> Needs:
     needs = replace(needs, warnings=prepared.warnings)
     if folder:
         monitor.report(Progress(tr("Writing the results"), 0.5))
+        layers = needs_layers(needs, prepared.load_points.ids, prepared.shapes)
+        write_layers(layers, folder / NEEDS_LAYERS_FILE, monitor)
         write_needs(needs, folder)
         save_study(prepared.saved_study(), folder / STUDY_FILE)
     return needs

@@ -24,6 +24,7 @@ from ..outputs.formats.geopackage import PLAN_LAYERS_FILE, PREVIEW_FILE, write_l
 from ..outputs.formats.plan_json import write_plan
 from ..outputs.formats.xlsx import WORKBOOK_FILE, write_workbook
 from ..outputs.layers.plan_layers import demand_layers, plan_layers
+from ..outputs.layers.today_layers import today_layers
 from ..outputs.layers.yearly_layers import yearly_layers
 from ..outputs.report.plan_report import write_report
 from ..outputs.tables.assumption_tables import assumption_tables
@@ -88,7 +89,9 @@ def write_result(
     layers = plan_layers(
         result, prepared.demand, prepared.load_points, prepared.shapes, prepared.routes
     )
-    layers.update(yearly_layers(plan, study.economics.calendar_year(1), prepared.shapes))
+    first_year = study.economics.calendar_year(1)
+    layers.update(yearly_layers(plan, first_year, prepared.shapes))
+    layers.update(today_layers(plan, first_year, prepared.shapes))
     monitor.report(Progress(tr("Writing the results"), 0.95, *figures))
     write_layers(layers, folder / PLAN_LAYERS_FILE, monitor)
     save_study(study, folder / STUDY_FILE)

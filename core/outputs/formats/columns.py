@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 from ....i18n import tr
 
-TEXT = ""
+TEXT, MVA, YEAR = "", ",.1f", ".0f"
 
 
 class Column(NamedTuple):
@@ -29,10 +29,16 @@ class Column(NamedTuple):
         """Return a value as text in the format of this column, or a dash for None and NaN."""
         if value is None or value != value:
             return "–"
-        return format(value, self.form) if self.form and not isinstance(value, str) else str(value)
+        if not self.form or isinstance(value, str):
+            return str(value)
+        text = format(value, self.form)
+        # What rounds to zero is shown without a minus sign.
+        return text if text.strip("-0.%") else text.lstrip("-")
 
 
 STATUS_LABELS = {"existing": tr("existing"), "expanded": tr("to expand"), "new": tr("to build")}
+# Where today's supplier comes from, by whether the plugin had to work it out.
+SUPPLIER_SOURCES = {False: tr("given"), True: tr("inferred")}
 COLUMNS = {
     "id": Column(tr("Id")),
     "name": Column(tr("Name")),
@@ -77,6 +83,20 @@ COLUMNS = {
     "reason": Column(tr("Reason")),
     "before": Column(tr("Supplier before")),
     "after": Column(tr("Supplier after")),
+    "removed": Column(tr("Removed (MVA)")),
+    "limit_mva": Column(tr("Loading limit (MVA)"), MVA),
+    "firm_mva": Column(tr("Firm capacity (MVA)"), MVA),
+    "headroom_mva": Column(tr("Headroom (MVA)"), MVA, "headroom"),
+    "firm_headroom_mva": Column(tr("Firm headroom (MVA)"), MVA, "firm_room"),
+    "load_today": Column(tr("Load today (MVA)"), MVA),
+    "load_last": Column(tr("Load in the last year (MVA)"), MVA),
+    "first_overload": Column(tr("Over its limit from"), YEAR, "over_limit"),
+    "first_over_firm": Column(tr("Over firm capacity from"), YEAR, "over_firm"),
+    "inferred": Column(tr("Today's supplier is inferred"), ".0f"),
+    "with_plan": Column(tr("With the plan"), ".0f"),
+    "existing": Column(tr("Exists today"), ".0f"),
+    "from_id": Column(tr("Id of today's supplier")),
+    "from_name": Column(tr("Today's supplier")),
 }
 # In a table a share is shown as a percentage, and needs no explaining.
 TABLE_LABELS = {

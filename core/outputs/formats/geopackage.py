@@ -20,6 +20,7 @@ from ...inputs.formats.gdal_paths import gdal_path
 from .gdal_writing import gdal_faults, write_rows
 
 PLAN_LAYERS_FILE = "plan.gpkg"
+NEEDS_LAYERS_FILE = "needs.gpkg"
 # This file has the load points alone, for the planner to look at before making a plan.
 PREVIEW_FILE = "load_points.gpkg"
 # Appending to a spatial index gets slower as it grows, and stalls the window meanwhile.

@@ -79,6 +79,8 @@ def plan_layers(
 
     sites_xy = np.array([(substation.x, substation.y) for substation in plan.substations])
     substations = _layer(_substation_rows(result), shapely.points(sites_xy), plan.crs)
+    # Without a firm capacity these columns are blank, and would otherwise be written as text.
+    substations = substations.astype({"firm_mva": float, "firm_headroom_mva": float})
 
     feeder_columns: dict[str, Any] = {
         "substation": supplier_ids,
@@ -87,12 +89,13 @@ def plan_layers(
     }
     for name in _CONNECTION_COLUMNS:
         feeder_columns[name] = [getattr(connection, name) for connection in connections]
+    feeder_columns["existing"] = [int(connection.is_existing) for connection in connections]
 
     return {
         "substations": substations,
         "service_areas": _service_areas(plan, substations, shapes, assignment),
         "feeders": _layer(feeder_columns, routes.draw(sites_xy, assignment), plan.crs),
-        "customers": _customers(demand, load_points, supplier_ids, plan.crs),
+        "customers": _customers(demand, load_points, supplier_ids, plan),
         **layers,
         **_proposed_layers(result),
     }
@@ -110,12 +113,14 @@ def _service_areas(
     for lost, column in (("unit", "dark_unit_mva"), ("substation", "dark_site_mva")):
         layer[column] = [outage.dark_mva for outage in plan.outages if outage.lost == lost]
     layer["colour"] = colour_areas(areas)
+    for name in ("firm_mva", "headroom_mva", "firm_headroom_mva", "removed"):
+        layer[name] = substations[name]
     supplies_load = np.bincount(assignment, minlength=len(areas)) > 0
     return layer[supplies_load]
 
 
 def _customers(
-    demand: Demand, load_points: LoadPoints, supplier_ids: np.ndarray, crs: str
+    demand: Demand, load_points: LoadPoints, supplier_ids: np.ndarray, plan: Plan
 ) -> gpd.GeoDataFrame:
     """Return a row for each customer. `supplier_ids` has the substation of each load point."""
     customers = demand.customers
@@ -126,7 +131,12 @@ def _customers(
         "mva": customers.demand_mva,
         "layer": customers.layers,
     }
-    return _layer(columns, shapely.points(customers.xy), crs)
+    if plan.needs:
+        today = np.array([plan.needs.assignment[name] for name in load_points.ids], dtype=object)
+        is_given = customers.has_given_supplier
+        columns["from_id"] = np.where(is_given, customers.supplier, today[load_points.of_customer])
+        columns["inferred"] = (~is_given).astype(int)
+    return _layer(columns, shapely.points(customers.xy), plan.crs)
 
 
 def _proposed_layers(result: PlanResult) -> Layers:
@@ -162,6 +172,10 @@ def _substation_rows(result: PlanResult) -> list[dict[str, Any]]:
             "loading": substation.loading,
             "customers": substation.customers,
             **vars(figures),
+            "firm_mva": substation.firm_mva,
+            "headroom_mva": substation.headroom_mva,
+            "firm_headroom_mva": substation.firm_headroom_mva,
+            "removed": units_text(substation.removed_mva),
         }
         for substation, figures in zip(
             result.plan.substations, result.evaluation.substations.values()

@@ -1,0 +1,58 @@
+"""Saying in a few sentences what happens if nothing is done, and which substations fare worst."""
+
+from __future__ import annotations
+
+import math
+from typing import Callable
+
+from ....i18n import tr
+from ...common.formatting import abbreviated_list
+from ...model.needs import Needs, SubstationNeed
+
+_MOST_NAMES = 3
+
+
+def needs_headline(needs: Needs) -> str:
+    """Name the substations that go over each limit and when, and say if suppliers are inferred."""
+    if overloaded := _sites_by_year(needs, lambda need: need.first_overload_year):
+        text = tr("If nothing is done, the loading limit is exceeded at {sites}.")
+    else:
+        text = tr("If nothing is done, every substation stays within its loading limit to {year}.")
+    sentences = [text.format(sites=overloaded, year=needs.last_year)]
+    if sites := _sites_by_year(needs, lambda need: need.first_over_firm_year):
+        sentences.append(tr("Firm capacity is exceeded at {sites}.").format(sites=sites))
+    if sites := _sites_by_year(needs, lambda need: need.first_feeder_overload_year):
+        sentences.append(tr("Feeders exceed a limit at {sites}.").format(sites=sites))
+    return " ".join(filter(None, [*sentences, inferred_sentence(needs)]))
+
+
+def inferred_sentence(needs: Needs) -> str:
+    """Say how many of today's suppliers the plugin worked out, or return "" if none."""
+    if not needs.inferred:
+        return ""
+    if len(needs.inferred) == len(needs.assignment):
+        return tr("Today's suppliers are inferred, not taken from your data.")
+    text = tr("Today's supplier is inferred for {count:,} of the {total:,} load points.")
+    return text.format(count=len(needs.inferred), total=len(needs.assignment))
+
+
+def worst_first(needs: Needs) -> tuple[SubstationNeed, ...]:
+    """Order the substations by their first year over the loading limit, then by their peak."""
+
+    def rank(need: SubstationNeed) -> tuple[float, float]:
+        year = need.first_overload_year
+        return math.inf if year is None else year, -max(need.load_mva) / need.limit_mva
+
+    return tuple(sorted(needs.substations, key=rank))
+
+
+def _sites_by_year(needs: Needs, first_year: Callable[[SubstationNeed], int | None]) -> str:
+    """List the substations that have such a year, the earliest first: "A (today), B (2031)"."""
+    years = [(year, x.name) for x in worst_first(needs) if (year := first_year(x)) is not None]
+    names = [
+        tr("{site} (from {year})").format(site=name, year=needs.calendar_year(year))
+        if year
+        else tr("{site} (already today)").format(site=name)
+        for year, name in sorted(years, key=lambda pair: pair[0])
+    ]
+    return abbreviated_list(names, _MOST_NAMES)
