@@ -23,7 +23,7 @@ DEFAULT_CUSTOMERS = 20_000
 MAP_STUDY_FILE = "study-on-the-map.json"
 _CUSTOMER_RANGE = (100, 5_000_000)
 _HORIZON_KVA = 135_000  # the town's demand in the last year of the planning horizon
-_GROWTH_RATE = 0.03
+_GROWTH_RATE = 0.12  # a boom town, whose substations only just carry it today
 
 
 def write_sample(folder: Path, customers: int = DEFAULT_CUSTOMERS) -> Path:
@@ -79,6 +79,7 @@ def _basic_study(folder: Path) -> Study:
         name_field="name",
         installed_field="installed",
         cost_field="site_cost",
+        max_transformers_field="max_units",
     )
     return Study(
         name=tr("Sample town (generated)"),

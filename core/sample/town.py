@@ -30,11 +30,15 @@ class _ActivityCentre(NamedTuple):
 
 
 class _ExistingSubstation(NamedTuple):
-    """A substation in service, which stands on the plot that is nearest to `near_xy`."""
+    """A substation in service, which stands on the plot that is nearest to `near_xy`.
+
+    `max_units` is its own limit on the number of transformers, if its plot is small.
+    """
 
     name: str
     near_xy: tuple[float, float]
     installed_mva: str
+    max_units: float = np.nan
 
 
 _CENTRES = (
@@ -50,7 +54,7 @@ _EXISTING = (
     _ExistingSubstation("Central", (-200, 700), "15+15"),
     _ExistingSubstation("North", (500, 2700), "15"),
     _ExistingSubstation("West", (-2900, 900), "15"),
-    _ExistingSubstation("South", (-300, -2100), "15"),
+    _ExistingSubstation("South", (-300, -2100), "15", max_units=1),
 )
 _CANDIDATE_COUNT = 20
 _MIN_SITE_TO_EDGE_M = 600  # keeps sites away from the edge of town
@@ -149,5 +153,6 @@ def _sites(land: Land, rng: np.random.Generator) -> gpd.GeoDataFrame:
         "name": [site.name for site in _EXISTING] + [f"Plot {n}" for n in numbers],
         "installed": [site.installed_mva for site in _EXISTING] + [""] * _CANDIDATE_COUNT,
         "site_cost": cost,
+        "max_units": [site.max_units for site in _EXISTING] + [np.nan] * _CANDIDATE_COUNT,
     }
     return _layer(columns, shapely.points(xy))
