@@ -2,71 +2,94 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
+import shapely
 
 from ...i18n import tr
-from ..analysis.connection import (
-    Connection,
-    NewLoad,
-    Reinforcement,
-    cheapest_reinforcement,
-    connections,
-)
-from ..analysis.timeline import built_at_once
+from ..analysis.connection import Connection, NewLoad, connections
+from ..analysis.reinforcement import PlannedNetwork, Reinforcement, cheapest_reinforcement
 from ..common.deadline import Deadline
 from ..common.errors import InputError
 from ..common.progress import NO_MONITOR, Monitor
-from ..evaluation.evaluate import evaluate
-from ..model.capacity import SubstationYear
 from ..model.given_plan import GivenPlan
 from ..model.plan import Plan
-from ..model.result import PlanResult
+from ..solver.problem import Problem, Solution
 from .budget import TimeBudget
 from .prepare import PreparedStudy
+from .saved_run import planned_headroom
 from .search import reoptimise
+
+
+class ReinforcementSearch(NamedTuple):
+    """What a search has `found`, if anything. If it `is_cut_short`, it may have missed better."""
+
+    found: Reinforcement | None
+    is_cut_short: bool
 
 
 class LoadConnector:
     """Answers for one prepared study with its `plan`, or with today's network if that is None.
 
     Making it may take some seconds with streets. Each answer of `connections` is then immediate.
-    Positions are in the study's working coordinate system, and years are calendar years.
+    Positions are in the working coordinate system `crs`, and years are given as calendar years.
+    `names` has the name of each site by its id.
     """
 
     def __init__(self, prepared: PreparedStudy, plan: Plan | None) -> None:
-        self._prepared, self._plan = prepared, plan
+        self._prepared, self.plan = prepared, plan
+        self.study, self.crs, sites = prepared.study, prepared.demand.crs, prepared.instance.sites
+        self.names = {site.id: site.name for site in sites}
+        needs = (plan and plan.needs) or prepared.needs
+        self._headroom = needs.headroom() if needs else ()
+        if plan:  # A plan changes nothing in year 0, which is today.
+            today = (row for row in self._headroom if row.year == 0)
+            self._headroom = (*today, *planned_headroom(prepared, plan))
+        elif not needs:
+            raise InputError(
+                tr("No site has transformers installed, so there is no network today. Plan first.")
+            )
         # A route is as long either way, so the sites stand in for the load points.
-        self._routes = prepared.routes.to([(site.x, site.y) for site in prepared.instance.sites])
-        self._headroom = _headroom(prepared, plan)
+        self._routes = prepared.routes.to([(site.x, site.y) for site in sites])
 
     @property
     def years(self) -> range:
         """The calendar years from today to the horizon."""
-        economics = self._prepared.study.economics
+        economics = self.study.economics
         return range(economics.calendar_year(0), economics.calendar_year(economics.years) + 1)
 
     def connections(self, x: float, y: float, mva: float, year: int) -> list[Connection]:
         """Return every substation's answer, with those that can take the load first."""
         return connections(self._prepared.instance, self._headroom, self._load(x, y, mva, year))
 
+    def route(self, x: float, y: float, site: str) -> list[tuple[float, float]]:
+        """Return the corners of the route from a place to the site with this id."""
+        index = list(self.names).index(site)
+        only_this_site = np.where(np.arange(len(self.names)) == index, 0, -1)
+        line = self._routes.draw(np.array([[x, y]]), only_this_site)[index]
+        return [(east, north) for east, north in shapely.get_coordinates(line).tolist()]
+
     def reinforcement(
         self, x: float, y: float, mva: float, year: int, monitor: Monitor
-    ) -> Reinforcement | None:
-        """Search for the cheapest addition to the plan that supplies the load, or return None."""
-        if self._plan is None:
+    ) -> ReinforcementSearch:
+        """Search for the cheapest addition to the plan that supplies the load."""
+        if self.plan is None:
             raise InputError(tr("Plan first: a reinforcement is an addition to a plan."))
-        instance, settings = self._prepared.instance, self._prepared.study.solver
+        instance, settings = self._prepared.instance, self.study.solver
         budget = TimeBudget(settings, monitor, Deadline(settings.time_limit_s))
-        label = tr("Searching for a reinforcement")
-        return cheapest_reinforcement(
-            instance,
-            GivenPlan.of(self._plan).decisions(instance),
-            self._load(x, y, mva, year),
-            lambda problem, start: reoptimise(problem, start, budget, label).solution,
-            monitor,
-        )
+        is_cut_short = False
+
+        def solve(problem: Problem, start: np.ndarray) -> Solution:
+            nonlocal is_cut_short
+            label = tr("Searching for a reinforcement")
+            solution, is_cut_short = reoptimise(problem, start, budget, label)
+            return solution
+
+        decisions = GivenPlan.of(self.plan).decisions(instance)
+        network = PlannedNetwork(instance, decisions, self._headroom, self._prepared.yearly_mva)
+        found = cheapest_reinforcement(network, self._load(x, y, mva, year), solve, monitor)
+        return ReinforcementSearch(found, is_cut_short)
 
     def _load(self, x: float, y: float, mva: float, year: int) -> NewLoad:
         if year not in self.years:
@@ -76,17 +99,3 @@ class LoadConnector:
             raise InputError(tr("Give the new load's MVA, above 0."))
         (length_km,), (crossings,) = self._routes.measure([(x, y)], NO_MONITOR)
         return NewLoad(mva, self.years.index(year), length_km, crossings)
-
-
-def _headroom(prepared: PreparedStudy, plan: Plan | None) -> Sequence[SubstationYear]:
-    """Return the headroom by year. A plan changes nothing in year 0, which is today."""
-    needs = prepared.needs
-    without_plan = needs.headroom() if needs else ()
-    if plan is None:
-        return without_plan
-    if not plan.headroom:  # The plan is from a version that did not record it.
-        instance = prepared.instance
-        decisions = GivenPlan.of(plan).decisions(instance)
-        result = PlanResult(instance, decisions, evaluate(instance, decisions), plan)
-        plan = built_at_once(result, prepared.yearly_mva[1:])
-    return [*(row for row in without_plan if row.year == 0), *plan.headroom]

@@ -1,11 +1,13 @@
+from dataclasses import replace
+
 import pytest
 from pytest import approx
 
-from substation_planner.core import InputError, run_study
-from substation_planner.core.common.progress import NO_MONITOR
+from substation_planner.core import InputError, load_study, run_study
+from substation_planner.core.common.progress import NO_MONITOR, Monitor
 from substation_planner.core.workflow.connect_load import LoadConnector
 from substation_planner.core.workflow.prepare import prepare
-from support.studies import ORIGIN
+from support.studies import ORIGIN, write_study
 from support.two_substations import two_substations
 
 PLACE = ORIGIN + (3000, 0)
@@ -34,7 +36,7 @@ def test_without_a_plan_today_s_network_answers(tmp_path):
 
 
 def test_the_cheapest_reinforcement_buys_a_larger_unit_than_was_planned(tmp_path):
-    found = connector_of(two_substations(tmp_path)).reinforcement(*PLACE, 5, 2031, NO_MONITOR)
+    found = connector_of(two_substations(tmp_path)).reinforcement(*PLACE, 5, 2031, NO_MONITOR)[0]
     assert (found.supplier, found.added_mva, found.cancelled_mva) == (
         "S1",
         {"S1": (20,)},
@@ -46,9 +48,76 @@ def test_the_cheapest_reinforcement_buys_a_larger_unit_than_was_planned(tmp_path
 def test_no_reinforcement_serves_a_load_that_no_feeder_carries(tmp_path):
     connector = connector_of(two_substations(tmp_path))
     assert {x.obstacle for x in connector.connections(*PLACE, 15, 2031)} == {"feeder"}
-    assert connector.reinforcement(*PLACE, 15, 2031, NO_MONITOR) is None
+    assert connector.reinforcement(*PLACE, 15, 2031, NO_MONITOR) == (None, False)
 
 
 def test_a_year_outside_the_study_is_refused(tmp_path):
     with pytest.raises(InputError, match="2034 is outside the study.*2029 to 2033"):
         connector_of(two_substations(tmp_path), has_plan=False).connections(*PLACE, 1, 2034)
+
+
+def test_a_plan_without_recorded_headroom_keeps_its_build_years(tmp_path):
+    study = two_substations(tmp_path, staging=True)
+    plan = replace(run_study(study), headroom=(), needs=None)
+    first, _ = LoadConnector(prepare(study, NO_MONITOR), plan).connections(*PLACE, 3, 2030)
+    assert (first.obstacle, first.headroom_mva) == ("capacity", approx(16 - 15.4))
+    assert first.later_year == 2
+
+
+def test_a_town_without_substations_can_take_nothing_today(tmp_path):
+    study = load_study(write_study(tmp_path, [(1, 0, 2)], [(0, 0, "", 1)]))
+    connector = connector_of(study)
+    (answer,) = connector.connections(*PLACE, 1, connector.years[0])
+    assert (answer.obstacle, answer.later_year) == ("not in service", 1)
+    with pytest.raises(InputError, match="no network today"):
+        connector_of(study, has_plan=False)
+
+
+@pytest.mark.parametrize(("lead", "earliest"), [(0, 1), (2, 2)])
+def test_planned_works_that_come_too_late_are_due_in_the_load_s_year(tmp_path, lead, earliest):
+    study = two_substations(tmp_path, staging=True, economics={"lead_years": {"expansion": lead}})
+    found, _ = connector_of(study).reinforcement(*PLACE, 3, 2030, NO_MONITOR)
+    assert (found.added_mva, found.extra_investment) == ({}, approx(30_000))
+    assert found.due == (("S1", 1, 2, earliest),)
+
+
+def test_extra_works_are_due_when_the_headroom_runs_out(tmp_path):
+    found, _ = connector_of(two_substations(tmp_path)).reinforcement(*PLACE, 5, 2030, NO_MONITOR)
+    # With 5 MVA more, S1 carries 23.6 of its 24 MVA in year 3, and 25.5 in year 4.
+    assert found.due == (("S1", 4, None, 1),)
+
+
+def test_load_moves_to_make_room_where_nothing_may_be_added(tmp_path):
+    study = two_substations(
+        tmp_path,
+        site_columns={"most": ["30", "", "1"]},
+        sites={"max_mva_field": "most"},
+        network={"max_voltage_drop": 0.05},
+        conductors=[
+            {
+                "name": "wire",
+                "r_ohm_per_km": 0,
+                "x_ohm_per_km": 0.19,
+                "max_current_a": 400,
+                "cost_per_km": 10_000,
+            }
+        ],
+    )
+    # The drop lets a feeder carry 105 MVA km. That is L1 from S2, but neither L2 nor the new load.
+    found, _ = connector_of(study).reinforcement(*ORIGIN + (-5000, 0), 8, 2031, NO_MONITOR)
+    assert found.moved_mva == {("S1", "S2"): approx(7 * 1.4641)}
+    assert (found.supplier, found.added_mva["S2"]) == ("S1", (20,))
+
+
+def test_a_search_that_is_stopped_says_so(tmp_path):
+    stopped = Monitor(should_stop=lambda: True)
+    assert connector_of(two_substations(tmp_path)).reinforcement(*PLACE, 5, 2031, stopped)[1]
+
+
+def test_a_saving_that_the_plan_has_missed_is_not_credited_to_the_load(tmp_path):
+    sites = [(0, 0, "15", ""), (60, 0, "15", ""), (63, 0, "15", "")]
+    study = load_study(write_study(tmp_path, [(1, 0, 9), (61, 0, 1)], sites))
+    plan = replace(run_study(study), assignment={"L1": "S1", "L2": "S3"})
+    connector = LoadConnector(prepare(study, NO_MONITOR), plan)
+    found, _ = connector.reinforcement(*PLACE, 5, connector.years[1], NO_MONITOR)
+    assert (list(found.added_mva), found.moved_mva) == (["S1"], {})

@@ -1,0 +1,84 @@
+"""Reading the layers of a finished run again, and making sure that they are still the same."""
+
+from __future__ import annotations
+
+import math
+
+from ...i18n import tr
+from ..analysis.timeline import built_at_once, built_in_stages
+from ..anchoring.plans import follow_plan
+from ..common.errors import InputError
+from ..common.progress import Monitor
+from ..evaluation.evaluate import evaluate
+from ..model.capacity import SubstationYear
+from ..model.given_plan import GivenPlan
+from ..model.instance import Decisions, Instance
+from ..model.plan import Plan, Stage
+from ..model.result import PlanResult
+from ..study.schema import Study
+from .prepare import PreparedStudy, prepare
+
+_SAME_SHARE = 1e-6
+
+
+def prepare_again(study: Study, plan: Plan, monitor: Monitor) -> PreparedStudy:
+    """Prepare a plan's saved study, with any proposed sites where the plan has them.
+
+    Raise InputError if its layers have gone, or no longer give the plan's loads, sites and costs.
+    """
+    try:
+        prepared = prepare(study, monitor, GivenPlan.of(plan))
+    except InputError as error:
+        text = tr(
+            "The layers of this run can no longer be read. Put them back, or plan again. {cause}"
+        )
+        raise InputError(text.format(cause=error)) from None
+    if difference := _difference(prepared, plan):
+        text = tr(
+            "The layers have changed since this run: {difference}. Plan again, and ask the new run."
+        )
+        raise InputError(text.format(difference=difference))
+    return prepared
+
+
+def planned_headroom(prepared: PreparedStudy, plan: Plan) -> tuple[SubstationYear, ...]:
+    """Return a plan's headroom from year 1. That of the first release's plans is worked out."""
+    if plan.headroom:
+        return plan.headroom
+    instance, yearly_mva = prepared.instance, prepared.yearly_mva[1:]
+    decisions = GivenPlan.of(plan).decisions(instance)
+    result = PlanResult(instance, decisions, evaluate(instance, decisions), plan)
+    if not plan.stages:
+        return built_at_once(result, yearly_mva).headroom
+    by_year = [_decisions_in(stage, plan, instance) for stage in plan.stages]
+    return built_in_stages(result, by_year, yearly_mva, ()).headroom
+
+
+def _decisions_in(stage: Stage, plan: Plan, instance: Instance) -> Decisions:
+    added_mva = {}
+    for row in plan.substations:
+        units = [mva for mva, x in zip(row.added_mva, row.added_years or ()) if x <= stage.year]
+        if units or row.installed_mva:
+            added_mva[row.id] = units
+    return GivenPlan(added_mva, stage.assignment, {}).decisions(instance)
+
+
+def _difference(prepared: PreparedStudy, plan: Plan) -> str:
+    """Say what is not as the plan has it, or return nothing."""
+    instance, given = prepared.instance, GivenPlan.of(plan)
+    demand_mva = dict(zip(instance.load_ids, instance.demand_mva.tolist()))
+    if len(demand_mva) != len(plan.load_points) or not all(
+        math.isclose(demand_mva.get(x.id, -1), x.mva, rel_tol=_SAME_SHARE) for x in plan.load_points
+    ):
+        return tr("the customers or their demand differ")
+    installed = {site.id: sorted(site.installed_mva) for site in instance.sites}
+    if any(installed.get(row.id) != sorted(row.installed_mva) for row in plan.substations):
+        return tr("the substations or their transformers differ")
+    if follow_plan(given, prepared.ground)[0] != given:
+        return tr("sites or load points have moved")
+    evaluation = evaluate(instance, given.decisions(instance))
+    if evaluation.violations or not math.isclose(
+        evaluation.costs.total, plan.costs.total, rel_tol=_SAME_SHARE
+    ):
+        return tr("its routes, sites or costs differ")
+    return ""
