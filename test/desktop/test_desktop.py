@@ -41,6 +41,10 @@ def test_what_if_and_hand_over(tmp_path):
     assert (tmp_path / "atlas.pdf").exists()
 
 
+def test_connecting_a_load(tmp_path):
+    perform("connect_load.py", tmp_path)
+
+
 def test_streets_outages_years_and_scenarios(tmp_path):
     perform("resilience.py", tmp_path)
 

@@ -14,17 +14,14 @@ from qgis.core import (
     QgsMarkerSymbol,
     QgsPointXY,
     QgsProject,
-    QgsVectorFileWriter,
     QgsVectorLayer,
 )
 from qgis.gui import QgsMapCanvas, QgsMapMouseEvent, QgsMapTool
 from qgis.PyQt.QtCore import Qt
 
-from ...core.common.atomic_files import new_folder
-from ...core.common.errors import InputError
 from ...i18n import tr
-from ..common.folders import unused_folder_path
 from ..sources.layer_files import CANDIDATES_PROPERTY
+from .own_layers import edit, new_point_layer
 from .styles import label_points, single_symbol_style, text_format
 
 _PICK_RADIUS_PIXELS = 10
@@ -36,19 +33,8 @@ def candidates_layer(home: Path, crs: QgsCoordinateReferenceSystem) -> QgsVector
     for layer in project.mapLayers().values():
         if layer.customProperty(CANDIDATES_PROPERTY) and layer.isValid():
             return layer
-    empty_layer = QgsVectorLayer(
-        "Point?field=id:string&field=name:string&field=site_cost:double", "", "memory"
-    )
-    empty_layer.setCrs(crs)
-    folder = unused_folder_path(home, tr("My candidates"))
-    options = QgsVectorFileWriter.SaveVectorOptions()
-    with new_folder(folder) as draft:
-        error, cause, *_ = QgsVectorFileWriter.writeAsVectorFormatV3(
-            empty_layer, str(draft / "candidates.gpkg"), project.transformContext(), options
-        )
-        if error != QgsVectorFileWriter.WriterError.NoError:
-            raise OSError(cause)
-    layer = QgsVectorLayer(str(folder / "candidates.gpkg"), tr("My candidates"))
+    fields = {"id": "string", "name": "string", "site_cost": "double"}
+    layer = new_point_layer(home, tr("My candidates"), "candidates.gpkg", fields, crs)
     layer.setCustomProperty(CANDIDATES_PROPERTY, True)
     apply_style = single_symbol_style(
         QgsMarkerSymbol, name="triangle", color="#EE7733", size="3.4", outline_color="#222222"
@@ -68,17 +54,7 @@ def add_candidate(layer: QgsVectorLayer, point: QgsPointXY, site_cost: float | N
     feature["name"] = tr("My site {number}").format(number=number)
     feature["site_cost"] = site_cost
     feature.setGeometry(QgsGeometry.fromPointXY(point))
-    _edit(layer, lambda: layer.addFeature(feature))
-
-
-def _edit(layer: QgsVectorLayer, change: Callable[[], bool]) -> None:
-    """Save the change at once, unless the planner is in the middle of edits of their own."""
-    if layer.isEditable():
-        change()
-    elif not (layer.startEditing() and change() and layer.commitChanges()):
-        layer.rollBack()
-        raise InputError(tr("The layer of candidates cannot be written. Is its file locked?"))
-    layer.triggerRepaint()
+    edit(layer, lambda: layer.addFeature(feature))
 
 
 class CandidateTool(QgsMapTool):
@@ -118,10 +94,10 @@ class CandidateTool(QgsMapTool):
         point = self.toLayerCoordinates(layer, event.mapPoint())
         with self._guarded():
             if is_right_click:
-                _edit(layer, lambda: layer.deleteFeature(pressed_id))
+                edit(layer, lambda: layer.deleteFeature(pressed_id))
             elif pressed_id is None:
                 add_candidate(layer, point)
             else:
-                _edit(
+                edit(
                     layer, lambda: layer.changeGeometry(pressed_id, QgsGeometry.fromPointXY(point))
                 )

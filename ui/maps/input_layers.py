@@ -21,7 +21,7 @@ from qgis.core import (
 
 from ...core.study.layers import Barriers, CustomerLayer, Domains, HvLines, Layer, SiteLayer
 from ...core.study.schema import Study, layer_entries
-from ..sources.layer_files import file_keys_of, find_layer
+from ..sources.layer_files import file_keys_of, find_layer, is_own_layer
 from ..sources.layer_opening import open_layer
 from .styles import single_symbol_style
 
@@ -114,9 +114,9 @@ def hide_unstyled_layers(layers: Iterable[QgsVectorLayer | None]) -> None:
     Customers and wards in QGIS's random colours would muddy the service areas above them.
     """
     root = QgsProject.instance().layerTreeRoot()
-    for layer in layers:
-        node = None if layer is None else root.findLayer(layer)
-        if node is not None and not node.layer().customProperty(_STYLED_PROPERTY):
+    for layer in (x for x in layers if x is not None):
+        node = root.findLayer(layer)
+        if node is not None and not (layer.customProperty(_STYLED_PROPERTY) or is_own_layer(layer)):
             node.setItemVisibilityChecked(False)
 
 

@@ -11,6 +11,7 @@ from qgis.PyQt.QtWidgets import QFrame, QTabWidget, QWidget
 
 from ...core.common.errors import NoFeasiblePlan, PlannerError
 from ...i18n import tr
+from ..commands.connect_load import ConnectLoad
 from ..commands.session import WHAT_IF_TAB, Session
 from ..common.messages import Messages
 from ..common.widgets import stack
@@ -59,6 +60,8 @@ class Panel(QgsDockWidget):
             self.highlight,
         )
         connect_commands(self.session, self.study_bar, self.run_command)
+        self.connect_load = ConnectLoad(self.session, self.result_tab.connect_load)
+        self.connect_today = ConnectLoad(self.session, self.result_tab.connect_today)
 
         # Both wait for a pause, because layers arrive and settings change in bursts.
         self._survey_timer = self._debounce_timer(self.form.refresh_layers)
@@ -85,6 +88,8 @@ class Panel(QgsDockWidget):
         self.run_bar.abandon()
         self.highlight.clear()
         self.iface.mapCanvas().unsetMapTool(self.candidate_tool)
+        self.connect_load.shut_down()
+        self.connect_today.shut_down()
         for counter in self._counters:
             counter.abandon()
         self._survey_timer.stop()

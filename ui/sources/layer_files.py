@@ -36,6 +36,8 @@ CANDIDATES_PROPERTY = "substation_planner/candidates"
 _WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xls", ".ods")
 _TABLE_SUFFIXES = (*TEXT_SUFFIXES, *_WORKBOOK_SUFFIXES)
 _MULTILAYER_SUFFIXES = (".gpkg", ".gdb", *_WORKBOOK_SUFFIXES)
+# This one marks the layer of new loads that the planner has kept.
+LOADS_PROPERTY = "substation_planner/loads"
 # The formats that both QGIS and the core can read.
 _SHARED_SUFFIXES = (".shp", ".geojson", *TEXT_SUFFIXES, *_MULTILAYER_SUFFIXES)
 # The delimiters that the core finds by itself. QGIS writes a tab as \t.
@@ -60,6 +62,11 @@ def crs_text(crs: QgsCoordinateReferenceSystem) -> str | None:
     return str(crs.toWkt(QgsCoordinateReferenceSystem.WktVariant.WKT2_2019))
 
 
+def is_own_layer(layer: QgsMapLayer) -> bool:
+    """Return whether the layer holds the sites or the loads that were clicked onto the map."""
+    return any(layer.customProperty(name) for name in (CANDIDATES_PROPERTY, LOADS_PROPERTY))
+
+
 def file_keys_of(layer: QgsVectorLayer) -> dict[str, str] | None:
     """Return the file keys by which the core can read this layer, or None if it cannot.
 
@@ -73,7 +80,7 @@ def file_keys_of(layer: QgsVectorLayer) -> dict[str, str] | None:
     )
     if has_derived_fields or layer.subsetString() or layer.isModified():
         return None
-    if layer.customProperty(CANDIDATES_PROPERTY):  # it keeps changing, so each run takes a copy
+    if is_own_layer(layer):  # it keeps changing, so each run takes a copy
         return None
     if origin := layer.customProperty(ORIGIN_PROPERTY):
         keys = json.loads(origin)

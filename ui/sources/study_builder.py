@@ -22,7 +22,7 @@ from ...core.inputs.parsing.table import find_field, layer_error
 from ...core.study.fields import SettingError, Settings
 from ...core.study.schema import Document, layer_entries
 from ...i18n import tr
-from .layer_files import CANDIDATES_PROPERTY, crs_text
+from .layer_files import crs_text, is_own_layer
 from .layer_reading import reading_of, sample_of
 from .snapshot import Snapshot
 
@@ -53,8 +53,10 @@ class StudyBuilder(Generic[S]):
             self._document["sites"] = [
                 entry
                 for entry in self._document["sites"]
-                if not _is_empty_candidate_layer(entry) and entry["source"]
+                if not _is_empty_own_layer(entry) and entry["source"]
             ]
+        if customers := self._document.get("customers"):
+            self._document["customers"] = [x for x in customers if not _is_empty_own_layer(x)]
         self._pending_copies: list[_PendingCopy] = []
         for key, entry in layer_entries(self._document):
             self._resolve_layer(key, entry)
@@ -109,14 +111,10 @@ class StudyBuilder(Generic[S]):
             self._pending_copies.append(_PendingCopy(entry, file_name, snapshot))
 
 
-def _is_empty_candidate_layer(entry: Document) -> bool:
-    """Return whether the entry names the layer of hand-placed candidate sites, and it is empty."""
+def _is_empty_own_layer(entry: Document) -> bool:
+    """Return whether the entry names a layer of hand-placed sites or loads that is empty."""
     layer = QgsProject.instance().mapLayer(entry.get("source") or "")
-    return (
-        layer is not None
-        and bool(layer.customProperty(CANDIDATES_PROPERTY))
-        and not layer.featureCount()
-    )
+    return layer is not None and is_own_layer(layer) and not layer.featureCount()
 
 
 def _as_shown(layer: QgsVectorLayer, fields: list[str]) -> list[str]:

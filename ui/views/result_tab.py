@@ -30,6 +30,7 @@ from ..common.widgets import (
 )
 from ..maps.result_folder import ResultFolder
 from ..maps.themes import DEFAULT_THEME, THEMES
+from .connect_load import ConnectLoadView
 from .cost_grid import CostGrid
 from .questions import Questions
 from .substation_table import SubstationTable
@@ -64,6 +65,7 @@ class ResultTab(QWidget):
     """
 
     substation_clicked = pyqtSignal(str)
+    result_shown = pyqtSignal()
 
     def __init__(self) -> None:
         super().__init__()
@@ -91,6 +93,8 @@ class ResultTab(QWidget):
         column.addWidget(self._warnings_box)
         self.questions = Questions()
         self.questions.add(PLAN, tr("What do we build?"), plan_page)
+        self.connect_load = ConnectLoadView()
+        self.questions.add("connect", tr("Where does a new load fit?"), self.connect_load)
         self._details = QWidget()
         column = stack(self._details)
         column.addWidget(self.questions, 1)
@@ -102,11 +106,17 @@ class ResultTab(QWidget):
             column.addWidget(widget)
         outer = stack(self, row(self.runs, self.open_button, label=tr("Run")), margin=4)
         outer.addWidget(self._details, 1)
+        self.connect_today = ConnectLoadView()
+        title = tr("Where does a new load fit today, with no plan?")
+        self.today_box = section(title, self.connect_today, folded=True)
+        outer.addWidget(self.today_box)
         outer.addStretch()
 
     def show_result(self, result: ResultFolder | None) -> None:
         """Show a run, and add it to the list if it is new. With None, show only the list."""
         self._details.setVisible(result is not None)
+        self.today_box.setVisible(result is None)
+        self.result_shown.emit()
         if result and result.folder not in self.folders:
             self.folders.append(result.folder)
         self._list_runs(result.folder if result else None)
