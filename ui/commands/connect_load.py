@@ -8,6 +8,7 @@ from typing import Any, Callable
 
 from qgis.core import QgsCoordinateReferenceSystem, QgsReferencedPointXY
 from qgis.PyQt.QtCore import QObject, QTimer
+from qgis.PyQt.QtGui import QColor
 
 from ...core.common.errors import InputError, PlannerError
 from ...core.common.file_locks import temporary_folder
@@ -131,6 +132,8 @@ class ConnectLoad(QObject):
         """Ring the load's place, and draw the route from it to a site if one is given."""
         connector, (x, y, *_) = self._question()
         self.marks.show([(x, y)], connector.crs, [connector.route(x, y, site)] if site else [])
+        for band in self.marks.bands:  # The route must stand out from the plan's feeders.
+            band.setStrokeColor(QColor("#CC3311"))
 
     def _reinforce(self) -> None:
         view, (connector, load) = self._view, self._question()

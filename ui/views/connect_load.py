@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from qgis.PyQt.QtCore import QEvent, Qt, pyqtSignal
-from qgis.PyQt.QtWidgets import QHeaderView, QSizePolicy, QTreeWidget, QTreeWidgetItem, QWidget
+from qgis.PyQt.QtCore import QEvent, QSize, Qt, pyqtSignal
+from qgis.PyQt.QtWidgets import QHeaderView, QTreeWidget, QTreeWidgetItem, QWidget
 
 from ...core.analysis.connection import Connection
 from ...core.common.formatting import estimate
@@ -130,7 +130,7 @@ class ConnectLoadView(QWidget):
             self.shown_changed.emit(False)
 
     def _make_table(self) -> None:
-        self.table = QTreeWidget()
+        self.table = _Table()
         self.table.setRootIsDecorated(False)
         self.table.setIndentation(6)
         self.table.setHeaderLabels(
@@ -147,12 +147,18 @@ class ConnectLoadView(QWidget):
         header.setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
         header.setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
         self.table.setMinimumHeight(9 * self.fontMetrics().height())
-        self.table.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Ignored)
         self.table.currentItemChanged.connect(self._emit_substation_chosen)
 
     def _emit_substation_chosen(self, item: QTreeWidgetItem | None) -> None:
         if item is not None and (site := item.data(0, _SITE)):
             self.substation_chosen.emit(site)
+
+
+class _Table(QTreeWidget):
+    """A table that asks only for its least height, so the texts above it are never cut off."""
+
+    def sizeHint(self) -> QSize:
+        return QSize(0, self.minimumHeight())
 
 
 def _table_row(answer: Connection, first_year: int) -> QTreeWidgetItem:

@@ -97,6 +97,9 @@ def test_a_reinforcement_names_what_it_replaces(panel, tmp_path):
     assert "from S1, for about 80,000 USD more investment" in view.verdict.text()
     assert "Add 20 MVA at S1, instead of the planned 10 MVA." in details
     assert "sized for 2033" in details
+    panel.resize(400, 300)
+    QTest.qWait(50)
+    assert view.details.height() >= view.details.heightForWidth(view.details.width())
 
 
 def test_an_edit_drops_the_search_for_the_earlier_load(panel, tmp_path):
@@ -179,6 +182,7 @@ def test_a_plan_of_the_first_release_answers(panel, released):
 def test_without_a_plan_today_s_network_answers(panel, tmp_path):
     two_substations(tmp_path)
     open_study(panel, tmp_path / "study.json")
+    panel.setFloating(True)
     panel.show()
     panel.tabs.setCurrentIndex(1)
     panel.result_tab.today_box.setCollapsed(False)
@@ -187,8 +191,10 @@ def test_without_a_plan_today_s_network_answers(panel, tmp_path):
     panel.connect_today.tool.picked.emit(
         QgsReferencedPointXY(place, QgsCoordinateReferenceSystem(CRS))
     )
-    wait_until(view.table.isVisible)
-    assert view.verdict.text().startswith("S2 can take 2 MVA from 2030: 7.0 km")
+    wait_until(lambda: not view.details.text().startswith("Reading"))
+    assert view.verdict.text().startswith("S2 can take 2 MVA from 2030: 7.0 km"), (
+        view.details.text()
+    )
     press(panel, view.keep_button)
     wait_until(lambda: view.details.text().startswith("Click the map"))
     assert layer_named("My loads").featureCount() == 1
