@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+import glob
 import math
+from contextlib import suppress
+from pathlib import Path
 
 from ...i18n import tr
 from ..analysis.timeline import built_at_once, built_in_stages
@@ -15,7 +18,7 @@ from ..model.given_plan import GivenPlan
 from ..model.instance import Decisions, Instance
 from ..model.plan import Plan, Stage
 from ..model.result import PlanResult
-from ..study.schema import Study
+from ..study.schema import Study, layer_entries
 from .prepare import PreparedStudy, prepare
 
 _SAME_SHARE = 1e-6
@@ -39,6 +42,19 @@ def prepare_again(study: Study, plan: Plan, monitor: Monitor) -> PreparedStudy:
         )
         raise InputError(text.format(difference=difference))
     return prepared
+
+
+def file_stamps(study: Study) -> set[tuple[Path, int, int]]:
+    """Return the size and time of each file of the study's layers, which an edit would change."""
+    stamps = set()
+    for _, entry in layer_entries(study.to_document()):
+        path = Path(entry["source"])
+        # A shapefile has several files, and a geodatabase is a folder.
+        with suppress(OSError):
+            for file in (*path.parent.glob(f"{glob.escape(path.stem)}.*"), *path.glob("*")):
+                if not file.name.endswith("-shm"):  # Merely reading a GeoPackage touches that one.
+                    stamps.add((file, (status := file.stat()).st_size, status.st_mtime_ns))
+    return stamps
 
 
 def planned_headroom(prepared: PreparedStudy, plan: Plan) -> tuple[SubstationYear, ...]:

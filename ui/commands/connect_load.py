@@ -16,7 +16,7 @@ from ...core.common.progress import Monitor, Progress
 from ...core.study.schema import Study
 from ...core.workflow.connect_load import LoadConnector, ReinforcementSearch
 from ...core.workflow.prepare import prepare
-from ...core.workflow.saved_run import prepare_again
+from ...core.workflow.saved_run import file_stamps, prepare_again
 from ...i18n import tr
 from ..common.task import Task
 from ..maps.highlight import Highlight
@@ -34,8 +34,8 @@ _Load = tuple[float, float, float, int]  # x, y, MVA and calendar year
 class ConnectLoad(QObject):
     """Works the view. While that is in sight, a click on the map places the load.
 
-    The layers are read in the background each time that the view comes into sight, so that a change
-    to them is noticed. After that, each answer is worked out at once.
+    The layers are read in the background when the view comes into sight, unless a run's files are
+    as they were at the last reading. After that, each answer is worked out at once.
     """
 
     def __init__(self, session: Session, view: ConnectLoadView) -> None:
@@ -43,6 +43,7 @@ class ConnectLoad(QObject):
         self._session, self._view = session, view
         self._task: Task | None = None
         self._connector: LoadConnector | None = None
+        self._last_read: tuple[object, LoadConnector] | None = None  # with what it was read from
         self._place: QgsReferencedPointXY | None = None
         self._kept: dict[Path, list[_Load]] = {}  # by the folder of the run that was asked
         canvas = session.iface.mapCanvas()
@@ -66,7 +67,7 @@ class ConnectLoad(QObject):
     def _follow_result(self) -> None:
         """Answer for the run that the session now shows. With none, forget the load's place too."""
         if self._session.result is None:
-            self._place = None
+            self._place = self._last_read = None
         self._start_again(self._view.isVisible())
 
     def shut_down(self) -> None:
@@ -86,17 +87,22 @@ class ConnectLoad(QObject):
             self._read_timer.start()
 
     def _read(self) -> None:
-        if result := self._session.result:
-            work = partial(_connector_of_run, result)
-        else:
-            work = partial(_connector_of_today, StudyBuilder(self._session.form.state(), Study))
+        result = self._session.result
+        source = (result, file_stamps(result.study)) if result else None
 
         def present(connector: LoadConnector) -> None:
-            self._connector = connector
+            self._connector, self._last_read = connector, (source, connector)
             self._view.offer_years(connector.years)
             self._answer()
 
-        self._start(tr("Reading the layers"), work, present)
+        title = tr("Reading the layers")
+        if result is None:
+            builder = StudyBuilder(self._session.form.state(), Study)
+            self._start(title, partial(_connector_of_today, builder), present)
+        elif self._last_read and self._last_read[0] == source:
+            present(self._last_read[1])
+        else:
+            self._start(title, partial(_connector_of_run, result), present)
 
     def _place_load(self, place: QgsReferencedPointXY) -> None:
         self._place = place

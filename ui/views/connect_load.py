@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import html
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -133,6 +134,7 @@ class ConnectLoadView(QWidget):
         self.table = _Table()
         self.table.setRootIsDecorated(False)
         self.table.setIndentation(6)
+        self.table.setTextElideMode(Qt.TextElideMode.ElideMiddle)
         self.table.setHeaderLabels(
             [tr("Substation"), tr("km"), tr("Cost"), tr("Headroom"), tr("Firm")]
         )
@@ -174,6 +176,7 @@ def _table_row(answer: Connection, first_year: int) -> QTreeWidgetItem:
             "–" if firm_mva is None else f"{firm_mva:,.1f}",
         ]
     )
+    item.setToolTip(0, f"<p>{html.escape(name)}</p>")
     item.setData(0, _SITE, answer.substation if feeder else "")
     for column in range(1, item.columnCount()):
         item.setTextAlignment(column, _RIGHT)

@@ -121,3 +121,9 @@ def test_a_saving_that_the_plan_has_missed_is_not_credited_to_the_load(tmp_path)
     connector = LoadConnector(prepare(study, NO_MONITOR), plan)
     found, _ = connector.reinforcement(*PLACE, 5, connector.years[1], NO_MONITOR)
     assert (list(found.added_mva), found.moved_mva) == (["S1"], {})
+
+
+def test_a_reinforcement_keeps_the_areas_connected(tmp_path):
+    study = two_substations(tmp_path, network={"connected_areas": True})
+    found, _ = connector_of(study).reinforcement(*PLACE, 5, 2031, NO_MONITOR)
+    assert found.extra_investment == approx(80_000)

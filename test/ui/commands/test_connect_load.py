@@ -1,3 +1,5 @@
+from unittest import mock
+
 import pytest
 from qgis.core import (
     QgsApplication,
@@ -12,6 +14,7 @@ from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtTest import QTest
 
 from substation_planner.core import load_study, run_study
+from substation_planner.ui.commands import connect_load
 from support.driving import choose, layer_named, open_study, plan, press, wait_until
 from support.studies import CRS, ORIGIN
 from support.two_substations import two_substations
@@ -120,6 +123,15 @@ def test_works_that_come_too_late_are_held_against_the_lead_times(panel, tmp_pat
         "S1 must be brought forward from 2031 to 2030. The lead times do not allow that: the "
         "earliest is 2031."
     ) in reinforce(view)
+
+
+def test_unchanged_layers_are_not_read_again(panel, tmp_path):
+    planned(panel, tmp_path)
+    ask(panel, 3)
+    panel.tabs.setCurrentIndex(0)
+    with mock.patch.object(connect_load, "prepare_again", side_effect=AssertionError):
+        panel.tabs.setCurrentIndex(1)
+        assert ask(panel, 2).verdict.text().startswith("S1 can take 2 MVA")
 
 
 def test_a_changed_layer_gets_no_answer(panel, tmp_path):
