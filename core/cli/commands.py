@@ -22,17 +22,15 @@ from ..anchoring.plans import follow_plan
 from ..common.atomic_files import new_folder
 from ..common.deadline import now
 from ..common.errors import NoFeasiblePlan, PlannerError
-from ..common.formatting import money, out_of_memory_message
+from ..common.formatting import out_of_memory_message
 from ..common.progress import NO_MONITOR, Monitor
 from ..evaluation.evaluate import evaluate
 from ..model.given_plan import read_given_plan
 from ..model.instance import NO_SUPPLIER
-from ..model.plan import COST_LABELS, Costs
 from ..outputs.formats.plan_json import plan_path
 from ..outputs.formats.shapefiles import write_shapefiles
 from ..outputs.report.comparison_report import common_sites_sentence, regret_table
-from ..outputs.report.summary import headline, investment_lines, remarks
-from ..outputs.tables.resilience_tables import outage_table
+from ..outputs.tables.outage_table import outage_table
 from ..sample.files import DEFAULT_CUSTOMERS, write_sample
 from ..study.file import load_study
 from ..study.scenario_sets import SCENARIO_SETS
@@ -41,6 +39,7 @@ from ..workflow.compare_scenarios import compare_into
 from ..workflow.needs import needs_into
 from ..workflow.prepare import formulate_or_refuse, prepare
 from ..workflow.run import plan_into
+from .printouts import print_costs, print_needs, print_plan, warn
 from .process_pool import parallel_map, process_count
 from .terminal import Terminal, table_text
 
@@ -166,16 +165,9 @@ def _run(arguments: argparse.Namespace) -> None:
     with Terminal(study.currency) as terminal, new_folder(arguments.out) as folder:
         monitor = Monitor(terminal.show, terminal.should_stop, started=arguments.started)
         plan = plan_into(study, folder, monitor)
-    _warn(plan.warnings)
-    print(
-        headline(plan, study.currency),
-        *(f"  {line}" for line in investment_lines(plan)),
-        "",
-        sep="\n",
-    )
-    _print_costs(plan.costs, study.currency)
-    where = tr("The results are in {folder}").format(folder=arguments.out)
-    print("", remarks(plan, study.currency), where, sep="\n")
+    warn(plan.warnings)
+    print_plan(plan, study)
+    print(tr("The results are in {folder}").format(folder=arguments.out))
 
 
 def _needs(arguments: argparse.Namespace) -> None:
@@ -183,7 +175,8 @@ def _needs(arguments: argparse.Namespace) -> None:
     study = load_study(arguments.study)
     with Terminal(study.currency) as terminal, new_folder(arguments.out) as folder:
         needs = needs_into(study, folder, Monitor(terminal.show))
-    _warn(needs.warnings)
+    warn(needs.warnings)
+    print_needs(needs)
     print(tr("The results are in {folder}").format(folder=arguments.out))
 
 
@@ -198,6 +191,7 @@ def _compare(arguments: argparse.Namespace) -> None:
     workers = parallel_map(processes)
     with terminal, new_folder(arguments.out) as folder, workers as map_function:
         comparison = compare_into(study, folder, monitor, map_function, processes)
+    warn(comparison.warnings)
     print(
         common_sites_sentence(comparison),
         "",
@@ -215,8 +209,8 @@ def _evaluate(arguments: argparse.Namespace) -> None:
     given, warnings = follow_plan(given, prepared.ground)
     decisions = given.decisions(prepared.instance)
     evaluation = evaluate(prepared.instance, decisions)
-    _warn([*prepared.warnings, *warnings])
-    _print_costs(evaluation.costs, study.currency, decimals=2)
+    warn([*prepared.warnings, *warnings])
+    print_costs(evaluation.costs, study.currency)
     if NO_SUPPLIER not in decisions.assignment and evaluation.substations:
         outages = run_contingencies(prepared.instance, decisions, evaluation, NO_MONITOR)
         site_names = {site.id: site.name for site in prepared.instance.sites}
@@ -234,15 +228,10 @@ def _shapefiles(arguments: argparse.Namespace) -> None:
     print(tr("The shapefiles are in {folder}").format(folder=arguments.out))
 
 
-def _print_costs(costs: Costs, currency: str, decimals: int = 0) -> None:
-    for term, label in COST_LABELS.items():
-        print(f"{label:20}{money(getattr(costs, term), currency, decimals):>22}")
-
-
 def _check(arguments: argparse.Namespace) -> None:
     """Print the size of the study, and raise NoFeasiblePlan if it plainly has no solution."""
     prepared = prepare(load_study(arguments.study), NO_MONITOR)
-    _warn(prepared.warnings)
+    warn(prepared.warnings)
     sites = prepared.instance.sites
     demand_mva = prepared.instance.demand_mva
     existing = sum(bool(site.installed_mva) for site in sites)
@@ -261,11 +250,6 @@ def _check(arguments: argparse.Namespace) -> None:
     )
     formulate_or_refuse(prepared, NO_MONITOR)
     print(tr("Nothing was found that rules out a plan."))
-
-
-def _warn(warnings: Sequence[str]) -> None:
-    for warning in warnings:
-        print(tr("Warning: {text}").format(text=warning), file=sys.stderr)
 
 
 def _sample(arguments: argparse.Namespace) -> None:

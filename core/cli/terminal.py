@@ -5,6 +5,8 @@ from __future__ import annotations
 import shutil
 import signal
 import sys
+import textwrap
+from itertools import zip_longest
 from typing import Any
 
 from ...i18n import tr
@@ -13,14 +15,16 @@ from ..common.progress import Progress
 from ..outputs.formats.columns import ResultTable
 
 _BAR_WIDTH = 20
+_MOST_UNWRAPPED_COLUMNS, _LABEL_WIDTH = 8, 9
 
 
 def table_text(table: ResultTable) -> str:
     """Return the table as plain text under its title, with numbers aligned to the right."""
-    rows = [[column.label for column in table.columns]]
-    rows += [
-        [column.show(value) for column, value in zip(table.columns, row)] for row in table.rows
-    ]
+    rows = [[column.show(value) for column, value in zip(table.columns, row)] for row in table.rows]
+    # In a table of many columns the labels are wrapped, so that it fits a terminal.
+    width = _LABEL_WIDTH if len(table.columns) > _MOST_UNWRAPPED_COLUMNS else sys.maxsize
+    labels = [textwrap.wrap(x.label, width, break_long_words=False) for x in table.columns]
+    rows[:0] = map(list, zip_longest(*labels, fillvalue=""))
     widths = [max(map(len, cells)) for cells in zip(*rows)]
     alignments = [
         f"{'>' if column.form else '<'}{width}" for column, width in zip(table.columns, widths)

@@ -18,10 +18,24 @@ def abbreviated_list(names: Sequence[object], limit: int = 5) -> str:
     return tr("{names} and {count:,} more").format(names=shown, count=len(names) - limit)
 
 
+def spoken_list(names: Sequence[str], limit: int = 4) -> str:
+    """Return names as they are spoken, such as "a, b and c", and count those past `limit`."""
+    if not 1 < len(names) <= limit:
+        return abbreviated_list(names, limit)
+    return tr("{names} and {last}").format(names=", ".join(names[:-1]), last=names[-1])
+
+
 def units_text(sizes_mva: Iterable[float]) -> str:
     """Return a set of transformer ratings as planners write it, such as "2×15 + 30"."""
     counts = sorted(Counter(sizes_mva).items())
     return " + ".join(f"{count}×{size:g}" if count > 1 else f"{size:g}" for size, count in counts)
+
+
+def change_text(added_mva: Iterable[float], removed_mva: Iterable[float]) -> str:
+    """Return the transformers that a site adds and removes, such as "2×30 in place of 15"."""
+    added, removed = units_text(added_mva), units_text(removed_mva)
+    text = tr("{added} in place of {removed}")
+    return text.format(added=added or 0, removed=removed) if removed else added
 
 
 def out_of_memory_message() -> str:

@@ -2,25 +2,30 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from .plan import Costs
 
 
 @dataclass(frozen=True)
 class ScenarioResult:
-    """One scenario's plan. `substations_from` names the scenario that found its substations."""
+    """One scenario's plan. `substations_from` names the scenario that found its substations.
+
+    `investment` is the sum of its budget, and `retired` names the substations that it closes.
+    """
 
     name: str
     folder: str
     demand_mva: float
     costs: Costs
     substations_from: str
+    investment: float = 0.0
+    retired: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
 class SiteChoice:
-    """A site where a `share` of the scenarios builds, with what each of them adds there."""
+    """A site where a `share` of the scenarios builds, with what each adds and removes there."""
 
     id: str
     name: str
@@ -28,6 +33,7 @@ class SiteChoice:
     y: float
     share: float
     added_mva: dict[str, tuple[float, ...]]
+    removed_mva: dict[str, tuple[float, ...]] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -53,3 +59,4 @@ class Comparison:
     scenarios: tuple[ScenarioResult, ...]
     sites: tuple[SiteChoice, ...]
     regret: tuple[Regret, ...]
+    warnings: tuple[str, ...] = ()

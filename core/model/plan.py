@@ -69,6 +69,11 @@ class Substation:
         """The sizes of the transformers in service in the last year."""
         return Change(self.added_mva, self.removed_mva).applied_to(self.installed_mva)
 
+    def room_mva(self, is_firm: bool) -> float:
+        """Return the load that it can still take, which in a firm study is within both limits."""
+        rooms = self.headroom_mva, self.firm_headroom_mva if is_firm else None
+        return min((mva for mva in rooms if mva is not None), default=0.0)
+
 
 @dataclass(frozen=True)
 class Outage:

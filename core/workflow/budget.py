@@ -11,6 +11,7 @@ from dataclasses import dataclass, replace
 from ..common.deadline import Deadline, now, processor_seconds
 from ..common.progress import Monitor
 from ..outputs.formats.geopackage import writing_seconds
+from ..outputs.formats.xlsx import workbook_seconds
 from ..study.assumptions import SolverSettings
 from .prepare import PreparedStudy
 
@@ -18,7 +19,7 @@ from .prepare import PreparedStudy
 SEARCH_STARTS, SEARCH_ENDS = 0.1, 0.9
 # If reading and writing leave the searches less than this share of the limit, the run takes longer.
 _LEAST_SEARCH_SHARE = 0.5
-# What it takes to write the report and the workbook, and to draw the service areas.
+# What it takes to write the report and the small tables, and to draw the service areas.
 _OTHER_FILES_S, _DRAWING_S_PER_LOAD_POINT = 0.25, 1e-4
 _MOST_SLOWDOWN = 4
 
@@ -75,8 +76,16 @@ class LoadMeter:
 def reserve_for_writing(prepared: PreparedStudy, meter: LoadMeter) -> float:
     """Estimate the seconds that it will take to write the result folder of this study."""
     study, loads = prepared.study, len(prepared.load_points.ids)
-    drawings = 1 + study.economics.years * study.staging
-    # A load point has a row in each of three layers: the domains, the load points and the feeders.
-    rows = len(prepared.demand.customers.ids) + 3 * loads
-    seconds = _OTHER_FILES_S + _DRAWING_S_PER_LOAD_POINT * loads * drawings + writing_seconds(rows)
+    years, customers = study.economics.years, len(prepared.demand.customers.ids)
+    # The areas are drawn for the plan, for today and the load that moves, and for each build year.
+    drawings = 1 + bool(prepared.needs) + years * study.staging
+    # A substation has its headroom in each year, with and without the plan.
+    headrooms = 2 * years * len(prepared.instance.sites)
+    # A load point has a row in up to four layers, and its feeder has one in the workbook.
+    seconds = (
+        _OTHER_FILES_S
+        + _DRAWING_S_PER_LOAD_POINT * loads * drawings
+        + writing_seconds(customers + 4 * loads + headrooms)
+        + workbook_seconds(customers + loads + headrooms)
+    )
     return meter.slowdown() * seconds

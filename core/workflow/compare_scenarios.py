@@ -24,7 +24,7 @@ from ..common.formatting import file_name
 from ..common.progress import NO_MONITOR, Monitor, Progress
 from ..model.comparison import Comparison, Regret, ScenarioResult, SiteChoice
 from ..model.given_plan import GivenPlan
-from ..model.plan import Plan, Substation
+from ..model.plan import Plan, Restrictions, Substation
 from ..outputs.report.comparison_report import write_comparison
 from ..solver.problem import Problem, Solution
 from ..study.schema import Study
@@ -196,6 +196,8 @@ def _comparison(scenarios: Sequence[_Scenario], outcomes: Sequence[_Trials]) -> 
             sum(point.mva for point in outcome.plan.load_points),
             outcome.plan.costs,
             names[outcome.winner],
+            outcome.plan.investment,
+            (outcome.plan.restrictions or Restrictions()).retired,
         )
         for scenario, outcome in zip(scenarios, outcomes)
     )
@@ -208,7 +210,22 @@ def _comparison(scenarios: Sequence[_Scenario], outcomes: Sequence[_Trials]) -> 
                 Regret(plan_name, scenario_name, extra_cost, trial.unserved_mva, trial.cut_short)
             )
     plans = {name: outcome.plan for name, outcome in zip(names, outcomes)}
-    return Comparison(outcomes[0].plan.crs, results, _site_choices(plans), tuple(regret))
+    return Comparison(
+        outcomes[0].plan.crs, results, _site_choices(plans), tuple(regret), _warnings(plans)
+    )
+
+
+def _warnings(plans: dict[str, Plan]) -> tuple[str, ...]:
+    """List each warning once, with the names of its scenarios unless they all have it."""
+    names: dict[str, list[str]] = {}
+    for name, plan in plans.items():
+        for warning in dict.fromkeys(plan.warnings):
+            names.setdefault(warning, []).append(f"“{name}”")
+    text = tr("Under {scenarios}: {warning}")
+    return tuple(
+        text.format(scenarios=", ".join(x), warning=warning) if len(x) < len(plans) else warning
+        for warning, x in names.items()
+    )
 
 
 def _site_choices(plans: dict[str, Plan]) -> tuple[SiteChoice, ...]:
@@ -223,7 +240,8 @@ def _site_choices(plans: dict[str, Plan]) -> tuple[SiteChoice, ...]:
     choices = []
     for rows in by_place.values():
         site, added = next(iter(rows.values())), {name: x.added_mva for name, x in rows.items()}
+        removed = {name: x.removed_mva for name, x in rows.items() if x.removed_mva}
         choices.append(
-            SiteChoice(site.id, site.name, site.x, site.y, len(added) / len(plans), added)
+            SiteChoice(site.id, site.name, site.x, site.y, len(added) / len(plans), added, removed)
         )
     return tuple(sorted(choices, key=lambda choice: -choice.share))

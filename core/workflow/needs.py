@@ -13,10 +13,16 @@ from ..common.progress import Monitor, Progress
 from ..model.needs import Needs
 from ..outputs.formats.geopackage import NEEDS_LAYERS_FILE, write_layers
 from ..outputs.formats.needs_json import write_needs
+from ..outputs.formats.xlsx import NEEDS_WORKBOOK_FILE, write_workbook
 from ..outputs.layers.today_layers import needs_layers
+from ..outputs.report.needs_report import write_needs_report
+from ..outputs.report.plan_report import REPORT_FILE
+from ..outputs.tables.assumption_tables import assumption_tables
+from ..outputs.tables.customer_table import customer_table
+from ..outputs.tables.today_tables import needs_headroom_table, needs_table
 from ..study.file import STUDY_FILE, save_study
 from ..study.schema import Study
-from .prepare import prepare
+from .prepare import PreparedStudy, prepare
 
 
 def find_needs(study: Study, out: str | os.PathLike[str] | None = None) -> Needs:
@@ -44,8 +50,22 @@ def needs_into(study: Study, folder: Path | None, monitor: Monitor) -> Needs:
     needs = replace(needs, warnings=prepared.warnings)
     if folder:
         monitor.report(Progress(tr("Writing the results"), 0.5))
-        layers = needs_layers(needs, prepared.load_points.ids, prepared.shapes)
-        write_layers(layers, folder / NEEDS_LAYERS_FILE, monitor)
-        write_needs(needs, folder)
-        save_study(prepared.saved_study(), folder / STUDY_FILE)
+        _write_result(needs, prepared, folder, monitor)
     return needs
+
+
+def _write_result(needs: Needs, prepared: PreparedStudy, folder: Path, monitor: Monitor) -> None:
+    """Write the layers, the workbook, the report, study.json and needs.json."""
+    study, load_points = prepared.saved_study(), prepared.load_points
+    layers = needs_layers(needs, load_points.ids, prepared.shapes)
+    write_layers(layers, folder / NEEDS_LAYERS_FILE, monitor)
+    tables = [
+        needs_table(needs),
+        needs_headroom_table(needs),
+        customer_table(prepared.demand.customers, load_points, needs),
+        assumption_tables(study)["assumptions"],
+    ]
+    write_workbook(tables, folder / NEEDS_WORKBOOK_FILE, monitor)
+    write_needs_report(needs, study, layers, folder / REPORT_FILE)
+    save_study(study, folder / STUDY_FILE)
+    write_needs(needs, folder)

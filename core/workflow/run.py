@@ -28,6 +28,7 @@ from ..outputs.layers.today_layers import today_layers
 from ..outputs.layers.yearly_layers import yearly_layers
 from ..outputs.report.plan_report import write_report
 from ..outputs.tables.assumption_tables import assumption_tables
+from ..outputs.tables.customer_table import customer_table
 from ..outputs.tables.plan_tables import plan_tables
 from ..study.assumptions import SiteRule
 from ..study.file import STUDY_FILE, save_study
@@ -96,7 +97,8 @@ def write_result(
     write_layers(layers, folder / PLAN_LAYERS_FILE, monitor)
     save_study(study, folder / STUDY_FILE)
     tables = {**plan_tables(result, study.currency, layers), **assumption_tables(study)}
-    write_workbook(tables.values(), folder / WORKBOOK_FILE)
+    customers = customer_table(prepared.demand.customers, prepared.load_points, plan.needs, plan)
+    write_workbook([*tables.values(), customers], folder / WORKBOOK_FILE, monitor)
     write_report(plan, study, layers, tables, folder)
     plan = _with_seconds(plan, run)
     write_plan(plan, folder)

@@ -8,39 +8,55 @@ from __future__ import annotations
 
 import re
 import zipfile
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Sequence
 from html import escape
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
+from ...common.progress import NO_MONITOR, Monitor
 from .columns import Column, ResultTable
 
-WORKBOOK_FILE = "plan.xlsx"
+WORKBOOK_FILE, NEEDS_WORKBOOK_FILE = "plan.xlsx", "needs.xlsx"
 _SCHEMAS = "http://schemas.openxmlformats.org"
 _MAIN_NAMESPACE = f'xmlns="{_SCHEMAS}/spreadsheetml/2006/main"'
 _RELATIONSHIPS = f"{_SCHEMAS}/officeDocument/2006/relationships"
 _CONTENT_TYPE = "application/vnd.openxmlformats-officedocument.spreadsheetml"
 # The ids of Excel's built-in number formats, by how a column's format ends. The workbook has a cell
 # style for each of them, and then the same styles in bold.
-_NUMBER_FORMATS = {"": 0, "0f": 3, "f": 4, "%": 10}
-# Excel allows no longer name for a sheet.
-_MAX_SHEET_NAME = 31
+_NUMBER_FORMATS = {"": 0, ".0f": 1, ",.0f": 3, "f": 4, "%": 10}
+# Excel allows no longer name for a sheet, and no more rows below its headings.
+_MAX_SHEET_NAME, _MAX_SHEET_ROWS = 31, 1_048_575
+_SLICE_ROWS = 5000
+# This was measured on the machine of the benchmarks.
+_SECONDS_PER_ROW = 1.2e-5
+_XML_HEADER = '<?xml version="1.0" encoding="UTF-8"?>\n'
+_NOT_IN_XML = re.compile("[\x00-\x08\x0b-\x1f\ufffe\uffff]")
 # A column is as wide as the longest text in its first rows, plus padding. Widths are in letters.
 _MEASURED_ROWS = 200
 _COLUMN_PADDING = 4
 _MAX_COLUMN_WIDTH = 60
 
 
-def write_workbook(tables: Iterable[ResultTable], path: Path) -> None:
-    """Write a workbook with one sheet for each table, named after its title."""
-    sheets = {f"worksheets/sheet{number}.xml": table for number, table in enumerate(tables, 1)}
+class _Sheet(NamedTuple):
+    """The `rows` of a table, by their indices, that one sheet holds."""
+
+    name: str
+    table: ResultTable
+    rows: range
+
+
+def write_workbook(
+    tables: Iterable[ResultTable], path: Path, monitor: Monitor = NO_MONITOR
+) -> None:
+    """Write a workbook with a sheet for each table, named after its title.
+
+    A table with more rows than Excel allows goes on in further sheets.
+    """
+    sheets = {f"worksheets/sheet{n}.xml": sheet for n, sheet in enumerate(_sheets(tables), 1)}
     kinds = {**dict.fromkeys(sheets, "worksheet"), "styles.xml": "styles"}
-    names = (
-        re.sub(r"[\[\]:*?/\\']", " ", table.title)[:_MAX_SHEET_NAME] for table in sheets.values()
-    )
     sheet_list = "".join(
-        f'<sheet name="{escape(name)}" sheetId="{n}" r:id="r{n}"/>'
-        for n, name in enumerate(names, 1)
+        f'<sheet name="{escape(sheet.name)}" sheetId="{n}" r:id="r{n}"/>'
+        for n, sheet in enumerate(sheets.values(), 1)
     )
     overrides = "".join(
         f'<Override PartName="/xl/{name}" ContentType="{_CONTENT_TYPE}.{kind}+xml"/>'
@@ -55,11 +71,29 @@ def write_workbook(tables: Iterable[ResultTable], path: Path) -> None:
         f"<sheets>{sheet_list}</sheets></workbook>",
         "xl/_rels/workbook.xml.rels": _relationships(kinds),
         "xl/styles.xml": _styles(),
-        **{f"xl/{name}": _sheet(table) for name, table in sheets.items()},
     }
-    with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:
+    with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
         for name, text in parts.items():
-            archive.writestr(name, '<?xml version="1.0" encoding="UTF-8"?>\n' + text)
+            archive.writestr(name, _XML_HEADER + text)
+        for name, sheet in sheets.items():
+            with archive.open(f"xl/{name}", "w") as file:
+                for text in _sheet_xml(sheet):
+                    monitor.checkpoint()
+                    file.write(text.encode())
+
+
+def workbook_seconds(rows: int) -> float:
+    """Estimate how long it takes to write a workbook with this many rows in all."""
+    return rows * _SECONDS_PER_ROW
+
+
+def _sheets(tables: Iterable[ResultTable]) -> Iterator[_Sheet]:
+    for table in tables:
+        title, count = re.sub(r"[\[\]:*?/\\']", " ", table.title), len(table.rows)
+        for number, start in enumerate(range(0, max(count, 1), _MAX_SHEET_ROWS), 1):
+            suffix = f" ({number})" if start else ""
+            name = title[: _MAX_SHEET_NAME - len(suffix)] + suffix
+            yield _Sheet(name, table, range(start, min(start + _MAX_SHEET_ROWS, count)))
 
 
 def _relationships(kinds: dict[str, str]) -> str:
@@ -87,28 +121,46 @@ def _styles() -> str:
     )
 
 
-def _sheet(table: ResultTable) -> str:
-    """Return the XML of one sheet, with a frozen row of headings."""
-    rows = [[column.label for column in table.columns], *table.rows]
-    measured_rows = rows[:_MEASURED_ROWS]
+def _sheet_xml(sheet: _Sheet) -> Iterator[str]:
+    """Yield the XML of one sheet in pieces. It has a frozen row of headings."""
+    table, first, end = sheet.table, sheet.rows.start, sheet.rows.stop
+    headings = [column.label for column in table.columns]
+    measured_rows = [headings, *table.rows[:_MEASURED_ROWS]]
     widths = "".join(
         f'<col min="{index + 1}" max="{index + 1}" customWidth="1" '
         f'width="{_column_width(column, [row[index] for row in measured_rows])}"/>'
         for index, column in enumerate(table.columns)
     )
-    lines = []
-    for number, row in enumerate(rows, 1):
-        bold = number == 1 or (table.ends_in_total and number == len(rows))
-        cells = (
-            _cell(f"{_column_letters(index)}{number}", value, column, bold)
-            for index, (column, value) in enumerate(zip(table.columns, row))
-        )
-        lines.append(f'<row r="{number}">{"".join(cells)}</row>')
     frozen = '<sheetView workbookViewId="0"><pane ySplit="1" topLeftCell="A2" state="frozen"/>'
-    return (
-        f"<worksheet {_MAIN_NAMESPACE}><sheetViews>{frozen}</sheetView></sheetViews>"
-        f"<cols>{widths}</cols><sheetData>{''.join(lines)}</sheetData></worksheet>"
+    yield (
+        f"{_XML_HEADER}<worksheet {_MAIN_NAMESPACE}><sheetViews>{frozen}</sheetView></sheetViews>"
+        f"<cols>{widths}</cols><sheetData>{_rows_xml([headings], table.columns, 1, bold=True)}"
     )
+    plain_end = min(end, len(table.rows) - table.ends_in_total)
+    for start in range(first, plain_end, _SLICE_ROWS):
+        rows = table.rows[start : min(start + _SLICE_ROWS, plain_end)]
+        yield _rows_xml(rows, table.columns, start - first + 2, bold=False)
+    yield _rows_xml(table.rows[plain_end:end], table.columns, plain_end - first + 2, bold=True)
+    yield "</sheetData></worksheet>"
+
+
+def _rows_xml(
+    rows: Sequence[Sequence[Any]], columns: Sequence[Column], first_number: int, bold: bool
+) -> str:
+    """Return the XML of rows that are numbered from `first_number`. None and NaN get no cell."""
+    numbers = [str(number) for number in range(first_number, first_number + len(rows))]
+    cells = [[f'<row r="{number}">' for number in numbers]]
+    for index, (column, values) in enumerate(zip(columns, zip(*rows))):
+        ending = max((end for end in _NUMBER_FORMATS if column.form.endswith(end)), key=len)
+        style = list(_NUMBER_FORMATS).index(ending) + bold * len(_NUMBER_FORMATS)
+        letters, contents = _column_letters(index), {x: _content(x) for x in set(values)}
+        cells.append(
+            [
+                f'<c r="{letters}{number}" s="{style}"{content}</c>' if content else ""
+                for number, content in zip(numbers, map(contents.get, values))
+            ]
+        )
+    return "".join(map("".join, zip(*cells, ["</row>"] * len(rows))))
 
 
 def _column_width(column: Column, values: Iterable[Any]) -> int:
@@ -116,18 +168,11 @@ def _column_width(column: Column, values: Iterable[Any]) -> int:
     return min(longest + _COLUMN_PADDING, _MAX_COLUMN_WIDTH)
 
 
-def _cell(reference: str, value: Any, column: Column, bold: bool) -> str:
-    """Return the XML of the cell at a `reference` such as "B2", or nothing for None and NaN."""
-    ending = max((end for end in _NUMBER_FORMATS if column.form.endswith(end)), key=len)
-    style = list(_NUMBER_FORMATS).index(ending)
-    if bold:
-        style += len(_NUMBER_FORMATS)
+def _content(value: Any) -> str:
+    """Return the XML of a cell from the end of its opening tag on, or "" for None and NaN."""
     if isinstance(value, str):
-        # Control characters, which XML cannot hold, become spaces.
-        text = escape(re.sub("[\x00-\x08\x0b-\x1f\ufffe\uffff]", " ", value))
-        return f'<c r="{reference}" s="{style}" t="inlineStr"><is><t>{text}</t></is></c>'
-    is_blank = value is None or value != value
-    return "" if is_blank else f'<c r="{reference}" s="{style}"><v>{float(value)!r}</v></c>'
+        return f' t="inlineStr"><is><t>{escape(_NOT_IN_XML.sub(" ", value))}</t></is>'
+    return "" if value is None or value != value else f"><v>{float(value)!r}</v>"
 
 
 def _column_letters(index: int) -> str:

@@ -18,7 +18,9 @@ from ...aggregation.load_points import LoadPoints
 from ...common.formatting import units_text
 from ...geography.distances import Routes
 from ...geometry.tiling import dissolve
+from ...inputs.customers import Customers
 from ...inputs.demand import Demand
+from ...model.needs import Needs
 from ...model.plan import Plan
 from ...model.result import PlanResult
 from .colouring import colour_areas
@@ -132,11 +134,17 @@ def _customers(
         "layer": customers.layers,
     }
     if plan.needs:
-        today = np.array([plan.needs.assignment[name] for name in load_points.ids], dtype=object)
-        is_given = customers.has_given_supplier
-        columns["from_id"] = np.where(is_given, customers.supplier, today[load_points.of_customer])
-        columns["inferred"] = (~is_given).astype(int)
+        columns["from_id"] = today = suppliers_today(customers, load_points, plan.needs)
+        columns["inferred"] = (~customers.has_given_supplier & (today != "")).astype(int)
     return _layer(columns, shapely.points(customers.xy), plan.crs)
+
+
+def suppliers_today(customers: Customers, load_points: LoadPoints, needs: Needs) -> np.ndarray:
+    """Return the id of each customer's substation today, or "" if it is not yet connected."""
+    of_load = np.array([needs.assignment[name] for name in load_points.ids], dtype=object)
+    is_given = customers.has_given_supplier
+    suppliers = np.where(is_given, customers.supplier, of_load[load_points.of_customer])
+    return np.where(customers.start_year > 0, "", suppliers)
 
 
 def _proposed_layers(result: PlanResult) -> Layers:

@@ -9,7 +9,7 @@ from __future__ import annotations
 import math
 
 from ....i18n import tr
-from ...common.formatting import abbreviated_list, money
+from ...common.formatting import abbreviated_list, estimate
 from ...model.plan import Plan, Restrictions
 from ...study.assumptions import Economics
 
@@ -57,8 +57,8 @@ def firm_capacity_sentence(plan: Plan, currency: str) -> str:
     if plan.cost_without_firm is None:
         return ""
     text = tr("Firm capacity costs {extra}: the cheapest plan found without it costs {cost}.")
-    extra = money(max(plan.costs.total - plan.cost_without_firm, 0), currency)
-    return text.format(extra=extra, cost=money(plan.cost_without_firm, currency))
+    extra = estimate(max(plan.costs.total - plan.cost_without_firm, 0), currency)
+    return text.format(extra=extra, cost=estimate(plan.cost_without_firm, currency))
 
 
 def outage_sentence(plan: Plan) -> str:
@@ -98,10 +98,19 @@ def build_years_caveat(plan: Plan) -> str:
     )
 
 
+def budget_caveat(plan: Plan, first_year: int) -> str:
+    """Say if the budget's years are missing or a first guess, or return "" if they are neither."""
+    if plan.stages:
+        return build_years_caveat(plan)
+    text = tr("This plan has no build years, so everything is dated in its first year, {year}.")
+    return text.format(year=first_year)
+
+
 def _restrictions_text(restrictions: Restrictions) -> str:
     lists = {
         tr("{sites} required"): restrictions.required,
         tr("{sites} excluded"): restrictions.excluded,
+        tr("{sites} retired"): restrictions.retired,
         tr("{sites} limited in size"): restrictions.limited,
     }
     parts = [text.format(sites=abbreviated_list(x, 3)) for text, x in lists.items() if x]

@@ -14,7 +14,7 @@ import geopandas as gpd
 import shapely
 
 from ....i18n import tr
-from ...common.formatting import abbreviated_list, units_text
+from ...common.formatting import abbreviated_list, change_text
 from ...common.progress import Monitor
 from ...model.comparison import Comparison, Regret
 from ...study.schema import Study
@@ -22,7 +22,7 @@ from ..formats.columns import Column, ResultTable, money_column
 from ..formats.geopackage import PLAN_LAYERS_FILE, read_layers, write_layers
 from ..formats.xlsx import write_workbook
 from ..tables.assumption_tables import assumption_tables
-from .html_page import element, table_section, write_page
+from .html_page import element, table_section, warnings_section, write_page
 from .plan_report import REPORT_FILE
 from .svg_map import site_choices_map
 
@@ -58,12 +58,13 @@ def write_comparison(comparison: Comparison, study: Study, folder: Path, monitor
             "again: what they cost beyond that scenario's own plan, or the demand that they "
             "cannot serve."
         ),
-        tr("The MVA that each scenario adds at each site."),
+        tr("The MVA that each scenario adds at each site, and any that it removes to make room."),
     )
     parts = [
         element("p", common_sites_sentence(comparison), "lead"),
         site_choices_map(areas, sites),
         *map(table_section, tables, notes),
+        *warnings_section(comparison.warnings),
         table_section(
             assumption_tables(study)["assumptions"], tr("Before each scenario's changes.")
         ),
@@ -101,22 +102,26 @@ def regret_table(comparison: Comparison, currency: str) -> ResultTable:
 def _scenario_table(comparison: Comparison, study: Study) -> ResultTable:
     """Return each scenario's demand, investment and total cost."""
     columns = [Column(tr("Scenario")), Column(tr("Demand (MVA)"), ",.1f")]
-    columns += [money_column(label, study.currency) for label in (tr("To build"), tr("Total"))]
-    rows = [
-        (row.name, row.demand_mva, row.costs.substations + row.costs.feeders, row.costs.total)
-        for row in comparison.scenarios
-    ]
+    columns += [money_column(label, study.currency) for label in (tr("Investment"), tr("Total"))]
+    scenarios = comparison.scenarios
+    rows: list[tuple] = [(x.name, x.demand_mva, x.investment, x.costs.total) for x in scenarios]
+    if any(scenario.retired for scenario in scenarios):
+        columns.append(Column(tr("Retires")))
+        rows = [(*row, abbreviated_list(x.retired) or "–") for row, x in zip(rows, scenarios)]
     return ResultTable(tr("Scenarios"), columns, rows)
 
 
 def _site_table(comparison: Comparison) -> ResultTable:
-    """Return the transformers that each scenario adds at each site."""
+    """Return the transformers that each scenario adds and removes at each site."""
     names = [scenario.name for scenario in comparison.scenarios]
     columns = [Column(tr("Site")), *map(Column, names), Column(tr("Chosen in"), ".0%")]
     rows = [
         (
             site.name,
-            *(units_text(site.added_mva.get(name, ())) or "–" for name in names),
+            *(
+                change_text(site.added_mva.get(name, ()), site.removed_mva.get(name, ())) or "–"
+                for name in names
+            ),
             site.share,
         )
         for site in comparison.sites

@@ -16,7 +16,7 @@ import shapely
 from ....i18n import tr
 from ...anchoring.plans import places_in
 from ...anchoring.sites import SAME_SITE_M
-from ...common.formatting import abbreviated_list, units_text
+from ...common.formatting import abbreviated_list, change_text
 from ...model.plan import Plan, Substation
 from ..formats.geopackage import PLAN_LAYERS_FILE, read_layers
 
@@ -40,16 +40,19 @@ def site_changes(before: Plan, after: Plan) -> list[str]:
             for name, row in moved.items()
         ],
         tr("Other additions, in MVA: {sites}."): [
-            f"{row.name} ({units_text(earlier[row.id].added_mva) or 0} → "
-            f"{units_text(row.added_mva) or 0})"
+            f"{row.name} ({_works(earlier[row.id])} → {_works(row)})"
             for row in after.substations
-            if row.id in earlier and earlier[row.id].added_mva != row.added_mva
+            if row.id in earlier and _works(earlier[row.id]) != _works(row)
         ],
     }
     lines = [
         text.format(sites=abbreviated_list(names, 12)) for text, names in lists.items() if names
     ]
     return lines or [tr("Both plans build the same.")]
+
+
+def _works(row: Substation) -> str:
+    return change_text(row.added_mva, row.removed_mva) or "0"
 
 
 def changed_domains(

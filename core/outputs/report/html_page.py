@@ -5,13 +5,18 @@ Every text that goes into these pieces is escaped. The CSS classes are those of 
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from datetime import date
 from html import escape
 from pathlib import Path
 
 from .... import resources
+from ....i18n import tr
+from ....version import __version__
 from ..formats.columns import Column, ResultTable
 
+# A report shows this many rows of a long table, and leaves the rest to the workbook.
+MOST_ROWS = 20
 # A table of up to this many rows is printed on one page.
 _MAX_UNBROKEN_ROWS = 16
 # A cell of up to this many letters is kept on one line.
@@ -41,8 +46,37 @@ def bullets(texts: Iterable[str], css_class: str = "") -> str:
     return f"<ul{_class_attribute(css_class)}>{''.join(element('li', text) for text in texts)}</ul>"
 
 
-def table_section(table: ResultTable, note: str = "") -> str:
-    """Return the HTML of a table under its title and, if there is one, a note in small print."""
+def paragraph(*sentences: str) -> str:
+    """Return a paragraph of those of the sentences that are not empty."""
+    return element("p", " ".join(filter(None, sentences)))
+
+
+def made_on() -> str:
+    """Return the small print that says when the page was made, and with what."""
+    text = tr("Made on {day} with Substation Planner {version}.")
+    return element("p", text.format(day=date.today().isoformat(), version=__version__), "small")
+
+
+def warnings_section(warnings: Sequence[str]) -> list[str]:
+    """Return the warnings under a small heading."""
+    listed = bullets(warnings) if warnings else paragraph(tr("There are none."))
+    return [element("h3", tr("Warnings")), listed]
+
+
+def short_section(table: ResultTable, *notes: str, is_whole: bool = False) -> str:
+    """Return a table under a small heading. Unless it `is_whole`, only its first rows are shown."""
+    count = len(table.rows) - table.ends_in_total
+    if count > MOST_ROWS and not is_whole:
+        text = tr("These are {shown} of {count:,} rows; the workbook has them all.")
+        notes += (text.format(shown=MOST_ROWS, count=count),)
+        if table.ends_in_total:
+            notes += (tr("The total is of all rows."),)
+        table = table._replace(rows=[*table.rows[:MOST_ROWS], *table.rows[count:]])
+    return table_section(table, " ".join(filter(None, notes)), "h3")
+
+
+def table_section(table: ResultTable, note: str = "", heading_tag: str = "h2") -> str:
+    """Return the HTML of a table under its title and a note in small print, if it has them."""
     head = "".join(
         element("th", column.label, "number" if column.form else "") for column in table.columns
     )
@@ -52,7 +86,8 @@ def table_section(table: ResultTable, note: str = "") -> str:
         is_total = table.ends_in_total and number == len(table.rows)
         row_class = "total" if is_total else ""
         lines.append(f"<tr{_class_attribute(row_class)}>{cells}</tr>")
-    heading = element("h2", table.title) + (element("p", note, "small") if note else "")
+    heading = element(heading_tag, table.title) if table.title else ""
+    heading += element("p", note, "small") if note else ""
     body = f"<table><thead><tr>{head}</tr></thead><tbody>{''.join(lines)}</tbody></table>"
     section_class = "short" if len(lines) <= _MAX_UNBROKEN_ROWS else ""
     return f"<section{_class_attribute(section_class)}>{heading}{body}</section>"

@@ -6,23 +6,23 @@ import math
 from typing import Callable
 
 from ....i18n import tr
-from ...common.formatting import abbreviated_list
+from ...common.formatting import spoken_list
 from ...model.needs import Needs, SubstationNeed
 
-_MOST_NAMES = 3
+_MOST_YEARS = 3
 
 
 def needs_headline(needs: Needs) -> str:
     """Name the substations that go over each limit and when, and say if suppliers are inferred."""
     if overloaded := _sites_by_year(needs, lambda need: need.first_overload_year):
-        text = tr("If nothing is done, the loading limit is exceeded at {sites}.")
+        text = tr("If nothing is done, the loading limit is exceeded {sites}.")
     else:
         text = tr("If nothing is done, every substation stays within its loading limit to {year}.")
     sentences = [text.format(sites=overloaded, year=needs.last_year)]
     if sites := _sites_by_year(needs, lambda need: need.first_over_firm_year):
-        sentences.append(tr("Firm capacity is exceeded at {sites}.").format(sites=sites))
+        sentences.append(tr("Firm capacity is exceeded {sites}.").format(sites=sites))
     if sites := _sites_by_year(needs, lambda need: need.first_feeder_overload_year):
-        sentences.append(tr("Feeders exceed a limit at {sites}.").format(sites=sites))
+        sentences.append(tr("Feeders exceed a limit {sites}.").format(sites=sites))
     return " ".join(filter(None, [*sentences, inferred_sentence(needs)]))
 
 
@@ -47,12 +47,20 @@ def worst_first(needs: Needs) -> tuple[SubstationNeed, ...]:
 
 
 def _sites_by_year(needs: Needs, first_year: Callable[[SubstationNeed], int | None]) -> str:
-    """List the substations that have such a year, the earliest first: "A (today), B (2031)"."""
-    years = [(year, x.name) for x in worst_first(needs) if (year := first_year(x)) is not None]
-    names = [
-        tr("{site} (from {year})").format(site=name, year=needs.calendar_year(year))
-        if year
-        else tr("{site} (already today)").format(site=name)
-        for year, name in sorted(years, key=lambda pair: pair[0])
+    """Say where and when: "at A and B already today, at C from 2031, and later at 4 more"."""
+    names: dict[int, list[str]] = {}
+    for need in worst_first(needs):
+        if (year := first_year(need)) is not None:
+            names.setdefault(year, []).append(need.name)
+    years = sorted(names)
+    parts = [
+        (tr("at {sites} from {year}") if year else tr("at {sites} already today")).format(
+            sites=spoken_list(names[year]), year=needs.calendar_year(year)
+        )
+        for year in years[:_MOST_YEARS]
     ]
-    return abbreviated_list(names, _MOST_NAMES)
+    if later := sum(len(names[year]) for year in years[_MOST_YEARS:]):
+        parts.append(tr("later at {count:,} more").format(count=later))
+    if len(parts) < 2:
+        return "".join(parts)
+    return tr("{earlier}, and {last}").format(earlier=", ".join(parts[:-1]), last=parts[-1])

@@ -6,8 +6,11 @@ rest of it.
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from itertools import repeat
+
 from ....i18n import tr
-from ...common.formatting import money, units_text
+from ...common.formatting import estimate, spoken_list, units_text
 from ...model.plan import Plan, Substation
 from .claims import (
     build_years_caveat,
@@ -19,27 +22,45 @@ from .claims import (
 
 
 def headline(plan: Plan, currency: str) -> str:
-    """Say what to build in all, what the plan costs, and which sites the planner has forced."""
-    statuses = [substation.status for substation in plan.substations]
-    new, expanded = statuses.count("new"), statuses.count("expanded")
-    if new and expanded:
-        text = tr("Build {new} and expand {expanded}, adding {mva:,g} MVA.")
-    elif new:
-        text = tr("Build {new}, adding {mva:,g} MVA.")
-    elif expanded:
-        text = tr("Expand {expanded}, adding {mva:,g} MVA.")
+    """Say what to invest and where, what the plan costs in all, and what those figures rest on."""
+    works = _works_text(plan)
+    if plan.investment:
+        text = tr("Invest {cost}: {works}.")
+        if not works:
+            text = tr("Invest {cost} in feeders: no substation needs works.")
+    elif works:
+        text = tr("At no investment, {works}.")
     else:
-        text = tr("Build no substation: the existing ones carry the demand.")
-    work = text.format(
-        new=tr("1 new substation") if new == 1 else tr("{count} new substations").format(count=new),
-        expanded=tr("1 existing substation")
-        if expanded == 1
-        else tr("{count} existing substations").format(count=expanded),
-        mva=sum(sum(substation.added_mva) for substation in plan.substations),
-    )
-    cost = tr("The total cost is {cost} at present value.")
-    cost = cost.format(cost=money(plan.costs.total, currency))
-    return " ".join(filter(None, [work, cost, forced_sites_sentence(plan)]))
+        text = tr("Invest nothing: the existing substations carry the demand.")
+    total = tr("With running costs, the total is {cost} at present value.")
+    sentences = [
+        text.format(cost=estimate(plan.investment, currency), works=works),
+        # The first release recorded no budget, and counted maintenance with the substations.
+        tr("That includes any maintenance.") if plan.investment and not plan.budget else "",
+        total.format(cost=estimate(plan.costs.total, currency)),
+        tr("These figures rest on example prices.") if plan.example_prices else "",
+        forced_sites_sentence(plan),
+    ]
+    return " ".join(filter(None, sentences))
+
+
+def _works_text(plan: Plan) -> str:
+    """Name the sites by what is done there: "build A and B; expand C", or "" if nothing is."""
+    changed = [row for row in plan.substations if row.added_mva or row.removed_mva]
+    lists = {
+        tr("build {sites}"): [x.name for x in changed if x.status == "new"],
+        tr("expand {sites}"): [x.name for x in changed if x.status != "new" and not x.removed_mva],
+        tr("replace transformers at {sites}"): [x.name for x in changed if x.removed_mva],
+        tr("retire {sites}"): list(_retired(plan)),
+    }
+    parts = [text.format(sites=spoken_list(names)) for text, names in lists.items() if names]
+    if parts and plan.costs.feeders:
+        parts.append(tr("lay new feeders"))
+    return "; ".join(parts)
+
+
+def _retired(plan: Plan) -> tuple[str, ...]:
+    return plan.restrictions.retired if plan.restrictions else ()
 
 
 def remarks(plan: Plan, currency: str) -> str:
@@ -49,7 +70,7 @@ def remarks(plan: Plan, currency: str) -> str:
         build_years_caveat(plan),
         firm_capacity_sentence(plan, currency),
         outage_sentence(plan),
-        _islands_sentence(plan),
+        islands_sentence(plan),
     ]
     return " ".join(filter(None, sentences))
 
@@ -59,37 +80,68 @@ def years_text(substation: Substation) -> str:
     return ", ".join(map(str, sorted(set(substation.added_years or ()))))
 
 
-def _years_suffix(substation: Substation) -> str:
-    years = years_text(substation)
-    return " " + tr("(year {years})").format(years=years) if years else ""
-
-
-def _islands_sentence(plan: Plan) -> str:
+def islands_sentence(plan: Plan) -> str:
     if not plan.islands:
         return tr("No service area has an island.")
     return tr("Islands in the service areas: {count}.").format(count=plan.islands)
 
 
 def substation_sentence(substation: Substation) -> str:
-    """Return two sentences: what is built at one substation, and what it then carries."""
+    """Say what is built at one substation, and what it then carries and can carry firmly."""
     text = {
         "new": tr("Build with {added} MVA."),
         "expanded": tr("Add {added} MVA to the {installed} MVA in service."),
         "existing": tr("Keep the {installed} MVA in service."),
-    }[substation.status].format(
-        added=units_text(substation.added_mva), installed=units_text(substation.installed_mva)
-    )
+    }[substation.status]
+    if substation.removed_mva:
+        text = tr("Of the {installed} MVA in service, remove {removed} MVA, and add {added} MVA.")
     carries = tr("It then carries {load:,.1f} MVA of its {capacity:,g} MVA.")
-    return f"{text} {carries.format(load=substation.load_mva, capacity=substation.capacity_mva)}"
+    if substation.firm_mva is not None:
+        carries = tr(
+            "It then carries {load:,.1f} MVA of its {capacity:,g} MVA, of which {firm:,.1f} MVA "
+            "is firm."
+        )
+    return f"{text} {carries}".format(
+        added=units_text(substation.added_mva) or 0,
+        removed=units_text(substation.removed_mva),
+        installed=units_text(substation.installed_mva),
+        load=substation.load_mva,
+        capacity=substation.capacity_mva,
+        firm=substation.firm_mva,
+    )
 
 
-def investment_lines(plan: Plan) -> list[str]:
-    """Return one line for each site where something is built, with the new sites first."""
-    texts = {"new": tr("{site}: build with {units} MVA"), "expanded": tr("{site}: add {units} MVA")}
-    return [
-        text.format(site=substation.name, units=units_text(substation.added_mva))
-        + _years_suffix(substation)
-        for status, text in texts.items()
-        for substation in plan.substations
-        if substation.status == status
+def investment_lines(plan: Plan, first_year: int | None = None) -> list[str]:
+    """Return one line for each site that changes, with the new sites first and the retired last.
+
+    Build years are calendar years if `first_year` is given, and are otherwise counted from 1.
+    """
+    changed = [row for row in plan.substations if row.added_mva or row.removed_mva]
+    lines = [
+        f"{row.name}: " + "; ".join(_steps(row, first_year))
+        for row in sorted(changed, key=lambda row: row.status != "new")
     ]
+    return lines + [tr("{site}: retire").format(site=name) for name in _retired(plan)]
+
+
+def _steps(row: Substation, first_year: int | None) -> Iterator[str]:
+    """Yield what is done at a substation in each of its build years, or at once if it has none."""
+    additions = list(zip(row.added_mva, row.added_years or repeat(0)))
+    removals = list(zip(row.removed_mva, row.removed_years or repeat(0)))
+    for step, year in enumerate(sorted({year for _, year in additions + removals})):
+        added, removed = (
+            units_text(mva for mva, dated in units if dated == year)
+            for units in (additions, removals)
+        )
+        if removed:
+            text = tr("replace {old} MVA with {new} MVA") if added else tr("remove {old} MVA")
+        elif row.status == "new" and not step:
+            text = tr("build with {new} MVA")
+        else:
+            text = tr("add {new} MVA")
+        text = text.format(old=removed, new=added)
+        if year and first_year:
+            text = tr("{works} in {year}").format(works=text, year=first_year + year - 1)
+        elif year:
+            text = tr("{works} in year {year}").format(works=text, year=year)
+        yield text

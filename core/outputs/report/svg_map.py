@@ -10,20 +10,22 @@ from html import escape
 
 import geopandas as gpd
 import numpy as np
+import pandas as pd
 import shapely
 
 from ....i18n import tr
 from ...common.formatting import round_down
+from ...geometry.tiling import dissolve
 from ..layers.plan_layers import Layers
 
 _WIDTH = 900
-_MAX_HEIGHT = 760
+_MAX_HEIGHT = 620
 _MARGIN = 40
-_FOOTER_HEIGHT = 44
-_LEGEND_ENTRY_WIDTH = 180
+_FOOTER_HEIGHT = 28
 _MAX_SCALE_BAR_LENGTH = 160
 # The room that a label needs is estimated from these, because the reader's font is not known.
 _LETTER_WIDTH = 8.5
+_LEGEND_LETTER_WIDTH, _LEGEND_GAP = 7, 44
 _LINE_HEIGHT = 16
 # A plan with more feeders than this is drawn without them.
 _MAX_DRAWN_FEEDERS = 3000
@@ -36,12 +38,20 @@ _MARKERS = {
     "existing": '<rect x="-5" y="-5" width="10" height="10" fill="#fff" stroke="#222"/>',
     "expanded": '<polygon points="0,-9 9,0 0,9 -9,0" fill="#048" stroke="#fff"/>',
     "new": f'<polygon points="{_STAR}" fill="#c31" stroke="#fff"/>',
+    "retired": '<path d="M-6,-6L6,6M-6,6L6,-6" stroke="#222" stroke-width="3"/>',
 }
+_HATCHING = (
+    '<defs><pattern id="hatch" width="6" height="6" patternUnits="userSpaceOnUse" '
+    'patternTransform="rotate(45)"><path d="M1,0V6" stroke="#222" stroke-opacity="0.5"/></pattern>'
+    "</defs>"
+)
+_OVER_LIMIT, _OVER_FIRM, _WITHIN_LIMITS = "#EE6644", "#EEDD88", "#CCDDE8"
 _RING = '<circle r="6" fill="#fff" stroke="#c31" stroke-width="2"/>'
 _LEGEND_LABELS = {
     "existing": tr("Existing substation"),
     "expanded": tr("To expand"),
     "new": tr("To build"),
+    "retired": tr("To retire"),
 }
 
 
@@ -71,12 +81,27 @@ class _Page:
 def plan_map(layers: Layers) -> str:
     """Return an SVG map of a plan's service areas, feeders and substations."""
     areas, substations = layers["service_areas"], layers["substations"]
+    if (today := layers.get("today_substations")) is not None:
+        retired = today[~today["substation"].isin(substations["substation"])]
+        shown = ["name", "status", "geometry"]
+        substations = pd.concat([substations[shown], retired.assign(status="retired")[shown]])
     outlines, sites = (np.asarray(frame.geometry.array) for frame in (areas, substations))
     page = _Page(np.concatenate([outlines, sites]))
     parts = [
         f'<path d="{page.path(shapely.boundary([shape]))}" fill="{colour}" class="area"/>'
         for shape, colour in zip(outlines, areas["colour"])
     ]
+    statuses = set(substations["status"])
+    legend = {_MARKERS[key]: text for key, text in _LEGEND_LABELS.items() if key in statuses}
+    if (moved := layers.get("moved_load")) is not None:
+        shape = dissolve(np.asarray(moved.geometry.array), np.zeros(len(moved), int), 1)
+        path = page.path(shapely.boundary(shape))
+        parts.append(f'{_HATCHING}<path d="{path}" fill="url(#hatch)" fill-rule="evenodd"/>')
+        legend[_swatch("url(#hatch)")] = (
+            tr("New supplier (today's is inferred)")
+            if moved["inferred"].any()
+            else tr("New supplier")
+        )
     if len(layers["feeders"]) <= _MAX_DRAWN_FEEDERS:
         feeders = page.path(np.asarray(layers["feeders"].geometry.array))
         parts.append(f'<path d="{feeders}" class="feeder"/>')
@@ -88,9 +113,44 @@ def plan_map(layers: Layers) -> str:
     parts += _labels(
         places[existing_last], substations["name"].to_numpy()[existing_last], page.height
     )
-    return _drawing(
-        page, parts, {_MARKERS[status]: text for status, text in _LEGEND_LABELS.items()}
-    )
+    return _drawing(page, parts, legend)
+
+
+def needs_map(layers: Layers, last_year: int) -> str:
+    """Return an SVG map of today's service areas, coloured by the limit that each goes over."""
+    areas = layers["today_areas"]
+    # The substations that are overloaded first get the first choice of room for their labels.
+    substations = layers["today_substations"].sort_values("first_overload", kind="stable")
+    outlines, sites = (np.asarray(frame.geometry.array) for frame in (areas, substations))
+    page = _Page(np.concatenate([outlines, sites]))
+    is_over = [areas[name].notna().to_numpy() for name in ("first_overload", "first_over_firm")]
+    colours = np.select(is_over, [_OVER_LIMIT, _OVER_FIRM], _WITHIN_LIMITS)
+    parts = [
+        f'<path d="{page.path(shapely.boundary([shape]))}" fill="{colour}" class="area"/>'
+        for shape, colour in zip(outlines, colours)
+    ]
+    places = page.points(sites)
+    names = [
+        name if pd.isna(year) else f"{name}: {year}"
+        for name, year in zip(substations["name"], substations["first_overload"])
+    ]
+    for (x, y), name in zip(places, names):
+        parts.append(_marker(_MARKERS["existing"], x, y, f"<title>{escape(name)}</title>"))
+    parts += _labels(places, np.array(names), page.height)
+    title = tr("Today's service areas, if nothing is done until {year}").format(year=last_year)
+    if areas["inferred"].any():
+        title = tr("{title} (inferred)").format(title=title)
+    parts.append(f'<text x="{_MARGIN}" y="20" font-weight="600">{escape(title)}</text>')
+    meanings = {
+        _OVER_LIMIT: tr("Over its loading limit, from the year shown"),
+        _OVER_FIRM: tr("Over firm capacity only"),
+        _WITHIN_LIMITS: tr("Within both"),
+    }
+    return _drawing(page, parts, {_swatch(x): text for x, text in meanings.items() if x in colours})
+
+
+def _swatch(fill: str) -> str:
+    return f'<rect x="-8" y="-7" width="16" height="14" fill="{fill}" class="area"/>'
 
 
 def site_choices_map(areas: gpd.GeoDataFrame, sites: gpd.GeoDataFrame) -> str:
@@ -150,13 +210,14 @@ def _labels(places: np.ndarray, names: np.ndarray, map_height: float) -> list[st
 def _footer(page: _Page, legend: dict[str, str]) -> list[str]:
     """Return the SVG of the legend and the scale bar, which lie below the map."""
     y = page.height + _FOOTER_HEIGHT / 2
-    parts = []
-    for number, (shape, meaning) in enumerate(legend.items()):
-        x = _MARGIN + _LEGEND_ENTRY_WIDTH * number
+    parts, x = [], float(_MARGIN)
+    for shape, meaning in legend.items():
         parts += [
             _marker(shape, x, y),
             f'<text x="{x + 16}" y="{y + 5:.0f}">{escape(meaning)}</text>',
         ]
+        x += _LEGEND_GAP + _LEGEND_LETTER_WIDTH * len(meaning)
+    y = page.height - _MARGIN / 4
     km = round_down(_MAX_SCALE_BAR_LENGTH / page.scale / 1000)
     right = _WIDTH - _MARGIN
     length = km * 1000 * page.scale

@@ -59,7 +59,7 @@ def _budget_title(plan: Plan) -> str:
     if not plan.stages:
         return tr("Budget (no build years)")
     is_guess = any(stage.cut_short for stage in plan.stages)
-    return tr("Budget (years: a first guess)") if is_guess else tr("Budget")
+    return tr("Budget (years are a guess)") if is_guess else tr("Budget")
 
 
 def _cost(items: Iterable[BudgetItem]) -> float:

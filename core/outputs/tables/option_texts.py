@@ -5,9 +5,12 @@ An alternative comes from a short search and has no bound of its own, so none is
 
 from __future__ import annotations
 
+import math
+
 from ....i18n import tr
-from ...common.formatting import abbreviated_list, estimate, units_text
-from ...model.plan import Alternative, Plan
+from ...common.formatting import estimate, spoken_list
+from ...model.instance import Change
+from ...model.plan import Alternative, Plan, Substation
 from ...model.site import EXCLUDED
 
 # Sites are too close to call if the extra cost is under this share of the investment at the site.
@@ -38,37 +41,40 @@ def option_sentence(plan: Plan, option: Alternative, currency: str) -> str:
 def _changes(plan: Plan, option: Alternative) -> str:
     """Say what the alternative does otherwise than the plan, at the sites other than its own."""
     names, planned = {**option.names, **plan.site_names()}, {x.id: x for x in plan.substations}
-    built, expanded, resized, spared = [], [], [], []
+    sites: dict[str, list[str]] = {}
     for site in {**planned, **option.added_mva}:
-        if site == option.site:
-            continue
-        name, added, row = names.get(site, site), option.added_mva.get(site, ()), planned.get(site)
-        if row is None:
-            built.append(name)
-        elif added and not row.added_mva:
-            expanded.append(name)
-        elif row.added_mva and not added:
-            spared.append(name)
-        elif sorted(added) != sorted(row.added_mva):
-            text = tr("{site} ({units} MVA, not {planned})")
-            resized.append(
-                text.format(site=name, units=units_text(added), planned=units_text(row.added_mva))
-            )
-    is_instead = option.rule == EXCLUDED
+        change = Change(option.added_mva.get(site, ()), option.removed_mva.get(site, ()))
+        if site != option.site and (kind := _difference(planned.get(site), change)):
+            sites.setdefault(kind, []).append(names.get(site, site))
+    is_excluded = option.rule == EXCLUDED
     clauses = {
-        tr("builds {sites} instead") if is_instead else tr("also builds {sites}"): built,
-        tr("expands {sites} instead") if is_instead and not built else tr("expands {sites}"): (
-            expanded
-        ),
-        tr("needs no works at {sites}"): spared,
-        tr("adds other transformers at {sites}"): resized,
+        "built": tr("builds {sites} instead") if is_excluded else tr("also builds {sites}"),
+        "expanded": tr("expands {sites}"),
+        "larger": tr("makes {sites} larger"),
+        "spared": tr("saves the works at {sites}"),
+        "smaller": tr("makes {sites} smaller"),
+        "other": tr("has other transformers at {sites}"),
     }
     parts = [
-        text.format(sites=abbreviated_list(x, _MOST_NAMES)) for text, x in clauses.items() if x
+        text.format(sites=spoken_list(sites[kind], _MOST_NAMES))
+        for kind, text in clauses.items()
+        if kind in sites
     ]
     if parts:
         return "; ".join(parts)
-    return tr("the other substations take its load") if is_instead else tr("saves no other works")
+    return tr("needs no other works") if is_excluded else tr("builds it on top of the plan")
+
+
+def _difference(planned: Substation | None, change: Change) -> str:
+    """Name how a change at one site differs from the plan's, or return "" if it does not."""
+    if planned is None:
+        return "built"
+    if bool(change.added) != bool(planned.added_mva):
+        return "expanded" if change.added else "spared"
+    units = change.applied_to(planned.installed_mva)
+    if not math.isclose(sum(units), planned.capacity_mva):
+        return "larger" if sum(units) > planned.capacity_mva else "smaller"
+    return "" if sorted(units) == sorted(planned.units) else "other"
 
 
 def is_too_close(plan: Plan, option: Alternative) -> bool:
@@ -104,8 +110,11 @@ def options_sentence(plan: Plan) -> str:
         return tr("Other sites were not tried one by one, because the study did not ask for that.")
     if not plan.alternatives:
         return tr("There is no other choice of sites to try.")
+    is_cut_short = any(option.cut_short for option in plan.alternatives)
+    caveat = [tr("A longer search may change that.")] if is_cut_short else []
     if all(option.total is None for option in plan.alternatives):
-        return tr("No plan was found with another choice of sites.")
+        text = tr("No plan was found with another choice of sites.")
+        return " ".join([text, *caveat])
     if close := [option.name for option in plan.alternatives if is_too_close(plan, option)]:
         text = tr(
             "Too close to call: {sites}. Deciding otherwise there costs less than {share:.0%} of "
@@ -116,4 +125,4 @@ def options_sentence(plan: Plan) -> str:
             "No site is too close to call: each option that was found costs more by at least "
             "{share:.0%} of the investment at its site."
         )
-    return text.format(sites=abbreviated_list(close), share=_CLOSE_SHARE)
+    return " ".join([text.format(sites=spoken_list(close), share=_CLOSE_SHARE), *caveat])

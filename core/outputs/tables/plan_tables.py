@@ -1,20 +1,16 @@
 """Building the tables of a plan that the report and the workbook share.
 
-They give the costs, the bill of quantities (what to buy), the substations, their losses and
-interruptions, the feeders, any sites that the plugin proposed, the build years and the outages.
+They give the budget, the need, the load that moves, the headroom and the options, and then the
+substations, their losses and interruptions, the feeders, any proposed sites and the outages.
 """
 
 from __future__ import annotations
 
-from collections import Counter
-from typing import NamedTuple
-
 import pandas as pd
 
 from ....i18n import tr
-from ...model.plan import COST_LABELS
+from ...model.plan import Plan
 from ...model.result import PlanResult
-from ...model.transformers import transformer_of
 from ..formats.columns import (
     COLUMNS,
     STATUS_LABELS,
@@ -24,51 +20,67 @@ from ..formats.columns import (
     money_column,
 )
 from ..layers.plan_layers import Layers
-from .resilience_tables import resilience_tables
+from .budget_tables import (
+    alternatives_table,
+    at_risk_table,
+    budget_detail_table,
+    budget_table,
+    total_table,
+)
+from .outage_table import outage_table
+from .today_tables import headroom_table, moved_load_table, needs_table
 
 # Each table shows these columns of a map layer.
-_SUBSTATION_COLUMNS = "name status installed added load_mva loading customers worst_drop"
+_SUBSTATION_COLUMNS = (
+    "name status installed removed added load_mva loading firm_mva customers worst_drop"
+)
 _ENERGY_COLUMNS = "name feeder_km feeder_loss_mwh transformer_loss_mwh unsupplied_mwh"
 _FEEDER_COLUMNS = (
-    "load_point substation mva length_km conductor circuits current_a loss_kw voltage_drop cost"
+    "load_point substation mva length_km conductor circuits current_a loss_kw voltage_drop "
+    "existing cost"
 )
 _PROPOSED_COLUMNS = "id name chosen x y"
 
 
-class _BillRow(NamedTuple):
-    """One row of the bill of quantities. The row of the total has an empty text as quantity."""
-
-    item: str
-    quantity: float | str
-    unit: str
-    cost: float
-
-
 def plan_tables(result: PlanResult, currency: str, layers: Layers) -> dict[str, ResultTable]:
-    """Return the tables by key, in the order in which they are shown. `layers` are the plan's."""
-    substations = layers["substations"]
+    """Return the tables by key, in the workbook's order. `layers` are the plan's."""
+    plan, first_year = result.plan, result.instance.economics.calendar_year(1)
+    tables = {"budget": budget_table(plan, first_year, currency)}
+    if plan.budget:
+        tables["purchases"] = budget_detail_table(plan, first_year, currency)
+    if plan.costs.feeders:
+        tables["conductors_bought"] = _new_feeders(result, currency)
+    tables["costs"] = total_table(plan, currency)
+    if plan.stages:
+        tables["at_risk"] = at_risk_table(plan, first_year)
+    if plan.needs:
+        tables.update(needs=needs_table(plan.needs), moved=moved_load_table(plan))
+    tables["headroom"] = headroom_table(plan, first_year)
+    if plan.alternatives:
+        tables["options"] = alternatives_table(plan, currency)
+    return {**tables, **_network_tables(plan, layers)}
+
+
+def _network_tables(plan: Plan, layers: Layers) -> dict[str, ResultTable]:
+    """Return the tables of the plan's last year."""
+    substations, feeders = layers["substations"], layers["feeders"]
     substations = substations.assign(status=substations["status"].map(STATUS_LABELS))
+    feeders = feeders.assign(existing=feeders["existing"].map({1: tr("yes"), 0: tr("no")}))
+    names = _SUBSTATION_COLUMNS
+    if not any(row.removed_mva for row in plan.substations):
+        names = names.replace("removed", "")
     tables = {
-        "costs": _costs(result, currency),
-        "bill": _bill(result, currency),
-        "substations": _from_layer(tr("Substations"), substations, _SUBSTATION_COLUMNS),
+        "substations": _from_layer(tr("Substations"), substations, names),
         "energy": _with_total(
             _from_layer(tr("Losses and interruptions"), substations, _ENERGY_COLUMNS)
         ),
-        "feeders": _from_layer(tr("Feeders"), layers["feeders"], _FEEDER_COLUMNS),
+        "feeders": _from_layer(tr("Feeders"), feeders, _FEEDER_COLUMNS),
     }
     if "proposed_sites" in layers:
-        tables["proposed"] = _from_layer(
-            tr("Proposed sites"), layers["proposed_sites"], _PROPOSED_COLUMNS
-        )
-    tables.update(resilience_tables(result.plan, result.instance.economics, currency))
-    return tables
-
-
-def bill_total(bill: ResultTable) -> float:
-    """Return the cost of all that is to be built, from the table with the key "bill"."""
-    total_row = _BillRow(*bill.rows[-1])
-    return total_row.cost
+        sites = layers["proposed_sites"]
+        chosen_first = sites.iloc[(sites["chosen"] != tr("yes")).argsort(kind="stable")]
+        tables["proposed"] = _from_layer(tr("Proposed sites"), chosen_first, _PROPOSED_COLUMNS)
+    return {**tables, "outages": outage_table(plan.outages, plan.site_names())}
 
 
 def _from_layer(title: str, frame: pd.DataFrame, names: str) -> ResultTable:
@@ -86,44 +98,23 @@ def _with_total(table: ResultTable) -> ResultTable:
     return table._replace(rows=[*table.rows, (tr("Total"), *sums)], ends_in_total=True)
 
 
-def _costs(result: PlanResult, currency: str) -> ResultTable:
-    """Return each term of the cost at present value, with its share of the total."""
-    costs = vars(result.plan.costs)
-    columns = [
-        Column(tr("Term")),
-        money_column(tr("Present value"), currency),
-        Column(tr("Share"), ".1%"),
-    ]
-    rows = [(COST_LABELS[term], cost, cost / (costs["total"] or 1)) for term, cost in costs.items()]
-    return ResultTable(tr("Cost by term"), columns, rows, ends_in_total=True)
-
-
-def _bill(result: PlanResult, currency: str) -> ResultTable:
-    """Return the transformers, sites, conductors and barrier crossings to pay for, with a total."""
+def _new_feeders(result: PlanResult, currency: str) -> ResultTable:
+    """Split the budget's new feeders into their conductors and barrier crossings."""
     instance = result.instance
-    connections = result.evaluation.connections
-    rows = []
-    units = Counter(mva for added in result.decisions.added_mva.values() for mva in added)
-    for mva, count in sorted(units.items()):
-        name = tr("Transformer, {mva:g} MVA").format(mva=mva)
-        cost = count * transformer_of(mva, instance.transformers).cost
-        rows.append(_BillRow(name, count, tr("units"), cost))
-    sites = [instance.sites[index] for index in result.decisions.added_mva]
-    if site_costs := [site.site_cost for site in sites if not site.installed_mva]:
-        rows.append(_BillRow(tr("New site"), len(site_costs), tr("sites"), sum(site_costs)))
+    new = [feeder for feeder in result.evaluation.connections if not feeder.is_existing]
+    rows: list[tuple] = []
     for conductor in instance.conductors:
-        feeders = [feeder for feeder in connections if feeder.conductor == conductor.name]
-        if km := sum(feeder.length_km * feeder.circuits for feeder in feeders):
+        if km := sum(x.length_km * x.circuits for x in new if x.conductor == conductor.name):
             name = tr("Conductor {name}").format(name=conductor.name)
-            rows.append(_BillRow(name, round(km, 2), tr("circuit km"), km * conductor.cost_per_km))
-    if crossings := sum(feeder.crossings for feeder in connections):
+            rows.append((name, round(km, 2), tr("circuit km"), km * conductor.cost_per_km))
+    if crossings := sum(feeder.crossings for feeder in new):
         cost = crossings * instance.crossing_cost
-        rows.append(_BillRow(tr("Crossing of a barrier"), crossings, tr("crossings"), cost))
-    rows.append(_BillRow(tr("Total to build"), "", "", sum(row.cost for row in rows)))
+        rows.append((tr("Crossing of a barrier"), crossings, tr("crossings"), cost))
+    rows.append((tr("All new feeders"), "", "", sum(row[-1] for row in rows)))
     columns = [
         Column(tr("Item")),
         Column(tr("Quantity"), ",g"),
         Column(tr("Unit")),
         money_column(tr("Cost"), currency),
     ]
-    return ResultTable(tr("What to buy"), columns, rows, ends_in_total=True)
+    return ResultTable(tr("New feeders in the budget"), columns, rows, ends_in_total=True)

@@ -6,13 +6,14 @@ suppliers gets tables without rows.
 
 from __future__ import annotations
 
+import math
 from collections.abc import Collection
 
 from ....i18n import tr
 from ...model.capacity import SubstationYear
 from ...model.needs import Needs
 from ...model.plan import LoadPoint, Plan
-from ..formats.columns import MVA, SUPPLIER_SOURCES, YEAR, Column, ResultTable
+from ..formats.columns import COLUMNS, MVA, SUPPLIER_SOURCES, YEAR, Column, ResultTable
 
 
 def needs_table(needs: Needs) -> ResultTable:
@@ -55,8 +56,18 @@ def headroom_table(plan: Plan, first_year: int | None = None) -> ResultTable:
     The figures are blank where a substation is not in service. Years are calendar years if
     `first_year` or the plan's needs date them, and are otherwise counted from 1.
     """
+    needs, order = plan.needs, {site: place for place, site in enumerate(plan.site_names())}
+    keys = {(x.substation, x.year) for x in (*plan.headroom, *(needs.headroom() if needs else ()))}
+    return _headroom_table(
+        plan,
+        first_year or (needs.first_year if needs else None),
+        sorted(keys, key=lambda key: (order[key[0]], key[1])),
+    )
+
+
+def _headroom_table(plan: Plan, first_year: int | None, keys: list[tuple[str, int]]) -> ResultTable:
+    """Return a row for each of the `keys`, which are a substation's id and a year."""
     needs, names = plan.needs, plan.site_names()
-    first_year = first_year or (needs.first_year if needs else None)
     columns = [
         Column(tr("Substation")),
         Column(tr("Year") if first_year else tr("Year of the plan"), YEAR),
@@ -75,7 +86,6 @@ def headroom_table(plan: Plan, first_year: int | None = None) -> ResultTable:
         ]
     sources = {x.id: SUPPLIER_SOURCES[x.is_inferred] for x in (needs.substations if needs else ())}
     figures = [{(row.substation, row.year): row for row in case} for case in cases]
-    order = {site: place for place, site in enumerate(names)}
     rows = [
         (
             names[site],
@@ -83,9 +93,38 @@ def headroom_table(plan: Plan, first_year: int | None = None) -> ResultTable:
             *(value for case in figures for value in _headroom_cells(case.get((site, year)))),
             *([sources.get(site)] if needs else []),
         )
-        for site, year in sorted(
-            {key for case in figures for key in case}, key=lambda key: (order[key[0]], key[1])
+        for site, year in keys
+    ]
+    return ResultTable(tr("Headroom"), columns, rows)
+
+
+def last_headroom_table(plan: Plan, is_firm: bool) -> ResultTable:
+    """Return the last year of `headroom_table`, with the least room first and the retired last."""
+    year = max(row.year for row in plan.headroom)
+    room = {row.id: row.room_mva(is_firm) for row in plan.substations}
+    keys = [(site, year) for site in sorted(plan.site_names(), key=lambda x: room.get(x, math.inf))]
+    table = _headroom_table(plan, None, keys)
+    return ResultTable(
+        table.title,
+        [table.columns[0], *table.columns[2:]],
+        [(row[0], *row[2:]) for row in table.rows],
+    )
+
+
+def needs_headroom_table(needs: Needs) -> ResultTable:
+    """Return each existing substation's load and headroom in each year, if nothing is done."""
+    columns = [Column(tr("Substation")), Column(tr("Year"), YEAR)]
+    columns += [COLUMNS[name] for name in ("load_mva", "headroom_mva", "firm_headroom_mva")]
+    columns.append(Column(tr("Today's customers")))
+    by_id = {need.id: need for need in needs.substations}
+    rows = [
+        (
+            by_id[row.substation].name,
+            needs.calendar_year(row.year),
+            *_headroom_cells(row),
+            SUPPLIER_SOURCES[by_id[row.substation].is_inferred],
         )
+        for row in needs.headroom()
     ]
     return ResultTable(tr("Headroom"), columns, rows)
 

@@ -87,7 +87,7 @@ def test_build_years_that_were_not_searched_for_are_called_a_first_guess(
     )
     report = (tmp_path / "out/report.html").read_text(encoding="utf-8")
     assert any("build years are a first guess" in text for text in plan.warnings) == is_stopped
-    assert ("Build years (a first guess)" in report) == is_stopped
+    assert ("prices. The build years are a first guess" in report) == is_stopped
 
 
 def test_lisbon_with_seven_percent_growth(data):

@@ -1,0 +1,55 @@
+"""Prints results to standard output, and warnings to standard error."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Sequence
+from dataclasses import replace
+
+from ...i18n import tr
+from ..common.formatting import money
+from ..model.needs import Needs
+from ..model.plan import COST_LABELS, Costs, Plan
+from ..outputs.report.needs_summary import needs_headline, worst_first
+from ..outputs.report.summary import headline, investment_lines, remarks
+from ..outputs.tables.budget_tables import budget_table, total_table
+from ..outputs.tables.option_texts import option_remark, option_sentence
+from ..outputs.tables.today_tables import needs_table
+from ..study.schema import Study
+from .terminal import table_text
+
+
+def print_plan(plan: Plan, study: Study) -> None:
+    """Print what to build, the budget, the total and any other options."""
+    currency, first_year = study.currency, study.economics.calendar_year(1)
+    works = [f"  {line}" for line in investment_lines(plan, first_year)]
+    options = [
+        f"  {option_sentence(plan, option, currency)}. {option_remark(plan, option)}".rstrip()
+        for option in plan.alternatives or ()
+    ]
+    blocks = [
+        "\n".join([headline(plan, currency), *works]),
+        table_text(budget_table(plan, first_year, currency)),
+        table_text(total_table(plan, currency)),
+        "\n".join([tr("Options (the best found, not proven)"), *options]) if options else "",
+        remarks(plan, currency),
+    ]
+    print(*filter(None, blocks), sep="\n\n")
+
+
+def print_needs(needs: Needs) -> None:
+    """Print what happens if nothing is done, with the worst substations first."""
+    table = needs_table(replace(needs, substations=worst_first(needs)))
+    print(needs_headline(needs), table_text(table), sep="\n\n", end="\n\n")
+
+
+def print_costs(costs: Costs, currency: str) -> None:
+    """Print each term of the cost, to the cent."""
+    for term, label in COST_LABELS.items():
+        print(f"{label:20}{money(getattr(costs, term), currency, 2):>22}")
+
+
+def warn(warnings: Sequence[str]) -> None:
+    """Print each warning on a line of its own."""
+    for warning in warnings:
+        print(tr("Warning: {text}").format(text=warning), file=sys.stderr)
