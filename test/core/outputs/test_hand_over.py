@@ -51,7 +51,9 @@ def test_the_report_has_the_figures_the_assumptions_and_the_warnings(result):
     page = Page(folder / "report.html")
     assert page.after("Total") == [f"{plan.costs.total:,.0f}"]
     assert page.after("Transformer, 15 MVA", 3) == ["1", "units", "370,000"]
-    assert page.after("Investment (the budget)") == [f"{plan.costs.substations + plan.costs.feeders:,.0f}"]
+    assert page.after("Investment (the budget)") == [
+        f"{plan.costs.substations + plan.costs.feeders:,.0f}"
+    ]
     assert page.after("Interest") == ["10 %"]
     assert plan.warnings
     assert set(plan.warnings) <= set(page.texts)

@@ -100,7 +100,9 @@ def test_a_year_in_the_workbook_has_no_thousands_separator(tmp_path):
 def test_with_many_substations_the_report_has_the_worst_and_the_workbook_all(tmp_path):
     loads = [(20 * n, 1, 5 + n / 10) for n in range(70)]
     sites = [(20 * n, 0, "15", "") for n in range(70)]
-    file = write_study(tmp_path, [(x / 10, y, mva) for x, y, mva in loads], [(x / 10, *rest) for x, *rest in sites])
+    file = write_study(
+        tmp_path, [(x / 10, y, mva) for x, y, mva in loads], [(x / 10, *rest) for x, *rest in sites]
+    )
     find_needs(load_study(file), tmp_path / "out")
     report = report_of(tmp_path / "out")
     assert re.findall('<td class="brief">(S[0-9]+)', report) == [f"S{70 - n}" for n in range(20)]
@@ -148,7 +150,13 @@ def test_a_comparison_shows_removals_and_prints_its_warnings(tmp_path, capsys):
 
 @pytest.mark.parametrize(
     ("amount", "text"),
-    [(10_249_999, "10.2 M"), (999_600, "1 M"), (240_400, "240,000"), (1.234e9, "1,230 M"), (0, "0")],
+    [
+        (10_249_999, "10.2 M"),
+        (999_600, "1 M"),
+        (240_400, "240,000"),
+        (1.234e9, "1,230 M"),
+        (0, "0"),
+    ],
 )
 def test_an_estimate_has_three_digits(amount, text):
     assert estimate(amount, "") == text

@@ -62,8 +62,8 @@ def test_a_replacement_and_a_retirement_are_named_and_paid_for(tmp_path):
 
 
 def test_an_option_says_what_it_builds_instead_and_for_how_much_more(tmp_path):
-    # S1 may not grow. It hands L1 to S2, which needs 10 MVA more and 9 km of feeder: 190,000.
-    # S3 would cost 500,000, with a unit for 100,000 and 5 km of feeder: 650,000.
+    # S1 may not grow. It hands L1 to S2, which needs 20 MVA more and 9 km of feeder: 240,000.
+    # S3 would cost 500,000, with a unit for 150,000 and 5 km of feeder: 700,000.
     study = two_substations(tmp_path, alternatives=True, site_rules={"S1": {"rule": "excluded"}})
     plan = run_study(study)
     assert {row[0] for row in alternatives_table(plan, "EUR").rows} == {
@@ -71,7 +71,7 @@ def test_an_option_says_what_it_builds_instead_and_for_how_much_more(tmp_path):
         "With S3: saves the works at S2, 460,000 EUR more",
     }
     assert options_sentence(plan).startswith("No site is too close to call")
-    assert {x.site: x.site_investment for x in plan.alternatives} == {"S2": 0, "S3": 600_000}
+    assert {x.site: x.site_investment for x in plan.alternatives} == {"S2": 0, "S3": 650_000}
 
 
 @pytest.mark.parametrize(

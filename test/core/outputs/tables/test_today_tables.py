@@ -14,7 +14,6 @@ from substation_planner.core.outputs.tables.today_tables import (
     moved_load_table,
     needs_table,
 )
-
 from support.two_substations import two_substations
 
 RELEASED = Path(__file__).parents[3] / "released/format-1.zip"
@@ -23,7 +22,19 @@ RELEASED = Path(__file__).parents[3] / "released/format-1.zip"
 def test_the_need_has_the_first_year_over_each_limit(tmp_path):
     needs = find_needs(two_substations(tmp_path))
     first, second = needs_table(needs).rows
-    assert first == ("S1", 20, 16, 10, 14, pytest.approx(20.4974), 2031, 2029, 2033, None, "inferred")
+    assert first == (
+        "S1",
+        20,
+        16,
+        10,
+        14,
+        pytest.approx(20.4974),
+        2031,
+        2029,
+        2033,
+        None,
+        "inferred",
+    )
     assert second[6:9] == (None, 2029, None)
     assert needs_headline(needs) == (
         "If nothing is done, the loading limit is exceeded at S1 from 2031. Firm capacity is "
@@ -60,7 +71,9 @@ def test_plans_of_the_first_release_get_every_sentence_and_table(tmp_path):
         spent = plan.costs.substations + plan.costs.feeders
         assert budget_table(plan, 2030, "").rows[-1][-1] == spent
         assert "That includes any maintenance." in summary.headline(plan, "")
-        assert len(summary.investment_lines(plan)) == sum(bool(x.added_mva) for x in plan.substations)
+        assert len(summary.investment_lines(plan)) == sum(
+            bool(x.added_mva) for x in plan.substations
+        )
         assert not any("firm" in summary.substation_sentence(x) for x in plan.substations)
         tables = headroom_table(plan), moved_load_table(plan), alternatives_table(plan, "")
         assert [table.rows for table in tables] == [[], [], []]
