@@ -1,4 +1,5 @@
 import itertools
+from dataclasses import replace
 
 import pytest
 import shapely
@@ -49,7 +50,10 @@ def test_the_check(tmp_path, places, supplier, islands):
 
 
 def test_the_sample_on_the_map_shows_all_four(town, tmp_path):
-    plan = run_study(quick(town.with_name(MAP_STUDY_FILE)), tmp_path / "out")
+    study = quick(town.with_name(MAP_STUDY_FILE))
+    # Only a new feeder pays for crossing the river.
+    study = replace(study, network=replace(study.network, existing_feeders=False))
+    plan = run_study(study, tmp_path / "out")
     layers = dict(read_layers(tmp_path / "out/plan.gpkg"))
     assert plan.islands == 0
     assert (shapely.get_num_geometries(layers["service_areas"].geometry.values) == 1).all()
