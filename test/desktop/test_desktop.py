@@ -45,6 +45,10 @@ def test_connecting_a_load(tmp_path):
     perform("connect_load.py", tmp_path)
 
 
+def test_the_need_and_the_questions(tmp_path):
+    perform("questions.py", tmp_path)
+
+
 def test_streets_outages_years_and_scenarios(tmp_path):
     perform("resilience.py", tmp_path)
 

@@ -72,3 +72,20 @@ def pick(picker, source, provider="ogr", name="Layer"):
 def layer_named(name):
     (layer,) = QgsProject.instance().mapLayersByName(name)
     return layer
+
+
+def ask(panel, question):
+    """Choose a question on the Result tab, and return the page of its answer."""
+    tab = panel.result_tab
+    choose(panel, tab.questions.box, question)
+    return tab.answers.pages.get(tab.questions.current)
+
+
+def cells(table):
+    columns = range(table.columnCount())
+    return [[table.item(row, x).text() for x in columns] for row in range(table.rowCount())]
+
+
+def ticked_roles(panel):
+    root = QgsProject.instance().layerTreeRoot()
+    return {role for role, x in panel.session.run.layers().items() if root.findLayer(x).isVisible()}

@@ -17,6 +17,7 @@ from ...core.common.atomic_files import new_folder
 from ...core.common.formatting import file_name
 from ...core.common.progress import Monitor
 from ...core.outputs.formats.geopackage import write_layers
+from ...core.outputs.formats.needs_json import NEEDS_FILE
 from ...core.outputs.formats.plan_json import PLAN_FILE
 from ...core.outputs.formats.shapefiles import write_shapefiles
 from ...core.outputs.report.differences import changed_domains
@@ -26,9 +27,9 @@ from ..common.folders import unused_folder_path
 from ..layout.builder import layout_of
 from ..layout.export import FORMATS, export_layout
 from ..maps.canvas import zoom_to_layers, zoom_to_substation
-from ..maps.result_folder import ResultFolder
+from ..maps.result_folder import ResultFolder, read_run
 from ..maps.result_layers import show_only
-from ..maps.themes import THEMES, apply_theme, theme_of
+from ..maps.themes import DEFAULT_THEME, THEMES, apply_colouring
 from ..maps.years import show_years
 from ..views.run_bar import Steps
 from .session import Session
@@ -38,20 +39,20 @@ _CHANGES_FILE = "changes.gpkg"
 
 
 def open_result(session: Session) -> None:
-    """Ask for a result's plan file, then show that run and zoom to it."""
-    kind = tr("Result ({file})").format(file=PLAN_FILE)
+    """Ask for a result's plan or needs file, then show that run and zoom to it."""
+    kind = tr("Result ({file})").format(file=f"{PLAN_FILE} {NEEDS_FILE}")
     if path := dialogs.file_to_open(session.tabs, tr("Open a result"), session.home, kind):
         show_run(session, path.resolve().parent)
-        zoom_to_layers(session.iface.mapCanvas(), [session.shown.layers()["service_areas"]])
+        areas = session.run.layers()["service_areas" if session.result else "today_areas"]
+        zoom_to_layers(session.iface.mapCanvas(), [areas])
 
 
 def show_run(session: Session, folder: Path) -> None:
     """Show the run in `folder` in the panel and on the map, and hide the other runs' layers."""
-    result = ResultFolder.read(folder)
-    layers = result.layers()
-    show_only(layers["substations"])
-    session.show_result(result)
-    session.result_tab.show_theme(theme_of(layers))
+    run = read_run(folder)
+    layers = run.layers()
+    show_only(layers["substations" if isinstance(run, ResultFolder) else "today_substations"])
+    session.show_run(run)
 
 
 def compare(session: Session, folder: Path) -> None:
@@ -76,13 +77,19 @@ def compare(session: Session, folder: Path) -> None:
     session.run_bar.run(tr("Comparing"), work, present)
 
 
-def colour_by(session: Session, theme: str) -> None:
-    """Apply a theme, given by its key in `THEMES`, to the layers of the shown run."""
-    layers = session.shown.layers()
-    apply_theme(layers, theme, session.shown.study.network)
+def colour_by(session: Session) -> None:
+    """Apply the theme and the year that are chosen on the Result tab to the shown run."""
+    tab, layers = session.result_tab, session.run.layers()
+    colouring = tab.colours.colouring
+    if THEMES[colouring.theme].shows and tab.play_button.isChecked():
+        tab.play_button.click()  # The animation would hide the layers that this theme shows.
+    if session.result:
+        tab.answers.show_headroom(session.result, tab.colours.year)
+    coloured = apply_colouring(layers, colouring, session.run.study.network)
     for role, layer in layers.items():  # unfold the legend that explains the colours
         if node := QgsProject.instance().layerTreeRoot().findLayer(layer):
-            node.setExpanded(role in ("substations", THEMES[theme].role))
+            is_keyed = role == coloured and colouring.theme != DEFAULT_THEME
+            node.setExpanded(is_keyed or role == "substations")
 
 
 def export_map(session: Session) -> None:
@@ -113,13 +120,16 @@ def export_shapefiles(session: Session) -> None:
 
 def show_file(session: Session, name: str) -> None:
     """Open a file of the shown run in its usual program. An empty name opens the folder."""
-    open_file(session, session.shown.folder / name)
+    open_file(session, session.run.folder / name)
 
 
 def play_years(session: Session) -> None:
     """Turn the year-by-year animation of the plan on or off, as the Play button now stands."""
     is_on = session.result_tab.play_button.isChecked()
-    shown = session.shown
+    shown, colours = session.shown, session.result_tab.colours
+    if is_on and THEMES[colours.colouring.theme].shows:
+        colours.choose_theme(DEFAULT_THEME)
+        colour_by(session)
     show_years(
         session.iface,
         shown.layers(),

@@ -15,7 +15,7 @@ from ..common.messages import Messages
 from ..form.study_form import StudyForm
 from ..maps.candidate_tool import CandidateTool
 from ..maps.highlight import Highlight
-from ..maps.result_folder import ResultFolder
+from ..maps.result_folder import NeedsFolder, ResultFolder
 from ..views.result_tab import ResultTab
 from ..views.run_bar import RunBar
 from ..views.what_if_tab import WhatIfTab
@@ -42,6 +42,7 @@ class Session:
     candidate_tool: CandidateTool
     highlight: Highlight
     result: ResultFolder | None = None
+    needs: NeedsFolder | None = None  # a run without a plan, shown in place of `result`
     comparison_folder: Path | None = None
     overruled_doubts: set[str] = field(default_factory=set)
 
@@ -58,14 +59,29 @@ class Session:
         return self.result
 
     @property
+    def run(self) -> ResultFolder | NeedsFolder:
+        """The run that is shown, with or without a plan. Raises InputError if there is none."""
+        return self.needs or self.shown
+
+    @property
     def awaits_what_if(self) -> bool:
         """Whether the What if tab is open and should now read the shown run's input layers."""
         is_open = self.tabs.currentIndex() == WHAT_IF_TAB and self.result is not None
         return is_open and not self.what_if.is_loaded and not self.run_bar.busy
 
+    def show_run(self, run: ResultFolder | NeedsFolder) -> None:
+        """Show a run of either kind on the Result tab."""
+        if isinstance(run, ResultFolder):
+            self.show_result(run)
+            return
+        self.show_result(None)
+        self.needs = run
+        self.result_tab.show_needs(run)
+        self.tabs.setCurrentIndex(RESULT_TAB)
+
     def show_result(self, result: ResultFolder | None) -> None:
         """Show a result on the Result tab. With None, go back to the Study tab."""
-        self.result = result
+        self.result, self.needs = result, None
         self.tabs.setCurrentIndex(RESULT_TAB if result else STUDY_TAB)
         self.tabs.setTabEnabled(WHAT_IF_TAB, result is not None)
         self.result_tab.show_result(result)

@@ -17,7 +17,13 @@ from ...i18n import tr
 from ..maps.canvas import zoom_to_layers
 from ..maps.input_layers import hide_unstyled_layers
 from ..maps.result_folder import ResultFolder
-from ..maps.result_layers import add_group, open_result_layer, roles_in, store_style
+from ..maps.result_layers import (
+    WHOLE_MAP_KINDS,
+    add_group,
+    open_result_layer,
+    roles_in,
+    store_style,
+)
 from ..views.run_bar import Steps
 from .session import Session
 
@@ -33,7 +39,8 @@ def present_result(session: Session, result: ResultFolder, notes: tuple[str, ...
 def add_layers(session: Session, geopackage: Path, title: str, kind: str) -> Steps:
     """Style the layers of a GeoPackage, and add them to the map as a group named `title`.
 
-    `kind` is "plan", "preview", "comparison" or "scenarios". The map zooms to a plan or a preview.
+    `kind` is "plan", "needs", "preview", "comparison" or "scenarios". The map zooms to the first
+    three.
     """
     roles = roles_in(geopackage)
     for role in roles:
@@ -47,7 +54,7 @@ def add_layers(session: Session, geopackage: Path, title: str, kind: str) -> Ste
     pickers = (*session.form.customers.pickers, session.form.wards)
     hide_unstyled_layers(picker.layers.currentLayer() for picker in pickers)
     yield
-    if kind in ("plan", "preview"):
+    if kind in WHOLE_MAP_KINDS:
         zoom_to_layers(session.iface.mapCanvas(), layers[-1:])
 
 

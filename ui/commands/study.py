@@ -32,7 +32,7 @@ from .session import STUDY_TAB, Session
 from .show_result import add_layers, announce, present_result
 
 # Layers that are not plain files are copied into a folder of this name.
-_COPIES_FOLDER = "inputs"
+COPIES_FOLDER = "inputs"
 
 
 def plan(session: Session, start: Plan | None = None, notes: tuple[str, ...] = ()) -> None:
@@ -46,7 +46,7 @@ def plan(session: Session, start: Plan | None = None, notes: tuple[str, ...] = (
 
     def work(monitor: Monitor) -> ResultFolder:
         with new_folder(folder) as draft:
-            plan_into(builder.study(draft / _COPIES_FOLDER, monitor), draft, monitor, start)
+            plan_into(builder.study(draft / COPIES_FOLDER, monitor), draft, monitor, start)
         return ResultFolder.read(folder)
 
     present = partial(present_result, session, notes=notes)
@@ -61,7 +61,7 @@ def preview(session: Session) -> None:
 
     def work(monitor: Monitor) -> tuple[LoadPoints, tuple[str, ...]]:
         with new_folder(folder) as draft:
-            return preview_into(builder.study(draft / _COPIES_FOLDER, monitor), draft, monitor)
+            return preview_into(builder.study(draft / COPIES_FOLDER, monitor), draft, monitor)
 
     def present(outcome: tuple[LoadPoints, tuple[str, ...]]) -> Steps:
         points, warnings = outcome
@@ -115,7 +115,7 @@ def _save(session: Session, builder: StudyBuilder[Study], path: Path) -> None:
     """Save the study in the background, with copies of the layers that are not plain files."""
 
     def work(monitor: Monitor) -> None:
-        copies = unused_folder_path(path.parent, f"{path.stem} {_COPIES_FOLDER}")
+        copies = unused_folder_path(path.parent, f"{path.stem} {COPIES_FOLDER}")
         if not builder.needs_copies:
             save_study(builder.study(copies, monitor), path)
             return

@@ -33,9 +33,9 @@ from ...i18n import tr
 from ..maps.result_folder import ResultFolder
 from ..maps.result_layers import LAYER_TITLES, ROLE_PROPERTY
 from ..maps.styles import CROWDED_VARIABLE, FOCUS_VARIABLE
-from ..maps.themes import theme_of
+from ..maps.themes import THEMES, colouring_of
 from .items import add_legend, add_scale_and_north, add_text, place
-from .sheet import Sheet
+from .sheet import SUMMARY_POINTS, Sheet
 from .tables import add_feeder_table, add_substation_table
 
 # A layout's property that records what it shows, so that `layout_of` can find it again.
@@ -47,6 +47,7 @@ _MAP_MM2_PER_LABEL = 1900
 # The columns of the substations layer that are listed on a substation's own page.
 _FIGURE_COLUMNS = (
     "loading",
+    "firm_headroom_mva",
     "customers",
     "worst_drop",
     "feeder_km",
@@ -67,7 +68,8 @@ def layout_of(result: ResultFolder, paper: str = "", atlas: bool = False) -> Qgs
     layers = result.layers()
     manager = project.layoutManager()
     shown = _shown_layers(project, layers)
-    identity = " ".join([paper, str(atlas), theme_of(layers), *(layer.id() for layer in shown)])
+    style = colouring_of(layers).style_name
+    identity = " ".join([paper, str(atlas), style, *(layer.id() for layer in shown)])
     for layout in manager.printLayouts():
         if layout.customProperty(_RESULT_PROPERTY) == identity:
             return layout
@@ -118,6 +120,9 @@ class _PageBuilder:
         self._study = result.study
         self._layers = layers
         self._paper = paper
+        self._is_firm = bool(result.study.network.firm) and (
+            "firm_headroom_mva" in layers["substations"].fields().names()
+        )
         self._shown = _shown_layers(project, layers)
         areas = layers["service_areas"].getFeatures()
         self._extents = {area["substation"]: area.geometry().boundingBox() for area in areas}
@@ -137,7 +142,7 @@ class _PageBuilder:
             COST_LABELS[term]: money(cost, currency) for term, cost in vars(plan.costs).items()
         }
         _add_figures(sheet, tr("Cost at present value"), costs)
-        add_substation_table(sheet, self._layers["substations"])
+        add_substation_table(sheet, self._layers["substations"], self._is_firm)
 
     def add_substation(self, row: QgsFeature) -> None:
         """Add the page of one substation, given its row of the substations layer."""
@@ -151,6 +156,7 @@ class _PageBuilder:
         figures = {
             TABLE_LABELS.get(name, COLUMNS[name].label): COLUMNS[name].show(row[name])
             for name in _FIGURE_COLUMNS
+            if self._is_firm or name != "firm_headroom_mva"
         }
         _add_figures(
             sheet, tr("In year {years}").format(years=self._study.economics.years), figures
@@ -163,11 +169,16 @@ class _PageBuilder:
     ) -> tuple[Sheet, QgsLayoutItemMap]:
         """Add a page with a title, a summary, a map of `extent`, a legend and a footnote."""
         layout = self.layout
-        sheet = Sheet(layout, self._paper, portrait=extent.height() > extent.width())
+        sheet = Sheet(
+            layout, self._paper, portrait=extent.height() > extent.width(), summary=summary
+        )
+        colouring = colouring_of(self._layers)
+        if THEMES[colouring.theme].shows:  # The map may then be of another year, or of no plan.
+            title = tr("{title}. Map: {theme}").format(title=title, theme=colouring.label)
         # The font shrinks so that a long title fits the page.
         title_points = min(17, max(7, 3.6 * sheet.title.width() / len(title)))
         add_text(layout, "title", title, sheet.title, title_points, bold=True)
-        add_text(layout, "summary", summary, sheet.summary, 9.5)
+        add_text(layout, "summary", summary, sheet.summary, SUMMARY_POINTS)
 
         map_item = place(layout, QgsLayoutItemMap(layout), "map", sheet.map)
         map_item.setCrs(QgsCoordinateReferenceSystem(self._plan.crs))

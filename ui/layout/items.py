@@ -29,7 +29,7 @@ from qgis.PyQt.QtGui import QColor, QFont
 from ...core.common.formatting import round_down
 from ...i18n import tr
 from ..maps.result_layers import ROLE_PROPERTY
-from ..maps.styles import text_format
+from ..maps.symbols import text_format
 
 _MAX_LEGEND_NAME_CHARS = 18
 Item = TypeVar("Item", bound=QgsLayoutItem)

@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 from qgis.core import QgsLayoutItemPage, QgsLayoutSize, QgsPrintLayout
-from qgis.PyQt.QtCore import QRectF
+from qgis.PyQt.QtCore import QRectF, Qt
+from qgis.PyQt.QtGui import QFont, QFontMetricsF
 
 PAPERS = {"A4": (297, 210), "A3": (420, 297)}  # width and height in landscape
 TABLE_WIDTH = 88  # every table is this wide, so that it fits the narrowest box that it may get
 _MARGIN = 10
 _GAP = 5
-_HEADER_HEIGHT = 21
+SUMMARY_POINTS = 9.5
+_LEAST_SUMMARY_HEIGHT = 9
+_MM_PER_POINT = 25.4 / 72
 _FOOTER_HEIGHT = 4
 _SIDEBAR_WIDTH = 98
 _BOTTOM_BAND_HEIGHT = 78
@@ -22,10 +25,13 @@ class Sheet:
 
     `title` and `summary` are at the top, and `note` at the bottom. Between them, `body` holds
     `map`, `legend`, `figures` (a short list of numbers) and `table`. The last three stand in a
-    column beside the map in landscape, and in a band below it in portrait.
+    column beside the map in landscape, and in a band below it in portrait. The box `summary` is as
+    high as the text of that name needs.
     """
 
-    def __init__(self, layout: QgsPrintLayout, paper: str, portrait: bool) -> None:
+    def __init__(
+        self, layout: QgsPrintLayout, paper: str, portrait: bool, summary: str = ""
+    ) -> None:
         self.layout = layout
         self.paper = paper
         self.portrait = portrait
@@ -40,10 +46,13 @@ class Sheet:
         )
         self.title = QRectF(inner.left(), inner.top(), inner.width(), 9)
         self.summary = self.title.translated(0, 10)
+        self.summary.setHeight(max(_LEAST_SUMMARY_HEIGHT, _text_height(summary, inner.width())))
         self.note = QRectF(
             inner.left(), inner.bottom() - _FOOTER_HEIGHT + 1.5, inner.width(), _FOOTER_HEIGHT
         )
-        self.body = body = inner.adjusted(0, _HEADER_HEIGHT, 0, -_FOOTER_HEIGHT)
+        self.body = body = inner.adjusted(
+            0, self.summary.bottom() + 2 - inner.top(), 0, -_FOOTER_HEIGHT
+        )
         if portrait:
             self.map = body.adjusted(0, 0, 0, -_BOTTOM_BAND_HEIGHT - _GAP)
             side = QRectF(
@@ -68,3 +77,13 @@ class Sheet:
         step = (self.body.width() + _GAP) / count
         first = QRectF(self.body.left(), self.body.top() - 9, step - _GAP, self.body.height() + 9)
         return [first.translated(number * step, 0) for number in range(count)]
+
+
+def _text_height(text: str, width: float) -> float:
+    """Return the height of a summary that wraps at this width, with a little to spare."""
+    font = QFont()
+    font.setPixelSize(100)
+    mm_per_pixel = SUMMARY_POINTS * _MM_PER_POINT / 100
+    box = QRectF(0, 0, 0.96 * width / mm_per_pixel, 0)
+    wrapped = QFontMetricsF(font).boundingRect(box, Qt.TextFlag.TextWordWrap, text)
+    return float(wrapped.height() * mm_per_pixel + 1)

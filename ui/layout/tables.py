@@ -22,7 +22,7 @@ from qgis.PyQt.QtCore import QRectF, Qt
 from qgis.PyQt.QtGui import QColor
 
 from ...i18n import tr
-from ..maps.styles import text_format
+from ..maps.symbols import text_format
 from .items import add_text
 from .sheet import TABLE_WIDTH, Sheet
 
@@ -43,6 +43,8 @@ _SUBSTATION_COLUMNS = (
     _Column(tr("Load MVA"), "format_number(load_mva, 1)", 0.17),
     _Column(tr("Loading"), "format_number(100 * loading, 0) || '%'", 0.14),
 )
+_REMOVED_COLUMN = _Column(tr("Remove"), "coalesce(nullif(removed, ''), '–')", 0.16)
+_FIRM_COLUMN = _Column(tr("Firm room"), "coalesce(format_number(firm_headroom_mva, 1), '–')", 0.14)
 _FEEDER_COLUMNS = (
     _Column(tr("Load point"), "load_point", 0.26, is_text=True),
     _Column(
@@ -55,9 +57,15 @@ _FEEDER_COLUMNS = (
 _CELL_MARGIN = 0.7
 
 
-def add_substation_table(sheet: Sheet, layer: QgsVectorLayer) -> None:
-    """Add the table of all substations: the new ones, then the expanded, then the rest."""
-    table = _make_table(sheet, layer, _SUBSTATION_COLUMNS)
+def add_substation_table(sheet: Sheet, layer: QgsVectorLayer, is_firm: bool) -> None:
+    """Add the table of all substations: the new ones, then the expanded, then the rest.
+
+    It lists any transformers that are removed, and the firm headroom if the study `is_firm`.
+    """
+    columns = [*_SUBSTATION_COLUMNS, *([_FIRM_COLUMN] if is_firm else [])]
+    if any(layer.uniqueValues(layer.fields().indexOf("removed"))):
+        columns.insert(3, _REMOVED_COLUMN)
+    table = _make_table(sheet, layer, columns)
     investments_first = QgsLayoutTableColumn()
     investments_first.setAttribute("status")
     investments_first.setSortOrder(Qt.SortOrder.DescendingOrder)
@@ -82,11 +90,12 @@ def _make_table(
     table.setVectorLayer(layer)
     table_columns = []
     usable_width = TABLE_WIDTH - 2 * _CELL_MARGIN * len(columns) - 1
+    shares = sum(column.width_share for column in columns)
     align = Qt.AlignmentFlag
     for column in columns:
         table_column = QgsLayoutTableColumn(column.heading)
         table_column.setAttribute(column.expression)
-        table_column.setWidth(column.width_share * usable_width)
+        table_column.setWidth(column.width_share / shares * usable_width)
         table_column.setHAlignment(align.AlignLeft if column.is_text else align.AlignRight)
         table_columns.append(table_column)
     table.setColumns(table_columns)

@@ -22,7 +22,7 @@ from qgis.PyQt.QtCore import Qt
 from ...i18n import tr
 from ..sources.layer_files import CANDIDATES_PROPERTY
 from .own_layers import edit, new_point_layer
-from .styles import label_points, single_symbol_style, text_format
+from .symbols import label_points, single_symbol_style, text_format
 
 _PICK_RADIUS_PIXELS = 10
 

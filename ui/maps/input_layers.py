@@ -23,7 +23,7 @@ from ...core.study.layers import Barriers, CustomerLayer, Domains, HvLines, Laye
 from ...core.study.schema import Study, layer_entries
 from ..sources.layer_files import file_keys_of, find_layer, is_own_layer
 from ..sources.layer_opening import open_layer
-from .styles import single_symbol_style
+from .symbols import single_symbol_style
 
 _Geometry = QgsWkbTypes.GeometryType
 

@@ -23,7 +23,7 @@ from ...core.common.errors import InputError
 from ...i18n import tr
 from ..sources.layer_files import LOADS_PROPERTY
 from .own_layers import edit, new_point_layer
-from .styles import label_points, single_symbol_style, text_format
+from .symbols import label_points, single_symbol_style, text_format
 
 _FIELDS = {"name": "string", "mva": "double", "from_year": "integer"}
 # How a study reads the layer. The settings that are not named have no growth and no scale.

@@ -1,8 +1,9 @@
 """Add the layers of a result's GeoPackage to the project, as a styled group.
 
 A layer's role is its name in the GeoPackage, such as "substations". A group's kind says what it
-shows: a "plan", a "preview" of load points, a "comparison" of two runs, or the sites chosen across
-"scenarios". Both are stored as custom properties, so they are known when a project is reopened.
+shows: a "plan", the "needs" if nothing is done, a "preview" of load points, a "comparison" of two
+runs, or the sites chosen across "scenarios". Both are stored as custom properties, so they are
+known when a project is reopened.
 """
 
 from __future__ import annotations
@@ -12,6 +13,7 @@ from pathlib import Path
 from qgis.core import QgsProject, QgsProviderRegistry, QgsVectorLayer
 
 from ...core.common.errors import InputError
+from ...core.study.file import STUDY_FILE, load_study
 from ...i18n import tr
 from .styles import make_temporal, style_layer
 
@@ -22,26 +24,34 @@ LAYER_TITLES = {
     "site_choices": tr("Sites by scenario"),
     "substations": tr("Substations"),
     "yearly_substations": tr("Substations by year"),
+    "today_substations": tr("Substations today"),
+    "headroom": tr("Headroom by year"),
     "proposed_sites": tr("Proposed sites"),
     "changes": tr("Changed supplier"),
+    "moved_load": tr("Load that moves"),
     "left_out": tr("Customers left out"),
     "load_points": tr("Load points"),
     "feeders": tr("Feeders"),
     "customers": tr("Customers"),
     "domains": tr("Domains"),
     "yearly_areas": tr("Service areas by year"),
+    "today_areas": tr("Service areas today"),
     "service_areas": tr("Service areas"),
 }
+NEED_ROLES = ("today_substations", "today_areas")
 YEARLY = ("yearly_substations", "yearly_areas")
-# The planner's own layer shows the customers, and the years would lie on top of each other.
-HIDDEN_AT_FIRST = ("customers", *YEARLY)
+# The planner's own layer shows the customers, and the years would lie on top of each other. The
+# layers about today are shown by their themes.
+HIDDEN_AT_FIRST = ("customers", *YEARLY, *NEED_ROLES, "headroom", "moved_load")
+# A group of one of these kinds has the map to itself.
+WHOLE_MAP_KINDS = ("plan", "needs", "preview")
 
 
 def roles_in(geopackage: Path) -> list[str]:
     """Return the roles of the file's layers, top first. Raises InputError if it is unreadable."""
     parts = QgsProviderRegistry.instance().providerMetadata("ogr").querySublayers(str(geopackage))
     present = {part.name() for part in parts}
-    if not present & {"domains", "changes", "site_choices"}:
+    if not present & {"domains", "changes", "site_choices", "today_areas"}:
         message = tr("The layers in {file} cannot be read. Put the file back, or plan again.")
         raise InputError(message.format(file=geopackage))
     return [role for role in LAYER_TITLES if role in present]
@@ -53,7 +63,7 @@ def store_style(geopackage: Path, role: str) -> None:
     Do this before opening any of the file's layers, because a write upsets layers that are open.
     """
     layer = _open(geopackage, role)
-    style_layer(layer, role)
+    _style(layer, role, geopackage)
     layer.saveStyleToDatabase(role, "", True, "")
 
 
@@ -64,11 +74,18 @@ def open_result_layer(geopackage: Path, role: str, styled: bool = True) -> QgsVe
     """
     layer = _open(geopackage, role)
     if styled and not layer.attributeAlias(1):  # a stored style would have set the field aliases
-        style_layer(layer, role)
+        _style(layer, role, geopackage)
     if role in YEARLY:
         make_temporal(layer)
     layer.setCustomProperty(ROLE_PROPERTY, role)
     return layer
+
+
+def _style(layer: QgsVectorLayer, role: str, geopackage: Path) -> None:
+    """Style a layer as suits the study that is saved beside its file."""
+    study = geopackage.with_name(STUDY_FILE)
+    is_firm = role == "substations" and study.exists() and load_study(study).network.firm
+    style_layer(layer, role, bool(is_firm))
 
 
 def _open(geopackage: Path, role: str) -> QgsVectorLayer:
@@ -81,8 +98,8 @@ def _open(geopackage: Path, role: str) -> QgsVectorLayer:
 def add_group(layers: list[QgsVectorLayer], title: str, kind: str) -> None:
     """Put the layers on top of the map, as a group of this title and kind.
 
-    Any earlier preview or comparison is removed. A plan or a preview also hides the plugin's other
-    groups.
+    Any earlier preview or comparison is removed. A plan, the needs or a preview also hides the
+    plugin's other groups.
     """
     project = QgsProject.instance()
     root = project.layerTreeRoot()
@@ -93,7 +110,7 @@ def add_group(layers: list[QgsVectorLayer], title: str, kind: str) -> None:
             )
             if not group.children():
                 root.removeChildNode(group)
-        elif group.customProperty(_KIND_PROPERTY) and kind in ("plan", "preview"):
+        elif group.customProperty(_KIND_PROPERTY) and kind in WHOLE_MAP_KINDS:
             group.setItemVisibilityChecked(False)
             group.setExpanded(False)
     project.addMapLayers(layers, False)
@@ -103,7 +120,9 @@ def add_group(layers: list[QgsVectorLayer], title: str, kind: str) -> None:
         node = group.addLayer(layer)
         role = layer.customProperty(ROLE_PROPERTY)
         node.setExpanded(role in ("substations", "site_choices"))
-        node.setItemVisibilityChecked(role not in HIDDEN_AT_FIRST)
+        node.setItemVisibilityChecked(
+            role in NEED_ROLES if kind == "needs" else role not in HIDDEN_AT_FIRST
+        )
     group.setExpanded(False)  # the view shows it folded, and follows only a change
     group.setExpanded(True)
 

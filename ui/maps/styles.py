@@ -7,7 +7,8 @@ that one substation supplies.
 
 from __future__ import annotations
 
-from typing import Any, Callable
+from functools import partial
+from typing import Callable
 
 from qgis.core import (
     Qgis,
@@ -15,23 +16,19 @@ from qgis.core import (
     QgsFillSymbol,
     QgsLineSymbol,
     QgsMarkerSymbol,
-    QgsPalLayerSettings,
     QgsProperty,
     QgsRenderContext,
     QgsRendererCategory,
     QgsSingleSymbolRenderer,
     QgsSymbol,
-    QgsTextFormat,
-    QgsUnitTypes,
     QgsVectorLayer,
-    QgsVectorLayerSimpleLabeling,
 )
-from qgis.PyQt.QtGui import QColor, QFont
 
 from ...core.outputs.formats.columns import COLUMNS
 from ...i18n import tr
+from .symbols import NEAR_BLACK, area_symbol, label_points, phrase, single_symbol_style, text_format
+from .today_styles import TODAY_STYLES
 
-_NEAR_BLACK = "#222222"
 # This variable of a printed map holds the id of the substation that the map is about.
 FOCUS_VARIABLE = "substation_in_focus"
 # This one is set on a map with no room for every label. Only new and expanded sites are then named.
@@ -52,13 +49,20 @@ _STATUS_LABELS = {
 _SUBSTATION_LABEL = (
     f"if(@{CROWDED_VARIABLE}, if(status = 'existing', NULL, wordwrap(name, 16)), "
     "wordwrap(name, 24) || "
-    "'\\n' || units || ' MVA · ' || format_number(100 * loading, 0) || '%')"
+    "'\\n' || units || ' MVA · ' || format_number(100 * loading, 0) || '%'{firm})"
 )
+_FIRM_LINE = " || " + phrase(tr("firm headroom {} MVA"), "format_number(firm_headroom_mva, 1)")
 
 
-def style_layer(layer: QgsVectorLayer, role: str) -> None:
-    """Give a layer the style of its role, and readable aliases for its fields."""
-    _STYLES[role](layer)
+def style_layer(layer: QgsVectorLayer, role: str, is_firm: bool = False) -> None:
+    """Give a layer the style of its role, and readable aliases for its fields.
+
+    If the study `is_firm`, with an N-1 rule, the firm headroom stands beside each loading.
+    """
+    if role == "substations" and is_firm and "firm_headroom_mva" in layer.fields().names():
+        _style_substations(layer, _SUBSTATION_LABEL.format(firm=_FIRM_LINE))
+    else:
+        _STYLES[role](layer)
     if role in _OPACITY_OUT_OF_FOCUS:
         faded = _OPACITY_OUT_OF_FOCUS[role]
         rule = f"if(coalesce(@{FOCUS_VARIABLE}, substation) = substation, 100, {faded})"
@@ -70,31 +74,12 @@ def style_layer(layer: QgsVectorLayer, role: str) -> None:
             layer.setFieldAlias(index, COLUMNS[name].label)
 
 
-def text_format(points: float, bold: bool = False, colour: str = _NEAR_BLACK) -> QgsTextFormat:
-    """Return a text format in the default font, with its size in points."""
-    font = QFont()
-    font.setBold(bold)
-    text = QgsTextFormat()
-    text.setFont(font)
-    text.setSize(points)
-    text.setSizeUnit(QgsUnitTypes.RenderUnit.RenderPoints)
-    text.setColor(QColor(colour))
-    return text
-
-
-def single_symbol_style(symbol_class: Any, **properties: str) -> Callable[[QgsVectorLayer], None]:
-    """Return a function that draws a whole layer with one simple symbol of these properties."""
-    return lambda layer: layer.setRenderer(
-        QgsSingleSymbolRenderer(symbol_class.createSimple(properties))
-    )
-
-
-def _style_substations(layer: QgsVectorLayer, label: str = _SUBSTATION_LABEL) -> None:
+def _style_substations(layer: QgsVectorLayer, label: str) -> None:
     """Mark each substation by its status, and label it with the QGIS expression `label`."""
     categories = []
     for status, mark in _SUBSTATION_MARKS.items():
         outline = {
-            "outline_color": _NEAR_BLACK if status == "existing" else "#FFFFFF",
+            "outline_color": NEAR_BLACK if status == "existing" else "#FFFFFF",
             "outline_width": "0.35",
         }
         symbol = QgsMarkerSymbol.createSimple({**mark, **outline})
@@ -104,39 +89,11 @@ def _style_substations(layer: QgsVectorLayer, label: str = _SUBSTATION_LABEL) ->
     label_points(layer, label, text_format(7.5, bold=True), priority=10)
 
 
-def label_points(
-    layer: QgsVectorLayer, expression: str, text: QgsTextFormat, priority: int
-) -> None:
-    """Label a point layer with a QGIS expression, on a white halo. `priority` is from 0 to 10."""
-    halo = text.buffer()
-    halo.setEnabled(True)
-    halo.setSize(0.7)
-    halo.setColor(QColor("#FFFFFF"))
-    text.setBuffer(halo)
-    labels = QgsPalLayerSettings()
-    labels.fieldName = expression
-    labels.isExpression = True
-    labels.placement = QgsPalLayerSettings.Placement.OrderedPositionsAroundPoint
-    labels.offsetType = QgsPalLayerSettings.OffsetType.FromSymbolBounds
-    labels.multilineAlign = QgsPalLayerSettings.MultiLineAlign.MultiFollowPlacement
-    labels.dist = 0.4
-    labels.priority = priority
-    labels.setFormat(text)
-    labels.obstacleSettings().setFactor(priority / 5)  # no label covers a substation
-    layer.setLabeling(QgsVectorLayerSimpleLabeling(labels))
-    layer.setLabelsEnabled(True)
-
-
 def _style_service_areas(layer: QgsVectorLayer) -> None:
     """Fill each substation's area with the colour that the layer's `colour` field gives."""
     categories = []
     for area in {row["substation"]: row for row in layer.getFeatures()}.values():
-        fill = QColor(area["colour"])
-        fill.setAlphaF(0.62)
-        symbol = QgsFillSymbol.createSimple(
-            {"outline_color": "#444444", "outline_width": "0.35", "joinstyle": "round"}
-        )
-        symbol.setColor(fill)
+        symbol = area_symbol(area["colour"], 0.62)
         categories.append(QgsRendererCategory(area["substation"], symbol, area["name"]))
     layer.setRenderer(QgsCategorizedSymbolRenderer("substation", categories))
 
@@ -144,7 +101,7 @@ def _style_service_areas(layer: QgsVectorLayer) -> None:
 def _style_load_points(layer: QgsVectorLayer) -> None:
     """Draw dots whose area follows demand, and label them on a map about their substation."""
     symbol = QgsMarkerSymbol.createSimple(
-        {"color": _NEAR_BLACK, "size": "1.1", "outline_color": "#FFFFFF", "outline_width": "0.1"}
+        {"color": NEAR_BLACK, "size": "1.1", "outline_color": "#FFFFFF", "outline_width": "0.1"}
     )
     largest_mva = layer.maximumValue(layer.fields().indexOf("mva"))
     symbol.setDataDefinedSize(
@@ -154,6 +111,20 @@ def _style_load_points(layer: QgsVectorLayer) -> None:
     if "substation" in layer.fields().names():
         id_if_in_focus = f"if(substation = @{FOCUS_VARIABLE}, id, NULL)"
         label_points(layer, id_if_in_focus, text_format(6.5), priority=3)
+
+
+def _style_feeders(layer: QgsVectorLayer) -> None:
+    """Draw the feeders. If some exist today, those recede and the new ones stand out."""
+    if 1 not in layer.uniqueValues(layer.fields().indexOf("existing")):
+        single_symbol_style(QgsLineSymbol, line_color="34,34,34,190", line_width="0.22")(layer)
+        return
+    new = QgsLineSymbol.createSimple({"line_color": "#992200", "line_width": "0.35"})
+    kept = QgsLineSymbol.createSimple({"line_color": "70,70,70,130", "line_width": "0.15"})
+    categories = [
+        QgsRendererCategory(0, new, tr("New feeder")),
+        QgsRendererCategory(1, kept, tr("Existing feeder")),
+    ]
+    layer.setRenderer(QgsCategorizedSymbolRenderer("existing", categories))
 
 
 def _style_yearly_layer(layer: QgsVectorLayer) -> None:
@@ -200,19 +171,20 @@ def _style_changes(layer: QgsVectorLayer) -> None:
     hatch = {
         "style": "b_diagonal",
         "color": "34,34,34,130",
-        "outline_color": _NEAR_BLACK,
+        "outline_color": NEAR_BLACK,
         "outline_width": "0.2",
     }
     single_symbol_style(QgsFillSymbol, **hatch)(layer)
 
 
 _STYLES: dict[str, Callable[[QgsVectorLayer], None]] = {
-    "substations": _style_substations,
+    **TODAY_STYLES,
+    "substations": partial(_style_substations, label=_SUBSTATION_LABEL.format(firm="")),
     "left_out": single_symbol_style(
         QgsMarkerSymbol, name="cross2", size="2", outline_color="#CC3311", outline_width="0.4"
     ),
     "load_points": _style_load_points,
-    "feeders": single_symbol_style(QgsLineSymbol, line_color="34,34,34,190", line_width="0.22"),
+    "feeders": _style_feeders,
     "customers": single_symbol_style(
         QgsMarkerSymbol, color="60,60,60,150", size="0.45", outline_style="no"
     ),
@@ -225,6 +197,6 @@ _STYLES: dict[str, Callable[[QgsVectorLayer], None]] = {
     "yearly_substations": _style_yearly_layer,
     "yearly_areas": _style_yearly_layer,
     "proposed_sites": single_symbol_style(
-        QgsMarkerSymbol, name="triangle", color="#EE7733", size="2.6", outline_color=_NEAR_BLACK
+        QgsMarkerSymbol, name="triangle", color="#EE7733", size="2.6", outline_color=NEAR_BLACK
     ),
 }

@@ -8,38 +8,55 @@ summed into one load point. "Dark" load is load that stays unsupplied after an o
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import NamedTuple
 
 from qgis.core import (
     QgsFillSymbol,
     QgsGraduatedSymbolRenderer,
+    QgsProject,
     QgsRendererRange,
     QgsSingleSymbolRenderer,
     QgsVectorLayer,
 )
 from qgis.PyQt.QtGui import QColor
 
+from ...core.common.errors import InputError
 from ...core.study.assumptions import NetworkSettings
 from ...i18n import tr
+from .headroom import HeadroomInYear, areas_with_plan
+from .result_layers import HIDDEN_AT_FIRST
+from .symbols import AREA_OUTLINE
 
-DEFAULT_THEME = "substation"
+DEFAULT_THEME, NEED_THEME = "substation", "need"
 # ColorBrewer's sequential schemes, which run from light to dark and so suit colour-blind readers.
 _YELLOW_TO_RED = ("#FFFFB2", "#FECC5C", "#FD8D3C", "#F03B20", "#BD0026")
 _GREEN_TO_BLUE = ("#F0F9E8", "#BAE4BC", "#7BCCC4", "#43A2CA", "#0868AC")
 _PURPLES = ("#F7F7F7", "#CBC9E2", "#9E9AC8", "#756BB1", "#54278F")
-_OUTLINE = {"outline_color": "#444444", "outline_width": "0.35", "joinstyle": "round"}
-_BOLD_OUTLINE = {**_OUTLINE, "style": "no", "outline_color": "#000000", "outline_width": "0.9"}
+_BOLD_OUTLINE = {**AREA_OUTLINE, "style": "no", "outline_color": "#000000", "outline_width": "0.9"}
 _HAIRLINE = {"outline_color": "90,90,90,110", "outline_width": "0.12"}
 
 
 class Theme(NamedTuple):
-    """A theme shades the layer of `role` by its `field`. The default theme has only a label."""
+    """A theme shades the layer of `role` by its `field`, or else in that layer's own style.
+
+    If it `shows` further roles, only their layers and the shaded one are ticked.
+    """
 
     label: str
-    role: str = ""
+    role: str = "service_areas"
     field: str = ""
     colours: Sequence[str] = ()
+    shows: Sequence[str] = ()
+
+    @property
+    def is_yearly(self) -> bool:
+        """Whether it shows one year at a time."""
+        return "headroom" in self.shows
+
+
+def _headroom(label: str, role: str, field: str) -> Theme:
+    return Theme(label, role, field, shows=("headroom",))
 
 
 THEMES = {
@@ -53,32 +70,112 @@ THEMES = {
     "site outage": Theme(
         tr("Dark if the substation fails"), "service_areas", "dark_site_mva", _PURPLES
     ),
+    NEED_THEME: Theme(tr("If nothing is done"), "today_areas", shows=("today_substations",)),
+    "moved": Theme(tr("Load that moves"), "moved_load", shows=("substations", "service_areas")),
+    "headroom": _headroom(tr("Headroom"), "service_areas", "headroom_mva"),
+    "firm headroom": _headroom(tr("Firm headroom"), "service_areas", "firm_headroom_mva"),
+    "headroom without plan": _headroom(
+        tr("Headroom without the plan"), "today_areas", "headroom_mva"
+    ),
+    "firm headroom without plan": _headroom(
+        tr("Firm headroom without the plan"), "today_areas", "firm_headroom_mva"
+    ),
 }
 
 
-def theme_of(layers: Mapping[str, QgsVectorLayer]) -> str:
-    """Return the key in `THEMES` of the theme that a result's layers now show."""
-    name = layers["service_areas"].styleManager().currentStyle()
-    return name if name in THEMES else DEFAULT_THEME
+class Colouring(NamedTuple):
+    """A theme by its key in `THEMES`, with its calendar year if it shows one year at a time."""
+
+    theme: str = DEFAULT_THEME
+    year: int | None = None
+
+    @property
+    def style_name(self) -> str:
+        """The name of the QGIS style that the layers have for it."""
+        return self.theme if self.year is None else f"{self.theme}, {self.year}"
+
+    @property
+    def label(self) -> str:
+        """What it shows, in the planner's words."""
+        label = THEMES[self.theme].label
+        return label if self.year is None else f"{label}, {self.year}"
+
+    @classmethod
+    def of_style(cls, name: str) -> Colouring | None:
+        """Return the colouring whose style has this name, or None for any other style."""
+        theme, _, year = name.partition(", ")
+        if theme not in THEMES or year.isdecimal() != THEMES[theme].is_yearly:
+            return None
+        return cls(theme, int(year) if year.isdecimal() else None)
 
 
-def apply_theme(layers: Mapping[str, QgsVectorLayer], name: str, network: NetworkSettings) -> None:
-    """Switch a result's layers to the theme `name`, and make its style on first use."""
-    theme = THEMES[name]
-    for role in {"service_areas", "domains"} & layers.keys():
-        layer = layers[role]
+def themes_for(roles: Collection[str]) -> list[str]:
+    """Return the keys of the themes that a result with these layers can show."""
+    return [name for name, theme in THEMES.items() if {theme.role, *theme.shows} <= set(roles)]
+
+
+def colouring_of(layers: Mapping[str, QgsVectorLayer]) -> Colouring:
+    """Return the colouring that a result's layers now show."""
+    styles = (layer.styleManager().currentStyle() for layer in layers.values())
+    plain = Colouring(DEFAULT_THEME if "service_areas" in layers else NEED_THEME)
+    return next(filter(None, map(Colouring.of_style, styles)), plain)
+
+
+def apply_colouring(
+    layers: Mapping[str, QgsVectorLayer], colouring: Colouring, network: NetworkSettings
+) -> str:
+    """Switch a result's layers to a theme, and make its style on first use.
+
+    Return the role of the layer whose legend explains the colours.
+    """
+    theme, before = THEMES[colouring.theme], THEMES[colouring_of(layers).theme]
+    coloured = theme.role
+    if theme.is_yearly and coloured == "service_areas" and colouring.year is not None:
+        coloured = areas_with_plan(layers, colouring.year)
+    if not {coloured, *theme.shows} <= layers.keys():
+        raise InputError(
+            tr(
+                "A layer that this colouring needs has been removed from the map. Remove the run's "
+                "whole group of layers, and choose the run again."
+            )
+        )
+    themed = {coloured, "headroom"} if theme.is_yearly else {coloured}
+    if coloured == "domains":
+        themed.add("service_areas")
+    for role, layer in layers.items():
         styles = layer.styleManager()
-        # Start from the layer's own style, which is the one that is not named after a theme.
-        styles.setCurrentStyle(next(style for style in styles.styles() if style not in THEMES))
-        if name == DEFAULT_THEME:
-            continue
-        is_new = styles.addStyleFromLayer(name)
-        styles.setCurrentStyle(name)
-        if is_new and role == theme.role:
-            layer.setRenderer(_graduated_renderer(layer, theme, network))
-        elif is_new and role == "service_areas":  # the domains above carry the colour
-            layer.setRenderer(QgsSingleSymbolRenderer(QgsFillSymbol.createSimple(_BOLD_OUTLINE)))
+        if Colouring.of_style(styles.currentStyle()):  # Go back to the layer's own style.
+            styles.setCurrentStyle(next(x for x in styles.styles() if not Colouring.of_style(x)))
+        if role in themed and colouring.theme != DEFAULT_THEME:
+            is_new = styles.addStyleFromLayer(colouring.style_name)
+            styles.setCurrentStyle(colouring.style_name)
+            if is_new:
+                _draw(layers, role, colouring, network)
         layer.triggerRepaint()
+    if theme.shows or before.shows:
+        shown = {coloured, *theme.shows} if theme.shows else layers.keys() - HIDDEN_AT_FIRST
+        for role, layer in layers.items():
+            if node := QgsProject.instance().layerTreeRoot().findLayer(layer):
+                node.setItemVisibilityChecked(role in shown)
+    return coloured
+
+
+def _draw(
+    layers: Mapping[str, QgsVectorLayer], role: str, colouring: Colouring, network: NetworkSettings
+) -> None:
+    """Give the layer of one role its look under a theme. Some themes keep a layer's own look."""
+    theme, layer = THEMES[colouring.theme], layers[role]
+    if colouring.year is not None:
+        with_plan = theme.role == "service_areas"
+        headroom = HeadroomInYear(layers["headroom"], theme.field, colouring.year, with_plan)
+        if role == "headroom":
+            headroom.label_substations()
+        else:
+            headroom.shade(layer)
+    elif role != theme.role:  # The domains above the service areas carry the colour.
+        layer.setRenderer(QgsSingleSymbolRenderer(QgsFillSymbol.createSimple(_BOLD_OUTLINE)))
+    elif theme.field:
+        layer.setRenderer(_graduated_renderer(layer, theme, network))
 
 
 def _graduated_renderer(
@@ -88,7 +185,7 @@ def _graduated_renderer(
     edges, label_format = _classes(layer, theme, network)
     ranges = []
     for low, high, colour in zip(edges, edges[1:], theme.colours):
-        symbol = QgsFillSymbol.createSimple(_HAIRLINE if theme.role == "domains" else _OUTLINE)
+        symbol = QgsFillSymbol.createSimple(_HAIRLINE if theme.role == "domains" else AREA_OUTLINE)
         fill = QColor(colour)
         fill.setAlphaF(0.72)
         symbol.setColor(fill)

@@ -18,7 +18,7 @@ from ..common.widgets import stack
 from ..form.study_form import StudyForm
 from ..maps.candidate_tool import CandidateTool
 from ..maps.highlight import Highlight
-from ..maps.result_folder import ResultFolder
+from ..maps.result_folder import read_run
 from ..views.result_tab import ResultTab
 from ..views.run_bar import RunBar
 from ..views.study_bar import StudyBar
@@ -126,11 +126,11 @@ class Panel(QgsDockWidget):
         return timer
 
     def _state(self) -> PanelState:
-        folder = self.session.result.folder if self.session.result else None
+        run = self.session.result or self.session.needs
         return PanelState(
             self.form.state(),
             self.form.results_folder.filePath(),
-            folder,
+            run.folder if run else None,
             tuple(self.result_tab.folders),
         )
 
@@ -149,7 +149,7 @@ class Panel(QgsDockWidget):
                 self.messages.warning("\n".join(warnings))
             self.result_tab.folders = list(state.runs)
             if state.result and state.result.exists():
-                self.session.show_result(ResultFolder.read(state.result))
+                self.session.show_run(read_run(state.result))
             else:
                 self.session.show_result(None)
         self.form.refresh_layers()

@@ -9,8 +9,8 @@ from typing import Callable
 from ...core.outputs.formats.xlsx import WORKBOOK_FILE
 from ...core.outputs.report.plan_report import REPORT_FILE
 from ...core.sample.files import MAP_STUDY_FILE
-from ..commands import results, scenarios, study, what_if
-from ..commands.session import Session
+from ..commands import questions, results, scenarios, study, what_if
+from ..commands.session import STUDY_TAB, Session
 from ..views.study_bar import StudyBar
 
 
@@ -20,6 +20,7 @@ def connect_commands(
     """Connect the panel's widgets. `run_command(command, *arguments)` calls one command."""
     _connect_buttons(session, study_bar, run_command)
     _connect_result_tab(session, run_command)
+    _offer_needs_button(session)
     _connect_what_if_tab(session, run_command)
 
 
@@ -31,6 +32,7 @@ def _connect_buttons(
     what_if_tab = session.what_if
     disabled_while_busy = {
         session.run_bar.plan_button: study.plan,
+        session.run_bar.needs_button: questions.find_needs,
         session.form.preview_button: study.preview,
         study_bar.sample_button: study.try_sample,
         study_bar.open_button: study.open_study,
@@ -39,6 +41,11 @@ def _connect_buttons(
         study_bar.map_sample_action: partial(study.try_sample, study_name=MAP_STUDY_FILE),
         session.form.scenarios.compare_button: scenarios.compare,
         result_tab.open_button: results.open_result,
+        result_tab.answers.open_option_button: questions.open_option,
+        **{
+            page.again_button: partial(questions.plan_for, question=key)
+            for key, page in result_tab.answers.pages.items()
+        },
         result_tab.shapefiles_action: results.export_shapefiles,
     }
     other_commands = {
@@ -82,7 +89,20 @@ def _connect_result_tab(session: Session, run_command: Callable[..., None]) -> N
     tab.substation_clicked.connect(lambda site: run_command(results.show_substation, site))
     tab.runs.activated.connect(lambda: run_command(results.show_run, Path(tab.runs.currentData())))
     tab.baseline_runs.activated.connect(choose_baseline)
-    tab.themes.activated.connect(lambda: run_command(results.colour_by, tab.themes.currentData()))
+    tab.colours.chosen.connect(lambda: run_command(results.colour_by))
+    tab.questions.asked.connect(lambda question: run_command(questions.map_answer, question))
+
+
+def _offer_needs_button(session: Session) -> None:
+    """Show the button for doing nothing on the Study tab, once the form names what is installed."""
+
+    def update(*_: object) -> None:
+        has_network = any(site.get("installed_field") for site in session.form.sites.state())
+        is_on_study = session.tabs.currentIndex() == STUDY_TAB
+        session.run_bar.needs_button.setVisible(has_network and is_on_study)
+
+    session.form.changed.connect(update)
+    session.tabs.currentChanged.connect(update)
 
 
 def _connect_what_if_tab(session: Session, run_command: Callable[..., None]) -> None:

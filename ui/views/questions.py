@@ -39,6 +39,11 @@ class Questions(QWidget):
         self.box.addItem(question, key)
         page.setVisible(key == self.current)
 
+    def offer_only(self, key: str | None) -> None:
+        """Grey out every question but the one with this key. With None, offer them all."""
+        for index in range(self.box.count()):
+            self.box.model().item(index).setEnabled(key in (None, self.box.itemData(index)))
+
     def turn_to(self, key: str) -> None:
         """Show the page that has this key."""
         self.box.setCurrentIndex(self.box.findData(key))

@@ -1,4 +1,4 @@
-"""The Result tab lists the project's runs, and shows what one of them builds and costs.
+"""The Result tab lists the project's runs, and answers the questions about one of them.
 
 It also holds the controls that colour the map and export the result. A domain is a small area whose
 customers are summed into one load point, and a theme is a ready-made colouring of the map.
@@ -6,6 +6,7 @@ customers are summed into one load point, and a theme is a ready-made colouring 
 
 from __future__ import annotations
 
+from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
@@ -15,6 +16,7 @@ from qgis.PyQt.QtWidgets import (
     QWidget,
 )
 
+from ...core.common.errors import InputError
 from ...core.outputs.report.differences import site_changes
 from ...core.outputs.report.summary import headline, remarks
 from ...i18n import tr
@@ -28,8 +30,11 @@ from ..common.widgets import (
     stack,
     tool_button,
 )
-from ..maps.result_folder import ResultFolder
-from ..maps.themes import DEFAULT_THEME, THEMES
+from ..maps.result_folder import NeedsFolder, ResultFolder, has_only_needs
+from ..maps.result_layers import layers_of, roles_in
+from ..maps.themes import DEFAULT_THEME, NEED_THEME, colouring_of, themes_for
+from .answers import HEADROOM, NEED, QUESTIONS, Answers
+from .colour_chooser import ColourChooser
 from .connect_load import ConnectLoadView
 from .cost_grid import CostGrid
 from .questions import Questions
@@ -93,14 +98,19 @@ class ResultTab(QWidget):
         column.addWidget(self._warnings_box)
         self.questions = Questions()
         self.questions.add(PLAN, tr("What do we build?"), plan_page)
+        self.answers = Answers()
+        for key, question in QUESTIONS.items():
+            self.questions.add(key, question, self.answers.pages[key])
+        self.questions.current_changed.connect(lambda key: self.colours.needs_year(key == HEADROOM))
+        self._export_row = row(self.pages, self.export_button, self.layout_button)
         self.connect_load = ConnectLoadView()
         self.questions.add("connect", tr("Where does a new load fit?"), self.connect_load)
         self._details = QWidget()
         column = stack(self._details)
         column.addWidget(self.questions, 1)
         for widget in (
-            row(self.themes, self.play_button, label=tr("Colour by")),
-            row(self.pages, self.export_button, self.layout_button),
+            row(self.colours, self.play_button),
+            self._export_row,
             row(self.report_button, self.files_button),
         ):
             column.addWidget(widget)
@@ -130,11 +140,24 @@ class ResultTab(QWidget):
         self.warnings.setText("\n\n".join(plan.warnings))
         self._warnings_box.setTitle(tr("Warnings ({count})").format(count=len(plan.warnings)))
         self._warnings_box.setVisible(bool(plan.warnings))
-        self.show_theme(DEFAULT_THEME)
+        self._show_controls(result)
+        self.answers.show_result(result)
+        self.answers.show_headroom(result, self.colours.year)
         self.play_button.setVisible(bool(plan.stages))
         self.play_button.setChecked(False)
         self.table.show_plan(plan, result.study.network.firm)
         self.questions.turn_to(PLAN)
+
+    def show_needs(self, run: NeedsFolder) -> None:
+        """Show a run that has only the needs. The questions about a plan then wait for one."""
+        if run.folder not in self.folders:
+            self.folders.append(run.folder)
+        self._list_runs(run.folder)
+        self._show_controls(run)
+        self.play_button.hide()
+        self.answers.need.show_needs(run.needs)
+        self.questions.turn_to(NEED)
+        self._details.show()
 
     def show_comparison(
         self, before: ResultFolder, after: ResultFolder, changed: int | None
@@ -149,9 +172,19 @@ class ResultTab(QWidget):
             domains = tr("The two runs have different domains, so those cannot be compared.")
         self.remarks.setText(" ".join([*site_changes(before.plan, after.plan), domains]))
 
-    def show_theme(self, name: str) -> None:
-        """Select a theme in the list by its key, without applying it to the map."""
-        self.themes.setCurrentIndex(self.themes.findData(name))
+    def _show_controls(self, run: ResultFolder | NeedsFolder) -> None:
+        """Offer the questions, themes and exports that suit a run, and say how it is coloured."""
+        has_plan = isinstance(run, ResultFolder)
+        self.questions.offer_only(None if has_plan else NEED)
+        for control in (self._export_row, self.workbook_action, self.shapefiles_action):
+            control.setVisible(has_plan)
+        themes = [DEFAULT_THEME]
+        with suppress(InputError):  # The figures can be read even if the layers are gone.
+            themes = themes_for(roles_in(run.geopackage))
+        economics = run.study.economics
+        first = economics.calendar_year(0 if NEED_THEME in themes else 1)
+        self.colours.offer(themes, range(first, economics.calendar_year(economics.years) + 1))
+        self.colours.choose_theme(*colouring_of(layers_of(run.geopackage)))
 
     def _list_runs(self, shown: Path | None) -> None:
         """Refill both lists of runs. The shown run cannot be compared with itself."""
@@ -161,15 +194,14 @@ class ResultTab(QWidget):
         for number, folder in enumerate(self.folders, 1):
             label = f"{number}. {folder.name}"
             self.runs.addItem(label, str(folder))
-            if folder != shown:
+            if folder != shown and not has_only_needs(folder):
                 self.baseline_runs.addItem(label, str(folder))
         self.runs.setCurrentIndex(self.runs.findData(str(shown)))
         self.baseline_runs.parent().setVisible(self.baseline_runs.count() > 1)
 
     def _make_output_controls(self) -> None:
-        self.themes = choice(tr("What the colours on the map show."))
-        for name, theme in THEMES.items():
-            self.themes.addItem(theme.label, name)
+        self.colours = ColourChooser()
+        self.themes = self.colours.themes
         self.play_button = push_button(tr("Play the years"), tr("With QGIS's temporal controller."))
         self.play_button.setCheckable(True)
         self.pages = choice(tr("An atlas has an overview, and a page for each substation."))

@@ -17,7 +17,7 @@ from ...core.common.progress import Monitor, Progress
 from ...i18n import tr
 from ..common.messages import Messages
 from ..common.task import Task
-from ..common.widgets import plain_label, stack
+from ..common.widgets import plain_label, push_button, row, stack
 from .convergence_chart import ConvergenceChart
 
 # Work on the main thread, written as a generator that yields whenever the window may redraw.
@@ -46,6 +46,14 @@ class RunBar(QWidget):
 
         self.plan_button = QPushButton(QgsApplication.getThemeIcon("/mActionStart.svg"), tr("Plan"))
         self.plan_button.setMinimumHeight(2 * self.fontMetrics().height())
+        self.needs_button = push_button(
+            tr("What if we do nothing?"),
+            tr("See when today's substations go over their limits. It takes no search."),
+        )
+        self.needs_button.setMinimumHeight(self.plan_button.minimumHeight())
+        self.needs_button.hide()
+        self._idle = row(self.plan_button, self.needs_button)
+        self._idle.layout().setStretchFactor(self.needs_button, 0)
         self.status = plain_label()
         self.bar = QProgressBar()
         self.chart = ConvergenceChart()
@@ -58,7 +66,7 @@ class RunBar(QWidget):
         buttons.addWidget(self.stop_button, 1)
         buttons.addWidget(self.cancel_button)
         stack(self._running, self.chart, self.status, self.bar).addLayout(buttons)
-        stack(self, self.plan_button, self._running)
+        stack(self, self._idle, self._running)
         self._show_busy()
 
     @property
@@ -149,6 +157,6 @@ class RunBar(QWidget):
         self.stop_button.setEnabled(progress.best_cost is not None)
 
     def _show_busy(self) -> None:
-        self.plan_button.setVisible(not self.busy)
+        self._idle.setVisible(not self.busy)
         self._running.setVisible(self.busy)
         self.busy_changed.emit(self.busy)

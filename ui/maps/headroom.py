@@ -1,0 +1,79 @@
+"""Map one year's headroom, which is the load that each substation can still take.
+
+The figures come from a result's layer "headroom". It has a point for each substation and year, with
+and without the plan. Year 0 is today, when the plan has changed nothing yet.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+from qgis.core import (
+    QgsCategorizedSymbolRenderer,
+    QgsExpression,
+    QgsGraduatedSymbolRenderer,
+    QgsMarkerSymbol,
+    QgsRendererCategory,
+    QgsRendererRange,
+    QgsVectorLayer,
+)
+
+from ...core.common.formatting import round_down
+from ...i18n import tr
+from .symbols import area_symbol, label_points, phrase, text_format
+from .today_styles import SQUARE
+
+_SHORTFALL_COLOUR = "#D7301F"
+_BLUES = ("#F1EEF6", "#BDC9E1", "#74A9CF", "#0570B0")
+_ENDLESS_MVA, _ROUNDING_MVA = 1e9, 1e-6
+
+
+def areas_with_plan(layers: Mapping[str, QgsVectorLayer], year: int) -> str:
+    """Return the role of the layer that has the plan's service areas in a calendar year."""
+    rows = layers["headroom"].getFeatures("year = 0") if "headroom" in layers else ()
+    if any(row["calendar"] == year for row in rows):
+        return "today_areas"
+    return "yearly_areas" if "yearly_areas" in layers else "service_areas"
+
+
+class HeadroomInYear:
+    """Draws one `field` of the layer `points` in a calendar year, with or without the plan."""
+
+    def __init__(self, points: QgsVectorLayer, field: str, year: int, with_plan: bool) -> None:
+        self._points, self._field, self._year = points, field, year
+        self._filter = f"calendar = {year} AND (year = 0 OR with_plan = {int(with_plan)})"
+
+    def label_substations(self) -> None:
+        """Show only this year's points, each with both its headroom and its firm headroom."""
+        category = QgsRendererCategory(1, QgsMarkerSymbol.createSimple(SQUARE), tr("Substation"))
+        renderer = QgsCategorizedSymbolRenderer(f"if({self._filter}, 1, 0)", [category])
+        self._points.setRenderer(renderer)
+        lines = [
+            "wordwrap(name, 24)",
+            phrase(tr("headroom {} MVA"), "format_number(headroom_mva, 1)"),
+            phrase(tr("firm {} MVA"), "format_number(firm_headroom_mva, 1)"),
+        ]
+        label = f"if({self._filter}, {' || '.join(lines)}, NULL)"
+        label_points(self._points, label, text_format(7.5, bold=True), priority=10)
+
+    def shade(self, areas: QgsVectorLayer) -> None:
+        """Fill each service area by its substation's figure. All years share the same classes."""
+        pairs = ", ".join(
+            f"{QgsExpression.quotedString(row['substation'])}, {row[self._field]:.7f}"
+            for row in self._points.getFeatures(f"{self._filter} AND {self._field} IS NOT NULL")
+        )
+        figure = f"map_get(map({pairs}), substation)"
+        if "calendar" in areas.fields().names():
+            figure = f"if(calendar = {self._year}, {figure}, NULL)"
+        rows = self._points.getFeatures(f"{self._field} > 0")
+        step = round_down(max([1, *(row[self._field] for row in rows)]) / 3)
+        shortfall = area_symbol(_SHORTFALL_COLOUR)
+        ranges = [QgsRendererRange(-_ENDLESS_MVA, -_ROUNDING_MVA, shortfall, tr("Shortfall"))]
+        for number, colour in enumerate(_BLUES):
+            low, high = number * step, (number + 1) * step
+            text = tr("{low:g} to {high:g} MVA free")
+            if colour == _BLUES[-1]:
+                high, text = _ENDLESS_MVA, tr("Over {low:g} MVA free")
+            label = text.format(low=low, high=high)
+            ranges.append(QgsRendererRange(low - _ROUNDING_MVA, high, area_symbol(colour), label))
+        areas.setRenderer(QgsGraduatedSymbolRenderer(figure, ranges))

@@ -1,0 +1,139 @@
+"""The pages that answer a budget meeting's questions about a plan, apart from what it builds."""
+
+from __future__ import annotations
+
+from ...core.common.formatting import money
+from ...core.model.plan import Alternative, Plan
+from ...core.outputs.report.claims import build_years_caveat
+from ...core.outputs.report.needs_summary import inferred_sentence
+from ...core.outputs.tables.budget_tables import alternatives_table, budget_table
+from ...core.outputs.tables.today_tables import headroom_table, moved_load_table
+from ...i18n import tr
+from ..common.widgets import push_button
+from ..maps.result_folder import ResultFolder
+from .answer_page import AnswerPage
+from .need_view import NeedView
+
+NEED, MOVED, HEADROOM, OPTIONS, BUDGET = "need", "moved", "headroom", "options", "budget"
+QUESTIONS = {
+    NEED: tr("What if we do nothing?"),
+    MOVED: tr("What changes for whom?"),
+    OPTIONS: tr("Why not the other plot?"),
+    BUDGET: tr("What do we spend each year?"),
+    HEADROOM: tr("How much room is left?"),
+}
+_FROM_FIRST_RELEASE = tr("This run is from an earlier version, which did not record that.")
+# The columns of the headroom table that fit the panel: all but the year and the loads.
+_HEADROOM_COLUMNS = (0, 3, 4, 6, 7, 8)
+
+
+class Answers:
+    """Holds a page for each key of `QUESTIONS`, and fills them from a run."""
+
+    def __init__(self) -> None:
+        self.need = NeedView()
+        self.moved, self.headroom, self.budget = AnswerPage(), AnswerPage(), AnswerPage()
+        self.options = AnswerPage(fits_width=True)
+        self.pages: dict[str, AnswerPage] = {
+            NEED: self.need,
+            MOVED: self.moved,
+            OPTIONS: self.options,
+            BUDGET: self.budget,
+            HEADROOM: self.headroom,
+        }
+        self._alternatives: tuple[Alternative, ...] = ()
+        self.open_option_button = push_button(
+            tr("Open as a run"), tr("Give the marked option its own map, budget and report.")
+        )
+        column = self.options.layout()
+        column.insertWidget(column.indexOf(self.options.table) + 1, self.open_option_button)
+
+    @property
+    def chosen_option(self) -> Alternative:
+        """The alternative whose row is marked."""
+        return self._alternatives[self.options.table.currentRow()]
+
+    def show_result(self, result: ResultFolder) -> None:
+        """Fill every page but that of the headroom, which also needs a year."""
+        plan = result.plan
+        if plan.needs:
+            self.need.show_needs(plan.needs, plan.headroom)
+            self._show_moved_load(plan, inferred_sentence(plan.needs))
+        else:
+            for page in (self.need, self.moved):
+                if any(row.installed_mva for row in plan.substations):
+                    page.show_no_answer(_FROM_FIRST_RELEASE, tr("Plan again"))
+                else:
+                    page.show_no_answer(tr("No substation exists today, so all is new."))
+        self._show_options(plan, result.study.currency)
+        self._show_budget(result)
+
+    def show_headroom(self, result: ResultFolder, year: int) -> None:
+        """Fill the page of the headroom for one calendar year."""
+        if not result.plan.headroom:
+            self.headroom.show_no_answer(_FROM_FIRST_RELEASE, tr("Plan again"))
+            return
+        table = headroom_table(result.plan, result.study.economics.calendar_year(1))
+        note = tr(
+            "Headroom is the load that the transformers can still take, and firm headroom the same "
+            "with the largest one out. A negative figure is a shortfall."
+        )
+        self.headroom.show_answer(
+            tr("Headroom in {year}. Choose another year below.").format(year=year),
+            note,
+            table._replace(rows=[row for row in table.rows if row[1] == year]),
+            [number for number in _HEADROOM_COLUMNS if number < len(table.columns)],
+        )
+
+    def _show_moved_load(self, plan: Plan, note: str) -> None:
+        table = moved_load_table(plan)
+        headline = tr("Every customer keeps today's substation.")
+        if table.rows:
+            _, _, mva, customers, _ = table.rows[-1]
+            text = tr("Customers who get another substation: {count:,}, with {mva:,.1f} MVA.")
+            headline = text.format(count=customers, mva=mva)
+            hatched = tr("They are hatched on the map, and the workbook lists each of them.")
+            note = f"{hatched} {note}".strip()
+        self.moved.show_answer(headline, note, table)
+
+    def _show_options(self, plan: Plan, currency: str) -> None:
+        self._alternatives = plan.alternatives or ()
+        self.open_option_button.setVisible(bool(self._alternatives))
+        if plan.alternatives is None:
+            reason = tr("The next best plans have not been searched for yet.")
+            self.options.show_no_answer(reason, tr("Find the other options"))
+        elif not plan.alternatives:
+            self.options.show_no_answer(tr("The study leaves no other site to try."))
+        else:
+            table = alternatives_table(plan, currency)
+            # A column of remarks would leave the options no room.
+            rows = [
+                ("\n".join(filter(None, [x, remark])), extra) for x, extra, remark in table.rows
+            ]
+            self.options.show_answer(
+                tr("The next best plans, and what each adds to the total."),
+                tr("Each comes from a short search, so a cheaper one may exist."),
+                table._replace(columns=table.columns[:2], rows=rows),
+            )
+            self.options.table.setCurrentCell(0, 0)
+
+    def _show_budget(self, result: ResultFolder) -> None:
+        plan, study = result.plan, result.study
+        table = budget_table(plan, study.economics.calendar_year(1), study.currency)
+        text = tr("The investment is {cost}, at today's prices.")
+        notes = [build_years_caveat(plan)]
+        if not plan.stages:
+            notes.append(tr("This plan has no build years, so all is dated in the first year."))
+        if study.staging and not plan.stages:
+            notes.append(tr("Its warnings say why."))
+        if plan.example_prices:
+            notes.append(tr("The prices are the examples, not yours."))
+        last = len(table.columns) - 1
+        self.budget.show_answer(
+            text.format(cost=money(plan.investment, study.currency)),
+            " ".join(filter(None, notes)),
+            table,
+            (0, last, *range(1, last)),  # Each year's sum stays in sight.
+        )
+        if plan.investment and not (plan.stages and plan.budget):
+            self.budget.offer_search(tr("Find the build years"))

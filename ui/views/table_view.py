@@ -1,0 +1,81 @@
+"""Shows one of the report's tables in the narrow panel."""
+
+from __future__ import annotations
+
+import html
+import textwrap
+from collections.abc import Sequence
+
+from qgis.PyQt.QtCore import Qt, pyqtSignal
+from qgis.PyQt.QtWidgets import (
+    QAbstractItemView,
+    QHeaderView,
+    QSizePolicy,
+    QTableWidget,
+    QTableWidgetItem,
+)
+
+from ...core.outputs.formats.columns import ResultTable
+
+_HEADING_CHARS, _MOST_TEXT_CHARS = 10, 18
+_RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
+
+
+class TableView(QTableWidget):
+    """A read-only table that wraps its texts. `row_chosen` carries the number of a row.
+
+    With `fits_width`, the first column takes the width that the others leave. Otherwise a wide
+    table scrolls sideways.
+    """
+
+    row_chosen = pyqtSignal(int)
+
+    def __init__(self, fits_width: bool = False) -> None:
+        super().__init__()
+        self._fits_width = fits_width
+        self.setEditTriggers(QAbstractItemView.EditTrigger.NoEditTriggers)
+        self.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
+        self.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)
+        self.setHorizontalScrollMode(QAbstractItemView.ScrollMode.ScrollPerPixel)
+        self.setVerticalScrollMode(QAbstractItemView.ScrollMode.ScrollPerPixel)
+        self.setAlternatingRowColors(True)
+        self.setShowGrid(False)
+        self.verticalHeader().hide()
+        self.horizontalHeader().setHighlightSections(False)
+        self.horizontalHeader().sectionResized.connect(self.resizeRowsToContents)
+        self.setMinimumHeight(9 * self.fontMetrics().height())
+        self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Ignored)
+        self.currentCellChanged.connect(self._emit_row_chosen)
+
+    def show_table(self, table: ResultTable, columns: Sequence[int] = ()) -> None:
+        """Show the table, or only its `columns` with these numbers, in that order."""
+        columns = columns or range(len(table.columns))
+        self.setRowCount(0)
+        self.setRowCount(len(table.rows))
+        self.setColumnCount(len(columns))
+        labels = [table.columns[number].label for number in columns]
+        self.setHorizontalHeaderLabels(
+            [textwrap.fill(label, _HEADING_CHARS, break_long_words=False) for label in labels]
+        )
+        total_font = self.font()
+        total_font.setBold(True)
+        for line, values in enumerate(table.rows):
+            for place, number in enumerate(columns):
+                item = QTableWidgetItem(table.columns[number].show(values[number]))
+                item.setToolTip(f"<p>{html.escape(item.text())}</p>")
+                if table.columns[number].form:
+                    item.setTextAlignment(_RIGHT)
+                if table.ends_in_total and line == len(table.rows) - 1:
+                    item.setFont(total_font)
+                self.setItem(line, place, item)
+        self.resizeColumnsToContents()
+        widest = _MOST_TEXT_CHARS * self.fontMetrics().averageCharWidth()
+        for place in range(len(columns)):
+            self.setColumnWidth(place, min(self.columnWidth(place), widest))
+        if self._fits_width and columns:  # Qt crashes on a column that does not exist.
+            self.horizontalHeader().setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
+        self.resizeRowsToContents()
+
+    def _emit_row_chosen(self, row: int, _column: int, row_before: int, *_: int) -> None:
+        if row >= 0 and row != row_before:
+            self.row_chosen.emit(row)
