@@ -14,7 +14,6 @@ from ...core.common.atomic_files import new_folder
 from ...core.common.errors import InputError
 from ...core.common.progress import Monitor
 from ...core.model.site import REQUIRED
-from ...core.outputs.report.needs_summary import needs_headline
 from ...core.study.schema import Study
 from ...core.workflow.needs import needs_into
 from ...core.workflow.run import alternative_into, plan_into
@@ -49,7 +48,9 @@ def find_needs(session: Session) -> None:
         yield from add_layers(session, run.geopackage, folder.name, "needs")
         session.show_run(run)
         colour_by(session)
-        announce(session, needs_headline(run.needs), run.needs.warnings)
+        announce(
+            session, tr("The Result tab shows what happens if nothing is done."), run.needs.warnings
+        )
 
     start = partial(session.run_bar.run, tr("Working out the need"), work, present)
     after_checking_figures(session, builder.settings, start)

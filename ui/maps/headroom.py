@@ -7,6 +7,7 @@ and without the plan. Year 0 is today, when the plan has changed nothing yet.
 from __future__ import annotations
 
 from collections.abc import Mapping
+from statistics import median_high
 
 from qgis.core import (
     QgsCategorizedSymbolRenderer,
@@ -21,10 +22,12 @@ from qgis.core import (
 from ...core.common.formatting import round_down
 from ...i18n import tr
 from .symbols import area_symbol, label_points, phrase, text_format
-from .today_styles import SQUARE
+from .today_styles import INFERRED_LINE, SQUARE
 
 _SHORTFALL_COLOUR = "#D7301F"
-_BLUES = ("#F1EEF6", "#BDC9E1", "#74A9CF", "#0570B0")
+_BLUES = ("#DEEBF7", "#9ECAE1", "#4292C6", "#08519C")
+# The classes end at about these shares of a usual substation's capacity.
+_CLASS_SHARES = (0.1, 0.26, 0.67)
 _ENDLESS_MVA, _ROUNDING_MVA = 1e9, 1e-6
 
 
@@ -43,8 +46,11 @@ class HeadroomInYear:
         self._points, self._field, self._year = points, field, year
         self._filter = f"calendar = {year} AND (year = 0 OR with_plan = {int(with_plan)})"
 
-    def label_substations(self) -> None:
-        """Show only this year's points, each with both its headroom and its firm headroom."""
+    def label_substations(self, today: QgsVectorLayer | None) -> None:
+        """Show only this year's points, each with both its headroom and its firm headroom.
+
+        The layer of `today`'s substations tells whose customers are inferred.
+        """
         category = QgsRendererCategory(1, QgsMarkerSymbol.createSimple(SQUARE), tr("Substation"))
         renderer = QgsCategorizedSymbolRenderer(f"if({self._filter}, 1, 0)", [category])
         self._points.setRenderer(renderer)
@@ -53,6 +59,9 @@ class HeadroomInYear:
             phrase(tr("headroom {} MVA"), "format_number(headroom_mva, 1)"),
             phrase(tr("firm {} MVA"), "format_number(firm_headroom_mva, 1)"),
         ]
+        rows = today.getFeatures("inferred = 1") if today else ()
+        if ids := ", ".join(QgsExpression.quotedString(row["substation"]) for row in rows):
+            lines.append(f"if(with_plan = 0 AND substation IN ({ids}), {INFERRED_LINE}, '')")
         label = f"if({self._filter}, {' || '.join(lines)}, NULL)"
         label_points(self._points, label, text_format(7.5, bold=True), priority=10)
 
@@ -65,15 +74,13 @@ class HeadroomInYear:
         figure = f"map_get(map({pairs}), substation)"
         if "calendar" in areas.fields().names():
             figure = f"if(calendar = {self._year}, {figure}, NULL)"
-        rows = self._points.getFeatures(f"{self._field} > 0")
-        step = round_down(max([1, *(row[self._field] for row in rows)]) / 3)
+        usual_mva = median_high(row["capacity_mva"] for row in self._points.getFeatures())
+        edges = [0, *(round_down(share * usual_mva) for share in _CLASS_SHARES), _ENDLESS_MVA]
         shortfall = area_symbol(_SHORTFALL_COLOUR)
         ranges = [QgsRendererRange(-_ENDLESS_MVA, -_ROUNDING_MVA, shortfall, tr("Shortfall"))]
-        for number, colour in enumerate(_BLUES):
-            low, high = number * step, (number + 1) * step
-            text = tr("{low:g} to {high:g} MVA free")
-            if colour == _BLUES[-1]:
-                high, text = _ENDLESS_MVA, tr("Over {low:g} MVA free")
+        for low, high, colour in zip(edges, edges[1:], _BLUES):
+            is_last = high == _ENDLESS_MVA
+            text = tr("Over {low:g} MVA free") if is_last else tr("{low:g} to {high:g} MVA free")
             label = text.format(low=low, high=high)
             ranges.append(QgsRendererRange(low - _ROUNDING_MVA, high, area_symbol(colour), label))
         areas.setRenderer(QgsGraduatedSymbolRenderer(figure, ranges))

@@ -119,7 +119,7 @@ def _style_feeders(layer: QgsVectorLayer) -> None:
         single_symbol_style(QgsLineSymbol, line_color="34,34,34,190", line_width="0.22")(layer)
         return
     new = QgsLineSymbol.createSimple({"line_color": "#992200", "line_width": "0.35"})
-    kept = QgsLineSymbol.createSimple({"line_color": "70,70,70,130", "line_width": "0.15"})
+    kept = QgsLineSymbol.createSimple({"line_color": "50,50,50,160", "line_width": "0.18"})
     categories = [
         QgsRendererCategory(0, new, tr("New feeder")),
         QgsRendererCategory(1, kept, tr("Existing feeder")),

@@ -169,7 +169,7 @@ def _draw(
         with_plan = theme.role == "service_areas"
         headroom = HeadroomInYear(layers["headroom"], theme.field, colouring.year, with_plan)
         if role == "headroom":
-            headroom.label_substations()
+            headroom.label_substations(layers.get("today_substations"))
         else:
             headroom.shade(layer)
     elif role != theme.role:  # The domains above the service areas carry the colour.

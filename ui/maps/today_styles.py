@@ -22,6 +22,7 @@ from ...i18n import tr
 from .symbols import NEAR_BLACK, area_symbol, label_points, phrase, single_symbol_style, text_format
 
 SQUARE = {"name": "square", "color": "#FFFFFF", "size": "3.0", "outline_color": NEAR_BLACK}
+INFERRED_LINE = QgsExpression.quotedString("\n" + tr("(customers inferred)"))
 # An area takes the colour of the first of these conditions that it meets.
 _NEEDS = {
     "load_today > limit_mva": ("#A50F15", tr("Over its limit today")),
@@ -34,12 +35,11 @@ _NEEDS = {
 def _style_today_substations(layer: QgsVectorLayer) -> None:
     """Label each substation with its first year over each limit."""
     single_symbol_style(QgsMarkerSymbol, **SQUARE)(layer)
-    inferred = QgsExpression.quotedString("\n" + tr("(customers inferred)"))
     lines = [
         "wordwrap(name, 24)",
         phrase(tr("over its limit from {}"), "first_overload"),
         phrase(tr("over firm from {}"), "first_over_firm"),
-        f"if(inferred, {inferred}, '')",
+        f"if(inferred, {INFERRED_LINE}, '')",
     ]
     label_points(layer, " || ".join(lines), text_format(7.5, bold=True), priority=10)
 

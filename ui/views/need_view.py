@@ -19,7 +19,7 @@ from ...i18n import tr
 from .answer_page import AnswerPage
 
 # The first years come first, because the panel is too narrow for the whole table.
-_COLUMN_ORDER = (0, 6, 7, 10, 8, 9, 4, 5, 2, 3, 1)
+_COLUMN_ORDER = (0, 6, 7, 8, 10, 9, 4, 5, 2, 3, 1)
 _CHART_LINES = 14
 
 
@@ -29,6 +29,7 @@ class NeedView(AnswerPage):
     def __init__(self) -> None:
         super().__init__()
         self._charts: list[str] = []
+        self.headline.setFont(self.note.font())  # It is too long to be bold.
         self.chart = _SvgView()
         self.layout().insertWidget(self.layout().indexOf(self.table) + 1, self.chart)
         self.table.row_chosen.connect(lambda row: self.chart.show_svg(self._charts[row]))

@@ -176,7 +176,7 @@ class ResultTab(QWidget):
         """Offer the questions, themes and exports that suit a run, and say how it is coloured."""
         has_plan = isinstance(run, ResultFolder)
         self.questions.offer_only(None if has_plan else NEED)
-        for control in (self._export_row, self.workbook_action, self.shapefiles_action):
+        for control in (self._export_row, self.shapefiles_action):
             control.setVisible(has_plan)
         themes = [DEFAULT_THEME]
         with suppress(InputError):  # The figures can be read even if the layers are gone.

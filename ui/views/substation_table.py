@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from qgis.PyQt.QtCore import Qt, pyqtSignal
-from qgis.PyQt.QtWidgets import QHeaderView, QSizePolicy, QTreeWidget, QTreeWidgetItem
+from qgis.PyQt.QtCore import QSize, Qt, pyqtSignal
+from qgis.PyQt.QtWidgets import QHeaderView, QTreeWidget, QTreeWidgetItem
 
 from ...core.common.formatting import units_text
 from ...core.model.capacity import firm_capacity_mva
@@ -32,9 +32,12 @@ class SubstationTable(QTreeWidget):
         self.header().setStretchLastSection(False)
         self.header().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
         self.setMinimumHeight(7 * self.fontMetrics().height())
-        self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Ignored)
         self.itemClicked.connect(self._emit_substation_clicked)
         self.itemActivated.connect(self._emit_substation_clicked)
+
+    def sizeHint(self) -> QSize:
+        """Ask for the least height only, so that the tab scrolls no sooner than it must."""
+        return QSize(super().sizeHint().width(), self.minimumHeight())
 
     def show_plan(self, plan: Plan, firm: FirmCapacity | None) -> None:
         """List the new substations, then the expanded ones, the rest, and those that are closed.

@@ -6,18 +6,17 @@ import html
 import textwrap
 from collections.abc import Sequence
 
-from qgis.PyQt.QtCore import Qt, pyqtSignal
+from qgis.PyQt.QtCore import QSize, Qt, pyqtSignal
 from qgis.PyQt.QtWidgets import (
     QAbstractItemView,
     QHeaderView,
-    QSizePolicy,
     QTableWidget,
     QTableWidgetItem,
 )
 
 from ...core.outputs.formats.columns import ResultTable
 
-_HEADING_CHARS, _MOST_TEXT_CHARS = 10, 18
+_HEADING_CHARS, _MOST_TEXT_CHARS = 11, 18
 _RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 
 
@@ -43,9 +42,12 @@ class TableView(QTableWidget):
         self.verticalHeader().hide()
         self.horizontalHeader().setHighlightSections(False)
         self.horizontalHeader().sectionResized.connect(self.resizeRowsToContents)
-        self.setMinimumHeight(9 * self.fontMetrics().height())
-        self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Ignored)
+        self.setMinimumHeight(8 * self.fontMetrics().height())
         self.currentCellChanged.connect(self._emit_row_chosen)
+
+    def sizeHint(self) -> QSize:
+        """Ask for the least height only, so that the tab scrolls no sooner than it must."""
+        return QSize(super().sizeHint().width(), self.minimumHeight())
 
     def show_table(self, table: ResultTable, columns: Sequence[int] = ()) -> None:
         """Show the table, or only its `columns` with these numbers, in that order."""

@@ -30,10 +30,11 @@ def test_the_need_takes_one_click_and_no_candidates(panel, study_file, tmp_path)
     open_study(panel, study_file)
     assert not button.isHidden()
     # S1 may carry 16 MVA, and has 14 × 1.1² = 16.9 in 2031. Its firm capacity is 10 MVA.
-    assert "exceeded at S1 (from 2031)" in press(panel, button)
+    press(panel, button)
     need = view.answers.need
+    assert "exceeded at S1 (from 2031)" in need.headline.text()
     assert panel.session.result is None and need.isVisibleTo(view)
-    assert cells(need.table)[0][:4] == ["S1", "2031", "2029", "inferred"]
+    assert cells(need.table)[0][:5] == ["S1", "2031", "2029", "2033", "inferred"]
     assert ">S1<" in need.chart.svg
     need.table.setCurrentCell(1, 0)
     assert ">S2<" in need.chart.svg

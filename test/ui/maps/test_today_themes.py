@@ -39,14 +39,20 @@ def test_the_need_and_each_years_headroom(panel, tmp_path):
     # In 2033 S1 carries 20.5 MVA. It may carry 16 without the plan, and 24 with it.
     choose(panel, view.themes, "Headroom without the plan")
     assert drawn(panel, "today_areas")["S1"][0] == "Shortfall"
-    assert drawn(panel, "headroom")["S1"][1] == "S1\nheadroom -4.5 MVA\nfirm -10.5 MVA"
+    assert (
+        drawn(panel, "headroom")["S1"][1]
+        == "S1\nheadroom -4.5 MVA\nfirm -10.5 MVA\n(customers inferred)"
+    )
     choose(panel, view.themes, "Headroom")
     assert ticked_roles(panel) == {"headroom", "yearly_areas"}
-    assert drawn(panel, "yearly_areas")["S1"][0] == "2 to 4 MVA free"
+    assert drawn(panel, "yearly_areas")["S1"][0] == "2 to 5 MVA free"
     choose(panel, view.themes, "Firm headroom")
     assert drawn(panel, "yearly_areas")["S1"][0] == "Shortfall"
     choose(panel, view.colours.years, "2029")
-    assert drawn(panel, "headroom")["S1"][1] == "S1\nheadroom 2.0 MVA\nfirm -4.0 MVA"
+    assert (
+        drawn(panel, "headroom")["S1"][1]
+        == "S1\nheadroom 2.0 MVA\nfirm -4.0 MVA\n(customers inferred)"
+    )
     press(panel, view.play_button)
     assert view.themes.currentText() == "Substation"
     assert "yearly_substations" in ticked_roles(panel)
