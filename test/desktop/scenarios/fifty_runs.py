@@ -15,7 +15,7 @@ def fifty_runs():
         press(panel, panel.run_bar.plan_button)
         assert panel.session.result, message()
         folders.add(panel.session.result.folder)
-        assert len(project.mapLayers()) == len(inputs) + 6
+        assert len(project.mapLayers()) == len(inputs) + 9
         project.layerTreeRoot().removeChildNode(project.layerTreeRoot().findGroups()[0])
         pause(0.02)
     pause(0.5)
