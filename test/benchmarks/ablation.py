@@ -44,16 +44,8 @@ PUBLISHED = {
 }
 
 
-def better_of(data, state, other):
-    return other if other.solution.beats(state.solution) else state
-
-
-def no_cuts(self, population):
-    self._cuts[0] = np.full(self._reduced_cost.size, -np.inf)
-
-
-def evolution_in_random_order(problem, relaxation, reduced_cost, rng):
-    return evolution.Evolution(problem, relaxation, rng.random(reduced_cost.shape), rng)
+def evolution_in_random_order(relaxation, reduced_cost, rng):
+    return evolution.Evolution(relaxation, rng.random(reduced_cost.shape), rng)
 
 
 def local_search_alone(problem, cutoff, width, alternatives, check_stop):
@@ -69,16 +61,12 @@ WITHOUT = {
     "the dive": patch.object(construction, "_DIVE_STAGES", 0),
     "the dive's reserve": patch.object(construction, "_RESERVE_OF_LOAD", 0),
     "the first local search": patch.object(construction, "_MOST_PAIRS_FOR_LOCAL_SEARCH", 0),
-    "restarts": patch.object(search, "_PERTURBATIONS_PER_RESTART", 10**9),
-    "perturbations": patch.object(search, "_PERTURBATIONS_PER_RESTART", 0),
-    "partition crossover": patch.object(search, "partition_crossover", better_of),
+    "perturbations": patch.object(search, "_ACCEPTANCE_THRESHOLD", 0),
     "elliptic regions": patch.object(regions, "_FOCUS_WEIGHT", 0),
     "crossover of levels": patch.object(operators, "_CROSSOVER_SHARE", 0),
     "trimming": patch.object(operators, "_TRIM_SHARE", 0),
-    "Benders cuts": patch.object(evolution.Evolution, "_add_cuts", no_cuts),
     "ranking by reduced cost": patch.object(region_search, "Evolution", evolution_in_random_order),
     "the congestion penalty": patch.object(transportation, "_REFERENCE_LOADS", 0),
-    "learning its weight": patch.object(region_search, "_PENALTY_WEIGHT_FACTOR", 1),
     "lowering the duals": patch.object(transportation, "_lowered_together", lambda _, x: x),
     "spare capacity": patch.object(region_search, "_SHARE_WITH_SPARE", 0),
     "the beam search": patch.object(region_search, "beam_search", local_search_alone),

@@ -19,7 +19,7 @@ from .search_state import SearchState
 from .transportation import TransportationRelaxation
 
 _DIVE_STAGES = 10
-# The dive lowers each preference by a random share up to this, so that restarts differ.
+# The dive lowers each preference by a random share up to this, so that seeds differ.
 _DIVE_NOISE = 0.3
 # Each move of the local search looks at every pair of a site and a load. With more pairs than this,
 # the search of the regions does that work sooner.

@@ -12,15 +12,12 @@ from typing import Callable
 
 import numpy as np
 
-from ..lagrangian.continuous_knapsack import ContinuousKnapsacks, core_items
-from ..problem import Problem
 from .operators import Breeder
 from .transportation import TransportationRelaxation
 
 _GENERATIONS = 4
 _POPULATION = 12
 _CHILDREN_MADE, _CHILDREN_VALUED = 1500, 80
-_CUTS_PER_GENERATION = 3
 
 
 @dataclass(frozen=True)
@@ -47,15 +44,13 @@ class Evolution:
 
     def __init__(
         self,
-        problem: Problem,
         relaxation: TransportationRelaxation,
         reduced_cost: np.ndarray,
         rng: np.random.Generator,
     ) -> None:
-        self._problem, self._relaxation, self._reduced_cost = problem, relaxation, reduced_cost
-        self._hash_weights = rng.integers(2**50, size=problem.sites)
+        self._relaxation, self._reduced_cost = relaxation, reduced_cost
+        self._hash_weights = rng.integers(2**50, size=len(reduced_cost))
         self._valued: set[int] = set()
-        self._cuts: dict[int, np.ndarray] = {}
 
     def run(
         self,
@@ -68,45 +63,25 @@ class Evolution:
         self._valued.update(self._hashes(population.levels))
         for _ in range(_GENERATIONS):
             check_stop()
-            self._add_cuts(population)
             if len(population.values) == _POPULATION:
                 cutoff = min(cutoff, population.values[-1])
             children, parent = breeder.breed(population.levels, _CHILDREN_MADE)
-            if len(rows := self._most_promising(children, cutoff)):
+            if len(rows := self._most_promising(children)):
                 parent_duals = population.duals[parent[rows]]
                 values, duals = self._relaxation.solve(children[rows], parent_duals, cutoff)
                 population += Candidates(children[rows], values, duals)[values < cutoff]
                 population = population[population.values.argsort(kind="stable")[:_POPULATION]]
         return population
 
-    def _add_cuts(self, population: Candidates) -> None:
-        """Derive Benders cuts from the best individuals that have not given one yet.
-
-        An individual's duals give a multiplier for each load. The Lagrangian bound at those
-        multipliers holds for any other levels too, and is a sum of one term for each site.
-        """
-        problem, hashes = self._problem, self._hashes(population.levels)
-        unused = [row for row, key in enumerate(hashes) if key not in self._cuts]
-        for row in unused[:_CUTS_PER_GENERATION]:
-            is_open = problem.capacities(population.levels[row]) > 0
-            charges = population.duals[row, is_open, None] * problem.capacity_use[is_open]
-            multipliers = (problem.cost[is_open] + charges).min(axis=0)
-            knapsacks = ContinuousKnapsacks(problem, core_items(problem, multipliers), multipliers)
-            self._cuts[hashes[row]] = (knapsacks.value + multipliers.sum() / problem.sites).ravel()
-
-    def _most_promising(self, children: np.ndarray, cutoff: float) -> np.ndarray:
-        """Return the rows of the best new children that no cut puts above `cutoff`."""
+    def _most_promising(self, children: np.ndarray) -> np.ndarray:
+        """Return the rows of the new children with the least reduced cost."""
         distinct = dict(zip(self._hashes(children), range(len(children))))
         rows = np.array(
             [row for key, row in distinct.items() if key not in self._valued], dtype=int
         )
-        # These are flat indexes into arrays by site and level, with a column for each child.
-        sites, levels_per_site = self._reduced_cost.shape
-        entries = children[rows].T + levels_per_site * np.arange(sites)[:, None]
-        cuts = np.column_stack(list(self._cuts.values()))
-        passes = cuts.take(entries, axis=0).sum(axis=0).max(axis=1) < cutoff
-        order = self._reduced_cost.take(entries[:, passes]).sum(axis=0).argsort(kind="stable")
-        rows = rows[passes][order[:_CHILDREN_VALUED]]
+        sites = np.arange(len(self._reduced_cost))
+        order = self._reduced_cost[sites, children[rows]].sum(axis=1).argsort(kind="stable")
+        rows = rows[order[:_CHILDREN_VALUED]]
         self._valued.update(self._hashes(children[rows]))
         return rows
 

@@ -23,11 +23,9 @@ from .search_data import SearchData
 from .search_state import SearchState
 from .transportation import TransportationRelaxation
 
-# How hard it is to pack whole loads differs from town to town, so the weight of the congestion
-# penalty is learnt. It moves by a factor at a time towards the weight at which the present levels
-# are valued at their true cost. Each region uses a random multiple of it.
-_FIRST_PENALTY_WEIGHT, _PENALTY_WEIGHT_RANGE = 0.7, (0.03, 1.0)
-_PENALTY_WEIGHT_FACTOR, _PENALTY_MULTIPLE_RANGE = 1.3, (0.3, 3)
+# How hard it is to pack whole loads differs from town to town, so each region draws the weight of
+# the congestion penalty from this range.
+_PENALTY_WEIGHT_RANGE = (0.2, 2.1)
 # Levels that suffice only for split loads would crowd out the others. So a share of the regions
 # asks for some spare capacity, up to a share of the demand, and an infeasible region asks for more.
 _SHARE_WITH_SPARE, _MOST_SPARE, _MOST_SPARE_IF_INFEASIBLE = 0.25, 0.02, 0.15
@@ -43,14 +41,13 @@ _BEAM_WIDTH, _BEAM_ALTERNATIVES, _MOST_EFFORT = 200, 9, 8
 
 
 class RegionSearch:
-    """Searches one region after another, and remembers what it has learnt and tried."""
+    """Searches one region after another, and remembers what it has tried."""
 
     def __init__(
         self, data: SearchData, rng: np.random.Generator, check_stop: Callable[[], None]
     ) -> None:
         self._data, self._rng, self._check_stop = data, rng, check_stop
         self._attempts = Counter[int]()
-        self._penalty_weight = _FIRST_PENALTY_WEIGHT
 
     def improve(
         self, state: SearchState, region: Region, acceptance_threshold: float = 0
@@ -100,13 +97,12 @@ class RegionSearch:
         """Return the value of the present levels, and the best levels that evolve from them."""
         problem, rng, is_open = data.relaxed, self._rng, data.is_open(levels)
         duals = np.where(is_open, duals, duals[is_open].mean())
-        weight = self._penalty_weight * rng.uniform(*_PENALTY_MULTIPLE_RANGE)
+        weight = rng.uniform(*_PENALTY_WEIGHT_RANGE)
         relaxation = TransportationRelaxation(
             problem, data.assignment_unit_cost, weight * data.total_unit_cost
         )
         first = Candidates(levels[None], *relaxation.solve(levels[None], duals[None], np.inf))
         value = float(first.values[0])
-        self._learn_penalty_weight(weight, is_overvalued=value > present.cost)
 
         if present.violation:
             most_spare, cutoff = _MOST_SPARE_IF_INFEASIBLE, np.inf
@@ -115,15 +111,8 @@ class RegionSearch:
             cutoff = max(value, present.cost) * (1 + _SURVIVAL_MARGIN)
         least_capacity = problem.load_sizes().sum() * (1 + most_spare * rng.random())
         breeder = Breeder(problem, data.site_distance, least_capacity, rng)
-        evolution = Evolution(problem, relaxation, data.reduced_cost, rng)
+        evolution = Evolution(relaxation, data.reduced_cost, rng)
         return value, evolution.run(first, breeder, cutoff, self._check_stop)
-
-    def _learn_penalty_weight(self, tried: float, is_overvalued: bool) -> None:
-        """Lower the weight if even a low one overvalues, and raise it if a high one undervalues."""
-        if is_overvalued == (tried < self._penalty_weight * 1.2):
-            factor = 1 / _PENALTY_WEIGHT_FACTOR if is_overvalued else _PENALTY_WEIGHT_FACTOR
-            weight = self._penalty_weight * factor
-            self._penalty_weight = float(np.clip(weight, *_PENALTY_WEIGHT_RANGE))
 
     def _effort(self, sites: np.ndarray, levels: np.ndarray, loads: np.ndarray) -> int:
         """Count an attempt at this assignment problem, and return how hard to try, or 0 to skip it.

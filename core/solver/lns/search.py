@@ -5,9 +5,8 @@ capacity. The method is called hybrid because it joins Lagrangian relaxation, an
 algorithm and the paper's ASSA heuristic.
 
 A first solution is built from the Lagrangian relaxation, and is improved one region at a time until
-no region gains. The search then repeats three steps. It makes a trial solution, by perturbing one
-region of the best solution or now and then by starting afresh. It improves that in the same way.
-And it takes its better parts into the best solution, by partition crossover.
+no region gains. The search then repeats three steps. It makes a trial solution by perturbing one
+region of the best solution, improves that in the same way, and keeps the better of the two.
 """
 
 from __future__ import annotations
@@ -23,14 +22,13 @@ from .construction import construct, state_from_assignment
 from .region_search import RegionSearch
 from .regions import region_around
 from .search_data import SearchData
-from .search_state import SearchState, partition_crossover
+from .search_state import SearchState
 
 # After a site's level changes, it is searched again this many times: in the first solution, and in
 # a trial.
 _VISITS, _TRIAL_VISITS = 4, 2
 # A perturbed region may cost this share more than it did.
 _ACCEPTANCE_THRESHOLD = 0.01
-_PERTURBATIONS_PER_RESTART = 12
 # A gain counts if it is at least this share of the cost.
 _SIGNIFICANT_GAIN = 1e-4
 # The search has converged after this many regions without a gain, plus one for each site.
@@ -90,31 +88,21 @@ class _IteratedSearch:
 
     def run(self, warm_start: np.ndarray | None) -> None:
         data, sites = self._data, self._data.original.sites
-        best = self._construct()
+        check_stop = self._controller.check_stop
+        best = construct(data, self._multipliers, self._rng, check_stop)
+        self._controller.update_incumbent(best.solution)
         if warm_start is not None:
-            check_stop = self._controller.check_stop
-            given = state_from_assignment(data, warm_start, self._multipliers, check_stop)
-            best = partition_crossover(data, given, best)
+            best = state_from_assignment(data, warm_start, self._multipliers, check_stop).or_better(
+                best
+            )
         best = self._descend(best, np.full(sites, _VISITS))
         while True:
-            for _ in range(_PERTURBATIONS_PER_RESTART):
-                centre = int(self._rng.integers(sites))
-                perturbed, _ = self._visit_region(best, centre, _ACCEPTANCE_THRESHOLD)
-                best = self._combine_with_trial(best, perturbed)
-            best = self._combine_with_trial(best, self._construct())
-
-    def _construct(self) -> SearchState:
-        state = construct(self._data, self._multipliers, self._rng, self._controller.check_stop)
-        self._controller.update_incumbent(state.solution)
-        return state
-
-    def _combine_with_trial(self, best: SearchState, trial: SearchState) -> SearchState:
-        """Improve the trial solution where it differs from the best, and combine the two."""
-        visits_due = _TRIAL_VISITS * (trial.levels != best.levels)
-        visits_due[self._rng.integers(len(visits_due))] += 1
-        best = partition_crossover(self._data, best, self._descend(trial, visits_due))
-        self._controller.update_incumbent(best.solution)
-        return best
+            centre = int(self._rng.integers(sites))
+            trial, _ = self._visit_region(best, centre, _ACCEPTANCE_THRESHOLD)
+            # The trial is searched where it differs from the best, and at one random site.
+            visits_due = _TRIAL_VISITS * (trial.levels != best.levels)
+            visits_due[self._rng.integers(sites)] += 1
+            best = best.or_better(self._descend(trial, visits_due))
 
     def _descend(self, state: SearchState, visits_due: np.ndarray) -> SearchState:
         """Visit regions until no site is due. A gain makes the sites that it changed due again."""

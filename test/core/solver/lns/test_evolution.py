@@ -104,7 +104,7 @@ def test_evolution_finds_the_best_sets():
     split, first = TransportationRelaxation(problem, 2, 0), np.array([[3, 3, 3, 3]])
     population = Candidates(first, *split.solve(first, 0.0 * first, np.inf))
     breeder = Breeder(problem, site_distances(problem), 40, rng)
-    population = Evolution(problem, split, problem.options.fixed_cost, rng).run(
+    population = Evolution(split, problem.options.fixed_cost, rng).run(
         population, breeder, np.inf, never_stop
     )
     best = min(transport_cost(problem, levels) for levels in every)

@@ -1,11 +1,11 @@
-"""Improving one region of a solution, and combining two solutions."""
+"""Improving one region of a solution."""
 
 import numpy as np
 
 from substation_planner.core.solver.lns.region_search import RegionSearch
 from substation_planner.core.solver.lns.regions import region_around
 from substation_planner.core.solver.lns.search_data import SearchData
-from substation_planner.core.solver.lns.search_state import SearchState, partition_crossover
+from substation_planner.core.solver.lns.search_state import SearchState
 from substation_planner.core.solver.presolve import presolve
 from support.problems import never_stop, plain_problem
 
@@ -18,17 +18,6 @@ def data_on_a_line(sites):
 
 def state_of(search_data, supplier):
     return SearchState.of(search_data, np.array(supplier), np.zeros(len(supplier)))
-
-
-def test_partition_crossover_takes_the_better_half_of_each_plan():
-    search_data = data_on_a_line(6)
-    merged = partition_crossover(
-        search_data,
-        state_of(search_data, [1, 1, 1, 3, 4, 5]),
-        state_of(search_data, [0, 1, 2, 4, 4, 4]),
-    )
-    assert merged.solution.assignment.tolist() == [1, 1, 1, 4, 4, 4]
-    assert merged.solution.cost == 2 * (2.5 + 2 + 1 + 2)
 
 
 def test_an_improvement_stays_within_its_region():
