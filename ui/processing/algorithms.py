@@ -1,4 +1,4 @@
-"""Declares the id, help, parameters and outputs of each of the four Processing algorithms.
+"""Declares the id, help, parameters and outputs of each of the Processing algorithms.
 
 Their work is done in `execute`, which is imported only when one runs, because it needs the
 scientific libraries. A "study" is the settings of a run. A "domain" is the small area whose
@@ -35,6 +35,7 @@ from .parameters import (
     site_parameters,
     study_file,
     time_limit,
+    today_parameters,
 )
 
 Values = dict[str, Any]
@@ -114,6 +115,30 @@ class AggregateLoads(_Algorithm):
         self._add_parameters([*demand_parameters(), points, domains])
 
 
+class FindNeeds(_Algorithm):
+    """Works out what becomes of today's substations if nothing is built, and writes a folder."""
+
+    algorithm_id = "findneeds"
+    title = tr("Find the need: what if we do nothing")
+    help_text = tr(
+        "Follows today's substations of a saved study through the years, with no search and no "
+        "need for candidates. The folder gets each one's load, headroom and first year over each "
+        "limit, as layers and a report."
+    )
+
+    def initAlgorithm(self, _config: Any = None) -> None:
+        folder = QgsProcessingParameterFolderDestination(
+            "OUTPUT", tr("Result folder (new or empty)")
+        )
+        self._add_parameters([study_file("STUDY", tr("Study file"), optional=False), folder])
+        self.addOutput(QgsProcessingOutputNumber("OVERLOADED", tr("Substations over their limit")))
+        self.addOutput(QgsProcessingOutputNumber("FIRST_YEAR", tr("First year over a limit")))
+        self.addOutput(QgsProcessingOutputHtml("REPORT", tr("Report")))
+        self.addOutput(QgsProcessingOutputVectorLayer("SUBSTATIONS", tr("Substations today")))
+        self.addOutput(QgsProcessingOutputVectorLayer("SERVICE_AREAS", tr("Service areas today")))
+        self.addOutput(QgsProcessingOutputVectorLayer("HEADROOM", tr("Headroom by year")))
+
+
 class PlanSubstations(_Algorithm):
     """Makes a plan from layers that are given as parameters, and writes a result folder."""
 
@@ -127,6 +152,7 @@ class PlanSubstations(_Algorithm):
 
     def initAlgorithm(self, _config: Any = None) -> None:
         self._add_parameters([*demand_parameters(), *site_parameters(), *context_parameters()])
+        self._add_parameters(today_parameters())
         self._add_time_limit_and_plan_outputs()
 
 

@@ -7,7 +7,7 @@ result layer's "role" is the name of what it shows, such as "substations" or "fe
 from __future__ import annotations
 
 from concurrent.futures import ThreadPoolExecutor, wait
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Callable, ClassVar, TypeVar
 
@@ -21,6 +21,7 @@ from qgis.core import (
     QgsVectorLayer,
 )
 
+from ...core.common.deadline import now
 from ...core.common.errors import InputError
 from ...core.common.progress import Monitor, Progress
 from ...core.inputs.parsing.table import layer_error
@@ -37,12 +38,16 @@ _PROGRESS_INTERVAL_S = 0.1
 
 @dataclass(frozen=True)
 class AlgorithmRun:
-    """One run of an algorithm, with the values of its parameters by name."""
+    """One run of an algorithm, with the values of its parameters by name.
+
+    A time limit counts from `started`, so it covers the copying of layers.
+    """
 
     algorithm: QgsProcessingAlgorithm
     values: dict[str, Any]
     context: QgsProcessingContext
     feedback: QgsProcessingFeedback
+    started: float = field(default_factory=now)
 
     @property
     def is_step_of_model(self) -> bool:
@@ -108,7 +113,9 @@ class AlgorithmRun:
         """
         reports: list[Progress] = []
         with ThreadPoolExecutor(1) as pool:
-            monitor = Monitor(on_progress=reports.append, should_cancel=self.feedback.isCanceled)
+            monitor = Monitor(
+                reports.append, should_cancel=self.feedback.isCanceled, started=self.started
+            )
             future = pool.submit(work, monitor)
             stage = ""
             while wait([future], _PROGRESS_INTERVAL_S).not_done:

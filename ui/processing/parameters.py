@@ -77,9 +77,34 @@ def context_parameters() -> Parameters:
         layer("EXCLUDED", tr("Land where they may not"), [polygon]),
         QgsProcessingParameterBoolean("CONNECTED", tr("Connected service areas"), False),
     ]
-    for parameter in parameters:
-        parameter.setFlags(parameter.flags() | QgsProcessingParameterDefinition.Flag.FlagAdvanced)
-    return parameters
+    return _advanced(parameters)
+
+
+def today_parameters() -> Parameters:
+    """Return the advanced parameters about today's network, and the options for changing it."""
+    flag = partial(QgsProcessingParameterBoolean, defaultValue=False)
+    hv_lines = QgsProcessingParameterFeatureSource(
+        "HV_LINES",
+        tr("HV lines that new sites connect to"),
+        [_SOURCE_TYPES.TypeVectorLine],
+        optional=True,
+    )
+    return _advanced(
+        [
+            _field("SUPPLIER_FIELD", tr("Field of each customer's substation today"), "CUSTOMERS"),
+            _field("SCALE_FIELD", tr("Field of each customer's own scale"), "CUSTOMERS"),
+            _field("YEAR_FIELD", tr("Field of the year from which it draws power"), "CUSTOMERS"),
+            _field("PEAK_FIELD", tr("Field of each substation's measured peak (MVA)"), "SITES"),
+            flag("EXISTING_FEEDERS", tr("Existing feeders are not bought again")),
+            flag("REPLACE_UNITS", tr("Transformers may be replaced by larger ones")),
+            number("REMOVAL_COST", tr("Cost of removing a transformer"), None),
+            hv_lines,
+            number("HV_COST_PER_KM", tr("Cost of an HV connection per km"), None),
+            flag("ALTERNATIVES", tr("Also find the next best plans")),
+            number("LEAD_EXPANSION", tr("Lead time: transformers from year of the plan"), None),
+            number("LEAD_NEW_SITE", tr("Lead time: new sites from year of the plan"), None),
+        ]
+    )
 
 
 def time_limit() -> QgsProcessingParameterNumber:
@@ -96,6 +121,12 @@ def number(name: str, label: str, default: float | None) -> QgsProcessingParamet
     """Return a parameter for a real number. It is optional if its default is None."""
     kind = QgsProcessingParameterNumber.Type.Double
     return QgsProcessingParameterNumber(name, label, kind, default, optional=default is None)
+
+
+def _advanced(parameters: Parameters) -> Parameters:
+    for parameter in parameters:
+        parameter.setFlags(parameter.flags() | QgsProcessingParameterDefinition.Flag.FlagAdvanced)
+    return parameters
 
 
 def _field(name: str, label: str, layer: str) -> QgsProcessingParameterField:

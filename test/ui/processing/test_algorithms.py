@@ -1,7 +1,9 @@
 import tempfile
 from dataclasses import replace
+from pathlib import Path
 
 import geopandas as gpd
+import pandas as pd
 import pytest
 from qgis.core import (
     QgsApplication,
@@ -19,11 +21,14 @@ from qgis.core import (
 
 from substation_planner.core import load_study, read_plan
 from substation_planner.core.common.progress import NO_MONITOR
+from substation_planner.core.study.assumptions import LeadYears
 from substation_planner.core.study.file import save_study
-from substation_planner.core.study.layers import DEMAND_UNITS, Layer
+from substation_planner.core.study.layers import DEMAND_UNITS, HvLines, Layer
 from substation_planner.core.workflow.prepare import aggregate
 from substation_planner.ui.processing.parameters import UNITS
 from substation_planner.ui.processing.provider import Provider
+from substation_planner.ui.sources.snapshot import Snapshot
+from support.two_substations import two_substations
 
 
 @pytest.fixture
@@ -195,3 +200,85 @@ def test_parameters_add_to_the_land_and_barriers_of_the_assumptions(context, tow
     land = study.candidates
     assert (land.count, land.allowed.title, land.excluded.title) == (6, "wards", "river.shp")
     assert (study.barriers.crossing_cost, "not used" in log) == (1234, False)
+
+
+def test_copying_the_layers_counts_towards_the_time_limit(
+    context, town, tmp_path, fake_clock, monkeypatch
+):
+    write = Snapshot.write
+
+    def slow_write(*arguments):
+        fake_clock.seconds += 10
+        write(*arguments)
+
+    monkeypatch.setattr(Snapshot, "write", slow_write)
+    small_plan(context, town, tmp_path)
+    assert read_plan(tmp_path).solver.seconds > 30
+
+
+def two_substation_values(folder, study):
+    """The town that is planned by hand as layers, with its study as the assumptions."""
+    save_study(study, folder / "assumptions.json")
+    for name in ("loads", "sites"):
+        table = pd.read_csv(folder / f"{name}.csv")
+        points = gpd.points_from_xy(table.x, table.y, crs=study.customers[0].crs)
+        gpd.GeoDataFrame(table, geometry=points).to_file(folder / f"{name}.geojson")
+    return {
+        "ASSUMPTIONS": str(folder / "assumptions.json"),
+        "CUSTOMERS": str(folder / "loads.geojson"),
+        "DEMAND_FIELD": "mva",
+        "DEMAND_UNIT": UNITS.index("MVA"),
+        "SITES": str(folder / "sites.geojson"),
+        "SITE_ID_FIELD": "id",
+        "INSTALLED_FIELD": "installed",
+        "OUTPUT": str(folder / "out"),
+    }
+
+
+def test_the_fields_about_today_reach_the_plan(context, tmp_path):
+    loads = {"from": ["S1", "S2", "S2"], "share": [1, 0.5, 1], "start": [2000, 2000, 2031]}
+    study = two_substations(tmp_path, loads, {"peak": [6, None, None]})
+    fields = {"SUPPLIER_FIELD": "from", "SCALE_FIELD": "share", "YEAR_FIELD": "start"}
+    values = {**two_substation_values(tmp_path, study), **fields, "PEAK_FIELD": "peak"}
+    run(context, "plansubstations", values)
+    first, second = read_plan(tmp_path / "out").needs.substations
+    assert first.load_mva == pytest.approx([6] * 5)
+    assert second.load_mva == pytest.approx([3.5, 3.5, 7.5, 7.5, 7.5])
+
+
+def test_the_options_add_to_those_of_the_assumptions(context, town, tmp_path):
+    lines = HvLines(str(town.with_name("streets.shp")), cost_per_km=7)
+    assumed = replace(load_study(town), hv_lines=lines, alternatives=True)
+    lead = replace(assumed.economics, lead_years=LeadYears(1, 3))
+    save_study(replace(assumed, economics=lead, staging=False), file := tmp_path / "assumed.json")
+    values = {"REPLACE_UNITS": True, "REMOVAL_COST": 5, "LEAD_EXPANSION": 2, "HV_COST_PER_KM": 9}
+    study, _ = small_plan(context, town, tmp_path / "out", ASSUMPTIONS=str(file), **values)
+    assert (study.hv_lines.path.name, study.hv_lines.cost_per_km) == ("streets.shp", 9)
+    assert (study.alternatives, study.staging, study.network.replace_units) == (True, True, True)
+    assert (study.economics.lead_years, study.economics.removal_cost) == (LeadYears(2, 3), 5)
+
+
+def test_hv_lines_without_a_cost_get_a_warning(context, town, tmp_path):
+    values = {"HV_LINES": str(town.with_name("streets.shp")), "EXISTING_FEEDERS": True}
+    study, log = small_plan(context, town, tmp_path, **values)
+    assert (study.network.existing_feeders, study.staging, study.alternatives) == (
+        True,
+        False,
+        False,
+    )
+    assert "connecting to them is free" in log
+
+
+def test_findneeds_gives_the_first_overload_and_loads_today_s_layers(context, tmp_path):
+    two_substations(tmp_path)
+    values = {"STUDY": str(tmp_path / "study.json"), "OUTPUT": str(tmp_path / "out")}
+    outputs = run(context, "findneeds", values)
+    # S1's 14 MVA pass its limit of 16 in the second year. S2 stays below its 8.
+    assert (outputs["OVERLOADED"], outputs["FIRST_YEAR"]) == (1, 2031)
+    assert Path(outputs["REPORT"]).exists()
+    assert QgsProcessingUtils.mapLayerFromString(outputs["HEADROOM"], context).featureCount() == 10
+    for source, details in context.layersToLoadOnCompletion().items():
+        layer = QgsProcessingUtils.mapLayerFromString(source, context)
+        details.postProcessor().postProcessLayer(layer, context, QgsProcessingFeedback())
+        assert layer.featureCount() == 2
+    assert len(context.layersToLoadOnCompletion()) == 2
