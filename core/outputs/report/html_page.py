@@ -15,8 +15,8 @@ from ....i18n import tr
 from ....version import __version__
 from ..formats.columns import Column, ResultTable
 
-# A report shows this many rows of a long table, and leaves the rest to the workbook.
-MOST_ROWS = 20
+# Of a table with more rows than the most, a report shows a few. The workbook has the rest.
+MOST_ROWS, _FEW_ROWS = 20, 10
 # A table of up to this many rows is printed on one page.
 _MAX_UNBROKEN_ROWS = 16
 # A cell of up to this many letters is kept on one line.
@@ -68,10 +68,10 @@ def short_section(table: ResultTable, *notes: str, is_whole: bool = False) -> st
     count = len(table.rows) - table.ends_in_total
     if count > MOST_ROWS and not is_whole:
         text = tr("These are {shown} of {count:,} rows; the workbook has them all.")
-        notes += (text.format(shown=MOST_ROWS, count=count),)
+        notes += (text.format(shown=_FEW_ROWS, count=count),)
         if table.ends_in_total:
             notes += (tr("The total is of all rows."),)
-        table = table._replace(rows=[*table.rows[:MOST_ROWS], *table.rows[count:]])
+        table = table._replace(rows=[*table.rows[:_FEW_ROWS], *table.rows[count:]])
     return table_section(table, " ".join(filter(None, notes)), "h3")
 
 

@@ -27,7 +27,7 @@ from .needs_summary import needs_headline, worst_first
 from .svg_map import needs_map
 
 # The first charts are shown, further ones are folded away, and the rest are left out.
-_SHOWN_CHARTS, _MOST_CHARTS = 6, 60
+_SHOWN_CHARTS, _MOST_CHARTS = 4, 60
 
 
 def write_needs_report(needs: Needs, study: Study, layers: Layers, path: Path) -> None:

@@ -9,7 +9,7 @@ from ....i18n import tr
 from ...common.formatting import spoken_list
 from ...model.needs import Needs, SubstationNeed
 
-_MOST_YEARS = 3
+_MOST_NAMES = 4
 
 
 def needs_headline(needs: Needs) -> str:
@@ -47,20 +47,29 @@ def worst_first(needs: Needs) -> tuple[SubstationNeed, ...]:
 
 
 def _sites_by_year(needs: Needs, first_year: Callable[[SubstationNeed], int | None]) -> str:
-    """Say where and when: "at A and B already today, at C from 2031, and later at 4 more"."""
+    """Say where and when: "at A and B already today, and at C from 2031". Many are only counted."""
     names: dict[int, list[str]] = {}
     for need in worst_first(needs):
         if (year := first_year(need)) is not None:
             names.setdefault(year, []).append(need.name)
-    years = sorted(names)
+    if (count := sum(map(len, names.values()))) > _MOST_NAMES:
+        first = min(names)
+        text = tr("at {count:,} of the {total:,} substations ({first:,} already today)")
+        if first:
+            text = tr("at {count:,} of the {total:,} substations, first at {site} in {year}")
+        return text.format(
+            count=count,
+            total=len(needs.substations),
+            first=len(names[first]),
+            site=names[first][0],
+            year=needs.calendar_year(first),
+        )
     parts = [
         (tr("at {sites} from {year}") if year else tr("at {sites} already today")).format(
-            sites=spoken_list(names[year]), year=needs.calendar_year(year)
+            sites=spoken_list(names[year], _MOST_NAMES), year=needs.calendar_year(year)
         )
-        for year in years[:_MOST_YEARS]
+        for year in sorted(names)
     ]
-    if later := sum(len(names[year]) for year in years[_MOST_YEARS:]):
-        parts.append(tr("later at {count:,} more").format(count=later))
     if len(parts) < 2:
         return "".join(parts)
     return tr("{earlier}, and {last}").format(earlier=", ".join(parts[:-1]), last=parts[-1])

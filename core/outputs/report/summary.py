@@ -47,6 +47,8 @@ def headline(plan: Plan, currency: str) -> str:
 def _works_text(plan: Plan) -> str:
     """Name the sites by what is done there: "build A and B; expand C", or "" if nothing is."""
     changed = [row for row in plan.substations if row.added_mva or row.removed_mva]
+    # Only the first few are named, so the largest works come first.
+    changed.sort(key=lambda row: -sum(row.added_mva))
     lists = {
         tr("build {sites}"): [x.name for x in changed if x.status == "new"],
         tr("expand {sites}"): [x.name for x in changed if x.status != "new" and not x.removed_mva],

@@ -105,8 +105,10 @@ def test_with_many_substations_the_report_has_the_worst_and_the_workbook_all(tmp
     )
     find_needs(load_study(file), tmp_path / "out")
     report = report_of(tmp_path / "out")
-    assert re.findall('<td class="brief">(S[0-9]+)', report) == [f"S{70 - n}" for n in range(20)]
-    assert "These are 20 of 70 rows" in report
+    assert re.findall('<td class="brief">(S[0-9]+)', report) == [f"S{70 - n}" for n in range(10)]
+    assert "These are 10 of 70 rows" in report
+    # The limit is 11.25 MVA, and the last seven have 11.3 MVA or more.
+    assert "limit is exceeded at 7 of the 70 substations (7 already today)." in report
     assert report.count("Load if nothing is done") == 60
     assert len(sheets_of(tmp_path / "out/needs.xlsx")["If nothing is done"]) == 71
 
