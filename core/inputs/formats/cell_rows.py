@@ -29,7 +29,7 @@ from .totals import find_totals, label_of
 Line = tuple[int, Sequence[Any]]  # a row's number, as the user sees it, and its cells
 
 _CHECKPOINT_ROWS = 10_000  # how often to check whether the run was cancelled
-_RULE = re.compile(r"[\s=+|:_-]*")  # an empty row, or a line drawn with dashes
+_RULE = re.compile(r"[\s=+|:_`~-]*")  # an empty row, or a line drawn with dashes
 # A lone cell is a note if it is marked as one, has a colon, counts the rows, or is a sentence.
 _NOTE = re.compile(r"[#*]|//|.*:(\s|$)|\(?\d+ [^\W\d]{3}|(\S+\s+){3}\S")
 _SHAPES = "\0shapes"  # the name of the column of shapes, which no field can have

@@ -14,11 +14,12 @@ from typing import NamedTuple
 
 from ....i18n import tr
 from ...common import limits
+from ...common.formatting import abbreviated_list
 from ...common.progress import Monitor
 from ...study.layers import Layer
 from ..parsing.table import Table, layer_error, row_error
 from .cell_rows import table_from_cells
-from .encodings import Encoding, text_file_encoding
+from .encodings import Encoding, text_file_encoding, with_strays_mended
 from .header import HEADER_SEARCH_ROWS, find_header, find_shape_column
 
 _DELIMITERS = ",;\t|"
@@ -58,8 +59,11 @@ def read_delimited(layer: Layer, path: Path, monitor: Monitor, sample: int | Non
     above = trial.header_end
     if not sample:
         _refuse_too_many_lines(layer, path, encoding, above)
-    with path.open(encoding=encoding.name, newline="") as file:
-        reader = csv.reader(_cleaned(islice(file, above, None)), **_options(delimiter), strict=True)
+    mended: list[int] = []
+    errors = "surrogateescape" if encoding.name == "utf-8" and not layer.encoding else "strict"
+    with path.open(encoding=encoding.name, errors=errors, newline="") as file:
+        text = _cleaned(with_strays_mended(file, mended))
+        reader = csv.reader(islice(text, above, None), **_options(delimiter), strict=True)
         last_line = above  # follows the rows as they are read, so that an error can be placed
         try:
             lines = ((last_line := above + reader.line_num, cells) for cells in reader)
@@ -70,6 +74,9 @@ def read_delimited(layer: Layer, path: Path, monitor: Monitor, sample: int | Non
         except csv.Error as error:
             problem = tr("it cannot be split into cells ({cause}). Check its quotation marks.")
             raise row_error(layer.title, last_line + 1, problem.format(cause=error)) from None
+    if mended:
+        note = tr("letters that are not UTF-8 were read as cp1252 (rows {rows}). Check them.")
+        table.warn(note.format(rows=abbreviated_list([index + 1 for index in mended])))
     if encoding.warning:
         table.warn(encoding.warning)
     return table
@@ -80,7 +87,7 @@ def _best_trial(layer: Layer, path: Path) -> _Trial:
     csv.field_size_limit(max(csv.field_size_limit(), _LONGEST_CELL))
     encoding = text_file_encoding(layer, path)
     with path.open(encoding=encoding.name, errors="replace") as file:
-        text = file.read(4 * _CHUNK_LETTERS).replace("\0", "")
+        text = file.read(4 * _CHUNK_LETTERS)
     head = list(_cleaned(f"{line}\n" for line in text.split("\n")[: 2 * HEADER_SEARCH_ROWS]))
     trials = [_try_delimiter(layer, head, encoding, delimiter) for delimiter in _DELIMITERS]
     best = max(trials, key=lambda trial: trial[:4])
@@ -127,8 +134,8 @@ def _refuse_too_many_lines(layer: Layer, path: Path, encoding: Encoding, above: 
 
 
 def _cleaned(lines: Iterable[str]) -> Iterator[str]:
-    """Drop the Ctrl+Z that ends a DOS file, and the byte order marks of files that were joined."""
-    return (line.lstrip("\ufeff\x1a") for line in lines)
+    """Drop NULs, the Ctrl+Z that ends a DOS file, and the byte order marks of joined files."""
+    return (line.lstrip("\ufeff\x1a").replace("\0", "") for line in lines)
 
 
 def _options(delimiter: str) -> dict:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import codecs
 import re
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import NamedTuple
 
@@ -28,6 +29,7 @@ _COMMON_LETTERS = {
     # Greek
     "cp1253": "αοιετσνηρκλςάίέό",
 }
+_STRAY_BYTES = re.compile("[\udc80-\udcff]+")
 _CHUNK_BYTES = 1 << 20
 _SAMPLE_WORDS = 2000
 # In Latin scripts, the letters beyond ASCII are the few accented ones. In other scripts all letters
@@ -66,7 +68,25 @@ def text_file_encoding(layer: Layer, path: Path) -> Encoding:
     # In UTF-16 each ASCII character has a zero byte, whose side gives the byte order.
     if head.count(0) > len(head) / 8:
         return Encoding("utf-16-be" if head[::2].count(0) > head[1::2].count(0) else "utf-16-le")
-    return guess_encoding(non_ascii_sample(path))
+    sample = non_ascii_sample(path)
+    return Encoding("utf-8") if is_utf8(sample, strays=1) else guess_encoding(sample)
+
+
+def with_strays_mended(lines: Iterable[str], mended: list[int]) -> Iterator[str]:
+    """Yield the lines of a UTF-8 file, with any bytes that are not UTF-8 read as Western letters.
+
+    The file must be open with errors="surrogateescape". `mended` gets those lines' indexes.
+    """
+    for index, line in enumerate(lines):
+        if not line.isascii() and _STRAY_BYTES.search(line):
+            mended.append(index)
+            yield _STRAY_BYTES.sub(_as_western, line)
+        else:
+            yield line
+
+
+def _as_western(strays: re.Match[str]) -> str:
+    return strays[0].encode("utf-8", "surrogateescape").decode("cp1252", "replace")
 
 
 def non_ascii_sample(path: Path, start: int = 0) -> bytes:
@@ -82,14 +102,15 @@ def non_ascii_sample(path: Path, start: int = 0) -> bytes:
     return b""
 
 
-def is_utf8(sample: bytes) -> bool:
+def is_utf8(sample: bytes, strays: int = 0) -> bool:
     """Return whether the sample is UTF-8.
 
     A few broken letters are allowed, because a field's width or the sample's end may have cut them.
+    So are `strays` more, if the sample has several times as many whole ones.
     """
     text = sample.decode("utf-8", "replace")
     non_ascii = len(text) - len(text.encode("ascii", "ignore"))
-    return text.count("\ufffd") <= non_ascii / 10
+    return text.count("\ufffd") <= max(non_ascii / 10, min(strays, non_ascii / 4))
 
 
 def guess_encoding(sample: bytes) -> Encoding:

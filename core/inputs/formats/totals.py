@@ -19,7 +19,9 @@ _WORDS = (
     "(?:sub-?)?tota(?:l|ls|le|li|les|is|ux|al|alt)|sous-total|eindtotaal|sum|summ?a|somm?a|somme"
     "|som|(?:zwischen|gesamt|end)?summe|(?:ins)?gesamt|(?:gesamt)?ergebnis|razem|ogółem|celkem"
     "|spolu|összesen|yhteensä|ukupno|toplam|σύνολο|итого|всего|σ|∑"
-    "|average|mean|média|media|moyenne|mittelwert|durchschnitt|gemiddelde|promedio"
+)
+_AVERAGE_WORD = re.compile(
+    r"(?m)^(average|mean|média|media|moyenne|mittelwert|durchschnitt|gemiddelde|promedio):?$"
 )
 _QUALIFIERS = "grand|gran|general|générale?|geral|generale|complessivo|sub|końcowa|sum|total"
 _HAS_WORD = re.compile(rf"(?<!\w)(?:{_WORDS})(?!\w)")
@@ -29,8 +31,12 @@ _STEMS = re.compile(
     "tot|top|sum|som|spo|ges|gem|erg|raz|ogó|cel|öss|yht|uku|σ|∑|ито|все|ave|m[eéoi][adyt]|dur"
 )
 # A row is labelled by a cell that is only such a word, or by one that has it, as "Total North" has.
-_PLAIN = 2
-_PARTIAL = 1
+_PLAIN = 3
+_PARTIAL = 2
+# Média also means medium voltage, so an average counts only among this many last rows.
+_AVERAGE = 1
+_LAST_ROWS = 5
+_PROBED_ROWS = 20  # how many labelled rows with a position show whether such rows are subtotals
 _TOLERANCE = 0.005  # the share by which rounding may make a total miss the sum of its rows
 _FEWEST_SUMMED = 3  # a row with a position may equal the sum of fewer rows by chance
 
@@ -38,8 +44,10 @@ _FEWEST_SUMMED = 3  # a row with a position may equal the sum of fewer rows by c
 def label_of(cells: Sequence[Any]) -> int:
     """Return how plainly some cell of a row calls it a total: 0 for not at all."""
     text = "\n".join([cell for cell in cells if isinstance(cell, str)]).lower()
-    if not _STEMS.search(text) or not _HAS_WORD.search(text):
+    if not _STEMS.search(text):
         return 0
+    if not _HAS_WORD.search(text):
+        return _AVERAGE if _AVERAGE_WORD.search(text) else 0
     return _PLAIN if any(map(_ONLY_WORD.fullmatch, text.split("\n"))) else _PARTIAL
 
 
@@ -55,32 +63,51 @@ def find_totals(
     if not columns or not columns[0]:
         return []
     last = len(columns[0]) - 1
-    candidates = set(labels)
+    placed = [row for row in labels if coordinates and _is_placed(coordinates, row)]
+    unplaced = labels.keys() - set(placed)
+    placed = [row for row in placed if labels[row] != _AVERAGE]
+    candidates = {row for row in unplaced if labels[row] != _AVERAGE or row > last - _LAST_ROWS}
+    candidates |= {0, last}.intersection(placed)
     if coordinates and (not _is_placed(coordinates, last) or _may_be_summed(coordinates)):
         candidates.add(last)
-    if not candidates:
+    if not candidates and len(placed) < 2:
         return []
-    coordinate_sums = [_Sums(column) for column in coordinates]
-    figure_sums = [_Sums(column) for column in figures]
-    totals: list[int] = []
+    sums = [_Sums(column) for column in columns]
+    # Rows with a position are subtotals, as in a pivot table, only if most of them add up.
+    if len(placed) > 1:
+        probed = placed[:_PROBED_ROWS]
+        found = _judge(candidates.union(probed), labels, coordinates, sums)
+        if len(set(found).intersection(probed)) > len(probed) / 2:
+            candidates.update(placed)
+    return _judge(candidates, labels, coordinates, sums)
+
+
+def _judge(
+    candidates: set[int],
+    labels: Mapping[int, int],
+    coordinates: Sequence[list[Any]],
+    sums: Sequence[_Sums],
+) -> list[int]:
+    """Return the candidates that are totals. `sums` has the coordinates' and then the figures'."""
+    for column in sums:
+        column.restart()
+    totals = []
     for row in sorted(candidates):
         label = labels.get(row, 0)
         is_placed = bool(coordinates) and _is_placed(coordinates, row)
         fewest = _FEWEST_SUMMED if is_placed else 1 if label else 2
-        verdicts = [sums.is_sum(row, fewest) for sums in figure_sums]
+        verdicts = [column.is_sum(row, fewest) for column in sums[len(coordinates) :]]
         if is_placed:
-            # A lone total stands at an end of the table, and subtotals come in several.
-            may_be_total = label > 0 and (row in (0, last) or len(labels) > 1)
-            sums_positions = all(sums.is_sum(row, 2) for sums in coordinate_sums)
-            is_total = sums_positions or (may_be_total and any(verdicts))
-        elif label == _PLAIN and coordinates:
+            sums_positions = all(column.is_sum(row, 2) for column in sums[: len(coordinates)])
+            is_total = sums_positions or (label >= _PARTIAL and any(verdicts))
+        elif label in (_PLAIN, _AVERAGE) and coordinates:
             is_total = True
         else:
             is_total = any(verdicts) or (label > 0 and bool(coordinates) and False not in verdicts)
         if is_total:
             totals.append(row)
-            for sums in (*coordinate_sums, *figure_sums):
-                sums.set_aside(row)
+            for column in sums:
+                column.set_aside(row)
     return totals
 
 
@@ -117,6 +144,10 @@ class _Sums:
         # The third column counts the numbers.
         figures = np.column_stack([self._values, self._is_number])
         self._before = np.vstack([np.zeros(3), figures.cumsum(axis=0)])
+        self.restart()
+
+    def restart(self) -> None:
+        """Forget the rows that were set aside."""
         self._set_aside = np.zeros(3)
         self._block_start = 0
 

@@ -15,7 +15,7 @@ _NULL_WORDS = {
 # #REF!, is not among them, because it hides a value that should be there.
 _BLANKS = {
     "", "na", "n/a", "nd", "n/d", "nv", "n/v", "nb", "nc", "n/c", "nr", "ka", "nvt", "sd", "s/d",
-    "si", "s/i", "so", "s/o", "bd", "b/d", "н/д", "nat", "nil", "nul", "nulo", "nulle", "none",
+    "s/i", "s/o", "bd", "b/d", "н/д", "nat", "nil", "nul", "nulo", "nulle", "none",
     "empty", "missing", "nodata", "undefined", "notavailable", "notapplicable", "keineangabe",
     "semdados", "sindatos", "nondisponible", "nondisponibile", "geen", "brak", "néant",
 }  # fmt: skip

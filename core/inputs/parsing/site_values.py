@@ -8,6 +8,7 @@ import numpy as np
 
 from ....i18n import tr
 from ...common.errors import InputError
+from ...common.formatting import abbreviated_list
 from .numbers import read_quantities
 from .table import Table
 from .texts import read_texts
@@ -18,6 +19,7 @@ from .units import money_unit, power_unit, power_unit_in_name
 _RARE_MVA = 250
 _IMPOSSIBLE_MVA = 500
 _SMALLEST_MVA = 0.05  # a rating with no unit is not taken as kVA if that gives less
+_SMALL_STATION_MVA = 0.1
 _YEARS = set(range(1900, 2100)) - {2000}  # of these numbers, only 2000 is a rating in kVA
 _TYPICAL_MVA = 50
 _TYPICAL_COST = 1e6
@@ -33,6 +35,15 @@ def read_installed(table: Table, field: str | None) -> list[tuple[float, ...]]:
         if ratings is None:
             raise _not_a_set(table, position, text)
         sets.append(ratings)
+    # N/A or -9999 may as well stand for a substation whose transformers are not known.
+    unknown = [not ratings and bool(text.strip("0.,-– ")) for text, ratings in zip(texts, sets)]
+    if any(unknown):
+        text = tr("sites with “{value}” for their transformers count as candidates (rows {rows}).")
+        rows = abbreviated_list(table.rows[unknown].tolist())
+        table.warn(text.format(value=texts[unknown.index(True)], rows=rows))
+    if unit == "kva" and 0 < max(map(sum, sets)) < _SMALL_STATION_MVA:
+        text = tr("“{field}” was read as kVA, which makes its substations tiny. Check its unit.")
+        table.warn(text.format(field=field))
     return sets
 
 

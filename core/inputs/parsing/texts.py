@@ -28,7 +28,7 @@ def cell_text(value: object) -> str:
     # A whole-number field with a blank in it arrives as floats.
     if isinstance(value, float) and value.is_integer():
         return str(int(value))
-    text = unicodedata.normalize("NFC", str(value).strip())
+    text = unicodedata.normalize("NFC", str(value).replace("\xa0", " ").replace("\0", "").strip())
     if text.startswith('="') and text.endswith('"'):  # makes a spreadsheet keep leading zeros
         return text[2:-1]
     return "" if is_null_word(text) else text

@@ -102,3 +102,10 @@ def test_too_many_lines_are_refused_before_a_row_is_read(tmp_path, monkeypatch, 
     monkeypatch.delattr(delimited, "table_from_cells")
     with pytest.raises(InputError, match="and the limit is 2"):
         table_of(tmp_path, content, id_field="v")
+
+
+@pytest.mark.parametrize("word", ["Total", "Média", "Média tensão"])
+def test_a_word_that_many_customers_share_makes_none_a_total(tmp_path, word):
+    kva = ["10", "10", "10", "30", "10", "25"]
+    rows = "".join(f"{word};50001{n};500001{n};{value}\n" for n, value in enumerate(kva))
+    assert demands(tmp_path, HEADER + rows) == (kva, "")

@@ -58,6 +58,13 @@ def test_a_set_of_transformers(text, ratings):
         ("Leistung [kVA]", ["250", "10.000"], [(0.25,), (10,)], ""),
         ("v", ["kVA", "100"], [(0.1,)], ""),
         ("v", ["315"], [(315,)], "can mean 315 MVA or 315 kVA. It was read as MVA"),
+        ("kva", ["15"], [(0.015,)], "makes its substations tiny"),
+        (
+            "v",
+            ["15", "n.d.", "0"],
+            [(15,), (), ()],
+            "“n.d.” for their transformers count as candidates (rows 3)",
+        ),
         ("mva", ["600"], [(600,)], ""),
     ],
 )

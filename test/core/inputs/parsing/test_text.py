@@ -148,3 +148,10 @@ def test_a_row_of_totals_is_no_customer(tmp_path):
     table = table_of(tmp_path, "Id,Peak kVA\na,1\nb,2\nTotal,3\n", demand_field="peak_kva")
     assert read_numbers(table, "peak_kva").tolist() == [1, 2]
     assert "rows of totals are passed over (rows 4)" in table.notes[0]
+
+
+def test_stray_bytes_and_unseen_letters_spoil_no_other_text(tmp_path):
+    content = "name,n\nSão\xa0João,1\nÉvora\0,2\n".encode() + "Gaià,3\n```\n".encode("cp1252")
+    table = table_of(tmp_path, content, id_field="name")
+    assert read_texts(table, "name") == ["São João", "Évora", "Gaià"]
+    assert "were read as cp1252 (rows 4)" in table.notes[0]
