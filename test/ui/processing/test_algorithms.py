@@ -52,7 +52,7 @@ def demand_of(town):
     return {
         "CUSTOMERS": str(town.with_name("customers.shp")),
         "DEMAND_FIELD": "peak_kva",
-        "GROWTH_PERCENT": 3,
+        "GROWTH_PERCENT": 12,
         "DOMAINS": str(town.with_name("wards.shp")),
         "DOMAIN_ID_FIELD": "code",
         "MAX_MVA": 2.5,
