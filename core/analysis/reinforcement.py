@@ -171,8 +171,14 @@ def _due_works(
             has_mva = row.capacity_mva if row else 0
             larger = (x for x in network.headroom if x.capacity_mva > has_mva and x.year > year)
             planned = min((x.year for x in larger if x.substation == site.id), default=None)
-            if planned or decisions.change_at(index) != network.decisions.change_at(index):
-                due[index] = DueWorks(site.id, year, planned, instance.earliest_year(site))
+            ours, theirs = decisions.change_at(index), network.decisions.change_at(index)
+            needed = year
+            if Counter(theirs.added) - Counter(ours.added) and has_mva > sum(site.installed_mva):
+                # A unit that takes a planned one's place cannot wait longer than the plan does.
+                grown = (x for x in network.headroom if x.capacity_mva > sum(site.installed_mva))
+                needed = min(x.year for x in grown if x.substation == site.id)
+            if planned or ours != theirs:
+                due[index] = DueWorks(site.id, needed, planned, instance.earliest_year(site))
     return tuple(due.values())
 
 

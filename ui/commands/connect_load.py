@@ -139,7 +139,7 @@ class ConnectLoad(QObject):
         connector, (x, y, *_) = self._question()
         self.marks.show([(x, y)], connector.crs, [connector.route(x, y, site)] if site else [])
         for band in self.marks.bands:  # The route must stand out from the plan's feeders.
-            band.setStrokeColor(QColor("#CC3311"))
+            band.setStrokeColor(QColor("#AA3377"))
 
     def _reinforce(self) -> None:
         view, (connector, load) = self._view, self._question()

@@ -81,8 +81,15 @@ def test_planned_works_that_come_too_late_are_due_in_the_load_s_year(tmp_path, l
     assert found.due == (("S1", 1, 2, earliest),)
 
 
+def test_a_larger_unit_is_due_when_the_one_that_it_replaces_was(tmp_path):
+    connector = connector_of(two_substations(tmp_path, staging=True))
+    assert connector.reinforcement(*PLACE, 5, 2033, NO_MONITOR)[0].due == (("S1", 2, None, 1),)
+
+
 def test_extra_works_are_due_when_the_headroom_runs_out(tmp_path):
-    found, _ = connector_of(two_substations(tmp_path)).reinforcement(*PLACE, 5, 2030, NO_MONITOR)
+    only_ten = [{"mva": 10, "cost": 1e5, "outage_hours": 0, "iron_loss_kw": 0, "copper_loss_kw": 0}]
+    study = two_substations(tmp_path, transformers=only_ten, network={"max_transformers": 4})
+    found, _ = connector_of(study).reinforcement(*PLACE, 5, 2030, NO_MONITOR)
     # With 5 MVA more, S1 carries 23.6 of its 24 MVA in year 3, and 25.5 in year 4.
     assert found.due == (("S1", 4, None, 1),)
 
