@@ -37,14 +37,14 @@ class _Column(NamedTuple):
 
 
 _SUBSTATION_COLUMNS = (
-    _Column(tr("Substation"), "name", 0.37, is_text=True),
-    _Column(tr("Has MVA"), "coalesce(nullif(installed, ''), '–')", 0.16),
-    _Column(tr("Add MVA"), "coalesce(nullif(added, ''), '–')", 0.16),
+    _Column(tr("Substation"), "name", 0.35, is_text=True),
+    _Column(tr("Has MVA"), "coalesce(nullif(installed, ''), '–')", 0.15),
+    _Column(tr("Add MVA"), "coalesce(nullif(added, ''), '–')", 0.15),
     _Column(tr("Load MVA"), "format_number(load_mva, 1)", 0.17),
-    _Column(tr("Loading"), "format_number(100 * loading, 0) || '%'", 0.14),
+    _Column(tr("Loading"), "format_number(100 * loading, 0) || '%'", 0.18),
 )
-_REMOVED_COLUMN = _Column(tr("Remove"), "coalesce(nullif(removed, ''), '–')", 0.16)
-_FIRM_COLUMN = _Column(tr("Firm room"), "coalesce(format_number(firm_headroom_mva, 1), '–')", 0.14)
+_REMOVED_COLUMN = _Column(tr("Remove"), "coalesce(nullif(removed, ''), '–')", 0.18)
+_FIRM_COLUMN = _Column(tr("Firm room"), "coalesce(format_number(firm_headroom_mva, 1), '–')", 0.12)
 _FEEDER_COLUMNS = (
     _Column(tr("Load point"), "load_point", 0.26, is_text=True),
     _Column(

@@ -31,7 +31,6 @@ class SubstationTable(QTreeWidget):
         self.setToolTip(tr("Transformers and load in MVA. Click a row to see it on the map."))
         self.header().setStretchLastSection(False)
         self.header().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
-        self.setMinimumHeight(7 * self.fontMetrics().height())
         self.itemClicked.connect(self._emit_substation_clicked)
         self.itemActivated.connect(self._emit_substation_clicked)
 
@@ -59,6 +58,7 @@ class SubstationTable(QTreeWidget):
         self.setColumnHidden(_FIRM_COLUMN, firm is None)
         # With further columns the table scrolls sideways, so that the names stay readable.
         is_wide = has_removals or firm is not None
+        self.setMinimumHeight((8 if is_wide else 5) * self.fontMetrics().height())
         modes = QHeaderView.ResizeMode
         self.header().setSectionResizeMode(0, modes.Interactive if is_wide else modes.Stretch)
         self.setColumnWidth(0, _NAME_CHARS * self.fontMetrics().averageCharWidth())

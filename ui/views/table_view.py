@@ -16,7 +16,7 @@ from qgis.PyQt.QtWidgets import (
 
 from ...core.outputs.formats.columns import ResultTable
 
-_HEADING_CHARS, _MOST_TEXT_CHARS = 11, 18
+_HEADING_CHARS, _MOST_TEXT_CHARS = 10, 18
 _RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 
 

@@ -32,7 +32,7 @@ def test_the_need_takes_one_click_and_no_candidates(panel, study_file, tmp_path)
     # S1 may carry 16 MVA, and has 14 × 1.1² = 16.9 in 2031. Its firm capacity is 10 MVA.
     press(panel, button)
     need = view.answers.need
-    assert "exceeded at S1 (from 2031)" in need.headline.text()
+    assert "exceeded at S1 from 2031" in need.headline.text()
     assert panel.session.result is None and need.isVisibleTo(view)
     assert cells(need.table)[0][:5] == ["S1", "2031", "2029", "2033", "inferred"]
     assert ">S1<" in need.chart.svg

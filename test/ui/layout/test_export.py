@@ -9,6 +9,7 @@ from qgis.PyQt.QtGui import QImage
 from substation_planner.ui.layout.builder import layout_of
 from support.driving import choose, plan, press
 from support.studies import AWKWARD_NAMES, ORIGIN, study_with_awkward_names, write_study
+from support.two_substations import two_substations
 
 
 def exported_text(panel, file):
@@ -136,3 +137,21 @@ def test_ready_made_styles_cover_every_feature_and_reach_the_legend(
     choose(panel, panel.result_tab.themes, "Substation")
     assert layers["service_areas"].renderer().type() == "categorizedSymbol"
     assert layers["feeders"].fields().field("loss_kw").alias() == "Peak loss (kW)"
+
+
+def test_a_long_headline_is_printed_whole_above_the_map(panel, tmp_path):
+    names = [f"{word} of the old harbour district by the river" * 2 for word in ("A", "B", "C")]
+    rules = {"S2": {"rule": "retired"}, "S3": {"rule": "required"}}
+    two_substations(
+        tmp_path, site_columns={"label": names}, sites={"name_field": "label"}, site_rules=rules
+    )
+    layout = layout_of(plan(panel, tmp_path / "study.json"))
+    summary, frame = (layout.itemById(name) for name in ("summary", "map"))
+    assert "retire B of the old" in summary.text()
+    assert " ".join(summary.text().split()) in " ".join(
+        exported_text(panel, tmp_path / "map.pdf").split()
+    )
+    boxes = subprocess.check_output(["pdftotext", "-bbox", tmp_path / "map.pdf", "-"], text=True)
+    last_word = re.escape(summary.text().split()[-1])
+    bottom_mm = max(map(float, re.findall(rf'yMax="([\d.]+)">{last_word}<', boxes))) * 25.4 / 72
+    assert 30 < bottom_mm < frame.pos().y()
