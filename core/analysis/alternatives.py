@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Callable, NamedTuple
+from typing import Callable, NamedTuple, Optional
 
 import numpy as np
 
@@ -27,8 +27,8 @@ _PROMISING_SITES = 3
 _LAGRANGIAN_ROUNDS = 10
 
 # Searches briefly from an assignment, given how many searches are still to come, this one included.
-# It returns the solution, and whether the search was cut short.
-Search = Callable[[Problem, np.ndarray, int], tuple[Solution, bool]]
+# It returns the solution, if it has one, and whether the search was cut short.
+Search = Callable[[Problem, np.ndarray, int], tuple[Optional[Solution], bool]]
 
 
 class _Condition(NamedTuple):
@@ -67,6 +67,8 @@ def find_alternatives(
         if condition.rule == EXCLUDED and not sites[condition.site].installed_mva:
             start[start == condition.site] = -1
         solution, is_cut_short[condition] = search(formulation.problem, start, len(waiting))
+        if solution is None:
+            continue
         trial = formulation.decisions(solution)
         if not (evaluation := evaluate(ruled, trial)).violations:
             found.append(_Found(evaluation.costs.total, trial))

@@ -22,12 +22,17 @@ def with_alternatives(
     """Return the result with its alternatives. One that is cheaper takes the plan's place."""
     used = 0.0
 
-    def search(problem: Problem, start: np.ndarray, searches_left: int) -> tuple[Solution, bool]:
+    def search(
+        problem: Problem, start: np.ndarray, searches_left: int
+    ) -> tuple[Solution | None, bool]:
         nonlocal used
         begins, used = used, used + (1 - used) / searches_left
         # A cheaper plan brings further searches, so the last one leaves a little for them.
         used = min(used, 1 - (1 - begins) / 10)
-        return reoptimise(problem, start, budget.part(begins, used), tr("Trying other sites"))
+        found = reoptimise(problem, start, budget.part(begins, used), tr("Trying other sites"))
+        # A search that has hardly begun would make the alternative look far dearer than it is.
+        has_begun = found.generations > 0 or not found.is_cut_short
+        return found.solution if has_begun else None, found.is_cut_short
 
     best, alternatives = find_alternatives(
         result.instance, result.decisions, search, budget.monitor

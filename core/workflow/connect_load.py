@@ -83,7 +83,7 @@ class LoadConnector:
         def solve(problem: Problem, start: np.ndarray) -> Solution:
             nonlocal is_cut_short
             label = tr("Searching for a reinforcement")
-            solution, is_cut_short = reoptimise(problem, start, budget, label)
+            solution, is_cut_short, _ = reoptimise(problem, start, budget, label)
             return solution
 
         decisions = GivenPlan.of(self.plan).decisions(instance)

@@ -24,6 +24,7 @@ class BriefResult(NamedTuple):
 
     solution: Solution
     is_cut_short: bool
+    generations: int
 
 
 def search(
@@ -76,5 +77,7 @@ def reoptimise(problem: Problem, start: np.ndarray, budget: TimeBudget, label: s
     brief = replace(budget, settings=replace(budget.settings, generations=generations))
     found = search(problem, brief, start, label)
     return BriefResult(
-        found.best or problem.evaluate_assignment(start), found.stopped in ("stopped", "time limit")
+        found.best or problem.evaluate_assignment(start),
+        found.stopped in ("stopped", "time limit"),
+        found.generations,
     )

@@ -48,3 +48,13 @@ def test_an_alternative_becomes_a_run_of_its_own(tmp_path):
     other = alternative_into(study, plan, plan.alternatives[0], folder, NO_MONITOR)
     assert (other.costs.total, other.restrictions.excluded) == (approx(240_000), ("S1",))
     assert run_study(load_study(folder / "study.json")).costs.total == approx(240_000)
+
+
+def test_a_search_that_has_hardly_begun_gives_no_figure(tmp_path):
+    stages = []
+    plan = run_study(
+        two_substations(tmp_path, alternatives=True),
+        on_progress=lambda progress: stages.append(progress.stage),
+        should_stop=lambda: "Searching" in stages,
+    )
+    assert {(row.total, row.cut_short) for row in plan.alternatives} == {(None, True)}
