@@ -2,7 +2,6 @@
 
 import json
 import multiprocessing
-import time
 from contextlib import contextmanager
 from http.server import BaseHTTPRequestHandler, HTTPServer
 from urllib.parse import parse_qs, urlsplit
@@ -32,8 +31,6 @@ class _Handler(BaseHTTPRequestHandler):
             "links": [{"rel": "items", "type": "application/geo+json", "href": items}],
         }
         if url.path.endswith("/items"):
-            if not first:  # on a busy machine, QGIS can miss a download that is over at once
-                time.sleep(0.1)
             if first >= 2 * PAGE and self.server.is_broken.value:
                 self.send_error(503)
                 return

@@ -10,6 +10,7 @@ from __future__ import annotations
 import re
 from collections.abc import Mapping
 from functools import lru_cache
+from itertools import islice
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -70,8 +71,9 @@ def sample_of(layer: QgsVectorLayer, settings: Mapping[str, Any]) -> Sample:
     if own_sample := reading_of(layer, settings).own_sample:
         return Sample(layer.name(), own_sample.columns)
     request = QgsFeatureRequest().setFlags(QgsFeatureRequest.Flag.NoGeometry)
-    request.setLimit(_REMOTE_SAMPLE_ROWS if is_remote(layer) else _SAMPLE_ROWS)
-    rows = [feature.attributes() for feature in layer.getFeatures(request)]
+    # The request has no limit, as QGIS drops a limited download when the map asks for all rows.
+    most = _REMOTE_SAMPLE_ROWS if is_remote(layer) else _SAMPLE_ROWS
+    rows = [feature.attributes() for feature in islice(layer.getFeatures(request), most)]
     columns = [
         Column(name, [_text(row[index]) for row in rows])
         for index, name in enumerate(layer.fields().names())

@@ -9,7 +9,6 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable
-from contextlib import closing
 from pathlib import Path
 from typing import Callable
 
@@ -111,7 +110,8 @@ class Snapshot:
         # The selection is not given to the request, which would return its rows in any order.
         request = QgsFeatureRequest().setSubsetOfAttributes(self._field_indexes)
         copy = QgsFeature(self._fields)
-        with closing(self._get_features(request)) as features:
+        features = self._get_features(request)
+        try:
             for count, feature in enumerate(self._transfer.checked(features)):
                 if count % _ROWS_PER_CANCEL_CHECK == 0:
                     monitor.checkpoint()
@@ -121,3 +121,5 @@ class Snapshot:
                     copy.setGeometry(feature.geometry())
                     if not writer.addFeature(copy):
                         raise OSError(writer.errorMessage())
+        finally:
+            sip.delete(features)  # which lets go of the source, on the thread that has opened it

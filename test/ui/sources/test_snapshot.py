@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 from qgis.core import (
     QgsApplication,
+    QgsNullSymbolRenderer,
     QgsProcessingAlgRunnerTask,
     QgsProcessingContext,
     QgsProcessingException,
@@ -31,7 +32,9 @@ def web_layer(server, provider="OAPIF"):
         "OAPIF": f"url='{server.url}' typename='meters'",
         "ogr": f"OAPIF:{server.url}|layername=meters",
     }
-    return QgsProject.instance().addMapLayer(QgsVectorLayer(uris[provider], "Meters", provider))
+    layer = QgsVectorLayer(uris[provider], "Meters", provider)
+    layer.setRenderer(QgsNullSymbolRenderer())  # or the map still downloads when the server is gone
+    return QgsProject.instance().addMapLayer(layer)
 
 
 def open_files():
