@@ -15,7 +15,7 @@ from ...i18n import tr
 from ..common.errors import InputError
 from ..common.formatting import abbreviated_list
 from ..model.site import Site
-from ..study.assumptions import Anchors, SiteRule
+from ..study.rules import Anchors, SiteRule
 from ..study.schema import Study
 from .anchors import anchor_shape, anchor_text
 from .load_points import LoadGround

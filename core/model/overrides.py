@@ -11,7 +11,7 @@ from dataclasses import replace
 from ...i18n import tr
 from ..common.errors import InputError
 from ..common.formatting import abbreviated_list
-from ..study.assumptions import SiteRule
+from ..study.rules import SiteRule
 from .site import RETIRED, Site
 
 

@@ -1,4 +1,4 @@
-"""Declares the figures that a run assumes: limits, prices, equipment and the solver's settings.
+"""Declares the figures that a run assumes: limits, prices and equipment.
 
 They are parts of the study, which is all the settings of a run. Each attribute is a key of the
 study file, and its label and tooltip say what it means. Values shown in % are stored as ratios. A
@@ -13,7 +13,6 @@ from datetime import date
 from ...i18n import tr
 from .fields import (
     NO_DEFAULT,
-    ById,
     Choice,
     Flag,
     Number,
@@ -244,99 +243,3 @@ class Conductor(Settings):
     cost_per_km: float = setting(
         NO_DEFAULT, Number(), tr("Cost"), "/km", tr("Of one circuit, built.")
     )
-
-
-@dataclass(frozen=True)
-class SiteRule(Settings):
-    """Holds what the planner has decided for one site. It overrides the site layer's fields."""
-
-    rule: str = setting(
-        "free",
-        Choice(
-            {
-                "free": tr("As its layer says"),
-                "optional": tr("The search decides"),
-                "required": tr("Required"),
-                "excluded": tr("Excluded"),
-                "retired": tr("Retired"),
-            }
-        ),
-        tr("Rule"),
-        tip=tr("An excluded substation stays in service without growing. A retired one is closed."),
-    )
-    max_transformers: int | None = setting(
-        None,
-        Number(1, MOST_TRANSFORMERS, whole=True),
-        tr("Most units"),
-        tip=tr("This site's own limit, installed units included."),
-    )
-    max_mva: float | None = setting(
-        None, Number(0.001, 1e6), tr("Most MVA"), tip=tr("This site's own limit on its capacity.")
-    )
-
-
-@dataclass(frozen=True)
-class Anchors(Settings):
-    """Holds the place that each id in the rules and pins stood for, as WKT in degrees."""
-
-    sites: dict[str, str] | None = setting(None, ById(Text()))
-    load_points: dict[str, str] | None = setting(None, ById(Text()))
-
-
-@dataclass(frozen=True)
-class SolverSettings(Settings):
-    """Chooses the search method, and says when the search ends.
-
-    The method "paper" is the published evolutionary algorithm that this program is based on. Only
-    it uses `population`, `expert_rate` and `selection_rate`. ASSA is that paper's heuristic for
-    assigning loads to substations.
-    """
-
-    method: str = setting(
-        "hybrid",
-        Choice({"hybrid": tr("Hybrid (recommended)"), "paper": tr("As published")}),
-        tr("Method"),
-        tip=tr("Both are ASSA in an evolutionary algorithm. Hybrid finds cheaper plans, sooner."),
-    )
-    seed: int = setting(
-        1,
-        Number(0, 2**31 - 1, whole=True),
-        tr("Seed"),
-        tip=tr("With no time limit, the same seed gives the same plan."),
-    )
-    time_limit_s: float | None = setting(
-        None,
-        Number(0.01, 1e6),
-        tr("Time limit"),
-        "s",
-        tr("For the whole run. Without one, the search ends when it finds no better plans."),
-    )
-    generations: int | None = setting(
-        None,
-        Number(1, 1e9, whole=True),
-        tr("Generations"),
-        tip=tr("End the search after this many."),
-    )
-    population: int = setting(
-        64,
-        Number(4, 4096, whole=True),
-        tr("Population"),
-        tip=tr("The plans that the published method keeps at a time."),
-    )
-    expert_rate: float = setting(
-        0.3,
-        Number(0, 1),
-        tr("Expert start"),
-        "%",
-        tr("The share of the published method's first plans whose service areas come from ASSA."),
-    )
-    selection_rate: float = setting(
-        0.8,
-        Number(0, 1),
-        tr("Expert selection"),
-        "%",
-        tr("The share of the published method's plans that ASSA redraws in each generation."),
-    )
-
-    def uses(self, name: str) -> bool:
-        return self.method == "paper" or name not in ("population", "expert_rate", "selection_rate")

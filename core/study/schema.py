@@ -14,15 +14,7 @@ from typing import Any, Callable
 
 from ... import resources
 from ...i18n import tr
-from .assumptions import (
-    Anchors,
-    Conductor,
-    Economics,
-    NetworkSettings,
-    SiteRule,
-    SolverSettings,
-    Transformer,
-)
+from .assumptions import Conductor, Economics, NetworkSettings, Transformer
 from .fields import (
     NO_DEFAULT,
     ById,
@@ -37,6 +29,8 @@ from .fields import (
     setting,
 )
 from .layers import Barriers, Candidates, CustomerLayer, Domains, HvLines, Layer, SiteLayer
+from .rules import Anchors, SiteRule
+from .solver_settings import SolverSettings
 
 FORMAT = 1  # the version of the study file that this program writes
 # Each combination of transformer sizes is an option at each site, so their number is limited.

@@ -12,7 +12,7 @@ from ..common.deadline import Deadline, now, processor_seconds
 from ..common.progress import Monitor
 from ..outputs.formats.geopackage import writing_seconds
 from ..outputs.formats.xlsx import workbook_seconds
-from ..study.assumptions import SolverSettings
+from ..study.solver_settings import SolverSettings
 from .prepare import PreparedStudy
 
 # The searches fill this part of the progress bar. Reading comes before it, and writing after.

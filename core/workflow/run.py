@@ -30,8 +30,8 @@ from ..outputs.report.plan_report import write_report
 from ..outputs.tables.assumption_tables import assumption_tables
 from ..outputs.tables.customer_table import customer_table
 from ..outputs.tables.plan_tables import plan_tables
-from ..study.assumptions import SiteRule
 from ..study.file import STUDY_FILE, save_study
+from ..study.rules import SiteRule
 from ..study.schema import DemandStudy, Study
 from .budget import SEARCH_ENDS, LoadMeter, TimeBudget, reserve_for_writing
 from .build_plan import build_plan

@@ -16,7 +16,7 @@ from qgis.PyQt.QtWidgets import QWidget
 
 from ...core.anchoring.overrides import AnchoredOverrides
 from ...core.common.formatting import abbreviated_list
-from ...core.study.assumptions import Anchors, SiteRule
+from ...core.study.rules import Anchors, SiteRule
 from ...i18n import tr
 from ..common.widgets import plain_label, push_button, row, stack
 

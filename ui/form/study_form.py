@@ -13,9 +13,10 @@ from qgis.gui import QgsFileWidget
 from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtWidgets import QPushButton, QWidget
 
-from ...core.study.assumptions import Economics, NetworkSettings, SolverSettings
+from ...core.study.assumptions import Economics, NetworkSettings
 from ...core.study.layers import Domains
 from ...core.study.schema import DEFAULT_CONDUCTORS, DEFAULT_TRANSFORMERS, Study
+from ...core.study.solver_settings import SolverSettings
 from ...i18n import tr
 from ..common.widgets import push_button, row, section, stack
 from .catalogue import CatalogueTable

@@ -23,7 +23,7 @@ from ...core.inputs.parsing.transformer_sets import parse_transformer_set
 from ...core.model.evaluation import Evaluation
 from ...core.model.given_plan import GivenPlan
 from ...core.model.site import RETIRED, Site
-from ...core.study.assumptions import SiteRule
+from ...core.study.rules import SiteRule
 from ...core.workflow.prepare import PreparedStudy
 from ...i18n import tr
 from ..common.widgets import choice, plain_label, push_button, row, section, stack

@@ -5,7 +5,8 @@ import pytest
 from qgis.core import QgsFeature, QgsGeometry, QgsProject, QgsVectorLayer
 
 from substation_planner.core import load_study, run_study
-from substation_planner.core.study.assumptions import Economics, NetworkSettings, SolverSettings
+from substation_planner.core.study.assumptions import Economics, NetworkSettings
+from substation_planner.core.study.solver_settings import SolverSettings
 from support.driving import counted, layer_named, open_study, press, wait_until
 from support.studies import CASES, write_study
 
