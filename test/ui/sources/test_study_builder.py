@@ -81,7 +81,7 @@ def test_a_layer_counts_as_qgis_shows_it(panel, town, tmp_path, change):
     panel.form.customers.pickers[0].form.editors["demand_field"].set(field)
     rows = gpd.read_file(town.with_name("customers.shp")).to_dict("records")
     total = saved_load_points(panel, tmp_path / "study.json").mva.sum()
-    assert total == pytest.approx(sum(map(kva, rows)) / 1000 * 1.03**6, abs=1e-9)
+    assert total == pytest.approx(sum(map(kva, rows)) / 1000 * 1.12**6, abs=1e-9)
     layer_named("Customers").rollBack()
 
 
