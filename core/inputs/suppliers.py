@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import unicodedata
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -51,12 +52,17 @@ def scaled_to_peaks(customers: Customers, sites: Sequence[Site], years: int) -> 
 
 def _sites_called(text: str, sites: Sequence[Site]) -> list[Site]:
     """Return the sites with this id, or else this name, or else either in another letter case."""
-    folded = text.casefold()
+    folded = _folded(text)
     return (
         [site for site in sites if site.id == text and site.has_own_id]
         or [site for site in sites if site.name == text]
-        or [site for site in sites if folded in (site.id.casefold(), site.name.casefold())]
+        or [site for site in sites if folded in (_folded(site.id), _folded(site.name))]
     )
+
+
+def _folded(text: str) -> str:
+    """Return the text without what differs between programs: case, spacing and Unicode form."""
+    return " ".join(unicodedata.normalize("NFKC", text).casefold().split())
 
 
 def _problem(text: str, matches: Sequence[Site], sites: Sequence[Site]) -> str:

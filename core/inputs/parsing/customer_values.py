@@ -14,8 +14,11 @@ from .texts import read_texts
 
 _MOST_SCALE = 1e9
 _EARLIEST_YEAR = 1900
-# A year alone, or within a date such as 2029-03-01 or 1.3.2029.
-_YEAR = re.compile(r"(\d{4})(?:[.,]0+)?|(\d{4})[-/.]\d.*|\d\d?[-/.](?:\d\d?[-/.])?(\d{4})")
+# A year alone, which a spreadsheet may show as 2,029, or within a date such as 2029-03-01 or
+# 1.3.2029.
+_YEAR = re.compile(
+    r"(\d[,.\s']?\d{3})(?:[.,]0+)?|(\d{4})[-/.]\d.*|\d\d?[-/.](?:\d\d?[-/.])?(\d{4})"
+)
 
 
 def read_suppliers(table: Table, field: str | None) -> list[str] | str:
@@ -47,7 +50,7 @@ def read_start_years(table: Table, field: str | None, economics: Economics) -> n
         if (text := str(texts[number])) in ("", "0"):
             continue
         match = _YEAR.fullmatch(text)
-        year = int(next(filter(None, match.groups()))) if match else 0
+        year = int(re.sub(r"\D", "", next(filter(None, match.groups())))) if match else 0
         if not _EARLIEST_YEAR <= year <= last:
             problem = tr(
                 "“{value}” is no year of the study, which runs from {today} to {last}. Give a "

@@ -57,8 +57,8 @@ def test_a_network_that_is_overloaded_today_still_has_needs(tmp_path):
 def test_a_given_supplier_is_kept_and_not_marked_as_inferred(tmp_path):
     study = two_substations(
         tmp_path,
-        {"from": ["east", "", "S2"]},
-        {"name": ["West", "East", "Plot"]},
+        {"from": ["SA\u0303O  JOA\u0303O", "", "S2"]},
+        {"name": ["West", "São João", "Plot"]},
         customers={"supplier_field": "from"},
         sites={"name_field": "name"},
     )
@@ -97,7 +97,7 @@ def test_customers_are_scaled_to_a_measured_peak(tmp_path, customers):
 def test_a_row_has_its_own_scale_and_first_year(tmp_path):
     study = two_substations(
         tmp_path,
-        {"share": [0.5, "", 2], "since": [1998, "2032-03-01", ""]},
+        {"share": [0.5, "", 2], "since": ["1,998", "2032-03-01", ""]},
         customers={"scale_field": "share", "year_field": "since"},
     )
     first, second = find_needs(study).substations
