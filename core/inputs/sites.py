@@ -8,6 +8,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -33,7 +34,7 @@ _NO_OWN_LIMIT = -1  # stands for a blank limit on the number of transformers
 
 
 def read_sites(
-    layers: Sequence[SiteLayer], demand: Demand, monitor: Monitor
+    layers: Sequence[SiteLayer], demand: Demand, monitor: Monitor, power_factor: float = 1.0
 ) -> tuple[tuple[Site, ...], list[str]]:
     """Return the sites of all the layers, with unique ids and in `demand.crs`, and warnings."""
     sites: list[Site] = []
@@ -43,7 +44,7 @@ def read_sites(
         if len(sites) + len(table) > limits.SITES:
             problem = tr("it brings the sites to {count:,}, and the limit is {limit:,}. Use fewer.")
             raise table.error(problem.format(count=len(sites) + len(table), limit=limits.SITES))
-        sites += sites_of(table, layer, demand.crs, len(sites) + 1)
+        sites += sites_of(table, layer, demand.crs, len(sites) + 1, power_factor)
         warnings += table.notes
     ids = [site.id for site in sites]
     repeated = repeated_ids(ids)
@@ -59,7 +60,9 @@ def read_sites(
     return unique, warnings + repeat_warnings(ids, tr("sites"))
 
 
-def sites_of(table: Table, layer: SiteLayer, crs: str, first: int) -> list[Site]:
+def sites_of(
+    table: Table, layer: SiteLayer, crs: str, first: int, power_factor: float = 1.0
+) -> list[Site]:
     """Return a site for each row. A missing id becomes S and a running number from `first`."""
     ids = read_ids(table, layer.id_field, "S", first)
     own_ids = read_texts(table, layer.id_field)
@@ -77,10 +80,9 @@ def sites_of(table: Table, layer: SiteLayer, crs: str, first: int) -> list[Site]
         MOST_TRANSFORMERS,
         whole=True,
     )
-    max_mva = _read_bounded_numbers(
-        table, read_capacities, layer.max_mva_field, math.inf, _MAX_SITE_MVA
-    )
-    peaks = _read_bounded_numbers(table, read_capacities, layer.peak_field, 0, _MAX_SITE_MVA)
+    read_mva = partial(read_capacities, power_factor=power_factor)
+    max_mva = _read_bounded_numbers(table, read_mva, layer.max_mva_field, math.inf, _MAX_SITE_MVA)
+    peaks = _read_bounded_numbers(table, read_mva, layer.peak_field, 0, _MAX_SITE_MVA)
     sites = []
     for row, (x, y) in enumerate(read_positions(table, parse_crs(crs)).tolist()):
         if np.isnan(x):

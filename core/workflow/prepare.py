@@ -124,7 +124,7 @@ def prepare(study: Study, monitor: Monitor, earlier: GivenPlan | None = None) ->
     """Read and measure a study. Proposed sites start where an `earlier` plan has put them."""
     monitor.report(Progress(tr("Reading the layers"), 0.0))
     demand = read_demand(study, monitor)
-    sites, site_warnings = read_sites(study.sites, demand, monitor)
+    sites, site_warnings = read_sites(study.sites, demand, monitor, study.network.power_factor)
     wanted = study.candidates.count if study.candidates else 0
     streets = study.streets if study.uses("streets") else None
     context_layers = read_context_layers(

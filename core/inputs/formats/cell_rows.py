@@ -142,7 +142,9 @@ def _is_note(filled: Sequence[str], after_gap: bool) -> bool:
 
 def _holds_units(cells: Sequence[Any], below: Sequence[Line]) -> bool:
     """Return whether a row has no number, and has a unit above some column of numbers."""
-    if any(not isinstance(cell, str) or re.match(r"\W*\d", cell) for cell in cells):
+    if not all(isinstance(cell, str) for cell in cells):
+        return False
+    if any(re.match(r"\W*\d", cell) and not is_unit(cell) for cell in cells):
         return False
     above_numbers = [
         cell

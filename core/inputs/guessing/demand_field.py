@@ -57,6 +57,8 @@ def guess_demand_field(sample: Sample) -> Guess:
     is_part = says(column.name, words.NIGHT) or periods_a_year(column.name) == 365
     if is_part and any(says(name, words.NIGHT) for name in energies):
         return Guess(None, energies)
+    if _is_energy(column) and says(column.name, words.SEASON):
+        return Guess(None, energies)
     is_too_large = statistics.median(column.numbers) > _MOST_TYPICAL_KVA
     if _may_be_cut_energy(column) or (is_too_large and not guess_demand_unit(column).is_stated):
         return Guess(None, (column.name,))

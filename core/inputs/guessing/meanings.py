@@ -12,6 +12,7 @@ _UNLESS_IT_HAS_A_UNIT = (
     (tr("an id"), (words.IDENTIFIER,)),
     (tr("a coordinate"), (words.EASTING, words.NORTHING, words.LONGITUDE, words.LATITUDE)),
     (tr("a voltage"), (words.VOLTAGE,)),
+    (tr("a current"), (words.CURRENT,)),
     (tr("a count"), (words.COUNT,)),
 )
 _ALWAYS = (

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from ...model.site import EXCLUDED, REQUIRED
+from ..parsing.units import money_multiple_in
 from . import words
 from .meanings import other_meaning
 from .sample import Column, Guess, Sample, best_of
@@ -12,7 +13,9 @@ from .words import says
 _MOST_COUNT = 4
 _MOST_MVA = 1000
 _COST_IN_THOUSANDS = r"\b[km] ?(eur|usd|gbp)?$|thousand|tausend|\bmil(l|es|$)|\bmio\b|\bteur\b"
-_COST_PER_SOMETHING = r"\b(per|pro|par|por)\b|\b(sq)?m 2\b|\bsqm\b|\bha\b|\bkm\b|cent(er|re|ro)"
+_COST_PER_SOMETHING = (
+    r"\b(per|pro|par|por)\b|\b(sq)?m 2\b|\bsqm\b|\bha\b|\bkm\b|cent(er|re|ro)|kostenst"
+)
 
 
 def guess_installed_field(sample: Sample) -> Guess:
@@ -34,9 +37,13 @@ def fields_of_existing(sample: Sample) -> list[str]:
 
 
 def guess_cost_field(sample: Sample) -> Guess:
-    """Return the field that holds what a site costs. One in thousands is left to the planner."""
+    """Return the field that holds what a site costs. One in a doubtful unit is left open."""
     guess = best_of({column.name: _cost_rank(column) for column in sample.columns})
-    if guess.field and says(guess.field, _COST_IN_THOUSANDS):
+    if (
+        guess.field
+        and says(guess.field, _COST_IN_THOUSANDS)
+        and money_multiple_in(guess.field) == 1
+    ):
         return Guess(None, (guess.field,))
     return guess
 
@@ -59,6 +66,8 @@ def _installed_rank(column: Column, is_planned: bool) -> tuple[int, ...] | None:
     if says(name, words.PLANNED, words.LOAD, words.ENERGY, words.NOT_DEMAND, "peak"):
         return None
     if says(name, words.NOT_IN_SERVICE) or (column.unit or "").endswith("Wh"):
+        return None
+    if not column.unit and says(name, words.OTHER_EQUIPMENT):
         return None
     if column.filled and not column.is_mostly(len(numbers) + column.set_count):
         return None

@@ -76,13 +76,22 @@ RATIO = (
 # Power that is not drawn by customers.
 NOT_DEMAND = (
     r"\bloss|verlust|perd[ai]|pertes|\bpv\b|solar|kwp\b|generat|genera[cz]|gerac|erzeug|einspeis"
-    r"|produ[ckz]|export|inje[ck]"
+    r"|produ[ckz]|export|inje[ck]|\bwind\b|eolic|eolien"
+    r"|\b(erd)?ga[sz](\b|verbr|bedarf)|\bheat\b(?! ?pump)|wa(e)?rme(?!pump)|chaleur"
+)
+CURRENT = r"\bamp(s|eres?)?\b|\b(current|strom|courant|corr[ei]+nte|load|last|carga|peak) a$"
+SEASON = r"summer|winter|sommer|zomer|\bete\b|hiver|verano|verao|invi?erno|estate"
+# What a list of substations tells of them, besides their transformers.
+OTHER_EQUIPMENT = (
+    r"\bbays?\b|feeder|abga(e)?ng|felder|\bdeparts?\b|\barea\b|fla(e)?che|\balter\b|weight|gewicht"
 )
 LOWEST = r"\bmin(im\w*)?\b|\bmean\b|\bavg\b|average|mittel|moyen|\bmedi[ao]\b|\bbase\b|off ?peak"
 # Capacity other than what is in service today.
 NOT_IN_SERVICE = (
     r"\bmax|limit|\bfirm|spare|headroom|avail|dispon|\bfrei|\bfree|reserv|future|futur|\badd"
-    r"|ultimate|fault|short ?circ|kurzschl|\bcc\b"
+    r"|ultimate|fault|short ?circ|kurzschl|\b[spi]?cc\b|\b[si]k\b|\bn 1\b"
+    r"|remain|\brest(\b|kap|leis|ant)|resid|hosting|\blibre|verfu(e)?gbar|spitze|ho(e)?chst"
+    r"|pointe|\bp[uo]nta\b|\bpicc?o\b|piek|szczyt"
 )
 PLANNED = (
     r"[ck]andida|kandyd|propos|propuest|plann?ed|geplant|planea|planifi|prevu|previst|\bplots?\b"
@@ -116,6 +125,11 @@ SUBSTATIONS = (
 _MONTHS = (
     r"jan|january|feb|february|mar|march|apr|april|may|jun|june|jul|july|aug|august|sep|sept"
     r"|september|oct|october|nov|november|dec|december|januar|janvier|enero|janeiro|gennaio"
+    r"|februar|ma(e)?rz|mai|juni|juli|oktober|okt|dezember|dez|januari|februari|maart|mei|augustus"
+    r"|fevrier|mars|avril|juin|juillet|aout|septembre|octobre|novembre|decembre"
+    r"|febrero|marzo|abril|mayo|junio|julio|agosto|septiembre|octubre|noviembre|diciembre"
+    r"|fevereiro|marco|maio|junho|julho|setembro|outubro|novembro|dezembro"
+    r"|febbraio|aprile|maggio|giugno|luglio|settembre|ottobre|dicembre"
 )
 # The periods that an energy may be given for, by how many of them make a year.
 _PERIODS = {

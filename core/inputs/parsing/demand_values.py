@@ -7,6 +7,7 @@ import numpy as np
 from ....i18n import tr
 from ...common.formatting import abbreviated_list
 from ...study.layers import CustomerLayer
+from .blanks import is_blank
 from .numbers import read_quantities
 from .table import Table
 from .units import PowerUnit, power_unit, power_unit_in_name, unit_key
@@ -60,6 +61,12 @@ def read_demand_mva(
             _warn_of_own_unit(table, layer, field, positions, is_in_cell=bool(key))
         elif not key and not power_unit(row_key):
             _warn_of_unit_in_name(table, layer, field, layer_unit)
+    if not power_unit(row_key) and not is_blank(row_key) and (keys[filled] == "").any():
+        text = tr(
+            "“{key}” below the name of “{field}” is no unit of demand that is known, so the field "
+            "was read in {unit}. Check the field, its unit and the scale."
+        )
+        table.warn(text.format(key=row_key, field=field, unit=layer.demand_unit))
     _check_sizes(table, values)
     return values * mva_of(layer_unit)
 

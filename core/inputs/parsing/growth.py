@@ -11,6 +11,7 @@ from .numbers import read_quantities
 from .table import Table
 from .units import PERCENT, names_percent
 
+_PERCENT_A_YEAR = re.compile(r"%((/|per|pro|por|par)?(a|pa|aa|y|yr|year|an|ano|año|anno|jahr))?")
 _LEAST_RATIO = -0.5
 _USUAL_RATIO = 0.03
 # Few customers grow faster than the first ratio, year after year, and no town at the second.
@@ -26,7 +27,10 @@ def read_growth(table: Table, field: str) -> np.ndarray:
     """Return each row's yearly growth as a ratio, or NaN for a blank."""
     rates, units = read_quantities(table, field, _size_of, typical=_USUAL_RATIO)
     bare = (units == "") & (np.abs(rates) > 0)
-    if bare.any() and _are_percentages(table, field, np.where(bare, rates, np.nan)):
+    # Beside cells with a percent sign, a far larger ratio may be a percentage that lacks its sign.
+    signed = np.nanmax(np.abs(rates[units != ""]), initial=0)
+    fast = min(_FAST_RATIO, 2 * signed) if signed else _FAST_RATIO
+    if bare.any() and _are_percentages(table, field, np.where(bare, rates, np.nan), fast):
         rates = np.where(bare, rates / 100, rates)
     for position in np.flatnonzero((rates < _LEAST_RATIO) | (rates >= 1))[:1]:
         problem = tr(
@@ -39,13 +43,14 @@ def read_growth(table: Table, field: str) -> np.ndarray:
 def _size_of(unit: str) -> float | None:
     if not unit:
         return 1.0
-    return 0.01 if re.fullmatch(r"%(/?(a|pa|aa|y|yr|year|an|ano|año|anno|jahr))?", unit) else None
+    return 0.01 if _PERCENT_A_YEAR.fullmatch(unit) else None
 
 
-def _are_percentages(table: Table, field: str, numbers: np.ndarray) -> bool:
+def _are_percentages(table: Table, field: str, numbers: np.ndarray, fast: float) -> bool:
     """Decide for the numbers without a percent sign. `numbers` is NaN for the rest, and for 0.
 
-    A guess gets a warning with both readings, and a real doubt raises an InputError.
+    A guess gets a warning with both readings, and a real doubt raises an InputError. So that a
+    ratio above `fast` is not taken quietly, it gets a warning too.
     """
     if table.units.get(field, "").startswith(PERCENT):
         return True
@@ -68,6 +73,6 @@ def _are_percentages(table: Table, field: str, numbers: np.ndarray) -> bool:
         return True
     if largest >= 1 or np.nanmedian(sizes) > _IMPOSSIBLE_RATIO:
         raise table.row_error(position, f"{doubt} {remedy}")
-    if largest > _FAST_RATIO:
+    if largest > fast:
         table.warn(as_ratio)
     return False

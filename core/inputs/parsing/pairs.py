@@ -12,6 +12,7 @@ from .table import Table
 from .texts import read_texts
 
 _PLAIN_PAIR = re.compile(r"(-?[0-9]+\.[0-9]+), ?(-?[0-9]+\.[0-9]+)")
+_PAIR_WITH_COMMAS = re.compile(r"(-?[0-9]+,[0-9]+) (-?[0-9]+,[0-9]+)")
 _X_WORD = r"lon(?:gitude?)?|lng|long|east(?:ing)?|länge|(?<![a-wz])x(?![a-xz])"
 _Y_WORD = r"lat(?:itude?)?|north(?:ing)?|breite|(?<![a-wz])y(?![a-wyz])"
 _LABELLED = {
@@ -53,7 +54,7 @@ def _split_labelled(text: str) -> tuple[str, str] | None:
 
 def _split(text: str) -> tuple[str, str] | None:
     """Return the halves at the one place where both are coordinates, or None if there is none."""
-    if plain := _PLAIN_PAIR.fullmatch(text):
+    if plain := _PLAIN_PAIR.fullmatch(text) or _PAIR_WITH_COMMAS.fullmatch(text):
         return plain[1], plain[2]
     text = plain_angle(text).strip("()[]{}@ ")
     for separator in _SEPARATORS:

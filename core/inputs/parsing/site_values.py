@@ -13,7 +13,7 @@ from .numbers import read_quantities
 from .table import Table
 from .texts import read_texts
 from .transformer_sets import LARGEST_MVA, parse_transformer_set
-from .units import money_unit, power_unit, power_unit_in_name
+from .units import money_multiple_in, money_unit, power_unit, power_unit_in_name
 
 # A rating with no unit is rarely in MVA from the first size on, and never from the second.
 _RARE_MVA = 250
@@ -23,6 +23,9 @@ _SMALL_STATION_MVA = 0.1
 _YEARS = set(range(1900, 2100)) - {2000}  # of these numbers, only 2000 is a rating in kVA
 _TYPICAL_MVA = 50
 _TYPICAL_COST = 1e6
+_SMALL_COST = 1000  # costs that are all below this may be in thousands or millions
+_IMPOSSIBLE_STATION_MVA = 2000
+_NO_LIMIT = (9999, 99_999, 999_999)  # people write these for a capacity that has no limit
 
 
 def read_installed(table: Table, field: str | None) -> list[tuple[float, ...]]:
@@ -47,27 +50,54 @@ def read_installed(table: Table, field: str | None) -> list[tuple[float, ...]]:
     return sets
 
 
-def read_capacities(table: Table, field: str) -> np.ndarray:
-    """Return a field of capacities in MVA, or NaN for a blank."""
-    bare_key = _stated_unit(table, field) or "mva"
+def read_capacities(table: Table, field: str, power_factor: float = 1.0) -> np.ndarray:
+    """Return a field of capacities or peaks in MVA, or NaN for a blank."""
+    stated = (table.units.get(field, ""), power_unit_in_name(field))
+    bare_key = next(filter(power_unit, stated), "")
 
     def size_of(key: str) -> float | None:
-        unit = power_unit(key or bare_key)
-        return unit.mega if unit and unit.kind == "va" else None
+        unit = power_unit(key or bare_key or "mva")
+        if not unit or unit.kind == "wh":
+            return None
+        return unit.mega if unit.kind == "va" else unit.mega / power_factor
 
-    return read_quantities(table, field, size_of, _TYPICAL_MVA).values
+    values, keys = read_quantities(table, field, size_of, _TYPICAL_MVA)
+    bare = (keys == "") & (values > 0) & ~np.isin(values, _NO_LIMIT)
+    if not bare_key and bare.any() and values[bare].min() >= _IMPOSSIBLE_STATION_MVA:
+        text = tr(
+            "“{field}” names no unit, and was read as kVA, because no substation has {mva:,g} MVA. "
+            "To leave no doubt, write the unit in the cells or in the field's name."
+        )
+        table.warn(text.format(field=field, mva=values[bare].max()))
+        return np.where(bare, values / 1000, values)
+    return values
 
 
 def read_costs(table: Table, field: str) -> np.ndarray:
-    """Return a field of costs, or NaN for a blank. Cells may name one currency, as in 1.2 M€."""
+    """Return a field of costs, or NaN for a blank. Cells may name one currency, as in 1.2 M€.
+
+    A bare number is in the thousands or millions that a row of units, or else the name, gives.
+    """
     row_key = table.units.get(field, "")
-    bare_key = row_key if money_unit(row_key) else ""
+    row_multiple = (money_unit(row_key) or ("", money_multiple_in(row_key)))[1]
+    name_multiple = money_multiple_in(field) if row_multiple == 1 else 1
 
     def size_of(key: str) -> float | None:
-        unit = money_unit(key or bare_key)
+        if not key:
+            return row_multiple * name_multiple
+        unit = money_unit(key)
         return unit[1] if unit else None
 
     costs, keys = read_quantities(table, field, size_of, _TYPICAL_COST)
+    if name_multiple > 1 and (costs[keys == ""] > 0).any():
+        text = tr("the numbers in “{field}” were multiplied by {multiple:,.0f}, as its name says.")
+        table.warn(text.format(field=field, multiple=name_multiple))
+    elif 0 < (largest := np.nanmax(costs, initial=0)) < _SMALL_COST:
+        text = tr(
+            "no cost in “{field}” is above {cost:g}. If they are thousands or millions, write them "
+            "in full, or put a unit such as k€ or M€ in the field's name."
+        )
+        table.warn(text.format(field=field, cost=largest))
     currencies = [(money_unit(key) or ("",))[0] for key in keys]
     named = [position for position, currency in enumerate(currencies) if currency]
     for position in named:

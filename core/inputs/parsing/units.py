@@ -9,12 +9,18 @@ from .blanks import plain_text
 
 _PREFIXES = {"": 1e-6, "k": 1e-3, "m": 1.0, "g": 1e3}
 _FROM_CYRILLIC = {"ва": "va", "вт": "w", "ч": "h", "год": "year", "к": "k", "м": "m", "г": "g"}
-_POWER = re.compile(r"(?P<prefix>[kmg]?)(?P<kind>va|wh|w)(?:(?:/|per|pro|por|par)?(?P<period>.+))?")
+_POWER = re.compile(
+    r"(?P<prefix>[kmg]?)(?P<kind>va|wh|w)(?:peak|max|el)?(?:(?:/|per|pro|por|par)?(?P<period>.+))?"
+)
+# A unit in a field's name may be run together with one of these words, as in KVAINST.
+_BESIDE_UNIT = re.compile("inst(?:alled)?|max|nom|total|tot|peak|rated|load|trafo")
 _PERIODS_A_YEAR = {
     **dict.fromkeys(
         ("a", "pa", "y", "yr", "year", "an", "ano", "año", "anno", "annum", "jahr", "jaar", "rok"),
         1,
     ),
+    "år": 1,
+    **dict.fromkeys(("mon", "mth"), 12),
     **dict.fromkeys(("month", "mo", "mes", "mês", "mese", "mois", "monat", "maand"), 12),
     **dict.fromkeys(("day", "d", "dia", "día", "giorno", "jour", "tag", "dag"), 365),
 }
@@ -23,13 +29,29 @@ _MULTIPLES = {
     **dict.fromkeys(("k", "t", "tsd", "tys"), 1e3),
     **dict.fromkeys(("m", "mio", "mln", "million"), 1e6),
 }
-_MONEY = re.compile(
-    r"(?P<before>{0})(?P<currency>{1})?(?P<after>{0})".format(
-        "|".join(_MULTIPLES),
-        "[€£¥₹₽₺]|(?:r|us|c|a)?[$]|euros?|eur|usd|gbp|chf|brl|pln|zł|czk|kč|huf|ft|sek|nok|dkk|kr"
-        "|ron|lei|cad|aud|nzd|inr|jpy|cny|zar|mxn|rub|руб",
-    )
+_CURRENCY = (
+    "[€£¥₹₽₺]|(?:r|us|c|a)?[$]|euros?|eur|usd|gbp|chf|brl|pln|zł|czk|kč|huf|ft|sek|nok|dkk|kr"
+    "|ron|lei|cad|aud|nzd|inr|jpy|cny|zar|mxn|rub|руб"
 )
+_MONEY = re.compile(
+    r"(?P<before>{0})(?P<currency>{1})?(?P<after>{0})".format("|".join(_MULTIPLES), _CURRENCY)
+)
+# How a heading says that money is in thousands or in millions. A letter needs a currency beside it.
+_MULTIPLES_IN_HEADING = {
+    multiple: re.compile(
+        rf"(?<![^\W_])(?<!/)(?:(?:{words})(?:de)?(?:{_CURRENCY})?|{letter} ?(?:{_CURRENCY})"
+        rf"|(?:{_CURRENCY})[ _]?(?:{after}))(?![^\W_])"
+    )
+    for multiple, words, letter, after in (
+        (1e6, "mio|mln|mill?i?on(?:s|en|es|i)?|milhões|miljoen|млн", "m", "m|mn"),
+        (
+            1e3,
+            "thousands?|tausend|tsd|tys|milliers|miles de|milhares|migliaia|тыс",
+            "[kt]",
+            "k|['’]?000s?",
+        ),
+    )
+}
 _SAME_CURRENCY = {"eur": "€", "euro": "€", "euros": "€", "gbp": "£", "usd": "$", "us$": "$"}
 PERCENT = "%"
 _PERCENT_IN_NAME = re.compile(
@@ -74,7 +96,7 @@ def power_unit(key: str) -> PowerUnit | None:
 
 def power_unit_in_name(field: str) -> str:
     """Return the key of the one unit that a name such as "Load (MW)" holds, or else ""."""
-    words = re.findall(r"[^\W\d_]+", field.casefold())
+    words = re.findall(r"[^\W\d_]+", _BESIDE_UNIT.sub(" ", field.casefold()))
     keys = {word for word in words if len(word) > 1 and word[0] in "kmкм" and power_unit(word)}
     return keys.pop() if len(keys) == 1 else ""
 
@@ -93,7 +115,14 @@ def money_unit(key: str) -> tuple[str, float] | None:
     return _SAME_CURRENCY.get(currency, currency), _MULTIPLES[match["before"] or match["after"]]
 
 
+def money_multiple_in(heading: str) -> float:
+    """Return 1000 for a heading such as "Cost (k€)", a million for "Mio. EUR", and else 1."""
+    text = heading.casefold()
+    return next((size for size, words in _MULTIPLES_IN_HEADING.items() if words.search(text)), 1.0)
+
+
 def is_unit(text: str) -> bool:
     """Return whether the text is any unit that may stand in a row below the header."""
     key = unit_key(text)
-    return bool(key and (power_unit(key) or money_unit(key) or _OTHER_UNITS.fullmatch(key)))
+    is_money = money_unit(key) or any(x.fullmatch(key) for x in _MULTIPLES_IN_HEADING.values())
+    return bool(key and (power_unit(key) or is_money or _OTHER_UNITS.fullmatch(key)))

@@ -63,8 +63,10 @@ def test_real_cities_raise_no_doubt(data, city):
 )
 def test_the_demand(study, tmp_path, field, settings, doubt):
     renamed(tmp_path / "loads.csv", "mva", field)
-    said = doubts_of(changed(study, "customers", demand_field=field, **settings))
-    assert doubt in said if doubt else said == ""
+    study = changed(study, "customers", demand_field=field, **settings)
+    said = doubts_of(study)
+    read = " ".join(read_demand(study, NO_MONITOR).customers.warnings)
+    assert doubt in said + read if doubt else said == ""
 
 
 def test_a_unit_is_doubted_once_and_not_if_the_cells_give_their_own(study, tmp_path):

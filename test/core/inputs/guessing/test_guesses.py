@@ -181,7 +181,8 @@ def test_the_other_fields_of_a_site():
     guesses = (guess_id_field, guess_name_field, guess_cost_field, guess_rule_field)
     found = [guess(layer).field for guess in guesses]
     assert found == ["Código", "Bezeichnung", "Grundstückskosten", "verdict"]
-    assert guess_cost_field(sample(cost_keur="250|310")) == Guess(None, ("cost_keur",))
+    assert guess_cost_field(sample(cost_keur="250|310")) == Guess("cost_keur")
+    assert guess_cost_field(sample(cost_k="250|310")) == Guess(None, ("cost_k",))
 
 
 @pytest.mark.parametrize(
@@ -200,3 +201,45 @@ def test_positions(columns, expected):
 
 def test_half_a_position_is_none():
     assert guess_position(sample(x="1|2", latest="3|4")) == (None, None, False)
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        "Scc (MVA)",
+        "Sk_MVA",
+        "Spitze_MVA",
+        "Pointe (MVA)",
+        "Punta MVA",
+        "Restkapazität MVA",
+        "Remaining capacity MVA",
+        "Hosting capacity (MW)",
+        "N-1 MVA",
+        "Trafo_Alter",
+        "Installed bays",
+        "Existing feeders",
+        "Installed area m2",
+    ],
+)
+def test_other_figures_of_a_substation_are_not_its_transformers(name):
+    assert guess_installed_field(sample(**{name: SIZES})) == Guess()
+
+
+@pytest.mark.parametrize("name", ["Gasverbrauch kWh/a", "Heat_kWh", "Wind_MW", "Load (A)"])
+def test_gas_heat_wind_and_current_are_no_demand(name):
+    assert guess_demand_field(sample(**{name: LOADS})) == Guess()
+
+
+@pytest.mark.parametrize(
+    "name", ["Verbrauch März kWh", "kWh_Dezember_2025", "consumo_agosto_kwh", "kwh_juillet"]
+)
+def test_the_energy_of_a_named_month(name):
+    assert guess_demand_unit(Column(name, ["300"]))[:2] == ("kWh/year", 12)
+
+
+def test_the_energy_of_a_season_is_left_to_the_planner():
+    assert guess_demand_field(sample(kwh_2025_summer=LOADS)) == Guess(None, ("kwh_2025_summer",))
+
+
+def test_a_cost_centre_is_no_cost():
+    assert guess_cost_field(sample(Kostenstelle="4711|4712")) == Guess()

@@ -51,3 +51,16 @@ def test_another_quantity_is_refused(tmp_path, cell):
 def test_a_name_that_contradicts_the_unit_is_reported(tmp_path):
     assert "its name says otherwise" in demand_of(tmp_path, ["4"], "Peak (MW)")[1]
     assert not demand_of(tmp_path, ["4"], "Peak (MW)", demand_unit="MW")[1]
+
+
+@pytest.mark.parametrize(
+    "cells", [["MW peak", "0.8"], ["kWh/Mon.", "292000"], ["3504 MWh/år"], ["800 kW max."]]
+)
+def test_other_spellings_of_a_unit(tmp_path, cells):
+    assert demand_of(tmp_path, cells)[0] == pytest.approx([1])
+
+
+@pytest.mark.parametrize("unit", ["A", "kvar"])
+def test_another_quantity_below_the_name_gets_a_warning(tmp_path, unit):
+    warnings = demand_of(tmp_path, [unit, "400"])[1]
+    assert f"“{unit.lower()}” below the name of “load” is no unit" in warnings

@@ -41,3 +41,9 @@ def test_the_reading_and_its_warning(tmp_path, name, cells, ratios, words):
 def test_a_real_doubt_stops_the_run_with_both_readings(tmp_path, cells):
     with pytest.raises(InputError, match=f"a growth of {cells[-1]} .* can mean {cells[-1]}% or"):
         read_growth(column_of(tmp_path, "g", cells, growth_field="g"), "g")
+
+
+def test_a_large_bare_number_among_percentages_gets_a_warning(tmp_path):
+    table = column_of(tmp_path, "g", ["1,5 % por año", "2% per year", "0,1"], growth_field="g")
+    assert read_growth(table, "g") == pytest.approx([0.015, 0.02, 0.1])
+    assert "can mean 0.1% or 10%" in warned(table)

@@ -101,3 +101,61 @@ def test_two_currencies_are_refused(tmp_path):
 def test_capacities(tmp_path):
     table = sites_of(tmp_path, ["60", "40 MVA", "31500 kVA"])
     assert read_capacities(table, "v") == pytest.approx([60, 40, 31.5])
+
+
+@pytest.mark.parametrize(
+    ("name", "multiple"),
+    [
+        ("Kosten (T€)", 1e3),
+        ("cost_kEUR", 1e3),
+        ("cost (£'000)", 1e3),
+        ("Coste (miles de euros)", 1e3),
+        ("Koszt (tys. zł)", 1e3),
+        ("Coût (M€)", 1e6),
+        ("Cost £m", 1e6),
+        ("Kosten in Mio. EUR", 1e6),
+        ("Costo (milioni)", 1e6),
+        ("cost_eur", 1),
+        ("cost €/m", 1),
+        ("cost_2000", 1),
+        ("Coût du secteur", 1),
+    ],
+)
+def test_a_multiple_in_the_name_applies_to_bare_costs(tmp_path, name, multiple):
+    table = sites_of(tmp_path, ["3500", "5000 €"], name)
+    assert read_costs(table, name) == pytest.approx([3500 * multiple, 5000])
+    assert ("as its name says" in warned(table)) == (multiple > 1)
+
+
+@pytest.mark.parametrize(("unit", "cost"), [("£'000", 2e3), ("Millionen Euro", 2e6)])
+def test_a_multiple_below_the_name(tmp_path, unit, cost):
+    assert read_costs(sites_of(tmp_path, [unit, "2"]), "v") == pytest.approx([cost])
+
+
+def test_costs_that_buy_no_plot_get_a_warning(tmp_path):
+    table = sites_of(tmp_path, ["350", "420"])
+    assert read_costs(table, "v") == pytest.approx([350, 420])
+    assert "no cost in “v” is above 420" in warned(table)
+
+
+@pytest.mark.parametrize("name", ["KVAINST", "InstKVA"])
+def test_a_unit_that_is_run_together_with_a_word(tmp_path, name):
+    assert read_installed(sites_of(tmp_path, ["160"], name), name) == [(0.16,)]
+
+
+@pytest.mark.parametrize(
+    ("name", "cells", "mva", "words"),
+    [
+        ("peak_kw", ["4000"], [5], ""),
+        ("Spitze [MW]", ["4"], [5], ""),
+        ("v", ["4 MW", "4"], [5, 4], ""),
+        ("MaxKVA", ["40000"], [40], ""),
+        ("v", ["40000", "63 MVA"], [40, 63], "read as kVA"),
+        ("v", ["9999"], [9999], ""),
+    ],
+)
+def test_the_unit_of_a_peak_or_a_capacity(tmp_path, name, cells, mva, words):
+    table = sites_of(tmp_path, cells, name)
+    assert read_capacities(table, name, power_factor=0.8) == pytest.approx(mva)
+    assert words in warned(table)
+    assert bool(words) == bool(table.notes)
