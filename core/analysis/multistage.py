@@ -23,6 +23,7 @@ from ...i18n import tr
 from ..common.errors import NoFeasiblePlan
 from ..common.progress import Monitor
 from ..evaluation.evaluate import evaluate
+from ..evaluation.feeders import FeederSizer
 from ..formulation.location_problem import Formulation, formulate
 from ..model.instance import NO_SUPPLIER, Change, Decisions, Instance
 from ..model.site import RETIRED
@@ -33,6 +34,7 @@ from .fixed_capacity import assign_within
 SolveYear = Callable[[Problem, np.ndarray, int], Solution]
 # The demand of a load point that draws nothing yet. The solver needs every load to have some.
 _TOKEN_MVA = 1e-9
+_FAR_KM = 1e3
 
 
 def instance_in_year(instance: Instance, demand_mva: np.ndarray, year: int) -> Instance:
@@ -50,8 +52,15 @@ def instance_in_year(instance: Instance, demand_mva: np.ndarray, year: int) -> I
     pins = {
         load: site
         for load, site in instance.pins.items()
-        if sites[site].installed_mva or year >= instance.earliest_year(sites[site])
+        if demand_mva[load]
+        and (sites[site].installed_mva or year >= instance.earliest_year(sites[site]))
     }
+    if not (draws := demand_mva > 0).all():
+        # A load point that draws nothing yet gets a token route from every site, so it forces no
+        # works.
+        token_km = np.minimum(instance.length_km, _FAR_KM) * _TOKEN_MVA
+        length_km = np.where(draws, instance.length_km, token_km)
+        instance = replace(instance, length_km=length_km, crossings=instance.crossings * draws)
     demand_mva = np.maximum(demand_mva, _TOKEN_MVA)
     return replace(instance, network=network, sites=sites, demand_mva=demand_mva, pins=pins)
 
@@ -94,7 +103,7 @@ class _YearPlanner:
     ) -> None:
         self._instance, self._yearly_mva = instance, yearly_mva
         self._solve, self._monitor = solve, monitor
-        self._on_known_feeders = _with_known_feeders(instance, horizon)
+        self._horizon = horizon
 
     def freely(self, year: int, later: Decisions, earlier: Decisions | None) -> Decisions:
         """Plan a year that has all the changes of `earlier`, and any of those of `later`."""
@@ -103,9 +112,9 @@ class _YearPlanner:
             is_kept = earlier is None or _is_part_of(earlier.change_at(site), change)
             return is_kept and _is_part_of(change, later.change_at(site))
 
-        counts_existing = self._instance.network.existing_feeders
-        instance = self._on_known_feeders if counts_existing else self._instance
-        then, formulation = self._formulate(instance, year, admits)
+        if self._needs_nothing(year):
+            return self._nothing()
+        then, formulation = self._formulate(year, admits, self._instance.network.existing_feeders)
         decisions = self._search(year, formulation, [*later.added_mva], np.array(later.assignment))
         if violations := evaluate(then, decisions).violations:
             text = tr(
@@ -122,12 +131,14 @@ class _YearPlanner:
             is_ready = year >= self._instance.earliest_year(self._instance.sites[site])
             return _is_part_of(change, later.change_at(site) if is_ready else Change())
 
-        then, formulation = self._formulate(self._on_known_feeders, year, admits)
+        if self._needs_nothing(year):
+            return self._nothing()
+        then, formulation = self._formulate(year, admits, on_known_feeders=True)
         problem = formulation.problem
         capacity_mva = problem.options.max_load.max(axis=1)
         sites = [x for x, site in enumerate(then.sites) if site.installed_mva or capacity_mva[x]]
         if not sites:
-            return Decisions({}, (NO_SUPPLIER,) * problem.loads)
+            return self._nothing()
         pinned = np.array([then.pins.get(load, NO_SUPPLIER) for load in range(problem.loads)])
         start = assign_within(then, sites, capacity_mva[sites], self._monitor.checkpoint, pinned)
         least_at_risk = formulation.decisions(problem.evaluate_assignment(start))
@@ -135,10 +146,20 @@ class _YearPlanner:
             return least_at_risk
         return self._search(year, formulation, sites, start)
 
+    def _needs_nothing(self, year: int) -> bool:
+        """Tell whether there is neither a substation nor any demand yet."""
+        return self._instance.today is None and not self._yearly_mva[year - 1].any()
+
+    def _nothing(self) -> Decisions:
+        return Decisions({}, (NO_SUPPLIER,) * len(self._instance.load_ids))
+
     def _formulate(
-        self, instance: Instance, year: int, admits: Callable[[int, Change], bool]
+        self, year: int, admits: Callable[[int, Change], bool], on_known_feeders: bool
     ) -> tuple[Instance, Formulation]:
-        then = instance_in_year(instance, self._yearly_mva[year - 1], year)
+        instance, demand_mva = self._instance, self._yearly_mva[year - 1]
+        if on_known_feeders:
+            instance = _with_known_feeders(instance, self._horizon, demand_mva, year)
+        then = instance_in_year(instance, demand_mva, year)
         return then, formulate(then, self._monitor, admits, annualised=True)
 
     def _search(
@@ -151,12 +172,24 @@ class _YearPlanner:
         return formulation.decisions(problem.evaluate_assignment(indexes[found.assignment]))
 
 
-def _with_known_feeders(instance: Instance, horizon: Decisions) -> Instance:
-    """Let each load point be supplied only from today's site, or from the horizon's."""
-    if instance.today is None:
+def _with_known_feeders(
+    instance: Instance, horizon: Decisions, demand_mva: np.ndarray, year: int
+) -> Instance:
+    """Let each load point be supplied only from the horizon's site, or from today's.
+
+    It must leave an existing feeder that it has outgrown, if the horizon's site can be open by
+    then.
+    """
+    if (today := instance.today) is None:
         return instance
+    may_stay, sizer = np.ones(len(demand_mva), dtype=bool), FeederSizer(instance)
+    if instance.network.existing_feeders:
+        for load in np.flatnonzero(today.supplier != horizon.assignment).tolist():
+            site = instance.sites[horizon.assignment[load]]
+            if site.installed_mva or year >= instance.earliest_year(site):
+                may_stay[load] = demand_mva[load] <= sizer.existing_capacity_mva(load)
     sites = np.arange(len(instance.sites))[:, None]
-    is_known = (sites == instance.today.supplier) | (sites == horizon.assignment)
+    is_known = ((sites == today.supplier) & may_stay) | (sites == horizon.assignment)
     return replace(instance, length_km=np.where(is_known, instance.length_km, np.inf))
 
 

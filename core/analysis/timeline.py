@@ -6,6 +6,7 @@ to be built in year 1, and to have the same service areas in every year.
 
 from __future__ import annotations
 
+import math
 from collections import Counter
 from collections.abc import Collection, Sequence
 from dataclasses import replace
@@ -14,6 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..evaluation.evaluate import evaluate
+from ..evaluation.feeders import FeederSizer
 from ..model.capacity import SubstationYear
 from ..model.evaluation import DirectConnection, Evaluation
 from ..model.instance import Decisions, Instance, Units
@@ -77,7 +79,8 @@ def built_in_stages(
                 spending=sum(x.cost for x in budget if x.year == year and x.item != "feeders"),
                 assignment={load: instance.sites[site].id for load, site in pairs if site >= 0},
                 cut_short=year in cut_short,
-                at_risk_mva=_at_risk_mva(instance, years[year - 1], rows),
+                at_risk_mva=_at_risk_mva(instance, years[year - 1], rows)
+                + _beyond_feeders_mva(result, years[year - 1]),
             )
         )
     substations = (
@@ -118,6 +121,19 @@ def _at_risk_mva(instance: Instance, year: _Year, rows: Sequence[SubstationYear]
         firm_headroom = row.firm_headroom_mva if instance.network.firm else None
         above_mva += max(-row.headroom_mva, -(firm_headroom or 0), 0)
     return above_mva + float(year.demand_mva[list(year.evaluation.unserved)].sum())
+
+
+def _beyond_feeders_mva(result: PlanResult, year: _Year) -> float:
+    """Return the load that waits for its new feeder, beyond what its existing one can carry."""
+    if not (result.instance.network.existing_feeders and result.instance.today):
+        return 0.0
+    sizer, final = FeederSizer(result.instance), result.decisions.assignment
+    waiting = set(year.evaluation.new_feeders) - set(year.evaluation.unserved)
+    return math.fsum(
+        max(year.demand_mva[load] - sizer.existing_capacity_mva(load), 0)
+        for load in waiting
+        if year.decisions.assignment[load] != final[load]
+    )
 
 
 def _dates(units_by_year: Sequence[Units]) -> tuple[int, ...]:

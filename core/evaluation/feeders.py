@@ -57,6 +57,14 @@ class FeederSizer:
             best, cost=best.cost + crossings * instance.crossing_cost, crossings=crossings
         )
 
+    def existing_capacity_mva(self, load: int) -> float:
+        """Return what a load point's existing feeder can carry, or 0 if it has none."""
+        today = self._instance.today
+        if not today or not (mva := float(today.demand_mva[load])):
+            return 0.0
+        km = float(self._instance.length_km[today.supplier[load], load])
+        return mva / self.new_feeder(mva, km).share_of_limit if math.isfinite(km) else 0.0
+
     def carrying(self, feeder: DirectConnection, mva: float) -> DirectConnection:
         """Return the same feeder with another load."""
         (conductor,) = (x for x in self._instance.conductors if x.name == feeder.conductor)

@@ -50,6 +50,13 @@ def diagnose(
             *_underloading(instance, problem, fits),
             *_local_shortage(instance, problem, fits),
         ]
+    years = instance.economics.years
+    if findings and any(instance.earliest_year(site) > years for site in instance.sites):
+        text = tr(
+            "The lead times forbid works that cannot be ready within the horizon of {years} years. "
+            "Shorten them, or lengthen the horizon."
+        )
+        findings.insert(0, Finding(text.format(years=years)))
     return findings
 
 

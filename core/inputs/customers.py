@@ -117,7 +117,7 @@ def read_customers(
         details = {
             "mva": demand_mva,
             "growth": growth,
-            "start_year": read_start_years(table, layer.year_field, economics),
+            "start_year": read_start_years(table, layer, economics),
             "supplier": read_suppliers(table, layer.supplier_field),
         }
         parts.append(pd.DataFrame({**texts, "x": x, "y": y, **details}))

@@ -11,7 +11,8 @@ from .plan import Costs
 class ScenarioResult:
     """One scenario's plan. `substations_from` names the scenario that found its substations.
 
-    `investment` is the sum of its budget, and `retired` names the substations that it closes.
+    `investment` is the sum of its budget, and `retired` names the substations that it closes. If
+    its search was `cut_short`, the plan may cost far more than it needs to.
     """
 
     name: str
@@ -21,6 +22,7 @@ class ScenarioResult:
     substations_from: str
     investment: float = 0.0
     retired: tuple[str, ...] = ()
+    cut_short: bool = False
 
 
 @dataclass(frozen=True)

@@ -144,7 +144,13 @@ class CustomerLayer(Layer):
         None,
         Text(),
         tr("From year"),
-        tip=tr("The calendar year from which a row draws power. Blank rows draw it today."),
+        tip=tr("The calendar year from which a row draws power. Blank rows take the year below."),
+    )
+    from_year: int | None = setting(
+        None,
+        Number(1900, 2600, whole=True),
+        tr("All from year"),
+        tip=tr("The calendar year from which the layer's rows draw power. Without one, today."),
     )
 
     def uses(self, name: str) -> bool:

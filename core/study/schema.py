@@ -158,8 +158,19 @@ class Study(DemandStudy):
         base = {**self.to_document(), "name": f"{self.title}: {scenario.name}"}
         document = _with_changes(base, scenario.changes or {})
         changed = Study.from_document({**document, "scenarios": []})
-        extra = (scenario.extra_customers,) if scenario.extra_customers else ()
-        return replace(changed, customers=changed.customers + extra)
+        has_peaks = any(layer.peak_field for layer in changed.sites)
+        scales = {layer.scale for layer in changed.customers}
+        if has_peaks and scales != {layer.scale for layer in self.customers}:
+            problem = tr(
+                "the measured peaks would undo another scale. Change the growth instead, or add "
+                "extra customers."
+            )
+            raise SettingError("customers.scale", problem)
+        if not (extra := scenario.extra_customers):
+            return changed
+        # They are not connected today, so they are in no measured peak and have no feeder yet.
+        extra = replace(extra, from_year=extra.from_year or changed.economics.calendar_year(1))
+        return replace(changed, customers=(*changed.customers, extra))
 
     def uses(self, name: str) -> bool:
         return name != "streets" or self.network.distance == "streets"

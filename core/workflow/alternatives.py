@@ -20,24 +20,31 @@ def with_alternatives(
     prepared: PreparedStudy, result: PlanResult, budget: TimeBudget
 ) -> PlanResult:
     """Return the result with its alternatives. One that is cheaper takes the plan's place."""
-    used = 0.0
+    deadline, used, least_share = budget.start(), 0.0, 0.0
 
     def search(
         problem: Problem, start: np.ndarray, searches_left: int
     ) -> tuple[Solution | None, bool]:
-        nonlocal used
-        begins, used = used, used + (1 - used) / searches_left
-        # A cheaper plan brings further searches, so the last one leaves a little for them.
-        used = min(used, 1 - (1 - begins) / 10)
-        found = reoptimise(problem, start, budget.part(begins, used), tr("Trying other sites"))
-        # A search that has hardly begun would make the alternative look far dearer than it is.
-        has_begun = found.generations > 0 or not found.is_cut_short
-        return found.solution if has_begun else None, found.is_cut_short
+        """Search in an equal share of the time, which is doubled for as long as it is too short.
+
+        A search that has hardly begun would make the alternative look far dearer than it is.
+        """
+        nonlocal used, least_share
+        while not (deadline.has_passed() or budget.monitor.stop_requested()):
+            # A cheaper plan brings further searches, so the last one leaves a little for them.
+            share = min(max((1 - used) / searches_left, least_share), 0.9 * (1 - used))
+            part, used = budget.part(used, used + share), min(used + share, 0.99)
+            found = reoptimise(problem, start, part, tr("Trying other sites"))
+            if found.generations or not found.is_cut_short:
+                return found.solution, found.is_cut_short
+            least_share = 2 * share
+        return None, True
 
     best, alternatives = find_alternatives(
         result.instance, result.decisions, search, budget.monitor
     )
     if best != result.decisions:
         as_searched = replace(prepared, instance=result.instance)
-        result = build_plan(as_searched, best, result.plan.lower_bound, result.plan.solver)
+        record = replace(result.plan.solver, method="hybrid")  # All auxiliary searches use it.
+        result = build_plan(as_searched, best, result.plan.lower_bound, record)
     return replace(result, plan=replace(result.plan, alternatives=alternatives))

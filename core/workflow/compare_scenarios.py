@@ -25,12 +25,13 @@ from ..common.progress import NO_MONITOR, Monitor, Progress
 from ..model.comparison import Comparison, Regret, ScenarioResult, SiteChoice
 from ..model.given_plan import GivenPlan
 from ..model.plan import Plan, Restrictions, Substation
+from ..outputs.report.claims import short_search_warning
 from ..outputs.report.comparison_report import write_comparison
 from ..solver.problem import Problem, Solution
 from ..study.schema import Study
 from .budget import LoadMeter, TimeBudget, reserve_for_writing
 from .build_plan import build_plan
-from .plan_substations import search_plan, with_outages_and_years
+from .plan_substations import search_plan, with_outages_and_years, with_search_caveat
 from .prepare import PreparedStudy, prepare
 from .run import write_result
 from .search import reoptimise
@@ -178,7 +179,7 @@ def _try_plans(plans: Sequence[Plan], scenario: _Scenario) -> _Trials:
     costs = [math.inf if trial.cost is None else trial.cost for trial in trials]
     winner = scenario.index if costs[scenario.index] == min(costs) else costs.index(min(costs))
     decisions = trials[winner].decisions or own_decisions
-    result = build_plan(prepared, decisions, own.lower_bound, own.solver)
+    result = with_search_caveat(build_plan(prepared, decisions, own.lower_bound, own.solver))
     result = with_outages_and_years(prepared, result, budget.part(len(plans) / (len(plans) + 1), 1))
     scenario.folder.mkdir()
     both_passes = Deadline(None, deadline.started - own.solver.seconds)
@@ -198,6 +199,7 @@ def _comparison(scenarios: Sequence[_Scenario], outcomes: Sequence[_Trials]) -> 
             names[outcome.winner],
             outcome.plan.investment,
             (outcome.plan.restrictions or Restrictions()).retired,
+            bool(short_search_warning(outcome.plan)),
         )
         for scenario, outcome in zip(scenarios, outcomes)
     )

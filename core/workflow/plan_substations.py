@@ -26,7 +26,7 @@ from ..geography.candidate_sites import SitingArea
 from ..model.given_plan import GivenPlan
 from ..model.plan import Plan, SolverRecord
 from ..model.result import PlanResult
-from ..outputs.report.claims import at_risk_warning, build_years_caveat
+from ..outputs.report.claims import at_risk_warning, build_years_caveat, short_search_warning
 from ..solver.problem import Problem, Solution
 from .alternatives import with_alternatives
 from .budget import TimeBudget
@@ -38,9 +38,10 @@ from .search import reoptimise, search
 # of the budget for the first search, and for each move with the search after it. A move may take
 # `_MOVE_SHARE` of its part.
 _FIRST_PART, _PARTS_AFTER_MOVES, _MOVE_SHARE = (0.0, 0.2), ((0.2, 0.7), (0.7, 1.0)), 0.4
-# The alternatives, the price of firm capacity and the build years each get the first share of the
+# The price of firm capacity and the build years each get the first share of the
 # search time, and the outage analysis gets the second.
 _AUXILIARY_SHARE, _OUTAGE_SHARE = 0.2, 0.03
+_ALTERNATIVES_SHARE = 0.35
 
 
 def find_plan(prepared: PreparedStudy, budget: TimeBudget, start: Plan | None = None) -> PlanResult:
@@ -49,13 +50,18 @@ def find_plan(prepared: PreparedStudy, budget: TimeBudget, start: Plan | None = 
     # These are the shares of the budget at which the steps end.
     firm_ends = 1 - _OUTAGE_SHARE - (_AUXILIARY_SHARE if study.staging else 0)
     alternatives_end = firm_ends - (_AUXILIARY_SHARE if study.network.firm else 0)
-    search_ends = alternatives_end - (_AUXILIARY_SHARE if study.alternatives else 0)
+    search_ends = alternatives_end - (_ALTERNATIVES_SHARE if study.alternatives else 0)
     result = search_plan(prepared, budget.part(0, search_ends), start)
     if study.alternatives:
         result = with_alternatives(prepared, result, budget.part(search_ends, alternatives_end))
     if study.network.firm:
         result = _with_cost_without_firm(result, budget.part(alternatives_end, firm_ends))
-    return with_outages_and_years(prepared, result, budget.part(firm_ends, 1))
+    return with_outages_and_years(prepared, with_search_caveat(result), budget.part(firm_ends, 1))
+
+
+def with_search_caveat(result: PlanResult) -> PlanResult:
+    """Add a warning if the search was cut so short that its plan may be far from the cheapest."""
+    return replace(result, plan=_with_warning(result.plan, short_search_warning(result.plan)))
 
 
 def search_plan(prepared: PreparedStudy, budget: TimeBudget, start: Plan | None) -> PlanResult:

@@ -13,12 +13,11 @@ from typing import Callable
 from ...i18n import tr
 from ..aggregation.domain_polygons import domain_shapes
 from ..aggregation.load_points import LoadPoints
-from ..anchoring.plans import follow_plan
 from ..common.atomic_files import new_folder
 from ..common.deadline import Deadline
 from ..common.progress import Monitor, Progress
 from ..model.given_plan import GivenPlan
-from ..model.plan import Alternative, Plan
+from ..model.plan import Plan
 from ..model.result import PlanResult
 from ..outputs.formats.geopackage import PLAN_LAYERS_FILE, PREVIEW_FILE, write_layers
 from ..outputs.formats.plan_json import write_plan
@@ -31,11 +30,9 @@ from ..outputs.tables.assumption_tables import assumption_tables
 from ..outputs.tables.customer_table import customer_table
 from ..outputs.tables.plan_tables import plan_tables
 from ..study.file import STUDY_FILE, save_study
-from ..study.rules import SiteRule
 from ..study.schema import DemandStudy, Study
 from .budget import SEARCH_ENDS, LoadMeter, TimeBudget, reserve_for_writing
-from .build_plan import build_plan
-from .plan_substations import find_plan, with_outages_and_years
+from .plan_substations import find_plan
 from .prepare import PreparedStudy, aggregate, prepare
 
 
@@ -119,30 +116,3 @@ def preview_into(
     shapes = domain_shapes(load_points, demand.customers.xy)
     write_layers(demand_layers(demand, load_points, shapes), folder / PREVIEW_FILE, monitor)
     return load_points, demand.customers.warnings + load_points.warnings
-
-
-def alternative_into(
-    study: Study, plan: Plan, alternative: Alternative, folder: Path, monitor: Monitor
-) -> Plan:
-    """Write one of a plan's alternatives as a result of its own, whose study has that site's rule.
-
-    `study` is the plan's saved study. The alternative's sites and service areas are not searched
-    again.
-    """
-    rules = dict(study.site_rules or {})
-    rules[alternative.site] = replace(
-        rules.get(alternative.site, SiteRule()), rule=alternative.rule
-    )
-    deadline = monitor.deadline(study.solver.time_limit_s)
-    given = GivenPlan.of(plan)._replace(
-        added_mva=alternative.added_mva,
-        removed_mva=alternative.removed_mva,
-        assignment={**plan.assignment, **alternative.reassigned},
-    )
-    prepared = prepare(replace(study, site_rules=rules, alternatives=False), monitor, given)
-    decisions = follow_plan(given, prepared.ground)[0].decisions(prepared.instance)
-    # A rule can only raise the least cost, so the plan's bound holds for the alternative too.
-    result = build_plan(prepared, decisions, plan.lower_bound, plan.solver)
-    budget = TimeBudget.within(deadline, 0, study.solver, monitor)
-    result = with_outages_and_years(prepared, result, budget)
-    return write_result(prepared, result, folder, monitor, deadline)

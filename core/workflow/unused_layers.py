@@ -1,15 +1,16 @@
-"""Warns of layers that a study names, but that its other settings leave without effect."""
+"""Warns of a study's layers and lead times that its other settings leave without effect."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
 
 from ...i18n import tr
+from ..study.assumptions import LeadYears
 from ..study.schema import Study
 
 
 def unused_layer_warnings(study: Study) -> Iterator[str]:
-    """Yield a message for each such layer, with the setting that would put it to use."""
+    """Yield a message for each of them, with the setting that would put it to use."""
     if study.streets and not study.uses("streets"):
         text = tr(
             "The streets in “{layer}” are not used, because the distance is not measured along "
@@ -28,3 +29,8 @@ def unused_layer_warnings(study: Study) -> Iterator[str]:
         for text, layer in land.items():
             if layer:
                 yield f"{text.format(layer=layer.title)} {remedy}"
+    if study.economics.lead_years != LeadYears() and not study.staging:
+        yield tr(
+            "The lead times are not used, because the plan has no build years. Turn those on (the "
+            "key staging)."
+        )

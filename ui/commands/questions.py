@@ -15,8 +15,9 @@ from ...core.common.errors import InputError
 from ...core.common.progress import Monitor
 from ...core.model.site import REQUIRED
 from ...core.study.schema import Study
+from ...core.workflow.follow_up import alternative_into, analysis_into
 from ...core.workflow.needs import needs_into
-from ...core.workflow.run import alternative_into, plan_into
+from ...core.workflow.run import plan_into
 from ...i18n import tr
 from ..common.folders import unused_folder_path
 from ..maps.result_folder import NeedsFolder, ResultFolder
@@ -68,7 +69,7 @@ def map_answer(session: Session, question: str) -> None:
 
 
 def plan_for(session: Session, question: str) -> None:
-    """Plan the shown run's study again from its plan, with what it takes to answer a question."""
+    """Make a new run from the shown run's plan, with what it takes to answer a question."""
     result = session.shown
     study = replace(
         result.study,
@@ -79,7 +80,10 @@ def plan_for(session: Session, question: str) -> None:
 
     def work(monitor: Monitor) -> ResultFolder:
         with new_folder(folder) as draft:
-            plan_into(study, draft, monitor, result.plan)
+            if question in (OPTIONS, BUDGET):
+                analysis_into(study, result.plan, draft, monitor, alternatives=question == OPTIONS)
+            else:
+                plan_into(study, draft, monitor, result.plan)
         return ResultFolder.read(folder)
 
     def present(again: ResultFolder) -> Steps:

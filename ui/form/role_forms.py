@@ -53,7 +53,8 @@ ROLE_FORMS = {
         advanced_rows=(
             ("id_field", "growth_field"),
             ("extra_growth", "scale_field"),
-            ("supplier_field", "year_field"),
+            ("supplier_field",),
+            ("year_field", "from_year"),
         ),
         name_words=(words.CUSTOMERS, words.METERS),
     ),

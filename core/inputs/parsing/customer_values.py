@@ -8,6 +8,7 @@ import numpy as np
 
 from ....i18n import tr
 from ...study.assumptions import Economics
+from ...study.layers import CustomerLayer
 from .numbers import read_numbers
 from .table import Table
 from .texts import read_texts
@@ -37,15 +38,21 @@ def read_scale(table: Table, field: str | None) -> np.ndarray | float:
     return np.where(np.isnan(factors), 1, factors)
 
 
-def read_start_years(table: Table, field: str | None, economics: Economics) -> np.ndarray | int:
-    """Return the plan's year from which each row draws power. A past year or a blank gives 0."""
-    if not field:
-        return 0
+def read_start_years(table: Table, layer: CustomerLayer, economics: Economics) -> np.ndarray | int:
+    """Return the plan's year from which each row draws power. A past year gives 0."""
     today, last = economics.calendar_year(0), economics.calendar_year(economics.years)
+    if (layer.from_year or 0) > last:
+        problem = tr(
+            "it draws power from {year}, but the study ends in {last}. Give an earlier year."
+        )
+        raise table.error(problem.format(year=layer.from_year, last=last))
+    field, if_blank = layer.year_field, max((layer.from_year or 0) - today, 0)
+    if not field:
+        return if_blank
     texts, first, place = np.unique(
         read_texts(table, field), return_index=True, return_inverse=True
     )
-    years = np.zeros(len(texts), dtype=int)
+    years = np.full(len(texts), if_blank)
     for number in first.argsort():
         if (text := str(texts[number])) in ("", "0"):
             continue
@@ -54,7 +61,7 @@ def read_start_years(table: Table, field: str | None, economics: Economics) -> n
         if not _EARLIEST_YEAR <= year <= last:
             problem = tr(
                 "“{value}” is no year of the study, which runs from {today} to {last}. Give a "
-                "calendar year up to {last}, lengthen the horizon, or leave it blank for today."
+                "calendar year up to {last}, lengthen the horizon, or leave it blank."
             )
             raise table.row_error(first[number], problem.format(value=text, today=today, last=last))
         years[number] = max(year - today, 0)

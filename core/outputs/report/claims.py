@@ -119,6 +119,17 @@ def _restrictions_text(restrictions: Restrictions) -> str:
     return "; ".join(parts)
 
 
+def short_search_warning(plan: Plan) -> str:
+    """Warn of a search that was ended while its plan could still be over a tenth too dear."""
+    is_unproven = plan.gap > 0.1 if plan.gap is not None else not plan.solver.generations
+    if plan.solver.stopped not in ("stopped", "time limit") or not is_unproven:
+        return ""
+    return tr(
+        "The search was cut short, and this plan may cost far more than it needs to. Give it more "
+        "time before you rely on its sites."
+    )
+
+
 def at_risk_warning(plan: Plan, economics: Economics) -> str:
     """Name the years in which the lead times leave load above a limit, or return nothing."""
     years = [

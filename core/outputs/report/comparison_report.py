@@ -74,6 +74,11 @@ def write_comparison(comparison: Comparison, study: Study, folder: Path, monitor
 
 def common_sites_sentence(comparison: Comparison) -> str:
     """Return a sentence that names the sites where every scenario builds."""
+    if names := [scenario.name for scenario in comparison.scenarios if scenario.cut_short]:
+        text = tr(
+            "The search was too short to say where to build under: {names}. Give it more time."
+        )
+        return text.format(names=abbreviated_list(names))
     if names := [site.name for site in comparison.sites if site.share == 1]:
         return tr("Every scenario builds at: {sites}.").format(sites=abbreviated_list(names, 20))
     return tr("There is no site where every scenario builds.")

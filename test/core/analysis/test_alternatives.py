@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 from pytest import approx
 
 from substation_planner.core import load_study, read_plan, run_study
@@ -6,8 +8,8 @@ from substation_planner.core.common.progress import NO_MONITOR
 from substation_planner.core.model.instance import Decisions
 from substation_planner.core.solver.controller import SearchController
 from substation_planner.core.solver.solve import Parameters, solve
+from substation_planner.core.workflow.follow_up import alternative_into, analysis_into
 from substation_planner.core.workflow.prepare import prepare
-from substation_planner.core.workflow.run import alternative_into
 from support.two_substations import two_substations
 
 
@@ -58,3 +60,22 @@ def test_a_search_that_has_hardly_begun_gives_no_figure(tmp_path):
         should_stop=lambda: "Searching" in stages,
     )
     assert {(row.total, row.cut_short) for row in plan.alternatives} == {(None, True)}
+
+
+def test_alternatives_and_build_years_are_added_to_a_plan_one_after_the_other(tmp_path):
+    study = two_substations(tmp_path)
+    plan = run_study(study)
+    for name, changes in (("a", {"staging": True}), ("b", {"alternatives": True})):
+        study = replace(study, **changes)
+        (tmp_path / name).mkdir()
+        plan = analysis_into(study, plan, tmp_path / name, NO_MONITOR, alternatives=name == "b")
+    assert [item.year for item in plan.budget] == [2]
+    assert summary(plan.alternatives)[0] == ("S1", "excluded", 240_000)
+
+
+def test_a_plan_whose_layers_have_changed_is_made_again(tmp_path):
+    plan = run_study(two_substations(tmp_path))
+    study = two_substations(tmp_path, {"mva": [9, 9, 4]}, staging=True)
+    (tmp_path / "out").mkdir()
+    again = analysis_into(study, plan, tmp_path / "out", NO_MONITOR, alternatives=False)
+    assert again.costs.total == approx(150_000)

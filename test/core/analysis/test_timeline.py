@@ -8,6 +8,14 @@ from pytest import approx
 
 from substation_planner.core import InputError, NoFeasiblePlan, read_plan, run_study
 from substation_planner.core.cli.commands import main
+from substation_planner.core.common.deadline import Deadline
+from substation_planner.core.common.progress import NO_MONITOR
+from substation_planner.core.model.instance import Decisions
+from substation_planner.core.model.plan import SolverRecord
+from substation_planner.core.workflow.budget import TimeBudget
+from substation_planner.core.workflow.build_plan import build_plan
+from substation_planner.core.workflow.plan_substations import with_outages_and_years
+from substation_planner.core.workflow.prepare import prepare
 from support.studies import ORIGIN, quick, write_layer
 from support.two_substations import budget_of, two_substations
 
@@ -131,13 +139,15 @@ def test_a_new_site_waits_for_its_own_lead_time(tmp_path):
 
     assert {item.year for item in planned(0).budget} == {2}
     assert {item.year for item in planned(3).budget} == {3}
-    with pytest.raises(NoFeasiblePlan):
+    with pytest.raises(NoFeasiblePlan, match="The lead times forbid"):
         planned(5)
 
 
 def test_lead_times_count_only_with_build_years(tmp_path):
     study = two_substations(tmp_path, economics={"lead_years": {"expansion": 9}})
-    assert run_study(study).costs.total == approx(100_000)
+    plan = run_study(study)
+    assert plan.costs.total == approx(100_000)
+    assert any("lead times are not used" in text for text in plan.warnings)
 
 
 def test_the_budget_and_the_running_costs_add_up_to_the_total(town):
@@ -153,3 +163,32 @@ def test_all_load_is_at_risk_until_the_first_substation_opens(tmp_path):
     study = two_substations(tmp_path, None, {"installed": ""}, economics=economics, staging=True)
     plan = run_study(study, tmp_path / "out")
     assert [stage.at_risk_mva for stage in plan.stages] == approx([18 * 1.1, 18 * 1.21, 0, 0])
+
+
+def test_a_load_that_draws_nothing_yet_forces_no_works(tmp_path):
+    later = {"customers": {"year_field": "since"}, "staging": True}
+    study = two_substations(tmp_path, {"since": ["", 2032, ""]}, pins={"L2": "S3"}, **later)
+    assert {item.year for item in run_study(study).budget} == {3}
+    study = two_substations(tmp_path, {"since": 2032}, {"installed": ""}, **later)
+    assert {item.year for item in run_study(study, tmp_path / "out").budget} == {3}
+
+
+@pytest.mark.parametrize(("lead", "opens", "at_risk"), [(0, 2, 0), (3, 3, 12 * 1.21 - 13.8564)])
+def test_a_load_leaves_the_feeder_that_it_has_outgrown(tmp_path, lead, opens, at_risk):
+    # L2 passes the 13.86 MVA of its feeder in year 2. The horizon's plan gives it to S3.
+    study = two_substations(
+        tmp_path,
+        {"mva": [1, 12, 1]},
+        {"installed": ["20+20", "10", ""]},
+        network={"max_circuits": 2},
+        economics={"lead_years": {"new_site": lead}},
+        site_rules={"S3": {"rule": "required"}},
+        staging=True,
+    )
+    prepared = prepare(study, NO_MONITOR)
+    horizon = Decisions({0: (), 1: (), 2: (10, 20)}, (0, 2, 1))
+    result = build_plan(prepared, horizon, None, SolverRecord("hybrid", 1, 0, 0, "converged"))
+    budget = TimeBudget(study.solver, NO_MONITOR, Deadline(None))
+    plan = with_outages_and_years(prepared, result, budget).plan
+    assert [x.year for x in plan.budget if x.item in ("site", "feeders")] == [opens, opens]
+    assert plan.stages[1].at_risk_mva == approx(at_risk, abs=1e-4)

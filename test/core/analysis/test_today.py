@@ -147,3 +147,20 @@ def test_without_existing_substations_there_are_no_needs(tmp_path, capsys):
     assert main(["needs", str(file), "--out", str(tmp_path / "out")]) == 2
     assert "No site has transformers installed" in capsys.readouterr().err
     assert not (tmp_path / "out").exists()
+
+
+def test_measured_peaks_do_not_undo_a_scenario(tmp_path):
+    def study_with(scenario):
+        peaks = {"peak": [14, 4, ""]}
+        scenarios = [{"name": "More", **scenario}]
+        return two_substations(
+            tmp_path, None, peaks, sites={"peak_field": "peak"}, scenarios=scenarios
+        )
+
+    works = {**study_with({}).customers[0].to_document(), "growth_rate": 0, "scale": 0.1}
+    study = study_with({"extra_customers": works})
+    first, second = find_needs(study.under(study.scenarios[0])).substations
+    totals = [first.load_mva[year] + second.load_mva[year] for year in (0, 4)]
+    assert totals == approx([18, 18 * GROWTH[4] + 1.8])
+    with pytest.raises(InputError, match="measured peaks would undo"):
+        study_with({"changes": {"customers": {"scale": 1.3}}})

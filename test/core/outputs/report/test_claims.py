@@ -5,10 +5,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from substation_planner.core import read_plan, run_study
+from substation_planner.core import load_study, read_plan, run_study
 from substation_planner.core.outputs.report.claims import gap_sentence, outage_sentence
 from substation_planner.core.outputs.report.summary import headline
-from support.studies import numbered_sites, quick, write_study
+from support.studies import CASES, numbered_sites, quick, write_study
 
 
 def test_the_gap_names_the_rules_and_the_headline_names_the_forced_site(tmp_path):
@@ -54,3 +54,8 @@ def test_a_restoration_search_that_was_cut_short_is_not_printed_as_fact(tmp_path
     assert [outage.cut_short for outage in plan.outages] == [True, False]
     assert "leaves at most" in outage_sentence(plan)
     assert "search cut short" in (tmp_path / "out/report.html").read_text("utf-8")
+
+
+def test_a_search_that_has_hardly_begun_gets_a_warning():
+    plan = run_study(load_study(CASES / "town-60/study.json"), should_stop=lambda: True)
+    assert any("may cost far more than it needs to" in text for text in plan.warnings)
