@@ -49,7 +49,8 @@ class Reinforcement:
     `cancelled_mva` has planned transformers that give way to the added ones, and need not be
     bought. `moved_mva` has the other demand that changes its supplier, by the old and the new one.
     `extra_investment` includes the new load's feeder, and `extra_total` its losses and
-    interruptions too.
+    interruptions too. `other_feeders_cost` is the part of that investment that comes from changes
+    to the other feeders, and is negative for a saving.
     """
 
     supplier: str
@@ -62,6 +63,7 @@ class Reinforcement:
     extra_investment: float
     extra_total: float
     due: tuple[DueWorks, ...]
+    other_feeders_cost: float = 0.0
 
 
 def cheapest_reinforcement(
@@ -115,6 +117,9 @@ def cheapest_reinforcement(
         extra_investment=after.investment - before.investment,
         extra_total=after.costs.total - before.costs.total,
         due=_due_works(network, load, decisions, after),
+        other_feeders_cost=sum(
+            new.cost - old.cost for old, new in zip(before.connections, after.connections)
+        ),
     )
 
 

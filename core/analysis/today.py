@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import compress
@@ -51,6 +52,14 @@ def do_nothing(instance: Instance, yearly_mva: np.ndarray, crs: str) -> Needs | 
         {load: instance.sites[x].id for load, x in zip(instance.load_ids, today.supplier.tolist())},
         inferred=tuple(compress(instance.load_ids, today.is_inferred)),
     )
+
+
+def with_later_customers(needs: Needs, load_ids: Sequence[str], mva: np.ndarray) -> Needs:
+    """Record the customers that connect after today, given each one's load point and demand."""
+    total_mva: dict[str, float] = {}
+    for load, demand in zip(load_ids, mva.tolist()):
+        total_mva[load] = total_mva.get(load, 0) + demand
+    return replace(needs, later_customers=dict(Counter(load_ids)), later_mva=total_mva)
 
 
 def _substation_needs(

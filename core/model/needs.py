@@ -6,7 +6,7 @@ is the calendar year `first_year`. Doing nothing has no cost, because overload h
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from .capacity import SubstationYear
 
@@ -46,7 +46,9 @@ class Needs:
     """What becomes of today's substations if nothing is built.
 
     `assignment` maps each load point's id to that of its supplier today. `inferred` lists the load
-    points whose supplier the data does not give, so that the plugin worked it out.
+    points whose supplier the data does not give, so that the plugin worked it out. For each load
+    point with customers that connect after today, `later_customers` has their number and
+    `later_mva` their demand in the last year.
     """
 
     crs: str
@@ -55,6 +57,8 @@ class Needs:
     assignment: dict[str, str]
     inferred: tuple[str, ...]
     warnings: tuple[str, ...] = ()
+    later_customers: dict[str, int] = field(default_factory=dict)
+    later_mva: dict[str, float] = field(default_factory=dict)
 
     @property
     def last_year(self) -> int:

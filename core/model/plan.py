@@ -6,7 +6,7 @@ Positions are in the working coordinate system, and loads are those at the peak 
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from ...i18n import tr
 from .capacity import SubstationYear
@@ -225,6 +225,20 @@ class Plan:
         """Return the names, by id, of the substations in service and of those that are retired."""
         names = {row.id: row.name for row in self.substations}
         return {**names, **{x.id: x.name for x in (self.needs.substations if self.needs else ())}}
+
+    def moved_load(self) -> list[LoadPoint]:
+        """Return the load points that change their supplier, with only today's customers in each.
+
+        A customer that connects later has no supplier to move from.
+        """
+        if not (needs := self.needs):
+            return []
+        return [
+            replace(x, mva=x.mva - needs.later_mva.get(x.id, 0), customers=present)
+            for x in self.load_points
+            if needs.assignment[x.id] != self.assignment[x.id]
+            and (present := x.customers - needs.later_customers.get(x.id, 0))
+        ]
 
     @property
     def gap(self) -> float | None:

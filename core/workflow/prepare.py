@@ -16,7 +16,7 @@ from ...i18n import tr
 from ..aggregation.adjacency import neighbouring_pairs
 from ..aggregation.domain_polygons import domain_shapes
 from ..aggregation.load_points import LoadPoints, domain_limit_mva, feeder_rating_mva
-from ..analysis.today import do_nothing
+from ..analysis.today import do_nothing, with_later_customers
 from ..anchoring.load_points import LoadGround
 from ..anchoring.overrides import AnchoredOverrides, Ground
 from ..anchoring.plans import places_in
@@ -166,7 +166,10 @@ def prepare(study: Study, monitor: Monitor, earlier: GivenPlan | None = None) ->
         pins=resolve_pins(overrides.pins, points.ids, sites),
         today=suppliers_today(instance, demand.customers, points, yearly_mva[0], monitor),
     )
-    needs = do_nothing(instance, yearly_mva, demand.crs)
+    if needs := do_nothing(instance, yearly_mva, demand.crs):
+        is_later = demand.customers.start_year > 0
+        later_ids = [points.ids[load] for load in points.of_customer[is_later].tolist()]
+        needs = with_later_customers(needs, later_ids, demand.customers.demand_mva[is_later])
     warnings = (
         *demand.customers.warnings,
         *points.warnings,

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 
 from ...core.analysis.connection import Connection
 from ...core.analysis.reinforcement import DueWorks, Reinforcement
-from ...core.common.formatting import abbreviated_list, estimate, units_text
+from ...core.common.formatting import abbreviated_list, estimate, money, units_text
 from ...core.study.schema import has_example_prices
 from ...core.workflow.connect_load import LoadConnector, ReinforcementSearch
 from ...i18n import tr
@@ -78,6 +78,7 @@ def reinforcement_details(connector: LoadConnector, search: ReinforcementSearch)
             "load, and plan again."
         )
     lines = [*_works(connector, found), *(_date(connector, works) for works in found.due)]
+    lines.append(_investment_parts(found, connector.study.currency))
     text = tr(
         "It is sized for {year}, and is the cheapest found with losses and interruptions counted: "
         "{total} over the plan's total."
@@ -107,9 +108,7 @@ def _works(connector: LoadConnector, found: Reinforcement) -> Iterator[str]:
         yield text.format(units=units_text(units), name=names[site])
     if not found.added_mva:
         yield tr("The plan's own transformers suffice.")
-    yield tr("Lay {km:.1f} km of feeder, for about {cost} of that investment.").format(
-        km=found.feeder.length_km, cost=estimate(found.feeder.cost, connector.study.currency)
-    )
+    yield tr("Lay {km:.1f} km of feeder.").format(km=found.feeder.length_km)
     if found.moved_mva:
         text = tr("{mva:,.1f} MVA from {old} to {new}")
         moves = [
@@ -119,6 +118,26 @@ def _works(connector: LoadConnector, found: Reinforcement) -> Iterator[str]:
         yield tr("Move {moves}.").format(moves=abbreviated_list(moves, _MOST_MOVES))
     else:
         yield tr("No other load moves.")
+
+
+def _investment_parts(found: Reinforcement, currency: str) -> str:
+    """Split the extra investment into whole amounts that add up to it."""
+    total, feeder = round(found.extra_investment), round(found.feeder.cost)
+    others = round(found.other_feeders_cost)
+    works = total - feeder - others
+    if not (found.added_mva or found.removed_mva or found.cancelled_mva):
+        works, others = 0, total - feeder  # The rounding must not show as works.
+    text = tr(
+        "Investment beyond the plan: {works} for substation works, {feeder} for the new load's "
+        "feeder and {others} for other feeders, which makes {total}."
+    )
+    if others < 0:
+        text = tr(
+            "Investment beyond the plan: {works} for substation works and {feeder} for the new "
+            "load's feeder, less {others} saved on other feeders, which makes {total}."
+        )
+    amounts = {"works": works, "feeder": feeder, "others": abs(others), "total": total}
+    return text.format(**{key: money(amount, currency) for key, amount in amounts.items()})
 
 
 def _date(connector: LoadConnector, works: DueWorks) -> str:
@@ -133,6 +152,8 @@ def _date(connector: LoadConnector, works: DueWorks) -> str:
         allowed = tr("The lead times do not allow that: the earliest is {earliest}.")
     elif works.earliest_year > 1:
         allowed = tr("The lead times allow that.")
+    elif not connector.study.staging:
+        allowed = tr("Lead times were not checked, because the study has no build years.")
     else:
         allowed = tr("No lead time in the study prevents that.")
     return f"{text} {allowed}".format(

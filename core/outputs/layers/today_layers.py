@@ -115,6 +115,7 @@ def _headroom_rows(needs: Needs | None, plan: Plan | None, first_year: int) -> l
 def _moved_rows(plan: Plan, needs: Needs, shapes: np.ndarray) -> list[dict[str, Any]]:
     """Return a row for each domain whose supplier in the plan's last year is not today's."""
     names, inferred = plan.site_names(), set(needs.inferred)
+    shape_of = {point.id: shape for point, shape in zip(plan.load_points, shapes)}
     return [
         {
             "load_point": point.id,
@@ -125,10 +126,9 @@ def _moved_rows(plan: Plan, needs: Needs, shapes: np.ndarray) -> list[dict[str, 
             "mva": point.mva,
             "customers": point.customers,
             "inferred": int(point.id in inferred),
-            "geometry": shape,
+            "geometry": shape_of[point.id],
         }
-        for point, shape in zip(plan.load_points, shapes)
-        if needs.assignment[point.id] != plan.assignment[point.id]
+        for point in plan.moved_load()
     ]
 
 

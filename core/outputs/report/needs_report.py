@@ -65,7 +65,8 @@ def need_section(needs: Needs, study: Study, layers: Layers, answer: str = "") -
     return [
         element("h2", tr("The need")),
         element("p", needs_headline(needs), "lead"),
-        paragraph(growth, answer),
+        *([element("p", answer, "lead")] if answer else []),
+        paragraph(growth),
         short_section(
             needs_table(needs)._replace(title=""),
             note,

@@ -19,6 +19,8 @@ def needs_headline(needs: Needs) -> str:
     else:
         text = tr("If nothing is done, every substation stays within its loading limit to {year}.")
     sentences = [text.format(sites=overloaded, year=needs.last_year)]
+    if sites := _sites_by_year(needs, lambda need: need.first_over_capacity_year):
+        sentences.append(tr("Even the full capacity is exceeded {sites}.").format(sites=sites))
     if sites := _sites_by_year(needs, lambda need: need.first_over_firm_year):
         sentences.append(tr("Firm capacity is exceeded {sites}.").format(sites=sites))
     if sites := _sites_by_year(needs, lambda need: need.first_feeder_overload_year):

@@ -9,7 +9,7 @@ from __future__ import annotations
 from pathlib import Path
 
 from ....i18n import tr
-from ...common.formatting import estimate, money, spoken_list
+from ...common.formatting import money, spoken_list
 from ...model.plan import Plan
 from ...study.schema import Study
 from ..formats.columns import ResultTable
@@ -34,7 +34,7 @@ from .html_page import (
 )
 from .needs_report import firm_note, need_section
 from .plan_details import detail_sections
-from .summary import headline, investment_lines
+from .summary import headline, investment_lines, investment_sentence
 from .svg_map import plan_map
 
 REPORT_FILE = "report.html"
@@ -64,16 +64,16 @@ def _need(plan: Plan, study: Study, layers: Layers) -> list[str]:
     if not plan.needs:
         text = tr("No substation exists yet, so none of the demand can be supplied without works.")
         return [element("h2", tr("The need")), element("p", text, "lead")]
-    answer = tr("The plan that is recommended below invests {cost}.")
-    answer = answer.format(cost=estimate(plan.investment, study.currency))
-    return need_section(plan.needs, study, layers, answer if plan.investment else "")
+    answer = tr("Recommended: {sentence}")
+    answer = answer.format(sentence=investment_sentence(plan, study.currency))
+    return need_section(plan.needs, study, layers, answer)
 
 
 def _recommendation(plan: Plan, study: Study) -> list[str]:
     economics = study.economics
     supplies = tr(
         "In {year} the plan supplies {mva:,.1f} MVA to {customers:,} customers, within every limit "
-        "on voltage, current and loading."
+        "on voltage, current and loading. That is their demand, without feeder losses."
     ).format(
         mva=sum(point.mva for point in plan.load_points),
         customers=sum(point.customers for point in plan.load_points),

@@ -21,8 +21,8 @@ from .claims import (
 )
 
 
-def headline(plan: Plan, currency: str) -> str:
-    """Say what to invest and where, what the plan costs in all, and what those figures rest on."""
+def investment_sentence(plan: Plan, currency: str) -> str:
+    """Say in one sentence what to invest and where."""
     works = _works_text(plan)
     if plan.investment:
         text = tr("Invest {cost}: {works}.")
@@ -32,9 +32,14 @@ def headline(plan: Plan, currency: str) -> str:
         text = tr("At no investment, {works}.")
     else:
         text = tr("Invest nothing: the existing substations carry the demand.")
+    return text.format(cost=estimate(plan.investment, currency), works=works)
+
+
+def headline(plan: Plan, currency: str) -> str:
+    """Say what to invest and where, what the plan costs in all, and what those figures rest on."""
     total = tr("With running costs, the total is {cost} at present value.")
     sentences = [
-        text.format(cost=estimate(plan.investment, currency), works=works),
+        investment_sentence(plan, currency),
         # The first release recorded no budget, and counted maintenance with the substations.
         tr("That includes any maintenance.") if plan.investment and not plan.budget else "",
         total.format(cost=estimate(plan.costs.total, currency)),
@@ -123,7 +128,23 @@ def investment_lines(plan: Plan, first_year: int | None = None) -> list[str]:
         f"{row.name}: " + "; ".join(_steps(row, first_year))
         for row in sorted(changed, key=lambda row: row.status != "new")
     ]
-    return lines + [tr("{site}: retire").format(site=name) for name in _retired(plan)]
+    return lines + [f"{name}: {_retirement(plan, name, first_year)}" for name in _retired(plan)]
+
+
+def _retirement(plan: Plan, name: str, first_year: int | None) -> str:
+    """Date a retirement by the first year out of service, if the plan has build years."""
+    if not plan.stages:
+        return tr("retire")
+    kept = {row.id for row in plan.substations}
+    ids = {site for site, x in plan.site_names().items() if x == name and site not in kept}
+    last = max((row.year for row in plan.headroom if row.substation in ids), default=0)
+    return _dated(tr("retire"), last + 1, first_year)
+
+
+def _dated(works: str, year: int, first_year: int | None) -> str:
+    if first_year:
+        return tr("{works} in {year}").format(works=works, year=first_year + year - 1)
+    return tr("{works} in year {year}").format(works=works, year=year)
 
 
 def _steps(row: Substation, first_year: int | None) -> Iterator[str]:
@@ -142,8 +163,4 @@ def _steps(row: Substation, first_year: int | None) -> Iterator[str]:
         else:
             text = tr("add {new} MVA")
         text = text.format(old=removed, new=added)
-        if year and first_year:
-            text = tr("{works} in {year}").format(works=text, year=first_year + year - 1)
-        elif year:
-            text = tr("{works} in year {year}").format(works=text, year=year)
-        yield text
+        yield _dated(text, year, first_year) if year else text

@@ -70,6 +70,8 @@ def _setting_rows(settings: Settings, part: str) -> Iterator[_SettingRow]:
             if field.name not in _CATALOGUES:
                 groups = value if isinstance(value, tuple) else (value,)
                 nested += [(group, label) for group in groups]
+        elif field.name == "first_year":
+            yield _SettingRow(part, label, str(value))
         else:
             yield _SettingRow(part, label, _value_text(value, field.metadata))
     for group, label in nested:

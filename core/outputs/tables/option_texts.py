@@ -8,7 +8,7 @@ from __future__ import annotations
 import math
 
 from ....i18n import tr
-from ...common.formatting import estimate, spoken_list
+from ...common.formatting import money, spoken_list
 from ...model.instance import Change
 from ...model.plan import Alternative, Plan, Substation
 from ...model.site import EXCLUDED
@@ -19,23 +19,36 @@ _MOST_NAMES = 3
 
 
 def option_sentence(plan: Plan, option: Alternative, currency: str) -> str:
-    """Say what an alternative does and costs: "Without A: builds B instead, 240,000 USD more"."""
-    if option.rule != EXCLUDED:
-        condition = tr("With {site}")
-    elif any(row.id == option.site and row.installed_mva for row in plan.substations):
-        condition = tr("Without works at {site}")
-    else:
-        condition = tr("Without {site}")
-    condition = condition.format(site=option.name)
+    """Say what an alternative does and costs, or which earlier one leads to the same plan."""
+    condition = _condition(plan, option)
     if option.total is None:
         return tr("{condition}: no plan was found").format(condition=condition)
+    first = next((x for x in plan.alternatives or () if _outcome(x) == _outcome(option)), option)
+    if first != option:
+        text = tr("{condition}: the same plan as “{other}”")
+        return text.format(condition=condition, other=_condition(plan, first))
     extra = option.total - plan.costs.total
-    cost = tr("{cost} more").format(cost=estimate(extra, currency))
-    return tr("{condition}: {changes}, {cost}").format(
-        condition=condition,
-        changes=_changes(plan, option),
-        cost=cost if extra >= 1 else tr("at the same cost"),
+    text = tr("{condition}: {changes}. In all it costs {cost} more")
+    if extra < 1:
+        text = tr("{condition}: {changes}, at the same cost")
+    return text.format(
+        condition=condition, changes=_changes(plan, option), cost=money(extra, currency)
     )
+
+
+def _condition(plan: Plan, option: Alternative) -> str:
+    if option.rule != EXCLUDED:
+        text = tr("With {site}")
+    elif any(row.id == option.site and row.installed_mva for row in plan.substations):
+        text = tr("Without works at {site}")
+    else:
+        text = tr("Without {site}")
+    return text.format(site=option.name)
+
+
+def _outcome(option: Alternative) -> tuple:
+    """Return what two alternatives share if they lead to the same plan."""
+    return option.total, option.added_mva, option.removed_mva, option.reassigned
 
 
 def _changes(plan: Plan, option: Alternative) -> str:
@@ -51,7 +64,7 @@ def _changes(plan: Plan, option: Alternative) -> str:
         "built": tr("builds {sites} instead") if is_excluded else tr("also builds {sites}"),
         "expanded": tr("expands {sites}"),
         "larger": tr("makes {sites} larger"),
-        "spared": tr("saves the works at {sites}"),
+        "spared": tr("drops the works at {sites}"),
         "smaller": tr("makes {sites} smaller"),
         "other": tr("has other transformers at {sites}"),
     }
@@ -107,9 +120,14 @@ def option_remark(plan: Plan, option: Alternative) -> str:
 def options_sentence(plan: Plan) -> str:
     """Sum up the alternatives: which sites are too close to call, and by what rule."""
     if plan.alternatives is None:
-        return tr("Other sites were not tried one by one, because the study did not ask for that.")
+        return tr("Other sites were not tried one by one for this plan.")
     if not plan.alternatives:
         return tr("There is no other choice of sites to try.")
+    if all(option.cut_short and option.total is None for option in plan.alternatives):
+        return tr(
+            "The time limit was too short: every search for another option was cut short before "
+            "it found a plan. Raise the time limit, and search again."
+        )
     is_cut_short = any(option.cut_short for option in plan.alternatives)
     caveat = [tr("A longer search may change that.")] if is_cut_short else []
     if all(option.total is None for option in plan.alternatives):

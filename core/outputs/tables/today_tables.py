@@ -148,10 +148,8 @@ def moved_load_table(plan: Plan) -> ResultTable:
     names, inferred = plan.site_names(), set(plan.needs.inferred if plan.needs else ())
     moves: dict[tuple[str, str], list[LoadPoint]] = {}
     today = plan.needs.assignment if plan.needs else plan.assignment
-    for point in plan.load_points:
-        before, after = today[point.id], plan.assignment[point.id]
-        if before != after:
-            moves.setdefault((before, after), []).append(point)
+    for point in plan.moved_load():
+        moves.setdefault((today[point.id], plan.assignment[point.id]), []).append(point)
     rows = [
         (names[before], names[after], *_sums(points), _source(points, inferred))
         for (before, after), points in sorted(moves.items(), key=lambda move: -_sums(move[1])[0])

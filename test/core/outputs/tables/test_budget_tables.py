@@ -67,8 +67,8 @@ def test_an_option_says_what_it_builds_instead_and_for_how_much_more(tmp_path):
     study = two_substations(tmp_path, alternatives=True, site_rules={"S1": {"rule": "excluded"}})
     plan = run_study(study)
     assert {row[0] for row in alternatives_table(plan, "EUR").rows} == {
-        "Without works at S2: builds S3 instead, 460,000 EUR more",
-        "With S3: saves the works at S2, 460,000 EUR more",
+        "Without works at S2: builds S3 instead. In all it costs 460,000 EUR more",
+        "With S3: the same plan as “Without works at S2”",
     }
     assert options_sentence(plan).startswith("No site is too close to call")
     assert {x.site: x.site_investment for x in plan.alternatives} == {"S2": 0, "S3": 650_000}
@@ -99,4 +99,4 @@ def test_an_option_that_was_not_found_is_not_called_impossible(plan):
     assert alternatives_table(plan, "").rows == [
         ("With S3: no plan was found", None, "The search was cut short, so a plan may exist.")
     ]
-    assert options_sentence(plan).endswith("A longer search may change that.")
+    assert options_sentence(plan).endswith("Raise the time limit, and search again.")

@@ -37,7 +37,8 @@ def test_the_need_has_the_first_year_over_each_limit(tmp_path):
     )
     assert second[6:9] == (None, 2029, None)
     assert needs_headline(needs) == (
-        "If nothing is done, the loading limit is exceeded at S1 from 2031. Firm capacity is "
+        "If nothing is done, the loading limit is exceeded at S1 from 2031. Even the full "
+        "capacity is exceeded at S1 from 2033. Firm capacity is "
         "exceeded at S1 and S2 already today. Today's suppliers are inferred, not taken from your "
         "data."
     )

@@ -1,0 +1,45 @@
+"""What the report says of later customers, retirements and years, on a town planned by hand."""
+
+from dataclasses import replace
+
+import pytest
+
+from substation_planner.core import run_study
+from substation_planner.core.outputs.report.summary import investment_lines
+from substation_planner.core.outputs.tables.assumption_tables import assumption_tables
+from substation_planner.core.outputs.tables.today_tables import moved_load_table
+from support.two_substations import two_substations
+
+RETIRED = {"S2": {"rule": "retired"}}
+
+
+def test_only_customers_that_are_connected_today_move(tmp_path):
+    years, customers = {"from": ["", "", "2031"]}, {"year_field": "from"}
+    plan = run_study(two_substations(tmp_path, years, customers=customers, site_rules=RETIRED))
+    assert (plan.needs.assignment["L3"], plan.assignment["L3"]) == ("S2", "S1")
+    assert moved_load_table(plan).rows == []
+    *others, later = plan.load_points
+    mixed = replace(plan, load_points=(*others, replace(later, mva=4 * 1.4641 + 2, customers=4)))
+    assert moved_load_table(mixed).rows[0][:4] == ("S2", "S1", pytest.approx(2), 3)
+
+
+def test_a_retirement_is_dated_by_its_first_year_out_of_service(tmp_path):
+    plan = run_study(two_substations(tmp_path, staging=True, site_rules=RETIRED))
+    kept = tuple(row for row in plan.headroom if row.substation != "S2")
+    for years, year in (((), 2030), ((1, 2), 2032)):
+        rows = tuple(replace(kept[0], substation="S2", year=x) for x in years)
+        lines = investment_lines(replace(plan, headroom=kept + rows), 2030)
+        assert lines[-1] == f"S2: retire in {year}"
+
+
+def test_the_first_year_has_no_thousands_separator(tmp_path):
+    rows = assumption_tables(two_substations(tmp_path))["assumptions"].rows
+    assert [row[2] for row in rows if row[1] == "Year 1 is"] == ["2030"]
+
+
+def test_the_recommendation_comes_before_the_table_of_the_need(tmp_path):
+    run_study(two_substations(tmp_path), tmp_path / "out")
+    page = (tmp_path / "out/report.html").read_text(encoding="utf-8")
+    marks = ("If nothing is done", "Recommended: Invest 100,000", "<table")
+    assert sorted(marks, key=page.index) == list(marks)
+    assert "without feeder losses" in page
