@@ -102,6 +102,8 @@ def open_option(session: Session) -> None:
     if option.total is None:
         raise InputError(tr("No plan was found for this option, so there is none to open."))
     text = tr("{title} with {site}") if option.rule == REQUIRED else tr("{title} without {site}")
+    if option.rule != REQUIRED and option.site in option.added_mva:  # It stays in service.
+        text = tr("{title} without works at {site}")
     study = replace(result.study, name=text.format(title=result.study.title, site=option.name))
     folder = unused_folder_path(session.home, study.title)
 
@@ -110,4 +112,11 @@ def open_option(session: Session) -> None:
             alternative_into(study, result.plan, option, draft, monitor)
         return ResultFolder.read(folder)
 
-    session.run_bar.run(tr("Writing the results"), work, partial(present_result, session))
+    def present(opened: ResultFolder) -> Steps:
+        yield from present_result(session, opened)
+        tab = session.result_tab
+        tab.baseline_runs.setCurrentIndex(tab.baseline_runs.findData(str(result.folder)))
+        before, after = result.plan.assignment, opened.plan.assignment
+        tab.show_comparison(result, opened, sum(before[x] != after[x] for x in after))
+
+    session.run_bar.run(tr("Writing the results"), work, present)

@@ -21,6 +21,7 @@ from ...core.outputs.formats.needs_json import NEEDS_FILE
 from ...core.outputs.formats.plan_json import PLAN_FILE
 from ...core.outputs.formats.shapefiles import write_shapefiles
 from ...core.outputs.report.differences import changed_domains
+from ...core.outputs.tables.today_tables import moved_load_table
 from ...i18n import tr
 from ..common import dialogs
 from ..common.folders import unused_folder_path
@@ -145,6 +146,18 @@ def show_substation(session: Session, site_id: str) -> None:
     shapes = layers["service_areas"], layers["substations"]
     zoom_to_substation(session.iface.mapCanvas(), shapes, site_id)
     session.what_if.choose_site(site_id)
+
+
+def show_moved_load(session: Session, row: int) -> None:
+    """Ring the load points of one row of the table of moved load. The total rings them all."""
+    plan = session.shown.plan
+    today = plan.needs.assignment if plan.needs else plan.assignment
+    names, rows = plan.site_names(), moved_load_table(plan).rows
+    points = [x for x in plan.load_points if today[x.id] != plan.assignment[x.id]]
+    if row < len(rows) - 1:
+        move = tuple(rows[row][:2])
+        points = [x for x in points if (names[today[x.id]], names[plan.assignment[x.id]]) == move]
+    session.highlight.show([(point.x, point.y) for point in points], plan.crs)
 
 
 def _layout(session: Session) -> QgsPrintLayout:

@@ -22,6 +22,7 @@ from ...core.workflow.run import plan_into, preview_into
 from ...i18n import tr
 from ..common import dialogs
 from ..common.folders import unused_folder_path
+from ..form.figures_label import UNSCALED
 from ..maps.canvas import zoom_to_layers
 from ..maps.input_layers import load_study_layers
 from ..maps.result_folder import ResultFolder
@@ -58,6 +59,7 @@ def preview(session: Session) -> None:
     """Form the domains and load points, without a search, and put them on the map."""
     builder = StudyBuilder(session.form.state(), DemandStudy)
     folder = unused_folder_path(session.home, tr("Preview"))
+    notes = (UNSCALED,) if session.form.has_peaks else ()
 
     def work(monitor: Monitor) -> tuple[LoadPoints, tuple[str, ...]]:
         with new_folder(folder) as draft:
@@ -75,7 +77,7 @@ def preview(session: Session) -> None:
         announce(
             session,
             text.format(count=len(mva), least=mva.min(), most=mva.max(), total=mva.sum()),
-            warnings,
+            (*notes, *warnings),
         )
 
     session.run_bar.run(tr("Forming load points"), work, present)

@@ -8,6 +8,8 @@ from ...core.inputs.figures import DemandFigures, SiteFigures
 from ...i18n import tr
 from ..common.widgets import as_plain
 
+UNSCALED = tr("This is before scaling: the plan scales the customers to the sites' measured peaks.")
+
 
 class FiguresLabel(QLabel):
     """Shows the figures of a count with their doubts. `figures` is None while there are none."""

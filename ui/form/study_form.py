@@ -18,10 +18,10 @@ from ...core.study.layers import Domains
 from ...core.study.schema import DEFAULT_CONDUCTORS, DEFAULT_TRANSFORMERS, Study
 from ...core.study.solver_settings import SolverSettings
 from ...i18n import tr
-from ..common.widgets import push_button, row, section, stack
+from ..common.widgets import plain_label, push_button, row, section, stack
 from .catalogue import CatalogueTable
 from .context_form import ContextForm
-from .figures_label import FiguresLabel
+from .figures_label import UNSCALED, FiguresLabel
 from .layer_list import LayerList
 from .layer_picker import LayerPicker
 from .overrides import Overrides
@@ -57,6 +57,10 @@ class StudyForm(QWidget):
         self.sites = LayerList("sites")
         self.demand_label = FiguresLabel()
         self.sites_label = FiguresLabel()
+        self.unscaled_note = plain_label()
+        self.unscaled_note.setText(UNSCALED)
+        self.unscaled_note.hide()
+        self.sites.changed.connect(lambda: self.unscaled_note.setVisible(self.has_peaks))
         self.overrides = Overrides()
         self.candidate_button = candidate_button()
         self.domains = SettingsForm(Domains, [("method",), ("cell_m",), ("max_mva",)])
@@ -124,7 +128,7 @@ class StudyForm(QWidget):
         )
         stack(
             self,
-            section(tr("1  Customers"), self.customers, self.demand_label),
+            section(tr("1  Customers"), self.customers, self.demand_label, self.unscaled_note),
             section(tr("2  Domains"), self.domains),
             section(
                 tr("3  Sites"), self.sites, self.sites_label, self.candidate_button, self.overrides
@@ -132,6 +136,11 @@ class StudyForm(QWidget):
             self.assumptions,
             margin=4,
         ).addStretch()
+
+    @property
+    def has_peaks(self) -> bool:
+        """Whether a layer of sites has a field of measured peaks."""
+        return any(layer.get("peak_field") for layer in self.sites.state())
 
     def state(self) -> dict[str, Any]:
         """Return the state that the form shows. It has not been validated."""

@@ -8,6 +8,7 @@ around by role, which is a layer's name in the result's GeoPackage. Page sizes a
 from __future__ import annotations
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 from qgis.core import (
     QgsCoordinateReferenceSystem,
@@ -25,10 +26,13 @@ from qgis.core import (
 from qgis.PyQt.QtCore import Qt
 
 from ...core.common.formatting import money
+from ...core.model.needs import Needs
 from ...core.model.plan import COST_LABELS
 from ...core.outputs.formats.columns import COLUMNS, TABLE_LABELS
 from ...core.outputs.report.claims import gap_sentence
+from ...core.outputs.report.needs_summary import needs_headline, worst_first
 from ...core.outputs.report.summary import headline, substation_sentence
+from ...core.outputs.tables.today_tables import needs_table
 from ...i18n import tr
 from ..maps.result_folder import ResultFolder
 from ..maps.result_layers import LAYER_TITLES, ROLE_PROPERTY
@@ -36,7 +40,7 @@ from ..maps.styles import CROWDED_VARIABLE, FOCUS_VARIABLE
 from ..maps.themes import THEMES, colouring_of
 from .items import add_legend, add_scale_and_north, add_text, place
 from .sheet import SUMMARY_POINTS, Sheet
-from .tables import add_feeder_table, add_substation_table
+from .tables import add_feeder_table, add_needs_table, add_substation_table
 
 # A layout's property that records what it shows, so that `layout_of` can find it again.
 _RESULT_PROPERTY = "substation_planner/result"
@@ -96,6 +100,9 @@ def build_layout(
     """
     paper = paper or ("A4" if len(result.plan.substations) <= _MAX_SUBSTATIONS_ON_A4 else "A3")
     pages = _PageBuilder(project, result, layers, paper)
+    if pages.shows_no_plan and result.plan.needs:
+        pages.add_needs(result.plan.needs, atlas)
+        return pages.layout
     pages.add_overview()
     if atlas:
         rows = layers["substations"].getFeatures()
@@ -120,6 +127,9 @@ class _PageBuilder:
         self._study = result.study
         self._layers = layers
         self._paper = paper
+        economics = result.study.economics
+        self._last_year = economics.calendar_year(economics.years)
+        self.shows_no_plan = THEMES[colouring_of(layers).theme].role == "today_areas"
         self._is_firm = bool(result.study.network.firm) and (
             "firm_headroom_mva" in layers["substations"].fields().names()
         )
@@ -144,6 +154,22 @@ class _PageBuilder:
         _add_figures(sheet, tr("Cost at present value"), costs)
         add_substation_table(sheet, self._layers["substations"], self._is_firm)
 
+    def add_needs(self, needs: Needs, atlas: bool) -> None:
+        """Add the page of doing nothing. An `atlas` adds one for each of today's substations."""
+        areas = self._layers["today_areas"]
+        whole = areas.extent()
+        whole.combineExtentWith(self._layers["today_substations"].extent())
+        needs = replace(needs, substations=worst_first(needs))
+        sheet, map_item = self._add_map_page(self._study.title, needs_headline(needs), whole)
+        self.layout.setReferenceMap(map_item)
+        add_needs_table(sheet, needs_table(needs))
+        extents = {x["substation"]: x.geometry().boundingBox() for x in areas.getFeatures()}
+        for need in needs.substations if atlas else ():
+            own = replace(needs, substations=(need,))
+            summary = tr("What happens at this substation if nothing is done.")
+            sheet, _ = self._add_map_page(need.name, summary, extents.get(need.id, whole))
+            add_needs_table(sheet, needs_table(own))
+
     def add_substation(self, row: QgsFeature) -> None:
         """Add the page of one substation, given its row of the substations layer."""
         (substation,) = (site for site in self._plan.substations if site.id == row["substation"])
@@ -158,9 +184,7 @@ class _PageBuilder:
             for name in _FIGURE_COLUMNS
             if self._is_firm or name != "firm_headroom_mva"
         }
-        _add_figures(
-            sheet, tr("In year {years}").format(years=self._study.economics.years), figures
-        )
+        _add_figures(sheet, tr("In {year}").format(year=self._last_year), figures)
         if "feeders" in self._layers:
             add_feeder_table(sheet, self._layers["feeders"], substation.id, substation.name)
 
@@ -191,13 +215,14 @@ class _PageBuilder:
         map_item.setFrameStrokeWidth(QgsLayoutMeasurement(0.2))
         add_scale_and_north(layout, map_item, sheet.map)
         legend_layers = [layer for layer in self._shown if _belongs_in_legend(layer)]
-        add_legend(layout, map_item, legend_layers, sheet.legend)
+        if self.shows_no_plan:  # Its entries are long, and there are no costs to list.
+            add_legend(layout, map_item, legend_layers, sheet.legend.united(sheet.figures), 1)
+        else:
+            add_legend(layout, map_item, legend_layers, sheet.legend, 3)
 
-        note = tr(
-            "{title}, in year {years}. {crs}. Made with Substation Planner. Page {page}."
-        ).format(
+        note = tr("{title}, in {year}. {crs}. Made with Substation Planner. Page {page}.").format(
             title=self._study.title[:60],
-            years=self._study.economics.years,
+            year=colouring.year or self._last_year,
             crs=map_item.crs().description() or tr("Custom CRS"),
             page=layout.pageCollection().pageCount(),
         )

@@ -98,8 +98,9 @@ def add_legend(
     map_item: QgsLayoutItemMap,
     layers: Sequence[QgsVectorLayer],
     box: QRectF,
+    columns: int,
 ) -> None:
-    """Add a legend of three columns that lists just these layers."""
+    """Add a legend with this many columns that lists just these layers."""
     legend = QgsLayoutItemLegend(layout)
     legend.setLinkedMap(map_item)
     legend.setAutoUpdateModel(False)
@@ -116,7 +117,7 @@ def add_legend(
     legend.setSymbolWidth(5)
     legend.setSymbolHeight(3)
     legend.setBoxSpace(0)
-    legend.setColumnCount(3)
+    legend.setColumnCount(columns)
     legend.setColumnSpace(3)
     legend.setResizeToContents(False)
     place(layout, legend, "legend", box)

@@ -13,6 +13,7 @@ from qgis.core import (
     QgsExpression,
     QgsLayoutFrame,
     QgsLayoutItemAttributeTable,
+    QgsLayoutItemTextTable,
     QgsLayoutTable,
     QgsLayoutTableColumn,
     QgsLayoutTableStyle,
@@ -21,6 +22,7 @@ from qgis.core import (
 from qgis.PyQt.QtCore import QRectF, Qt
 from qgis.PyQt.QtGui import QColor
 
+from ...core.outputs.formats.columns import ResultTable
 from ...i18n import tr
 from ..maps.symbols import text_format
 from .items import add_text
@@ -54,6 +56,8 @@ _FEEDER_COLUMNS = (
     _Column(tr("km"), "format_number(length_km, 2)", 0.12),
     _Column(tr("Drop"), "format_number(100 * voltage_drop, 1) || '%'", 0.12),
 )
+# The columns of the needs table that fit a page, by number: the capacity, last load and years.
+_NEED_COLUMNS = (0, 1, 5, 6, 7, 8)
 _CELL_MARGIN = 0.7
 
 
@@ -81,6 +85,21 @@ def add_feeder_table(sheet: Sheet, layer: QgsVectorLayer, site_id: str, name: st
     _place_on_pages(sheet, table, tr("{site}: feeders, continued").format(site=name))
 
 
+def add_needs_table(sheet: Sheet, needs: ResultTable) -> None:
+    """Add the table of what happens to today's substations if nothing is done."""
+    table = QgsLayoutItemTextTable(sheet.layout)
+    sheet.layout.addMultiFrame(table)
+    columns = [
+        _Column(needs.columns[number].label, "", 1 if number else 1.9, is_text=not number)
+        for number in _NEED_COLUMNS
+    ]
+    _style_table(table, columns)
+    table.setContents(
+        [[needs.columns[n].show(row[n]) for n in _NEED_COLUMNS] for row in needs.rows]
+    )
+    _place_on_pages(sheet, table, tr("Substations, continued"))
+
+
 def _make_table(
     sheet: Sheet, layer: QgsVectorLayer, columns: Sequence[_Column]
 ) -> QgsLayoutItemAttributeTable:
@@ -88,6 +107,13 @@ def _make_table(
     table = QgsLayoutItemAttributeTable.create(sheet.layout)
     sheet.layout.addMultiFrame(table)
     table.setVectorLayer(layer)
+    table.setMaximumNumberOfFeatures(layer.featureCount())
+    _style_table(table, columns)
+    return table
+
+
+def _style_table(table: QgsLayoutTable, columns: Sequence[_Column]) -> None:
+    """Give a table its columns, fonts and lines."""
     table_columns = []
     usable_width = TABLE_WIDTH - 2 * _CELL_MARGIN * len(columns) - 1
     shares = sum(column.width_share for column in columns)
@@ -112,15 +138,13 @@ def _make_table(
     shaded.enabled = True
     shaded.cellBackgroundColor = QColor("#EEEEEE")
     table.setCellStyle(QgsLayoutTable.CellStyleGroup.HeaderRow, shaded)
-    return table
 
 
-def _place_on_pages(sheet: Sheet, table: QgsLayoutItemAttributeTable, heading: str) -> None:
+def _place_on_pages(sheet: Sheet, table: QgsLayoutTable, heading: str) -> None:
     """Put the table on the sheet, and add pages titled `heading` until all its rows fit.
 
     The table gets at least one frame, and no more frames than it has rows.
     """
-    table.setMaximumNumberOfFeatures(table.vectorLayer().featureCount())
     table.refreshAttributes()
     boxes: list[QRectF] = [sheet.table]
     frames_height = 0.0

@@ -87,6 +87,10 @@ def _connect_result_tab(session: Session, run_command: Callable[..., None]) -> N
             run_command(results.show_run, session.shown.folder)
 
     tab.substation_clicked.connect(lambda site: run_command(results.show_substation, site))
+    tab.answers.moved.table.row_chosen.connect(
+        lambda row: run_command(results.show_moved_load, row)
+    )
+    tab.questions.current_changed.connect(lambda _: session.highlight.clear())
     tab.runs.activated.connect(lambda: run_command(results.show_run, Path(tab.runs.currentData())))
     tab.baseline_runs.activated.connect(choose_baseline)
     tab.colours.chosen.connect(lambda: run_command(results.colour_by))

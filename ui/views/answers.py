@@ -25,6 +25,8 @@ QUESTIONS = {
 _FROM_FIRST_RELEASE = tr("This run is from an earlier version, which did not record that.")
 # The columns of the headroom table that fit the panel: all but the year and the loads.
 _HEADROOM_COLUMNS = (0, 3, 4, 6, 7, 8)
+# The figures of the moved load come first, where long names cannot push them out of sight.
+_MOVED_COLUMNS = (3, 2, 0, 1, 4)
 
 
 class Answers:
@@ -47,6 +49,7 @@ class Answers:
         )
         column = self.options.layout()
         column.insertWidget(column.indexOf(self.options.table) + 1, self.open_option_button)
+        self.options.table.row_chosen.connect(self._offer_to_open)
 
     @property
     def chosen_option(self) -> Alternative:
@@ -94,7 +97,7 @@ class Answers:
             headline = text.format(count=customers, mva=mva)
             hatched = tr("They are hatched on the map, and the workbook lists each of them.")
             note = f"{hatched} {note}".strip()
-        self.moved.show_answer(headline, note, table)
+        self.moved.show_answer(headline, note, table, _MOVED_COLUMNS)
 
     def _show_options(self, plan: Plan, currency: str) -> None:
         self._alternatives = plan.alternatives or ()
@@ -116,6 +119,17 @@ class Answers:
                 table._replace(columns=table.columns[:2], rows=rows),
             )
             self.options.table.setCurrentCell(0, 0)
+            if any(option.cut_short for option in plan.alternatives):
+                self.options.note.setText(
+                    tr(
+                        "The time limit cut the search for some options short, so cheaper ones "
+                        "may exist."
+                    )
+                )
+                self.options.offer_search(tr("Search again"))
+
+    def _offer_to_open(self, row: int) -> None:
+        self.open_option_button.setEnabled(self._alternatives[row].total is not None)
 
     def _show_budget(self, result: ResultFolder) -> None:
         plan, study = result.plan, result.study

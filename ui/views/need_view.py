@@ -20,7 +20,7 @@ from .answer_page import AnswerPage
 
 # The first years come first, because the panel is too narrow for the whole table.
 _COLUMN_ORDER = (0, 6, 7, 8, 10, 9, 4, 5, 2, 3, 1)
-_CHART_LINES = 14
+_CHART_LINES, _TABLE_LINES = 14, 16
 
 
 class NeedView(AnswerPage):
@@ -30,6 +30,7 @@ class NeedView(AnswerPage):
         super().__init__()
         self._charts: list[str] = []
         self.headline.setFont(self.note.font())  # It is too long to be bold.
+        self.table.setMinimumHeight(_TABLE_LINES * self.fontMetrics().height())
         self.chart = _SvgView()
         self.layout().insertWidget(self.layout().indexOf(self.table) + 1, self.chart)
         self.table.row_chosen.connect(lambda row: self.chart.show_svg(self._charts[row]))

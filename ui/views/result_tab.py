@@ -106,14 +106,10 @@ class ResultTab(QWidget):
         self.connect_load = ConnectLoadView()
         self.questions.add("connect", tr("Where does a new load fit?"), self.connect_load)
         self._details = QWidget()
-        column = stack(self._details)
+        # The exports come first, so that no long answer pushes them off a small screen.
+        column = stack(self._details, row(self.report_button, self.files_button), self._export_row)
         column.addWidget(self.questions, 1)
-        for widget in (
-            row(self.colours, self.play_button),
-            self._export_row,
-            row(self.report_button, self.files_button),
-        ):
-            column.addWidget(widget)
+        column.addWidget(row(self.colours, self.play_button))
         outer = stack(self, row(self.runs, self.open_button, label=tr("Run")), margin=4)
         outer.addWidget(self._details, 1)
         self.connect_today = ConnectLoadView()
@@ -145,7 +141,7 @@ class ResultTab(QWidget):
         self.answers.show_headroom(result, self.colours.year)
         self.play_button.setVisible(bool(plan.stages))
         self.play_button.setChecked(False)
-        self.table.show_plan(plan, result.study.network.firm)
+        self.table.show_plan(plan, result.study.network.firm, result.study.economics)
         self.questions.turn_to(PLAN)
 
     def show_needs(self, run: NeedsFolder) -> None:

@@ -8,8 +8,7 @@ from qgis.PyQt.QtWidgets import QHeaderView, QTreeWidget, QTreeWidgetItem
 from ...core.common.formatting import units_text
 from ...core.model.capacity import firm_capacity_mva
 from ...core.model.plan import Plan, Substation
-from ...core.outputs.report.summary import years_text
-from ...core.study.assumptions import FirmCapacity
+from ...core.study.assumptions import Economics, FirmCapacity
 from ...i18n import tr
 
 _REMOVED_COLUMN, _YEAR_COLUMN, _FIRM_COLUMN = 3, 4, 7
@@ -38,14 +37,14 @@ class SubstationTable(QTreeWidget):
         """Ask for the least height only, so that the tab scrolls no sooner than it must."""
         return QSize(super().sizeHint().width(), self.minimumHeight())
 
-    def show_plan(self, plan: Plan, firm: FirmCapacity | None) -> None:
+    def show_plan(self, plan: Plan, firm: FirmCapacity | None, economics: Economics) -> None:
         """List the new substations, then the expanded ones, the rest, and those that are closed.
 
         A column that says nothing about this plan is hidden. `firm` is the study's N-1 rule.
         """
         self.clear()
         for row in sorted(plan.substations, key=lambda s: (not s.added_mva, bool(s.installed_mva))):
-            self._add_row(row.id, _cells(row, firm))
+            self._add_row(row.id, _cells(row, firm, economics))
         in_service = {row.id for row in plan.substations}
         closed = [
             x for x in (plan.needs.substations if plan.needs else ()) if x.id not in in_service
@@ -74,7 +73,7 @@ class SubstationTable(QTreeWidget):
         self.substation_clicked.emit(item.data(0, Qt.ItemDataRole.UserRole))
 
 
-def _cells(substation: Substation, firm: FirmCapacity | None) -> list[str]:
+def _cells(substation: Substation, firm: FirmCapacity | None, economics: Economics) -> list[str]:
     # This is worked out again, because a plan from the first release has not recorded it.
     firm_mva = firm_capacity_mva(substation.units, firm)
     return [
@@ -82,7 +81,9 @@ def _cells(substation: Substation, firm: FirmCapacity | None) -> list[str]:
         units_text(substation.installed_mva) or tr("new"),
         units_text(substation.added_mva) or "–",
         units_text(substation.removed_mva) or "–",
-        years_text(substation),
+        ", ".join(
+            str(economics.calendar_year(x)) for x in sorted(set(substation.added_years or ()))
+        ),
         f"{substation.load_mva:,.1f}",
         f"{substation.loading:.0%}",
         "–" if firm_mva is None else f"{firm_mva - substation.load_mva:,.1f}",

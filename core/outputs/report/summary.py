@@ -82,11 +82,6 @@ def remarks(plan: Plan, currency: str) -> str:
     return " ".join(filter(None, sentences))
 
 
-def years_text(substation: Substation) -> str:
-    """Return the years in which a substation gets transformers, such as "1, 4", if any."""
-    return ", ".join(map(str, sorted(set(substation.added_years or ()))))
-
-
 def islands_sentence(plan: Plan) -> str:
     if not plan.islands:
         return tr("No service area has an island.")

@@ -16,6 +16,15 @@ from robot import (
     wait_until,
 )
 
+PLAN_LAYERS = [
+    "Substations",
+    "Load points",
+    "Feeders",
+    "Customers",
+    "Domains",
+    "Service areas",
+]
+
 
 def first_visit():
     panel = open_panel()
@@ -32,14 +41,7 @@ def first_visit():
     screenshot("result.png")
     group = QgsProject.instance().layerTreeRoot().findGroups()[0]
     layers = {node.name(): node.layer() for node in group.findLayers()}
-    assert list(layers) == [
-        "Substations",
-        "Load points",
-        "Feeders",
-        "Customers",
-        "Domains",
-        "Service areas",
-    ]
+    assert [name for name in layers if name in PLAN_LAYERS] == PLAN_LAYERS
     assert layers["Customers"].featureCount() == 20_000
     assert {row["status"] for row in layers["Substations"].getFeatures()} == {
         "existing",

@@ -1,5 +1,7 @@
 """The questions of a budget meeting, asked in the panel about a town that is planned by hand."""
 
+from dataclasses import replace
+
 import pytest
 from qgis.core import QgsProject
 
@@ -65,8 +67,11 @@ def test_a_plan_answers_at_once_what_needs_no_search(panel, tmp_path):
     assert "Load with the plan" in ask(panel, "What if we do nothing?").chart.svg
     assert ticked_roles(panel) == {"today_substations", "today_areas"}
     page = ask(panel, "What changes for whom?")
-    assert cells(page.table)[0] == ["S1", "S2", "10.2", "1", "inferred"]
+    assert cells(page.table)[0] == ["1", "10.2", "S1", "S2", "inferred"]
     assert ticked_roles(panel) == {"substations", "moved_load", "service_areas"}
+    page.table.setCurrentCell(0, 0)
+    (rings,) = panel.session.highlight.bands
+    assert rings.numberOfVertices() == 1
     page = ask(panel, "How much room is left?")
     choose(panel, panel.result_tab.colours.years, "2033")
     assert cells(page.table)[0][:5] == ["S1", "5.8", "-0.2", "-4.5", "-10.5"]
@@ -91,7 +96,8 @@ def test_one_click_finds_the_options_and_each_opens_as_a_run(panel, study_file):
     press(panel, panel.result_tab.answers.open_option_button)
     option = panel.session.result
     assert option.plan.costs.total == pytest.approx(first.plan.costs.total + extra)
-    assert option.study.title.endswith("without S1")
+    assert option.study.title.endswith("without works at S1")
+    assert panel.result_tab.baseline_runs.currentText().startswith("2. ")
 
 
 def test_one_click_dates_the_budget(panel, study_file):
@@ -102,6 +108,32 @@ def test_one_click_dates_the_budget(panel, study_file):
     press(panel, page.again_button)
     assert [row[:2] for row in cells(page.table)] == [["2031", "100,000"], ["All years", "100,000"]]
     assert page.again_button.isHidden() and panel.result_tab.questions.current == "budget"
+    table = panel.result_tab.table
+    assert table.topLevelItem(0).text(4) == "2031"
+
+
+def test_an_option_that_ran_out_of_time_offers_another_search(panel, study_file):
+    plan(panel, study_file)
+    page, answers = ask(panel, "Why not the other plot?"), panel.result_tab.answers
+    press(panel, page.again_button)
+    found = panel.session.result.plan
+    failed = replace(found.alternatives[0], total=None, cut_short=True)
+    answers._show_options(replace(found, alternatives=(failed,)), "USD")
+    assert not answers.open_option_button.isEnabled()
+    assert "time limit" in page.note.text() and not page.again_button.isHidden()
+
+
+def test_unscaled_demand_says_so_where_peaks_are_measured(panel, study_file, tmp_path):
+    sites = tmp_path / "sites.csv"
+    head, *rows = sites.read_text().splitlines()
+    sites.write_text("\n".join([f"{head},q", f"{rows[0]},12", *(f"{x}," for x in rows[1:])]))
+    open_study(panel, study_file)
+    assert panel.form.unscaled_note.isHidden()
+    state = panel.form.state()
+    state["sites"][0]["peak_field"] = "q"
+    panel.form.restore(state)
+    assert not panel.form.unscaled_note.isHidden()
+    assert "before scaling" in press(panel, panel.form.preview_button)
 
 
 def test_a_run_of_the_first_release_says_what_it_lacks(panel, released):

@@ -155,3 +155,16 @@ def test_a_long_headline_is_printed_whole_above_the_map(panel, tmp_path):
     last_word = re.escape(summary.text().split()[-1])
     bottom_mm = max(map(float, re.findall(rf'yMax="([\d.]+)">{last_word}<', boxes))) * 25.4 / 72
     assert 30 < bottom_mm < frame.pos().y()
+
+
+@pytest.mark.parametrize("theme", ["If nothing is done", "Headroom without the plan"])
+def test_a_map_of_doing_nothing_has_none_of_the_plans_figures(panel, tmp_path, theme):
+    two_substations(tmp_path)
+    plan(panel, tmp_path / "study.json")
+    choose(panel, panel.result_tab.themes, theme)
+    pages = panel.result_tab.pages
+    pages.setCurrentIndex(pages.findText("Atlas, A4"))
+    text = exported_text(panel, tmp_path / "map.pdf")
+    assert "exceeded at S1 from 2031" in text and ", in 2033." in text
+    assert re.search(r"S1 +20 +20.5 +2031 +2029 +2033", text)
+    assert "Invest" not in text and "Add MVA" not in text
