@@ -76,6 +76,9 @@ def plan_for(session: Session, question: str) -> None:
         alternatives=result.study.alternatives or question == OPTIONS,
         staging=result.study.staging or question == BUDGET,
     )
+    if question == OPTIONS and result.plan.alternatives:
+        # The time limit has cut the last searches short. Without one, each ends by itself.
+        study = replace(study, solver=replace(study.solver, time_limit_s=None))
     folder = unused_folder_path(session.home, study.title)
 
     def work(monitor: Monitor) -> ResultFolder:
