@@ -34,13 +34,14 @@ class _Handler(BaseHTTPRequestHandler):
             if first >= 2 * PAGE and self.server.is_broken.value:
                 self.send_error(503)
                 return
-            last = min(first + size, CUSTOMERS)
+            end = 2 * PAGE if self.server.ends_quietly else CUSTOMERS
+            last = min(first + size, end)
             after = f"{items}?limit={size}&offset={last}"
             body = {
                 "type": "FeatureCollection",
                 "features": [_customer(number) for number in range(first, last)],
                 "links": [{"rel": "next", "type": "application/geo+json", "href": after}]
-                * (last < (2 * PAGE if self.server.ends_quietly else CUSTOMERS)),
+                * (last < end),
                 **({"numberMatched": CUSTOMERS} if self.server.tells_count else {}),
             }
         elif url.path.endswith("/meters"):
@@ -70,7 +71,7 @@ class _Handler(BaseHTTPRequestHandler):
 def feature_server(tells_count=True, ends_quietly=False):
     """Yield a server of 600 customers of 10 kVA, whose third page fails while `is_broken.value`.
 
-    With `ends_quietly` the second page does not mention the third. The server answers from a
+    With `ends_quietly` the pages end after 400 customers. The server answers from a
     process of its own, as QGIS can hold Python's lock while it waits.
     """
     processes = multiprocessing.get_context("fork")
