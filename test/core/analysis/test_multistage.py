@@ -92,6 +92,8 @@ def test_build_years_that_were_not_searched_for_are_called_a_first_guess(
 
 def test_lisbon_with_seven_percent_growth(data):
     study = growing(data / "lisbon/study.json", 0.07, generations=12)
+    # With 8% inflation a year's delay saves so little that nearly every unit comes in year 1.
+    study = replace(study, economics=replace(study.economics, inflation_rate=0))
     plan = run_study(study)
     assert_every_year_holds(study, plan, 0.07)
-    assert len({year for row in plan.substations for year in row.added_years}) > 1
+    assert len({year for row in plan.substations for year in row.added_years}) > 2
