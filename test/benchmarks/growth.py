@@ -1,11 +1,10 @@
-"""Ten times the customers: time and memory on the command line, search aside."""
+"""Ten times the customers: time and memory on the command line, with half a second of search."""
 
 import tempfile
 from pathlib import Path
 
 from benchmarks.running import command_line
 from benchmarks.tables import print_table
-from substation_planner.core import read_plan
 
 
 def measure(customers):
@@ -15,13 +14,13 @@ def measure(customers):
         seconds, gigabytes = command_line(
             "run", town / "study.json", "--out", out, "--time-limit", 1
         )
-        return customers, seconds - read_plan(out).solver.seconds, gigabytes
+        return customers, seconds, gigabytes
 
 
 def main():
     runs = [measure(140_000), measure(1_400_000)]
     print_table(
-        "Ten times the customers, search aside",
+        "Ten times the customers, with half a second of search",
         ("customers", "seconds", "times the first", "peak memory, GB"),
         [(f"{n:,}", f"{s:.1f}", f"{s / runs[0][1]:.1f}", f"{gb:.2f}") for n, s, gb in runs],
     )

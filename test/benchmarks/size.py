@@ -25,8 +25,8 @@ def geopandas_seconds(town):
 
 def pipeline_seconds(study_file, out):
     start = time.perf_counter()
-    plan = run_study(quick(study_file, generations=1), out)
-    return time.perf_counter() - start - plan.solver.seconds
+    run_study(quick(study_file, generations=1), out)
+    return time.perf_counter() - start
 
 
 def main():
@@ -42,7 +42,7 @@ def main():
         measured = json.loads((folder / "window.json").read_text())
         rows += [(name, seconds, f"{stall:.2f}") for name, seconds, stall in measured]
     print_table(
-        f"{CUSTOMERS:,} customers, search aside (geopandas {gpd.__version__})",
+        f"{CUSTOMERS:,} customers, with one generation of search (geopandas {gpd.__version__})",
         ("path", "seconds", "times geopandas", "longest stall of the window, s"),
         [
             (name, f"{seconds:.1f}", f"{seconds / baseline:.1f}", stall)

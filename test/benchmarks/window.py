@@ -23,7 +23,7 @@ def measure():
         settle()
         start = time.perf_counter()
         press(panel, panel.run_bar.plan_button)
-        seconds = time.perf_counter() - start - panel.session.result.plan.solver.seconds
+        seconds = time.perf_counter() - start
         settle()
         rows.append((name, seconds, max(b - a for a, b in zip(beats, beats[1:]))))
         beats.clear()
