@@ -29,6 +29,7 @@ def measure():
         beats.clear()
 
     press(panel, panel.study_bar.open_button, FOLDER / "town/study.json")
+    panel.form.parts["solver"].editors["generations"].set(1)
     plan("panel")
     picker = panel.form.customers.pickers[0]
     picker.layers.currentLayer().selectAll()
