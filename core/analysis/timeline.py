@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..evaluation.evaluate import evaluate
-from ..evaluation.feeders import FeederSizer
+from ..evaluation.feeders import FeederSizer, present_worth
 from ..model.capacity import SubstationYear
 from ..model.evaluation import DirectConnection, Evaluation
 from ..model.instance import Decisions, Instance, Units
@@ -92,14 +92,14 @@ def built_in_stages(
         for site, row in zip(result.decisions.added_mva, result.plan.substations)
     )
     economics, total = instance.economics, result.plan.costs.total
-    worth = (1 + economics.inflation_rate) / (1 + economics.interest_rate)
     return replace(
         result.plan,
         substations=tuple(substations),
         stages=tuple(stages),
         headroom=tuple(headroom),
         budget=budget,
-        discounted_total=total - sum(x.cost * (1 - worth**x.year) for x in budget),
+        discounted_total=total
+        - sum(x.cost * (1 - present_worth(economics, x.year)) for x in budget),
     )
 
 

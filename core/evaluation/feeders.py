@@ -7,16 +7,20 @@ from dataclasses import replace
 
 from ..model.evaluation import DirectConnection
 from ..model.instance import Instance
-from ..study.assumptions import Conductor
+from ..study.assumptions import Conductor, Economics
 
 HOURS_PER_YEAR = 8760
+
+
+def present_worth(economics: Economics, year: int) -> float:
+    """Return the present value of paying 1, at today's prices, in a year of the plan."""
+    return ((1 + economics.inflation_rate) / (1 + economics.interest_rate)) ** year
 
 
 def annuity(instance: Instance) -> float:
     """Return the present value of paying 1 in each year up to the horizon (equation 3)."""
     economics = instance.economics
-    worth = (1 + economics.inflation_rate) / (1 + economics.interest_rate)
-    return math.fsum(worth**year for year in range(1, economics.years + 1))
+    return math.fsum(present_worth(economics, year) for year in range(1, economics.years + 1))
 
 
 class FeederSizer:

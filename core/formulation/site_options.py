@@ -11,11 +11,11 @@ import numpy as np
 
 from ...i18n import tr
 from ..common.errors import InputError
+from ..model.capacity import firm_capacity_mva
 from ..model.instance import Change, Instance, Units
 from ..model.site import EXCLUDED, REQUIRED, RETIRED, Site
 from ..model.transformers import transformer_of
 from ..solver.options import SiteOptions
-from ..study.assumptions import FirmCapacity
 from ..study.schema import MAX_TRANSFORMER_SETS
 from .present_worth import HOURS_PER_YEAR, CostFactors
 
@@ -124,17 +124,13 @@ class OptionBuilder:
         copper_kw = sum(unit.copper_loss_kw for unit in units)
         outage_hours = sum(unit.outage_hours for unit in units) / len(units) ** 2
         network = instance.network
+        firm_mva = firm_capacity_mva(sizes, network.firm) if network.firm else None
         return _Option(
             fixed_cost=investment + factors.per_constant_kw * iron_kw,
             linear_cost=factors.per_unsupplied_mva * outage_hours / HOURS_PER_YEAR,
             quadratic_cost=factors.per_peak_kw * copper_kw / capacity_mva**2,
             min_load=capacity_mva * network.min_loading,
-            max_load=min(capacity_mva * network.max_loading, _firm_mva(sizes, network.firm)),
+            max_load=min(
+                capacity_mva * network.max_loading, math.inf if firm_mva is None else firm_mva
+            ),
         )
-
-
-def _firm_mva(units: Units, firm: FirmCapacity | None) -> float:
-    """Return the most load with which these units still get through the loss of the largest."""
-    if firm is None or firm.transfer_share == 1:
-        return math.inf
-    return firm.emergency_loading * sum(sorted(units)[:-1]) / (1 - firm.transfer_share)
