@@ -11,7 +11,6 @@ from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsFeature,
     QgsGeometry,
-    QgsMarkerSymbol,
     QgsPointXY,
     QgsProject,
     QgsVectorLayer,
@@ -21,8 +20,7 @@ from qgis.PyQt.QtCore import Qt
 
 from ...i18n import tr
 from ..sources.layer_files import CANDIDATES_PROPERTY
-from .own_layers import edit, new_point_layer
-from .symbols import label_points, single_symbol_style, text_format
+from .own_layers import add_to_map, edit, new_point_layer
 
 _PICK_RADIUS_PIXELS = 10
 
@@ -36,12 +34,7 @@ def candidates_layer(home: Path, crs: QgsCoordinateReferenceSystem) -> QgsVector
     fields = {"id": "string", "name": "string", "site_cost": "double"}
     layer = new_point_layer(home, tr("My candidates"), "candidates.gpkg", fields, crs)
     layer.setCustomProperty(CANDIDATES_PROPERTY, True)
-    apply_style = single_symbol_style(
-        QgsMarkerSymbol, name="triangle", color="#EE7733", size="3.4", outline_color="#222222"
-    )
-    apply_style(layer)
-    label_points(layer, "name", text_format(7.5), priority=1)
-    project.layerTreeRoot().insertLayer(0, project.addMapLayer(layer, False))
+    add_to_map(layer, "triangle", "#EE7733")
     return layer
 
 

@@ -12,7 +12,6 @@ from qgis.core import (
     QgsCsException,
     QgsFeature,
     QgsGeometry,
-    QgsMarkerSymbol,
     QgsPointXY,
     QgsProject,
     QgsReferencedPointXY,
@@ -22,8 +21,7 @@ from qgis.core import (
 from ...core.common.errors import InputError
 from ...i18n import tr
 from ..sources.layer_files import LOADS_PROPERTY
-from .own_layers import edit, new_point_layer
-from .symbols import label_points, single_symbol_style, text_format
+from .own_layers import add_to_map, edit, new_point_layer
 
 _FIELDS = {"name": "string", "mva": "double", "from_year": "integer"}
 # How a study reads the layer. The settings that are not named have no growth and no scale.
@@ -47,13 +45,7 @@ def loads_layer(
             return layer
     layer = new_point_layer(home, tr("My loads"), "loads.gpkg", _FIELDS, crs)
     layer.setCustomProperty(LOADS_PROPERTY, True)
-    apply_style = single_symbol_style(
-        QgsMarkerSymbol, name="diamond", color="#AA3377", size="3.4", outline_color="#222222"
-    )
-    apply_style(layer)
-    label_points(layer, "name", text_format(7.5), priority=1)
-    project = QgsProject.instance()
-    project.layerTreeRoot().insertLayer(0, project.addMapLayer(layer, False))
+    add_to_map(layer, "diamond", "#AA3377")
     return layer
 
 

@@ -8,12 +8,19 @@ from __future__ import annotations
 from pathlib import Path
 from typing import Callable
 
-from qgis.core import QgsCoordinateReferenceSystem, QgsProject, QgsVectorFileWriter, QgsVectorLayer
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsMarkerSymbol,
+    QgsProject,
+    QgsVectorFileWriter,
+    QgsVectorLayer,
+)
 
 from ...core.common.atomic_files import new_folder
 from ...core.common.errors import InputError
 from ...i18n import tr
 from ..common.folders import unused_folder_path
+from .symbols import label_points, single_symbol_style, text_format
 
 
 def new_point_layer(
@@ -32,6 +39,17 @@ def new_point_layer(
         if error != QgsVectorFileWriter.WriterError.NoError:
             raise OSError(cause)
     return QgsVectorLayer(str(folder / file), title)
+
+
+def add_to_map(layer: QgsVectorLayer, shape: str, colour: str) -> None:
+    """Put the layer on top of the others, with this marker and its field "name" as the label."""
+    apply_style = single_symbol_style(
+        QgsMarkerSymbol, name=shape, color=colour, size="3.4", outline_color="#222222"
+    )
+    apply_style(layer)
+    label_points(layer, "name", text_format(7.5), priority=1)
+    project = QgsProject.instance()
+    project.layerTreeRoot().insertLayer(0, project.addMapLayer(layer, False))
 
 
 def edit(layer: QgsVectorLayer, change: Callable[[], bool]) -> None:
