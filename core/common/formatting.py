@@ -38,6 +38,14 @@ def change_text(added_mva: Iterable[float], removed_mva: Iterable[float]) -> str
     return text.format(added=added or 0, removed=removed) if removed else added
 
 
+def works_label(added_mva: Sequence[float], removed_mva: Sequence[float], year: int | None) -> str:
+    """Return a map's label for one year's works, such as "+30 MVA, 2028" or "+30 −15 MVA"."""
+    sums = (("+", sum(added_mva)), ("−", sum(removed_mva)))
+    change = " ".join(f"{sign}{mva:g}" for sign, mva in sums if mva)
+    text = tr("{change} MVA, {year}") if year else tr("{change} MVA")
+    return text.format(change=change, year=year)
+
+
 def out_of_memory_message() -> str:
     """Return the message that the user sees after a MemoryError."""
     return tr("The memory ran out, and nothing was written. Use larger domains or fewer sites.")

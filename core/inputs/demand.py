@@ -20,7 +20,7 @@ from .formats.open_layer import read_layer
 from .parsing.crs import crs_name, working_crs
 from .parsing.nearness import Anchor, anchor_of, check_near
 from .parsing.table import Table
-from .wards import Wards, read_wards
+from .wards import Wards, read_wards, with_name_field
 
 
 @dataclass(frozen=True)
@@ -75,7 +75,8 @@ def read_demand(study: DemandStudy, monitor: Monitor) -> Demand:
     )
     wards = None
     if study.domains.method == "polygons":
-        wards = read_wards(read_nearby(study.domains, anchor, monitor), crs, customers.xy)
+        table = read_nearby(with_name_field(study.domains), anchor, monitor)
+        wards = read_wards(table, crs, customers.xy)
     return Demand(crs_name(crs), anchor, customers, wards)
 
 

@@ -2,19 +2,26 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import compress
 
 import numpy as np
 import pyproj
 import shapely
 
 from ...i18n import tr
+from ..common.errors import InputError
 from ..common.formatting import abbreviated_list
 from ..geometry.polygons import valid_polygons
+from ..study.layers import Domains
+from .formats.open_layer import read_sample
+from .guessing import words
+from .guessing.row_fields import guess_name_field
+from .guessing.sample import Sample
 from .parsing.crs import reproject
 from .parsing.outlines import outlines_as_polygons
 from .parsing.table import Table
-from .parsing.texts import make_unique, read_ids, repeat_warnings
+from .parsing.texts import make_unique, read_ids, read_texts, repeat_warnings
 
 # A layer whose nearest polygon is further than this from the customers' bounding box is refused.
 _MAX_DISTANCE_M = 2000
@@ -22,11 +29,24 @@ _MAX_DISTANCE_M = 2000
 
 @dataclass(frozen=True)
 class Wards:
-    """Valid polygons, with a unique id for each. They may overlap, or leave gaps."""
+    """Valid polygons, with a unique id and a name for each. They may overlap, or leave gaps."""
 
     ids: tuple[str, ...]
+    names: tuple[str, ...]
     shapes: np.ndarray
     warnings: tuple[str, ...] = ()
+
+
+def with_name_field(layer: Domains) -> Domains:
+    """Return the settings with a field that plainly holds names, unless they name one already."""
+    if layer.name_field:
+        return layer
+    try:
+        sample = Sample.of(read_sample(layer))
+    except InputError:
+        return layer  # Reading the layer itself says what is wrong with it.
+    named = [column for column in sample.columns if words.says(column.name, words.NAME)]
+    return replace(layer, name_field=guess_name_field(sample._replace(columns=named)).field)
 
 
 def read_wards(table: Table, crs: pyproj.CRS, customers_xy: np.ndarray) -> Wards:
@@ -58,4 +78,6 @@ def read_wards(table: Table, crs: pyproj.CRS, customers_xy: np.ndarray) -> Wards
         if concerned.any():
             table.warn(text.format(rows=abbreviated_list(table.rows[concerned].tolist())))
     warnings = (*table.notes, *repeat_warnings(ids, tr("polygons")))
-    return Wards(tuple(make_unique(ids)), shapes[usable], warnings)
+    texts = compress(read_texts(table, getattr(table.layer, "name_field", None)), usable)
+    names = tuple(text or ward for text, ward in zip(texts, ids))
+    return Wards(tuple(make_unique(ids)), names, shapes[usable], warnings)

@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, field, replace
+from itertools import repeat
 
 from ...i18n import tr
 from .capacity import SubstationYear
@@ -68,6 +69,18 @@ class Substation:
     def units(self) -> Units:
         """The sizes of the transformers in service in the last year."""
         return Change(self.added_mva, self.removed_mva).applied_to(self.installed_mva)
+
+    def works(self) -> dict[int | None, Change]:
+        """Return what changes in each build year, in order. Without build years the key is None."""
+        added = list(zip(self.added_mva, self.added_years or repeat(0)))
+        removed = list(zip(self.removed_mva, self.removed_years or repeat(0)))
+        return {
+            year or None: Change(
+                tuple(mva for mva, dated in added if dated == year),
+                tuple(mva for mva, dated in removed if dated == year),
+            )
+            for year in sorted({year for _, year in added + removed})
+        }
 
     def room_mva(self, is_firm: bool) -> float:
         """Return the load that it can still take, which in a firm study is within both limits."""
@@ -225,6 +238,11 @@ class Plan:
         """Return the names, by id, of the substations in service and of those that are retired."""
         names = {row.id: row.name for row in self.substations}
         return {**names, **{x.id: x.name for x in (self.needs.substations if self.needs else ())}}
+
+    def retirement_year(self, site: str) -> int | None:
+        """Return a retired substation's first year out of service, or None without build years."""
+        in_service = (row.year for row in self.headroom if row.substation == site)
+        return max(in_service, default=0) + 1 if self.stages else None
 
     def moved_load(self) -> list[LoadPoint]:
         """Return the load points that change their supplier, with only today's customers in each.

@@ -187,6 +187,12 @@ class Domains(Layer):
             "Give about the load of one feeder."
         ),
     )
+    name_field: str | None = setting(
+        None,
+        Text(),
+        tr("Name"),
+        tip=tr("Names each ward on the map. Without it, a field that is called a name is taken."),
+    )
 
     def uses(self, name: str) -> bool:
         return name != "cell_m" or self.method == "grid"

@@ -21,6 +21,7 @@ SEARCH_STARTS, SEARCH_ENDS = 0.1, 0.9
 _LEAST_SEARCH_SHARE = 0.5
 # What it takes to write the report and the small tables, and to draw the service areas.
 _OTHER_FILES_S, _DRAWING_S_PER_LOAD_POINT = 0.25, 1e-4
+_WRITING_S_PER_STREET = 4e-5
 _MOST_SLOWDOWN = 4
 
 
@@ -81,11 +82,14 @@ def reserve_for_writing(prepared: PreparedStudy, meter: LoadMeter) -> float:
     drawings = 1 + bool(prepared.needs) + years * study.staging
     # A substation has its headroom in each year, with and without the plan.
     headrooms = 2 * years * len(prepared.instance.sites)
+    streets, wards = prepared.context_layers.streets, prepared.demand.wards
+    other_rows = headrooms + len(prepared.instance.sites) + (len(wards.ids) if wards else 0)
     # A load point has a row in up to four layers, and its feeder has one in the workbook.
     seconds = (
         _OTHER_FILES_S
         + _DRAWING_S_PER_LOAD_POINT * loads * drawings
-        + writing_seconds(customers + 4 * loads + headrooms)
+        + _WRITING_S_PER_STREET * (0 if streets is None else len(streets))
+        + writing_seconds(customers + 4 * loads + other_rows)
         + workbook_seconds(customers + loads + headrooms)
     )
     return meter.slowdown() * seconds

@@ -14,6 +14,7 @@ from ..model.needs import Needs
 from ..outputs.formats.geopackage import NEEDS_LAYERS_FILE, write_layers
 from ..outputs.formats.needs_json import write_needs
 from ..outputs.formats.xlsx import NEEDS_WORKBOOK_FILE, write_workbook
+from ..outputs.layers.place_layers import place_layers
 from ..outputs.layers.today_layers import needs_layers
 from ..outputs.report.needs_report import write_needs_report
 from ..outputs.report.plan_report import REPORT_FILE
@@ -58,6 +59,7 @@ def _write_result(needs: Needs, prepared: PreparedStudy, folder: Path, monitor: 
     """Write the layers, the workbook, the report, study.json and needs.json."""
     study, load_points = prepared.saved_study(), prepared.load_points
     layers = needs_layers(needs, load_points.ids, prepared.shapes)
+    layers.update(place_layers(prepared.demand, prepared.context_layers))
     write_layers(layers, folder / NEEDS_LAYERS_FILE, monitor)
     tables = [
         needs_table(needs),

@@ -29,7 +29,7 @@ from ..formulation.location_problem import Formulation, formulate
 from ..geography.candidate_sites import SitingArea
 from ..geography.distances import Routes
 from ..geography.hv_connection import HvNetwork
-from ..inputs.context_layers import read_context_layers
+from ..inputs.context_layers import ContextLayers, read_context_layers
 from ..inputs.customers import unit_warnings
 from ..inputs.demand import Demand, read_demand
 from ..inputs.figures import figure_warnings
@@ -44,7 +44,7 @@ from ..study.schema import DemandStudy, Study
 from .load_points import measure, sum_into_load_points, yearly_demand
 from .proposed_sites import placed, propose_for
 from .suppliers import suppliers_today, with_suppliers_and_peaks
-from .unused_layers import unused_layer_warnings
+from .unused_layers import unused_layer_warnings, with_streets_to_draw
 
 _MOST_FINDINGS = 10
 
@@ -57,6 +57,7 @@ class PreparedStudy:
     stand, and is None if no site may move. The rules and pins of `study` go by the ids of `ground`,
     which has the sites as their layers give them. `yearly_mva` is the demand by year, from today to
     the horizon, and by load point. `needs` is None if no substation exists yet.
+    `context_layers` has the streets even if they are only drawn.
     """
 
     study: Study
@@ -70,6 +71,7 @@ class PreparedStudy:
     hv_network: HvNetwork
     yearly_mva: np.ndarray
     needs: Needs | None
+    context_layers: ContextLayers
     warnings: tuple[str, ...]
 
     def saved_study(self) -> Study:
@@ -170,6 +172,8 @@ def prepare(study: Study, monitor: Monitor, earlier: GivenPlan | None = None) ->
         is_later = demand.customers.start_year > 0
         later_ids = [points.ids[load] for load in points.of_customer[is_later].tolist()]
         needs = with_later_customers(needs, later_ids, demand.customers.demand_mva[is_later])
+    if study.streets and not streets:
+        context_layers = with_streets_to_draw(context_layers, study.streets, demand, monitor)
     warnings = (
         *demand.customers.warnings,
         *points.warnings,
@@ -194,6 +198,7 @@ def prepare(study: Study, monitor: Monitor, earlier: GivenPlan | None = None) ->
         hv_network,
         yearly_mva,
         needs,
+        context_layers,
         warnings,
     )
 

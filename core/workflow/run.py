@@ -22,7 +22,9 @@ from ..model.result import PlanResult
 from ..outputs.formats.geopackage import PLAN_LAYERS_FILE, PREVIEW_FILE, write_layers
 from ..outputs.formats.plan_json import write_plan
 from ..outputs.formats.xlsx import WORKBOOK_FILE, write_workbook
+from ..outputs.layers.place_layers import place_layers
 from ..outputs.layers.plan_layers import demand_layers, plan_layers
+from ..outputs.layers.site_layers import site_layers
 from ..outputs.layers.today_layers import today_layers
 from ..outputs.layers.yearly_layers import yearly_layers
 from ..outputs.report.plan_report import write_report
@@ -90,6 +92,8 @@ def write_result(
     first_year = study.economics.calendar_year(1)
     layers.update(yearly_layers(plan, first_year, prepared.shapes))
     layers.update(today_layers(plan, first_year, prepared.shapes))
+    layers.update(site_layers(result))
+    layers.update(place_layers(prepared.demand, prepared.context_layers))
     monitor.report(Progress(tr("Writing the results"), 0.95, *figures))
     write_layers(layers, folder / PLAN_LAYERS_FILE, monitor)
     save_study(study, folder / STUDY_FILE)

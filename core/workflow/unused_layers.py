@@ -1,12 +1,30 @@
-"""Warns of a study's layers and lead times that its other settings leave without effect."""
+"""A study's layers and lead times that its other settings leave without effect on the plan."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from ...i18n import tr
+from ..common.errors import InputError
+from ..common.progress import Monitor
+from ..inputs.context_layers import ContextLayers, read_context_layers
+from ..inputs.demand import Demand
 from ..study.assumptions import LeadYears
+from ..study.layers import Layer
 from ..study.schema import Study
+
+
+def with_streets_to_draw(
+    layers: ContextLayers, streets: Layer, demand: Demand, monitor: Monitor
+) -> ContextLayers:
+    """Add streets that only the map shows. The plan does not need them, so a fault only warns."""
+    try:
+        read = read_context_layers(streets, None, None, None, demand, monitor)
+    except InputError as error:
+        warning = tr("The map has no streets. {cause}").format(cause=error)
+        return replace(layers, warnings=(*layers.warnings, warning))
+    return replace(layers, streets=read.streets)
 
 
 def unused_layer_warnings(study: Study) -> Iterator[str]:
@@ -14,7 +32,8 @@ def unused_layer_warnings(study: Study) -> Iterator[str]:
     if study.streets and not study.uses("streets"):
         text = tr(
             "The streets in “{layer}” are not used, because the distance is not measured along "
-            "them. Set the distance to streets (the key network.distance), or remove the layer."
+            "them: they are only drawn on the map. For feeders that follow them, set the distance "
+            "to streets (the key network.distance)."
         )
         yield text.format(layer=study.streets.title)
     if study.candidates and not study.candidates.count:

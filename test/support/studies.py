@@ -88,7 +88,7 @@ def demand_of(xy, mva, wards=None):
     customers = Customers(ids, ids, *figures, unknown, zeros > 0, left_out, ())
     if wards is not None:
         shapes = np.array([shapely.multipolygons([ward]) for ward in wards], dtype=object)
-        wards = Wards(tuple("ABCDEFGH"[: len(wards)]), shapes)
+        wards = Wards(names := tuple("ABCDEFGH"[: len(wards)]), names, shapes)
     return Demand(CRS, np.array([15.0, 45.0]), customers, wards)
 
 

@@ -95,6 +95,12 @@ COLUMNS = {
     "inferred": Column(tr("Today's supplier is inferred"), ".0f"),
     "with_plan": Column(tr("With the plan"), ".0f"),
     "existing": Column(tr("Exists today"), ".0f"),
+    "first_year": Column(tr("First works"), YEAR),
+    "works": Column(tr("Works")),
+    "rule": Column(tr("Rule")),
+    "site_cost": Column(tr("Site cost"), ",.0f"),
+    "proposed": Column(tr("Proposed by the plugin"), ".0f"),
+    "retired_in": Column(tr("Retired in"), YEAR),
     "from_id": Column(tr("Id of today's supplier")),
     "from_name": Column(tr("Today's supplier")),
 }
@@ -110,13 +116,14 @@ class ResultTable(NamedTuple):
     """A table for the report, the workbook or the terminal.
 
     Each row has one unformatted value for each column. If `ends_in_total` is set, the last row is a
-    total, and is shown in bold.
+    total, and is shown in bold. A table that `is_faint` is about what the plan leaves out.
     """
 
     title: str
     columns: Sequence[Column]
     rows: Sequence[Sequence[Any]]
     ends_in_total: bool = False
+    is_faint: bool = False
 
 
 def money_column(label: str, currency: str) -> Column:

@@ -15,14 +15,15 @@ import shapely
 
 from ....i18n import tr
 from ...aggregation.load_points import LoadPoints
-from ...common.formatting import units_text
+from ...common.formatting import units_text, works_label
 from ...geography.distances import Routes
 from ...geometry.tiling import dissolve
 from ...inputs.customers import Customers
 from ...inputs.demand import Demand
 from ...model.needs import Needs
-from ...model.plan import Plan
+from ...model.plan import Plan, Substation
 from ...model.result import PlanResult
+from ...study.assumptions import Economics
 from .colouring import colour_areas
 
 Layers = dict[str, gpd.GeoDataFrame]
@@ -48,8 +49,8 @@ def demand_layers(demand: Demand, load_points: LoadPoints, shapes: np.ndarray) -
     ids = np.array(load_points.ids, dtype=object)
     columns = {"id": ids, "mva": load_points.mva, "customers": load_points.customers}
     layers = {
-        "domains": _layer(columns, shapes, demand.crs),
-        "load_points": _layer(columns, shapely.points(load_points.xy), demand.crs),
+        "domains": layer_of(columns, shapes, demand.crs),
+        "load_points": layer_of(columns, shapely.points(load_points.xy), demand.crs),
     }
     area_km2 = shapely.area(shapes) / 1e6
     layers["domains"]["mva_per_km2"] = load_points.mva / np.where(area_km2 > 0, area_km2, np.nan)
@@ -57,7 +58,7 @@ def demand_layers(demand: Demand, load_points: LoadPoints, shapes: np.ndarray) -
     if len(left_out):
         points = shapely.points(left_out[["x", "y"]].to_numpy())
         points[left_out["x"].isna().to_numpy()] = None
-        layers["left_out"] = _layer(left_out.drop(columns=["x", "y"]), points, demand.crs)
+        layers["left_out"] = layer_of(left_out.drop(columns=["x", "y"]), points, demand.crs)
     return layers
 
 
@@ -80,9 +81,10 @@ def plan_layers(
     layers["domains"]["voltage_drop"] = [connection.voltage_drop for connection in connections]
 
     sites_xy = np.array([(substation.x, substation.y) for substation in plan.substations])
-    substations = _layer(_substation_rows(result), shapely.points(sites_xy), plan.crs)
-    # Without a firm capacity these columns are blank, and would otherwise be written as text.
-    substations = substations.astype({"firm_mva": float, "firm_headroom_mva": float})
+    substations = layer_of(_substation_rows(result), shapely.points(sites_xy), plan.crs)
+    # These columns may be blank, and would otherwise be written as text.
+    types = {"firm_mva": float, "firm_headroom_mva": float, "first_year": "Int64"}
+    substations = substations.astype(types)
 
     feeder_columns: dict[str, Any] = {
         "substation": supplier_ids,
@@ -96,7 +98,7 @@ def plan_layers(
     return {
         "substations": substations,
         "service_areas": _service_areas(plan, substations, shapes, assignment),
-        "feeders": _layer(feeder_columns, routes.draw(sites_xy, assignment), plan.crs),
+        "feeders": layer_of(feeder_columns, routes.draw(sites_xy, assignment), plan.crs),
         "customers": _customers(demand, load_points, supplier_ids, plan),
         **layers,
         **_proposed_layers(result),
@@ -109,7 +111,7 @@ def _service_areas(
     """Return a row for each substation that supplies load, with the union of its domains."""
     areas = dissolve(shapes, assignment, len(plan.substations))
     columns = substations[["substation", "name", "load_mva", "loading", "customers"]]
-    layer = _layer(columns, areas, plan.crs)
+    layer = layer_of(columns, areas, plan.crs)
     layer["area_km2"] = shapely.area(areas) / 1e6
     # "Dark" is the demand left without supply when the largest transformer, or the site, is out.
     for lost, column in (("unit", "dark_unit_mva"), ("substation", "dark_site_mva")):
@@ -136,7 +138,7 @@ def _customers(
     if plan.needs:
         columns["from_id"] = today = suppliers_today(customers, load_points, plan.needs)
         columns["inferred"] = (~customers.has_given_supplier & (today != "")).astype(int)
-    return _layer(columns, shapely.points(customers.xy), plan.crs)
+    return layer_of(columns, shapely.points(customers.xy), plan.crs)
 
 
 def suppliers_today(customers: Customers, load_points: LoadPoints, needs: Needs) -> np.ndarray:
@@ -164,7 +166,7 @@ def _proposed_layers(result: PlanResult) -> Layers:
     if not rows:
         return {}
     points = shapely.points([(row["x"], row["y"]) for row in rows])
-    return {"proposed_sites": _layer(rows, points, result.plan.crs)}
+    return {"proposed_sites": layer_of(rows, points, result.plan.crs)}
 
 
 def _substation_rows(result: PlanResult) -> list[dict[str, Any]]:
@@ -184,6 +186,7 @@ def _substation_rows(result: PlanResult) -> list[dict[str, Any]]:
             "headroom_mva": substation.headroom_mva,
             "firm_headroom_mva": substation.firm_headroom_mva,
             "removed": units_text(substation.removed_mva),
+            **_works_columns(substation, result.instance.economics),
         }
         for substation, figures in zip(
             result.plan.substations, result.evaluation.substations.values()
@@ -191,5 +194,13 @@ def _substation_rows(result: PlanResult) -> list[dict[str, Any]]:
     ]
 
 
-def _layer(columns: Any, geometry: np.ndarray, crs: str) -> gpd.GeoDataFrame:
+def _works_columns(substation: Substation, economics: Economics) -> dict[str, Any]:
+    """Return the calendar year of the first works, and a label such as "+30 MVA, 2028"."""
+    works = {year and economics.calendar_year(year): x for year, x in substation.works().items()}
+    labels = [works_label(change.added, change.removed, year) for year, change in works.items()]
+    return {"first_year": next(iter(works), None), "works": "; ".join(labels)}
+
+
+def layer_of(columns: Any, geometry: np.ndarray, crs: str) -> gpd.GeoDataFrame:
+    """Return a layer of these columns, or rows, with one shape for each row."""
     return gpd.GeoDataFrame(columns, geometry=gpd.GeoSeries(geometry, crs=crs), copy=True)

@@ -84,7 +84,7 @@ def table_section(table: ResultTable, note: str = "", heading_tag: str = "h2") -
     for number, row in enumerate(table.rows, 1):
         cells = "".join(_cell(column, value) for column, value in zip(table.columns, row))
         is_total = table.ends_in_total and number == len(table.rows)
-        row_class = "total" if is_total else ""
+        row_class = "total" if is_total else "faint" if table.is_faint else ""
         lines.append(f"<tr{_class_attribute(row_class)}>{cells}</tr>")
     heading = element(heading_tag, table.title) if table.title else ""
     heading += element("p", note, "small") if note else ""

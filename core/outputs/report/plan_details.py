@@ -29,6 +29,7 @@ def detail_sections(plan: Plan, study: Study, tables: dict[str, ResultTable]) ->
         "substations": tr(
             "At the peak of {year}. Limits: {loading:.0%} loading, a drop of {drop:.1%}."
         ),
+        "unbuilt": "",
         "energy": tr("In {year}. Energy not supplied is what faults are expected to cut off."),
         "outages": tr(
             "At the peak of {year}. Whole load points move to any substation that reaches "

@@ -7,7 +7,6 @@ rest of it.
 from __future__ import annotations
 
 from collections.abc import Iterator
-from itertools import repeat
 
 from ....i18n import tr
 from ...common.formatting import estimate, spoken_list, units_text
@@ -128,15 +127,14 @@ def investment_lines(plan: Plan, first_year: int | None = None) -> list[str]:
 
 def _retirement(plan: Plan, name: str, first_year: int | None) -> str:
     """Date a retirement by the first year out of service, if the plan has build years."""
-    if not plan.stages:
-        return tr("retire")
     kept = {row.id for row in plan.substations}
-    ids = {site for site, x in plan.site_names().items() if x == name and site not in kept}
-    last = max((row.year for row in plan.headroom if row.substation in ids), default=0)
-    return _dated(tr("retire"), last + 1, first_year)
+    ids = (site for site, x in plan.site_names().items() if x == name and site not in kept)
+    return _dated(tr("retire"), plan.retirement_year(next(ids, "")), first_year)
 
 
-def _dated(works: str, year: int, first_year: int | None) -> str:
+def _dated(works: str, year: int | None, first_year: int | None) -> str:
+    if year is None:
+        return works
     if first_year:
         return tr("{works} in {year}").format(works=works, year=first_year + year - 1)
     return tr("{works} in year {year}").format(works=works, year=year)
@@ -144,13 +142,8 @@ def _dated(works: str, year: int, first_year: int | None) -> str:
 
 def _steps(row: Substation, first_year: int | None) -> Iterator[str]:
     """Yield what is done at a substation in each of its build years, or at once if it has none."""
-    additions = list(zip(row.added_mva, row.added_years or repeat(0)))
-    removals = list(zip(row.removed_mva, row.removed_years or repeat(0)))
-    for step, year in enumerate(sorted({year for _, year in additions + removals})):
-        added, removed = (
-            units_text(mva for mva, dated in units if dated == year)
-            for units in (additions, removals)
-        )
+    for step, (year, change) in enumerate(row.works().items()):
+        added, removed = units_text(change.added), units_text(change.removed)
         if removed:
             text = tr("replace {old} MVA with {new} MVA") if added else tr("remove {old} MVA")
         elif row.status == "new" and not step:
@@ -158,4 +151,4 @@ def _steps(row: Substation, first_year: int | None) -> Iterator[str]:
         else:
             text = tr("add {new} MVA")
         text = text.format(old=removed, new=added)
-        yield _dated(text, year, first_year) if year else text
+        yield _dated(text, year, first_year)

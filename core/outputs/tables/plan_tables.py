@@ -1,16 +1,19 @@
 """Building the tables of a plan that the report and the workbook share.
 
 They give the budget, the need, the load that moves, the headroom and the options, and then the
-substations, their losses and interruptions, the feeders, any proposed sites and the outages.
+substations, their losses and interruptions, the feeders, any proposed sites, the outages and the
+sites that are not built.
 """
 
 from __future__ import annotations
 
+import geopandas as gpd
 import pandas as pd
 
 from ....i18n import tr
 from ...model.plan import Plan
 from ...model.result import PlanResult
+from ...model.site import EXCLUDED
 from ..formats.columns import (
     COLUMNS,
     STATUS_LABELS,
@@ -58,7 +61,10 @@ def plan_tables(result: PlanResult, currency: str, layers: Layers) -> dict[str, 
     tables["headroom"] = headroom_table(plan, first_year)
     if plan.alternatives:
         tables["options"] = alternatives_table(plan, currency)
-    return {**tables, **_network_tables(plan, layers)}
+    tables.update(_network_tables(plan, layers))
+    if "unbuilt_sites" in layers:
+        tables["unbuilt"] = _unbuilt_table(layers["unbuilt_sites"], currency)
+    return tables
 
 
 def _network_tables(plan: Plan, layers: Layers) -> dict[str, ResultTable]:
@@ -81,6 +87,30 @@ def _network_tables(plan: Plan, layers: Layers) -> dict[str, ResultTable]:
         chosen_first = sites.iloc[(sites["chosen"] != tr("yes")).argsort(kind="stable")]
         tables["proposed"] = _from_layer(tr("Proposed sites"), chosen_first, _PROPOSED_COLUMNS)
     return {**tables, "outages": outage_table(plan.outages, plan.site_names())}
+
+
+def _unbuilt_table(sites: gpd.GeoDataFrame, currency: str) -> ResultTable:
+    """Return the candidates that the plan does not build, with the planner's own first."""
+    columns = [
+        COLUMNS["name"],
+        Column(tr("Origin")),
+        COLUMNS["reason"],
+        money_column(tr("Site cost"), currency),
+        COLUMNS["x"],
+        COLUMNS["y"],
+    ]
+    rows = [
+        (
+            site.name,
+            tr("proposed") if site.proposed else tr("given"),
+            tr("excluded by a rule") if site.rule == EXCLUDED else tr("not chosen"),
+            site.site_cost,
+            site.geometry.x,
+            site.geometry.y,
+        )
+        for site in sites.itertuples()
+    ]
+    return ResultTable(tr("Sites considered and not built"), columns, rows, is_faint=True)
 
 
 def _from_layer(title: str, frame: pd.DataFrame, names: str) -> ResultTable:
