@@ -63,7 +63,8 @@ def style_layer(layer: QgsVectorLayer, role: str, is_firm: bool = False) -> None
         _style_substations(layer, _SUBSTATION_LABEL.format(firm=_FIRM_LINE))
     else:
         _STYLES[role](layer)
-    if role in _OPACITY_OUT_OF_FOCUS:
+    # A preview has no substations, and QGIS draws nothing where the rule names a missing field.
+    if role in _OPACITY_OUT_OF_FOCUS and "substation" in layer.fields().names():
         faded = _OPACITY_OUT_OF_FOCUS[role]
         rule = f"if(coalesce(@{FOCUS_VARIABLE}, substation) = substation, 100, {faded})"
         for symbol in layer.renderer().symbols(QgsRenderContext()):
@@ -111,6 +112,8 @@ def _style_load_points(layer: QgsVectorLayer) -> None:
     if "substation" in layer.fields().names():
         id_if_in_focus = f"if(substation = @{FOCUS_VARIABLE}, id, NULL)"
         label_points(layer, id_if_in_focus, text_format(6.5), priority=3)
+    else:
+        label_points(layer, "format_number(mva, 1) || ' MVA'", text_format(7.5), priority=3)
 
 
 def _style_feeders(layer: QgsVectorLayer) -> None:
