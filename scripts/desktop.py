@@ -34,6 +34,8 @@ def run_in_desktop(
         "plugin_installer\\checkOnStart=false\n"
         "[plugin-manager]\nautomatically-check-for-updates=false\n"
     )
+    # QGIS marks every layer in its temporary folder as a scratch layer, and `folder` may lie there.
+    (folder / "temporary").mkdir(exist_ok=True)
     command = ["qgis", "--nologo", "--noversioncheck", "--profiles-path", str(folder / "profile")]
     command += ["--code", str(script)]
     environment = {
@@ -41,6 +43,7 @@ def run_in_desktop(
         # QGIS runs the system's Python, which sees this environment's libraries only this way.
         "PYTHONPATH": os.pathsep.join([sysconfig.get_path("purelib"), str(SCRIPTS / "inside")]),
         "ROBOT_FOLDER": str(folder),
+        "TMPDIR": str(folder / "temporary"),
     }
     if headless:
         command = ["xvfb-run", "--auto-servernum", f"--server-args=-screen 0 {SCREEN}x24", *command]
