@@ -128,6 +128,13 @@ class NetworkSettings(Settings):
         tr("Replace transformers"),
         tip=tr("A substation may remove installed transformers to make room for larger ones."),
     )
+    source_voltage_pu: float | None = setting(
+        None,
+        Number(0.8, 1.2),
+        tr("Busbar voltage"),
+        "pu",
+        tr("At the substations, for the power flow of designed feeders. Without it, 1."),
+    )
 
     def validate(self) -> None:
         if self.min_loading >= self.max_loading:

@@ -15,6 +15,7 @@ from typing import Any, Callable
 from ... import resources
 from ...i18n import tr
 from .assumptions import Conductor, Economics, NetworkSettings, Transformer
+from .feeder_design import FeederDesign
 from .fields import (
     NO_DEFAULT,
     ById,
@@ -134,6 +135,12 @@ class Study(DemandStudy):
         tip=tr(
             "Also find the best plan without each chosen site, and with some that are left out."
         ),
+    )
+    feeder_design: FeederDesign | None = setting(
+        None,
+        Section(FeederDesign),
+        tr("Design the feeders"),
+        tip=tr("Route and size branched feeders, and prove them with a power flow."),
     )
 
     def validate(self) -> None:
