@@ -24,6 +24,7 @@ from .guessing.demand_field import PERIOD_NAMES
 from .guessing.meanings import other_meaning
 from .guessing.sample import Sample
 from .guessing.site_fields import fields_of_existing
+from .parsing.crs import DEGREES
 from .parsing.table import layer_error
 from .parsing.units import PowerUnit
 from .sites import sites_of
@@ -96,11 +97,11 @@ def customer_layer_doubts(layer: CustomerLayer) -> Iterator[str]:
 
 
 def count_sites(layers: Sequence[SiteLayer], monitor: Monitor) -> SiteFigures:
-    """Read the site layers by themselves, each in its own CRS, and return their figures."""
+    """Read the site layers by themselves, and return their figures, with x and y in degrees."""
     sites: list[Site] = []
     for layer in layers:
         table = read_layer(layer, monitor)
-        sites += sites_of(table, layer, table.crs.to_wkt(), len(sites) + 1)
+        sites += sites_of(table, layer, DEGREES, len(sites) + 1)
     return judge_sites(layers, sites)
 
 

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...i18n import tr
 from ..common.formatting import abbreviated_list
+from ..common.remarks import INTERPOLATED
 from ..study.assumptions import Transformer
 from .site import Site
 
@@ -38,13 +38,8 @@ def transformer_of(mva: float, catalogue: Sequence[Transformer]) -> Transformer:
 
 
 def interpolation_notes(sites: Sequence[Site], catalogue: Sequence[Transformer]) -> list[str]:
-    """Return a warning if the figures of any installed transformer have to be estimated."""
+    """Return a remark if the figures of any installed transformer have to be estimated."""
     installed = {mva for site in sites for mva in site.installed_mva}
     unlisted = sorted(installed - {unit.mva for unit in catalogue})
-    text = tr(
-        "Installed transformers of {sizes} MVA are not in the catalogue. Their losses and outage "
-        "times are interpolated from it."
-    )
-    return (
-        [text.format(sizes=abbreviated_list([f"{mva:g}" for mva in unlisted]))] if unlisted else []
-    )
+    sizes = abbreviated_list([f"{mva:g}" for mva in unlisted])
+    return [INTERPOLATED.format(sizes=sizes)] if unlisted else []

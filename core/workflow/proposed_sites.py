@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -15,6 +16,8 @@ from ..geography.candidate_sites import SitingArea, propose_sites
 from ..inputs.parsing.texts import make_unique
 from ..model.site import REQUIRED, Site
 from ..study.layers import Candidates
+
+_NAME = tr("Proposed {number}")
 
 
 def propose_for(
@@ -30,11 +33,10 @@ def propose_for(
         settings.count, siting_area, points.xy, points.mva, np.reshape(built, (-1, 2)), monitor
     )
     ids = make_unique([*(site.id for site in sites), *(f"P{n + 1}" for n in range(len(xy)))])
-    name = tr("Proposed {number}")
     return tuple(
         Site(
             ids[len(sites) + n],
-            name.format(number=n + 1),
+            _NAME.format(number=n + 1),
             x,
             y,
             (),
@@ -44,6 +46,12 @@ def propose_for(
         )
         for n, (x, y) in enumerate(xy.tolist())
     )
+
+
+def proposed_name(site_id: str) -> str:
+    """Return the name of the proposed site that has this id, or else the id itself."""
+    match = re.fullmatch(r"P(\d+)", site_id)
+    return _NAME.format(number=match[1]) if match else site_id
 
 
 def placed(

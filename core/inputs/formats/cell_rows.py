@@ -18,6 +18,7 @@ from ....i18n import tr
 from ...common import limits
 from ...common.formatting import abbreviated_list
 from ...common.progress import Monitor
+from ...common.remarks import NOTES_PASSED_OVER, TOTALS_PASSED_OVER
 from ...study.layers import Layer
 from ..parsing.blanks import is_blank
 from ..parsing.shapes import is_shape, with_shapes
@@ -60,10 +61,7 @@ def table_from_cells(
     if totals:
         frame = frame.drop(index=totals).reset_index(drop=True)
     table = Table(layer, np.delete(rows, totals), frame[list(indexes)], units=units)
-    passed_over = {
-        tr("rows of totals are passed over (rows {rows})."): rows[totals].tolist(),
-        tr("notes are passed over (rows {rows})."): notes,
-    }
+    passed_over = {TOTALS_PASSED_OVER: rows[totals].tolist(), NOTES_PASSED_OVER: notes}
     for text, concerned in passed_over.items():
         if concerned:
             table.warn(text.format(rows=abbreviated_list(concerned)))

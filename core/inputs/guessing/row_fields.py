@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Sequence
 from typing import NamedTuple
 
+from ..parsing.blanks import NO_DATA_NUMBERS
 from . import words
 from .sample import Column, Guess, Sample, best_of
 from .words import says
@@ -12,6 +14,8 @@ from .words import says
 # An id may be repeated in a few rows. One that many rows share belongs to something else.
 _LEAST_DISTINCT_IDS = 0.9
 _LEAST_DISTINCT_NAMES = 0.5
+_LEAST_ON_THE_GLOBE = 0.9  # a few mistyped positions do not make the others any less degrees
+_WIDEST_TOWN_DEGREES = 3
 _DEGREES = r"[NSEW]?\s*[+-]?\d{1,3}"
 _DECIMAL_DEGREES = rf"{_DEGREES}[.,]\d{{3,}}\s*°?\s*[NSEWO]?"
 _WITH_MINUTES = rf"{_DEGREES}(\s*[°º:d][\d\s.,:'\"′″’”ms]*|(\s+\d[\d.,]*){{1,2}})\s*[NSEWO]?"
@@ -54,14 +58,46 @@ def guess_name_field(sample: Sample) -> Guess:
 
 def guess_position(sample: Sample) -> PositionGuess:
     """Return the fields that hold the positions, or none if X or Y is in doubt."""
+    guesses = []
     for x_words, y_words in ((words.EASTING, words.NORTHING), (words.LONGITUDE, words.LATITUDE)):
         x, y = _axis(sample, x_words, y_words), _axis(sample, y_words, x_words)
         if x and y:
-            is_angle = x_words == words.LONGITUDE or _holds_angles(x)
-            fits = all(abs(number) <= 180 for number in x.numbers + y.numbers)
-            return PositionGuess(x.name, y.name, is_angle and fits)
+            guesses.append(PositionGuess(x.name, y.name, holds_degrees(x, y)))
+    if guesses:  # Of two pairs of fields, that in degrees is taken, as it needs no other CRS.
+        return max(guesses, key=lambda guess: guess.in_degrees)
     pairs = [column.name for column in sample.columns if _holds_pairs(column)]
     return PositionGuess(pairs[0], pairs[0], True) if len(pairs) == 1 else PositionGuess()
+
+
+def holds_degrees(x: Column, y: Column) -> bool:
+    """Return whether X and Y, which may be one column, are plainly longitude and latitude."""
+    if x.name == y.name:
+        return _holds_pairs(x)
+    if _holds_angles(x):
+        return True
+    # Many programs write 0 or -9999 for an unknown position.
+    longitudes, latitudes = (
+        [number for number in column.numbers if number and number not in NO_DATA_NUMBERS]
+        for column in (x, y)
+    )
+    if says(x.name, words.LONGITUDE) and says(y.name, words.LATITUDE):
+        on_the_globe = sum(abs(number) <= 180 for number in longitudes + latitudes)
+        return on_the_globe >= _LEAST_ON_THE_GLOBE * len(longitudes + latitudes) > 0
+    return are_degrees(longitudes, latitudes)
+
+
+def are_degrees(x: Sequence[float], y: Sequence[float]) -> bool:
+    """Return whether bare positions are those of a town in degrees, and not of a local grid.
+
+    A grid in km has at most three decimals, or lies about as far from its origin as it is wide.
+    """
+    if not (x and y) or max(map(abs, x)) > 180 or max(map(abs, y)) > 90:
+        return False
+    span = max(max(x) - min(x), max(y) - min(y))
+    from_origin = max(min(map(abs, x)), min(map(abs, y)))
+    finely_given = sum(round(number, 3) != number for number in (*x, *y))
+    is_town = span < _WIDEST_TOWN_DEGREES and from_origin > max(1, 3 * span)
+    return is_town and finely_given >= (len(x) + len(y)) / 2
 
 
 def _axis(sample: Sample, own_words: str, other_words: str) -> Column | None:

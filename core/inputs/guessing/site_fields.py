@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from ...model.site import EXCLUDED, REQUIRED
-from ..parsing.units import money_multiple_in
+from ...model.site import EXCLUDED, REQUIRED, RETIRED
+from ..parsing.units import currency_in, money_multiple_in
 from . import words
 from .meanings import other_meaning
 from .sample import Column, Guess, Sample, best_of
@@ -48,13 +48,19 @@ def guess_cost_field(sample: Sample) -> Guess:
     return guess
 
 
+def guess_currency(costs: Column) -> str | None:
+    """Return the currency that the cells, the row of units or the name of a field of costs give."""
+    named = map(currency_in, (*costs.filled, costs.row_unit, costs.name))
+    return next(filter(None, named), None)
+
+
 def guess_rule_field(sample: Sample) -> Guess:
-    """Return the field that says which sites are required or excluded."""
+    """Return the field that says which sites are required, excluded or retired."""
     ranks = {}
     for column in sample.columns:
         values = {text.casefold() for text in column.filled}
         is_named = says(column.name, r"^(site )?rule$")
-        if is_named or (values and values <= {REQUIRED, EXCLUDED}):
+        if is_named or (values and values <= {REQUIRED, EXCLUDED, RETIRED}):
             ranks[column.name] = not is_named
     return best_of(ranks)
 
@@ -107,7 +113,8 @@ def _marks_existing(column: Column) -> bool:
 
 def _cost_rank(column: Column) -> int | None:
     name = column.name
-    if not says(name, words.COST) or column.unit or (column.filled and not column.numbers):
+    holds_money = column.numbers or any(map(currency_in, column.filled))
+    if not says(name, words.COST) or column.unit or (column.filled and not holds_money):
         return None
     if says(name, _COST_PER_SOMETHING, words.YEAR, words.IDENTIFIER, words.RATIO):
         return None

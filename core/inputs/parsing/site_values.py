@@ -9,6 +9,7 @@ import numpy as np
 from ....i18n import tr
 from ...common.errors import InputError
 from ...common.formatting import abbreviated_list
+from ...common.remarks import COSTS_MULTIPLIED
 from .numbers import read_quantities
 from .table import Table
 from .texts import read_texts
@@ -90,8 +91,7 @@ def read_costs(table: Table, field: str) -> np.ndarray:
 
     costs, keys = read_quantities(table, field, size_of, _TYPICAL_COST)
     if name_multiple > 1 and (costs[keys == ""] > 0).any():
-        text = tr("the numbers in “{field}” were multiplied by {multiple:,.0f}, as its name says.")
-        table.warn(text.format(field=field, multiple=name_multiple))
+        table.warn(COSTS_MULTIPLIED.format(field=field, multiple=name_multiple))
     elif 0 < (largest := np.nanmax(costs, initial=0)) < _SMALL_COST:
         text = tr(
             "no cost in “{field}” is above {cost:g}. If they are thousands or millions, write them "

@@ -53,6 +53,11 @@ _MULTIPLES_IN_HEADING = {
     )
 }
 _SAME_CURRENCY = {"eur": "€", "euro": "€", "euros": "€", "gbp": "£", "usd": "$", "us$": "$"}
+_CURRENCY_CODES = {
+    "€": "EUR", "euro": "EUR", "euros": "EUR", "£": "GBP", "us$": "USD", "r$": "BRL", "c$": "CAD",
+    "a$": "AUD", "₹": "INR", "₽": "RUB", "руб": "RUB", "₺": "TRY", "zł": "PLN", "kč": "CZK",
+    "kr": "kr",
+}  # fmt: skip
 PERCENT = "%"
 _PERCENT_IN_NAME = re.compile(
     r"%|(?<![a-z])(pct|pc|perc|proc|proz)(?![a-z])|pct$"
@@ -113,6 +118,17 @@ def money_unit(key: str) -> tuple[str, float] | None:
         return None
     currency = match["currency"] or ""
     return _SAME_CURRENCY.get(currency, currency), _MULTIPLES[match["before"] or match["after"]]
+
+
+def currency_in(text: str) -> str | None:
+    """Return the currency that a cell or a heading names, as its code where it has only one.
+
+    That is EUR for "1,2 M€" and for cost_keur, and $ for "$300", which may be any dollar.
+    """
+    words = re.findall(r"[^\s\d_.,'()\[\]/-]+", plain_text(text).casefold())
+    units = (_MONEY.fullmatch(word) for word in words if word != "ft")  # forint, but also feet
+    signs = [unit["currency"] for unit in units if unit and unit["currency"]]
+    return _CURRENCY_CODES.get(signs[0], signs[0].upper()) if signs else None
 
 
 def money_multiple_in(heading: str) -> float:

@@ -15,6 +15,7 @@ from substation_planner.core.inputs.guessing.sample import Column, Guess, Sample
 from substation_planner.core.inputs.guessing.site_fields import (
     fields_of_existing,
     guess_cost_field,
+    guess_currency,
     guess_installed_field,
     guess_rule_field,
 )
@@ -192,11 +193,37 @@ def test_the_other_fields_of_a_site():
         ({"long_name": "a|b", "Longitude": "-8.42|-8.43", "Lat": "41.5|41.6"}, (1, 2, True)),
         ({"x": "8°25'12\"W|8°26'01\"W", "y": "41°32'N|41°33'N"}, (0, 1, True)),
         ({"kva": "50|75", "Coordenadas": "41.5503, -8.4201|41.5611, -8.4302"}, (1, 1, True)),
+        ({"X": "-8,42412|-8,44251|0", "Y": "41,54833|41,55807|0"}, (0, 1, True)),
+        ({"lon": "-8.42|-8.43|-9999", "lat": "41.5|41.6|-9999"}, (0, 1, True)),
+        (
+            {"x": "548000|549000", "y": "4601000|4602000", "lon": "-8.4|-8.5", "lat": "41|42"},
+            (2, 3, True),
+        ),
+        ({"lon": "548000|549000", "lat": "4601000|4602000"}, (0, 1, False)),
+        # These are local grids in km: one is given to the metre, and one lies by its origin.
+        ({"x": "40.125|41.250", "y": "30.500|31.375"}, (0, 1, False)),
+        ({"x": "0.31234|2.51234", "y": "0.71234|1.91234"}, (0, 1, False)),
     ],
 )
 def test_positions(columns, expected):
     x, y, in_degrees = expected
     assert guess_position(sample(**columns)) == ([*columns][x], [*columns][y], in_degrees)
+
+
+@pytest.mark.parametrize(
+    ("name", "cells", "expected"),
+    [
+        ("cost", "|1,2 M€", "EUR"),
+        ("custo", "R$ 300.000|R$ 250.000", "BRL"),
+        ("cost_keur", "300|250", "EUR"),
+        ("Cost (£m)", "1.2|0.9", "GBP"),
+        ("cost", "$300|$250", "$"),
+        ("site_cost", "300000|250000", None),
+        ("cost_europe_k", "300|250", None),
+    ],
+)
+def test_currencies(name, cells, expected):
+    assert guess_currency(Column(name, cells.split("|"))) == expected
 
 
 def test_half_a_position_is_none():
