@@ -13,6 +13,7 @@ from substation_planner.core import read_plan
 from substation_planner.scripts.desktop import run_in_desktop
 from substation_planner.scripts.make_zip import make_zip
 from support.studies import write_study
+from support.two_tables import write_two_tables
 
 
 def perform(scenario, folder):
@@ -26,6 +27,16 @@ def test_a_first_visit(tmp_path):
         ["pdftotext", tmp_path / "map.pdf", "-"], capture_output=True, text=True
     ).stdout
     assert "Sample town (generated)" in text
+
+
+def test_two_csv_files_give_a_first_plan_in_few_clicks(tmp_path):
+    files = write_two_tables(tmp_path / "My data")
+    before = [file.read_bytes() for file in files]
+    perform("two_tables.py", tmp_path)
+    clicks, keys = map(int, (tmp_path / "effort.txt").read_text().split())
+    # The toolbar; a folder button, then a name and Open for the folder and for each file; Plan.
+    assert (clicks, keys) == (10, 0)
+    assert [file.read_bytes() for file in sorted(files[0].parent.iterdir())] == before
 
 
 @pytest.mark.skipif(Qgis.QGIS_VERSION_INT < 34000, reason="the crash needs a recent pyproj")

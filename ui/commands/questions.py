@@ -46,7 +46,8 @@ def find_needs(session: Session) -> None:
         return NeedsFolder.read(folder)
 
     def present(run: NeedsFolder) -> Steps:
-        yield from add_layers(session, run.geopackage, folder.name, "needs")
+        name = session.name_run(folder, tr("Doing nothing"))
+        yield from add_layers(session, run.geopackage, name, "needs")
         session.show_run(run)
         colour_by(session)
         announce(
@@ -117,9 +118,8 @@ def open_option(session: Session) -> None:
 
     def present(opened: ResultFolder) -> Steps:
         yield from present_result(session, opened)
-        tab = session.result_tab
-        tab.baseline_runs.setCurrentIndex(tab.baseline_runs.findData(str(result.folder)))
         before, after = result.plan.assignment, opened.plan.assignment
-        tab.show_comparison(result, opened, sum(before[x] != after[x] for x in after))
+        changed = sum(before[x] != after[x] for x in after)
+        session.result_tab.show_comparison(result, opened, changed)
 
     session.run_bar.run(tr("Writing the results"), work, present)

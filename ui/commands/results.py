@@ -8,6 +8,7 @@ and a theme is a ready-made way to colour the layers.
 from __future__ import annotations
 
 from pathlib import Path
+from typing import Callable
 
 from qgis.core import QgsPrintLayout, QgsProject
 from qgis.PyQt.QtCore import Qt
@@ -28,6 +29,7 @@ from ..common.folders import unused_folder_path
 from ..layout.builder import layout_of
 from ..layout.export import FORMATS, export_layout
 from ..maps.canvas import zoom_to_layers, zoom_to_substation
+from ..maps.drawn_tables import tick_drawings
 from ..maps.result_folder import ResultFolder, read_run
 from ..maps.result_layers import show_only
 from ..maps.themes import DEFAULT_THEME, THEMES, apply_colouring
@@ -53,11 +55,15 @@ def show_run(session: Session, folder: Path) -> None:
     run = read_run(folder)
     layers = run.layers()
     show_only(layers["substations" if isinstance(run, ResultFolder) else "today_substations"])
+    tick_drawings(False)
     session.show_run(run)
 
 
-def compare(session: Session, folder: Path) -> None:
-    """Show how the shown run differs from the one in `folder`, and map the reassigned domains."""
+def compare(session: Session, folder: Path, then: Callable[[], None] | None = None) -> None:
+    """Show how the shown run differs from the one in `folder`, and map the reassigned domains.
+
+    `then` is called once that is done.
+    """
     before = ResultFolder.read(folder)
     after = session.shown
     comparison_folder = unused_folder_path(session.home, tr("Comparison"))
@@ -72,8 +78,10 @@ def compare(session: Session, folder: Path) -> None:
     def present(count: int | None) -> Steps:
         session.result_tab.show_comparison(before, after, count)
         if count:
-            title = tr("Compared with {name}").format(name=folder.name)
+            title = tr("Compared with {name}").format(name=session.result_tab.name_of(folder))
             yield from add_layers(session, comparison_folder / _CHANGES_FILE, title, "comparison")
+        if then:
+            then()
 
     session.run_bar.run(tr("Comparing"), work, present)
 

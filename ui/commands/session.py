@@ -44,6 +44,7 @@ class Session:
     result: ResultFolder | None = None
     needs: NeedsFolder | None = None  # a run without a plan, shown in place of `result`
     comparison_folder: Path | None = None
+    data_folder: Path | None = None  # where the planner has last chosen a layer's file
     overruled_doubts: set[str] = field(default_factory=set)
 
     @property
@@ -62,6 +63,11 @@ class Session:
     def run(self) -> ResultFolder | NeedsFolder:
         """The run that is shown, with or without a plan. Raises InputError if there is none."""
         return self.needs or self.shown
+
+    def name_run(self, folder: Path, name: str) -> str:
+        """Give a new run its name, and return that after the number that the run will have."""
+        self.result_tab.names[folder] = name
+        return f"{len(self.result_tab.folders) + 1}. {name}"
 
     @property
     def awaits_what_if(self) -> bool:

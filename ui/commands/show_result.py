@@ -6,15 +6,20 @@ window never stalls. A layer's role is its name in the GeoPackage, such as "subs
 
 from __future__ import annotations
 
+from contextlib import suppress
 from pathlib import Path
 
 from qgis.PyQt.QtCore import QUrl
 from qgis.PyQt.QtGui import QDesktopServices
 
 from ...core.anchoring.overrides import AnchoredOverrides
+from ...core.common.errors import InputError
+from ...core.common.remarks import split_warnings
+from ...core.outputs.formats.plan_json import PLAN_FILE
 from ...core.outputs.report.summary import headline
 from ...i18n import tr
 from ..maps.canvas import zoom_to_layers
+from ..maps.drawn_tables import tick_drawings
 from ..maps.input_layers import hide_unstyled_layers
 from ..maps.result_folder import ResultFolder
 from ..maps.result_layers import (
@@ -25,15 +30,43 @@ from ..maps.result_layers import (
     store_style,
 )
 from ..views.run_bar import Steps
+from .run_names import run_name
 from .session import Session
 
 
-def present_result(session: Session, result: ResultFolder, notes: tuple[str, ...] = ()) -> Steps:
-    """Put a new run on the map and the Result tab, and announce it with `notes`."""
-    yield from add_layers(session, result.geopackage, result.folder.name, "plan")
+def present_result(
+    session: Session, result: ResultFolder, notes: tuple[str, ...] = (), name: str = ""
+) -> Steps:
+    """Put a new run on the map and the Result tab, and announce it with the warnings in `notes`.
+
+    Without a `name` it is named by what has changed.
+    """
+    title = session.name_run(result.folder, name or _name_by_changes(session, result))
+    yield from add_layers(session, result.geopackage, title, "plan")
     session.form.overrides.adopt_anchors(AnchoredOverrides.of(result.study))
     session.show_result(result)
-    announce(session, headline(result.plan, result.study.currency), (*notes, *result.plan.warnings))
+    announce_plan(session, result, notes)
+
+
+def announce_plan(session: Session, result: ResultFolder, notes: tuple[str, ...]) -> None:
+    """Say what a run builds, with any warnings. Its remarks are left to the Result tab."""
+    warnings, _ = split_warnings(result.plan.warnings)
+    announce(session, headline(result.plan, result.study.currency), (*notes, *warnings))
+
+
+def _name_by_changes(session: Session, result: ResultFolder) -> str:
+    """Name a run by how it differs from the plan that is shown, or else from the latest one."""
+    folders = session.result_tab.folders
+    plans = [folder for folder in folders if (folder / PLAN_FILE).exists()]
+    before = session.result
+    if before is None and plans:
+        with suppress(InputError):
+            before = ResultFolder.read(plans[-1])
+    name = run_name(before, result, session.form.overrides.sites)
+    if before and before.folder in plans[:-1]:
+        text = tr("{name} (from run {number})")
+        return text.format(name=name, number=folders.index(before.folder) + 1)
+    return name
 
 
 def add_layers(session: Session, geopackage: Path, title: str, kind: str) -> Steps:
@@ -55,6 +88,7 @@ def add_layers(session: Session, geopackage: Path, title: str, kind: str) -> Ste
     hide_unstyled_layers(picker.layers.currentLayer() for picker in pickers)
     yield
     if kind in WHOLE_MAP_KINDS:
+        tick_drawings(kind == "preview")  # A run has its own customers and sites.
         zoom_to_layers(session.iface.mapCanvas(), layers[-1:])
 
 
@@ -66,9 +100,8 @@ def open_file(session: Session, path: Path) -> None:
         )
 
 
-def announce(session: Session, text: str, warnings: tuple[str, ...]) -> None:
-    """Show `text` in the message bar: as a success, or together with the warnings if any."""
-    if warnings:
-        session.messages.warning("\n".join([text, *warnings]))
-    else:
-        session.messages.success(text)
+def announce(session: Session, text: str, notes: tuple[str, ...]) -> None:
+    """Show `text` and the notes in the message bar, as a success unless one is a real warning."""
+    warnings, remarks = split_warnings(notes)
+    show = session.messages.warning if warnings else session.messages.success
+    show("\n".join([text, *warnings, *remarks]))

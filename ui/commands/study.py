@@ -29,17 +29,19 @@ from ..maps.result_folder import ResultFolder
 from ..sources.study_builder import StudyBuilder
 from ..views.run_bar import Steps
 from .confirmation import after_checking_figures
+from .results import compare
 from .session import STUDY_TAB, Session
-from .show_result import add_layers, announce, present_result
+from .show_result import add_layers, announce, announce_plan, present_result
 
 # Layers that are not plain files are copied into a folder of this name.
 COPIES_FOLDER = "inputs"
 
 
 def plan(session: Session, start: Plan | None = None, notes: tuple[str, ...] = ()) -> None:
-    """Plan the study in the form, and show the result. The search goes on from `start` if given.
+    """Plan the study in the form, and show the result.
 
-    `notes` are shown with the result's warnings.
+    With a `start`, the search goes on from it, and the result is compared with the run that was
+    shown. `notes` are shown with the result's warnings.
     """
     state = session.form.state()
     builder = StudyBuilder(state, Study)
@@ -50,7 +52,12 @@ def plan(session: Session, start: Plan | None = None, notes: tuple[str, ...] = (
             plan_into(builder.study(draft / COPIES_FOLDER, monitor), draft, monitor, start)
         return ResultFolder.read(folder)
 
-    present = partial(present_result, session, notes=notes)
+    def present(result: ResultFolder) -> Steps:
+        before = session.result
+        yield from present_result(session, result, notes)
+        if start and before and before.geopackage.exists():
+            compare(session, before.folder, then=partial(announce_plan, session, result, notes))
+
     run = partial(session.run_bar.run, tr("Planning substations"), work, present, state["currency"])
     after_checking_figures(session, builder.settings, run)
 
@@ -59,7 +66,7 @@ def preview(session: Session) -> None:
     """Form the domains and load points, without a search, and put them on the map."""
     builder = StudyBuilder(session.form.state(), DemandStudy)
     folder = unused_folder_path(session.home, tr("Preview"))
-    notes = (UNSCALED,) if session.form.has_peaks else ()
+    caveat = f" {UNSCALED}" if session.form.has_peaks else ""
 
     def work(monitor: Monitor) -> tuple[LoadPoints, tuple[str, ...]]:
         with new_folder(folder) as draft:
@@ -74,11 +81,8 @@ def preview(session: Session) -> None:
             "{count:,} load points of {least:.3g} to {most:.3g} MVA, {total:,.1f} MVA in all."
         )
         mva = points.mva
-        announce(
-            session,
-            text.format(count=len(mva), least=mva.min(), most=mva.max(), total=mva.sum()),
-            (*notes, *warnings),
-        )
+        text = text.format(count=len(mva), least=mva.min(), most=mva.max(), total=mva.sum())
+        announce(session, text + caveat, warnings)
 
     session.run_bar.run(tr("Forming load points"), work, present)
 

@@ -134,10 +134,9 @@ def select_domains(session: Session) -> None:
 def pin(session: Session) -> None:
     """Tie the selected load points to the chosen site in the next run."""
     load_ids = _take_selection(session)
-    site_box = session.what_if.sites
     session.what_if.pin(load_ids)
     text = tr("Load points pinned to {site}: {count}. Press Plan again.")
-    session.messages.success(text.format(site=site_box.currentText(), count=len(load_ids)))
+    session.messages.success(text.format(site=session.what_if.site.name, count=len(load_ids)))
 
 
 def unpin(session: Session) -> None:
@@ -197,7 +196,8 @@ def keep(session: Session) -> None:
             write_result(prepared, plan_result, draft, monitor, run)
         return ResultFolder.read(folder)
 
-    session.run_bar.run(tr("Writing the results"), work, partial(present_result, session))
+    present = partial(present_result, session, name=tr("Edited by hand"))
+    session.run_bar.run(tr("Writing the results"), work, present)
 
 
 def _take_selection(session: Session) -> list[str]:

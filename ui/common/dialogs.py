@@ -1,4 +1,4 @@
-"""Dialogs that ask the user for a file to open or to save, or whether to go on."""
+"""Dialogs that ask the user for a file, for one of a list, or whether to go on."""
 
 from __future__ import annotations
 
@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from qgis.PyQt.QtCore import Qt
-from qgis.PyQt.QtWidgets import QFileDialog, QMessageBox, QWidget
+from qgis.PyQt.QtWidgets import QFileDialog, QInputDialog, QMessageBox, QWidget
 
 from ...i18n import tr
 
@@ -38,6 +38,12 @@ def file_to_save(
     path = Path(dialog.selectedFiles()[0]) if dialog.exec() else None
     dialog.deleteLater()
     return path
+
+
+def one_of(parent: QWidget, title: str, question: str, names: Sequence[str]) -> str | None:
+    """Ask for one of `names`, with the first preselected. Return None if the user cancels."""
+    name, is_chosen = QInputDialog.getItem(parent, title, question, list(names), 0, False)
+    return name if is_chosen else None
 
 
 def plan_despite(parent: QWidget, doubts: Sequence[str]) -> bool:

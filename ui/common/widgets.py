@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+from typing import Callable
+
 from qgis.core import QgsApplication
 from qgis.gui import QgsCollapsibleGroupBoxBasic
-from qgis.PyQt.QtCore import QEvent, QObject, Qt
+from qgis.PyQt.QtCore import QEvent, QObject, Qt, QTimer
 from qgis.PyQt.QtWidgets import (
     QComboBox,
     QHBoxLayout,
@@ -73,6 +75,14 @@ def bold(label: QLabel) -> QLabel:
     return label
 
 
+def set_italic(widget: QWidget, is_italic: bool) -> None:
+    """Show a widget's text in italics, as a guess is shown, or upright."""
+    font = widget.font()
+    if font.italic() != is_italic:
+        font.setItalic(is_italic)
+        widget.setFont(font)
+
+
 def plain_label(text: str = "") -> QLabel:
     """Return a wrapping, selectable label that never takes users' text for HTML."""
     return as_plain(QLabel(), text)
@@ -106,6 +116,15 @@ def section(title: str, *widgets: QWidget, folded: bool = False) -> QgsCollapsib
     stack(box, content, margin=4)
     box.setCollapsed(folded)
     return box
+
+
+def debounce_timer(parent: QObject, action: Callable[[], None], pause_ms: int = 300) -> QTimer:
+    """Return a timer that calls `action` once, `pause_ms` after the last time it was started."""
+    timer = QTimer(parent)
+    timer.setSingleShot(True)
+    timer.setInterval(pause_ms)
+    timer.timeout.connect(action)
+    return timer
 
 
 def fit_in_panel(widget: QWidget) -> None:

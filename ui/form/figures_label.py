@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtWidgets import QLabel
 
 from ...core.inputs.figures import DemandFigures, SiteFigures
@@ -14,6 +15,8 @@ UNSCALED = tr("This is before scaling: the plan scales the customers to the site
 class FiguresLabel(QLabel):
     """Shows the figures of a count with their doubts. `figures` is None while there are none."""
 
+    counted = pyqtSignal(object)  # carries the figures
+
     def __init__(self) -> None:
         super().__init__()
         as_plain(self, "")
@@ -24,6 +27,7 @@ class FiguresLabel(QLabel):
         self.figures = figures
         line = _demand_line(figures) if isinstance(figures, DemandFigures) else _sites_line(figures)
         self.setText("\n".join([line, *(f"⚠ {doubt}" for doubt in figures.doubts)]))
+        self.counted.emit(figures)
 
     def show_text(self, text: object) -> None:
         """Say why there are no figures."""

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from functools import partial
 from typing import Any, Callable
 
-from qgis.PyQt.QtWidgets import QLabel
+from qgis.PyQt.QtWidgets import QComboBox, QLabel
 
 from ...core.common.formatting import abbreviated_list
 from ...core.inputs.guessing.demand_field import guess_demand_field, guess_demand_unit
@@ -18,8 +18,9 @@ from ...core.inputs.guessing.site_fields import (
     guess_installed_field,
     guess_rule_field,
 )
+from ...core.inputs.parsing.crs import DEGREES
 from ...i18n import tr
-from ..common.widgets import as_plain
+from ..common.widgets import as_plain, set_italic
 from .settings_form import SettingsForm
 
 _FIELD_GUESSES: dict[str, Callable[[Sample], Guess]] = {
@@ -30,20 +31,26 @@ _FIELD_GUESSES: dict[str, Callable[[Sample], Guess]] = {
     "id_field": guess_id_field,
     "rule_field": guess_rule_field,
 }
-_DEGREES_CRS = "EPSG:4326"
 
 
 class Guesses(QLabel):
     """A note that lists the guessed settings of `form`, which are in italics until they are chosen.
 
-    `take_sample` returns the first rows of the layer that the form is about.
+    `take_sample` returns the first rows of the layer that the form is about. `is_in_degrees` says
+    whether its positions are plainly longitude and latitude, or gives None if it needs no CRS yet.
     """
 
-    def __init__(self, form: SettingsForm, take_sample: Callable[[], Sample]) -> None:
+    def __init__(
+        self,
+        form: SettingsForm,
+        take_sample: Callable[[], Sample],
+        is_in_degrees: Callable[[], bool | None],
+    ) -> None:
         super().__init__()
-        _set_italic(as_plain(self, ""), True)
+        set_italic(as_plain(self, ""), True)
         self._form = form
         self._take_sample = take_sample
+        self._is_in_degrees = is_in_degrees
         self._guessed: set[str] = set()
         self._remarks: dict[str, str] = {}  # by the setting whose change makes each one obsolete
         self._is_paused = False
@@ -72,7 +79,7 @@ class Guesses(QLabel):
                 position = guess_position(sample)
                 self._suggest("x_field", position.x_field)
                 self._suggest("y_field", position.y_field)
-                self._suggest("crs", _DEGREES_CRS if position.in_degrees else None)
+            self._guess_crs()
             if "demand_field" in editors:
                 self._guess_unit(sample, is_new_layer=True)
 
@@ -105,6 +112,24 @@ class Guesses(QLabel):
         if name == "demand_field":
             with self.paused():
                 self._guess_unit(self._take_sample(), is_new_layer=False)
+        elif name in ("x_field", "y_field"):
+            with self.paused():
+                self._guess_crs()
+
+    def _guess_crs(self) -> None:
+        """Suggest WGS 84 for degrees, and ask for any other CRS, unless one has been chosen."""
+        crs = self._form.editors["crs"]
+        if crs.get() and "crs" not in self._guessed:
+            return
+        crs.set(None)
+        self._guessed.discard("crs")
+        self._remarks.pop("crs", None)
+        if in_degrees := self._is_in_degrees():
+            self._suggest("crs", DEGREES)
+        elif in_degrees is not None:
+            self._remarks["crs"] = tr(
+                "The positions are not plainly longitude and latitude, so choose their CRS."
+            )
 
     def _confirm(self, name: str, *_: object) -> None:
         self._guessed.discard(name)
@@ -142,16 +167,11 @@ class Guesses(QLabel):
     def _show(self) -> None:
         names = list(self._form.editors)
         for name, editor in self._form.editors.items():
-            _set_italic(editor.widget, name in self._guessed)
+            # The CRS is shown by a list inside its editor, to which QGIS gives a font of its own.
+            for widget in (editor.widget, *editor.widget.findChildren(QComboBox)):
+                set_italic(widget, name in self._guessed)
         labels = ", ".join(self._form.label_of(name) for name in names if name in self._guessed)
         lines = [tr("Guessed, please check: {settings}.").format(settings=labels) if labels else ""]
         lines += [self._remarks.get(name, "") for name in names]
         self.setText(" ".join(filter(None, lines)))
         self.setVisible(bool(self.text()))
-
-
-def _set_italic(widget: Any, is_italic: bool) -> None:
-    font = widget.font()
-    if font.italic() != is_italic:
-        font.setItalic(is_italic)
-        widget.setFont(font)

@@ -20,6 +20,7 @@ class LayerList(QWidget):
     """A column of layer pickers. The first has a button to add another, and cannot be removed."""
 
     changed = pyqtSignal()
+    file_wanted = pyqtSignal(object)  # see `LayerPicker`
 
     def __init__(self, role: str) -> None:
         super().__init__()
@@ -41,6 +42,7 @@ class LayerList(QWidget):
             button.clicked.connect(self.add)
         picker.refresh_layers(suggest=False)
         picker.changed.connect(self.changed)
+        picker.file_wanted.connect(self.file_wanted)
         self.pickers.append(picker)
         self.layout().addWidget(picker)
         self.changed.emit()

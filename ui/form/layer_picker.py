@@ -6,6 +6,7 @@ decides which layers are offered and which settings are shown.
 
 from __future__ import annotations
 
+from collections.abc import Collection
 from typing import Any
 
 from qgis.core import QgsField, QgsFields, QgsMapLayerProxyModel, QgsProject, QgsVectorLayer
@@ -17,9 +18,10 @@ from ...core.inputs.guessing.sample import Sample
 from ...core.inputs.parsing.table import find_field
 from ...i18n import tr
 from ..common.widgets import fit_in_panel, stack, tool_button
+from ..maps.drawn_tables import is_drawing
 from ..maps.result_layers import ROLE_PROPERTY
 from ..sources.layer_files import ORIGIN_PROPERTY
-from ..sources.layer_reading import Reading, reading_of, sample_of
+from ..sources.layer_reading import Reading, is_in_degrees, reading_of, sample_of
 from .guesses import Guesses
 from .role_forms import ROLE_FORMS
 from .settings_form import SettingsForm
@@ -34,12 +36,19 @@ _FIELD_SIGNALS = ("updatedFields", "dataSourceChanged")
 
 
 class LayerPicker(QWidget):
-    """A drop-down list of the layers that suit a role, above a form for the layer's settings."""
+    """A drop-down list of the layers that suit a role, above a form for the layer's settings.
+
+    `file_wanted` carries the picker when the planner asks to choose a file instead. `revision`
+    grows whenever the chosen layer may give other rows.
+    """
 
     changed = pyqtSignal()
+    file_wanted = pyqtSignal(object)
 
     def __init__(self, role: str) -> None:
         super().__init__()
+        self.role = role
+        self.revision = 0
         self._role_form = role_form = ROLE_FORMS[role]
         self._is_restoring = False
         self._has_geometry = True  # whether the rows have positions without X and Y fields
@@ -58,10 +67,13 @@ class LayerPicker(QWidget):
             role_form.settings_class, (*_POSITION_ROWS, *role_form.rows, *advanced_rows)
         )
         self._advanced_settings = [names[0] for names in advanced_rows]  # one from each row
-        self.guesses = Guesses(self.form, self._sample)
+        self.guesses = Guesses(self.form, self.sample, self._is_in_degrees)
 
         self._top_row = QHBoxLayout()
         self._top_row.addWidget(self.layers, 1)
+        tip = tr("Choose a file: a CSV, a spreadsheet, a shapefile, a GeoPackage or another.")
+        self.file_button = self.add_button("/mActionFileOpen.svg", tip)
+        self.file_button.clicked.connect(lambda: self.file_wanted.emit(self))
         self._top_row.addWidget(self.selected_only)
         self.more = self.add_button("/mActionOptions.svg", tr("More settings for this layer"))
         self.more.setCheckable(True)
@@ -120,17 +132,29 @@ class LayerPicker(QWidget):
             if name.endswith("_field") and state.get(name) and not editor.get()
         ]
 
-    def refresh_layers(self, suggest: bool) -> None:
+    def refresh_layers(self, suggest: bool, taken: Collection[str] = ()) -> None:
         """Update the list after the project's layers have changed, hiding the plugin's results.
 
-        With `suggest`, a blank picker also preselects a likely layer among those that are new.
+        With `suggest`, a blank picker also preselects a likely layer among those that are new,
+        unless its id is `taken` for another role.
         """
         self._offer_layers(self.layers.currentLayer())
         if suggest and self.layers.currentLayer() is None:
             offered = [self.layers.layer(row) for row in range(self.layers.count())]
-            new = [layer for layer in offered if layer and layer.id() not in self._seen_layer_ids]
+            known = {*self._seen_layer_ids, *taken}
+            new = [layer for layer in offered if layer and layer.id() not in known]
             self.layers.setLayer(self._role_form.likely_layer(new))
         self._seen_layer_ids = set(QgsProject.instance().mapLayers())
+
+    def choose(self, layer: QgsVectorLayer) -> None:
+        """Choose any layer of the project, even one of a kind that is unusual for the role."""
+        self._offer_layers(layer)
+        self.layers.setLayer(layer)
+
+    def sample(self) -> Sample:
+        """Return the first rows of the chosen layer."""
+        layer = self.layers.currentLayer()
+        return sample_of(layer, self.form.state()) if layer else Sample("", ())
 
     def _offer_layers(self, chosen: QgsVectorLayer | None) -> None:
         """List the layers that may suit the role, and `chosen`, as a study may name any layer."""
@@ -141,7 +165,7 @@ class LayerPicker(QWidget):
                 for layer in layers
                 if isinstance(layer, QgsVectorLayer)
                 and layer is not chosen
-                and (layer.customProperty(ROLE_PROPERTY) or not self._role_form.offers(layer))
+                and (_is_result(layer) or not self._role_form.offers(layer))
             ]
         )
 
@@ -198,11 +222,12 @@ class LayerPicker(QWidget):
             self._offer_fields(self.form.state())
         self._on_layer_edited()
 
-    def _sample(self) -> Sample:
+    def _is_in_degrees(self) -> bool | None:
         layer = self.layers.currentLayer()
-        return sample_of(layer, self.form.state()) if layer else Sample("", ())
+        return is_in_degrees(layer, self.form.state()) if layer else None
 
     def _on_layer_edited(self, *_: object) -> None:
+        self.revision += 1
         self._show_rows()
         self.changed.emit()
 
@@ -223,3 +248,7 @@ class LayerPicker(QWidget):
         # QGIS would keep the address of a hidden layer, and hide the next one that gets it.
         hidden = [layer for layer in self.layers.exceptedLayerList() if layer.id() not in ids]
         self.layers.setExceptedLayerList(hidden)
+
+
+def _is_result(layer: QgsVectorLayer) -> bool:
+    return bool(layer.customProperty(ROLE_PROPERTY)) or is_drawing(layer)

@@ -7,7 +7,7 @@ anchors record the places that their ids stood for.
 
 from __future__ import annotations
 
-from collections.abc import Collection
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -16,18 +16,24 @@ from qgis.PyQt.QtWidgets import QWidget
 
 from ...core.anchoring.overrides import AnchoredOverrides
 from ...core.common.formatting import abbreviated_list
+from ...core.model.site import Site
 from ...core.study.rules import Anchors, SiteRule
 from ...i18n import tr
 from ..common.widgets import plain_label, push_button, row, stack
+from .override_texts import override_texts
+
+_MOST_LINES = 8
 
 
 class Overrides(QWidget):
     """A summary of the overrides with a button that clears them. It is hidden if there are none."""
 
     changed = pyqtSignal()
+    summarised = pyqtSignal(str)  # carries the summary
 
     def __init__(self) -> None:
         super().__init__()
+        self.sites: Sequence[Site] = ()  # those that were last counted, which have the names
         self.label = plain_label()
         self.clear_button = push_button(tr("Clear"), tr("Remove every site rule and pin."))
         self.clear_button.clicked.connect(lambda: self.restore({}))
@@ -52,14 +58,26 @@ class Overrides(QWidget):
     def set_value(self, value: AnchoredOverrides) -> None:
         """Replace the overrides, and show their summary."""
         self.value = value
-        lists: dict[str, Collection[str]] = {
-            tr("Rules for sites: {ids}."): value.site_rules,
-            tr("Pinned load points: {ids}."): value.pins,
-        }
-        lines = [text.format(ids=abbreviated_list([*ids])) for text, ids in lists.items() if ids]
+        self._show()
+        self.changed.emit()
+
+    def set_sites(self, sites: Sequence[Site]) -> None:
+        """Take the names in the summary from these sites, whose x and y are in degrees."""
+        self.sites = sites
+        self._show()
+
+    def _show(self) -> None:
+        rules, pins = override_texts(self.value, self.sites)
+        pinned = tr("Load points pinned to {site}: {ids}.")
+        lines = [
+            *(f"{site}: {rule}." for site, rule in rules.items()),
+            *(pinned.format(site=site, ids=abbreviated_list(ids)) for site, ids in pins.items()),
+        ]
+        if len(lines) > _MOST_LINES:
+            lines[_MOST_LINES:] = [tr("And {count:,} more.").format(count=len(lines) - _MOST_LINES)]
         self.label.setText("\n".join(lines))
         self.setVisible(bool(lines))
-        self.changed.emit()
+        self.summarised.emit(self.label.text())
 
     def adopt_anchors(self, used: AnchoredOverrides) -> None:
         """Take the anchors from a run that `used` these overrides, if they have none yet."""

@@ -61,7 +61,7 @@ ROLE_FORMS = {
     "domains": RoleForm(
         Domains,
         (_POLYGONS,),
-        rows=(("id_field",),),
+        rows=(("id_field", "name_field"),),
         name_words=(words.WARDS, words.ZONES),
         other_geometry_types=(_LINES,),  # closed lines, as drawings have them
     ),

@@ -15,12 +15,13 @@ from qgis.PyQt.QtWidgets import QPushButton, QWidget
 
 from ...core.study.assumptions import Economics, NetworkSettings
 from ...core.study.layers import Domains
-from ...core.study.schema import DEFAULT_CONDUCTORS, DEFAULT_TRANSFORMERS, Study
+from ...core.study.schema import DEFAULT_CONDUCTORS, DEFAULT_TRANSFORMERS, Study, layer_entries
 from ...core.study.solver_settings import SolverSettings
 from ...i18n import tr
 from ..common.widgets import plain_label, push_button, row, section, stack
 from .catalogue import CatalogueTable
 from .context_form import ContextForm
+from .currency_guess import CurrencyGuess
 from .figures_label import UNSCALED, FiguresLabel
 from .layer_list import LayerList
 from .layer_picker import LayerPicker
@@ -32,7 +33,6 @@ from .settings_form import SettingsForm
 # A new study splits its domains, because whole wards overload any conductor. It also counts the
 # existing feeders, which a saved study that does not mention them must not.
 _DEFAULT_STATE = {"domains": {"max_mva": 3.0}, "network": {"existing_feeders": True}}
-_GENERAL_LABEL_CHARS = 13
 _WIDE_LABEL_CHARS = 22
 
 
@@ -46,10 +46,12 @@ class StudyForm(QWidget):
     """Edits a whole study.
 
     Its "state" is the study as a dictionary of JSON values, as in the study file, except that each
-    layer's `source` is the id of a layer in the project.
+    layer's `source` is the id of a layer in the project. `file_wanted` carries a picker for which
+    the planner wants to choose a file.
     """
 
     changed = pyqtSignal()
+    file_wanted = pyqtSignal(object)
 
     def __init__(self) -> None:
         super().__init__()
@@ -69,10 +71,9 @@ class StudyForm(QWidget):
         self.preview_button = QPushButton(tr("Preview"))
         self.preview_button.setToolTip(tr("Show the domains and load points, without a search."))
         self.domains.row_of("max_mva").layout().addWidget(self.preview_button)
-        self.general = SettingsForm(
-            Study, [("name",), ("currency",), ("crs",)], _GENERAL_LABEL_CHARS
-        )
+        self.general = SettingsForm(Study, [("name",), ("currency",), ("crs",)])
         self.general.editors["crs"].widget.setNotSetText(tr("The customers' UTM zone"))
+        self.currency_guess = CurrencyGuess(self.general.editors["currency"], self.sites)
         self.results_folder = QgsFileWidget()
         self.results_folder.setStorageMode(QgsFileWidget.StorageMode.GetDirectory)
         self.results_folder.lineEdit().setPlaceholderText(tr("Beside the project, or in Documents"))
@@ -109,6 +110,10 @@ class StudyForm(QWidget):
         ]
         for part in parts:
             part.changed.connect(self.changed)
+        pickers: list[QWidget] = [*self.context.pickers.values(), self.scenarios.customers]
+        for chooser in [*pickers, self.customers, self.sites, self.wards]:
+            chooser.file_wanted.connect(self.file_wanted)
+        self.sites_label.counted.connect(lambda figures: self.overrides.set_sites(figures.sites))
         self.results_folder.fileChanged.connect(self.changed)
         self.domains.changed.connect(self._show_domain_rows)
 
@@ -126,13 +131,14 @@ class StudyForm(QWidget):
             section(tr("Scenarios"), self.scenarios, folded=True),
             folded=True,
         )
+        currency = self.general.row_of("currency")  # beside the first costs that are asked for
+        currency.layout().addWidget(self.candidate_button)
+        sites = (self.sites, self.sites_label, currency, self.currency_guess, self.overrides)
         stack(
             self,
             section(tr("1  Customers"), self.customers, self.demand_label, self.unscaled_note),
             section(tr("2  Domains"), self.domains),
-            section(
-                tr("3  Sites"), self.sites, self.sites_label, self.candidate_button, self.overrides
-            ),
+            section(tr("3  Sites"), *sites),
             self.assumptions,
             margin=4,
         ).addStretch()
@@ -165,6 +171,8 @@ class StudyForm(QWidget):
         # A state that names customers is the planner's choice, so its blanks are left blank.
         has_customers = any(entry["source"] for entry in values.get("customers", []))
         self.general.restore(values)
+        is_other_currency = values.get("currency", Study.currency) != Study.currency
+        self.currency_guess.start_over(is_chosen=has_customers or is_other_currency)
         self.overrides.restore(values)
         for options in (self.context, self.resilience, self.scenarios):
             options.restore(values)
@@ -187,9 +195,10 @@ class StudyForm(QWidget):
         If the form had no customers yet and has wards now, the customers are grouped by ward.
         """
         had_no_customers = self.customers.pickers[0].layers.currentLayer() is None
+        taken = [entry.get("source") for _, entry in layer_entries(self.state())]
         for pickers in (self.customers.pickers, [self.wards], self.sites.pickers):
             for picker in pickers:
-                picker.refresh_layers(suggest=picker is pickers[0])
+                picker.refresh_layers(picker is pickers[0], list(filter(None, taken)))
         for picker in (*self.context.pickers.values(), self.scenarios.customers):
             picker.refresh_layers(suggest=False)
         if had_no_customers and self.wards.layers.currentLayer() is not None:

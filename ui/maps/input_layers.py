@@ -12,9 +12,12 @@ from typing import Any, Callable, NamedTuple
 
 from qgis.core import (
     QgsFillSymbol,
+    QgsLayerTreeLayer,
+    QgsLayerTreeNode,
     QgsLineSymbol,
     QgsMarkerSymbol,
     QgsProject,
+    QgsRasterLayer,
     QgsVectorLayer,
     QgsWkbTypes,
 )
@@ -108,6 +111,34 @@ def load_study_layers(
     return state, layers
 
 
+def add_input_layer(role: str, layer: QgsVectorLayer) -> QgsVectorLayer:
+    """Add a newly opened layer to the project and return it, or else the one with its source."""
+    project = QgsProject.instance()
+    for known in project.mapLayers().values():
+        if known.source() == layer.source() and known.isValid():
+            return known
+    _style(role if role in _STYLES else f"candidates.{role}", layer)
+    # Areas go beneath the other inputs, which they would hide, but above a base map.
+    nodes = project.layerTreeRoot().children()
+    is_area = layer.geometryType() == _Geometry.PolygonGeometry
+    vectors = [at for at, node in enumerate(nodes, 1) if not _is_raster(node)]
+    position = max(vectors, default=0) if is_area else 0
+    project.layerTreeRoot().insertLayer(position, project.addMapLayer(layer, False))
+    return layer
+
+
+def _is_raster(node: QgsLayerTreeNode) -> bool:
+    return isinstance(node, QgsLayerTreeLayer) and isinstance(node.layer(), QgsRasterLayer)
+
+
+def _style(key: str, layer: QgsVectorLayer) -> None:
+    """Give a layer the muted style of its key in the study, if that suits its geometry."""
+    style = _STYLES[key]
+    if layer.geometryType() == style.geometry_type:
+        style.apply(layer)
+        layer.setCustomProperty(_STYLED_PROPERTY, True)
+
+
 def hide_unstyled_layers(layers: Iterable[QgsVectorLayer | None]) -> None:
     """Untick those of these layers that the plugin has not styled.
 
@@ -125,10 +156,7 @@ def _add_group(title: str, opened: list[tuple[str, QgsVectorLayer]]) -> None:
     project = QgsProject.instance()
     opened = sorted(opened, key=lambda pair: list(_STYLES).index(pair[0]))
     for key, layer in opened:
-        style = _STYLES[key]
-        if layer.geometryType() == style.geometry_type:
-            style.apply(layer)
-            layer.setCustomProperty(_STYLED_PROPERTY, True)
+        _style(key, layer)
     project.addMapLayers([layer for _, layer in opened], False)
     group = project.layerTreeRoot().insertGroup(0, title)
     for _, layer in opened:

@@ -5,18 +5,16 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any, Callable
 
-from qgis.PyQt.QtCore import QObject, QTimer
+from qgis.PyQt.QtCore import QObject
 
 from ...core.common.errors import InputError, PlannerError
 from ...core.common.progress import Monitor
 from ...i18n import tr
 from ..common.task import Task
+from ..common.widgets import debounce_timer
 from ..form.figures_label import FiguresLabel
 from ..form.study_form import StudyForm
 from ..sources.counting import demand_count, site_count
-
-# A count starts only when the form has been left alone for this long.
-_DEBOUNCE_MS = 300
 
 _Work = Callable[[Monitor], Any]
 
@@ -26,12 +24,16 @@ def counters_of(form: StudyForm) -> list[Counter]:
 
     def prepare_demand() -> _Work:
         if not all(layer["source"] for layer in form.customers.state()):
-            raise InputError(tr("Choose the layer that holds your customers."))
+            raise InputError(
+                tr("Choose the layer of your customers, or press the folder to open its file.")
+            )
         return demand_count(form.state())
 
     def prepare_sites() -> _Work:
         if not any(layer["source"] for layer in form.sites.state()):
-            raise InputError(tr("Choose the layer of your substations and candidate sites."))
+            raise InputError(
+                tr("Choose the layer or file of your substations and candidate sites.")
+            )
         return site_count(form.state())
 
     demand_parts = (form.customers, form.parts["network"], form.parts["economics"])
@@ -55,10 +57,7 @@ class Counter(QObject):
         self._label = label
         self._prepare = prepare
         self._task: Task | None = None
-        self._timer = QTimer(self)
-        self._timer.setSingleShot(True)
-        self._timer.setInterval(_DEBOUNCE_MS)
-        self._timer.timeout.connect(self._count)
+        self._timer = debounce_timer(self, self._count)
         for part in parts:
             part.changed.connect(self._recount)
         self._count()

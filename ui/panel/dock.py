@@ -6,7 +6,6 @@ from typing import Any, Callable
 
 from qgis.core import QgsProject
 from qgis.gui import QgisInterface, QgsDockWidget, QgsScrollArea
-from qgis.PyQt.QtCore import QTimer
 from qgis.PyQt.QtWidgets import QFrame, QTabWidget, QWidget
 
 from ...core.common.errors import NoFeasiblePlan, PlannerError
@@ -14,7 +13,7 @@ from ...i18n import tr
 from ..commands.connect_load import ConnectLoad
 from ..commands.session import WHAT_IF_TAB, Session
 from ..common.messages import Messages
-from ..common.widgets import stack
+from ..common.widgets import debounce_timer, stack
 from ..form.study_form import StudyForm
 from ..maps.candidate_tool import CandidateTool
 from ..maps.highlight import Highlight
@@ -25,6 +24,7 @@ from ..views.study_bar import StudyBar
 from ..views.what_if_tab import WhatIfTab
 from .counters import counters_of
 from .project_state import PanelState, read_state, write_state
+from .table_drawer import TableDrawer
 from .wiring import connect_commands
 
 _DEBOUNCE_MS = 50
@@ -64,9 +64,11 @@ class Panel(QgsDockWidget):
         self.connect_today = ConnectLoad(self.session, self.result_tab.connect_today)
 
         # Both wait for a pause, because layers arrive and settings change in bursts.
-        self._survey_timer = self._debounce_timer(self.form.refresh_layers)
-        self._change_timer = self._debounce_timer(self._mark_project_changed)
+        self._survey_timer = debounce_timer(self, self.form.refresh_layers, _DEBOUNCE_MS)
+        self._change_timer = debounce_timer(self, self._mark_project_changed, _DEBOUNCE_MS)
         self._counters = counters_of(self.form)
+        self.table_drawer = TableDrawer(self.session)
+        self._saved_state = PanelState()
         self.form.changed.connect(self._change_timer.start)
         project = QgsProject.instance()
         self._project_signals = (
@@ -92,6 +94,7 @@ class Panel(QgsDockWidget):
         self.connect_today.shut_down()
         for counter in self._counters:
             counter.abandon()
+        self.table_drawer.abandon()
         self._survey_timer.stop()
         self._change_timer.stop()
         self.form.blockSignals(True)
@@ -117,14 +120,6 @@ class Panel(QgsDockWidget):
         if isinstance(error, NoFeasiblePlan):
             self.highlight.show(error.places, error.crs)
 
-    def _debounce_timer(self, action: Callable[[], None]) -> QTimer:
-        """Return a timer that calls `action` once, shortly after the last time it was started."""
-        timer = QTimer(self)
-        timer.setSingleShot(True)
-        timer.setInterval(_DEBOUNCE_MS)
-        timer.timeout.connect(action)
-        return timer
-
     def _state(self) -> PanelState:
         run = self.session.result or self.session.needs
         return PanelState(
@@ -132,11 +127,13 @@ class Panel(QgsDockWidget):
             self.form.results_folder.filePath(),
             run.folder if run else None,
             tuple(self.result_tab.folders),
+            tuple(map(self.result_tab.name_of, self.result_tab.folders)),
         )
 
     def _read_from_project(self, *_: object) -> None:
         """Drop any work under way, and show the state that the open project has stored."""
         self.run_bar.abandon()
+        self.table_drawer.abandon()
         self.result_tab.folders = []
         self.session.overruled_doubts.clear()
         self.session.comparison_folder = None
@@ -148,6 +145,7 @@ class Panel(QgsDockWidget):
             if warnings := self.form.restore(state.form):
                 self.messages.warning("\n".join(warnings))
             self.result_tab.folders = list(state.runs)
+            self.result_tab.names = dict(zip(state.runs, state.run_names))
             if state.result and state.result.exists():
                 self.session.show_run(read_run(state.result))
             else:

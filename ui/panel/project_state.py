@@ -23,12 +23,14 @@ class PanelState:
 
     `form` holds the values of the Study tab, and `results_folder` is where the planner chose to put
     new runs. `runs` are the result folders of the project's runs, and `result` is the one shown.
+    `run_names` has the name of each of the runs.
     """
 
     form: dict[str, Any] | None = None
     results_folder: str = ""
     result: Path | None = None
     runs: tuple[Path, ...] = ()
+    run_names: tuple[str, ...] = ()
 
 
 def write_state(state: PanelState, project: QgsProject) -> None:
@@ -43,6 +45,7 @@ def write_state(state: PanelState, project: QgsProject) -> None:
         "results_folder": project.writePath(state.results_folder),
         "result": project.writePath(str(state.result or "")),
         "runs": [project.writePath(str(folder)) for folder in state.runs],
+        "run_names": state.run_names,
     }
     project.writeEntry(_SCOPE, _KEY, json.dumps(document))
 
@@ -58,4 +61,5 @@ def read_state(project: QgsProject) -> PanelState:
     result = project.readPath(document["result"])
     folder = project.readPath(document["results_folder"])
     runs = tuple(Path(project.readPath(run)) for run in document["runs"])
-    return PanelState(document["form"], folder, Path(result) if result else None, runs)
+    names = tuple(document.get("run_names", ()))
+    return PanelState(document["form"], folder, Path(result) if result else None, runs, names)

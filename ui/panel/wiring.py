@@ -9,7 +9,7 @@ from typing import Callable
 from ...core.outputs.formats.xlsx import WORKBOOK_FILE
 from ...core.outputs.report.plan_report import REPORT_FILE
 from ...core.sample.files import MAP_STUDY_FILE
-from ..commands import questions, results, scenarios, study, what_if
+from ..commands import layer_file, questions, results, scenarios, study, what_if
 from ..commands.session import STUDY_TAB, Session
 from ..views.study_bar import StudyBar
 
@@ -19,6 +19,7 @@ def connect_commands(
 ) -> None:
     """Connect the panel's widgets. `run_command(command, *arguments)` calls one command."""
     _connect_buttons(session, study_bar, run_command)
+    session.form.file_wanted.connect(partial(run_command, layer_file.choose_file))
     _connect_result_tab(session, run_command)
     _offer_needs_button(session)
     _connect_what_if_tab(session, run_command)

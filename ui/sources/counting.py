@@ -21,7 +21,7 @@ from .study_builder import StudyBuilder
 
 
 @dataclass(frozen=True)
-class _SitesAlone(Settings):
+class SitesAlone(Settings):
     """The sites of a study, which can be counted before any customers are chosen."""
 
     sites: tuple[SiteLayer, ...] = setting((), Rows(SiteLayer, may_be_empty=True), tr("Sites"))
@@ -42,7 +42,7 @@ def demand_count(state: Document) -> Callable[[Monitor], DemandFigures]:
 
 def site_count(state: Document) -> Callable[[Monitor], SiteFigures]:
     """Return the work that counts the existing substations and the candidates."""
-    builder = StudyBuilder(state, _SitesAlone)
+    builder = StudyBuilder(state, SitesAlone)
 
     def work(monitor: Monitor) -> SiteFigures:
         with temporary_folder() as folder:

@@ -131,7 +131,7 @@ def _name_in_file(parts: dict[str, Any]) -> str | None:
     """
     if parts.get("layerName"):
         return str(parts["layerName"])
-    layers = _layers_in(parts["path"])
+    layers = layers_in(parts["path"])
     names = [each.name() for each in layers if each.layerNumber() == (parts.get("layerId") or 0)]
     return str(names[0]) if names and len(layers) > 1 else None
 
@@ -149,13 +149,13 @@ def _zipped_member(parts: dict[str, Any]) -> str | None:
             names = archive.namelist()
         member = names[0] if len(names) == 1 else ""
     is_alone = member.lower().endswith((".shp", *TEXT_SUFFIXES)) or (
-        member.lower().endswith(_TABLE_SUFFIXES)
-        and len(_layers_in(f"/vsizip/{path}/{member}")) == 1
+        member.lower().endswith(_TABLE_SUFFIXES) and len(layers_in(f"/vsizip/{path}/{member}")) == 1
     )
     return member if is_alone else None
 
 
-def _layers_in(source: str) -> list[QgsProviderSublayerDetails]:
+def layers_in(source: str) -> list[QgsProviderSublayerDetails]:
+    """Return the layers or sheets that QGIS finds in a file."""
     return list(QgsProviderRegistry.instance().providerMetadata("ogr").querySublayers(source))
 
 

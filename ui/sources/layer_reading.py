@@ -19,6 +19,7 @@ from qgis.core import QgsFeatureRequest, QgsVectorLayer
 from ...core.common import limits
 from ...core.common.errors import InputError
 from ...core.inputs.formats.open_layer import TEXT_SUFFIXES, read_sample
+from ...core.inputs.guessing.row_fields import are_degrees, holds_degrees
 from ...core.inputs.guessing.sample import Column, Sample
 from ...core.inputs.parsing.table import find_field
 from ...core.study.layers import CustomerLayer, Layer, SiteLayer
@@ -79,6 +80,25 @@ def sample_of(layer: QgsVectorLayer, settings: Mapping[str, Any]) -> Sample:
         for index, name in enumerate(layer.fields().names())
     ]
     return Sample(layer.name(), columns)
+
+
+def is_in_degrees(layer: QgsVectorLayer, settings: Mapping[str, Any]) -> bool | None:
+    """Return whether a layer with no CRS plainly holds longitude and latitude.
+
+    Return None if it has a CRS, or if its positions are not known yet.
+    """
+    if layer.crs().isValid():
+        return None
+    fields = {**(file_keys_of(layer) or {}), **settings}
+    if fields.get("x_field") and fields.get("y_field"):
+        sample = sample_of(layer, settings)
+        x, y = sample.column(fields["x_field"]), sample.column(fields["y_field"])
+        return holds_degrees(x, y) if x and y else None
+    if not layer.isSpatial():
+        return None
+    shapes = (row.geometry() for row in islice(layer.getFeatures(), _REMOTE_SAMPLE_ROWS))
+    points = [shape.vertexAt(0) for shape in shapes if not shape.isEmpty()]
+    return are_degrees([point.x() for point in points], [point.y() for point in points])
 
 
 def _settings_for_sample(settings: Mapping[str, Any]) -> Layer:

@@ -10,13 +10,14 @@ from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
-from qgis.PyQt.QtCore import pyqtSignal
+from qgis.PyQt.QtCore import Qt, pyqtSignal
 from qgis.PyQt.QtWidgets import (
     QMenu,
     QWidget,
 )
 
 from ...core.common.errors import InputError
+from ...core.common.remarks import split_warnings
 from ...core.outputs.report.differences import site_changes
 from ...core.outputs.report.summary import headline, remarks
 from ...i18n import tr
@@ -75,6 +76,7 @@ class ResultTab(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.folders: list[Path] = []
+        self.names: dict[Path, str] = {}  # A run that has none goes by the name of its folder.
         self.runs = choice(tr("The runs of this project."))
         self.open_button = tool_button("/mActionFileOpen.svg", tip=tr("Open a result folder"))
         self.baseline_runs = choice(tr("Show how this run differs from another."))
@@ -133,8 +135,10 @@ class ResultTab(QWidget):
         self.headline.setText(headline(plan, currency))
         self.costs.show_costs(plan.costs, currency)
         self.remarks.setText(remarks(plan, currency))
-        self.warnings.setText("\n\n".join(plan.warnings))
-        self._warnings_box.setTitle(tr("Warnings ({count})").format(count=len(plan.warnings)))
+        warnings, notes = split_warnings(plan.warnings)
+        counts = {tr("Warnings ({count})"): len(warnings), tr("Remarks ({count})"): len(notes)}
+        self.warnings.setText("\n\n".join([*(f"⚠ {text}" for text in warnings), *notes]))
+        self._warnings_box.setTitle(", ".join(x.format(count=n) for x, n in counts.items() if n))
         self._warnings_box.setVisible(bool(plan.warnings))
         self._show_controls(result)
         self.answers.show_result(result)
@@ -155,6 +159,10 @@ class ResultTab(QWidget):
         self.questions.turn_to(NEED)
         self._details.show()
 
+    def name_of(self, folder: Path) -> str:
+        """Return the name of the run in a folder."""
+        return self.names.get(folder, folder.name)
+
     def show_comparison(
         self, before: ResultFolder, after: ResultFolder, changed: int | None
     ) -> None:
@@ -162,6 +170,7 @@ class ResultTab(QWidget):
 
         `changed` counts the domains that changed supplier. It is None if the runs' domains differ.
         """
+        self.baseline_runs.setCurrentIndex(self.baseline_runs.findData(str(before.folder)))
         self.costs.show_costs(after.plan.costs, after.study.currency, before.plan.costs)
         domains = tr("Domains that changed supplier: {count}.").format(count=changed)
         if changed is None:
@@ -188,8 +197,9 @@ class ResultTab(QWidget):
         self.baseline_runs.clear()
         self.baseline_runs.addItem(tr("No other run"), "")
         for number, folder in enumerate(self.folders, 1):
-            label = f"{number}. {folder.name}"
+            label = f"{number}. {self.name_of(folder)}"
             self.runs.addItem(label, str(folder))
+            self.runs.setItemData(number - 1, folder.name, Qt.ItemDataRole.ToolTipRole)
             if folder != shown and not has_only_needs(folder):
                 self.baseline_runs.addItem(label, str(folder))
         self.runs.setCurrentIndex(self.runs.findData(str(shown)))

@@ -20,7 +20,9 @@ class StudyBar(QWidget):
         self.sample_button.setMenu(samples := QMenu(self))
         self.sample_button.setPopupMode(QToolButton.ToolButtonPopupMode.MenuButtonPopup)
         self.map_sample_action = samples.addAction(tr("With streets, barriers and proposed sites"))
-        self.open_button = tool_button("/mActionFileOpen.svg", tr("Open"), tr("Open a study file."))
+        self.open_button = tool_button(
+            "/mActionFileOpen.svg", tr("Open study"), tr("Open a study file.")
+        )
         self.save_button = tool_button(
             "/mActionFileSave.svg", tr("Save"), tr("Save the study as a file.")
         )

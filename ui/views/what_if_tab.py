@@ -28,10 +28,10 @@ from ...core.workflow.prepare import PreparedStudy
 from ...i18n import tr
 from ..common.widgets import choice, plain_label, push_button, row, section, stack
 from ..form.overrides import Overrides
-from ..form.settings_form import SettingsForm
 from ..form.study_form import candidate_button
 from ..maps.result_folder import ResultFolder
 from .cost_grid import CostGrid
+from .rule_form import RuleForm
 
 _MAX_LISTED_VIOLATIONS = 30
 
@@ -59,7 +59,7 @@ class WhatIfTab(QWidget):
         self._wanted_site = ""
         self._is_filling = False  # true while the code, not the planner, changes the editors
         self.sites = choice(tr("The site that the settings below are about."))
-        self.rule = SettingsForm(SiteRule, [("rule",), ("max_transformers", "max_mva")])
+        self.rule = RuleForm()
         self.select_button = push_button(
             tr("Select domains"), tr("Drag or click on the map."), "/mActionSelectRectangle.svg"
         )
@@ -69,6 +69,8 @@ class WhatIfTab(QWidget):
             tr("Only this site may supply the selected domains or load points."),
         )
         self.unpin_button = push_button(tr("Unpin"), tr("Let the search choose their supplier."))
+        self.summary = plain_label()
+        self.summary.hide()
         self.again_button = push_button(
             tr("Plan again"),
             tr("Search again, going on from these service areas. It chooses the transformers."),
@@ -91,6 +93,7 @@ class WhatIfTab(QWidget):
         next_run = (
             self.rule,
             row(self.pin_button, self.unpin_button),
+            self.summary,
             row(self.candidate_button, self.again_button),
         )
         by_hand = (
@@ -110,6 +113,8 @@ class WhatIfTab(QWidget):
         self.sites.currentIndexChanged.connect(self._show_site)
         self.rule.changed.connect(self._store_rule)
         overrides.changed.connect(self._show_site)
+        overrides.summarised.connect(self.summary.setText)
+        overrides.summarised.connect(lambda text: self.summary.setVisible(bool(text)))
         self.forget()
 
     def forget(self) -> None:
@@ -173,7 +178,7 @@ class WhatIfTab(QWidget):
         A site that gets no transformer removes none. A candidate or a retired substation then stays
         out of service.
         """
-        site = self._site()
+        site = self.site
         units, removals = _typed_units(self.added), _typed_units(self.removed)
         added = {**self.given.added_mva, site.id: units}
         removed = {**self.given.removed_mva, site.id: removals}
@@ -190,8 +195,9 @@ class WhatIfTab(QWidget):
         """Whether the edited plan has other transformers than the run's own."""
         return self.given.changes() != GivenPlan.of(self.loaded.result.plan).changes()
 
-    def _site(self) -> Site:
-        """Return the selected site."""
+    @property
+    def site(self) -> Site:
+        """The selected site."""
         sites = self.loaded.prepared.instance.sites
         return next(site for site in sites if site.id == self.sites.currentData())
 
@@ -225,10 +231,12 @@ class WhatIfTab(QWidget):
         self.added.setText(units_text(self.given.added_mva.get(site_id, ())))
         self.removed.setText(units_text(self.given.removed_mva.get(site_id, ())))
         self._is_filling = False
-        exists = self.is_loaded and site_id is not None and bool(self._site().installed_mva)
+        exists = self.is_loaded and site_id is not None and bool(self.site.installed_mva)
         self._removed_row.setVisible(exists and self.loaded.result.study.network.replace_units)
-        rules = self.rule.editors["rule"].widget
-        rules.model().item(rules.findData(RETIRED)).setEnabled(exists)
+        if self.is_loaded and site_id is not None:
+            self.rule.describe(
+                next(x for x in self.loaded.prepared.ground.sites if x.id == site_id)
+            )
 
     def _rule_of(self, site_id: str) -> SiteRule:
         """Return the planner's rule for one of the loaded run's sites."""

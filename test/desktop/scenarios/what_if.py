@@ -60,13 +60,14 @@ def what_if():
     assert mine.geometry().asPoint().distance(497_000, 2_448_500) < 50
 
     choose(panel, what_if_tab.sites, built.name)
-    choose(panel, what_if_tab.rule.editors["rule"].widget, "Excluded")
+    choose(panel, what_if_tab.rule.editors["rule"].widget, "Excluded: do not build")
     press(panel, what_if_tab.again_button)
     second = panel.session.result
     assert built.id not in {site.id for site in second.plan.substations}, message()
     assert len(second.study.sites) == 2
 
-    choose(panel, view.baseline_runs, view.baseline_runs.itemText(1))
+    assert view.baseline_runs.currentText() == "1. Sample town (generated)"
+    assert view.runs.currentText() == f"2. {built.name}: do not build; With My candidates"
     assert f"Sites lost: {built.name}" in view.remarks.text()
     change = round(second.plan.costs.total - first.costs.total)
     assert view.costs.changes["total"].text() == f"{change:+,}"

@@ -5,9 +5,10 @@ from qgis.PyQt.QtTest import QTest
 
 from substation_planner.core import load_study, run_study
 from substation_planner.core.study.file import save_study
-from support.driving import choose, message, plan, press, wait_until
+from support.driving import choose, counted, message, plan, press, wait_until
 from support.studies import numbered_sites, quick, reverse_rows, write_study
 from support.two_substations import two_substations
+from support.two_tables import write_two_tables
 
 LOADS = [(0, 1, 4), (5, 1, 4), (6, 1, 5)]
 SITES = [(0, 0, "15", ""), (6, 0, "15", ""), (3, 0, "", 1e6)]
@@ -57,7 +58,7 @@ def test_pins_and_rules_reach_the_next_run_and_the_saved_study(panel, what_if_ta
     select(panel, "L2")
     press(panel, what_if_tab.pin_button)
     choose(panel, what_if_tab.sites, "S3 (not built)")
-    choose(panel, what_if_tab.rule.editors["rule"].widget, "Required")
+    choose(panel, what_if_tab.rule.editors["rule"].widget, "Required: must be built")
     press(panel, what_if_tab.again_button)
     result = panel.session.result
     assert (result.plan.assignment["L2"], len(result.plan.substations)) == ("S1", 3)
@@ -92,7 +93,7 @@ def test_a_rule_stays_on_its_plot_when_the_sites_are_sorted(panel, tmp_path):
     plan(panel, tmp_path / "in/study.json")
     tab = open_what_if(panel)
     choose(panel, tab.sites, "S2 (not built)")
-    choose(panel, tab.rule.editors["rule"].widget, "Required")
+    choose(panel, tab.rule.editors["rule"].widget, "Required: must be built")
     press(panel, tab.again_button)
     plot = panel.session.result.plan.substations[1]
 
@@ -107,7 +108,7 @@ def test_a_rule_stays_on_its_plot_when_the_sites_are_sorted(panel, tmp_path):
 
     choose(panel, open_what_if(panel).sites, "S3")
     assert tab.rule.editors["rule"].get() == "required"
-    choose(panel, tab.rule.editors["rule"].widget, "As its layer says")
+    choose(panel, tab.rule.editors["rule"].widget, "As its layer says: may be built")
     assert not {"site_rules", "anchors"} & panel.form.state().keys()
 
 
@@ -170,10 +171,63 @@ def test_a_substation_can_be_retired(panel, tmp_path):
     plan(panel, tmp_path / "study.json")
     tab = open_what_if(panel)
     choose(panel, tab.sites, "S2")
-    choose(panel, tab.rule.editors["rule"].widget, "Retired")
+    choose(panel, tab.rule.editors["rule"].widget, "Retired: close")
     press(panel, tab.again_button)
     row = panel.result_tab.table.topLevelItem(1)
     assert (row.text(0), row.text(3)) == ("S2", "retired")
     choose(panel, open_what_if(panel).sites, "S2 (retired)")
     type_set(tab, " ")
     assert tab.verdict.text() == "The plan meets every limit."
+
+
+def rule_choices(tab):
+    box = tab.rule.editors["rule"].widget
+    return [box.itemText(row) for row in range(box.count())]
+
+
+def test_rules_and_pins_go_by_names_and_plan_again_is_set_against_its_start(panel, tmp_path):
+    form, view = panel.form, panel.result_tab
+    for layers, file in zip((form.customers, form.sites), write_two_tables(tmp_path)):
+        press(panel, layers.pickers[0].file_button, file)
+    form.parts["solver"].editors["generations"].set(1)
+    counted(panel, form.sites_label)
+    press(panel, panel.run_bar.plan_button)
+    first, tab = panel.session.result.plan, open_what_if(panel)
+    choose(panel, tab.sites, "Real (not built)")
+    choose(panel, tab.rule.editors["rule"].widget, "Excluded: do not build")
+    choose(panel, tab.sites, "Centro")
+    choose(panel, tab.rule.editors["rule"].widget, "Excluded: do not expand")
+    load = next(name for name, site in first.assignment.items() if site == "S1")
+    select(panel, load)
+    press(panel, tab.pin_button)
+    listed = f"Real: do not build.\nCentro: do not expand.\nLoad points pinned to Centro: {load}."
+    assert form.overrides.label.text() == tab.summary.text() == listed
+
+    assert press(panel, tab.again_button).startswith("Invest")
+    assert view.runs.currentText() == "2. Real: do not build; Centro: do not expand; and 1 more"
+    assert view.baseline_runs.currentText() == "1. First plan"
+    change = round(panel.session.result.plan.costs.total - first.costs.total)
+    assert view.costs.changes["total"].text() == f"{change:+,}"
+
+    reverse_rows(tmp_path / "sites.csv")  # Real is now S1, and Centro S5.
+    form.sites.changed.emit()
+    counted(panel, form.sites_label)
+    assert form.overrides.label.text() == listed
+
+
+def test_the_rules_of_a_substation_that_its_layer_retires_say_what_they_do(panel, tmp_path):
+    (tmp_path / "s.csv").write_text(
+        "name,lon,lat,installed_mva,status\nOld,-8.42,41.55,20,retired\nNew,-8.41,41.55,30,\n"
+    )
+    (tmp_path / "c.csv").write_text("lon,lat,kva\n-8.42,41.56,2000\n-8.41,41.56,2000\n")
+    press(panel, panel.form.customers.pickers[0].file_button, tmp_path / "c.csv")
+    press(panel, panel.form.sites.pickers[0].file_button, tmp_path / "s.csv")
+    press(panel, panel.run_bar.plan_button)
+    choose(panel, open_what_if(panel).sites, "Old (retired)")
+    assert rule_choices(panel.what_if) == [
+        "As its layer says: close",
+        "The search decides: keep in service, may be expanded",
+        "Required: keep in service",
+        "Excluded: keep in service, do not expand",
+        "Retired: close",
+    ]

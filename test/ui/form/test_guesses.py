@@ -62,3 +62,32 @@ def test_the_line_below_the_sites_needs_no_customers(panel, tmp_path):
     assert counted(panel, label) == "2 existing, 103 MVA; 1 candidate"
     picker.form.editors["installed_field"].set(None)
     assert counted(panel, label).startswith("None existing; 3 candidates\n⚠")
+
+
+def test_degrees_get_their_crs_however_their_fields_were_chosen(picker, tmp_path):
+    (tmp_path / "c.csv").write_text("a,b,kva\n-8.42412,41.54833,700\n-8.44251,41.55807,800\n")
+    pick(picker, tmp_path / "c.csv")
+    picker.form.editors["x_field"].set("a")
+    picker.form.editors["y_field"].set("b")
+    assert (picker.state()["crs"], "CRS" in picker.guesses.text()) == ("EPSG:4326", True)
+    picker.form.editors["y_field"].set("kva")
+    assert "crs" not in picker.state()
+    picker.form.editors["crs"].set("EPSG:4258")
+    picker.form.editors["y_field"].set("b")
+    assert picker.state()["crs"] == "EPSG:4258"
+    pick(picker, f"{(tmp_path / 'c.csv').as_uri()}?xField=a&yField=b", "delimitedtext")
+    assert picker.state()["crs"] == "EPSG:4326"
+
+
+def test_a_shapefile_in_degrees_needs_no_prj(picker, tmp_path):
+    points = shapely.points([(-8.42412, 41.54833), (-8.44251, 41.55807)])
+    write_layer(tmp_path / "c.shp", points, kva=[700.0, 800.0])
+    (tmp_path / "c.prj").unlink()
+    pick(picker, tmp_path / "c.shp")
+    assert picker.state()["crs"] == "EPSG:4326"
+
+
+def test_the_names_of_wards_are_guessed(panel, tmp_path):
+    wards = shapely.buffer(POINTS, 100)
+    pick(panel.form.wards, write_layer(tmp_path / "w.gpkg", wards, nome=["Sé", "Real", "Lomar"]))
+    assert panel.form.wards.state()["name_field"] == "nome"

@@ -1,0 +1,86 @@
+"""A chosen table is drawn where a run will take its rows to be, and is itself left alone."""
+
+import pytest
+from qgis.core import QgsCoordinateReferenceSystem, QgsCoordinateTransform, QgsProject
+
+from substation_planner.ui.maps.drawn_tables import drawings
+from substation_planner.ui.sources import table_points
+from support.driving import counted, pick, wait_until
+
+TABLE = "Sites of 2026\nname;X;Y\nCentro;-8,42412;41,54833\nReal;-8,44251;41,55807\n"
+PLACES = [("Centro", -8.42412, 41.54833), ("Real", -8.44251, 41.55807)]
+
+
+def drawn(panel):
+    """The name, longitude and latitude of every drawn point."""
+    wait_until(lambda: not panel.table_drawer.busy)
+    found = []
+    for layer in drawings().values():
+        degrees = QgsCoordinateReferenceSystem("EPSG:4326")
+        to_degrees = QgsCoordinateTransform(layer.crs(), degrees, QgsProject.instance())
+        for row in layer.getFeatures():
+            point = to_degrees.transform(row.geometry().asPoint())
+            found.append((row["name"], round(point.x(), 5), round(point.y(), 5)))
+    return found
+
+
+@pytest.fixture
+def picker(panel, tmp_path):
+    (tmp_path / "s.csv").write_text(TABLE)
+    picker = panel.form.sites.pickers[0]
+    pick(picker, tmp_path / "s.csv", name="Plots")
+    return picker
+
+
+def test_a_drawing_follows_the_fields_and_goes_with_its_table(panel, picker, tmp_path):
+    assert drawn(panel) == PLACES
+    (layer,) = drawings().values()
+    assert (layer.name(), layer.providerType()) == ("Plots (positions)", "ogr")
+    assert layer.crs().authid() == "EPSG:32629"
+    panel.form.refresh_layers()
+    assert picker.layers.findText(layer.name()) < 0
+
+    picker.form.editors["x_field"].set("Y")
+    picker.form.editors["y_field"].set("X")
+    assert drawn(panel) == [(name, y, x) for name, x, y in PLACES]
+    picker.form.editors["y_field"].set(None)
+    assert drawn(panel) == []
+    picker.form.editors["x_field"].set("X")
+    picker.form.editors["y_field"].set("Y")
+    assert drawn(panel) == PLACES
+    assert not picker.layers.currentLayer().crs().isValid()
+    picker.layers.setLayer(None)
+    assert drawn(panel) == []
+    assert (tmp_path / "s.csv").read_text() == TABLE
+
+
+def test_a_reopened_project_keeps_its_one_drawing(panel, picker, tmp_path):
+    drawn(panel)
+    project = QgsProject.instance()
+    ids = set(project.mapLayers())
+    project.write(str(tmp_path / "p.qgz"))
+    project.read(str(tmp_path / "p.qgz"))
+    assert (drawn(panel), set(project.mapLayers())) == (PLACES, ids)
+
+
+def test_a_large_table_is_thinned_but_keeps_its_strays(panel, tmp_path, monkeypatch):
+    monkeypatch.setattr(table_points, "_MOST_POINTS", 10)
+    rows = [f"{-8.4 if n != 13 else -3.7},{41.5 + n / 1000},9" for n in range(40)]
+    (tmp_path / "c.csv").write_text("\n".join(["lon,lat,kva", *rows]))
+    pick(panel.form.customers.pickers[0], tmp_path / "c.csv", name="C")
+    points = drawn(panel)
+    assert ("", -3.7, 41.513) in points
+    assert 11 <= len(points) <= 14
+    assert [x.name() for x in drawings().values()] == ["C (positions of 1 row in 4)"]
+
+
+def test_metres_are_drawn_only_once_their_crs_is_chosen(panel, tmp_path):
+    (tmp_path / "c.csv").write_text("x,y,kva\n500000,0,900\n")
+    picker = panel.form.customers.pickers[0]
+    pick(picker, tmp_path / "c.csv")
+    assert drawn(panel) == []
+    assert "choose their CRS" in picker.guesses.text()
+    assert "Choose its CRS" in counted(panel)
+    picker.form.editors["crs"].set("EPSG:32633")
+    assert drawn(panel) == [("", 15, 0)]  # the zone's central meridian, on the equator
+    assert "choose their CRS" not in picker.guesses.text()
