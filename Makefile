@@ -1,7 +1,7 @@
 VENV ?= .venv
 PYTHON = $(VENV)/bin/python
 
-.PHONY: run test test-current test-newest lint bench zip setup
+.PHONY: run test test-current test-newest lint bench pictures zip setup
 
 run: setup
 	$(PYTHON) -m scripts.show_sample
@@ -24,6 +24,9 @@ test-newest:
 bench: setup
 	$(VENV)/bin/pip install -q highspy
 	PYTHONPATH=test $(PYTHON) -m benchmarks $(ONLY)
+
+pictures: setup
+	$(PYTHON) -m scripts.retake_pictures
 
 zip:
 	python3 scripts/make_zip.py

@@ -1,0 +1,67 @@
+"""A script that runs inside QGIS: it works through the sample town, and takes the pictures."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+from qgis.core import QgsProject
+from qgis.PyQt.QtWidgets import QDockWidget
+from robot import (
+    choose,
+    click,
+    iface,
+    open_panel,
+    open_tab,
+    pause,
+    perform,
+    press,
+    screenshot,
+    wait_until,
+)
+
+
+def take(name: str) -> None:
+    """Save a picture of the window, with no passing message over the map."""
+    iface.messageBar().clearWidgets()
+    screenshot(name)
+
+
+def move_a_domain(panel: Any) -> None:
+    """Give the new substation's nearest neighbour among the others' domains to it, by hand."""
+    result = panel.session.result
+    plan = result.plan
+    site = min(plan.substations, key=lambda row: (row.status != "new", row.loading))
+    others = [point for point in plan.load_points if plan.assignment[point.id] != site.id]
+    point = min(others, key=lambda point: math.dist((point.x, point.y), (site.x, site.y)))
+    open_tab(panel, "What if")
+    choose(panel, panel.what_if.sites, site.name)
+    domains = result.layers()["domains"]
+    domains.selectByIds([row.id() for row in domains.getFeatures() if row["id"] == point.id])
+    click(panel.what_if.move_button)
+
+
+def take_pictures() -> None:
+    iface.mainWindow().findChild(QDockWidget, "Browser").hide()
+    panel = open_panel()
+    press(panel, panel.study_bar.sample_button)
+    take("study.png")
+    press(panel, panel.run_bar.plan_button)
+    take("result.png")
+    move_a_domain(panel)
+    take("what-if.png")
+
+    home = panel.form.results_folder.filePath()
+    QgsProject.instance().clear()
+    pause(0.3)
+    panel.form.results_folder.setFilePath(home)
+    panel.study_bar.map_sample_action.trigger()
+    wait_until(lambda: not panel.run_bar.busy)
+    panel.form.resilience.is_firm.setChecked(True)
+    press(panel, panel.run_bar.plan_button)
+    if panel.session.result is None:
+        raise RuntimeError("the sample with streets has no plan")
+    take("real-map.png")
+
+
+perform(take_pictures)
