@@ -1,4 +1,4 @@
-"""The texts among a run's warnings that only say what was done, and ask for nothing.
+"""The texts among a run's warnings that say what was done, and cast no doubt on its figures.
 
 A plan stores its remarks and its real warnings in one list of texts, so they are told apart by
 their wording. A remark in another language than the present one counts as a warning.
@@ -20,11 +20,13 @@ NOTES_PASSED_OVER = tr("notes are passed over (rows {rows}).")
 COSTS_MULTIPLIED = tr(
     "the numbers in “{field}” were multiplied by {multiple:,.0f}, as its name says."
 )
+ENCODING_GUESSED = tr(
+    "its text is not UTF-8, and was read as {encoding} (“{example}”). If that looks wrong, "
+    "give the layer its encoding."
+)
+_TEXTS = (INTERPOLATED, TOTALS_PASSED_OVER, NOTES_PASSED_OVER, COSTS_MULTIPLIED, ENCODING_GUESSED)
 _REMARK = re.compile(
-    "|".join(
-        ".+".join(map(re.escape, re.split(r"\{.*?\}", text))) + "$"
-        for text in (INTERPOLATED, TOTALS_PASSED_OVER, NOTES_PASSED_OVER, COSTS_MULTIPLIED)
-    )
+    "|".join(".+".join(map(re.escape, re.split(r"\{.*?\}", text))) + "$" for text in _TEXTS)
 )
 
 

@@ -58,6 +58,12 @@ class Messages:
         if shown is not None and not sip.isdeleted(shown) and shown in self._bar.items():
             self._bar.popWidget(shown)
 
+    def clear_error(self) -> None:
+        """Remove the plugin's last message if it is an error."""
+        shown = self._shown
+        if shown and not sip.isdeleted(shown) and shown.level() == Qgis.MessageLevel.Critical:
+            self.clear()
+
     def _show(self, text: str, level: Qgis.MessageLevel, seconds: int) -> None:
         self.clear()
         # The bar's own text is HTML and one line high. This label is neither.

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from functools import partial
 
+from qgis.core import QgsProject
 from qgis.PyQt.QtCore import QObject
 
 from ...core.common.errors import Cancelled, InputError
@@ -28,6 +29,7 @@ class TableDrawer(QObject):
         self._session = session
         self._tasks: dict[str, Task] = {}
         self._drawn_from: dict[str, object] = {}  # the revision and the settings of each layer
+        self._first_crs: str | None = None  # the CRS that the map may have taken from a drawing
         self._timer = debounce_timer(self, self._update)
         for layers in (session.form.customers, session.form.sites):
             layers.changed.connect(self._timer.start)
@@ -40,6 +42,7 @@ class TableDrawer(QObject):
     def abandon(self) -> None:
         """Cancel all work, and forget what has been drawn."""
         self._timer.stop()
+        self._first_crs = None
         for key in list(self._drawn_from):
             self._forget(key)
 
@@ -79,10 +82,21 @@ class TableDrawer(QObject):
 
     def _show(self, key: str, role: str, name: str, points: TablePoints | None) -> None:
         del self._tasks[key]
+        project, canvas = QgsProject.instance(), self._session.iface.mapCanvas()
+        is_first = not any(layer.isSpatial() for layer in project.mapLayers().values())
         if points is None:
             remove_drawings([key])
         elif draw(key, role, name, points):
-            zoom_to_layers(self._session.iface.mapCanvas(), drawings().values())
+            crs = drawings()[key].crs()
+            # A map takes the CRS of its first layer, which is far off if X and Y were swapped.
+            if role == "customers" and project.crs().authid() == self._first_crs:
+                project.setCrs(crs)
+                canvas.setDestinationCrs(crs)
+                self._first_crs = crs.authid()
+            elif is_first and project.crs() != crs:
+                self._first_crs = crs.authid()
+            zoom_to_layers(canvas, drawings().values())
+            self._session.messages.clear_error()  # It was about the positions as they were before.
 
     def _fail(self, key: str, error: BaseException) -> None:
         del self._tasks[key]

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ....i18n import tr
+from ...common.remarks import ENCODING_GUESSED
 from ...study.layers import Layer
 from ..parsing.table import layer_error
 from .encoding_names import codec_name
@@ -122,12 +123,8 @@ def guess_encoding(sample: bytes) -> Encoding:
     name = _likeliest_code_page(words)
     if name == "cp1252" and re.search(rb"[\x81\x8d\x8f\x90\x9d]", sample):
         name = "iso8859-1"  # cp1252 leaves these five bytes undefined
-    text = tr(
-        "its text is not UTF-8, and was read as {encoding} (“{example}”). If that looks wrong, "
-        "give the layer its encoding."
-    )
     example = max(words[:20], key=len).decode(name, "replace")[:40]
-    return Encoding(name, text.format(encoding=name, example=example))
+    return Encoding(name, ENCODING_GUESSED.format(encoding=name, example=example))
 
 
 def _likeliest_code_page(words: list[bytes]) -> str:

@@ -16,6 +16,7 @@ _LEAST_DISTINCT_IDS = 0.9
 _LEAST_DISTINCT_NAMES = 0.5
 _LEAST_ON_THE_GLOBE = 0.9  # a few mistyped positions do not make the others any less degrees
 _WIDEST_TOWN_DEGREES = 3
+_NARROWEST_TOWN_KM = 0.5
 _DEGREES = r"[NSEW]?\s*[+-]?\d{1,3}"
 _DECIMAL_DEGREES = rf"{_DEGREES}[.,]\d{{3,}}\s*°?\s*[NSEWO]?"
 _WITH_MINUTES = rf"{_DEGREES}(\s*[°º:d][\d\s.,:'\"′″’”ms]*|(\s+\d[\d.,]*){{1,2}})\s*[NSEWO]?"
@@ -90,6 +91,7 @@ def are_degrees(x: Sequence[float], y: Sequence[float]) -> bool:
     """Return whether bare positions are those of a town in degrees, and not of a local grid.
 
     A grid in km has at most three decimals, or lies about as far from its origin as it is wide.
+    Nor is a town on it only a few hundred metres wide.
     """
     if not (x and y) or max(map(abs, x)) > 180 or max(map(abs, y)) > 90:
         return False
@@ -97,7 +99,7 @@ def are_degrees(x: Sequence[float], y: Sequence[float]) -> bool:
     from_origin = max(min(map(abs, x)), min(map(abs, y)))
     finely_given = sum(round(number, 3) != number for number in (*x, *y))
     is_town = span < _WIDEST_TOWN_DEGREES and from_origin > max(1, 3 * span)
-    return is_town and finely_given >= (len(x) + len(y)) / 2
+    return is_town and (finely_given >= (len(x) + len(y)) / 2 or 0 < span < _NARROWEST_TOWN_KM)
 
 
 def _axis(sample: Sample, own_words: str, other_words: str) -> Column | None:

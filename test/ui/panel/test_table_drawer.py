@@ -5,7 +5,7 @@ from qgis.core import QgsCoordinateReferenceSystem, QgsCoordinateTransform, QgsP
 
 from substation_planner.ui.maps.drawn_tables import drawings
 from substation_planner.ui.sources import table_points
-from support.driving import counted, pick, wait_until
+from support.driving import counted, message, pick, wait_until
 
 TABLE = "Sites of 2026\nname;X;Y\nCentro;-8,42412;41,54833\nReal;-8,44251;41,55807\n"
 PLACES = [("Centro", -8.42412, 41.54833), ("Real", -8.44251, 41.55807)]
@@ -84,3 +84,22 @@ def test_metres_are_drawn_only_once_their_crs_is_chosen(panel, tmp_path):
     picker.form.editors["crs"].set("EPSG:32633")
     assert drawn(panel) == [("", 15, 0)]  # the zone's central meridian, on the equator
     assert "choose their CRS" not in picker.guesses.text()
+
+
+@pytest.mark.parametrize(
+    ("own_crs", "expected"), [("", ["EPSG:32737", "EPSG:32629"]), ("EPSG:3763", ["EPSG:3763"] * 2)]
+)
+def test_mending_swapped_fields_mends_the_map_too(panel, tmp_path, own_crs, expected):
+    project, picker = QgsProject.instance(), panel.form.customers.pickers[0]
+    project.setCrs(QgsCoordinateReferenceSystem(own_crs))
+    panel.iface.mapCanvas().setDestinationCrs(project.crs())
+    (tmp_path / "c.csv").write_text("x,y,kva\n41.54833,-8.42412,900\n41.55807,-8.44251,900\n")
+    pick(picker, tmp_path / "c.csv")
+    drawn(panel)
+    swapped_crs = project.crs().authid()
+    panel.messages.error("X and Y seem to be swapped.")
+    picker.form.editors["x_field"].set("y")
+    picker.form.editors["y_field"].set("x")
+    drawn(panel)
+    assert [swapped_crs, project.crs().authid()] == expected
+    assert message(panel) == ""

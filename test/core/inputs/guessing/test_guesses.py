@@ -200,6 +200,7 @@ def test_the_other_fields_of_a_site():
             (2, 3, True),
         ),
         ({"lon": "548000|549000", "lat": "4601000|4602000"}, (0, 1, False)),
+        ({"x": "-8.424|-8.4", "y": "41.548|41.552"}, (0, 1, True)),
         # These are local grids in km: one is given to the metre, and one lies by its origin.
         ({"x": "40.125|41.250", "y": "30.500|31.375"}, (0, 1, False)),
         ({"x": "0.31234|2.51234", "y": "0.71234|1.91234"}, (0, 1, False)),
