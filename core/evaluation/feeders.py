@@ -7,6 +7,7 @@ from dataclasses import replace
 
 from ..model.evaluation import DirectConnection
 from ..model.instance import Instance
+from ..model.network import NetworkInstance
 from ..study.assumptions import Conductor, Economics
 
 HOURS_PER_YEAR = 8760
@@ -17,7 +18,7 @@ def present_worth(economics: Economics, year: int) -> float:
     return ((1 + economics.inflation_rate) / (1 + economics.interest_rate)) ** year
 
 
-def annuity(instance: Instance) -> float:
+def annuity(instance: Instance | NetworkInstance) -> float:
     """Return the present value of paying 1 in each year up to the horizon (equation 3)."""
     economics = instance.economics
     return math.fsum(present_worth(economics, year) for year in range(1, economics.years + 1))

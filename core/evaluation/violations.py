@@ -7,11 +7,12 @@ from collections import Counter
 from ...i18n import tr
 from ..common.formatting import units_text
 from ..model.evaluation import DirectConnection
-from ..model.instance import NO_SUPPLIER, Change, Decisions, Finding, Instance
+from ..model.instance import NO_SUPPLIER, Change, Decisions, Finding, Instance, Units
+from ..model.network import NetworkInstance
 from ..model.site import EXCLUDED, REQUIRED, RETIRED, Site
 from ..study.assumptions import FirmCapacity
 
-_TOLERANCE = 1e-9
+TOLERANCE = 1e-9
 
 
 def supplier_violation(instance: Instance, load: str, site: int, in_service: bool) -> str:
@@ -24,26 +25,29 @@ def supplier_violation(instance: Instance, load: str, site: int, in_service: boo
     return text.format(load=load, site=instance.sites[site].name)
 
 
+def site_rule_violation(site: Site, added: Units | None, is_too_late: bool = False) -> str:
+    """Say which rule a site breaks, if any. `added` is None for one that is not in service."""
+    text = ""
+    if site.rule == RETIRED:
+        text = "" if added is None else tr("{site} is retired, and must be closed.")
+    elif added is None and site.installed_mva:
+        text = tr("{site} exists, and must stay in service.")
+    elif added is None and site.rule == REQUIRED:
+        text = tr("{site} is required, and is not built.")
+    elif added and site.rule == EXCLUDED:
+        text = tr("{site} is excluded, so nothing may be built there.")
+    elif added and is_too_late:
+        text = tr("The lead times let nothing be built at {site} before the horizon.")
+    return text.format(site=site.name)
+
+
 def rule_violations(instance: Instance, decisions: Decisions) -> list[Finding]:
     """Check the sites' rules, and the pins that tie load points to a site."""
     violations = []
     for index, site in enumerate(instance.sites):
-        added = decisions.added_mva.get(index)
-        if site.rule == RETIRED:
-            if added is None:
-                continue
-            text = tr("{site} is retired, and must be closed.")
-        elif added is None and site.installed_mva:
-            text = tr("{site} exists, and must stay in service.")
-        elif added is None and site.rule == REQUIRED:
-            text = tr("{site} is required, and is not built.")
-        elif added and site.rule == EXCLUDED:
-            text = tr("{site} is excluded, so nothing may be built there.")
-        elif added and instance.earliest_year(site) > instance.economics.years:
-            text = tr("The lead times let nothing be built at {site} before the horizon.")
-        else:
-            continue
-        violations.append(Finding(text.format(site=site.name), sites=(index,)))
+        is_too_late = instance.earliest_year(site) > instance.economics.years
+        if text := site_rule_violation(site, decisions.added_mva.get(index), is_too_late):
+            violations.append(Finding(text, sites=(index,)))
     for load, pinned in instance.pins.items():
         if decisions.assignment[load] != pinned:
             text = tr("Load point {load} is pinned to {site}, and is not supplied from there.")
@@ -63,7 +67,7 @@ def feeder_violation(load: str, site: Site, feeder: DirectConnection) -> str:
 
 
 def substation_violations(
-    site: Site, change: Change, load_mva: float, instance: Instance
+    site: Site, change: Change, load_mva: float, instance: Instance | NetworkInstance
 ) -> list[str]:
     """Check one substation's transformers, loading and firm capacity against their limits."""
     network, added, units = instance.network, change.added, change.applied_to(site.installed_mva)
@@ -79,17 +83,17 @@ def substation_violations(
         texts.append(tr("{site} removes a transformer, which the study does not allow."))
     elif change.removed and max(added, default=0) <= max(change.removed):
         texts.append(tr("{site} removes a transformer without adding a larger one."))
-    if added and sum(units) > site.max_mva + _TOLERANCE:
+    if added and sum(units) > site.max_mva + TOLERANCE:
         texts.append(tr("{site} has more than its limit of {mva:g} MVA ({units} MVA)."))
     if added and len(units) > most:
         texts.append(tr("{site} has more than {most} transformers ({units} MVA)."))
-    if loading > network.max_loading + _TOLERANCE:
+    if loading > network.max_loading + TOLERANCE:
         texts.append(tr("{site} is loaded to {loading:.1%}, above the limit of {high:.0%}."))
-    if loading < network.min_loading - _TOLERANCE:
+    if loading < network.min_loading - TOLERANCE:
         texts.append(tr("{site} is loaded to {loading:.1%}, below the least loading of {low:.0%}."))
     firm, left_mva = network.firm or FirmCapacity(transfer_share=1), sum(units) - max(units)
     kept_mva, firm_mva = load_mva * (1 - firm.transfer_share), firm.emergency_loading * left_mva
-    if kept_mva > firm_mva + _TOLERANCE * sum(units):
+    if kept_mva > firm_mva + TOLERANCE * sum(units):
         texts.append(
             tr(
                 "Without its largest unit {site} carries {firm:,.1f} MVA, but must keep "

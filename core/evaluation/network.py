@@ -1,0 +1,173 @@
+"""Pricing a network of feeders, and listing the limits that it violates, with an AC power flow.
+
+It shares no code with the search for a network, so a fault in either shows as a disagreement.
+"""
+
+from __future__ import annotations
+
+from collections import Counter
+
+import numpy as np
+
+from ..model.evaluation import SubstationResult
+from ..model.instance import Change
+from ..model.network import JUNCTION, Network, NetworkInstance
+from ..model.network_evaluation import (
+    FeederResult,
+    NetworkCosts,
+    NetworkEvaluation,
+    NodeResults,
+    Reliability,
+    SectionResults,
+)
+from ..network.reliability import line_interruptions
+from .feeders import HOURS_PER_YEAR
+from .network_arrays import NetworkArrays
+from .network_limits import limit_violations
+from .network_rules import rule_violations
+from .substations import EquippedSite, substation_costs
+
+
+def evaluate_network(instance: NetworkInstance, network: Network) -> NetworkEvaluation:
+    """Return the costs, figures and violations of any network, feasible or not.
+
+    A feeder whose power flow cannot be solved has a violation that says so. Its voltages, currents
+    and losses are NaN, and the costs count it with its demand and without losses.
+    """
+    check = _Check(instance, network)
+    feeders = check.feeders()
+    substations = check.substations(feeders)
+    violations = rule_violations(instance, network, check.arrays)
+    violations += limit_violations(
+        instance, network, check.topology, check.nodes, check.sections, feeders, substations
+    )
+    return NetworkEvaluation(
+        network=network,
+        costs=check.costs(substations),
+        reliability=_reliability(*check.reliability_sums.sum(axis=0).tolist()),
+        substations=substations,
+        feeders=feeders,
+        nodes=check.nodes,
+        sections=check.sections,
+        violations=tuple(violations),
+    )
+
+
+class _Check:
+    """The power flow of one network, and the figures that follow from it."""
+
+    def __init__(self, instance: NetworkInstance, network: Network) -> None:
+        self._instance, self._network = instance, network
+        self.arrays = arrays = NetworkArrays.of(instance, network)
+        self.topology, flow = arrays.solve(instance)
+        topology = self.topology
+        self.nodes = NodeResults(
+            feeder=topology.feeder,
+            section=topology.section,
+            distance_km=topology.path_sums(arrays.length_km),
+            voltage_pu=np.abs(flow.voltage_pu),
+        )
+        self.sections = SectionResults(
+            feeder=topology.section_feeder,
+            mva=np.abs(flow.power),
+            current_a=flow.current_a / arrays.circuits,
+            loading=flow.current_a / arrays.rating_a,
+            loss_kw=flow.loss_kw,
+            cost=arrays.cost_per_km * arrays.length_km
+            + arrays.crossings * (instance.crossing_cost or 0.0),
+        )
+        self._is_junction = np.array([node.kind == JUNCTION for node in network.nodes], dtype=bool)
+        self._demand_mw = topology.feeder_sums(arrays.demand.real)
+        demand = self._demand_mw + 1j * topology.feeder_sums(arrays.demand.imag)
+        self._bay_power = np.where(flow.is_solved, flow.power[topology.heads], demand)
+        self.reliability_sums = self._reliability_sums()
+
+    def _reliability_sums(self) -> np.ndarray:
+        """Return each feeder's customers, their interruptions and hours, and the unserved MWh."""
+        arrays, limits, design = self.arrays, self._instance.network, self._instance.design
+        faults = limits.failures_per_km_year * arrays.length_km
+        lines = line_interruptions(
+            self.topology, faults, design.switching_hours, limits.repair_hours
+        )
+        own = design.transformer_failures_per_year * arrays.is_supply_point
+        per_year, hours = lines.per_year + own, lines.hours + own * design.transformer_repair_hours
+        mean_mw = arrays.demand.real * self._instance.economics.load_factor
+        customers = arrays.customers
+        figures = customers, customers * per_year, customers * hours, mean_mw * hours
+        return np.column_stack([self.topology.feeder_sums(figure) for figure in figures])
+
+    def feeders(self) -> tuple[FeederResult, ...]:
+        """Return the figures of each feeder. Those of a substation are numbered by their heads."""
+        topology, design, sections = self.topology, self._instance.design, self.sections
+        by_feeder = topology.order[np.argsort(topology.feeder[topology.order], kind="stable")]
+        stops = np.cumsum(np.bincount(topology.feeder[by_feeder])).tolist()
+        numbers: Counter[str] = Counter()
+        results = []
+        for feeder, (start, stop) in enumerate(zip([0, *stops], stops)):
+            nodes = by_feeder[start:stop]
+            lines = topology.section[nodes]
+            substation = self._network.nodes[topology.feeder_source[feeder]].id
+            numbers[substation] += 1
+            junctions = design.junction_cost * self._is_junction[nodes].sum()
+            sums = self.reliability_sums[feeder].tolist()
+            results.append(
+                FeederResult(
+                    id=f"{substation}-{numbers[substation]}",
+                    substation=substation,
+                    head=int(topology.heads[feeder]),
+                    supply_points=int(self.arrays.is_supply_point[nodes].sum()),
+                    customers=round(sums[0]),
+                    load_mva=float(abs(self._bay_power[feeder])),
+                    length_km=float(self.arrays.length_km[lines].sum()),
+                    loading=float(sections.loading[lines].max()),
+                    lowest_voltage_pu=float(self.nodes.voltage_pu[nodes].min()),
+                    loss_kw=float(sections.loss_kw[lines].sum()),
+                    cost=float(design.bay_cost + sections.cost[lines].sum() + junctions),
+                    reliability=_reliability(*sums),
+                )
+            )
+        return tuple(results)
+
+    def substations(self, feeders: tuple[FeederResult, ...]) -> dict[str, SubstationResult]:
+        """Return the figures of each substation that stands on one of the sites."""
+        instance, results = self._instance, {}
+        hours_at_peak = instance.economics.load_factor * HOURS_PER_YEAR
+        for site in instance.sites:
+            node = self.arrays.index.get(site.id)
+            if node is None or not self.arrays.is_substation[node]:
+                continue
+            indexes = np.flatnonzero(self.topology.feeder_source == node)
+            own = [feeders[index] for index in indexes]
+            solved = [feeder for feeder in own if not np.isnan(feeder.loss_kw)]
+            equipped = EquippedSite(site, self._network.changes.get(site.id, Change()), instance)
+            energy_mwh = float(self._demand_mw[indexes].sum()) * hours_at_peak
+            results[site.id] = equipped.result(
+                load_mva=float(abs(self._bay_power[indexes].sum())),
+                worst_drop=max([0.0, *(1 - feeder.lowest_voltage_pu for feeder in solved)]),
+                feeder_km=sum((feeder.length_km for feeder in own), 0.0),
+                feeder_loss_kw=sum(feeder.loss_kw for feeder in solved),
+                unsupplied_mwh=equipped.unavailability * energy_mwh
+                + sum(feeder.reliability.unserved_mwh for feeder in own),
+            )
+        return results
+
+    def costs(self, substations: dict[str, SubstationResult]) -> NetworkCosts:
+        """Return the present value of each term."""
+        design, arrays = self._instance.design, self.arrays
+        changes = (self._network.changes.get(name, Change()) for name in substations)
+        priced = substation_costs(substations.values(), changes, self._instance)
+        ties, junctions = int(arrays.is_open.sum()), int(self._is_junction.sum())
+        terms = {
+            "substations": priced.with_maintenance,
+            "bays": design.bay_cost * int(arrays.bays.sum()),
+            "lines": float(self.sections.cost.sum()),
+            "switches": design.tie_cost * ties + design.junction_cost * junctions,
+            "line_losses": priced.feeder_losses,
+            "transformer_losses": priced.transformer_losses,
+            "interruptions": priced.interruptions,
+        }
+        return NetworkCosts(**terms, total=sum(terms.values()))
+
+
+def _reliability(customers: float, interruptions: float, hours: float, mwh: float) -> Reliability:
+    return Reliability(interruptions / (customers or 1), hours / (customers or 1), mwh)

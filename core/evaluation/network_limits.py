@@ -1,0 +1,166 @@
+"""Checking how a network runs: its radiality, supply, voltages, loadings and pins."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from ...i18n import tr
+from ..model.evaluation import SubstationResult
+from ..model.instance import Change
+from ..model.network import SUPPLY_POINT, Network, NetworkInstance
+from ..model.network_evaluation import FeederResult, NodeResults, SectionResults, Violation
+from ..network.topology import NONE, Topology
+from .network_rules import about_nodes
+from .violations import TOLERANCE, substation_violations
+
+# Loops past this number are counted, and not traced one by one.
+_MOST_LOOPS = 20
+
+
+def limit_violations(
+    instance: NetworkInstance,
+    network: Network,
+    topology: Topology,
+    nodes: NodeResults,
+    sections: SectionResults,
+    feeders: Sequence[FeederResult],
+    substations: dict[str, SubstationResult],
+) -> list[Violation]:
+    """Check the traced feeders and their power flow against the study's limits."""
+    violations = [
+        *_topology_violations(network, topology),
+        *_unsolved_feeders(instance, network, topology, feeders),
+        *_voltage_violations(instance, network, nodes, feeders),
+        *_overloads(instance, network, topology, sections, feeders),
+        *_pin_violations(instance, network, nodes, feeders),
+    ]
+    for site in instance.sites:
+        if result := substations.get(site.id):
+            change = network.changes.get(site.id, Change())
+            texts = substation_violations(site, change, result.load_mva, instance)
+            violations += [Violation(text, (site.id,)) for text in texts]
+    return violations
+
+
+def _ids(network: Network, nodes: Sequence[int] | np.ndarray) -> list[str]:
+    return [network.nodes[node].id for node in nodes]
+
+
+def _topology_violations(network: Network, topology: Topology) -> Iterator[Violation]:
+    text = tr(
+        "The network is not radial: closed sections form a loop, or join two bays, through {ids}. "
+        "Open or remove one of them, such as {section}. The costs leave out the losses there."
+    )
+    for section in topology.loops[:_MOST_LOOPS]:
+        around = _ids(network, topology.nodes_of_loop(section))
+        yield from about_nodes(text, around, section=network.sections[section].id)
+    rest = topology.loops[_MOST_LOOPS:]
+    text = tr("There are {count:,} more loops, through {ids}.")
+    yield from about_nodes(text, _ids(network, np.unique(topology.ends[rest])), count=len(rest))
+
+    dead = [network.nodes[node] for node in topology.dead]
+    text = tr("No closed sections lead from a substation to these supply points: {ids}.")
+    yield from about_nodes(text, [node.id for node in dead if node.kind == SUPPLY_POINT])
+    text = tr("No closed sections lead from a substation to these junctions: {ids}.")
+    yield from about_nodes(text, [node.id for node in dead if node.kind != SUPPLY_POINT])
+
+
+def _unsolved_feeders(
+    instance: NetworkInstance, network: Network, topology: Topology, feeders: Sequence[FeederResult]
+) -> Iterator[Violation]:
+    """Report the feeders whose power flow fails for another cause than a loop or a conductor."""
+    known = {conductor.name for conductor in instance.conductors}
+    text = tr(
+        "The power flow of feeder {feeder} does not converge: its lines cannot deliver {mva:,.1f} "
+        "MVA to {ids}. The costs leave out its losses."
+    )
+    for index, feeder in enumerate(feeders):
+        if math.isnan(feeder.loss_kw) and not topology.is_meshed[index]:
+            nodes = np.flatnonzero(topology.feeder == index)
+            if all(network.sections[x].conductor in known for x in topology.section[nodes]):
+                ids = _supply_points_among(network, nodes)
+                yield from about_nodes(text, ids, feeder=feeder.id, mva=feeder.load_mva)
+
+
+def _supply_points_among(network: Network, nodes: np.ndarray) -> list[str]:
+    """Return the ids of the supply points among some nodes, or of all if there is none."""
+    points = [node for node in nodes if network.nodes[node].kind == SUPPLY_POINT]
+    return _ids(network, points or nodes)
+
+
+def _voltage_violations(
+    instance: NetworkInstance, network: Network, nodes: NodeResults, feeders: Sequence[FeederResult]
+) -> Iterator[Violation]:
+    most, source_pu = instance.network.max_voltage_drop, instance.network.source_voltage_pu or 1.0
+    if abs(source_pu - 1) > most + TOLERANCE:
+        text = tr("The busbar voltage of {pu:g} pu is not within {most:.2%} of nominal.")
+        busbars = tuple(dict.fromkeys(feeder.substation for feeder in feeders))
+        yield Violation(text.format(pu=source_pu, most=most), busbars)
+    low = tr(
+        "On feeder {feeder} the voltage falls to {worst:.2%} below nominal, past the limit of "
+        "{most:.2%}, at {ids}."
+    )
+    high = tr(
+        "On feeder {feeder} the voltage rises to {worst:.2%} above nominal, past the limit of "
+        "{most:.2%}, at {ids}."
+    )
+    for text, deviation in ((low, 1 - nodes.voltage_pu), (high, nodes.voltage_pu - 1)):
+        beyond = np.flatnonzero((nodes.feeder != NONE) & (deviation > most + TOLERANCE))
+        for feeder, worst_first in _worst_first(beyond, nodes.feeder, deviation):
+            ids, worst = _supply_points_among(network, worst_first), deviation[worst_first[0]]
+            yield from about_nodes(text, ids, feeder=feeders[feeder].id, worst=worst, most=most)
+
+
+def _overloads(
+    instance: NetworkInstance,
+    network: Network,
+    topology: Topology,
+    sections: SectionResults,
+    feeders: Sequence[FeederResult],
+) -> Iterator[Violation]:
+    most = instance.design.max_feeder_loading
+    text = tr(
+        "On feeder {feeder} the lines to {ids} are loaded above the limit of {most:.0%}. The worst "
+        "is section {section}, at {worst:.1%}."
+    )
+    loading = np.zeros(len(network.nodes))
+    loading[topology.order] = sections.loading[topology.section[topology.order]]
+    beyond = np.flatnonzero(loading > most + TOLERANCE)
+    for feeder, nodes in _worst_first(beyond, topology.feeder, loading):
+        yield from about_nodes(
+            text,
+            _ids(network, nodes),
+            feeder=feeders[feeder].id,
+            section=network.sections[topology.section[nodes[0]]].id,
+            worst=loading[nodes[0]],
+            most=most,
+        )
+
+
+def _worst_first(
+    nodes: np.ndarray, feeder: np.ndarray, figure: np.ndarray
+) -> Iterator[tuple[int, np.ndarray]]:
+    """Group nodes by their feeder, each group in falling order of a figure."""
+    nodes = nodes[np.argsort(-figure[nodes], kind="stable")]
+    for index in np.unique(feeder[nodes]).tolist():
+        yield index, nodes[feeder[nodes] == index]
+
+
+def _pin_violations(
+    instance: NetworkInstance, network: Network, nodes: NodeResults, feeders: Sequence[FeederResult]
+) -> Iterator[Violation]:
+    supplier = {
+        node.id: feeders[feeder].substation
+        for node, feeder in zip(network.nodes, nodes.feeder.tolist())
+        if feeder != NONE
+    }
+    strays: dict[int, list[str]] = {}
+    for point, site in instance.pins.items():
+        if supplier.get(name := instance.supply_points.ids[point]) != instance.sites[site].id:
+            strays.setdefault(site, []).append(name)
+    text = tr("These supply points are pinned to {site}, and are not supplied from there: {ids}.")
+    for site, ids in strays.items():
+        yield from about_nodes(text, ids, site=instance.sites[site].name)
