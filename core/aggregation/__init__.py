@@ -8,9 +8,10 @@ Start reading at `load_points.form_load_points`, which takes three steps:
 
 1. `zones` groups the customers into zones, such as wards or grid cells.
 2. `splitting` cuts a zone with too much demand into several domains. Any other zone with demand is
-   one domain.
+   one domain. With the method "kmeans", `kmeans` then makes the domains rounder.
 3. `load_points` sums each domain into its load point.
 
-The other modules deal with the domains' outlines. `domain_polygons` draws them, `slivers` fills the
-narrow gaps between them, and `adjacency` finds those that share a border.
+The other modules deal with the domains' outlines. `domain_polygons` follows the cuts, `slivers`
+fills the narrow gaps between wards, and `adjacency` finds the domains that share a border.
+`drawing` gives the outlines for the map, which follow the customers.
 """

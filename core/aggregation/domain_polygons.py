@@ -1,8 +1,8 @@
 """Drawing the polygon of each domain, the area whose customers are summed into one load point.
 
 A domain is a zone (a ward, a grid cell or the whole town), or a part of one. Its polygon follows
-the zone's border, extended where needed to hold all of its customers. The polygons make up the
-service areas on the map, and tell which domains are neighbours.
+the zone's border, extended where needed to hold all of its customers. These polygons tell which
+domains are neighbours, and anchor the pins. The map shows those of `drawing`.
 """
 
 from __future__ import annotations
@@ -27,14 +27,21 @@ _MAX_PATCH_HALF_SIDE_M = 0.05
 
 def domain_shapes(load_points: LoadPoints, customers_xy: np.ndarray) -> np.ndarray:
     """Return one valid multipolygon for each load point, in metres. None of them overlap."""
-    land = _zone_land(load_points, customers_xy)
+    land = zone_land(load_points, customers_xy)
     pieces = [
         land[piece.zone] if piece.cell is None else land[piece.zone].intersection(piece.cell)
         for piece in load_points.pieces
     ]
     owners = np.array([piece.load_point for piece in load_points.pieces])
+    return fitted_together(np.array(pieces, dtype=object), owners, load_points, customers_xy)
+
+
+def fitted_together(
+    pieces: np.ndarray, owners: np.ndarray, load_points: LoadPoints, customers_xy: np.ndarray
+) -> np.ndarray:
+    """Join the pieces into a shape for each load point, which holds all of its customers."""
     count = len(load_points.ids)
-    shapes = tile(valid_polygons(np.array(pieces, dtype=object)), owners, count)
+    shapes = tile(valid_polygons(pieces), owners, count)
     patches, patch_owners = _patches(shapes, load_points.of_customer, customers_xy)
     if not len(patches):
         return shapes
@@ -43,7 +50,7 @@ def domain_shapes(load_points: LoadPoints, customers_xy: np.ndarray) -> np.ndarr
     return tile(np.concatenate([patches, shapes]), owners, count)
 
 
-def _zone_land(load_points: LoadPoints, xy: np.ndarray) -> np.ndarray:
+def zone_land(load_points: LoadPoints, xy: np.ndarray) -> np.ndarray:
     """Return each zone's polygon, extended over narrow gaps and to its customers outside it."""
     zones = load_points.zones
     used = np.unique(zones.of_customer)

@@ -10,7 +10,8 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
@@ -25,6 +26,7 @@ from ..inputs.demand import Demand
 from ..inputs.parsing.texts import make_unique
 from ..study.assumptions import Conductor
 from ..study.layers import Domains
+from .kmeans import rounder_parts
 from .splitting import split_zone
 from .suppliers import split_by_supplier
 from .zones import Zones, form_zones
@@ -55,7 +57,8 @@ class LoadPoints:
         mva: Their demand in the last year of the planning period, shape (load points,).
         of_customer: The index of each customer's load point, shape (customers,).
         zones: The grouping of the customers before any splitting.
-        pieces: The land of each load point, from which its domain's polygon is drawn.
+        pieces: The land of each load point, as the cuts have divided it. There are none after
+            k-means, whose domains are known only by their customers.
         warnings: Messages for the planner about the grouping.
     """
 
@@ -94,9 +97,14 @@ def domain_limit_mva(settings: Domains, rating_mva: float) -> float | None:
     This is the setting `max_mva`. For clusters it defaults to half of `rating_mva`, the lightest
     conductor's rating, rounded to two significant digits.
     """
-    if settings.method == "clusters" and settings.max_mva is None:
+    if settings.method in ("clusters", "kmeans") and settings.max_mva is None:
         return max(float(f"{rating_mva / 2:.2g}"), 0.001)
     return None if settings.method == "none" else settings.max_mva
+
+
+def can_be_rounded(domains: int, customers: int) -> bool:
+    """Return whether a study is small enough for k-means, and for borders that follow customers."""
+    return domains <= limits.ROUNDED_DOMAINS and domains * customers <= limits.ROUNDED_PAIRS
 
 
 def form_load_points(
@@ -119,6 +127,12 @@ def form_load_points(
 
     # Step 2: make one domain of each zone, or several if its demand is above the limit.
     domains, zones_without_demand = _form_domains(zones, xy, demand_mva, max_mva, monitor)
+    is_rounded = settings.method == "kmeans" and can_be_rounded(len(domains), len(xy))
+    if is_rounded:
+        domains = _rounded(domains, xy, demand_mva, max_mva, monitor)
+    elif settings.method == "kmeans":
+        text = tr("The study is too large for round clusters, so they are made by straight cuts.")
+        zones = replace(zones, warnings=(*zones.warnings, text))
     of_customer = np.zeros(len(xy), dtype=int)
     pieces = []
     for load_point, domain in enumerate(domains):
@@ -142,7 +156,7 @@ def form_load_points(
         mva=load_mva,
         of_customer=of_customer,
         zones=zones,
-        pieces=tuple(pieces),
+        pieces=() if is_rounded else tuple(pieces),
         warnings=(*zones.warnings, *_size_warnings(load_mva, rating_mva)),
     )
 
@@ -167,6 +181,20 @@ def _form_domains(
         else:
             domains.append(_Domain(zone_id, customers, zone))
     return domains, zones_without_demand
+
+
+def _rounded(
+    domains: list[_Domain], xy: np.ndarray, demand_mva: np.ndarray, max_mva: float, monitor: Monitor
+) -> list[_Domain]:
+    """Return the domains once those of each zone have traded customers to become rounder."""
+    rounded = []
+    for _, group in groupby(domains, key=lambda domain: domain.zone):
+        of_zone = list(group)
+        customers = np.concatenate([domain.customers for domain in of_zone])
+        part = np.arange(len(of_zone)).repeat([len(domain.customers) for domain in of_zone])
+        parts = rounder_parts(xy[customers], demand_mva[customers], part, max_mva, monitor)
+        rounded += [_Domain(x.id, customers[own], x.zone) for x, own in zip(of_zone, parts)]
+    return rounded
 
 
 def _demand_weighted_centres(

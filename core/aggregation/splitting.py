@@ -16,10 +16,12 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
+from ..geometry.polygons import distinct_positions
+
 # Cuts are tried in four directions, 45° apart. These are the unit vectors across them.
 _NORMALS = [np.array([math.cos(a), math.sin(a)]) for a in np.arange(4) * math.pi / 4]
 # No cut passes between customers that are this close together.
-_SAME_POSITION_M = 0.005
+SAME_POSITION_M = 0.005
 # The first cell reaches this far beyond the customers, so that it covers all of the zone's land.
 _CELL_MARGIN_M = 2e5
 # Demand for at most this many parts is divided evenly, with up to `_MAX_EXTRA_PARTS` more parts if
@@ -69,6 +71,16 @@ def split_zone(xy: np.ndarray, demand_mva: np.ndarray, max_mva: float) -> list[P
     return _Splitter(xy, demand_mva, max_mva).split(whole)
 
 
+def limited_weights(xy: np.ndarray, demand_mva: np.ndarray, max_mva: float) -> np.ndarray:
+    """Return each customer's demand, scaled down at a position that is above the limit.
+
+    Such a position fills one part, however large it is.
+    """
+    _, position = distinct_positions(xy)
+    position_mva = np.bincount(position, demand_mva)[position]
+    return demand_mva * max_mva / np.maximum(position_mva, max_mva)
+
+
 class _Splitter:
     """The recursive bisection of one zone."""
 
@@ -76,11 +88,7 @@ class _Splitter:
         self.xy = xy
         self.demand_mva = demand_mva
         self.limit_mva = max_mva * (1 + 1e-12)  # allows for rounding in the sums
-        # Cuts balance the weights. A customer's weight is its demand, scaled down at a position
-        # above the limit, because such a position fills one part, however large it is.
-        _, position = np.unique(xy[:, 0] + 1j * xy[:, 1], return_inverse=True)
-        position_mva = np.bincount(position, demand_mva)[position]
-        self.weight = demand_mva * max_mva / np.maximum(position_mva, max_mva)
+        self.weight = limited_weights(xy, demand_mva, max_mva)  # what the cuts balance
 
     def split(self, part: Part) -> list[Part]:
         """Cut a part until each piece is within the limit, or cannot be cut further."""
@@ -103,7 +111,7 @@ class _Splitter:
         if demand_mva.sum() <= self.limit_mva:
             return True
         loaded_xy = self.xy[part.customers[demand_mva > 0]]
-        return bool(np.ptp(loaded_xy, axis=0).max() <= _SAME_POSITION_M)
+        return bool(np.ptp(loaded_xy, axis=0).max() <= SAME_POSITION_M)
 
     def _divide_evenly(self, part: Part, count: int) -> list[Part]:
         """Return up to `count` parts of similar demand, whether or not they meet the limit."""
@@ -170,7 +178,7 @@ def _cut_position(along: np.ndarray, weight: np.ndarray, count: int) -> tuple[fl
     gaps = np.diff(along)
     loaded_below = np.cumsum(weight > 0)[:-1]
     has_demand_on_both_sides = (loaded_below > 0) & (loaded_below < np.count_nonzero(weight > 0))
-    possible = (gaps > _SAME_POSITION_M) & has_demand_on_both_sides
+    possible = (gaps > SAME_POSITION_M) & has_demand_on_both_sides
     if not possible.any():
         return None
     parts_below = np.cumsum(weight)[:-1] / weight.sum() * count

@@ -1,8 +1,8 @@
 """Grouping customers into zones, the first step of summing them into load points.
 
 The planner's settings say what a zone is: a ward (any polygon of the planner's own layer), a cell
-of a square grid, a single row of the customer table, or, for the method "clusters", the whole town.
-A later step splits each zone that has too much demand for one load point.
+of a square grid, a single row of the customer table, or, for clusters of either kind, the whole
+town. A later step splits each zone that has too much demand for one load point.
 """
 
 from __future__ import annotations

@@ -8,3 +8,6 @@ FILE_BYTES = 8 * 10**9  # in one input file, once it is unzipped
 LOAD_POINTS = 50_000  # a load point is the summed demand of the customers in one small area
 SITES = 2_000  # existing substations and candidate sites together
 PAIRS = 40_000_000  # sites × load points, because a feeder is priced for each pair
+# A study beyond these two is accepted, but its domains keep their straight borders, to save time.
+ROUNDED_DOMAINS = 2_000
+ROUNDED_PAIRS = 300_000_000  # customers × domains, with which the customers along borders grow

@@ -15,6 +15,21 @@ def contains_points(shapes: np.ndarray | shapely.Geometry, xy: np.ndarray) -> np
     return shapely.intersects_xy(shapes, *xy.T)
 
 
+def distinct_positions(xy: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Return the first point at each distinct position, and each point's position, as indices."""
+    # One complex number holds both coordinates, so that np.unique compares them as a pair.
+    _, first, position = np.unique(xy[:, 0] + 1j * xy[:, 1], return_index=True, return_inverse=True)
+    return first, position
+
+
+def clipped(shapes: np.ndarray, land: shapely.Geometry) -> np.ndarray:
+    """Return the part of each polygon that lies on the land, which may be empty."""
+    shapely.prepare(land)
+    is_cut, shapes = ~shapely.contains(land, shapes), shapes.copy()
+    shapes[is_cut] = valid_polygons(shapely.intersection(shapes[is_cut], land))
+    return shapes
+
+
 def valid_polygons(shapes: np.ndarray) -> np.ndarray:
     """Return each shape as a valid multipolygon, which is empty if it has no area.
 

@@ -37,9 +37,14 @@ def tile(shapes: np.ndarray, owners: np.ndarray, count: int) -> np.ndarray:
 
 def dissolve(shapes: np.ndarray, owners: np.ndarray, count: int) -> np.ndarray:
     """Return the union of each owner's shapes as a multipolygon, which is empty if it has none."""
+    unions = [shapely.union_all(shapes[members]) for members in members_of(owners, count)]
+    return valid_polygons(np.array(unions, dtype=object))
+
+
+def members_of(owners: np.ndarray, count: int) -> list[np.ndarray]:
+    """Return, for each owner, the indices at which it stands in `owners`."""
     order = np.argsort(owners, kind="stable")
-    groups = np.split(shapes[order], np.searchsorted(owners[order], np.arange(1, count)))
-    return valid_polygons(np.array([shapely.union_all(group) for group in groups], dtype=object))
+    return np.split(order, np.searchsorted(owners[order], np.arange(1, count)))
 
 
 def voronoi_cells(xy: np.ndarray) -> np.ndarray:

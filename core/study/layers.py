@@ -167,7 +167,8 @@ class Domains(Layer):
             {
                 "polygons": tr("Polygons (wards)"),
                 "grid": tr("A square grid"),
-                "clusters": tr("Compact clusters"),
+                "kmeans": tr("Round clusters (k-means)"),
+                "clusters": tr("Clusters by straight cuts"),
                 "none": tr("None: each row is a load point"),
             }
         ),

@@ -8,6 +8,8 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 
+import shapely
+
 from ..common.deadline import Deadline, now, processor_seconds
 from ..common.progress import Monitor
 from ..outputs.formats.geopackage import writing_seconds
@@ -20,7 +22,7 @@ SEARCH_STARTS, SEARCH_ENDS = 0.1, 0.9
 # If reading and writing leave the searches less than this share of the limit, the run takes longer.
 _LEAST_SEARCH_SHARE = 0.5
 # What it takes to write the report and the small tables, and to draw the service areas.
-_OTHER_FILES_S, _DRAWING_S_PER_LOAD_POINT = 0.25, 1e-4
+_OTHER_FILES_S, _DRAWING_S_PER_VERTEX = 0.25, 1e-5
 _WRITING_S_PER_STREET = 4e-5
 _MOST_SLOWDOWN = 4
 
@@ -80,6 +82,7 @@ def reserve_for_writing(prepared: PreparedStudy, meter: LoadMeter) -> float:
     years, customers = study.economics.years, len(prepared.demand.customers.ids)
     # The areas are drawn for the plan, for today and the load that moves, and for each build year.
     drawings = 1 + bool(prepared.needs) + years * study.staging
+    vertices = int(shapely.get_num_coordinates(prepared.shapes).sum())
     # A substation has its headroom in each year, with and without the plan.
     headrooms = 2 * years * len(prepared.instance.sites)
     streets, wards = prepared.context_layers.streets, prepared.demand.wards
@@ -87,7 +90,7 @@ def reserve_for_writing(prepared: PreparedStudy, meter: LoadMeter) -> float:
     # A load point has a row in up to four layers, and its feeder has one in the workbook.
     seconds = (
         _OTHER_FILES_S
-        + _DRAWING_S_PER_LOAD_POINT * loads * drawings
+        + _DRAWING_S_PER_VERTEX * vertices * drawings
         + _WRITING_S_PER_STREET * (0 if streets is None else len(streets))
         + writing_seconds(customers + 4 * loads + other_rows)
         + workbook_seconds(customers + loads + headrooms)

@@ -14,7 +14,7 @@ import numpy as np
 
 from ...i18n import tr
 from ..aggregation.adjacency import neighbouring_pairs
-from ..aggregation.domain_polygons import domain_shapes
+from ..aggregation.drawing import drawn_and_cut_shapes
 from ..aggregation.load_points import LoadPoints, domain_limit_mva, feeder_rating_mva
 from ..analysis.today import do_nothing, with_later_customers
 from ..anchoring.load_points import LoadGround
@@ -149,8 +149,8 @@ def prepare(study: Study, monitor: Monitor, earlier: GivenPlan | None = None) ->
         places = places_in(earlier.places, earlier.crs, demand.crs) if earlier else {}
         proposed = placed(proposed, places, overrides.site_places(demand.crs), siting_area)
 
-    shapes = domain_shapes(points, demand.customers.xy)
-    loads = LoadGround.of(points, shapes, demand.customers, study.customers, study.domains)
+    shapes, cut_shapes = drawn_and_cut_shapes(demand, points, monitor)
+    loads = LoadGround.of(points, cut_shapes, demand.customers, study.customers, study.domains)
     ground = Ground(demand.crs, sites + proposed, loads)
     overrides, override_warnings = ground.follow(overrides)
     study = overrides.applied_to(study)
@@ -164,7 +164,7 @@ def prepare(study: Study, monitor: Monitor, earlier: GivenPlan | None = None) ->
     yearly_mva = yearly_demand(demand.customers, points, study.economics.years)
     instance = replace(
         instance,
-        neighbours=neighbouring_pairs(shapes),
+        neighbours=neighbouring_pairs(cut_shapes),
         pins=resolve_pins(overrides.pins, points.ids, sites),
         today=suppliers_today(instance, demand.customers, points, yearly_mva[0], monitor),
     )

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Callable
 
 from ...i18n import tr
-from ..aggregation.domain_polygons import domain_shapes
+from ..aggregation.drawing import drawn_and_cut_shapes
 from ..aggregation.load_points import LoadPoints
 from ..common.atomic_files import new_folder
 from ..common.deadline import Deadline
@@ -117,6 +117,6 @@ def preview_into(
     """Write the domains and their load points without a search. Return those and the warnings."""
     demand, load_points = aggregate(study, monitor)
     monitor.report(Progress(tr("Drawing the domains"), 0.5))
-    shapes = domain_shapes(load_points, demand.customers.xy)
+    shapes, _ = drawn_and_cut_shapes(demand, load_points, monitor)
     write_layers(demand_layers(demand, load_points, shapes), folder / PREVIEW_FILE, monitor)
     return load_points, demand.customers.warnings + load_points.warnings

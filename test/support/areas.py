@@ -4,6 +4,8 @@ import geopandas as gpd
 import numpy as np
 import shapely
 
+from substation_planner.core.geometry.segments import lengths, segments_of
+
 
 def assert_tiles(shapes, owner, xy):
     """The shapes are valid, do not overlap, and each holds its own points."""
@@ -22,3 +24,12 @@ def assert_sound_map(geopackage):
     colours = areas["colour"].to_numpy()
     assert (colours[one] != colours[other])[one != other].all()
     return shapely.union_all(shapes)
+
+
+def share_along_45_degrees(areas):
+    """The share of the borders between areas, by length, within 1° of a multiple of 45°."""
+    one, other = shapely.STRtree(areas).query(areas, predicate="intersects")
+    borders = shapely.intersection(areas[one[one < other]], areas[other[one < other]])
+    segments, _ = segments_of(shapely.get_parts(borders))
+    degrees = np.degrees(np.arctan2(*(segments[:, 1] - segments[:, 0]).T))
+    return np.average(abs((degrees + 22.5) % 45 - 22.5) <= 1, weights=lengths(segments))

@@ -30,9 +30,12 @@ from .resilience_form import ResilienceForm
 from .scenario_form import ScenarioForm
 from .settings_form import SettingsForm
 
-# A new study splits its domains, because whole wards overload any conductor. It also counts the
-# existing feeders, which a saved study that does not mention them must not.
-_DEFAULT_STATE = {"domains": {"max_mva": 3.0}, "network": {"existing_feeders": True}}
+# A new study splits its domains, because whole wards overload any conductor. It also has round
+# clusters and counts the existing feeders, which a saved study that does not mention them must not.
+_DEFAULT_STATE = {
+    "domains": {"method": "kmeans", "max_mva": 3.0},
+    "network": {"existing_feeders": True},
+}
 _WIDE_LABEL_CHARS = 22
 
 

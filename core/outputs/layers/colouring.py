@@ -1,4 +1,7 @@
-"""Choosing colours for the areas on a map, such that neighbours never share one."""
+"""Choosing colours for the areas on a map, such that any reader can tell neighbours apart.
+
+Hue fails a colour-blind reader, and a greyscale print. So neighbours differ in lightness.
+"""
 
 from __future__ import annotations
 
@@ -7,36 +10,52 @@ from collections import Counter
 import numpy as np
 import shapely
 
-# Paul Tol's "light" scheme, designed for colour-blind readers and for labels on top of it.
-# The colours that are most distinct come first, and the rest are used only where they are needed.
-PALETTE = ("#77AADD", "#EE8866", "#EEDD88", "#44BB99", "#FFAABB", "#99DDFF", "#BBCC33", "#AAAA00")
-_PREFERRED_COLOURS = 6
+# Each row has two hues of one lightness: 95, 85, 75, 65 and 55 in CIELAB. The rows are warm and
+# cool by turns, a difference that the common kinds of colour blindness keep.
+_BY_LIGHTNESS = (
+    ("#FFF1AB", "#E1F9C1"),
+    ("#A3DDF6", "#D4D0F8"),
+    ("#F1AA63", "#AFC16A"),
+    ("#5FA4DD", "#39ADB5"),
+    ("#C8694E", "#C1697F"),
+)
+_LEVELS = len(_BY_LIGHTNESS)
+# A colour's index, modulo the number of levels, is its level of lightness.
+PALETTE = tuple(colour for column in zip(*_BY_LIGHTNESS) for colour in column)
 # Areas that come this close to each other are neighbours.
 _TOUCHING_M = 1.0
 
 
 def colour_areas(shapes: np.ndarray) -> list[str]:
-    """Return a colour such as "#77AADD" for each polygon.
-
-    This is the DSATUR rule of graph colouring: the polygon whose neighbours already have the most
-    different colours is coloured next.
-    """
+    """Return a colour such as "#5FA4DD" for each polygon. Neighbours never share one."""
     neighbours = _neighbours(shapes)
-    neighbour_colours: list[set[int]] = [set() for _ in shapes]
-    chosen: dict[int, int] = {}
+    chosen = _fewest_colours(neighbours)
+    # Each area then takes the lightness furthest from its neighbours', and of those a rare colour.
     uses = Counter[int]()
-    while len(chosen) < len(shapes):
-        waiting = (index for index in range(len(shapes)) if index not in chosen)
-        index = max(waiting, key=lambda i: (len(neighbour_colours[i]), len(neighbours[i])))
-        taken = neighbour_colours[index]
-        free = set(range(max(_PREFERRED_COLOURS, len(taken) + 1))) - taken
-        # Take the least used of the preferred colours, or else the first of the others.
-        colour = min(free, key=lambda c: (max(c + 1, _PREFERRED_COLOURS), uses[c], c))
-        chosen[index] = colour
-        uses[colour] += 1
-        for other in neighbours[index]:
-            neighbour_colours[other].add(colour)
+    for index, others in enumerate(neighbours):
+        taken = {chosen[other] for other in others}
+        free = {*range(len(PALETTE)), chosen[index]} - taken
+        gaps = {c: min((abs(c % _LEVELS - x % _LEVELS) for x in taken), default=2) for c in free}
+        chosen[index] = min(free, key=lambda c: (-min(gaps[c], 2), uses[c], c))
+        uses[chosen[index]] += 1
     return [_colour(chosen[index]) for index in range(len(shapes))]
+
+
+def _fewest_colours(neighbours: list[set[int]]) -> dict[int, int]:
+    """Return a number for each area, which differs from its neighbours' and is seldom over 4.
+
+    This is the DSATUR rule of graph colouring: the area whose neighbours already have the most
+    different numbers is next.
+    """
+    taken: list[set[int]] = [set() for _ in neighbours]
+    chosen: dict[int, int] = {}
+    while len(chosen) < len(neighbours):
+        waiting = (index for index in range(len(neighbours)) if index not in chosen)
+        index = max(waiting, key=lambda i: (len(taken[i]), len(neighbours[i])))
+        chosen[index] = min(set(range(len(taken[index]) + 1)) - taken[index])
+        for other in neighbours[index]:
+            taken[other].add(chosen[index])
+    return chosen
 
 
 def _neighbours(shapes: np.ndarray) -> list[set[int]]:

@@ -22,6 +22,8 @@ from ..formats.geopackage import PLAN_LAYERS_FILE, read_layers
 
 # Two domains are the same if at least this share of each lies in the other.
 _SAME_AREA = 0.95
+# They are also the same if they have as many customers, with centres this close together.
+_SAME_CENTRE_M = 1.0
 
 
 def site_changes(before: Plan, after: Plan) -> list[str]:
@@ -65,7 +67,11 @@ def changed_domains(
     """
     ((_, old),) = read_layers(before_folder / PLAN_LAYERS_FILE, "domains")
     ((_, new),) = read_layers(after_folder / PLAN_LAYERS_FILE, "domains")
-    counterpart = _counterparts(old.to_crs(new.crs), new)
+    counterpart = (
+        np.arange(len(new))
+        if _have_same_load_points(before, after)
+        else _counterparts(old.to_crs(new.crs), new)
+    )
     if counterpart is None:
         return None
     old_supplier = old["substation"].to_numpy()[counterpart]
@@ -91,6 +97,16 @@ def _same_substations(before: Plan, after: Plan) -> dict[str, Substation]:
         if near:
             earlier[row.id] = min(near, key=lambda x: (round(metres[x]), x.id != row.id))
     return earlier
+
+
+def _have_same_load_points(before: Plan, after: Plan) -> bool:
+    """Return whether the load points match one by one, however their domains were drawn."""
+    old = places_in({x.id: (x.x, x.y) for x in before.load_points}, before.crs, after.crs)
+    return len(before.load_points) == len(after.load_points) and all(
+        one.customers == other.customers
+        and math.dist(old[one.id], (other.x, other.y)) < _SAME_CENTRE_M
+        for one, other in zip(before.load_points, after.load_points)
+    )
 
 
 def _counterparts(old: gpd.GeoDataFrame, new: gpd.GeoDataFrame) -> np.ndarray | None:

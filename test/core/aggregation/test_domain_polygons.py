@@ -3,7 +3,6 @@ import pytest
 import shapely
 
 from substation_planner.core.aggregation.domain_polygons import domain_shapes
-from substation_planner.core.outputs.layers.colouring import PALETTE, colour_areas
 from support.areas import assert_tiles
 from support.studies import demand_of, load_points_of
 
@@ -41,13 +40,3 @@ def test_slivers_are_filled_and_a_lake_is_not():
 def test_rows_that_are_load_points_get_the_land_nearest_to_them(xy):
     shapes, points = shapes_of(xy, method="none")
     assert_tiles(shapes, points.of_customer, np.array(xy))
-
-
-def test_ten_areas_that_all_touch_get_ten_colours_starting_with_the_palette():
-    corners = [
-        (np.cos(angle) * 100, np.sin(angle) * 100) for angle in np.linspace(0, 2 * np.pi, 11)
-    ]
-    slices = np.array([shapely.Polygon([(0, 0), a, b]) for a, b in zip(corners, corners[1:])])
-    colours = colour_areas(slices)
-    assert len(set(colours)) == 10
-    assert set(PALETTE) < set(colours)

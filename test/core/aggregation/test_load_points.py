@@ -4,7 +4,8 @@ import shapely
 from hypothesis import given
 from hypothesis import strategies as st
 
-from substation_planner.core.aggregation.domain_polygons import domain_shapes
+from substation_planner.core.aggregation.drawing import drawn_and_cut_shapes
+from substation_planner.core.common.progress import NO_MONITOR
 from support.areas import assert_tiles
 from support.studies import ORIGIN, demand_of, load_points_of
 
@@ -69,7 +70,7 @@ def test_domains_far_below_a_feeders_load_get_a_warning(mva, warns):
         min_size=1,
         max_size=60,
     ).filter(lambda rows: any(mva for *_, mva in rows)),
-    method=st.sampled_from(["polygons", "grid", "clusters"]),
+    method=st.sampled_from(["polygons", "grid", "clusters", "kmeans"]),
     max_mva=st.sampled_from([0.5, 3, 50]),
 )
 def test_any_customers_keep_their_demand_centre_and_land(rows, method, max_mva):
@@ -79,7 +80,8 @@ def test_any_customers_keep_their_demand_centre_and_land(rows, method, max_mva):
         [(800, 0), (2000, 0), (2000, 1000), (1230, 1000)],
     ]
     wards = [shapely.Polygon(ORIGIN + ring) for ring in slanted] if method == "polygons" else None
-    points = points_of(xy, mva, wards, method=method, max_mva=max_mva)
+    demand = demand_of(xy, mva, wards)
+    points = load_points_of(demand, method=method, max_mva=max_mva)
 
     assert points.mva.sum() == pytest.approx(mva.sum(), rel=1e-12)
     assert points.mva @ points.xy / mva.sum() == pytest.approx(mva @ xy / mva.sum(), abs=1e-6)
@@ -87,4 +89,5 @@ def test_any_customers_keep_their_demand_centre_and_land(rows, method, max_mva):
     for index in np.flatnonzero(points.mva > max_mva + 1e-9):
         assert len(np.unique(xy[(points.of_customer == index) & (mva > 0)], axis=0)) == 1
     assert len(np.unique(np.c_[xy, points.of_customer], axis=0)) == len(np.unique(xy, axis=0))
-    assert_tiles(domain_shapes(points, xy), points.of_customer, xy)
+    for shapes in drawn_and_cut_shapes(demand, points, NO_MONITOR):
+        assert_tiles(shapes, points.of_customer, xy)

@@ -1,9 +1,13 @@
+from dataclasses import replace
+
 import geopandas as gpd
+import numpy as np
 import pytest
 import shapely
 
 from substation_planner.core import run_study
-from support.areas import assert_sound_map
+from substation_planner.core.study.layers import Domains
+from support.areas import assert_sound_map, share_along_45_degrees
 from support.studies import quick, referee
 
 CASES = ("block-17", "town-60", "lumpy-100", "rural-120", "tight-60", "city-500", "metro-2000")
@@ -26,6 +30,19 @@ def test_a_real_city(data, tmp_path, city, mva):
     assert wards.difference(land).area < 1e-6 * wards.area
     assert land.difference(wards).area < 0.01 * wards.area
     assert shapely.get_num_interior_rings(shapely.get_parts(land)).sum() == 0
+
+
+@pytest.mark.parametrize("method", ["clusters", "kmeans"])
+def test_without_wards_few_of_lisbons_borders_run_along_a_multiple_of_45_degrees(
+    data, tmp_path, method
+):
+    study = quick(data / "lisbon/study.json", generations=1)
+    run_study(replace(study, domains=Domains(method=method, max_mva=4)), tmp_path / "out")
+    land = assert_sound_map(tmp_path / "out/plan.gpkg")
+    assert land.geom_type == "Polygon"
+    assert not land.interiors
+    areas = gpd.read_file(tmp_path / "out/plan.gpkg", layer="service_areas")
+    assert share_along_45_degrees(np.array(areas.geometry)) < 0.25
 
 
 @pytest.mark.parametrize("case", CASES)
