@@ -142,9 +142,7 @@ def _node(row: _Entry, power_factor: float) -> Node:
 def _section(row: _Entry) -> Section:
     if row.values.get("existing") or row.values.get("replaces"):
         raise row.error(
-            tr(
-                "existing lines are not supported. Remove existing and replaces, to price it as new."
-            )
+            tr("existing lines are not supported. Remove existing and replaces to price it anew.")
         )
     route = row.get("route", _List(_List(_METRES)), ())
     if len(route) == 1 or any(len(point) != 2 for point in route):
