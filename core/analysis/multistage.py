@@ -118,10 +118,11 @@ class _YearPlanner:
         decisions = self._search(year, formulation, [*later.added_mva], np.array(later.assignment))
         if violations := evaluate(then, decisions).violations:
             text = tr(
-                "The horizon's plan cannot supply year {year}: {violation} If the demand falls, "
+                "The horizon's plan cannot supply {year}: {violation} If the demand falls, "
                 "plan for the year of its peak."
             )
-            raise NoFeasiblePlan(text.format(year=year, violation=violations[0].text))
+            calendar_year = self._instance.economics.calendar_year(year)
+            raise NoFeasiblePlan(text.format(year=calendar_year, violation=violations[0].text))
         return decisions
 
     def within_lead_times(self, year: int, later: Decisions) -> Decisions:

@@ -176,8 +176,8 @@ class Economics(Settings):
     first_year: int | None = setting(
         None,
         Number(1900, 2500, whole=True),
-        tr("Year 1 is"),
-        tip=tr("Dates the years of the plan. Without it, next year."),
+        tr("First year"),
+        tip=tr("The calendar year in which the plan begins. Without it, next year."),
     )
     interest_rate: float = setting(
         0.1, Number(-0.1, 2), tr("Interest"), "%", tr("Discounts each later year's costs.")

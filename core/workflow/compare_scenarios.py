@@ -127,7 +127,7 @@ def compare_into(
     scenarios = [replace(scenario, deadline=run) for scenario in scenarios]
     trials = for_each(partial(_try_plans, plans), 0.5, tr("Trying each plan under the others"))
     comparison = _comparison(scenarios, trials)
-    write_comparison(comparison, study, folder, monitor)
+    write_comparison(comparison, study, base.instance.sites, folder, monitor)
     return comparison
 
 

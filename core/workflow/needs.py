@@ -61,13 +61,14 @@ def _write_result(needs: Needs, prepared: PreparedStudy, folder: Path, monitor: 
     layers = needs_layers(needs, load_points.ids, prepared.shapes)
     layers.update(place_layers(prepared.demand, prepared.context_layers))
     write_layers(layers, folder / NEEDS_LAYERS_FILE, monitor)
+    assumptions = assumption_tables(study, prepared.instance.sites)["assumptions"]
     tables = [
         needs_table(needs),
         needs_headroom_table(needs),
         customer_table(prepared.demand.customers, load_points, needs),
-        assumption_tables(study)["assumptions"],
+        assumptions,
     ]
     write_workbook(tables, folder / NEEDS_WORKBOOK_FILE, monitor)
-    write_needs_report(needs, study, layers, folder / REPORT_FILE)
+    write_needs_report(needs, study, layers, assumptions, folder / REPORT_FILE)
     save_study(study, folder / STUDY_FILE)
     write_needs(needs, folder)

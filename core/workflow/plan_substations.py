@@ -164,7 +164,8 @@ def _with_years(prepared: PreparedStudy, result: PlanResult, budget: TimeBudget)
 
     def solve_year(problem: Problem, start: np.ndarray, year: int) -> Solution:
         part = budget.part(1 - year / earlier_years, 1 - (year - 1) / earlier_years)
-        found = reoptimise(problem, start, part, tr("Planning year {year}").format(year=year))
+        stage = tr("Planning {year}").format(year=instance.economics.calendar_year(year))
+        found = reoptimise(problem, start, part, stage)
         if found.is_cut_short:
             cut_short.add(year)
         return found.solution

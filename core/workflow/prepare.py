@@ -39,6 +39,7 @@ from ..model.instance import Finding, Instance
 from ..model.needs import Needs
 from ..model.overrides import resolve_pins, with_rules
 from ..model.transformers import interpolation_notes
+from ..study.assumptions import Economics
 from ..study.layers import Candidates
 from ..study.schema import DemandStudy, Study
 from .load_points import measure, sum_into_load_points, yearly_demand
@@ -177,7 +178,7 @@ def prepare(study: Study, monitor: Monitor, earlier: GivenPlan | None = None) ->
     warnings = (
         *demand.customers.warnings,
         *points.warnings,
-        *_falling_demand_warnings(yearly_mva.sum(axis=1)),
+        *_falling_demand_warnings(yearly_mva.sum(axis=1), study.economics),
         *site_warnings,
         *figure_warnings(study, demand.customers, sites),
         *override_warnings,
@@ -212,15 +213,16 @@ def formulate_or_refuse(prepared: PreparedStudy, monitor: Monitor) -> Formulatio
     return formulation
 
 
-def _falling_demand_warnings(yearly_mva: np.ndarray) -> list[str]:
+def _falling_demand_warnings(yearly_mva: np.ndarray, economics: Economics) -> list[str]:
     """Warn if the demand is higher before the horizon than in the year that is planned for."""
-    first_mva, last_mva, years = yearly_mva[1], yearly_mva[-1], len(yearly_mva) - 1
+    first_mva, last_mva = yearly_mva[1], yearly_mva[-1]
+    start, end = economics.calendar_year(1), economics.calendar_year(economics.years)
     text = tr(
-        "The demand falls from {first:,.1f} MVA in year 1 to {last:,.1f} MVA in year {years}. The "
+        "The demand falls from {first:,.1f} MVA in {start} to {last:,.1f} MVA in {end}. The "
         "plan is sized for the last year, and may be overloaded before it."
     )
     falls = first_mva > last_mva * (1 + 1e-6)
-    return [text.format(first=first_mva, last=last_mva, years=years)] if falls else []
+    return [text.format(first=first_mva, last=last_mva, start=start, end=end)] if falls else []
 
 
 def _refuse_too_many_pairs(sites: int, loads: int) -> None:

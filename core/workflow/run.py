@@ -97,7 +97,10 @@ def write_result(
     monitor.report(Progress(tr("Writing the results"), 0.95, *figures))
     write_layers(layers, folder / PLAN_LAYERS_FILE, monitor)
     save_study(study, folder / STUDY_FILE)
-    tables = {**plan_tables(result, study.currency, layers), **assumption_tables(study)}
+    tables = {
+        **plan_tables(result, study.currency, layers),
+        **assumption_tables(study, result.instance.sites),
+    }
     customers = customer_table(prepared.demand.customers, prepared.load_points, plan.needs, plan)
     write_workbook([*tables.values(), customers], folder / WORKBOOK_FILE, monitor)
     write_report(plan, study, layers, tables, folder)

@@ -7,6 +7,7 @@ of a plan under another scenario is what its substations cost there beyond that 
 from __future__ import annotations
 
 import json
+from collections.abc import Sequence
 from dataclasses import asdict
 from pathlib import Path
 
@@ -17,6 +18,7 @@ from ....i18n import tr
 from ...common.formatting import abbreviated_list, change_text
 from ...common.progress import Monitor
 from ...model.comparison import Comparison, Regret
+from ...model.site import Site
 from ...study.schema import Study
 from ..formats.columns import Column, ResultTable, money_column
 from ..formats.geopackage import PLAN_LAYERS_FILE, read_layers, write_layers
@@ -30,7 +32,13 @@ FORMAT = 1
 COMPARISON_LAYERS_FILE = "comparison.gpkg"
 
 
-def write_comparison(comparison: Comparison, study: Study, folder: Path, monitor: Monitor) -> None:
+def write_comparison(
+    comparison: Comparison,
+    study: Study,
+    study_sites: Sequence[Site],
+    folder: Path,
+    monitor: Monitor,
+) -> None:
     """Write the comparison's files into `folder`, which already has each scenario's plan."""
     text = json.dumps({"format": FORMAT, **asdict(comparison)}, indent=1, ensure_ascii=False)
     (folder / "comparison.json").write_text(text + "\n", encoding="utf-8")
@@ -66,7 +74,8 @@ def write_comparison(comparison: Comparison, study: Study, folder: Path, monitor
         *map(table_section, tables, notes),
         *warnings_section(comparison.warnings),
         table_section(
-            assumption_tables(study)["assumptions"], tr("Before each scenario's changes.")
+            assumption_tables(study, study_sites)["assumptions"],
+            tr("Before each scenario's changes."),
         ),
     ]
     write_page(folder / REPORT_FILE, tr("{title}: scenarios").format(title=study.title), parts)

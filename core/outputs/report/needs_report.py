@@ -11,8 +11,8 @@ from pathlib import Path
 from ....i18n import tr
 from ...model.needs import Needs
 from ...study.schema import Study
+from ..formats.columns import ResultTable
 from ..layers.plan_layers import Layers
-from ..tables.assumption_tables import assumption_tables
 from ..tables.today_tables import needs_table
 from .html_page import (
     element,
@@ -30,14 +30,16 @@ from .svg_map import needs_map
 _SHOWN_CHARTS, _MOST_CHARTS = 4, 60
 
 
-def write_needs_report(needs: Needs, study: Study, layers: Layers, path: Path) -> None:
+def write_needs_report(
+    needs: Needs, study: Study, layers: Layers, assumptions: ResultTable, path: Path
+) -> None:
     """Write the report of doing nothing as the file `path`."""
     parts = [
         made_on(),
         *need_section(needs, study, layers),
         element("h2", tr("Details"), "details"),
         *warnings_section(needs.warnings),
-        short_section(assumption_tables(study)["assumptions"], is_whole=True),
+        short_section(assumptions, is_whole=True),
     ]
     write_page(path, study.title, parts)
 

@@ -35,7 +35,6 @@ def detail_sections(plan: Plan, study: Study, tables: dict[str, ResultTable]) ->
             "At the peak of {year}. Whole load points move to any substation that reaches "
             "them, up to {emergency:.0%} loading. Ties for that are assumed, and are not costed."
         ),
-        "proposed": "",
     }
     figures = {
         "emergency": (study.network.firm or FirmCapacity()).emergency_loading,

@@ -112,10 +112,10 @@ def substation_sentence(substation: Substation) -> str:
     )
 
 
-def investment_lines(plan: Plan, first_year: int | None = None) -> list[str]:
+def investment_lines(plan: Plan, first_year: int) -> list[str]:
     """Return one line for each site that changes, with the new sites first and the retired last.
 
-    Build years are calendar years if `first_year` is given, and are otherwise counted from 1.
+    `first_year` is the calendar year in which the plan begins.
     """
     changed = [row for row in plan.substations if row.added_mva or row.removed_mva]
     lines = [
@@ -125,22 +125,20 @@ def investment_lines(plan: Plan, first_year: int | None = None) -> list[str]:
     return lines + [f"{name}: {_retirement(plan, name, first_year)}" for name in _retired(plan)]
 
 
-def _retirement(plan: Plan, name: str, first_year: int | None) -> str:
+def _retirement(plan: Plan, name: str, first_year: int) -> str:
     """Date a retirement by the first year out of service, if the plan has build years."""
     kept = {row.id for row in plan.substations}
     ids = (site for site, x in plan.site_names().items() if x == name and site not in kept)
     return _dated(tr("retire"), plan.retirement_year(next(ids, "")), first_year)
 
 
-def _dated(works: str, year: int | None, first_year: int | None) -> str:
+def _dated(works: str, year: int | None, first_year: int) -> str:
     if year is None:
         return works
-    if first_year:
-        return tr("{works} in {year}").format(works=works, year=first_year + year - 1)
-    return tr("{works} in year {year}").format(works=works, year=year)
+    return tr("{works} in {year}").format(works=works, year=first_year + year - 1)
 
 
-def _steps(row: Substation, first_year: int | None) -> Iterator[str]:
+def _steps(row: Substation, first_year: int) -> Iterator[str]:
     """Yield what is done at a substation in each of its build years, or at once if it has none."""
     for step, (year, change) in enumerate(row.works().items()):
         added, removed = units_text(change.added), units_text(change.removed)

@@ -6,7 +6,10 @@ Sizes are in the drawing's own units, which are about pixels, unless their names
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable
 from html import escape
+from itertools import compress, repeat
+from typing import NamedTuple
 
 import geopandas as gpd
 import numpy as np
@@ -14,21 +17,18 @@ import pandas as pd
 import shapely
 
 from ....i18n import tr
-from ...common.formatting import round_down
+from ...geometry.polygons import distinct_positions
 from ...geometry.tiling import dissolve
 from ..layers.plan_layers import Layers
+from .svg_labels import Label, placed_labels
+from .svg_page import MARGIN, Page, marker
 
-_WIDTH = 900
-_MAX_HEIGHT = 620
-_MARGIN = 40
-_FOOTER_HEIGHT = 28
-_MAX_SCALE_BAR_LENGTH = 160
-# The room that a label needs is estimated from these, because the reader's font is not known.
-_LETTER_WIDTH = 8.5
-_LEGEND_LETTER_WIDTH, _LEGEND_GAP = 7, 44
-_LINE_HEIGHT = 16
 # A plan with more feeders than this is drawn without them.
 _MAX_DRAWN_FEEDERS = 3000
+# Of more streets than this the longest are drawn, which keeps the report small enough to mail.
+_MAX_DRAWN_STREETS = 15_000
+_DOT_SPACING = 3
+_LINE, _BOX = "M-8,0H8", "M-8,-5H8V5H-8Z"
 # These are the corners of a five-pointed star.
 _STAR = " ".join(
     f"{radius * math.sin(n * math.pi / 5):.1f},{-radius * math.cos(n * math.pi / 5):.1f}"
@@ -39,81 +39,108 @@ _MARKERS = {
     "expanded": '<polygon points="0,-9 9,0 0,9 -9,0" fill="#048" stroke="#fff"/>',
     "new": f'<polygon points="{_STAR}" fill="#c31" stroke="#fff"/>',
     "retired": '<path d="M-6,-6L6,6M-6,6L6,-6" stroke="#222" stroke-width="3"/>',
+    "unbuilt": '<circle r="3.5" fill="#fff" fill-opacity="0.7" stroke="#666" stroke-width="1"/>',
 }
 _HATCHING = (
     '<defs><pattern id="hatch" width="6" height="6" patternUnits="userSpaceOnUse" '
-    'patternTransform="rotate(45)"><path d="M1,0V6" stroke="#222" stroke-opacity="0.5"/></pattern>'
+    'patternTransform="rotate(45)"><path d="M1,0V6" stroke="#222" stroke-opacity="0.3"/></pattern>'
     "</defs>"
 )
 _OVER_LIMIT, _OVER_FIRM, _WITHIN_LIMITS = "#EE6644", "#EEDD88", "#CCDDE8"
 _RING = '<circle r="6" fill="#fff" stroke="#c31" stroke-width="2"/>'
 _LEGEND_LABELS = {
-    "existing": tr("Existing substation"),
-    "expanded": tr("To expand"),
     "new": tr("To build"),
+    "expanded": tr("To expand"),
     "retired": tr("To retire"),
+    "existing": tr("Existing substation"),
+    "unbuilt": tr("Considered, not built"),
 }
 
 
-class _Page:
-    """The transformation from metres to the drawing's units that fits `shapes` in, north up."""
-
-    def __init__(self, shapes: np.ndarray) -> None:
-        west, south, east, north = shapely.total_bounds(shapes)
-        span = np.maximum((east - west, north - south), 100)
-        self.scale = min((_WIDTH - 2 * _MARGIN) / span[0], (_MAX_HEIGHT - 2 * _MARGIN) / span[1])
-        self.height = span[1] * self.scale + 2 * _MARGIN
-        self._middle = np.array([west + east, south + north]) / 2
-
-    def points(self, shape: shapely.Geometry | np.ndarray) -> np.ndarray:
-        """Return the vertices of shapes in the drawing's units, shape (vertices, 2)."""
-        offsets = (shapely.get_coordinates(shape) - self._middle) * (self.scale, -self.scale)
-        return offsets + np.array([_WIDTH, self.height]) / 2
-
-    def path(self, shapes: np.ndarray) -> str:
-        """Return SVG path data for lines, without the detail that is too small to see."""
-        lines = shapely.get_parts(shapely.simplify(shapes, 0.3 / self.scale))
-        return "".join(
-            "M" + " ".join(f"{x:.1f},{y:.1f}" for x, y in self.points(line)) for line in lines
-        )
+class _Site(NamedTuple):
+    status: str
+    point: shapely.Point
+    label: Label
 
 
 def plan_map(layers: Layers) -> str:
-    """Return an SVG map of a plan's service areas, feeders and substations."""
-    areas, substations = layers["service_areas"], layers["substations"]
-    if (today := layers.get("today_substations")) is not None:
-        retired = today[~today["substation"].isin(substations["substation"])]
-        shown = ["name", "status", "geometry"]
-        substations = pd.concat([substations[shown], retired.assign(status="retired")[shown]])
-    outlines, sites = (np.asarray(frame.geometry.array) for frame in (areas, substations))
-    page = _Page(np.concatenate([outlines, sites]))
-    parts = [
-        f'<path d="{page.path(shapely.boundary([shape]))}" fill="{colour}" class="area"/>'
-        for shape, colour in zip(outlines, areas["colour"])
-    ]
-    statuses = set(substations["status"])
+    """Return an SVG map of a plan: its works first, then its service areas and their customers."""
+    areas, sites = layers["service_areas"], _sites(layers)
+    points = np.array([site.point for site in sites])
+    # A distant site that is not built does not shrink the map.
+    is_used = np.array([site.status != "unbuilt" for site in sites])
+    page = Page(np.concatenate([_shapes(areas), points[is_used]]))
+    parts = _areas(page, areas, areas["colour"])
+    ground, ground_legend = _ground(page, layers)
+    is_shown = ~shapely.is_empty(page.visible(points))
+    sites, places = list(compress(sites, is_shown)), page.points(points[is_shown])
+    statuses = {site.status for site in sites}
     legend = {_MARKERS[key]: text for key, text in _LEGEND_LABELS.items() if key in statuses}
+    parts += ground
     if (moved := layers.get("moved_load")) is not None:
-        shape = dissolve(np.asarray(moved.geometry.array), np.zeros(len(moved), int), 1)
-        path = page.path(shapely.boundary(shape))
+        path = page.path(shapely.boundary(dissolve(_shapes(moved), np.zeros(len(moved), int), 1)))
         parts.append(f'{_HATCHING}<path d="{path}" fill="url(#hatch)" fill-rule="evenodd"/>')
         legend[_swatch("url(#hatch)")] = (
             tr("New supplier (today's is inferred)")
             if moved["inferred"].any()
             else tr("New supplier")
         )
+    markers = [marker(_MARKERS[s.status], x, y, s.label.text) for s, (x, y) in zip(sites, places)]
+    labels = placed_labels(places, [site.label for site in sites], page.height)
+    return page.drawing([*parts, *markers[::-1], *labels], {**legend, **ground_legend})
+
+
+def _sites(layers: Layers) -> list[_Site]:
+    """Return the plan's sites, with those that matter most first."""
+    sites = [
+        _Site(x.status, x.geometry, Label(x.name, x.works))
+        for x in layers["substations"].itertuples()
+    ]
+    for x in layers["retired_sites"].itertuples() if "retired_sites" in layers else ():
+        text = tr("retire") if pd.isna(x.retired_in) else tr("retire, {year}")
+        sites.append(_Site("retired", x.geometry, Label(x.name, text.format(year=x.retired_in))))
+    for x in layers["unbuilt_sites"].itertuples() if "unbuilt_sites" in layers else ():
+        sites.append(_Site("unbuilt", x.geometry, Label(x.name, is_faint=True)))
+    return sorted(sites, key=lambda site: list(_LEGEND_LABELS).index(site.status))
+
+
+def _ground(page: Page, layers: Layers) -> tuple[list[str], dict[str, str]]:
+    """Return the SVG of the streets, barriers, customers and feeders, and their legend."""
+    parts, legend = [], {}
+
+    def add(kind: str, path: str, sample: str, meaning: str) -> None:
+        if path:
+            parts.append(f'<path d="{path}" class="{kind}"/>')
+            legend[f'<path d="{sample}" class="{kind} key"/>'] = meaning
+
+    if "streets" in layers:
+        streets = shapely.get_parts(page.visible(_shapes(layers["streets"])))
+        longest = np.argsort(-shapely.length(streets), kind="stable")[:_MAX_DRAWN_STREETS]
+        add("street", page.path(streets[longest]), _LINE, tr("Street"))
+    if "barriers" in layers:
+        barriers = page.visible(_shapes(layers["barriers"]))
+        if shapely.area(barriers).any():
+            add("barrier filled", page.path(shapely.boundary(barriers)), _BOX, tr("Barrier"))
+        else:
+            add("barrier", page.path(barriers), _LINE, tr("Barrier"))
+    # Customers that would overlap on the page share one dot.
+    places = page.points(_shapes(layers["customers"]))
+    dots = places[distinct_positions(np.floor(places / _DOT_SPACING))[0]]
+    add("customer", "".join(f"M{x:.0f},{y:.0f}h0" for x, y in dots), "M0,0h0", tr("Customer"))
     if len(layers["feeders"]) <= _MAX_DRAWN_FEEDERS:
-        feeders = page.path(np.asarray(layers["feeders"].geometry.array))
-        parts.append(f'<path d="{feeders}" class="feeder"/>')
-    places = page.points(sites)
-    for (x, y), status, name in zip(places, substations["status"], substations["name"]):
-        parts.append(_marker(_MARKERS[status], x, y, f"<title>{escape(name)}</title>"))
-    # The sites where something is built get the first choice of room for their labels.
-    existing_last = np.argsort((substations["status"] == "existing").to_numpy(), kind="stable")
-    parts += _labels(
-        places[existing_last], substations["name"].to_numpy()[existing_last], page.height
-    )
-    return _drawing(page, parts, legend)
+        add("feeder", page.path(_shapes(layers["feeders"])), _LINE, tr("Feeder"))
+    return parts, legend
+
+
+def _shapes(layer: gpd.GeoDataFrame) -> np.ndarray:
+    return np.asarray(layer.geometry.array)
+
+
+def _areas(page: Page, layer: gpd.GeoDataFrame, colours: Iterable[str]) -> list[str]:
+    return [
+        f'<path d="{page.path(shapely.boundary([shape]))}" fill="{colour}" class="area"/>'
+        for shape, colour in zip(_shapes(layer), colours)
+    ]
 
 
 def needs_map(layers: Layers, last_year: int) -> str:
@@ -121,32 +148,29 @@ def needs_map(layers: Layers, last_year: int) -> str:
     areas = layers["today_areas"]
     # The substations that are overloaded first get the first choice of room for their labels.
     substations = layers["today_substations"].sort_values("first_overload", kind="stable")
-    outlines, sites = (np.asarray(frame.geometry.array) for frame in (areas, substations))
-    page = _Page(np.concatenate([outlines, sites]))
+    sites = _shapes(substations)
+    page = Page(np.concatenate([_shapes(areas), sites]))
     is_over = [areas[name].notna().to_numpy() for name in ("first_overload", "first_over_firm")]
     colours = np.select(is_over, [_OVER_LIMIT, _OVER_FIRM], _WITHIN_LIMITS)
-    parts = [
-        f'<path d="{page.path(shapely.boundary([shape]))}" fill="{colour}" class="area"/>'
-        for shape, colour in zip(outlines, colours)
-    ]
+    parts = _areas(page, areas, colours)
     places = page.points(sites)
     names = [
         name if pd.isna(year) else f"{name}: {year}"
         for name, year in zip(substations["name"], substations["first_overload"])
     ]
     for (x, y), name in zip(places, names):
-        parts.append(_marker(_MARKERS["existing"], x, y, f"<title>{escape(name)}</title>"))
-    parts += _labels(places, np.array(names), page.height)
+        parts.append(marker(_MARKERS["existing"], x, y, name))
+    parts += placed_labels(places, [Label(name) for name in names], page.height)
     title = tr("Today's service areas, if nothing is done until {year}").format(year=last_year)
     if areas["inferred"].any():
         title = tr("{title} (inferred)").format(title=title)
-    parts.append(f'<text x="{_MARGIN}" y="20" font-weight="600">{escape(title)}</text>')
+    parts.append(f'<text x="{MARGIN}" y="20" font-weight="600">{escape(title)}</text>')
     meanings = {
         _OVER_LIMIT: tr("Over its loading limit, from the year shown"),
         _OVER_FIRM: tr("Over firm capacity only"),
         _WITHIN_LIMITS: tr("Within both"),
     }
-    return _drawing(page, parts, {_swatch(x): text for x, text in meanings.items() if x in colours})
+    return page.drawing(parts, {_swatch(x): text for x, text in meanings.items() if x in colours})
 
 
 def _swatch(fill: str) -> str:
@@ -158,72 +182,14 @@ def site_choices_map(areas: gpd.GeoDataFrame, sites: gpd.GeoDataFrame) -> str:
 
     The sites are drawn over `areas`, the service areas of the first scenario.
     """
-    outlines, points = (np.asarray(frame.geometry.array) for frame in (areas, sites))
-    page = _Page(np.concatenate([outlines, points]))
-    parts = [
-        f'<path d="{page.path(shapely.boundary([x]))}" fill="#eee" class="area"/>' for x in outlines
-    ]
+    points = _shapes(sites)
+    page = Page(np.concatenate([_shapes(areas), points]))
+    parts = _areas(page, areas, repeat("#eee"))
     places = page.points(points)
     always = _MARKERS["new"]
     sometimes = _RING
     for (x, y), share in zip(places, sites["share"]):
-        parts.append(_marker(always if share == 1 else sometimes, x, y))
+        parts.append(marker(always if share == 1 else sometimes, x, y))
     names = [f"{name}: {share:.0%}" for name, share in zip(sites["name"], sites["share"])]
-    parts += _labels(places, np.array(names), page.height)
-    return _drawing(page, parts, {always: tr("In every scenario"), sometimes: tr("In some")})
-
-
-def _drawing(page: _Page, parts: list[str], legend: dict[str, str]) -> str:
-    """Return the whole SVG element. `legend` gives a label for the SVG of each marker."""
-    parts = parts + _footer(page, legend)
-    size = f"0 0 {_WIDTH} {page.height + _FOOTER_HEIGHT:.0f}"
-    title = escape(tr("Map of the service areas"))
-    return f'<svg viewBox="{size}" role="img" aria-label="{title}">{"".join(parts)}</svg>'
-
-
-def _marker(shape: str, x: float, y: float, tooltip: str = "") -> str:
-    return f'<g transform="translate({x:.1f} {y:.1f})" stroke-width="1.4">{shape}{tooltip}</g>'
-
-
-def _labels(places: np.ndarray, names: np.ndarray, map_height: float) -> list[str]:
-    """Return SVG labels, each in the first free position around its marker.
-
-    A name with no free position gets no label, and on the plan's map shows only on hovering.
-    """
-    taken = list(shapely.box(*(places - 8).T, *(places + 8).T))  # the markers themselves
-    frame = shapely.box(0, 0, _WIDTH, map_height)
-    labels = []
-    for (x, y), name in zip(places, names):
-        width = _LETTER_WIDTH * len(name)
-        x_offsets = (11, -11 - width, -width / 2)  # right, left, centred
-        y_offsets = (-_LINE_HEIGHT / 2, -_LINE_HEIGHT - 9, 9)  # level, above, below
-        for left, top in ((x + dx, y + dy) for dy in y_offsets for dx in x_offsets):
-            box = shapely.box(left, top, left + width, top + _LINE_HEIGHT)
-            if frame.contains(box) and not shapely.intersects(box, taken).any():
-                taken.append(box)
-                position = f'x="{left + width / 2:.1f}" y="{top + 12:.1f}"'
-                labels.append(f'<text {position} class="name">{escape(name)}</text>')
-                break
-    return labels
-
-
-def _footer(page: _Page, legend: dict[str, str]) -> list[str]:
-    """Return the SVG of the legend and the scale bar, which lie below the map."""
-    y = page.height + _FOOTER_HEIGHT / 2
-    parts, x = [], float(_MARGIN)
-    for shape, meaning in legend.items():
-        parts += [
-            _marker(shape, x, y),
-            f'<text x="{x + 16}" y="{y + 5:.0f}">{escape(meaning)}</text>',
-        ]
-        x += _LEGEND_GAP + _LEGEND_LETTER_WIDTH * len(meaning)
-    y = page.height - _MARGIN / 4
-    km = round_down(_MAX_SCALE_BAR_LENGTH / page.scale / 1000)
-    right = _WIDTH - _MARGIN
-    length = km * 1000 * page.scale
-    caption = escape(tr("{km:g} km; north is up").format(km=km))
-    return [
-        *parts,
-        f'<path d="M{right},{y:.0f}v6h{-length:.1f}v-6" fill="none" stroke="#222"/>',
-        f'<text x="{right}" y="{y - 5:.0f}" text-anchor="end">{caption}</text>',
-    ]
+    parts += placed_labels(places, [Label(name) for name in names], page.height)
+    return page.drawing(parts, {always: tr("In every scenario"), sometimes: tr("In some")})

@@ -10,12 +10,16 @@ from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 from ....i18n import tr
+from ...model.site import Site
+from ...study.assumptions import Economics, LeadYears
 from ...study.fields import Choice, Settings
 from ...study.layers import Layer
+from ...study.rules import SiteRule
 from ...study.schema import Study
 from ..formats.columns import TEXT, Column, ResultTable
 
 _CATALOGUES = ("transformers", "conductors")
+_CALENDAR_YEARS = ("first_year", "from_year")
 
 
 class _SettingRow(NamedTuple):
@@ -26,13 +30,24 @@ class _SettingRow(NamedTuple):
     text: str
 
 
-def assumption_tables(study: Study) -> dict[str, ResultTable]:
-    """Return the table of settings and the catalogues of transformers and conductors, by key."""
+class _Wording(NamedTuple):
+    """What turns a site's id into its name, and a year of the plan into a calendar year."""
+
+    site_names: dict[str, str]
+    economics: Economics
+
+
+def assumption_tables(study: Study, sites: Sequence[Site]) -> dict[str, ResultTable]:
+    """Return the table of settings and the catalogues of transformers and conductors, by key.
+
+    `sites` give their names to the study's rules and pins.
+    """
+    wording = _Wording({site.id: site.name for site in sites}, study.economics)
     return {
         "assumptions": ResultTable(
             tr("Assumptions"),
             [Column(tr("Part")), Column(tr("Setting")), Column(tr("Value"))],
-            list(_setting_rows(study, tr("Study"))),
+            list(_setting_rows(study, tr("Study"), wording)),
         ),
         "transformers": _catalogue(tr("Transformer catalogue"), study.transformers),
         "conductors": _catalogue(tr("Conductor catalogue"), study.conductors),
@@ -50,7 +65,7 @@ def _catalogue(title: str, rows: Sequence[Settings]) -> ResultTable:
     return ResultTable(title, columns, [tuple(vars(row).values()) for row in rows])
 
 
-def _setting_rows(settings: Settings, part: str) -> Iterator[_SettingRow]:
+def _setting_rows(settings: Settings, part: str, wording: _Wording) -> Iterator[_SettingRow]:
     """Yield a row for every setting that has a label and a value, and then those of nested groups.
 
     The catalogues are left out, because they have tables of their own.
@@ -64,24 +79,32 @@ def _setting_rows(settings: Settings, part: str) -> Iterator[_SettingRow]:
         if value in (None, "", "auto") or not label or not settings.uses(field.name):
             continue
         if isinstance(value, dict):
-            for name, entry in value.items():
-                yield _SettingRow(label, name, _value_text(entry, field.metadata))
+            yield from (_override_row(label, *entry, wording) for entry in value.items())
         elif isinstance(value, (Settings, tuple)):
             if field.name not in _CATALOGUES:
                 groups = value if isinstance(value, tuple) else (value,)
                 nested += [(group, label) for group in groups]
-        elif field.name == "first_year":
+        elif isinstance(settings, LeadYears):
+            yield _SettingRow(part, label, str(wording.economics.calendar_year(max(value, 1))))
+        elif field.name in _CALENDAR_YEARS:
             yield _SettingRow(part, label, str(value))
         else:
             yield _SettingRow(part, label, _value_text(value, field.metadata))
     for group, label in nested:
-        yield from _setting_rows(group, label)
+        yield from _setting_rows(group, label, wording)
+
+
+def _override_row(part: str, key: str, entry: SiteRule | str, wording: _Wording) -> _SettingRow:
+    """Return the row of a site's rule, or of the pin that ties a load point to a site."""
+    names = wording.site_names
+    if isinstance(entry, str):
+        return _SettingRow(part, tr("Load point {id}").format(id=key), names.get(entry, entry))
+    texts = (f"{row.label}: {row.text}" for row in _setting_rows(entry, "", wording))
+    return _SettingRow(part, names.get(key, key), "; ".join(texts))
 
 
 def _value_text(value: Any, metadata: Any) -> str:
     """Return a setting's value as the planner reads it, with its unit."""
-    if isinstance(value, Settings):
-        return "; ".join(f"{row.label}: {row.text}" for row in _setting_rows(value, ""))
     if isinstance(metadata["rule"], Choice):
         return metadata["rule"].labels[value]
     if isinstance(value, bool):

@@ -39,7 +39,7 @@ _SUBSTATION_COLUMNS = (
 )
 _ENERGY_COLUMNS = "name feeder_km feeder_loss_mwh transformer_loss_mwh unsupplied_mwh"
 _FEEDER_COLUMNS = (
-    "load_point substation mva length_km conductor circuits current_a loss_kw voltage_drop "
+    "load_point substation name mva length_km conductor circuits current_a loss_kw voltage_drop "
     "existing cost"
 )
 _PROPOSED_COLUMNS = "id name chosen x y"
@@ -72,6 +72,7 @@ def _network_tables(plan: Plan, layers: Layers) -> dict[str, ResultTable]:
     substations, feeders = layers["substations"], layers["feeders"]
     substations = substations.assign(status=substations["status"].map(STATUS_LABELS))
     feeders = feeders.assign(existing=feeders["existing"].map({1: tr("yes"), 0: tr("no")}))
+    feeders["name"] = feeders["substation"].map(plan.site_names())
     names = _SUBSTATION_COLUMNS
     if not any(row.removed_mva for row in plan.substations):
         names = names.replace("removed", "")

@@ -65,13 +65,12 @@ def test_a_unit_comes_when_it_is_needed_or_sooner_if_that_pays(tmp_path, interru
 def test_a_falling_demand_keeps_its_plan_and_says_why_it_has_no_build_years(tmp_path):
     # 18 MVA falls by 10% a year to 9.6, which one unit carries. In year 4 it is still 11.8.
     file = write_study(tmp_path, [(0, 0, 9)] * 2, [(0, 0, "15", "")])
-    plan = run_study(
-        growing(file, -0.1, economics={"interruption_cost_per_kwh": 0}), tmp_path / "out"
-    )
+    economics = {"interruption_cost_per_kwh": 0, "first_year": 2030}
+    plan = run_study(growing(file, -0.1, economics=economics), tmp_path / "out")
     assert (plan.substations[0].added_mva, plan.stages) == ((), ())
     falls, no_years = plan.warnings
-    assert falls.startswith("The demand falls from 16.2 MVA in year 1 to 9.6 MVA in year 6.")
-    assert "no build years. The horizon's plan cannot supply year 4: S1 is loaded to 7" in no_years
+    assert falls.startswith("The demand falls from 16.2 MVA in 2030 to 9.6 MVA in 2035.")
+    assert "no build years. The horizon's plan cannot supply 2033: S1 is loaded to 7" in no_years
 
 
 @pytest.mark.parametrize("is_stopped", [True, False])

@@ -1,10 +1,11 @@
 """What the report says of later customers, retirements and years, on a town planned by hand."""
 
+import re
 from dataclasses import replace
 
 import pytest
 
-from substation_planner.core import run_study
+from substation_planner.core import find_needs, run_study
 from substation_planner.core.outputs.report.summary import investment_lines
 from substation_planner.core.outputs.tables.assumption_tables import assumption_tables
 from substation_planner.core.outputs.tables.today_tables import moved_load_table
@@ -32,9 +33,30 @@ def test_a_retirement_is_dated_by_its_first_year_out_of_service(tmp_path):
         assert lines[-1] == f"S2: retire in {year}"
 
 
-def test_the_first_year_has_no_thousands_separator(tmp_path):
-    rows = assumption_tables(two_substations(tmp_path))["assumptions"].rows
-    assert [row[2] for row in rows if row[1] == "Year 1 is"] == ["2030"]
+def test_every_year_among_the_assumptions_is_a_plain_calendar_year(tmp_path):
+    study = two_substations(
+        tmp_path, customers={"from_year": 2031}, economics={"lead_years": {"new_site": 3}}
+    )
+    values = {row[1]: row[2] for row in assumption_tables(study, ())["assumptions"].rows}
+    labels = ("First year", "All from year", "Transformers from year", "New sites from year")
+    assert [values[label] for label in labels] == ["2030", "2031", "2030", "2032"]
+
+
+@pytest.mark.parametrize("run", [run_study, find_needs])
+def test_rules_and_pins_are_shown_by_their_sites_names(tmp_path, run):
+    study = two_substations(
+        tmp_path,
+        site_columns={"name": ["North", "East", "Mill"]},
+        sites={"name_field": "name"},
+        site_rules={"S3": {"rule": "excluded"}},
+        pins={"L3": "S2"},
+    )
+    run(study, tmp_path / "out")
+    page = (tmp_path / "out/report.html").read_text(encoding="utf-8")
+    text = re.sub("(<[^>]*>)+", "|", page)
+    assert "|Site rules|Mill|Rule: Excluded|" in text
+    assert "|Pins|Load point L3|East|" in text
+    assert not re.search(r"\bS[123]\b", text)
 
 
 def test_the_recommendation_comes_before_the_table_of_the_need(tmp_path):

@@ -58,7 +58,7 @@ def test_a_replacement_and_a_retirement_are_named_and_paid_for(tmp_path):
     assert headline(plan, "").startswith(
         "Invest 400,000: replace transformers at S1; retire S2; lay new feeders."
     )
-    assert investment_lines(plan) == ["S1: replace 2×10 MVA with 2×20 MVA", "S2: retire"]
+    assert investment_lines(plan, 2030) == ["S1: replace 2×10 MVA with 2×20 MVA", "S2: retire"]
 
 
 def test_an_option_says_what_it_builds_instead_and_for_how_much_more(tmp_path):

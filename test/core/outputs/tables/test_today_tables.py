@@ -72,7 +72,7 @@ def test_plans_of_the_first_release_get_every_sentence_and_table(tmp_path):
         spent = plan.costs.substations + plan.costs.feeders
         assert budget_table(plan, 2030, "").rows[-1][-1] == spent
         assert "That includes any maintenance." in summary.headline(plan, "")
-        assert len(summary.investment_lines(plan)) == sum(
+        assert len(summary.investment_lines(plan, 2030)) == sum(
             bool(x.added_mva) for x in plan.substations
         )
         assert not any("firm" in summary.substation_sentence(x) for x in plan.substations)
