@@ -8,8 +8,9 @@ from dataclasses import replace
 
 from ...i18n import tr
 from ..common.formatting import money
+from ..model.evaluation import Costs
 from ..model.needs import Needs
-from ..model.plan import COST_LABELS, Costs, Plan
+from ..model.plan import COST_LABELS, Plan
 from ..outputs.report.needs_summary import needs_headline, worst_first
 from ..outputs.report.summary import headline, investment_lines, remarks
 from ..outputs.tables.budget_tables import budget_table, total_table

@@ -10,9 +10,8 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from ..model.evaluation import DirectConnection, Evaluation, SubstationResult
+from ..model.evaluation import Costs, DirectConnection, Evaluation, SubstationResult
 from ..model.instance import Change, Decisions, Finding, Instance
-from ..model.plan import Costs
 from ..model.site import Site
 from .contiguity import find_exclaves
 from .feeders import HOURS_PER_YEAR, FeederSizer

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 
-from .plan import Costs
+from .evaluation import Costs
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,21 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from .instance import Finding
-from .plan import Costs
+
+
+@dataclass(frozen=True)
+class Costs:
+    """The five terms of the paper's equation 1 and their sum, at present value.
+
+    The attributes are stored keys.
+    """
+
+    substations: float
+    feeders: float
+    feeder_losses: float
+    transformer_losses: float
+    interruptions: float
+    total: float
 
 
 @dataclass(frozen=True)

@@ -11,8 +11,10 @@ from itertools import repeat
 
 from ...i18n import tr
 from .capacity import SubstationYear
+from .evaluation import Costs
 from .instance import Change, Units
 from .needs import Needs
+from .network_summary import NetworkSummary, SitingEstimate
 
 FORMAT = 1
 COST_LABELS = {
@@ -23,18 +25,6 @@ COST_LABELS = {
     "interruptions": tr("Interruptions"),
     "total": tr("Total"),
 }
-
-
-@dataclass(frozen=True)
-class Costs:
-    """The five terms of the paper's equation 1 and their sum, at present value."""
-
-    substations: float
-    feeders: float
-    feeder_losses: float
-    transformer_losses: float
-    interruptions: float
-    total: float
 
 
 @dataclass(frozen=True)
@@ -126,7 +116,7 @@ class BudgetItem:
     """Money spent in one `year` for one substation, at today's prices.
 
     The `item` is "transformer" or "removal" (with the unit's MVA as its `quantity`), "site" (1),
-    "hv_connection" (km) or "feeders" (km of circuit).
+    "hv_connection" (km) or "feeders" (km of circuit, and in a design their bays and switches too).
     """
 
     year: int
@@ -204,6 +194,10 @@ class Plan:
     has each substation in each year from year 1. The `budget` is the investment by year and item.
     `discounted_total` is the total with each item discounted from its build year. `alternatives` is
     None unless they were searched for. A plan from the first release has none of these.
+
+    A plan whose feeders are designed has a `network`. Its load points are then the supply points,
+    the cost of its feeders is that of bays, lines and switches, and it has no `lower_bound`. Its
+    `siting_estimate` is None if the siting model found no plan.
     """
 
     crs: str
@@ -226,6 +220,8 @@ class Plan:
     discounted_total: float | None = None
     alternatives: tuple[Alternative, ...] | None = None
     example_prices: bool = False
+    network: NetworkSummary | None = None
+    siting_estimate: SitingEstimate | None = None
 
     @property
     def investment(self) -> float:

@@ -6,7 +6,8 @@ from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QGridLayout, QLabel, QWidget
 
 from ...core.common.formatting import money
-from ...core.model.plan import COST_LABELS, Costs
+from ...core.model.evaluation import Costs
+from ...core.model.plan import COST_LABELS
 from ...i18n import tr
 from ..common.widgets import bold, plain_label
 

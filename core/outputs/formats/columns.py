@@ -103,6 +103,23 @@ COLUMNS = {
     "retired_in": Column(tr("Retired in"), YEAR),
     "from_id": Column(tr("Id of today's supplier")),
     "from_name": Column(tr("Today's supplier")),
+    "feeder": Column(tr("Feeder")),
+    "colour_index": Column(tr("Colour number"), ".0f", "colour_no"),
+    "supply_points": Column(tr("Supply points"), ",.0f", "supply_pts"),
+    "from_node": Column(tr("From")),
+    "to_node": Column(tr("To")),
+    "open": Column(tr("Open"), ".0f"),
+    "rating_a": Column(tr("Rating (A)"), ",.0f"),
+    "flow_mva": Column(tr("Flow (MVA)"), ",.2f"),
+    "from_km": Column(tr("Start, from the substation (km)"), ",.2f"),
+    "to_km": Column(tr("End, from the substation (km)"), ",.2f"),
+    "from_pu": Column(tr("Voltage at the start (pu)"), ".4f"),
+    "to_pu": Column(tr("Voltage at the end (pu)"), ".4f"),
+    "distance_km": Column(tr("From the substation (km)"), ",.2f", "dist_km"),
+    "voltage_pu": Column(tr("Voltage (pu)"), ".4f"),
+    "lowest_pu": Column(tr("Lowest voltage (pu)"), ".4f"),
+    "saifi": Column(tr("SAIFI (a year)"), ",.2f"),
+    "saidi_hours": Column(tr("SAIDI (hours a year)"), ",.2f", "saidi_h"),
 }
 # In a table a share is shown as a percentage, and needs no explaining.
 TABLE_LABELS = {

@@ -41,10 +41,12 @@ def write_rows(
 ) -> None:
     """Write the rows to a new layer, or append them if `mode` is "a". Raise OSError if GDAL cannot.
 
-    GDAL does not report what fails as the file is closed, so the caller must check the file.
+    GDAL does not report what fails as the file is closed, so the caller must check the file. A
+    layer without rows becomes one of points, with columns of text.
     """
     with gdal_faults(), gdal_path(path) as usable:
         if HAS_PYOGRIO:
+            options = options if len(frame) else {**options, "geometry_type": "Point"}
             frame.to_file(usable, driver, index=False, mode=mode, engine="pyogrio", **options)
         else:
             _write_with_fiona(frame, usable, driver, mode, options)
@@ -80,7 +82,8 @@ def _write_with_fiona(
     import fiona
 
     crs_wkt = frame.crs.to_wkt() if frame.crs else None
-    schema = infer_schema(frame)
+    texts = dict.fromkeys(frame.columns.drop(frame.geometry.name), "str")
+    schema = infer_schema(frame) if len(frame) else {"geometry": "Point", "properties": texts}
     with fiona.open(str(path), mode, driver, schema, crs_wkt=crs_wkt, **options) as collection:
         try:
             collection.writerecords(frame.iterfeatures())

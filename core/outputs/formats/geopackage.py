@@ -23,6 +23,7 @@ PLAN_LAYERS_FILE = "plan.gpkg"
 NEEDS_LAYERS_FILE = "needs.gpkg"
 # This file has the load points alone, for the planner to look at before making a plan.
 PREVIEW_FILE = "load_points.gpkg"
+_KEPT_IF_EMPTY = ("open_points",)
 # Appending to a spatial index gets slower as it grows, and stalls the window meanwhile.
 _MAX_INDEXED_ROWS = 25_000
 # These were measured on the machine of the benchmarks.
@@ -32,11 +33,12 @@ _SECONDS_FOR_LAYERS, _SECONDS_PER_ROW = 0.25, 3e-5 if HAS_PYOGRIO else 1e-4
 def write_layers(layers: Mapping[str, gpd.GeoDataFrame], path: Path, monitor: Monitor) -> None:
     """Write each layer under its name, in slices so that the planner can cancel in between.
 
-    Raises OSError unless every row is in the file. A layer with no rows is not written.
+    Raises OSError unless every row is in the file. Of the layers with no rows, only
+    the open points are written.
     """
     for name, frame in layers.items():
         step = SLICE_ROWS // 2 if HAS_PYOGRIO else 10 * SLICE_ROWS
-        for start in range(0, len(frame), step):
+        for start in range(0, len(frame) or int(name in _KEPT_IF_EMPTY), step):
             monitor.checkpoint()
             # Version 1.2 opens without a warning in every QGIS that the plugin supports.
             options = {"mode": "a"} if start else {"VERSION": "1.2"}

@@ -16,11 +16,13 @@ from ....i18n import tr
 from ...common.atomic_files import read_json
 from ...common.errors import InputError
 from ...model.capacity import SubstationYear
+from ...model.evaluation import Costs
+from ...model.network_evaluation import FeederResult, NetworkCosts, Reliability
+from ...model.network_summary import NetworkSummary, SitingEstimate
 from ...model.plan import (
     FORMAT,
     Alternative,
     BudgetItem,
-    Costs,
     LoadPoint,
     Outage,
     Plan,
@@ -59,6 +61,7 @@ def read_plan(path: str | os.PathLike[str]) -> Plan:
     try:
         restrictions, needs = document.get("restrictions"), document.get("needs")
         alternatives = document.get("alternatives")
+        network, estimate = document.get("network"), document.get("siting_estimate")
         return Plan(
             crs=document["crs"],
             costs=Costs(**document["costs"]),
@@ -80,10 +83,22 @@ def read_plan(path: str | os.PathLike[str]) -> Plan:
             discounted_total=document.get("discounted_total"),
             alternatives=None if alternatives is None else tuple(map(_alternative, alternatives)),
             example_prices=document.get("example_prices", False),
+            network=_network(network) if network else None,
+            siting_estimate=SitingEstimate(**estimate) if estimate else None,
         )
     except (AttributeError, KeyError, TypeError, ValueError) as error:
         message = tr("{file} is not a whole plan ({cause!r}). Choose a plan.json that a run wrote.")
         raise InputError(message.format(file=path, cause=error)) from None
+
+
+def _network(entry: dict[str, Any]) -> NetworkSummary:
+    feeders = (
+        FeederResult(**{**row, "reliability": Reliability(**row["reliability"])})
+        for row in entry["feeders"]
+    )
+    return NetworkSummary(
+        NetworkCosts(**entry["costs"]), Reliability(**entry["reliability"]), tuple(feeders)
+    )
 
 
 def _alternative(row: dict[str, Any]) -> Alternative:

@@ -1,4 +1,4 @@
-"""Choosing colours for the areas on a map, such that any reader can tell neighbours apart.
+"""Choosing colours for a map's areas and feeders, so that any reader can tell neighbours apart.
 
 Hue fails a colour-blind reader, and a greyscale print. So neighbours differ in lightness.
 """
@@ -9,6 +9,7 @@ from collections import Counter
 
 import numpy as np
 import shapely
+from scipy.spatial import cKDTree
 
 # Each row has two hues of one lightness: 95, 85, 75, 65 and 55 in CIELAB. The rows are warm and
 # cool by turns, a difference that the common kinds of colour blindness keep.
@@ -24,6 +25,12 @@ _LEVELS = len(_BY_LIGHTNESS)
 PALETTE = tuple(colour for column in zip(*_BY_LIGHTNESS) for colour in column)
 # Areas that come this close to each other are neighbours.
 _TOUCHING_M = 1.0
+# Lines are thin, and lie on the areas, so they need stronger colours.
+LINE_PALETTE = (
+    *("#0050A0", "#D55E00", "#007A4D", "#B0187A", "#222222"),
+    *("#1A9BD7", "#A3780A", "#6A3FC4", "#B3141C", "#5C8F14"),
+)
+_NEIGHBOURING_POINTS = 8
 
 
 def colour_areas(shapes: np.ndarray) -> list[str]:
@@ -39,6 +46,33 @@ def colour_areas(shapes: np.ndarray) -> list[str]:
         chosen[index] = min(free, key=lambda c: (-min(gaps[c], 2), uses[c], c))
         uses[chosen[index]] += 1
     return [_colour(chosen[index]) for index in range(len(shapes))]
+
+
+def colour_feeders(xy: np.ndarray, feeder: np.ndarray, count: int) -> list[int]:
+    """Return a number for each feeder's colour, given points along the feeders and whose they are.
+
+    Feeders with neighbouring points get different numbers. `line_colour` gives a number's colour.
+    """
+    neighbours: list[set[int]] = [set() for _ in range(count)]
+    if len(xy) > 1:
+        _, near = cKDTree(xy).query(xy, min(_NEIGHBOURING_POINTS + 1, len(xy)))
+        for pair in np.unique(feeder[:, None] * count + feeder[near]).tolist():
+            one, other = divmod(pair, count)
+            if one != other:
+                neighbours[one].add(other)
+                neighbours[other].add(one)
+    chosen, uses = _fewest_colours(neighbours), Counter[int]()
+    # Each feeder then takes the rarest colour that is free, so that few feeders share one.
+    for index, others in enumerate(neighbours):
+        free = {*range(len(LINE_PALETTE)), chosen[index]} - {chosen[other] for other in others}
+        chosen[index] = min(free, key=lambda c: (c >= len(LINE_PALETTE), uses[c], c))
+        uses[chosen[index]] += 1
+    return [chosen[index] for index in range(count)]
+
+
+def line_colour(number: int) -> str:
+    """Return the colour, such as "#0050A0", of a number from `colour_feeders`."""
+    return _colour(number, LINE_PALETTE)
 
 
 def _fewest_colours(neighbours: list[set[int]]) -> dict[int, int]:
@@ -68,8 +102,8 @@ def _neighbours(shapes: np.ndarray) -> list[set[int]]:
     return neighbours
 
 
-def _colour(number: int) -> str:
+def _colour(number: int, palette: tuple[str, ...] = PALETTE) -> str:
     """Return the palette's colour of this index; past its end, darker and darker shades."""
-    shade, place = divmod(number, len(PALETTE))
-    channels = bytes.fromhex(PALETTE[place][1:])
+    shade, place = divmod(number, len(palette))
+    channels = bytes.fromhex(palette[place][1:])
     return "#" + bytes(round(value * 0.8**shade) for value in channels).hex().upper()
