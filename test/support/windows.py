@@ -32,7 +32,9 @@ class Windows:
         path = Path(folder, os.fsdecode(path))
         path = path.parent.resolve() / path.name
         if open_files(path) or self._is_scanned(path):
-            self.refused.append(path)
+            # scipy tries to remove an open file of its own, and does it later if Windows refuses.
+            if not path.name.startswith("scipy-"):
+                self.refused.append(path)
             cause = "The process cannot access the file because it is being used by another process"
             raise PermissionError(errno.EACCES, cause, str(path))
 

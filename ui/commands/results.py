@@ -10,12 +10,9 @@ from __future__ import annotations
 from pathlib import Path
 from typing import Callable
 
-from qgis.core import QgsPrintLayout, QgsProject
-from qgis.PyQt.QtCore import Qt
-from qgis.utils import OverrideCursor
+from qgis.core import QgsProject
 
 from ...core.common.atomic_files import new_folder
-from ...core.common.formatting import file_name
 from ...core.common.progress import Monitor
 from ...core.outputs.formats.geopackage import write_layers
 from ...core.outputs.formats.needs_json import NEEDS_FILE
@@ -26,8 +23,6 @@ from ...core.outputs.tables.today_tables import moved_load_table
 from ...i18n import tr
 from ..common import dialogs
 from ..common.folders import unused_folder_path
-from ..layout.builder import layout_of
-from ..layout.export import FORMATS, export_layout
 from ..maps.canvas import zoom_to_layers, zoom_to_substation
 from ..maps.drawn_tables import tick_drawings
 from ..maps.result_folder import ResultFolder, read_run
@@ -77,6 +72,7 @@ def compare(session: Session, folder: Path, then: Callable[[], None] | None = No
 
     def present(count: int | None) -> Steps:
         session.result_tab.show_comparison(before, after, count)
+        show_only(after.layers()["substations"])  # which hides an earlier comparison
         if count:
             title = tr("Compared with {name}").format(name=session.result_tab.name_of(folder))
             yield from add_layers(session, comparison_folder / _CHANGES_FILE, title, "comparison")
@@ -99,20 +95,6 @@ def colour_by(session: Session) -> None:
         if node := QgsProject.instance().layerTreeRoot().findLayer(layer):
             is_keyed = role == coloured and colouring.theme != DEFAULT_THEME
             node.setExpanded(is_keyed or role == "substations")
-
-
-def export_map(session: Session) -> None:
-    """Ask for a file name, and export the shown run's print layout to it."""
-    suggested = session.shown.folder / f"{file_name(session.shown.study.title)}.pdf"
-    if path := dialogs.file_to_save(session.tabs, tr("Export the map"), suggested, FORMATS):
-        with OverrideCursor(Qt.CursorShape.WaitCursor):
-            export_layout(_layout(session), path)
-        session.messages.success(tr("The map is saved as {file}").format(file=path))
-
-
-def edit_map(session: Session) -> None:
-    """Open the shown run's print layout in QGIS's layout designer."""
-    session.iface.openLayoutDesigner(_layout(session))
 
 
 def export_shapefiles(session: Session) -> None:
@@ -166,9 +148,3 @@ def show_moved_load(session: Session, row: int) -> None:
         move = tuple(rows[row][:2])
         points = [x for x in points if (names[today[x.id]], names[plan.assignment[x.id]]) == move]
     session.highlight.show([(point.x, point.y) for point in points], plan.crs)
-
-
-def _layout(session: Session) -> QgsPrintLayout:
-    """Return the shown run's print layout, in the page format chosen on the Result tab."""
-    page_format = session.result_tab.pages.currentData()
-    return layout_of(session.shown, page_format.paper, page_format.is_atlas)

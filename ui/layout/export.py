@@ -1,61 +1,102 @@
-"""Export a print layout as a PDF, PNG or SVG file."""
+"""Export a print layout as a PDF, PNG or SVG file, a page at a time.
+
+QGIS's own export draws all the pages in one call, during which the window would stall.
+"""
 
 from __future__ import annotations
 
 import shutil
+from collections.abc import Generator, Sequence
+from contextlib import ExitStack, closing
+from dataclasses import replace
 from pathlib import Path
 
-from qgis.core import Qgis, QgsLayoutExporter, QgsPrintLayout
+from qgis.core import QgsPrintLayout
+from qgis.PyQt import sip
 
 from ...core.common.atomic_files import KeptElsewhere, replace_file
 from ...core.common.errors import InputError
 from ...core.common.file_locks import temporary_folder
+from ...core.common.progress import Progress
 from ...i18n import tr
+from .builder import Building
 from .georeference import georeference
+from .rendering import png_of, svg_of, write_pdf
 
 FORMATS = {".pdf": tr("PDF document"), ".png": tr("PNG image"), ".svg": tr("SVG drawing")}
-_IMAGE_DPI = 200
 
 
-def export_layout(layout: QgsPrintLayout, path: Path) -> None:
-    """Write the layout to `path`, in the format that its suffix names.
+# Laying the pages out takes about this share of an export's time.
+_BUILDING_SHARE = 0.3
 
-    Each file appears whole or not at all. Further pages of an image get _2, _3 and so on.
+
+def export_layout(building: Building, path: Path) -> Generator[Progress, None, None]:
+    """Build a layout and write it to `path`, in the format of its suffix, and yield the progress.
+
+    Nothing is written there until every page is drawn, so closing the generator cancels the export.
+    Further pages of an image get _2, _3 and so on.
     """
-    suffix = path.suffix.lower()
-    if suffix not in FORMATS:
+    if path.suffix.lower() not in FORMATS:
         raise InputError(tr("End the map's file name in .pdf, .png or .svg."))
+    try:
+        while True:
+            progress = next(building)
+            yield replace(progress, fraction=_BUILDING_SHARE * progress.fraction)
+    except StopIteration as built:
+        layout = built.value
+    pages = layout.pageCollection()
+    numbers = [number for number in range(pages.pageCount()) if pages.shouldExportPage(number)]
+    if not numbers:
+        raise InputError(tr("The layout has no page to export. Add one, or delete the layout."))
     with temporary_folder() as folder:
-        status = _render(layout, folder / f"page{suffix}")
-        if status != QgsLayoutExporter.ExportResult.Success:
+        try:
+            with closing(_draw(layout, numbers, folder / f"page{path.suffix.lower()}")) as steps:
+                for progress in steps:
+                    done = _BUILDING_SHARE + (1 - _BUILDING_SHARE) * progress.fraction
+                    yield replace(progress, fraction=done)
+                    if sip.isdeleted(layout) or pages.pageCount() <= numbers[-1]:
+                        message = tr("The layout was changed during the export. Export it again.")
+                        raise InputError(message)
+        except OSError as error:
             message = tr("QGIS could not draw the map into {folder}. Free some space or memory.")
-            raise InputError(message.format(folder=folder.parent))
-        refusals = []
-        for page in sorted(folder.glob(f"page*{suffix}")):
-            target = path.with_name(path.stem + page.stem.removeprefix("page") + path.suffix)
+            raise InputError(message.format(folder=folder.parent)) from error
+        _deliver(sorted(folder.glob(f"page*{path.suffix.lower()}")), path)
+
+
+def _draw(
+    layout: QgsPrintLayout, numbers: Sequence[int], file: Path
+) -> Generator[Progress, None, None]:
+    """Draw the pages of these numbers into `file`, or into a file each if they are images."""
+
+    def drawing(done: int) -> Progress:
+        text = tr("Drawing page {page} of {pages}").format(page=done + 1, pages=len(numbers))
+        return Progress(text, 0.9 * done / len(numbers))
+
+    if file.suffix == ".pdf":
+        with closing(write_pdf(layout, numbers, file)) as steps:
+            yield from map(drawing, steps)
+        for place, number in enumerate(numbers):
+            yield Progress(tr("Georeferencing the pages"), 0.9 + 0.1 * place / len(numbers))
+            georeference(layout, number, file, place)
+        return
+    for place, number in enumerate(numbers):
+        yield drawing(place)
+        image = (png_of if file.suffix == ".png" else svg_of)(layout, number)
+        (file.with_stem(f"{file.stem}_{place + 1}") if place else file).write_bytes(image)
+
+
+def _deliver(files: Sequence[Path], path: Path) -> None:
+    """Copy the drawn files to `path`. No older file is replaced until all of them are copied."""
+    refusals = []
+    with ExitStack() as unfinished:
+        drafts = [unfinished.enter_context(ExitStack()) for _ in files]
+        for file, draft in zip(files, drafts):
+            target = path.with_stem(path.stem + file.stem.removeprefix("page"))
+            shutil.copyfile(file, draft.enter_context(replace_file(target, tr("the map"))))
+        for draft in drafts:
             try:
-                with replace_file(target, tr("the map")) as draft:
-                    shutil.copyfile(page, draft)
+                draft.close()
             except KeptElsewhere as refusal:  # the other pages must not be lost over this one
                 refusals.append(str(refusal))
     if refusals:
         raise InputError("\n".join(refusals))
-
-
-def _render(layout: QgsPrintLayout, path: Path) -> QgsLayoutExporter.ExportResult:
-    """Have QGIS draw the layout into `path`, and return its status."""
-    exporter = QgsLayoutExporter(layout)
-    if path.suffix == ".pdf":
-        pdf_settings = QgsLayoutExporter.PdfExportSettings()
-        pdf_settings.textRenderFormat = Qgis.TextRenderFormat.AlwaysText
-        pdf_settings.forceVectorOutput = True
-        pdf_settings.appendGeoreference = False  # `georeference` does it, for every page
-        status = exporter.exportToPdf(str(path), pdf_settings)
-        if status == QgsLayoutExporter.ExportResult.Success:
-            georeference(layout, path)
-        return status
-    if path.suffix == ".svg":
-        return exporter.exportToSvg(str(path), QgsLayoutExporter.SvgExportSettings())
-    settings = QgsLayoutExporter.ImageExportSettings()
-    settings.dpi = _IMAGE_DPI
-    return exporter.exportToImage(str(path), settings)

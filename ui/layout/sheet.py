@@ -1,89 +1,197 @@
-"""Add a page to a print layout, and work out where its parts go. Sizes are in millimetres."""
+"""Work out where the parts of a page go on the paper. Lengths are in millimetres.
+
+The tables stand in a panel beside the map or under it, and the map gets all the room that is left.
+"""
 
 from __future__ import annotations
 
-from qgis.core import QgsLayoutItemPage, QgsLayoutSize, QgsPrintLayout
-from qgis.PyQt.QtCore import QRectF, Qt
-from qgis.PyQt.QtGui import QFont, QFontMetricsF
+import math
+from collections.abc import Iterator, Sequence
+from typing import Callable, NamedTuple
 
-PAPERS = {"A4": (297, 210), "A3": (420, 297)}  # width and height in landscape
-TABLE_WIDTH = 88  # every table is this wide, so that it fits the narrowest box that it may get
-_MARGIN = 10
-_GAP = 5
-SUMMARY_POINTS = 9.5
-_LEAST_SUMMARY_HEIGHT = 9
-_MM_PER_POINT = 25.4 / 72
-_FOOTER_HEIGHT = 4
-_SIDEBAR_WIDTH = 98
-_BOTTOM_BAND_HEIGHT = 78
-_LEGEND_HEIGHT = 33
-_FIGURES_HEIGHT = 34
+from qgis.PyQt.QtCore import QRectF
 
+from ..maps.symbols import GREY
+from .content import Block, Cell, Page, Table
+from .flow import Flow, Piece, height_of
+from .typesetting import SetTable, set_table, text_height, text_width
 
-class Sheet:
-    """A new page at the end of a layout, with a rectangle for each of its parts.
-
-    `title` and `summary` are at the top, and `note` at the bottom. Between them, `body` holds
-    `map`, `legend`, `figures` (a short list of numbers) and `table`. The last three stand in a
-    column beside the map in landscape, and in a band below it in portrait. The box `summary` is as
-    high as the text of that name needs.
-    """
-
-    def __init__(
-        self, layout: QgsPrintLayout, paper: str, portrait: bool, summary: str = ""
-    ) -> None:
-        self.layout = layout
-        self.paper = paper
-        self.portrait = portrait
-        width, height = PAPERS[paper]
-        if portrait:
-            width, height = height, width
-        page = QgsLayoutItemPage(layout)
-        page.setPageSize(QgsLayoutSize(width, height))
-        layout.pageCollection().addPage(page)
-        inner = QRectF(0, page.pos().y(), width, height).adjusted(
-            _MARGIN, _MARGIN, -_MARGIN, -_MARGIN
-        )
-        self.title = QRectF(inner.left(), inner.top(), inner.width(), 9)
-        self.summary = self.title.translated(0, 10)
-        self.summary.setHeight(max(_LEAST_SUMMARY_HEIGHT, _text_height(summary, inner.width())))
-        self.note = QRectF(
-            inner.left(), inner.bottom() - _FOOTER_HEIGHT + 1.5, inner.width(), _FOOTER_HEIGHT
-        )
-        self.body = body = inner.adjusted(
-            0, self.summary.bottom() + 2 - inner.top(), 0, -_FOOTER_HEIGHT
-        )
-        if portrait:
-            self.map = body.adjusted(0, 0, 0, -_BOTTOM_BAND_HEIGHT - _GAP)
-            side = QRectF(
-                body.left(),
-                body.bottom() - _BOTTOM_BAND_HEIGHT,
-                (body.width() - _GAP) / 2,
-                _BOTTOM_BAND_HEIGHT,
-            )
-            self.table = side.translated(side.width() + _GAP, 0)
-        else:
-            self.map = body.adjusted(0, 0, -_SIDEBAR_WIDTH - _GAP, 0)
-            side = QRectF(body.right() - _SIDEBAR_WIDTH, body.top(), _SIDEBAR_WIDTH, body.height())
-            self.table = side.adjusted(0, _LEGEND_HEIGHT + _FIGURES_HEIGHT, 0, 0)
-        self.legend = QRectF(side.left(), side.top(), side.width(), _LEGEND_HEIGHT)
-        self.figures = QRectF(
-            side.left(), side.top() + _LEGEND_HEIGHT, side.width(), _FIGURES_HEIGHT
-        )
-
-    def columns(self) -> list[QRectF]:
-        """Return the body cut into columns, for a table that goes on from the page before."""
-        count = int((self.body.width() + _GAP) // (TABLE_WIDTH + _GAP))
-        step = (self.body.width() + _GAP) / count
-        first = QRectF(self.body.left(), self.body.top() - 9, step - _GAP, self.body.height() + 9)
-        return [first.translated(number * step, 0) for number in range(count)]
+FOOTER_POINTS = 6.5
+PAGE_NUMBER_WIDTH = 48
+_MARGIN, _GAP = 10, 5
+_GRID_MARGIN = 3  # for the coordinates above the map and to its left
+_LEAST_MAP_SHARE = 0.42  # of the room under the heading
+_MANY_SITES = 30
 
 
-def _text_height(text: str, width: float) -> float:
-    """Return the height of a summary that wraps at this width, with a little to spare."""
-    font = QFont()
-    font.setPixelSize(100)
-    mm_per_pixel = SUMMARY_POINTS * _MM_PER_POINT / 100
-    box = QRectF(0, 0, 0.96 * width / mm_per_pixel, 0)
-    wrapped = QFontMetricsF(font).boundingRect(box, Qt.TextFlag.TextWordWrap, text)
-    return float(wrapped.height() * mm_per_pixel + 1)
+class Paper(NamedTuple):
+    """A sheet's size, the width of a column of tables, and its tables' type sizes in points."""
+
+    width: float
+    height: float
+    column_width: float
+    table_points: Sequence[float]
+
+    @property
+    def text_points(self) -> float:
+        """The type size of the summary, from which the other headings take theirs."""
+        return 1.2 * self.table_points[0]
+
+    def turned(self) -> Paper:
+        """Return the same paper in the other orientation."""
+        return self._replace(width=self.height, height=self.width)
+
+
+PAPERS = {
+    "A4": Paper(297, 210, 90, (7.5, 6.7, 6)),
+    "A3": Paper(420, 297, 118, (9.5, 8.3, 7.2, 6.2)),
+}
+
+
+class Heading(NamedTuple):
+    """The boxes that every page has, and the `body` that they leave."""
+
+    title: QRectF
+    title_points: float
+    summary: QRectF
+    key_figures: tuple[SetTable, QRectF] | None
+    footer: QRectF
+    body: QRectF
+
+
+class Panel(NamedTuple):
+    """Columns of tables and notes, each with its box."""
+
+    columns: Sequence[tuple[Sequence[Piece], QRectF]]
+    points: float
+
+
+class Sheet(NamedTuple):
+    """A page with a map. `list_pages` follow it if its lists do not fit beside the map."""
+
+    heading: Heading
+    map: QRectF
+    legend: QRectF
+    panel: Panel
+    merit: float
+    list_pages: Sequence[Panel] = ()
+
+
+def heading_of(paper: Paper, page: Page, footer: str) -> Heading:
+    """Return the boxes of a page's title, summary, key figures and footer."""
+    body = QRectF(_MARGIN, _MARGIN - 1, paper.width - 2 * _MARGIN, paper.height - 2 * _MARGIN + 3)
+    width, points = body.width(), paper.text_points
+
+    def take(height: float) -> QRectF:
+        box = QRectF(body.left(), body.top(), width, height)
+        body.setTop(box.bottom() + 1)
+        return box
+
+    # A long title gets smaller type before it gets a second line.
+    title_points = max(
+        1.2 * points, min(2 * points, width / (text_width(page.title, 1, True) + 0.1))
+    )
+    title = take(text_height(page.title, width, title_points, True))
+    summary = take(text_height(page.summary, width, points) if page.summary else 0)
+    key_figures = None
+    if page.key_figures:
+        names = [Cell(name, colour=GREY) for name, _ in page.key_figures]
+        values = [Cell(value, bold=True, size=1.45) for _, value in page.key_figures]
+        table = set_table(Table("", (), [names, values], range(len(names))), width, 0.8 * points)
+        body.setTop(body.top() + 1)
+        key_figures = table, take(sum(map(table.row_height, table.rows)))
+    foot = text_height(footer, width - PAGE_NUMBER_WIDTH, FOOTER_POINTS)
+    footer_box = QRectF(body.left(), body.bottom() - foot, width, foot)
+    return Heading(
+        title, title_points, summary, key_figures, footer_box, body.adjusted(0, 1, 0, -foot - 2)
+    )
+
+
+def list_heading(page: Page) -> Page:
+    """Return the page with only what heads the further pages of its lists."""
+    return page._replace(summary="", key_figures=())
+
+
+def arrange(
+    paper: Paper, page: Page, footer: str, legend_height: Callable[[float], float]
+) -> Sheet:
+    """Return the best arrangement of a page. `legend_height` takes the legend's width."""
+    heading = heading_of(paper, page, footer)
+
+    # A map with many substations needs more room for their labels.
+    least_share = _LEAST_MAP_SHARE if len(page.numbered) <= _MANY_SITES else 0.55
+
+    def sheets(blocks: Sequence[Block]) -> Iterator[Sheet]:
+        for panel, room, is_usual in _panels(paper, heading.body, blocks):
+            legend = QRectF(room.adjusted(_GRID_MARGIN, 0, 0, 0))
+            legend.setTop(room.bottom() - legend_height(legend.width()))
+            frame = room.adjusted(_GRID_MARGIN, _GRID_MARGIN, 0, -legend.height() - 1.5)
+            scale = min(frame.width() / page.extent.width(), frame.height() / page.extent.height())
+            blank = sum(x.width() * (x.height() - height_of(pieces)) for pieces, x in panel.columns)
+            merit = scale * panel.points**0.6 * (1 - blank / _area(heading.body))
+            if page.focus and is_usual:  # The pages of an atlas look alike where they can.
+                merit *= 10
+            if _area(room) < least_share * _area(heading.body):
+                merit = -1 / max(_area(room), 1e-3)
+            yield Sheet(heading, frame, legend, panel, merit)
+
+    best = max(sheets([*page.blocks, *page.lists]), key=lambda sheet: sheet.merit)
+    if best.merit > 0 or not page.lists:
+        return best
+    body = heading_of(paper, list_heading(page), footer).body
+    best = max(sheets(page.blocks), key=lambda sheet: sheet.merit)
+    return best._replace(list_pages=_list_pages(paper, body, page.lists))
+
+
+def _panels(
+    paper: Paper, body: QRectF, blocks: Sequence[Block]
+) -> Iterator[tuple[Panel, QRectF, bool]]:
+    """Yield each possible panel, the room that it leaves, and whether it is the paper's usual."""
+    is_landscape = paper.width > paper.height
+    count, width = _columns_across(body, paper.column_width - 4)
+    for points in paper.table_points:
+        flow = Flow(blocks, width, points)
+        columns = flow.balanced(count)
+        band = QRectF(body)
+        band.setTop(body.bottom() - max(map(height_of, columns)))
+        room = body.adjusted(0, 0, 0, -band.height() - 3)
+        yield _panel(flow, columns, band), room, not is_landscape
+
+        flow = Flow(blocks, paper.column_width, points)
+        across = len(flow.columns(body.height() - _GRID_MARGIN))
+        side = body.adjusted(0, _GRID_MARGIN, 0, 0)
+        side.setLeft(body.right() - across * (flow.width + _GAP) + _GAP)
+        room = body.adjusted(0, 0, -side.width() - _GAP, 0)
+        if room.width() > 0:
+            yield _panel(flow, flow.balanced(across), side), room, is_landscape and across == 1
+
+
+def _list_pages(paper: Paper, body: QRectF, lists: Sequence[Table]) -> list[Panel]:
+    """Spread lists evenly over as few pages as they need, in the largest type that allows."""
+    most, _ = _columns_across(body, paper.column_width - 4)
+    choices = []
+    for count in range(1, most + 1):
+        width = (body.width() + _GAP) / count - _GAP
+        for points in (paper.text_points, *paper.table_points[:-1]):
+            flow = Flow(lists, width, points)
+            pages = math.ceil(len(flow.columns(body.height())) / count)
+            choices.append((pages, -points, count, flow))
+    pages, _, count, flow = min(choices, key=lambda choice: choice[:3])
+    columns = flow.balanced(pages * count)
+    return [_panel(flow, columns[n : n + count], body) for n in range(0, len(columns), count)]
+
+
+def _columns_across(body: QRectF, least_width: float) -> tuple[int, float]:
+    """Return how many columns fit across the page, and their width."""
+    count = int((body.width() + _GAP) // (least_width + _GAP))
+    return count, (body.width() + _GAP) / count - _GAP
+
+
+def _panel(flow: Flow, columns: Sequence[Sequence[Piece]], box: QRectF) -> Panel:
+    first = QRectF(box.left(), box.top(), flow.width, box.height())
+    boxes = (first.translated(n * (flow.width + _GAP), 0) for n in range(len(columns)))
+    return Panel(list(zip(columns, boxes)), flow.points)
+
+
+def _area(box: QRectF) -> float:
+    return float(box.width() * box.height())

@@ -10,19 +10,16 @@ from collections.abc import Mapping
 from statistics import median_high
 
 from qgis.core import (
-    QgsCategorizedSymbolRenderer,
     QgsExpression,
     QgsGraduatedSymbolRenderer,
-    QgsMarkerSymbol,
-    QgsRendererCategory,
     QgsRendererRange,
     QgsVectorLayer,
 )
 
 from ...core.common.formatting import round_down
 from ...i18n import tr
-from .symbols import area_symbol, label_points, phrase, text_format
-from .today_styles import INFERRED_LINE, SQUARE
+from .symbols import CROWDED_VARIABLE, area_symbol, label_substations, phrase
+from .today_styles import mark_substations
 
 _SHORTFALL_COLOUR = "#D7301F"
 _BLUES = ("#DEEBF7", "#9ECAE1", "#4292C6", "#08519C")
@@ -51,19 +48,17 @@ class HeadroomInYear:
 
         The layer of `today`'s substations tells whose customers are inferred.
         """
-        category = QgsRendererCategory(1, QgsMarkerSymbol.createSimple(SQUARE), tr("Substation"))
-        renderer = QgsCategorizedSymbolRenderer(f"if({self._filter}, 1, 0)", [category])
-        self._points.setRenderer(renderer)
-        lines = [
-            "wordwrap(name, 24)",
+        rows = today.getFeatures("inferred = 1") if today else ()
+        ids = ", ".join(QgsExpression.quotedString(row["substation"]) for row in rows)
+        is_inferred = f"if(with_plan = 0 AND array_contains(array({ids}), substation), 1, 0)"
+        mark_substations(self._points, f"if({self._filter}, {is_inferred}, -1)")
+        both = [
             phrase(tr("headroom {} MVA"), "format_number(headroom_mva, 1)"),
             phrase(tr("firm {} MVA"), "format_number(firm_headroom_mva, 1)"),
         ]
-        rows = today.getFeatures("inferred = 1") if today else ()
-        if ids := ", ".join(QgsExpression.quotedString(row["substation"]) for row in rows):
-            lines.append(f"if(with_plan = 0 AND substation IN ({ids}), {INFERRED_LINE}, '')")
-        label = f"if({self._filter}, {' || '.join(lines)}, NULL)"
-        label_points(self._points, label, text_format(7.5, bold=True), priority=10)
+        one = phrase(tr("{} MVA"), f"format_number({self._field}, 1)")
+        details = f"if(@{CROWDED_VARIABLE}, {one}, {' || '.join(both)})"
+        label_substations(self._points, details, f"{self._field} < 0")
 
     def shade(self, areas: QgsVectorLayer) -> None:
         """Fill each service area by its substation's figure. All years share the same classes."""

@@ -1,14 +1,25 @@
-"""Draw temporary marks on the map: red rings at places in error, and feeders moved by hand."""
+"""Draw temporary marks on the map: places in error, feeders moved by hand, and the chosen site."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 from qgis.core import QgsCoordinateReferenceSystem, QgsGeometry, QgsPointXY
 from qgis.gui import QgsMapCanvas, QgsRubberBand
 from qgis.PyQt.QtGui import QColor
 
 Place = tuple[float, float]  # x and y
+CHOSEN_COLOUR = "#FFC400"
+
+
+class ChosenSite(NamedTuple):
+    """The site that is chosen on the What if tab. It `is_picked` if the planner chose it there."""
+
+    id: str
+    name: str
+    place: Place
+    is_picked: bool = True
 
 
 class Highlight:
@@ -17,6 +28,19 @@ class Highlight:
     def __init__(self, canvas: QgsMapCanvas) -> None:
         self._canvas = canvas
         self.bands: list[QgsRubberBand] = []
+        self.site: ChosenSite | None = None
+        self._site_ring: QgsRubberBand | None = None
+
+    def mark_site(self, site: ChosenSite | None, crs: str = "") -> None:
+        """Ring one site in yellow, or none. `clear` leaves this ring alone."""
+        if self._site_ring is not None:
+            self._canvas.scene().removeItem(self._site_ring)
+        self.site, self._site_ring = site, None
+        if site:
+            self._add(QgsGeometry.fromPointXY(QgsPointXY(*site.place)), crs, CHOSEN_COLOUR)
+            self._site_ring = self.bands.pop()
+            self._site_ring.setIconSize(32)
+            self._site_ring.setFillColor(QColor(0, 0, 0, 0))
 
     def show(
         self, places: Sequence[Place], crs: str, feeders: Sequence[Sequence[Place]] = ()
@@ -42,7 +66,7 @@ class Highlight:
             self._canvas.refresh()
 
     def clear(self) -> None:
-        """Remove every mark from the canvas."""
+        """Remove the marks that `show` has made."""
         while self.bands:
             self._canvas.scene().removeItem(self.bands.pop())
 

@@ -8,6 +8,7 @@ known when a project is reopened.
 
 from __future__ import annotations
 
+from collections.abc import Collection, Mapping
 from pathlib import Path
 
 from qgis.core import QgsProject, QgsProviderRegistry, QgsVectorLayer
@@ -26,6 +27,8 @@ LAYER_TITLES = {
     "yearly_substations": tr("Substations by year"),
     "today_substations": tr("Substations today"),
     "headroom": tr("Headroom by year"),
+    "retired_sites": tr("To retire"),
+    "unbuilt_sites": tr("Considered, not built"),
     "proposed_sites": tr("Proposed sites"),
     "changes": tr("Changed supplier"),
     "moved_load": tr("Load that moves"),
@@ -33,6 +36,9 @@ LAYER_TITLES = {
     "load_points": tr("Load points"),
     "feeders": tr("Feeders"),
     "customers": tr("Customers"),
+    "wards": tr("Wards"),
+    "streets": tr("Streets"),
+    "barriers": tr("Barriers"),
     "domains": tr("Domains"),
     "yearly_areas": tr("Service areas by year"),
     "today_areas": tr("Service areas today"),
@@ -40,9 +46,10 @@ LAYER_TITLES = {
 }
 NEED_ROLES = ("today_substations", "today_areas")
 YEARLY = ("yearly_substations", "yearly_areas")
-# The planner's own layer shows the customers, and the years would lie on top of each other. The
-# layers about today are shown by their themes.
-HIDDEN_AT_FIRST = ("customers", *YEARLY, *NEED_ROLES, "headroom", "moved_load")
+# These layers show the place. They stay as they are ticked, whatever the theme or the year.
+PLACE_ROLES = ("customers", "wards", "streets", "barriers")
+# The years would lie on top of each other. The layers about today are shown by their themes.
+_HIDDEN_AT_FIRST = (*YEARLY, *NEED_ROLES, "headroom", "moved_load")
 # A group of one of these kinds has the map to itself.
 WHOLE_MAP_KINDS = ("plan", "needs", "preview")
 
@@ -55,6 +62,21 @@ def roles_in(geopackage: Path) -> list[str]:
         message = tr("The layers in {file} cannot be read. Put the file back, or plan again.")
         raise InputError(message.format(file=geopackage))
     return [role for role in LAYER_TITLES if role in present]
+
+
+def shown_at_first(roles: Collection[str]) -> set[str]:
+    """Return those of a plan's roles whose layers are ticked when it is first shown."""
+    # The proposed sites are then among the substations and the unbuilt sites.
+    repeated = {"proposed_sites"} if "unbuilt_sites" in roles else set()
+    return set(roles) - set(_HIDDEN_AT_FIRST) - repeated
+
+
+def tick_only(layers: Mapping[str, QgsVectorLayer], roles: Collection[str]) -> None:
+    """Tick a result's layers of these roles, and untick the others that do not show the place."""
+    for role, layer in layers.items():
+        node = QgsProject.instance().layerTreeRoot().findLayer(layer)
+        if node and role not in PLACE_ROLES:
+            node.setItemVisibilityChecked(role in roles)
 
 
 def store_style(geopackage: Path, role: str) -> None:
@@ -116,13 +138,12 @@ def add_group(layers: list[QgsVectorLayer], title: str, kind: str) -> None:
     project.addMapLayers(layers, False)
     group = root.insertGroup(0, title)
     group.setCustomProperty(_KIND_PROPERTY, kind)
-    for layer in layers:
+    roles = [layer.customProperty(ROLE_PROPERTY) for layer in layers]
+    shown = {*NEED_ROLES, *PLACE_ROLES} if kind == "needs" else shown_at_first(roles)
+    for role, layer in zip(roles, layers):
         node = group.addLayer(layer)
-        role = layer.customProperty(ROLE_PROPERTY)
         node.setExpanded(role in ("substations", "site_choices"))
-        node.setItemVisibilityChecked(
-            role in NEED_ROLES if kind == "needs" else role not in HIDDEN_AT_FIRST
-        )
+        node.setItemVisibilityChecked(role in shown)
     group.setExpanded(False)  # the view shows it folded, and follows only a change
     group.setExpanded(True)
 

@@ -7,12 +7,12 @@ that one substation supplies.
 
 from __future__ import annotations
 
-from functools import partial
 from typing import Callable
 
 from qgis.core import (
     Qgis,
     QgsCategorizedSymbolRenderer,
+    QgsExpression,
     QgsFillSymbol,
     QgsLineSymbol,
     QgsMarkerSymbol,
@@ -20,21 +20,29 @@ from qgis.core import (
     QgsRenderContext,
     QgsRendererCategory,
     QgsSingleSymbolRenderer,
-    QgsSymbol,
+    QgsSymbolLayer,
     QgsVectorLayer,
 )
 
 from ...core.outputs.formats.columns import COLUMNS
 from ...i18n import tr
-from .symbols import NEAR_BLACK, area_symbol, label_points, phrase, single_symbol_style, text_format
+from .place_styles import PLACE_STYLES
+from .symbols import (
+    CROWDED_VARIABLE,
+    FOCUS_VARIABLE,
+    GREY,
+    NEAR_BLACK,
+    area_symbol,
+    label_points,
+    label_substations,
+    phrase,
+    single_symbol_style,
+    text_format,
+)
 from .today_styles import TODAY_STYLES
 
-# This variable of a printed map holds the id of the substation that the map is about.
-FOCUS_VARIABLE = "substation_in_focus"
-# This one is set on a map with no room for every label. Only new and expanded sites are then named.
-CROWDED_VARIABLE = "substations_are_crowded"
 # On a map about one substation, the features of the others fade to this opacity, in percent.
-_OPACITY_OUT_OF_FOCUS = {"service_areas": 22, "feeders": 0, "load_points": 0, "customers": 0}
+OPACITY_OUT_OF_FOCUS = {"service_areas": 30, "yearly_areas": 30, "feeders": 0, "load_points": 0}
 # Shape tells the three statuses apart as well as colour does.
 _SUBSTATION_MARKS = {
     "existing": {"name": "square", "color": "#FFFFFF", "size": "3.0"},
@@ -46,37 +54,53 @@ _STATUS_LABELS = {
     "expanded": tr("To expand"),
     "new": tr("To build"),
 }
-_SUBSTATION_LABEL = (
-    f"if(@{CROWDED_VARIABLE}, if(status = 'existing', NULL, wordwrap(name, 16)), "
-    "wordwrap(name, 24) || "
-    "'\\n' || units || ' MVA · ' || format_number(100 * loading, 0) || '%'{firm})"
+_LABEL_COLOUR = (
+    f"CASE WHEN status = 'new' THEN '#A3240A' WHEN status = 'expanded' THEN '#003366' "
+    f"ELSE '{NEAR_BLACK}' END"
 )
-_FIRM_LINE = " || " + phrase(tr("firm headroom {} MVA"), "format_number(firm_headroom_mva, 1)")
+_FIRM_LINE = phrase(tr("firm headroom {} MVA"), "format_number(firm_headroom_mva, 1)")
 
 
 def style_layer(layer: QgsVectorLayer, role: str, is_firm: bool = False) -> None:
     """Give a layer the style of its role, and readable aliases for its fields.
 
-    If the study `is_firm`, with an N-1 rule, the firm headroom stands beside each loading.
+    If the study `is_firm`, with an N-1 rule, each substation's label has its firm headroom.
     """
     if role == "substations" and is_firm and "firm_headroom_mva" in layer.fields().names():
-        _style_substations(layer, _SUBSTATION_LABEL.format(firm=_FIRM_LINE))
+        _style_substations(layer, _FIRM_LINE)
     else:
         _STYLES[role](layer)
     # A preview has no substations, and QGIS draws nothing where the rule names a missing field.
-    if role in _OPACITY_OUT_OF_FOCUS and "substation" in layer.fields().names():
-        faded = _OPACITY_OUT_OF_FOCUS[role]
-        rule = f"if(coalesce(@{FOCUS_VARIABLE}, substation) = substation, 100, {faded})"
-        for symbol in layer.renderer().symbols(QgsRenderContext()):
-            opacity = QgsProperty.fromExpression(rule)
-            symbol.setDataDefinedProperty(QgsSymbol.Property.PropertyOpacity, opacity)
+    if role in OPACITY_OUT_OF_FOCUS and "substation" in layer.fields().names():
+        _fade_out_of_focus(layer, OPACITY_OUT_OF_FOCUS[role])
     for index, name in enumerate(layer.fields().names()):
         if name in COLUMNS:
             layer.setFieldAlias(index, COLUMNS[name].label)
 
 
-def _style_substations(layer: QgsVectorLayer, label: str) -> None:
-    """Mark each substation by its status, and label it with the QGIS expression `label`."""
+def _fade_out_of_focus(layer: QgsVectorLayer, opacity: int) -> None:
+    """On a map about one substation, pale the others' areas, or hide their features at 0%."""
+    key, is_in_focus = (
+        QgsSymbolLayer.Property,
+        f"coalesce(@{FOCUS_VARIABLE}, substation) = substation",
+    )
+    pale = f"set_color_part(@value, 'alpha', color_part(@value, 'alpha') * {opacity / 100})"
+    rules = {key.PropertyLayerEnabled: is_in_focus}
+    if opacity:
+        rules = {
+            key.PropertyFillColor: f"if({is_in_focus}, @value, {pale})",
+            key.PropertyStrokeColor: f"if({is_in_focus}, @value, '#A0A0A0')",
+        }
+    for symbol in layer.renderer().symbols(QgsRenderContext()):
+        for setting, rule in rules.items():
+            symbol.symbolLayer(0).setDataDefinedProperty(setting, QgsProperty.fromExpression(rule))
+
+
+def _style_substations(layer: QgsVectorLayer, last_line: str = "''") -> None:
+    """Mark each substation by its status, and label it with its name and any works.
+
+    A map with room enough adds the QGIS expression `last_line`.
+    """
     categories = []
     for status, mark in _SUBSTATION_MARKS.items():
         outline = {
@@ -84,17 +108,44 @@ def _style_substations(layer: QgsVectorLayer, label: str) -> None:
             "outline_width": "0.35",
         }
         symbol = QgsMarkerSymbol.createSimple({**mark, **outline})
+        size = f"{mark['size']} * if(@{CROWDED_VARIABLE}, 0.8, 1)"
+        symbol.setDataDefinedSize(QgsProperty.fromExpression(size))
         categories.append(QgsRendererCategory(status, symbol, _STATUS_LABELS[status]))
     layer.setRenderer(QgsCategorizedSymbolRenderer("status", categories))
 
-    label_points(layer, label, text_format(7.5, bold=True), priority=10)
+    fields = layer.fields().names()
+    works, otherwise = "'+' || nullif(added, '') || ' MVA'", "''"
+    if "works" in fields:
+        works = "replace(nullif(works, ''), '; ', '\\n')"
+    elif "calendar" in fields:  # As the years play, it shows what has been built so far.
+        works += " || ', ' || calendar"
+        otherwise = f"if(@{CROWDED_VARIABLE}, '', '\\n' || units || ' MVA')"
+    details = f"coalesce('\\n' || {works}, {otherwise}) || if(@{CROWDED_VARIABLE}, '', {last_line})"
+    label_substations(layer, details, "status <> 'existing'", _LABEL_COLOUR)
+
+
+def _style_unbuilt_sites(layer: QgsVectorLayer) -> None:
+    """Mark and name faintly the sites that were considered and not built."""
+    mark = {"color": "255,255,255,170", "outline_color": GREY, "outline_width": "0.2"}
+    single_symbol_style(QgsMarkerSymbol, name="triangle", size="2.3", **mark)(layer)
+    name = f"if(@{CROWDED_VARIABLE}, NULL, wordwrap(name, 18))"
+    label_points(layer, name, text_format(5.5, colour="#444444"), priority=4)
+
+
+def _style_retired_sites(layer: QgsVectorLayer) -> None:
+    """Cross out the substations that the plan closes."""
+    mark = {"outline_color": NEAR_BLACK, "outline_width": "0.6"}
+    single_symbol_style(QgsMarkerSymbol, name="cross2", size="3", **mark)(layer)
+    dated = phrase(tr("retire in {}"), "retired_in")
+    undated = QgsExpression.quotedString("\n" + tr("to retire"))
+    label_substations(layer, f"if(retired_in IS NULL, {undated}, {dated})")
 
 
 def _style_service_areas(layer: QgsVectorLayer) -> None:
     """Fill each substation's area with the colour that the layer's `colour` field gives."""
     categories = []
     for area in {row["substation"]: row for row in layer.getFeatures()}.values():
-        symbol = area_symbol(area["colour"], 0.62)
+        symbol = area_symbol(area["colour"], 0.7)
         categories.append(QgsRendererCategory(area["substation"], symbol, area["name"]))
     layer.setRenderer(QgsCategorizedSymbolRenderer("substation", categories))
 
@@ -106,12 +157,14 @@ def _style_load_points(layer: QgsVectorLayer) -> None:
     )
     largest_mva = layer.maximumValue(layer.fields().indexOf("mva"))
     symbol.setDataDefinedSize(
-        QgsProperty.fromExpression(f'0.4 + 0.9 * sqrt("mva" / {largest_mva:.6g})')
+        QgsProperty.fromExpression(
+            f'0.4 + if(@{CROWDED_VARIABLE}, 0.3, 0.7) * sqrt("mva" / {largest_mva:.6g})'
+        )
     )
     layer.setRenderer(QgsSingleSymbolRenderer(symbol))
     if "substation" in layer.fields().names():
         id_if_in_focus = f"if(substation = @{FOCUS_VARIABLE}, id, NULL)"
-        label_points(layer, id_if_in_focus, text_format(6.5), priority=3)
+        label_points(layer, id_if_in_focus, text_format(6), priority=5)
     else:
         label_points(layer, "format_number(mva, 1) || ' MVA'", text_format(7.5), priority=3)
 
@@ -119,23 +172,15 @@ def _style_load_points(layer: QgsVectorLayer) -> None:
 def _style_feeders(layer: QgsVectorLayer) -> None:
     """Draw the feeders. If some exist today, those recede and the new ones stand out."""
     if 1 not in layer.uniqueValues(layer.fields().indexOf("existing")):
-        single_symbol_style(QgsLineSymbol, line_color="34,34,34,190", line_width="0.22")(layer)
+        single_symbol_style(QgsLineSymbol, line_color="#555555", line_width="0.11")(layer)
         return
     new = QgsLineSymbol.createSimple({"line_color": "#992200", "line_width": "0.35"})
-    kept = QgsLineSymbol.createSimple({"line_color": "50,50,50,160", "line_width": "0.18"})
+    kept = QgsLineSymbol.createSimple({"line_color": "#555555", "line_width": "0.16"})
     categories = [
         QgsRendererCategory(0, new, tr("New feeder")),
         QgsRendererCategory(1, kept, tr("Existing feeder")),
     ]
     layer.setRenderer(QgsCategorizedSymbolRenderer("existing", categories))
-
-
-def _style_yearly_layer(layer: QgsVectorLayer) -> None:
-    """Style the substations by year, which have a `units` field, or the service areas by year."""
-    if "units" in layer.fields().names():
-        _style_substations(layer, """"name" || '\\n' || "units" || ' MVA'""")
-    else:
-        _style_service_areas(layer)
 
 
 def make_temporal(layer: QgsVectorLayer) -> None:
@@ -182,23 +227,23 @@ def _style_changes(layer: QgsVectorLayer) -> None:
 
 _STYLES: dict[str, Callable[[QgsVectorLayer], None]] = {
     **TODAY_STYLES,
-    "substations": partial(_style_substations, label=_SUBSTATION_LABEL.format(firm="")),
+    **PLACE_STYLES,
+    "substations": _style_substations,
+    "unbuilt_sites": _style_unbuilt_sites,
+    "retired_sites": _style_retired_sites,
     "left_out": single_symbol_style(
         QgsMarkerSymbol, name="cross2", size="2", outline_color="#CC3311", outline_width="0.4"
     ),
     "load_points": _style_load_points,
     "feeders": _style_feeders,
-    "customers": single_symbol_style(
-        QgsMarkerSymbol, color="60,60,60,150", size="0.45", outline_style="no"
-    ),
     "domains": single_symbol_style(
-        QgsFillSymbol, style="no", outline_color="90,90,90,110", outline_width="0.12"
+        QgsFillSymbol, style="no", outline_color="#999999", outline_width="0.06"
     ),
     "service_areas": _style_service_areas,
     "changes": _style_changes,
     "site_choices": _style_site_choices,
-    "yearly_substations": _style_yearly_layer,
-    "yearly_areas": _style_yearly_layer,
+    "yearly_substations": _style_substations,
+    "yearly_areas": _style_service_areas,
     "proposed_sites": single_symbol_style(
         QgsMarkerSymbol, name="triangle", color="#EE7733", size="2.6", outline_color=NEAR_BLACK
     ),

@@ -8,24 +8,43 @@ from qgis.core import (
     QgsExpression,
     QgsFillSymbol,
     QgsPalLayerSettings,
+    QgsProperty,
+    QgsSimpleLineCallout,
     QgsSingleSymbolRenderer,
+    QgsSymbolLayer,
     QgsTextFormat,
     QgsUnitTypes,
     QgsVectorLayer,
     QgsVectorLayerSimpleLabeling,
 )
+from qgis.PyQt.QtCore import QSizeF
 from qgis.PyQt.QtGui import QColor, QFont
 
 NEAR_BLACK = "#222222"
+GREY = "#666666"
 AREA_OUTLINE = {"outline_color": "#444444", "outline_width": "0.35", "joinstyle": "round"}
+# These are variables of a printed map. The first holds the id of the substation that it is about.
+FOCUS_VARIABLE = "substation_in_focus"
+# This one is set if the map has no room for whole labels.
+CROWDED_VARIABLE = "substations_are_crowded"
+# This one has, in JSON and by id, the numbers that replace substations' names on a crowded map.
+NUMBERS_VARIABLE = "label_numbers"
+# This one has the x and y of each label's middle in JSON, by the ids of its layer and its feature.
+PLACES_VARIABLE = "label_places"
+# A label that is further than this from its substation gets a leader line.
+_LEADER_FROM_MM = 4.4
 
 
 def area_symbol(colour: str, opacity: float = 0.72) -> QgsFillSymbol:
-    """Return the outlined, translucent fill of a substation's area."""
+    """Return the translucent fill of a substation's area, which its own page outlines in bold."""
     fill = QColor(colour)
     fill.setAlphaF(opacity)
     symbol = QgsFillSymbol.createSimple(AREA_OUTLINE)
     symbol.setColor(fill)
+    width = f"if(substation = @{FOCUS_VARIABLE}, 0.7, {AREA_OUTLINE['outline_width']})"
+    symbol.symbolLayer(0).setDataDefinedProperty(
+        QgsSymbolLayer.Property.PropertyStrokeWidth, QgsProperty.fromExpression(width)
+    )
     return symbol
 
 
@@ -60,21 +79,73 @@ def single_symbol_style(symbol_class: Any, **properties: str) -> Callable[[QgsVe
 def label_points(
     layer: QgsVectorLayer, expression: str, text: QgsTextFormat, priority: int
 ) -> None:
-    """Label a point layer with a QGIS expression, on a white halo. `priority` is from 0 to 10."""
-    halo = text.buffer()
-    halo.setEnabled(True)
-    halo.setSize(0.7)
-    halo.setColor(QColor("#FFFFFF"))
-    text.setBuffer(halo)
+    """Label a point layer with a QGIS expression. `priority` is from 0 to 10.
+
+    The text lies on a white patch, which is clearer the higher the priority. A halo would double
+    the size of a PDF, and the time that it takes.
+    """
+    patch = text.background()
+    patch.setEnabled(True)
+    patch.setSize(QSizeF(0.4, 0.05))
+    patch.setRadii(QSizeF(0.5, 0.5))
+    white = {"color": f"255,255,255,{80 + 14 * priority}", "outline_style": "no"}
+    patch.setFillSymbol(QgsFillSymbol.createSimple(white))
+    text.setBackground(patch)
     labels = QgsPalLayerSettings()
     labels.fieldName = expression
     labels.isExpression = True
     labels.placement = QgsPalLayerSettings.Placement.OrderedPositionsAroundPoint
     labels.offsetType = QgsPalLayerSettings.OffsetType.FromSymbolBounds
     labels.multilineAlign = QgsPalLayerSettings.MultiLineAlign.MultiFollowPlacement
-    labels.dist = 0.4
+    labels.dist = 0.6
     labels.priority = priority
     labels.setFormat(text)
     labels.obstacleSettings().setFactor(priority / 5)  # no label covers a substation
     layer.setLabeling(QgsVectorLayerSimpleLabeling(labels))
     layer.setLabelsEnabled(True)
+
+
+def label_areas(layer: QgsVectorLayer, expression: str, text: QgsTextFormat, priority: int) -> None:
+    """Label a polygon layer with level text, which other labels may lie beside."""
+    label_points(layer, expression, text, priority)
+    labels = layer.labeling().settings()
+    labels.placement = QgsPalLayerSettings.Placement.Horizontal
+    labels.multilineAlign = QgsPalLayerSettings.MultiLineAlign.MultiCenter
+    labels.obstacleSettings().setIsObstacle(False)
+    layer.labeling().setSettings(labels)
+
+
+def label_substations(
+    layer: QgsVectorLayer, details: str, stands_out: str = "TRUE", colour: str = ""
+) -> None:
+    """Label each substation with its name and `details`, in bold if it `stands_out`.
+
+    All three arguments are QGIS expressions. A printed map gives the labels their places.
+    """
+    site = "attribute($currentfeature, 'substation')"  # which is NULL if the layer lacks the field
+    number = f"map_get(from_json(@{NUMBERS_VARIABLE}), {site})"
+    name = f"coalesce({number}, wordwrap(name, if(@{CROWDED_VARIABLE}, 14, 22)))"
+    label_points(layer, f"{name} || {details}", text_format(7.5), priority=10)
+    labels, key = layer.labeling().settings(), QgsPalLayerSettings.Property
+    place = f"map_get(from_json(@{PLACES_VARIABLE}), @layer_id || ' ' || $id)"
+    is_bold = f"coalesce({site} = @{FOCUS_VARIABLE}, {stands_out})"
+    expressions = {
+        key.Bold: is_bold,
+        key.Size: f"if({is_bold}, 8, 6.5) - if(@{CROWDED_VARIABLE}, 1.2, 0)",
+        key.Color: colour or f"'{NEAR_BLACK}'",
+        key.PositionX: f"array_get({place}, 0)",
+        key.PositionY: f"array_get({place}, 1)",
+        key.Hali: "'Center'",
+        key.Vali: "'Half'",
+    }
+    for setting, expression in expressions.items():
+        labels.dataDefinedProperties().setProperty(setting, QgsProperty.fromExpression(expression))
+    labels.multilineAlign = QgsPalLayerSettings.MultiLineAlign.MultiCenter
+    leader = QgsSimpleLineCallout()
+    leader.setEnabled(True)
+    leader.setMinimumLength(_LEADER_FROM_MM)
+    leader.setOffsetFromAnchor(1.8)
+    leader.lineSymbol().setWidth(0.2)
+    leader.lineSymbol().setColor(QColor(NEAR_BLACK))
+    labels.setCallout(leader)
+    layer.labeling().setSettings(labels)

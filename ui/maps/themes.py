@@ -14,19 +14,17 @@ from typing import NamedTuple
 from qgis.core import (
     QgsFillSymbol,
     QgsGraduatedSymbolRenderer,
-    QgsProject,
     QgsRendererRange,
     QgsSingleSymbolRenderer,
     QgsVectorLayer,
 )
-from qgis.PyQt.QtGui import QColor
 
 from ...core.common.errors import InputError
 from ...core.study.assumptions import NetworkSettings
 from ...i18n import tr
 from .headroom import HeadroomInYear, areas_with_plan
-from .result_layers import HIDDEN_AT_FIRST
-from .symbols import AREA_OUTLINE
+from .result_layers import shown_at_first, tick_only
+from .symbols import AREA_OUTLINE, area_symbol
 
 DEFAULT_THEME, NEED_THEME = "substation", "need"
 # ColorBrewer's sequential schemes, which run from light to dark and so suit colour-blind readers.
@@ -34,7 +32,7 @@ _YELLOW_TO_RED = ("#FFFFB2", "#FECC5C", "#FD8D3C", "#F03B20", "#BD0026")
 _GREEN_TO_BLUE = ("#F0F9E8", "#BAE4BC", "#7BCCC4", "#43A2CA", "#0868AC")
 _PURPLES = ("#F7F7F7", "#CBC9E2", "#9E9AC8", "#756BB1", "#54278F")
 _BOLD_OUTLINE = {**AREA_OUTLINE, "style": "no", "outline_color": "#000000", "outline_width": "0.9"}
-_HAIRLINE = {"outline_color": "90,90,90,110", "outline_width": "0.12"}
+_HAIRLINE = {"outline_color": "#999999", "outline_width": "0.08"}
 
 
 class Theme(NamedTuple):
@@ -153,10 +151,7 @@ def apply_colouring(
                 _draw(layers, role, colouring, network)
         layer.triggerRepaint()
     if theme.shows or before.shows:
-        shown = {coloured, *theme.shows} if theme.shows else layers.keys() - HIDDEN_AT_FIRST
-        for role, layer in layers.items():
-            if node := QgsProject.instance().layerTreeRoot().findLayer(layer):
-                node.setItemVisibilityChecked(role in shown)
+        tick_only(layers, {coloured, *theme.shows} if theme.shows else shown_at_first(layers))
     return coloured
 
 
@@ -185,10 +180,10 @@ def _graduated_renderer(
     edges, label_format = _classes(layer, theme, network)
     ranges = []
     for low, high, colour in zip(edges, edges[1:], theme.colours):
-        symbol = QgsFillSymbol.createSimple(_HAIRLINE if theme.role == "domains" else AREA_OUTLINE)
-        fill = QColor(colour)
-        fill.setAlphaF(0.72)
-        symbol.setColor(fill)
+        symbol = area_symbol(colour)
+        if theme.role == "domains":
+            fill, symbol = symbol.color(), QgsFillSymbol.createSimple(_HAIRLINE)
+            symbol.setColor(fill)
         label = (
             label_format.format(low=low, high=high) if high else tr("All restored, if ties exist")
         )

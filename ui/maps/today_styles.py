@@ -10,38 +10,50 @@ from typing import Callable
 
 from qgis.core import (
     QgsCategorizedSymbolRenderer,
-    QgsExpression,
     QgsFillSymbol,
     QgsMarkerSymbol,
-    QgsPalLayerSettings,
     QgsRendererCategory,
     QgsVectorLayer,
 )
 
 from ...i18n import tr
-from .symbols import NEAR_BLACK, area_symbol, label_points, phrase, single_symbol_style, text_format
+from .symbols import (
+    NEAR_BLACK,
+    area_symbol,
+    label_areas,
+    label_substations,
+    phrase,
+    single_symbol_style,
+    text_format,
+)
 
-SQUARE = {"name": "square", "color": "#FFFFFF", "size": "3.0", "outline_color": NEAR_BLACK}
-INFERRED_LINE = QgsExpression.quotedString("\n" + tr("(customers inferred)"))
+_SQUARE = {"name": "square", "color": "#FFFFFF", "size": "3.0", "outline_color": NEAR_BLACK}
 # An area takes the colour of the first of these conditions that it meets.
 _NEEDS = {
-    "load_today > limit_mva": ("#A50F15", tr("Over its limit today")),
-    "first_overload IS NOT NULL": ("#FB6A4A", tr("Over its limit later")),
+    "load_today > limit_mva": ("#CB181D", tr("Over its limit today")),
+    "first_overload IS NOT NULL": ("#FC9272", tr("Over its limit later")),
     "first_over_firm IS NOT NULL": ("#FEE391", tr("Over firm capacity only")),
     "TRUE": ("#C6DBEF", tr("Within both")),
 }
 
 
-def _style_today_substations(layer: QgsVectorLayer) -> None:
-    """Label each substation with its first year over each limit."""
-    single_symbol_style(QgsMarkerSymbol, **SQUARE)(layer)
-    lines = [
-        "wordwrap(name, 24)",
-        phrase(tr("over its limit from {}"), "first_overload"),
-        phrase(tr("over firm from {}"), "first_over_firm"),
-        f"if(inferred, {INFERRED_LINE}, '')",
+def mark_substations(layer: QgsVectorLayer, is_inferred: str) -> None:
+    """Draw squares, with a grey one where the QGIS expression `is_inferred` gives 1 and not 0."""
+    kinds = (("#FFFFFF", tr("Substation")), ("#BBBBBB", tr("Substation (customers inferred)")))
+    categories = [
+        QgsRendererCategory(value, QgsMarkerSymbol.createSimple({**_SQUARE, "color": fill}), label)
+        for value, (fill, label) in enumerate(kinds)
     ]
-    label_points(layer, " || ".join(lines), text_format(7.5, bold=True), priority=10)
+    layer.setRenderer(QgsCategorizedSymbolRenderer(is_inferred, categories))
+
+
+def _style_today_substations(layer: QgsVectorLayer) -> None:
+    """Label each substation with its first year over the limit that gives its area its colour."""
+    mark_substations(layer, "if(inferred, 1, 0)")
+    over_limit = phrase(tr("over limit {}"), "first_overload")
+    over_firm = phrase(tr("over firm {}"), "first_over_firm")
+    details = f"coalesce(nullif({over_limit}, ''), {over_firm})"
+    label_substations(layer, details, "first_overload IS NOT NULL")
 
 
 def _style_today_areas(layer: QgsVectorLayer) -> None:
@@ -65,15 +77,12 @@ def _style_moved_load(layer: QgsVectorLayer) -> None:
     ]
     layer.setRenderer(QgsCategorizedSymbolRenderer("inferred", categories))
     origin = f"wordwrap(trim({phrase(tr('from {}'), 'from_name')}), 16)"
-    label_points(layer, origin, text_format(6.5), priority=4)
-    labels = layer.labeling().settings()
-    labels.placement = QgsPalLayerSettings.Placement.Horizontal
-    layer.labeling().setSettings(labels)
+    label_areas(layer, origin, text_format(6.5), priority=4)
 
 
 TODAY_STYLES: dict[str, Callable[[QgsVectorLayer], None]] = {
     "today_substations": _style_today_substations,
     "today_areas": _style_today_areas,
-    "headroom": single_symbol_style(QgsMarkerSymbol, **SQUARE),
+    "headroom": single_symbol_style(QgsMarkerSymbol, **_SQUARE),
     "moved_load": _style_moved_load,
 }

@@ -7,16 +7,15 @@ from collections.abc import Mapping
 from qgis.core import (
     QgsDateTimeRange,
     QgsInterval,
-    QgsProject,
     QgsTemporalNavigationObject,
     QgsUnitTypes,
     QgsVectorLayer,
 )
-from qgis.gui import QgisInterface
+from qgis.gui import QgisInterface, QgsMapCanvas
 from qgis.PyQt.QtCore import QDate, QDateTime, QTime
 from qgis.PyQt.QtWidgets import QDockWidget
 
-from .result_layers import HIDDEN_AT_FIRST, YEARLY
+from .result_layers import YEARLY, shown_at_first, tick_only
 
 
 def show_years(
@@ -31,22 +30,33 @@ def show_years(
     `layers` are the result's layers by their names in its GeoPackage. `first_year` is the calendar
     year in which the animation starts.
     """
-    for role, layer in layers.items():
-        if node := QgsProject.instance().layerTreeRoot().findLayer(layer):
-            node.setItemVisibilityChecked(
-                role in (*YEARLY, "domains") if is_on else role not in HIDDEN_AT_FIRST
-            )
+    tick_only(layers, (*YEARLY, "domains") if is_on else shown_at_first(layers))
     controller = iface.mapCanvas().temporalController()
     modes = QgsTemporalNavigationObject.NavigationMode
     if not isinstance(controller, QgsTemporalNavigationObject):
         return
     controller.setNavigationMode(modes.Animated if is_on else modes.NavigationOff)
     if is_on:
-        start = QDateTime(QDate(first_year, 1, 1), QTime(0, 0))
-        controller.setTemporalExtents(
-            QgsDateTimeRange(start, start.addYears(year_count).addDays(-1))
-        )
+        first, last = whole_year(first_year), whole_year(first_year + year_count - 1)
+        controller.setTemporalExtents(QgsDateTimeRange(first.begin(), last.end()))
         controller.setFrameDuration(QgsInterval(1, QgsUnitTypes.TemporalUnit.TemporalYears))
         controller.rewindToStart()
     for dock in iface.mainWindow().findChildren(QDockWidget, "Temporal Controller"):
         dock.setVisible(is_on)
+
+
+def pause_years(canvas: QgsMapCanvas) -> int | None:
+    """Pause the animation, and return the calendar year that it shows, or None if it is off."""
+    controller = canvas.temporalController()
+    if isinstance(controller, QgsTemporalNavigationObject):
+        controller.pause()
+    start = canvas.temporalRange().begin()
+    if not (canvas.mapSettings().isTemporal() and start.isValid()):
+        return None
+    return int(start.addMonths(6).addSecs(-1).date().year())  # A year's features stand on 1 July.
+
+
+def whole_year(year: int) -> QgsDateTimeRange:
+    """Return the span of time in which the yearly layers show one calendar year."""
+    start = QDateTime(QDate(year, 1, 1), QTime(0, 0))
+    return QgsDateTimeRange(start, start.addYears(1).addDays(-1))

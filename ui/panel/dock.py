@@ -89,6 +89,7 @@ class Panel(QgsDockWidget):
             signal.disconnect(slot)
         self.run_bar.abandon()
         self.highlight.clear()
+        self.highlight.mark_site(None)
         self.iface.mapCanvas().unsetMapTool(self.candidate_tool)
         self.connect_load.shut_down()
         self.connect_today.shut_down()

@@ -9,7 +9,7 @@ from typing import Callable
 from ...core.outputs.formats.xlsx import WORKBOOK_FILE
 from ...core.outputs.report.plan_report import REPORT_FILE
 from ...core.sample.files import MAP_STUDY_FILE
-from ..commands import layer_file, questions, results, scenarios, study, what_if
+from ..commands import layer_file, printing, questions, results, scenarios, study, what_if
 from ..commands.session import STUDY_TAB, Session
 from ..views.study_bar import StudyBar
 
@@ -47,14 +47,15 @@ def _connect_buttons(
             page.again_button: partial(questions.plan_for, question=key)
             for key, page in result_tab.answers.pages.items()
         },
+        result_tab.export_button: printing.export_map,
+        result_tab.layout_button: printing.edit_map,
         result_tab.shapefiles_action: results.export_shapefiles,
     }
     other_commands = {
         session.form.candidate_button: what_if.add_candidates,
         session.form.scenarios.report_button: scenarios.show_report,
         result_tab.play_button: results.play_years,
-        result_tab.export_button: results.export_map,
-        result_tab.layout_button: results.edit_map,
+        result_tab.base_map_button: printing.show_base_map,
         result_tab.report_button: partial(results.show_file, name=REPORT_FILE),
         result_tab.workbook_action: partial(results.show_file, name=WORKBOOK_FILE),
         result_tab.folder_action: partial(results.show_file, name=""),
@@ -127,3 +128,6 @@ def _connect_what_if_tab(session: Session, run_command: Callable[..., None]) -> 
     what_if_tab.removed.editingFinished.connect(apply_typed_transformers)
     what_if_tab.evaluated.connect(partial(what_if.show_hand_plan, session))
     session.tabs.currentChanged.connect(load_what_if)
+    for signal in (what_if_tab.sites.currentIndexChanged, session.tabs.currentChanged):
+        signal.connect(lambda _: printing.mark_chosen_site(session))
+    what_if_tab.sites.activated.connect(lambda _: printing.mark_chosen_site(session, True))

@@ -19,7 +19,7 @@ from qgis.core import (
     QgsProcessingFeedback,
     QgsProject,
 )
-from qgis.PyQt import sip
+from qgis.PyQt.QtCore import QCoreApplication
 
 from ...core.common.atomic_files import new_folder
 from ...core.common.errors import Cancelled, PlannerError
@@ -39,10 +39,11 @@ from ...core.study.file import load_study
 from ...core.study.schema import DemandStudy, Study
 from ...core.workflow.needs import needs_into
 from ...core.workflow.run import plan_into, preview_into
-from ..layout.builder import build_layout
+from ..layout.builder import layout_of
 from ..layout.export import export_layout
+from ..layout.map_view import MapView, PanelChoices
 from ..maps.result_folder import ResultFolder
-from ..maps.result_layers import HIDDEN_AT_FIRST, LAYER_TITLES, open_result_layer, roles_in
+from ..maps.result_layers import LAYER_TITLES, open_result_layer, roles_in, shown_at_first
 from .context import AlgorithmRun
 from .documents import demand_document, plan_document
 from .sinks import OutputLayer, fill_sink
@@ -134,19 +135,21 @@ def _export_map(run: AlgorithmRun) -> Values:
     result = ResultFolder.read(Path(run.get("File", "PLAN")))
     path = Path(run.get("FileOutput", "OUTPUT"))
     project = QgsProject()  # a separate one, so that the open project is left alone
-    roles = [role for role in roles_in(result.geopackage) if role not in HIDDEN_AT_FIRST]
+    roles = shown_at_first(roles_in(result.geopackage))
     layers = {role: open_result_layer(result.geopackage, role) for role in roles}
     project.addMapLayers(list(layers.values()))
     paper = _PAPERS[run.get("Enum", "PAPER")]
-    run.feedback.setProgress(10)
-    layout = build_layout(project, result, layers, paper, run.get("Boolean", "ATLAS"))
+    view = MapView(project, result, layers, PanelChoices())
+    steps = export_layout(layout_of(view, paper, run.get("Boolean", "ATLAS")), path)
     try:
-        run.feedback.setProgress(40)
-        if run.feedback.isCanceled():
-            return {}
-        export_layout(layout, path)
+        for progress in steps:
+            run.feedback.setProgress(100 * progress.fraction)
+            QCoreApplication.processEvents()  # This runs on the main thread, where Cancel is heard.
+            if run.feedback.isCanceled():
+                return {}
     finally:
-        sip.delete(layout)  # before the project that it draws
+        steps.close()
+        project.layoutManager().clear()  # before the layers that the layout draws
     return {"OUTPUT": str(path)}
 
 

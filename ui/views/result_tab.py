@@ -104,7 +104,9 @@ class ResultTab(QWidget):
         for key, question in QUESTIONS.items():
             self.questions.add(key, question, self.answers.pages[key])
         self.questions.current_changed.connect(lambda key: self.colours.needs_year(key == HEADROOM))
-        self._export_row = row(self.pages, self.export_button, self.layout_button)
+        self._export_row = row(
+            self.pages, self.base_map_button, self.export_button, self.layout_button
+        )
         self.connect_load = ConnectLoadView()
         self.questions.add("connect", tr("Where does a new load fit?"), self.connect_load)
         self._details = QWidget()
@@ -218,6 +220,10 @@ class ResultTab(QWidget):
         )
         self.layout_button = tool_button(
             "/mActionNewLayout.svg", tip=tr("Edit the map's layout. Export map keeps your edits.")
+        )
+        self.base_map_button = tool_button(
+            "/mIconXyz.svg",
+            tip=tr("Show or hide OpenStreetMap under the plan. It is fetched from the internet."),
         )
         self.report_button = push_button(
             tr("Report"), tr("Open the report in your browser."), "/mActionAddHtml.svg"

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Generator, Iterator
+from contextlib import closing, contextmanager
 from functools import partial
 from typing import Any, Callable
 
@@ -40,6 +40,7 @@ class RunBar(QWidget):
         self._task: Task | None = None
         self._steps: Steps | None = None
         self._currency = ""
+        self._is_cancelled = False
         self._step_timer = QTimer(self)
         self._step_timer.setInterval(5)
         self._step_timer.timeout.connect(self._step)
@@ -60,7 +61,7 @@ class RunBar(QWidget):
         self.stop_button = QPushButton(tr("Stop and keep the best"))
         self.cancel_button = QPushButton(tr("Cancel"))
         self.stop_button.clicked.connect(lambda: self._task and self._task.stop())
-        self.cancel_button.clicked.connect(lambda: self._task and self._task.cancel())
+        self.cancel_button.clicked.connect(self._cancel)
         self._running = QWidget()
         buttons = QHBoxLayout()
         buttons.addWidget(self.stop_button, 1)
@@ -106,6 +107,30 @@ class RunBar(QWidget):
         self._show_progress(Progress(title, 0))
         self._show_busy()
         self._task.start()
+
+    def run_in_steps(self, work: Generator[Progress, None, None]) -> None:
+        """Do work that must stay on the main thread. Cancel closes it at its next yield."""
+
+        def steps() -> Steps:
+            with closing(work):
+                for progress in work:
+                    self._show_progress(progress)
+                    yield
+                    if self._is_cancelled:
+                        raise Cancelled
+
+        self._messages.clear()
+        self.chart.clear()
+        self._is_cancelled = False
+        self._steps = steps()
+        self._show_progress(Progress("", 0))
+        self._show_busy()
+        self._step_timer.start()
+
+    def _cancel(self) -> None:
+        self._is_cancelled = True
+        if self._task is not None:
+            self._task.cancel()
 
     def abandon(self) -> None:
         """Drop whatever is under way, and show no message about it."""

@@ -65,10 +65,10 @@ def test_a_plan_answers_at_once_what_needs_no_search(panel, tmp_path):
     two_substations(tmp_path, site_rules={"S1": {"rule": "excluded"}})
     plan(panel, tmp_path / "study.json")
     assert "Load with the plan" in ask(panel, "What if we do nothing?").chart.svg
-    assert ticked_roles(panel) == {"today_substations", "today_areas"}
+    assert ticked_roles(panel) == {"today_substations", "today_areas", "customers"}
     page = ask(panel, "What changes for whom?")
     assert cells(page.table)[0] == ["1", "10.2", "S1", "S2", "inferred"]
-    assert ticked_roles(panel) == {"substations", "moved_load", "service_areas"}
+    assert ticked_roles(panel) == {"substations", "moved_load", "service_areas", "customers"}
     page.table.setCurrentCell(0, 0)
     (rings,) = panel.session.highlight.bands
     assert rings.numberOfVertices() == 1

@@ -6,24 +6,18 @@ from osgeo import gdal
 from qgis.core import QgsLayoutItemLegend, QgsLayoutItemPicture, QgsLayoutItemScaleBar, QgsProject
 from qgis.PyQt.QtGui import QImage
 
-from substation_planner.ui.layout.builder import layout_of
 from support.driving import choose, plan, press
+from support.printing import exported_text, last_layout, legend_on
 from support.studies import AWKWARD_NAMES, ORIGIN, study_with_awkward_names, write_study
 from support.two_substations import two_substations
-
-
-def exported_text(panel, file):
-    press(panel, panel.result_tab.export_button, file)
-    return subprocess.run(
-        ["pdftotext", "-layout", file, "-"], capture_output=True, text=True
-    ).stdout
 
 
 def test_the_layout_has_every_part_and_exports_in_three_formats(panel, town, tmp_path):
     result = plan(panel, town)
     text = exported_text(panel, tmp_path / "map.pdf")
     assert "Sample town (generated)" in text
-    assert f"{result.plan.costs.total:,.0f} USD" in text
+    assert "Cost at present value (USD)" in text
+    assert re.search(f"Total +{result.plan.costs.total:,.0f}", text)
     for substation in result.plan.substations:
         assert any(
             substation.name in line and f"{substation.load_mva:.1f}" in line
@@ -42,7 +36,9 @@ def test_the_layout_has_every_part_and_exports_in_three_formats(panel, town, tmp
 
 
 def test_an_export_keeps_the_planners_edits(panel, town, tmp_path):
-    layout_of(plan(panel, town)).itemById("title").setText("For the board")
+    plan(panel, town)
+    exported_text(panel, tmp_path / "map.pdf")
+    last_layout().itemById("title").setText("For the board")
     assert "For the board" in exported_text(panel, tmp_path / "map.pdf")
 
 
@@ -95,7 +91,7 @@ def test_an_atlas_has_a_vector_georeferenced_page_for_each_substation(panel, tmp
     for number, east_km in ((1, 20), (5, 24)):
         page = gdal.Open(f"PDF:{number}:{tmp_path / 'a.pdf'}")
         sizes.append(page.RasterXSize / page.RasterYSize)
-        items = layout_of(panel.session.result, "A3", True).pageCollection().itemsOnPage(number - 1)
+        items = last_layout().pageCollection().itemsOnPage(number - 1)
         (frame,) = (item for item in items if item.id() == "map")
         scale = page.RasterXSize / frame.layout().pageCollection().page(number - 1).rect().width()
         centre = (frame.pagePos() + frame.rect().center()) * scale
@@ -108,10 +104,10 @@ def test_an_atlas_has_a_vector_georeferenced_page_for_each_substation(panel, tmp
 def test_a_tall_town_stands_upright_and_its_table_copes_with_100_substations(panel, tmp_path):
     places = [(n % 5 * 3, n // 5 * 3) for n in range(100)]
     loads, sites = [(x + 0.5, y, 4) for x, y in places], [(*xy, "15", "") for xy in places]
-    result = plan(panel, write_study(tmp_path, loads, sites))
-    rows = re.findall(r"(S\d+) +15 +– +4\.0 +27%", exported_text(panel, tmp_path / "map.pdf"))
+    plan(panel, write_study(tmp_path, loads, sites))
+    rows = re.findall(r"(S\d+) +15 +4\.0 +27%", exported_text(panel, tmp_path / "map.pdf"))
     assert sorted(rows) == sorted(f"S{n}" for n in range(1, 101))
-    page = layout_of(result).pageCollection().page(0).pageSize()
+    page = last_layout().pageCollection().page(0).pageSize()
     assert (page.width(), page.height()) == (297, 420)
 
 
@@ -119,7 +115,7 @@ def test_a_tall_town_stands_upright_and_its_table_copes_with_100_substations(pan
     ("theme", "role", "words"),
     [
         ("Loading", "service_areas", "70% to 75% loaded"),
-        ("Voltage drop", "domains", "4.0% to 5.0% drop"),
+        ("Voltage drop", "domains", "0.0% to 1.0% drop"),
         ("Load density", "domains", "MVA/km²"),
     ],
 )
@@ -133,7 +129,12 @@ def test_ready_made_styles_cover_every_feature_and_reach_the_legend(
         renderer.symbolForValue(row[renderer.classAttribute()])
         for row in layers[role].getFeatures()
     )
-    assert words in exported_text(panel, tmp_path / "map.pdf")
+    text = exported_text(panel, tmp_path / "map.pdf")
+    assert words in text
+    values = [row[renderer.classAttribute()] for row in layers[role].getFeatures()]
+    for kind in renderer.ranges():
+        is_used = any(kind.lowerValue() < value <= kind.upperValue() for value in values)
+        assert (kind.label() in legend_on(0)) == is_used
     choose(panel, panel.result_tab.themes, "Substation")
     assert layers["service_areas"].renderer().type() == "categorizedSymbol"
     assert layers["feeders"].fields().field("loss_kw").alias() == "Peak loss (kW)"
@@ -145,16 +146,15 @@ def test_a_long_headline_is_printed_whole_above_the_map(panel, tmp_path):
     two_substations(
         tmp_path, site_columns={"label": names}, sites={"name_field": "label"}, site_rules=rules
     )
-    layout = layout_of(plan(panel, tmp_path / "study.json"))
+    plan(panel, tmp_path / "study.json")
+    text, layout = exported_text(panel, tmp_path / "map.pdf"), last_layout()
     summary, frame = (layout.itemById(name) for name in ("summary", "map"))
     assert "retire B of the old" in summary.text()
-    assert " ".join(summary.text().split()) in " ".join(
-        exported_text(panel, tmp_path / "map.pdf").split()
-    )
+    assert " ".join(summary.text().split()) in " ".join(text.split())
     boxes = subprocess.check_output(["pdftotext", "-bbox", tmp_path / "map.pdf", "-"], text=True)
     last_word = re.escape(summary.text().split()[-1])
     bottom_mm = max(map(float, re.findall(rf'yMax="([\d.]+)">{last_word}<', boxes))) * 25.4 / 72
-    assert 30 < bottom_mm < frame.pos().y()
+    assert summary.pos().y() + 9 < bottom_mm < frame.pos().y()
 
 
 @pytest.mark.parametrize("theme", ["If nothing is done", "Headroom without the plan"])
@@ -167,4 +167,4 @@ def test_a_map_of_doing_nothing_has_none_of_the_plans_figures(panel, tmp_path, t
     text = exported_text(panel, tmp_path / "map.pdf")
     assert "exceeded at S1 from 2031" in text and ", in 2033." in text
     assert re.search(r"S1 +20 +20.5 +2031 +2029 +2033", text)
-    assert "Invest" not in text and "Add MVA" not in text
+    assert "Invest" not in text and "Cost" not in text

@@ -33,26 +33,21 @@ def test_the_need_and_each_years_headroom(panel, tmp_path):
     view = panel.result_tab
     choose(panel, view.themes, "If nothing is done")
     assert drawn(panel, "today_areas")["S1"][0] == "Over its limit later"
-    assert drawn(panel, "today_substations")["S1"][1] == (
-        "S1\nover its limit from 2031\nover firm from 2029\n(customers inferred)"
-    )
+    inferred = "Substation (customers inferred)"
+    assert drawn(panel, "today_substations")["S1"] == (inferred, "S1\nover limit 2031")
+    assert drawn(panel, "today_substations")["S2"] == (inferred, "S2\nover firm 2029")
     # In 2033 S1 carries 20.5 MVA. It may carry 16 without the plan, and 24 with it.
     choose(panel, view.themes, "Headroom without the plan")
     assert drawn(panel, "today_areas")["S1"][0] == "Shortfall"
-    assert (
-        drawn(panel, "headroom")["S1"][1]
-        == "S1\nheadroom -4.5 MVA\nfirm -10.5 MVA\n(customers inferred)"
-    )
+    assert drawn(panel, "headroom")["S1"] == (inferred, "S1\nheadroom -4.5 MVA\nfirm -10.5 MVA")
     choose(panel, view.themes, "Headroom")
-    assert ticked_roles(panel) == {"headroom", "yearly_areas"}
+    assert ticked_roles(panel) == {"headroom", "yearly_areas", "customers"}
+    assert drawn(panel, "headroom")["S1"][0] == "Substation"
     assert drawn(panel, "yearly_areas")["S1"][0] == "2 to 5 MVA free"
     choose(panel, view.themes, "Firm headroom")
     assert drawn(panel, "yearly_areas")["S1"][0] == "Shortfall"
     choose(panel, view.colours.years, "2029")
-    assert (
-        drawn(panel, "headroom")["S1"][1]
-        == "S1\nheadroom 2.0 MVA\nfirm -4.0 MVA\n(customers inferred)"
-    )
+    assert drawn(panel, "headroom")["S1"] == (inferred, "S1\nheadroom 2.0 MVA\nfirm -4.0 MVA")
     press(panel, view.play_button)
     assert view.themes.currentText() == "Substation"
     assert "yearly_substations" in ticked_roles(panel)
@@ -67,7 +62,9 @@ def test_a_firm_plan_shows_its_firm_headroom_removals_and_new_feeders(panel, tmp
     )
     plan(panel, tmp_path / "study.json")
     view = panel.result_tab
-    assert drawn(panel, "substations")["S1"][1].endswith("66%\nfirm headroom 13.6 MVA")
+    label = "S1\n+40 −20 MVA\nfirm headroom 13.6 MVA"
+    assert drawn(panel, "substations")["S1"] == ("To expand", label)
+    assert drawn(panel, "retired_sites", "id")["S2"][1] == "S2\nto retire"
     assert view.table.topLevelItem(0).text(7) == "13.6" and not view.table.isColumnHidden(7)
     feeders = drawn(panel, "feeders", "load_point")
     assert (feeders["L1"][0], feeders["L3"][0]) == ("Existing feeder", "New feeder")

@@ -1,0 +1,33 @@
+from itertools import combinations
+
+import numpy as np
+import pytest
+from qgis.core import QgsLayoutExporter, QgsPointXY
+
+from support.driving import choose, plan
+from support.printing import exported_text, item_on, last_layout
+from support.studies import write_study
+
+
+@pytest.mark.parametrize("theme", ["Substation", "If nothing is done"])
+def test_every_substation_of_a_dense_centre_has_a_label_that_hides_nothing(panel, tmp_path, theme):
+    places = [*np.random.default_rng(1).normal(0, 1.5, (22, 2)), (-9, -7), (9, 7)]
+    loads = [(x + 0.02, y, 4 + 4 * (n % 3 == 0)) for n, (x, y) in enumerate(places) for _ in "ab"]
+    file = write_study(tmp_path, loads, [(*xy, "15", "") for xy in places])
+    sites = tmp_path / "sites.csv"
+    sites.write_text(sites.read_text().replace("\nS", "\nThe old harbour substation "))
+    result = plan(panel, file)
+    choose(panel, panel.result_tab.themes, theme)
+    choose(panel, panel.result_tab.pages, "One page, A4")
+    exported_text(panel, tmp_path / "map.pdf")
+
+    exporter, settings = QgsLayoutExporter(last_layout()), QgsLayoutExporter.PdfExportSettings()
+    exporter.exportToPdf(str(tmp_path / "again.pdf"), settings)
+    frame = item_on(0, "map")
+    drawn = exporter.labelingResults()[frame.uuid()].labelsWithinRect(frame.extent())
+    boxes = [label.labelRect for label in drawn if not label.isUnplaced]
+    assert len(boxes) == len(places)
+    assert not any(one.intersects(other) for one, other in combinations(boxes, 2))
+    marker_m = 1.5 * frame.scale() / 1000
+    for site in result.plan.substations:
+        assert not any(x.buffered(marker_m).contains(QgsPointXY(site.x, site.y)) for x in boxes)

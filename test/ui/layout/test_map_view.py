@@ -1,0 +1,103 @@
+"""The export shows what the canvas shows."""
+
+import re
+
+from qgis.core import QgsProject, QgsTemporalNavigationObject
+from qgis.PyQt.QtGui import QColor, QImage
+
+from substation_planner.ui.maps import base_map
+from support.driving import choose, plan, press, wait_until
+from support.printing import exported_pages, item_on, legend_on
+from support.studies import ORIGIN
+from support.two_substations import two_substations
+
+
+def planned(panel, folder, **changes):
+    two_substations(folder, **changes)
+    return plan(panel, folder / "study.json")
+
+
+def test_the_year_that_is_playing_is_the_one_that_is_printed(panel, tmp_path):
+    planned(panel, tmp_path, staging=True)
+    canvas = panel.iface.mapCanvas()
+    controller = QgsTemporalNavigationObject(canvas)
+    canvas.setTemporalController(controller)
+    press(panel, panel.result_tab.play_button)
+    # S1 carries 14 MVA in 2029, which grows by 10% a year. It gets its third unit in 2031.
+    for frame, year, label, load in (
+        (0, 2030, "2×10 MVA", "15.4 77%"),
+        (1, 2031, "+10 MVA, 2031", "16.9 56%"),
+    ):
+        controller.setCurrentFrameNumber(frame)
+        (page,) = exported_pages(panel, tmp_path / "map.pdf")
+        assert f"with their load in {year}" in page and load in page
+        assert re.findall(r"\+10 MVA, 2031|[23]×10 MVA", page) == [label]
+        assert ("To expand" in legend_on(0)) == (year == 2031)
+    press(panel, panel.result_tab.play_button)
+    assert "with their load in 2033" in exported_pages(panel, tmp_path / "map.pdf")[0]
+
+
+def test_against_prints_its_hatching_and_its_differences(panel, tmp_path):
+    first = planned(panel, tmp_path / "a", site_rules={"S2": {"rule": "retired"}})
+    second = planned(panel, tmp_path / "b")
+    runs = panel.result_tab.baseline_runs
+    choose(panel, runs, runs.itemText(1))
+    (page,) = exported_pages(panel, tmp_path / "map.pdf")
+    assert "Changed supplier" in legend_on(0) and "Sites gained: S2." in page
+    total = second.plan.costs.total
+    assert f"Total {total:,.0f} {total - first.plan.costs.total:+,.0f}" in page
+    choose(panel, runs, "No other run")
+    (page,) = exported_pages(panel, tmp_path / "map.pdf")
+    assert "Change" not in page and "Sites gained" not in page
+
+
+def test_the_site_that_is_picked_in_what_if_is_ringed_on_the_canvas_and_the_page(panel, tmp_path):
+    planned(panel, tmp_path)
+    panel.tabs.setCurrentIndex(2)
+    wait_until(lambda: panel.what_if.is_loaded and not panel.run_bar.busy)
+    assert panel.highlight.site.id == "S1"
+    panel.tabs.setCurrentIndex(1)
+    assert panel.highlight.site is None  # It was only the first in the list.
+    panel.tabs.setCurrentIndex(2)
+    choose(panel, panel.what_if.sites, panel.what_if.sites.itemText(2))
+    panel.tabs.setCurrentIndex(1)
+    assert "The yellow ring marks S3." in exported_pages(panel, tmp_path / "map.pdf")[0]
+    ring = item_on(0, "chosen_site").sceneBoundingRect().center()
+    ground = item_on(0, "map").layoutToMapCoordsTransform().map(ring)
+    assert [round(x, -1) for x in (ground.x(), ground.y()) - ORIGIN] == [5000, 3000]
+    choose(panel, panel.result_tab.runs, panel.result_tab.runs.itemText(0))
+    assert panel.highlight.site is None
+
+
+def test_openstreetmap_comes_with_one_click_and_is_credited(panel, tmp_path, monkeypatch, capfd):
+    tile = QImage(256, 256, QImage.Format.Format_RGB32)
+    tile.fill(QColor("#303030"))
+    tile.save(str(tmp_path / "tile.png"))
+    monkeypatch.setattr(base_map, "TILES_URL", (tmp_path / "tile.png").as_uri() + "?{z}/{x}/{y}")
+    planned(panel, tmp_path)
+    project, view = QgsProject.instance(), panel.result_tab
+
+    def corner_lightness():
+        press(panel, view.export_button, tmp_path / "map.png")
+        corner = item_on(0, "map").pos() * 200 / 25.4
+        image = QImage(str(tmp_path / "map.png"))
+        return image.pixelColor(round(corner.x()) + 9, round(corner.y()) + 9).lightness()
+
+    assert not project.mapLayersByName("OpenStreetMap") and corner_lightness() > 200
+    assert "OpenStreetMap" not in item_on(0, "note").text()
+    press(panel, view.base_map_button)
+    assert corner_lightness() == 0x30
+    assert "© OpenStreetMap contributors" in exported_pages(panel, tmp_path / "map.pdf")[0]
+    press(panel, view.base_map_button)
+    assert not project.mapLayersByName("OpenStreetMap")
+    assert "PNG driver" not in capfd.readouterr().err
+
+
+def test_the_place_is_drawn_once_with_the_names_of_its_wards(panel, town, tmp_path):
+    layers = plan(panel, town.with_name("study-on-the-map.json")).layers()
+    (page,) = exported_pages(panel, tmp_path / "map.pdf")
+    printed = [layer.name() for layer in item_on(0, "map").layers()]
+    for name in ("Customers", "Streets", "Barriers", "Wards"):
+        assert printed.count(name) == 1 and name in legend_on(0)
+    wards = [row["name"] for row in layers["wards"].getFeatures()]
+    assert sum(name in page for name in wards) > len(wards) / 2

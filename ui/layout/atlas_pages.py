@@ -1,0 +1,149 @@
+"""What the page of each substation in an atlas says."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsCoordinateTransform,
+    QgsCsException,
+    QgsExpression,
+    QgsFeature,
+    QgsRectangle,
+)
+
+from ...core.common.formatting import estimate
+from ...core.model.capacity import SubstationYear
+from ...core.model.plan import Substation
+from ...core.outputs.formats.columns import COLUMNS, TABLE_LABELS
+from ...core.outputs.report.claims import build_years_caveat
+from ...core.outputs.report.summary import substation_sentence
+from ...i18n import tr
+from .content import Block, Locator, Page, Table, cells, figures_table
+from .map_view import MapView
+from .overview import extent_around, titled
+from .substation_figures import figures_in_year, in_service, works_years
+
+# The columns of the substations layer that are listed on a substation's own page.
+_FIGURE_COLUMNS = (
+    "customers",
+    "worst_drop",
+    "feeder_km",
+    "feeder_loss_mwh",
+    "transformer_loss_mwh",
+    "unsupplied_mwh",
+)
+_OUTAGES = {
+    "unit": tr("Dark if its largest unit fails"),
+    "substation": tr("Dark if all of it fails"),
+}
+
+
+def substation_pages(view: MapView, whole: QgsRectangle) -> Iterator[Page]:
+    """Yield a page for each substation that is in service in the year of the map."""
+    figures, extents = figures_in_year(view), view.area_extents()
+    for site in in_service(view):
+        (row,) = _rows_of(view, "substations", site)
+        extent = extent_around([extents[site.id]] if site.id in extents else [], [(site.x, site.y)])
+        last_year = [
+            (TABLE_LABELS.get(name, COLUMNS[name].label), COLUMNS[name].show(row[name]))
+            for name in _FIGURE_COLUMNS
+        ]
+        title = tr("In {year}").format(year=view.last_year)
+        blocks: list[Block] = [
+            Locator(whole),
+            figures_table(title, [*_outages(view, site), *last_year]),
+        ]
+        lists = [table(view, site) for role, table in _LISTS.items() if role in view.by_role]
+        yield Page(
+            titled(view, site.name),
+            f"{substation_sentence(site)} {_position(view, site)}",
+            extent,
+            blocks,
+            [table for table in lists if table.rows],
+            [*_works(view, site, row), *_load(view, figures[site.id])],
+            site.id,
+        )
+
+
+def _rows_of(view: MapView, role: str, site: Substation) -> list[QgsFeature]:
+    return list(
+        view.by_role[role].getFeatures(f"substation = {QgsExpression.quotedString(site.id)}")
+    )
+
+
+def _works(view: MapView, site: Substation, row: QgsFeature) -> list[tuple[str, str]]:
+    """Return when the substation's works are due, and what they cost with any new feeders."""
+    plan, currency = view.result.plan, view.result.study.currency
+    undated = tr("not dated") if site.added_mva else tr("no works")
+    when = tr("Year (a first guess)") if build_years_caveat(plan) else tr("Year of the works")
+    figures = [(when, works_years(view, site) or undated)]
+    if not plan.budget:
+        return [*figures, (tr("Investment"), estimate(row["investment"], currency))]
+    items = [item for item in plan.budget if item.substation == site.id]
+    feeders = sum(item.cost for item in items if item.item == "feeders")
+    works = sum(item.cost for item in items if item.item != "feeders")
+    figures.append((tr("Cost of the works"), estimate(works, currency)))
+    return [*figures, (tr("New feeders"), estimate(feeders, currency))] if feeders else figures
+
+
+def _load(view: MapView, figures: SubstationYear) -> list[tuple[str, str]]:
+    def mva(value: float) -> str:
+        return tr("{mva} MVA").format(mva=COLUMNS["load_mva"].show(value))
+
+    loading = figures.load_mva / figures.capacity_mva
+    texts = [
+        (tr("Load in {year}").format(year=view.year), f"{mva(figures.load_mva)}, {loading:.0%}"),
+        (tr("Headroom"), mva(figures.headroom_mva)),
+    ]
+    if figures.firm_headroom_mva is not None:
+        texts.append((tr("Firm headroom"), mva(figures.firm_headroom_mva)))
+    return texts
+
+
+def _outages(view: MapView, site: Substation) -> Iterator[tuple[str, str]]:
+    """Yield the load that each outage leaves without supply, with what that figure rests on."""
+    for outage in (x for x in view.result.plan.outages if x.substation == site.id):
+        is_limit = outage.dark_mva and outage.cut_short is not False
+        text = tr("at most {mva:,.1f} MVA") if is_limit else tr("{mva:,.1f} MVA")
+        label = _OUTAGES[outage.lost]
+        if outage.picked_up_mva:
+            label = tr("{outage} (ties assumed)").format(outage=label)
+        yield label, text.format(mva=outage.dark_mva)
+
+
+def _position(view: MapView, site: Substation) -> str:
+    """Say where the substation is, on the map's grid and, if that is on the Earth, in degrees."""
+    text = tr("It stands at east {x:.0f}, north {y:.0f}").format(x=site.x, y=site.y)
+    degrees = QgsCoordinateReferenceSystem("EPSG:4326")
+    transform = QgsCoordinateTransform(view.crs, degrees, view.project)
+    try:
+        longitude, latitude = transform.transform(site.x, site.y)
+    except QgsCsException:
+        return f"{text}."
+    if not transform.isValid():
+        return f"{text}."
+    return tr("{place} (latitude {latitude:.5f}, longitude {longitude:.5f}).").format(
+        place=text, latitude=latitude, longitude=longitude
+    )
+
+
+def _feeder_table(view: MapView, site: Substation) -> Table:
+    """Return a row for each feeder, which is the line from the substation to one load point."""
+    rows = [
+        cells(
+            row["load_point"],
+            (f"{row['circuits']} × " if row["circuits"] > 1 else "") + row["conductor"],
+            f"{row['mva']:,.2f}",
+            f"{row['length_km']:,.2f}",
+            f"{row['voltage_drop']:.1%}",
+        )
+        for row in _rows_of(view, "feeders", site)
+    ]
+    header = (tr("Load point"), tr("Conductor"), tr("MVA"), tr("km"), tr("Drop"))
+    return Table(tr("Feeders in {year}").format(year=view.last_year), header, rows, (0, 1))
+
+
+# A page lists each of these tables if the result has the layer of that role.
+_LISTS = {"feeders": _feeder_table}

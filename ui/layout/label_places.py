@@ -1,0 +1,168 @@
+"""Give each substation's label a place on a printed map where it hides no label or substation.
+
+QGIS tries only the places next to a point, and leaves a label out if those are taken. Here it moves
+further off, and its style then draws a leader line. Lengths are in millimetres on the paper.
+"""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+from qgis.core import (
+    QgsExpression,
+    QgsExpressionContextUtils,
+    QgsLayoutItemMap,
+    QgsPalLayerSettings,
+    QgsVectorLayer,
+    QgsVectorLayerSimpleLabeling,
+)
+from qgis.PyQt.QtCore import QPointF, QRectF
+
+from ..maps.symbols import CROWDED_VARIABLE, NUMBERS_VARIABLE, PLACES_VARIABLE
+from .map_view import MapView
+from .typesetting import line_height, text_width
+
+# The gaps that are tried between a substation's middle and its label. The first needs no leader.
+_GAPS = (2.5, 5.5, 8.5, 12, 16, 21, 27)
+# The directions that are tried, in degrees anticlockwise from east, with the clearest first.
+_DIRECTIONS = (90, 270, 0, 180, 45, 135, 315, 225, 20, 160, 340, 200, 70, 110, 290, 250)
+# A leader and a label keep this far from other substations, so that each label is nearest its own.
+_CLEARANCES = (1.6, 3.2)
+_LABEL_MARGIN = 0.5
+# A map is crowded if its labels would cover more than this share of it.
+_MOST_COVER = 0.13
+_SHORT_NAME_CHARS = 8
+
+
+class _Label(NamedTuple):
+    key: str
+    site: str
+    anchor: QPointF
+    width: float
+    height: float
+    is_bold: bool
+
+
+def place_labels(
+    view: MapView, map_item: QgsLayoutItemMap, numbered: Sequence[str], taken: Sequence[QRectF]
+) -> None:
+    """Store the labels' places in the map's variables. They keep out of the `taken` boxes.
+
+    The labels get shorter until they fit. First they lose their details. Then the numbers of the
+    `numbered` substations replace long names, last where the label is bold. A label that still
+    finds no room is left to QGIS.
+    """
+    frame = map_item.mapRectToScene(map_item.rect())
+    if not (labels := _labels(view, map_item)):
+        return
+    bold = {label.site for label in labels if label.is_bold}
+    names = view.result.plan.site_names()
+    numbers = {x: str(n) for n, x in enumerate(numbered, 1) if len(names[x]) > _SHORT_NAME_CHARS}
+    shortenings = [
+        (CROWDED_VARIABLE, "1"),
+        (NUMBERS_VARIABLE, json.dumps({x: n for x, n in numbers.items() if x not in bold})),
+        (NUMBERS_VARIABLE, json.dumps(numbers)),
+    ]
+    for variable, value in shortenings:
+        cover = sum(x.width * x.height for x in labels) / (frame.width() * frame.height())
+        places = _places(labels, frame, taken, _GAPS[:3]) if cover <= _MOST_COVER else {}
+        if len(places) == len(labels):
+            break
+        QgsExpressionContextUtils.setLayoutItemVariable(map_item, variable, value)
+        labels = _labels(view, map_item)
+    else:
+        places = _places(labels, frame, taken, _GAPS)
+    to_ground = map_item.layoutToMapCoordsTransform()
+    middles = {key: to_ground.map(middle) for key, middle in places.items()}
+    text = json.dumps({key: (round(at.x(), 2), round(at.y(), 2)) for key, at in middles.items()})
+    QgsExpressionContextUtils.setLayoutItemVariable(map_item, PLACES_VARIABLE, text)
+
+
+def _labels(view: MapView, map_item: QgsLayoutItemMap) -> list[_Label]:
+    """Return the size of each label whose style takes its place from the map, bold ones first."""
+    labels, key = [], QgsPalLayerSettings.Property
+    to_paper, _ = map_item.layoutToMapCoordsTransform().inverted()
+    for layer in view.layers:
+        if not isinstance(layer, QgsVectorLayer) or not layer.labelsEnabled():
+            continue
+        if not isinstance(layer.labeling(), QgsVectorLayerSimpleLabeling):
+            continue
+        settings = layer.labeling().settings()
+        properties = settings.dataDefinedProperties()
+        if PLACES_VARIABLE not in properties.property(key.PositionX).expressionString():
+            continue
+        context, expression = map_item.createExpressionContext(), QgsExpression(settings.fieldName)
+        context.setFields(layer.fields())
+        for feature, _ in view.drawn(layer, map_item.extent()):
+            context.setFeature(feature)
+            text = str(expression.evaluate(context) or "")
+            points, _ = properties.valueAsDouble(key.Size, context, settings.format().size())
+            is_bold, _ = properties.valueAsBool(key.Bold, context, True)
+            labels.append(
+                _Label(
+                    f"{layer.id()} {feature.id()}",
+                    feature["substation"] if "substation" in layer.fields().names() else "",
+                    to_paper.map(feature.geometry().asPoint().toQPointF()),
+                    text_width(text, points, is_bold) + 2 * _LABEL_MARGIN,
+                    (text.count("\n") + 1) * line_height(points) + _LABEL_MARGIN,
+                    is_bold,
+                )
+            )
+    return sorted(labels, key=lambda label: not label.is_bold)
+
+
+def _places(
+    labels: Sequence[_Label], frame: QRectF, taken: Sequence[QRectF], gaps: Sequence[float]
+) -> dict[str, QPointF]:
+    """Return the middles of the labels that find room. Those that find none go first in a retry."""
+    best: dict[str, QPointF] = {}
+    for _ in range(2):
+        places = _first_free_places(labels, frame.adjusted(1, 1, -1, -1), taken, gaps)
+        best = max(best, places, key=len)
+        if len(best) == len(labels):
+            break
+        labels = sorted(labels, key=lambda label: label.key in places)
+    return best
+
+
+def _first_free_places(
+    labels: Sequence[_Label], frame: QRectF, taken: Sequence[QRectF], gaps: Sequence[float]
+) -> dict[str, QPointF]:
+    """Give each label in turn the nearest place at which it and its leader line touch nothing."""
+    anchors = shapely.points([(x.anchor.x(), x.anchor.y()) for x in labels])
+    markers, surroundings = (shapely.buffer(anchors, x, quad_segs=2) for x in _CLEARANCES)
+    obstacles, places = [shapely.box(*box.getCoords()) for box in taken], {}
+    for number, label in enumerate(labels):
+        boxes = _boxes_around(label, frame, gaps)
+        leaders = shapely.shortest_line(boxes, anchors[number])
+        others = np.delete(markers, number)
+        # A leader cannot help starting under a marker that overlaps its own.
+        crossed = [*others[~shapely.intersects(others, anchors[number])], *obstacles]
+        is_free = ~_touch(boxes, [*np.delete(surroundings, number), *obstacles])
+        is_clear = is_free & ~_touch(leaders, crossed)
+        # A substation that is ringed by others gets a leader across them, if all gaps are allowed.
+        for free in np.flatnonzero(is_clear if is_clear.any() or gaps != _GAPS else is_free)[:1]:
+            places[label.key] = QPointF(*shapely.centroid(boxes[free]).coords[0])
+            obstacles += [boxes[free], leaders[free]]
+    return places
+
+
+def _touch(shapes: np.ndarray, others: Sequence[shapely.Geometry]) -> np.ndarray:
+    """Return whether each shape touches any of the others."""
+    touching, _ = shapely.STRtree(others).query(shapes, "intersects")
+    return np.isin(np.arange(len(shapes)), touching)
+
+
+def _boxes_around(label: _Label, frame: QRectF, gaps: Sequence[float]) -> np.ndarray:
+    """Return the label's box at each gap from its substation and in each direction, if it fits."""
+    angles = np.radians(_DIRECTIONS)
+    ways = np.column_stack([np.cos(angles), -np.sin(angles)])
+    half = np.array([label.width, label.height]) / 2
+    touching = (label.anchor.x(), label.anchor.y()) + half * ways / abs(ways).max(1, keepdims=True)
+    middles = np.concatenate([touching + gap * ways for gap in gaps])
+    boxes = shapely.box(*(middles - half).T, *(middles + half).T)
+    return boxes[shapely.within(boxes, shapely.box(*frame.getCoords()))]

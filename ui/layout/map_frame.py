@@ -1,0 +1,153 @@
+"""Add a page's map, with its grid, scale bar and north arrow, and its locator, to a layout."""
+
+from __future__ import annotations
+
+from qgis.core import (
+    QgsExpressionContextUtils,
+    QgsFillSymbol,
+    QgsLayoutItem,
+    QgsLayoutItemMap,
+    QgsLayoutItemMapGrid,
+    QgsLayoutItemPicture,
+    QgsLayoutItemScaleBar,
+    QgsLayoutItemShape,
+    QgsLayoutMeasurement,
+    QgsLineSymbol,
+    QgsMapLayer,
+    QgsPrintLayout,
+    QgsRectangle,
+    QgsUnitTypes,
+)
+from qgis.PyQt.QtCore import QPointF, QRectF
+from qgis.PyQt.QtGui import QColor
+
+from ...core.common.formatting import round_down
+from ..maps.highlight import CHOSEN_COLOUR
+from ..maps.symbols import FOCUS_VARIABLE, GREY, text_format
+from ..maps.years import whole_year
+from .content import Page
+from .items import place
+from .label_places import place_labels
+from .map_view import MapView
+
+_LAND_COLOUR = "#F7F6F2"
+_GRID_SPACING_MM = 70  # at most
+_RING_RADIUS_MM = 3.8
+
+
+def ground_shown(extent: QgsRectangle, box: QRectF) -> QgsRectangle:
+    """Return the extent, widened to the shape of the box that shows it."""
+    per_mm = max(extent.width() / box.width(), extent.height() / box.height())
+    return QgsRectangle.fromCenterAndSize(
+        extent.center(), per_mm * box.width(), per_mm * box.height()
+    )
+
+
+def add_map(layout: QgsPrintLayout, view: MapView, page: Page, box: QRectF) -> QgsLayoutItemMap:
+    """Add the page's main map, and return it."""
+    item = _add_map_item(layout, view, "map", view.layers, page.extent, box, page.focus)
+    item.setMapFlags(QgsLayoutItemMap.MapItemFlags())  # no label is cut by the frame
+    _add_grid(item)
+    furniture = [_add_scale_bar(item, box), _add_north_arrow(item, box)]
+    for other in furniture:
+        item.addLabelBlockingItem(other)
+    _ring_chosen_site(view, item)
+    place_labels(view, item, page.numbered, [x.mapRectToScene(x.rect()) for x in furniture])
+    return item
+
+
+def add_locator(
+    view: MapView, main: QgsLayoutItemMap, whole: QgsRectangle, box: QRectF, focus: str
+) -> None:
+    """Add a small map of all the service areas, with a frame around what the `main` map shows."""
+    item = _add_map_item(main.layout(), view, "locator", [view.areas], whole, box, focus)
+    frame = {"style": "no", "outline_color": "#CC3311", "outline_width": "0.4"}
+    item.overview().setLinkedMap(main)
+    item.overview().setFrameSymbol(QgsFillSymbol.createSimple(frame))
+
+
+def _add_map_item(
+    layout: QgsPrintLayout,
+    view: MapView,
+    name: str,
+    layers: list[QgsMapLayer],
+    extent: QgsRectangle,
+    box: QRectF,
+    focus: str,
+) -> QgsLayoutItemMap:
+    item = place(layout, QgsLayoutItemMap(layout), name, box)
+    item.setCrs(view.crs)
+    item.setLayers(layers)
+    item.setKeepLayerSet(True)
+    item.zoomToExtent(extent)
+    item.setBackgroundColor(QColor(_LAND_COLOUR))
+    item.setFrameEnabled(True)
+    item.setFrameStrokeColor(QColor(GREY))
+    item.setFrameStrokeWidth(QgsLayoutMeasurement(0.2))
+    if view.playing_year:
+        item.setIsTemporal(True)
+        item.setTemporalRange(whole_year(view.playing_year))
+    if focus:
+        QgsExpressionContextUtils.setLayoutItemVariable(item, FOCUS_VARIABLE, focus)
+    return item
+
+
+def _add_grid(item: QgsLayoutItemMap) -> None:
+    """Draw faint grid lines, with their coordinates above the map and to its left."""
+    grid, kind = item.grid(), QgsLayoutItemMapGrid
+    interval = round_down(_GRID_SPACING_MM * item.extent().width() / item.rect().width())
+    grid.setEnabled(True)
+    grid.setIntervalX(interval)
+    grid.setIntervalY(interval)
+    grid.setLineSymbol(QgsLineSymbol.createSimple({"color": "#B8C0CC", "width": "0.07"}))
+    grid.setAnnotationEnabled(True)
+    grid.setAnnotationPrecision(0)
+    grid.setAnnotationTextFormat(text_format(5.5, colour=GREY))
+    grid.setAnnotationFrameDistance(0.7)
+    grid.setAnnotationDirection(kind.AnnotationDirection.Vertical, kind.BorderSide.Left)
+    for side in (kind.BorderSide.Right, kind.BorderSide.Bottom):
+        grid.setAnnotationDisplay(kind.DisplayMode.HideAll, side)
+    item.updateBoundingRect()
+
+
+def _add_scale_bar(item: QgsLayoutItemMap, frame: QRectF) -> QgsLayoutItem:
+    bar = QgsLayoutItemScaleBar(item.layout())
+    bar.setLinkedMap(item)
+    bar.setStyle("Single Box")
+    segment_m = round_down(item.extent().width() / 10)
+    in_km, unit = segment_m >= 1000, QgsUnitTypes.DistanceUnit
+    bar.setUnits(unit.DistanceKilometers if in_km else unit.DistanceMeters)
+    bar.setUnitLabel("km" if in_km else "m")
+    bar.setNumberOfSegments(2)
+    bar.setNumberOfSegmentsLeft(0)
+    bar.setUnitsPerSegment(segment_m / 1000 if in_km else segment_m)
+    bar.setHeight(1)
+    bar.setBackgroundColor(QColor(255, 255, 255, 200))
+    bar.setBackgroundEnabled(True)
+    bar.setLabelBarSpace(0.7)
+    bar.setTextFormat(text_format(6))
+    place(item.layout(), bar, "scale_bar", QRectF(frame.left() + 1, frame.bottom() - 7, 20, 5))
+    bar.resizeToMinimumWidth()
+    return bar
+
+
+def _add_north_arrow(item: QgsLayoutItemMap, frame: QRectF) -> QgsLayoutItem:
+    arrow = QgsLayoutItemPicture(item.layout())
+    arrow.setPicturePath(":/images/north_arrows/layout_default_north_arrow.svg")
+    arrow.setLinkedMap(item)
+    box = QRectF(frame.right() - 7.5, frame.top() + 2, 5.5, 7.5)
+    return place(item.layout(), arrow, "north_arrow", box)
+
+
+def _ring_chosen_site(view: MapView, item: QgsLayoutItemMap) -> None:
+    site = view.choices.site
+    if site is None or not item.extent().contains(*site.place):
+        return
+    to_paper, _ = item.layoutToMapCoordsTransform().inverted()
+    box = QRectF(0, 0, 2 * _RING_RADIUS_MM, 2 * _RING_RADIUS_MM)
+    box.moveCenter(to_paper.map(QPointF(*site.place)))
+    ring = QgsLayoutItemShape(item.layout())
+    ring.setShapeType(QgsLayoutItemShape.Shape.Ellipse)
+    line = {"style": "no", "outline_color": CHOSEN_COLOUR, "outline_width": "0.8"}
+    ring.setSymbol(QgsFillSymbol.createSimple(line))
+    item.addLabelBlockingItem(place(item.layout(), ring, "chosen_site", box))

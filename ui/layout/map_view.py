@@ -1,0 +1,180 @@
+"""What the canvas shows of a result, which is what its printed map shows."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import NamedTuple
+
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsCoordinateTransform,
+    QgsCsException,
+    QgsExpression,
+    QgsExpressionContext,
+    QgsExpressionContextUtils,
+    QgsFeature,
+    QgsFeatureRequest,
+    QgsMapLayer,
+    QgsProject,
+    QgsProviderRegistry,
+    QgsRectangle,
+    QgsRenderContext,
+    QgsVectorLayer,
+    QgsWkbTypes,
+)
+
+from ...core.study.schema import layer_entries
+from ..maps.highlight import ChosenSite
+from ..maps.result_folder import ResultFolder
+from ..maps.result_layers import LAYER_TITLES, ROLE_PROPERTY, YEARLY
+from ..maps.themes import THEMES, colouring_of
+
+# These roles belong to a group of their own, which lies over a plan.
+_OVERLAYS = ("changes", "site_choices")
+_AREA_ROLES = ("yearly_areas", "today_areas", "service_areas")
+# The role of the result's layer that repeats an input, by the input's key in the study.
+_REPEATS = {
+    "customers": "customers",
+    "streets": "streets",
+    "barriers": "barriers",
+    "domains": "wards",
+    "sites": "unbuilt_sites",
+}
+# More points than this print as a grey smear, and make the file slow to open.
+_MAX_PRINTED_POINTS = 50_000
+
+
+class PanelChoices(NamedTuple):
+    """The calendar year that is playing, the run that is compared, and the site that is chosen."""
+
+    year: int | None = None
+    baseline: ResultFolder | None = None
+    site: ChosenSite | None = None
+    baseline_name: str = ""
+
+
+def role_of(layer: QgsMapLayer) -> str:
+    """Return a layer's name in its result's GeoPackage, or "" if it is no part of a result."""
+    return str(layer.customProperty(ROLE_PROPERTY) or "")
+
+
+class MapView:
+    """A result as it is shown. `by_role` has its layers, and `layers` those to print, top first.
+
+    `year` is the calendar year of the map. `playing_year` is set if the yearly layers are limited
+    to it by time, as the temporal controller does.
+    """
+
+    def __init__(
+        self,
+        project: QgsProject,
+        result: ResultFolder,
+        by_role: dict[str, QgsVectorLayer],
+        choices: PanelChoices,
+    ) -> None:
+        self.project, self.result, self.by_role, self.choices = project, result, by_role, choices
+        self.crs = QgsCoordinateReferenceSystem(result.plan.crs)
+        self.colouring = colouring_of(by_role)
+        self._ticked = _ticked_layers(project, by_role)
+        roles = {role_of(layer) for layer in self._ticked}
+        repeated = {
+            (Path(entry["source"]), entry.get("layer"))
+            for key, entry in layer_entries(result.study.to_document())
+            if _REPEATS.get(key) in roles
+        }
+        self.layers = [
+            layer
+            for layer in self._ticked
+            if not _has_too_many_points(layer) and not any(_reads(layer, *x) for x in repeated)
+        ]
+        economics = result.study.economics
+        self.last_year = economics.calendar_year(economics.years)
+        self.playing_year = None
+        if roles & set(YEARLY) and self.colouring.year is None:
+            year = choices.year or self.last_year
+            self.playing_year = min(max(year, economics.calendar_year(1)), self.last_year)
+        self.year = self.colouring.year or self.playing_year or self.last_year
+        self.areas = by_role[next((x for x in _AREA_ROLES if x in roles), "service_areas")]
+
+    @property
+    def identity(self) -> list[str]:
+        """Texts that differ between any two views that need different layouts."""
+        _, baseline, site, _ = self.choices
+        others = (self.playing_year, baseline and baseline.folder, site and site.id)
+        ids = (layer.id() for layer in self._ticked)
+        return [self.colouring.style_name, *ids, *(str(x) for x in others if x)]
+
+    @property
+    def shows_no_plan(self) -> bool:
+        """Whether the map is of doing nothing."""
+        return THEMES[self.colouring.theme].role == "today_areas"
+
+    @property
+    def coloured_areas(self) -> QgsVectorLayer | None:
+        """The layer of service areas, if each has its substation's own colour."""
+        renderer = self.areas.renderer()
+        is_by_name = renderer.type() == "categorizedSymbol"
+        return self.areas if is_by_name and renderer.classAttribute() == "substation" else None
+
+    def area_extents(self) -> dict[str, QgsRectangle]:
+        """Return the extent of each substation's area on the map, by the substation's id."""
+        return {x["substation"]: x.geometry().boundingBox() for x, _ in self.drawn(self.areas)}
+
+    def drawn(
+        self, layer: QgsVectorLayer, extent: QgsRectangle | None = None, only: str = ""
+    ) -> Iterator[tuple[QgsFeature, set[str]]]:
+        """Yield the features that a map of `extent` draws, each with the keys of its legend items.
+
+        With `only`, they are those of the substation that has this id.
+        """
+        request = QgsFeatureRequest()
+        if extent is not None:
+            to_layer = QgsCoordinateTransform(self.crs, layer.crs(), self.project)
+            try:
+                request.setFilterRect(to_layer.transformBoundingBox(extent))
+            except QgsCsException:
+                return
+            request.setFlags(QgsFeatureRequest.Flag.ExactIntersect)
+        if only:
+            request.setFilterExpression(f"substation = {QgsExpression.quotedString(only)}")
+        elif self.playing_year and role_of(layer) in YEARLY:
+            request.setFilterExpression(f"calendar = {self.playing_year}")
+        context, renderer = QgsRenderContext(), layer.renderer().clone()
+        scopes = QgsExpressionContextUtils.globalProjectLayerScopes(layer)
+        context.setExpressionContext(QgsExpressionContext(scopes))
+        renderer.startRender(context, layer.fields())
+        try:
+            for feature in layer.getFeatures(request):
+                context.expressionContext().setFeature(feature)
+                if renderer.willRenderFeature(feature, context):
+                    yield feature, set(renderer.legendKeysForFeature(feature, context))
+        finally:
+            renderer.stopRender(context)
+
+
+def _ticked_layers(project: QgsProject, by_role: dict[str, QgsVectorLayer]) -> list[QgsMapLayer]:
+    """Return the result's ticked layers and any overlay, then the planner's other layers."""
+    root = project.layerTreeRoot()
+    visible = [layer for layer in root.layerOrder() if root.findLayer(layer).isVisible()]
+    own = {role_of(layer): layer for layer in visible if role_of(layer) in _OVERLAYS}
+    for role, layer in by_role.items():
+        if (node := root.findLayer(layer)) and node.itemVisibilityChecked():
+            own[role] = layer
+    others = [x for x in visible if not role_of(x) and not _has_too_many_points(x)]
+    return [own[role] for role in LAYER_TITLES if role in own] + others
+
+
+def _reads(layer: QgsMapLayer, file: Path, name: str | None) -> bool:
+    """Tell whether one of the planner's layers shows this file, and this named layer in it."""
+    parts = QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source())
+    is_same_file = not role_of(layer) and Path(parts.get("path") or "") == file
+    return is_same_file and (not name or (parts.get("layerName") or name) == name)
+
+
+def _has_too_many_points(layer: QgsMapLayer) -> bool:
+    return (
+        isinstance(layer, QgsVectorLayer)
+        and layer.geometryType() == QgsWkbTypes.GeometryType.PointGeometry
+        and layer.featureCount() > _MAX_PRINTED_POINTS
+    )
