@@ -6,8 +6,9 @@ PYTHON = $(VENV)/bin/python
 run: setup
 	$(PYTHON) -m scripts.show_sample
 
+# With the oracles named, their tests fail where they would otherwise skip.
 test: lint
-	$(PYTHON) -m pytest
+	SUBSTATION_PLANNER_ORACLES=$(abspath $(VENV))/oracles $(PYTHON) -m pytest
 
 lint: setup
 	$(VENV)/bin/ruff check .

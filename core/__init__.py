@@ -13,6 +13,7 @@ from .model.plan import Plan
 from .outputs.formats.plan_json import read_plan
 from .study.file import load_study
 from .study.schema import Study
+from .workflow.export_network import export_network
 from .workflow.needs import find_needs
 from .workflow.run import run_study
 
@@ -25,6 +26,7 @@ __all__ = [
     "PlannerError",
     "Progress",
     "Study",
+    "export_network",
     "find_needs",
     "load_study",
     "read_plan",

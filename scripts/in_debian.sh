@@ -45,5 +45,5 @@ inside() {
     ' inside "$root" "$@"
 }
 
-inside scripts/setup.sh /opt/qgis
+inside scripts/setup.sh /opt/qgis --no-oracles
 inside "$@"

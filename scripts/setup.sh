@@ -1,8 +1,11 @@
 #!/bin/bash
 # Install QGIS from apt where it is missing, and make the virtual environment named by $1.
+# Its folder "oracles" is a second environment, with the power flow programs that the tests compare
+# against. They need a newer numpy than QGIS's. With --no-oracles as $2, that one is left out.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 venv=$1
+option=${2:-}
 
 packages=(qgis python3-qgis python3-geopandas python3-scipy python3-venv
           xvfb xauth xdotool poppler-utils fonts-dejavu-core git)
@@ -17,7 +20,7 @@ if ((${#missing[@]})); then
     "${as_root[@]}" apt-get install -qq -y --no-install-recommends "${missing[@]}" >/dev/null
 fi
 
-wanted=$(cat scripts/setup.sh requirements-dev.txt <(pwd -P) | sha256sum)
+wanted=$(cat scripts/setup.sh requirements-{dev,oracles}.txt <(pwd -P; echo "$option") | sha256sum)
 [[ $(cat "$venv/made-from" 2>/dev/null) == "$wanted" ]] && exit
 
 # Only the system's Python has the qgis module.
@@ -33,4 +36,8 @@ fi
 mkdir -p "$venv/share"
 ln -sfn /usr/share/proj "$venv/share/proj"
 scripts/link_package.sh "$venv"
+if [[ $option != --no-oracles ]]; then
+    /usr/bin/python3 -m venv "$venv/oracles"
+    "$venv/oracles/bin/pip" install -q --no-compile -r requirements-oracles.txt
+fi
 echo "$wanted" >"$venv/made-from"

@@ -36,6 +36,7 @@ from ..study.file import load_study
 from ..study.scenario_sets import SCENARIO_SETS
 from ..study.schema import Study
 from ..workflow.compare_scenarios import compare_into
+from ..workflow.export_network import EXPORT_FORMATS, export_network
 from ..workflow.needs import needs_into
 from ..workflow.prepare import formulate_or_refuse, prepare
 from ..workflow.run import plan_into
@@ -114,6 +115,11 @@ def _parser() -> argparse.ArgumentParser:
     shapefiles = add_command("shapefiles", _shapefiles, tr("write a result's layers as shapefiles"))
     _add_plan_argument(shapefiles)
     _add_out_flag(shapefiles)
+
+    export = add_command("export", _export, tr("write a plan's network for a power flow program"))
+    _add_plan_argument(export)
+    export.add_argument("--format", choices=EXPORT_FORMATS, required=True, help=tr("the program"))
+    export.add_argument("--out", type=Path, required=True, metavar="PATH", help=tr("a file"))
 
     sample = add_command("sample", _sample, tr("write a generated town and its study"))
     sample.add_argument("folder", type=Path, metavar="DIR", help=tr("a new folder"))
@@ -226,6 +232,11 @@ def _evaluate(arguments: argparse.Namespace) -> None:
 def _shapefiles(arguments: argparse.Namespace) -> None:
     write_shapefiles(plan_path(arguments.plan).parent, arguments.out)
     print(tr("The shapefiles are in {folder}").format(folder=arguments.out))
+
+
+def _export(arguments: argparse.Namespace) -> None:
+    file = export_network(arguments.plan, arguments.format, arguments.out)
+    print(tr("The network is in {file}").format(file=file))
 
 
 def _check(arguments: argparse.Namespace) -> None:

@@ -16,7 +16,7 @@ from .network_arrays import NetworkArrays
 from .violations import site_rule_violation
 
 # Positions and lengths may be off by this much, from rounding.
-_POSITION_SLACK_M = 0.01
+POSITION_SLACK_M = 0.01
 LENGTH_SLACK_KM = 1e-6
 
 
@@ -77,7 +77,7 @@ def _node_violations(
     sites = [site for site in instance.sites if site.id in arrays.index]
     at += [arrays.index[site.id] for site in sites]
     places = np.vstack([points.xy[present], *([site.x, site.y] for site in sites)])
-    is_in_place = np.hypot(*(arrays.xy[at] - places).T) <= _POSITION_SLACK_M
+    is_in_place = np.hypot(*(arrays.xy[at] - places).T) <= POSITION_SLACK_M
     text = tr("These nodes do not stand where the study has them: {ids}.")
     yield from about_nodes(text, [nodes[at[row]].id for row in np.flatnonzero(~is_in_place)])
 

@@ -20,6 +20,7 @@ BENCHMARKS = (
     "real_map",
     "resilience",
     "today",
+    "power_flow",
 )
 
 if __name__ == "__main__":

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from substation_planner.core import load_study
 from substation_planner.core.model.instance import Change
 from substation_planner.core.model.network import (
     SUBSTATION,
@@ -13,6 +14,7 @@ from substation_planner.core.model.network import (
     SupplyPoints,
 )
 from substation_planner.core.model.site import Site
+from substation_planner.core.outputs.formats.network_json import read_network
 from substation_planner.core.study.assumptions import (
     Conductor,
     Economics,
@@ -94,3 +96,10 @@ def random_network(seed, points=60):
         tuple(nodes[n] for n in random.permutation(len(nodes))),
         tuple(sections[n] for n in random.permutation(points)),
     )
+
+
+def best_known_flow(folder):
+    """A case's best known network, and an instance with its study's voltage and conductors."""
+    study = load_study(folder / "study.json")
+    network = read_network(folder / "best_known.json", study.network.power_factor).network
+    return instance_for(network, network=study.network, conductors=study.conductors), network

@@ -19,7 +19,8 @@ def result(town, tmp_path_factory):
 
 def test_the_public_names_are_these():
     names = "Cancelled InputError Needs NoFeasiblePlan Plan PlannerError Progress Study"
-    assert core.__all__ == [*names.split(), "find_needs", "load_study", "read_plan", "run_study"]
+    functions = ["export_network", "find_needs", "load_study", "read_plan", "run_study"]
+    assert core.__all__ == [*names.split(), *functions]
 
 
 def test_plan_json_has_the_documented_keys_and_reads_back(result):

@@ -43,8 +43,14 @@ def test_the_file_has_the_figures_of_the_power_flow(tmp_path):
     volts = 0.5 + (0.25 - 0.0025) ** 0.5
     assert document["nodes"][4]["voltage_pu"] == pytest.approx(volts)
     assert document["sections"][2] == {
-        "id": "s3", "from": "B", "to": "P3", "conductor": "thin", "length_km": 1,
-        "open": False, "circuits": 2, "loss_kw": pytest.approx(1000 / volts - 1000),
+        "id": "s3",
+        "from": "B",
+        "to": "P3",
+        "conductor": "thin",
+        "length_km": 1,
+        "open": False,
+        "circuits": 2,
+        "loss_kw": pytest.approx(1000 / volts - 1000),
         "loading": pytest.approx(100 / volts / 3**0.5 / 400),
     }
     assert document["costs"]["lines"] == 5000
