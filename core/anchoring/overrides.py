@@ -1,12 +1,12 @@
 """Keeping the planner's site rules and pins with the ground that they were made for.
 
-A pin ties a load point to a site. Rules and pins go by id, and the study's `anchors` record the
-place that each of those ids stood for.
+A pin ties a load point or a supply point to a site. Rules and pins go by id, and the study's
+`anchors` record the place that each of those ids stood for.
 """
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import shapely
@@ -20,6 +20,7 @@ from ..study.schema import Study
 from .anchors import anchor_shape, anchor_text
 from .load_points import LoadGround
 from .sites import Places, follow_sites
+from .supply_points import SupplyGround
 
 
 @dataclass(frozen=True)
@@ -58,11 +59,15 @@ class AnchoredOverrides:
 
 @dataclass(frozen=True)
 class Ground:
-    """The sites and load points of a study as its files have them now, in the system `crs`."""
+    """The sites and load points of a study as its files have them now, in the system `crs`.
+
+    `supply` has the supply points, and is None if the study designs no feeders.
+    """
 
     crs: str
     sites: Sequence[Site]
     loads: LoadGround
+    supply: SupplyGround | None = None
 
     def follow(self, overrides: AnchoredOverrides) -> tuple[AnchoredOverrides, list[str]]:
         """Return the overrides by the present ids and with present anchors, and warnings.
@@ -83,7 +88,18 @@ class Ground:
         anchors = overrides.anchors.load_points or {}
         outlines = {x: anchor_shape(x, anchors[x], self.crs) for x in pins if x in anchors}
         followed, pin_warnings = self.loads.follow_pins(pins, outlines)
-        unanchored = {load: site for load, site in pins.items() if load not in outlines}
+        anchors = overrides.anchors.supply_points or {}
+        points = {x: anchor_shape(x, anchors[x], self.crs) for x in pins if x in anchors}
+        if self.supply:
+            supplied, supply_warnings = self.supply.follow_pins(pins, points)
+            followed, pin_warnings = {**followed, **supplied}, pin_warnings + supply_warnings
+        elif points:
+            message = tr(
+                "Pins name the supply points {ids}, but the study designs no feeders. Turn the "
+                "design on, or remove these pins."
+            )
+            raise InputError(message.format(ids=abbreviated_list(list(points))))
+        unanchored = {x: site for x, site in pins.items() if x not in outlines and x not in points}
         unanchored_sites = [name for name in overrides.site_ids if name not in places]
         warnings += pin_warnings + self._doubts(unanchored_sites, list(unanchored))
         present = AnchoredOverrides(rules, {**followed, **unanchored}, Anchors())
@@ -105,7 +121,24 @@ class Ground:
             for name in overrides.pins
             if name in self.loads.points.ids
         }
-        return replace(overrides, anchors=Anchors(sites or None, load_points or None))
+        supply_points = {
+            name: anchor_text(self.supply.place(name), self.crs)
+            for name in self.split_pins(overrides.pins)[1]
+            if self.supply
+        }
+        anchors = Anchors(sites or None, load_points or None, supply_points or None)
+        return replace(overrides, anchors=anchors)
+
+    def split_pins(self, pins: Mapping[str, str]) -> tuple[dict[str, str], dict[str, str]]:
+        """Return the pins of load points, and those of supply points.
+
+        An id that both have, or neither, is taken as a load point's.
+        """
+        ids = set(self.supply.points.ids if self.supply else ()) - set(self.loads.points.ids)
+        return (
+            {name: site for name, site in pins.items() if name not in ids},
+            {name: site for name, site in pins.items() if name in ids},
+        )
 
     def _doubts(self, site_ids: Sequence[str], load_ids: Sequence[str]) -> list[str]:
         """Warn of ids without an anchor that may no longer mean what the planner meant."""
@@ -116,7 +149,18 @@ class Ground:
                 "sorted. Check on the map that these are the sites you meant, or give an id field."
             )
             warnings.append(text.format(ids=abbreviated_list(numbered)))
-        if numbered := [name for name in load_ids if name not in self.loads.stable_ids]:
+        stable_ids = self.loads.stable_ids
+        if self.supply:
+            supply_ids, own_ids = set(self.supply.points.ids), set(self.loads.points.ids)
+            stable_ids |= supply_ids - own_ids if self.supply.has_own_ids else set()
+            both = [name for name in load_ids if name in supply_ids and name in own_ids]
+            if both and not self.loads.is_by_row:
+                text = tr(
+                    "Pins name {ids}, which are ids of both load points and supply points. They "
+                    "are taken as the load points."
+                )
+                warnings.append(text.format(ids=abbreviated_list(both)))
+        if numbered := [name for name in load_ids if name not in stable_ids]:
             text = tr(
                 "Pins name {ids} only by id, and such ids change with the demand and the layers. "
                 "Check on the map that these are the load points you meant."

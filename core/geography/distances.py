@@ -17,11 +17,11 @@ import numpy as np
 import shapely
 
 from ..common.progress import Monitor
+from ..geometry.barriers import BarrierLines
 from ..geometry.segments import segments_between
 from ..inputs.context_layers import ContextLayers
 from ..model.site import Site
 from ..study.assumptions import Conductor, NetworkSettings
-from .barriers import BarrierLines
 from .shortest_paths import StreetRoutes
 from .street_graph import Graph, street_graph
 from .street_parts import usable_network
@@ -59,12 +59,12 @@ class Routes:
             None if context_layers.barriers is None else BarrierLines(context_layers.barriers)
         )
         self._may_cross = crossing_cost is not None
-        self._detour_m = _detour_m(crossing_cost, conductors, network.distance_factor)
+        self._detour_m = crossing_detour_m(crossing_cost, conductors, network.distance_factor)
         self._streets: StreetRoutes | None = None
         self._sites = [site for site in sites if not site.is_proposed]
         self._sites_xy = np.reshape([(site.x, site.y) for site in self._sites], (-1, 2))
         if (lines := context_layers.streets) is not None:
-            whole, self._repairs = _cached(_graph_cache, [lines], lambda: street_graph(lines))
+            whole, self._repairs = cached_street_graph(lines)
             self._street_network = usable_network(whole, loads_xy, self._sites_xy)
             graph, detour_m = self._street_network.graph, self._detour_m
             self._streets = _cached(
@@ -135,7 +135,12 @@ class Routes:
         return metres, self._barriers.crossings(lines) if self._barriers else 0
 
 
-def _detour_m(
+def cached_street_graph(lines: np.ndarray) -> tuple[Graph, str]:
+    """Return the graph of these streets and the note of what was joined, made only once."""
+    return _cached(_graph_cache, [lines], lambda: street_graph(lines))
+
+
+def crossing_detour_m(
     crossing_cost: float | None, conductors: Sequence[Conductor], distance_factor: float
 ) -> float:
     """Return the length of a typical feeder that costs as much as one crossing."""

@@ -15,8 +15,8 @@ import shapely
 from scipy.sparse import csr_matrix
 from scipy.sparse.csgraph import dijkstra
 
+from ..geometry.barriers import BarrierLines
 from ..geometry.segments import lengths, nearest_on, segments_between
-from .barriers import BarrierLines
 from .street_graph import Graph
 from .street_parts import MAX_TO_STREET_M
 

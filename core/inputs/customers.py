@@ -18,10 +18,12 @@ from ...i18n import tr
 from ..common.formatting import abbreviated_list
 from ..study.assumptions import Economics
 from ..study.layers import CustomerLayer
+from .parsing.customer_counts import read_counts
 from .parsing.customer_values import read_scale, read_start_years, read_suppliers
 from .parsing.demand_values import read_demand_mva
 from .parsing.growth import read_growth
 from .parsing.positions import has_geometry, read_positions
+from .parsing.reactive_power import with_reactive_power
 from .parsing.table import Table
 from .parsing.texts import read_ids, repeated_ids
 
@@ -42,7 +44,8 @@ class Customers:
     its row's number, and `start_year` the year of the plan from which it draws power, where 0 is
     today. `supplier` is its substation today, or "" if unknown, and `has_given_supplier` says
     whether its layer named that. `left_out` holds the other rows, in the columns layer, row, id,
-    reason, x and y.
+    reason, x and y. `angle` is that by which its current lags the voltage, in radians, and `count`
+    is the number of customers that its row stands for.
     """
 
     ids: np.ndarray
@@ -56,6 +59,8 @@ class Customers:
     has_given_supplier: np.ndarray
     left_out: pd.DataFrame
     warnings: tuple[str, ...]
+    angle: np.ndarray
+    count: np.ndarray
 
     def mva_in_year(self, year: int, horizon: int) -> np.ndarray:
         """Return each customer's demand in a year from 0, which is today, to the `horizon`."""
@@ -71,6 +76,7 @@ class RowDemand(NamedTuple):
     demand_mva: np.ndarray
     growth: np.ndarray
     reasons: np.ndarray
+    angle: np.ndarray
 
 
 def horizon_demand(
@@ -78,6 +84,7 @@ def horizon_demand(
 ) -> RowDemand:
     """Return each row's demand in MVA: value × unit conversion × scale × (1 + growth)^years."""
     values = read_demand_mva(table, layer, power_factor, economics.load_factor)
+    values, angle = with_reactive_power(table, layer, values, power_factor)
     reasons = np.full(len(table), "", dtype=object)
     reasons[np.isnan(values)] = tr("no demand given")
     reasons[values < 0] = tr("negative demand")
@@ -87,7 +94,7 @@ def horizon_demand(
     growth = np.broadcast_to(_growth(table, layer) + layer.extra_growth, len(table))
     scale = layer.scale * read_scale(table, layer.scale_field)
     demand_mva = values * scale * (1 + growth) ** economics.years
-    return RowDemand(demand_mva, growth, reasons)
+    return RowDemand(demand_mva, growth, reasons, angle)
 
 
 def read_customers(
@@ -106,7 +113,7 @@ def read_customers(
     parts = []
     count = 0
     for table, layer in zip(tables, layers):
-        demand_mva, growth, reasons = horizon_demand(table, layer, economics, power_factor)
+        demand_mva, growth, reasons, angle = horizon_demand(table, layer, economics, power_factor)
         x, y = read_positions(table, crs).T
         ids = read_ids(table, layer.id_field, prefix="", first=count + 1)
         if not rows_are_load_points and (repeated := repeated_ids(ids)):
@@ -117,6 +124,8 @@ def read_customers(
         details = {
             "mva": demand_mva,
             "growth": growth,
+            "angle": angle,
+            "count": read_counts(table, layer.count_field),
             "start_year": read_start_years(table, layer, economics),
             "supplier": read_suppliers(table, layer.supplier_field),
         }
@@ -139,6 +148,8 @@ def read_customers(
         has_given_supplier=(usable["supplier"] != "").to_numpy(bool),
         left_out=rows[rows["reason"] != ""].drop(columns=list(details)),
         warnings=(*notes, *unit_warnings(len(usable), usable["mva"].sum())),
+        angle=usable["angle"].to_numpy(float),
+        count=usable["count"].to_numpy(int),
     )
 
 

@@ -153,6 +153,21 @@ class CustomerLayer(Layer):
         tip=tr("The calendar year from which the layer's rows draw power. Without one, today."),
     )
 
+    kvar_field: str | None = setting(
+        None,
+        Text(),
+        tr("Reactive power"),
+        tip=tr(
+            "Each row's peak kvar today, negative if leading. Blank rows take the power factor."
+        ),
+    )
+    count_field: str | None = setting(
+        None,
+        Text(),
+        tr("Customers in a row"),
+        tip=tr("How many customers each row stands for, in SAIFI and SAIDI. Blank rows take 1."),
+    )
+
     def uses(self, name: str) -> bool:
         return name != "extra_growth" or bool(self.extra_growth)
 

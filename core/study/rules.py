@@ -44,3 +44,4 @@ class Anchors(Settings):
 
     sites: dict[str, str] | None = setting(None, ById(Text()))
     load_points: dict[str, str] | None = setting(None, ById(Text()))
+    supply_points: dict[str, str] | None = setting(None, ById(Text()))

@@ -29,6 +29,7 @@ from ..formulation.location_problem import Formulation, formulate
 from ..geography.candidate_sites import SitingArea
 from ..geography.distances import Routes
 from ..geography.hv_connection import HvNetwork
+from ..geography.section_routes import SectionRoutes
 from ..inputs.context_layers import ContextLayers, read_context_layers
 from ..inputs.customers import unit_warnings
 from ..inputs.demand import Demand, read_demand
@@ -37,12 +38,14 @@ from ..inputs.sites import read_sites
 from ..model.given_plan import GivenPlan
 from ..model.instance import Finding, Instance
 from ..model.needs import Needs
+from ..model.network import NetworkInstance
 from ..model.overrides import resolve_pins, with_rules
 from ..model.transformers import interpolation_notes
 from ..study.assumptions import Economics
 from ..study.layers import Candidates
 from ..study.schema import DemandStudy, Study
 from .load_points import measure, sum_into_load_points, yearly_demand
+from .network_instance import network_instance, refuse_oversized_design, supply_ground
 from .proposed_sites import placed, propose_for
 from .suppliers import suppliers_today, with_suppliers_and_peaks
 from .unused_layers import unused_layer_warnings, with_streets_to_draw
@@ -58,7 +61,8 @@ class PreparedStudy:
     stand, and is None if no site may move. The rules and pins of `study` go by the ids of `ground`,
     which has the sites as their layers give them. `yearly_mva` is the demand by year, from today to
     the horizon, and by load point. `needs` is None if no substation exists yet.
-    `context_layers` has the streets even if they are only drawn.
+    `context_layers` has the streets even if they are only drawn. `network_instance` and
+    `section_routes` are None unless the study designs the feeders.
     """
 
     study: Study
@@ -74,6 +78,8 @@ class PreparedStudy:
     needs: Needs | None
     context_layers: ContextLayers
     warnings: tuple[str, ...]
+    network_instance: NetworkInstance | None = None
+    section_routes: SectionRoutes | None = None
 
     def saved_study(self) -> Study:
         """Return the study with the defaults that were worked out, so that it repeats the run."""
@@ -128,6 +134,7 @@ def prepare(study: Study, monitor: Monitor, earlier: GivenPlan | None = None) ->
     monitor.report(Progress(tr("Reading the layers"), 0.0))
     demand = read_demand(study, monitor)
     sites, site_warnings = read_sites(study.sites, demand, monitor, study.network.power_factor)
+    refuse_oversized_design(study, demand.customers, sites)
     wanted = study.candidates.count if study.candidates else 0
     streets = study.streets if study.uses("streets") else None
     context_layers = read_context_layers(
@@ -152,9 +159,11 @@ def prepare(study: Study, monitor: Monitor, earlier: GivenPlan | None = None) ->
 
     shapes, cut_shapes = drawn_and_cut_shapes(demand, points, monitor)
     loads = LoadGround.of(points, cut_shapes, demand.customers, study.customers, study.domains)
-    ground = Ground(demand.crs, sites + proposed, loads)
+    supply = supply_ground(study, demand.customers, sites + proposed, context_layers, monitor)
+    ground = Ground(demand.crs, sites + proposed, loads, supply)
     overrides, override_warnings = ground.follow(overrides)
     study = overrides.applied_to(study)
+    load_pins, supply_pins = ground.split_pins(overrides.pins)
     hv_network = HvNetwork(
         context_layers.hv_lines, study.hv_lines.cost_per_km if study.hv_lines else 0
     )
@@ -166,9 +175,10 @@ def prepare(study: Study, monitor: Monitor, earlier: GivenPlan | None = None) ->
     instance = replace(
         instance,
         neighbours=neighbouring_pairs(cut_shapes),
-        pins=resolve_pins(overrides.pins, points.ids, sites),
+        pins=resolve_pins(load_pins, points.ids, sites),
         today=suppliers_today(instance, demand.customers, points, yearly_mva[0], monitor),
     )
+    network = network_instance(study, instance, supply, points, demand.customers, supply_pins)
     if needs := do_nothing(instance, yearly_mva, demand.crs):
         is_later = demand.customers.start_year > 0
         later_ids = [points.ids[load] for load in points.of_customer[is_later].tolist()]
@@ -179,6 +189,7 @@ def prepare(study: Study, monitor: Monitor, earlier: GivenPlan | None = None) ->
         *demand.customers.warnings,
         *points.warnings,
         *_falling_demand_warnings(yearly_mva.sum(axis=1), study.economics),
+        *(supply.points.warnings if supply else ()),
         *site_warnings,
         *figure_warnings(study, demand.customers, sites),
         *override_warnings,
@@ -201,6 +212,8 @@ def prepare(study: Study, monitor: Monitor, earlier: GivenPlan | None = None) ->
         needs,
         context_layers,
         warnings,
+        network,
+        SectionRoutes(network, context_layers) if network else None,
     )
 
 

@@ -55,6 +55,7 @@ ROLE_FORMS = {
             ("extra_growth", "scale_field"),
             ("supplier_field",),
             ("year_field", "from_year"),
+            ("kvar_field", "count_field"),
         ),
         name_words=(words.CUSTOMERS, words.METERS),
     ),

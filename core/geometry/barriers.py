@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 import shapely
 
-from ..geometry.segments import is_left, segments_of
+from .segments import is_left, segments_of
 
 # Polygons shrink by this much, so that a street along a park's edge does not enter it.
 _INSET_M = 0.05
@@ -21,11 +21,28 @@ class BarrierLines:
     def __init__(self, shapes: np.ndarray) -> None:
         is_area = shapely.get_dimensions(shapes) == 2
         areas = shapely.union_all(shapes[is_area]).buffer(-_INSET_M, join_style="mitre")
+        self._areas = areas
+        shapely.prepare(areas)
         lines = shapely.get_parts(shapely.union_all(shapes[~is_area]))
         edges = shapely.get_rings(shapely.get_parts(areas))
         self._segments, owner = segments_of(np.concatenate([lines, edges]))
         self._crossing_weight = np.where(owner < len(lines), 1, 0.5)
         self._tree = shapely.STRtree(shapely.linestrings(self._segments))
+
+    def contains(self, xy: np.ndarray) -> np.ndarray:
+        """Return whether each point lies within a barrier that is a polygon."""
+        return shapely.contains_xy(self._areas, *xy.T)
+
+    def sides(self, xy: np.ndarray) -> np.ndarray:
+        """Return a number for each point, which differs where barriers part them completely."""
+        hull = shapely.linestrings(np.vstack([xy, xy[:1]])).convex_hull.buffer(1, quad_segs=2)
+        near = self._tree.geometries[self._tree.query(hull)]
+        pieces = shapely.get_parts(shapely.union_all([hull.exterior, *near]))
+        faces = shapely.get_parts(shapely.polygonize(pieces))
+        face, point = shapely.STRtree(shapely.points(xy)).query(faces, predicate="intersects")
+        side = np.zeros(len(xy), dtype=int)
+        np.maximum.at(side, point, face)
+        return side
 
     def crossings(self, segments: np.ndarray) -> np.ndarray:
         """Return the crossings of each straight segment, in multiples of ½.

@@ -1,0 +1,189 @@
+"""Turning the customers into supply points, the places where a network of feeders delivers.
+
+A supply point is a distribution transformer, or a customer at medium voltage. Each row of the
+customers is one, unless the study has meters or buildings merged. Supply points do not depend on
+the domains, which serve only to shortlist the sites.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from ...i18n import tr
+from ..common import limits
+from ..common.errors import InputError
+from ..common.formatting import abbreviated_list
+from ..common.progress import Monitor
+from ..geometry.barriers import BarrierLines
+from ..inputs.customers import Customers
+from ..inputs.parsing.texts import make_unique, repeat_warnings
+from ..model.network import SupplyPoints
+from .merging import centres, merge, parted_at_barriers
+
+# The values that are proposed for merging. The first four are loads of distribution transformers.
+_SIZES_MVA = (0.05, 0.1, 0.25, 0.4, 0.63, 1, 1.6, 2.5, 4, 6.3, 10, 25, 100, 1000)
+_USUAL_MVA = 0.4
+_ROWS_PER_TRANSFORMER = 100
+# Merged supply points are, on average, at least this full.
+_LEAST_FILL = 0.4
+# Rows look like meters or buildings if there are many, and the median one is tiny, or is small and
+# has a close neighbour. Rural transformers are small too, but stand far apart.
+_MANY_ROWS = 100
+_TINY_MVA, _SMALL_MVA, _CLOSE_M = 0.002, 0.1, 40.0
+_SMALL_WITHOUT_POSITIONS_MVA = 0.02
+_SAMPLE = 2000
+# Low-voltage lines are rarely longer than this.
+_LOW_VOLTAGE_REACH_M = 1000
+
+
+def form_supply_points(
+    customers: Customers,
+    max_mva: float | None,
+    site_ids: Sequence[str],
+    barriers: np.ndarray | None,
+    monitor: Monitor,
+) -> SupplyPoints:
+    """Return one supply point for each customer, or merged ones of at most `max_mva`.
+
+    Raises InputError if there would be too many.
+    """
+    refuse_too_many_supply_points(customers.demand_mva, max_mva)
+    order = np.arange(len(customers.ids))
+    if max_mva is None:
+        xy, of_customer, ids = customers.xy, order, customers.ids.tolist()
+        warnings = _row_warnings(customers)
+    else:
+        # Even the rounding of sums is then the same for any order of the rows.
+        order = np.lexsort((customers.angle, customers.demand_mva, *customers.xy.T))
+        xy, of_sorted = _merged(
+            customers.xy[order], customers.demand_mva[order], max_mva, barriers, monitor
+        )
+        _refuse(len(xy), customers.demand_mva, max_mva)
+        of_customer = of_sorted[np.argsort(order)]
+        ids = [f"SP{number}" for number in range(1, len(xy) + 1)]
+        warnings = _merge_warnings(customers, max_mva, xy[of_customer])
+    unique = make_unique([*site_ids, *ids])[len(site_ids) :]
+    taken = set(site_ids)
+    if renamed := [new for old, new in zip(ids, unique) if old in taken]:
+        text = tr("Some supply points have the id of a site, so they were renamed: {ids}.")
+        warnings.append(text.format(ids=abbreviated_list(renamed)))
+    power = np.zeros(len(xy), dtype=complex)
+    np.add.at(
+        power, of_customer[order], (customers.demand_mva * np.exp(1j * customers.angle))[order]
+    )
+    counts = np.bincount(of_customer, customers.count).astype(int)
+    return SupplyPoints(tuple(unique), xy, power, counts, of_customer, tuple(warnings))
+
+
+def proposed_supply_point_mva(demand_mva: np.ndarray, xy: np.ndarray | None = None) -> float | None:
+    """Return a value for `supply_point_mva`, or None if the rows look like transformers.
+
+    A value is proposed if they look like meters or buildings, or are too many to design for. That
+    is a guess. It is a better one with the rows' positions `xy`, in metres.
+    """
+    if len(demand_mva) <= limits.SUPPLY_POINTS and not _look_like_meters(demand_mva, xy):
+        return None
+    return _size_that_does(demand_mva, above_mva=0)
+
+
+def refuse_too_many_supply_points(demand_mva: np.ndarray, max_mva: float | None) -> None:
+    """Raise InputError if the demand alone shows that there will be too many supply points."""
+    _refuse(_fewest(demand_mva, max_mva) if max_mva else len(demand_mva), demand_mva, max_mva)
+
+
+def _refuse(count: float, demand_mva: np.ndarray, max_mva: float | None) -> None:
+    if count <= limits.SUPPLY_POINTS:
+        return
+    message = tr(
+        "The customers make {count:,.0f} supply points or more, and feeders are designed for at "
+        "most {limit:,}. Merge the customers up to {mva:g} MVA (the key "
+        "feeder_design.supply_point_mva), or plan one part at a time."
+    )
+    mva = _size_that_does(demand_mva, max_mva or 0)
+    raise InputError(message.format(count=count, limit=limits.SUPPLY_POINTS, mva=mva))
+
+
+def _fewest(demand_mva: np.ndarray, max_mva: float) -> float:
+    return float(np.minimum(demand_mva / max_mva, 1).sum())
+
+
+def _size_that_does(demand_mva: np.ndarray, above_mva: float) -> float:
+    """Return a transformer's load that suits these rows, or more if the limit calls for it."""
+    least_mva = min(_ROWS_PER_TRANSFORMER * demand_mva.mean(), _USUAL_MVA)
+    sizes = (mva for mva in _SIZES_MVA if mva >= least_mva and mva > above_mva)
+    most = _LEAST_FILL * limits.SUPPLY_POINTS
+    return next((mva for mva in sizes if _fewest(demand_mva, mva) <= most), _SIZES_MVA[-1])
+
+
+def _look_like_meters(demand_mva: np.ndarray, xy: np.ndarray | None) -> bool:
+    if np.count_nonzero(demand_mva) < _MANY_ROWS:
+        return False
+    median_mva = float(np.median(demand_mva[demand_mva > 0]))
+    if xy is None:
+        return median_mva < _SMALL_WITHOUT_POSITIONS_MVA
+    if not _TINY_MVA <= median_mva < _SMALL_MVA:
+        return median_mva < _TINY_MVA
+    metres, _ = cKDTree(xy).query(xy[:: len(xy) // _SAMPLE + 1], k=2)
+    return bool(np.median(metres[:, 1]) < _CLOSE_M)
+
+
+def _merged(
+    xy: np.ndarray, mva: np.ndarray, max_mva: float, shapes: np.ndarray | None, monitor: Monitor
+) -> tuple[np.ndarray, np.ndarray]:
+    """Return the supply points' positions from north to south, and each customer's supply point."""
+    has_demand = mva > 0
+    loaded_xy, loaded_mva = xy[has_demand], mva[has_demand]
+    barriers = None if shapes is None else BarrierLines(shapes)
+    side = barriers.sides(loaded_xy) if barriers else np.zeros(len(loaded_xy), dtype=int)
+    group = merge(loaded_xy, loaded_mva, max_mva, side, monitor)
+    if barriers:
+        group = parted_at_barriers(group, loaded_xy, loaded_mva, barriers, monitor)
+    places = centres(group, loaded_xy, loaded_mva)
+    order = np.lexsort((places[:, 0], -places[:, 1]))
+    of_customer = np.empty(len(xy), dtype=int)
+    of_customer[has_demand] = np.argsort(order)[group]
+    of_customer[~has_demand] = cKDTree(places[order]).query(xy[~has_demand])[1]
+    return places[order], of_customer
+
+
+def _row_warnings(customers: Customers) -> list[str]:
+    warnings = repeat_warnings(customers.ids.tolist(), tr("supply points"))
+    if idle := customers.ids[customers.demand_mva == 0].tolist():
+        text = tr(
+            "These supply points have no demand, but are connected like any other: {ids}. To leave "
+            "one out, make its demand blank."
+        )
+        warnings.append(text.format(ids=abbreviated_list(idle)))
+    if mva := proposed_supply_point_mva(customers.demand_mva, customers.xy):
+        text = tr(
+            "The customers look like meters or buildings, not like distribution transformers. Each "
+            "gets a medium-voltage line, so the network's cost is overstated. If so, merge them up "
+            "to {mva:g} MVA (the key feeder_design.supply_point_mva)."
+        )
+        warnings.append(text.format(mva=mva))
+    return warnings
+
+
+def _merge_warnings(customers: Customers, max_mva: float, supplied_at: np.ndarray) -> list[str]:
+    mva = customers.demand_mva
+    is_far = (np.hypot(*(customers.xy - supplied_at).T) > _LOW_VOLTAGE_REACH_M) & (mva > 0)
+    cases = {
+        tr("Customers above {mva:g} MVA are supply points of their own: {ids}."): mva > max_mva,
+        tr("Customers without demand are counted with the nearest supply point: {ids}."): mva == 0,
+        tr(
+            "These customers lie over {metres:,} m from their merged supply point, and the lines "
+            "to them are not in the cost: {ids}. Merge up to less than {mva:g} MVA to include more."
+        ): is_far,
+    }
+    return [
+        text.format(
+            mva=max_mva,
+            metres=_LOW_VOLTAGE_REACH_M,
+            ids=abbreviated_list(customers.ids[applies].tolist()),
+        )
+        for text, applies in cases.items()
+        if applies.any()
+    ]
