@@ -9,7 +9,7 @@ from support.driving import layer_named, message, open_study, plan, press, wait_
 from support.studies import quick, referee
 
 ROLES = {"substations", "load_points", "feeders", "customers", "domains", "service_areas"}
-ROLES |= {"today_substations", "today_areas", "headroom", "moved_load"}
+ROLES |= {"today_substations", "today_areas", "headroom", "moved_load", "wards", "unbuilt_sites"}
 
 
 @pytest.fixture
