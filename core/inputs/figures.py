@@ -40,11 +40,11 @@ _MOST_OHM_PER_KM = 20
 
 
 class DemandFigures(NamedTuple):
-    """The number of customers, their MVA after `years` of growth, and the doubts about those."""
+    """The number of customers, their MVA in the calendar year `year`, and doubts about those."""
 
     customers: int
     mva: float
-    years: int
+    year: int
     doubts: tuple[str, ...]
 
 
@@ -87,7 +87,8 @@ def judge_demand(study: DemandStudy, count: int, mva: float) -> DemandFigures:
     if (growth := min(layer.growth_rate for layer in study.customers)) > _MOST_GROWTH:
         text = tr("The demand grows by {rate:.0%} every year. Check the growth.")
         doubts.append(text.format(rate=growth))
-    return DemandFigures(count, mva, study.economics.years, tuple(doubts))
+    last_year = study.economics.calendar_year(study.economics.years)
+    return DemandFigures(count, mva, last_year, tuple(doubts))
 
 
 def customer_layer_doubts(layer: CustomerLayer) -> Iterator[str]:

@@ -4,6 +4,7 @@ import json
 import subprocess
 import sys
 from dataclasses import replace
+from datetime import date
 from pathlib import Path
 
 import geopandas as gpd
@@ -21,6 +22,7 @@ from substation_planner.core.study.schema import DEFAULT_CONDUCTORS
 
 CASES = Path(__file__).parents[1] / "cases"
 CRS = "EPSG:32633"
+LAST_YEAR = date.today().year + 6  # of a study with the default horizon
 ORIGIN = np.array([500_000.0, 5_000_000.0])
 
 

@@ -37,8 +37,8 @@ class FiguresLabel(QLabel):
 
 def _demand_line(figures: DemandFigures) -> str:
     mva = f"{figures.mva:,.1f}" if figures.mva >= 1 else f"{figures.mva:.2g}"
-    text = tr("{count:,} customers, {mva} MVA in year {years}")
-    return text.format(count=figures.customers, mva=mva, years=figures.years)
+    text = tr("{count:,} customers, {mva} MVA in {year}")
+    return text.format(count=figures.customers, mva=mva, year=figures.year)
 
 
 def _sites_line(figures: SiteFigures) -> str:

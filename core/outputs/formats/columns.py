@@ -75,7 +75,7 @@ COLUMNS = {
     "y": Column(tr("North (m)"), ",.0f"),
     "dark_unit_mva": Column(tr("Dark without its largest unit (MVA)"), ",.1f", "dark_unit"),
     "dark_site_mva": Column(tr("Dark without the substation (MVA)"), ",.1f", "dark_site"),
-    "year": Column(tr("Year"), ".0f"),
+    "year": Column(tr("Year of the plan"), ".0f"),
     "calendar": Column(tr("Calendar year"), ".0f"),
     "share": Column(tr("Share of the scenarios"), ".0%"),
     "layer": Column(tr("Source layer")),

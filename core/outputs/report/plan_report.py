@@ -50,7 +50,7 @@ def write_report(plan: Plan, study: Study, layers: Layers, tables: _Tables, fold
         made_on(),
         *_need(plan, study, layers),
         *_recommendation(plan, study),
-        plan_map(layers),
+        plan_map(layers, study.economics.calendar_year(study.economics.years)),
         *_budget(plan, study, tables),
         *(_changes(plan, study, tables["moved"]) if plan.needs else ()),
         *_headroom(plan, study),

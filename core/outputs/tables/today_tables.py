@@ -50,27 +50,23 @@ def needs_table(needs: Needs) -> ResultTable:
     return ResultTable(tr("If nothing is done"), columns, rows)
 
 
-def headroom_table(plan: Plan, first_year: int | None = None) -> ResultTable:
+def headroom_table(plan: Plan, first_year: int) -> ResultTable:
     """Return each substation's load and headroom in each year, with and without the plan.
 
-    The figures are blank where a substation is not in service. Years are calendar years if
-    `first_year` or the plan's needs date them, and are otherwise counted from 1.
+    The figures are blank where a substation is not in service. `first_year` is the calendar year
+    in which the plan begins.
     """
     needs, order = plan.needs, {site: place for place, site in enumerate(plan.site_names())}
     keys = {(x.substation, x.year) for x in (*plan.headroom, *(needs.headroom() if needs else ()))}
-    return _headroom_table(
-        plan,
-        first_year or (needs.first_year if needs else None),
-        sorted(keys, key=lambda key: (order[key[0]], key[1])),
-    )
+    return _headroom_table(plan, first_year, sorted(keys, key=lambda key: (order[key[0]], key[1])))
 
 
-def _headroom_table(plan: Plan, first_year: int | None, keys: list[tuple[str, int]]) -> ResultTable:
+def _headroom_table(plan: Plan, first_year: int, keys: list[tuple[str, int]]) -> ResultTable:
     """Return a row for each of the `keys`, which are a substation's id and a year."""
     needs, names = plan.needs, plan.site_names()
     columns = [
         Column(tr("Substation")),
-        Column(tr("Year") if first_year else tr("Year of the plan"), YEAR),
+        Column(tr("Year"), YEAR),
         Column(tr("Load with the plan (MVA)"), MVA),
         Column(tr("Headroom with the plan (MVA)"), MVA),
         Column(tr("Firm headroom with the plan (MVA)"), MVA),
@@ -89,7 +85,7 @@ def _headroom_table(plan: Plan, first_year: int | None, keys: list[tuple[str, in
     rows = [
         (
             names[site],
-            (first_year or 1) + year - 1,
+            first_year + year - 1,
             *(value for case in figures for value in _headroom_cells(case.get((site, year)))),
             *([sources.get(site)] if needs else []),
         )
@@ -103,7 +99,7 @@ def last_headroom_table(plan: Plan, is_firm: bool) -> ResultTable:
     year = max(row.year for row in plan.headroom)
     room = {row.id: row.room_mva(is_firm) for row in plan.substations}
     keys = [(site, year) for site in sorted(plan.site_names(), key=lambda x: room.get(x, math.inf))]
-    table = _headroom_table(plan, None, keys)
+    table = _headroom_table(plan, 1, keys)  # its column of years is dropped
     return ResultTable(
         table.title,
         [table.columns[0], *table.columns[2:]],

@@ -1,5 +1,7 @@
 """From the ZIP to an exported map, and then unloading the plugin in the middle of a run."""
 
+from datetime import date
+
 import qgis.utils
 from qgis.core import QgsApplication, QgsProject
 from qgis.PyQt.QtWidgets import QAction
@@ -30,7 +32,8 @@ def first_visit():
     panel = open_panel()
     press(panel, panel.study_bar.sample_button)
     assert "generated" in message()
-    wait_until(lambda: panel.form.demand_label.text() == "20,000 customers, 135.0 MVA in year 6")
+    counted = f"20,000 customers, 135.0 MVA in {date.today().year + 6}"
+    wait_until(lambda: panel.form.demand_label.text() == counted)
     screenshot("study.png")
     window, page = iface.mainWindow(), panel.tabs.currentWidget()
     assert (window.width(), window.height()) == (1366, 768)

@@ -10,7 +10,7 @@ from qgis.core import QgsProject
 from substation_planner.ui.common import dialogs
 from substation_planner.ui.maps.drawn_tables import drawings
 from support.driving import counted, press, wait_until
-from support.studies import ORIGIN, write_layer
+from support.studies import LAST_YEAR, ORIGIN, write_layer
 from support.two_tables import write_two_tables
 
 TEXT = "lon\tlat\tkva\n-8.42\t41.55\t700\n-8.43\t41.56\t800\n"
@@ -29,7 +29,7 @@ def test_a_file_is_opened_once_and_counted(panel, tmp_path, name):
     picker = panel.form.customers.pickers[0]
     assert press(panel, picker.file_button, file) == ""
     layer = picker.layers.currentLayer()
-    assert counted(panel) == "2 customers, 1.5 MVA in year 6"
+    assert counted(panel) == f"2 customers, 1.5 MVA in {LAST_YEAR}"
     press(panel, picker.file_button, file)
     assert picker.layers.currentLayer() is layer
 

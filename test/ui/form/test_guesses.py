@@ -4,7 +4,7 @@ import pytest
 import shapely
 
 from support.driving import choose, counted, open_study, pick
-from support.studies import ORIGIN, write_layer
+from support.studies import LAST_YEAR, ORIGIN, write_layer
 
 POINTS = shapely.points([ORIGIN + (400 * n, 0) for n in range(3)])
 
@@ -17,7 +17,7 @@ def picker(panel):
 def test_a_guess_is_marked_until_the_planner_chooses(panel, picker, tmp_path):
     pick(picker, write_layer(tmp_path / "c.gpkg", POINTS, kvar=[9.0] * 3, load_kw=[700.0] * 3))
     demand = picker.form.editors["demand_field"].widget
-    assert counted(panel) == "3 customers, 2.1 MVA in year 6"
+    assert counted(panel) == f"3 customers, 2.1 MVA in {LAST_YEAR}"
     assert picker.guesses.text() == "Guessed, please check: Demand, Unit."
     assert demand.font().italic()
     choose(panel, demand, "load_kw")
@@ -42,7 +42,7 @@ def test_a_months_energy_is_converted_through_scale_while_it_is_the_field(panel,
     fields = {"kwh_month": [408_800.0] * 3, "other": [500.0] * 3}
     pick(picker, write_layer(tmp_path / "c.gpkg", POINTS, **fields))
     # 408,800 kWh in 730 h is a mean of 560 kW, and so a peak of 1 MW at a load factor of 0.56.
-    assert counted(panel) == "3 customers, 3.0 MVA in year 6"
+    assert counted(panel) == f"3 customers, 3.0 MVA in {LAST_YEAR}"
     assert "the energy of a month: Scale is multiplied by 12" in picker.guesses.text()
     picker.restore(picker.state())
     assert picker.state()["scale"] == 12

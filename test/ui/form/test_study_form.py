@@ -8,7 +8,7 @@ from substation_planner.core import load_study, run_study
 from substation_planner.core.study.assumptions import Economics, NetworkSettings
 from substation_planner.core.study.solver_settings import SolverSettings
 from support.driving import counted, layer_named, open_study, press, wait_until
-from support.studies import CASES, write_study
+from support.studies import CASES, LAST_YEAR, write_study
 
 
 def add_memory_layer(name, fields, rows, crs="EPSG:32633"):
@@ -40,18 +40,18 @@ def test_likely_layers_fields_and_units_are_preselected(panel, meters):
         "MW",
     )
     assert state["sites"][0]["installed_field"] == "existing"
-    assert counted(panel) == "3 customers, 7.5 MVA in year 6"
+    assert counted(panel) == f"3 customers, 7.5 MVA in {LAST_YEAR}"
 
 
 def test_the_total_follows_the_selection_and_further_layers(panel, meters):
     meters.selectByExpression("owner <> 'c'")
     panel.form.customers.pickers[0].selected_only.setChecked(True)
-    assert counted(panel) == "2 customers, 3.5 MVA in year 6"
+    assert counted(panel) == f"2 customers, 3.5 MVA in {LAST_YEAR}"
     panel.form.customers.add()
     panel.form.customers.pickers[1].layers.setLayer(
         add_memory_layer("Farms", "field=kva:double", [(5, 500.0)])
     )
-    assert counted(panel) == "3 customers, 4.0 MVA in year 6"
+    assert counted(panel) == f"3 customers, 4.0 MVA in {LAST_YEAR}"
     meters.removeSelection()
     assert "Layer “Meters”: nothing is selected" in counted(panel)
 

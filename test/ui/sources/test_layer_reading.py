@@ -16,7 +16,7 @@ from substation_planner.core.common.progress import NO_MONITOR
 from substation_planner.core.workflow.prepare import aggregate
 from support.driving import counted, open_study, pick, press
 from support.forms import write_workbook
-from support.studies import CRS, ORIGIN, write_layer, write_study
+from support.studies import CRS, LAST_YEAR, ORIGIN, write_layer, write_study
 
 XY = [(500_000 + 400 * n, 5_000_000 + 300 * n) for n in range(4)]
 POINTS = gpd.GeoSeries(shapely.points(XY), crs=CRS)
@@ -81,7 +81,7 @@ def assert_is_read(panel, picker, folder):
     """Give the CRS where nothing does, and check the total, the places and the saved study."""
     if "crs" not in picker.state() and not picker.layers.currentLayer().crs().isValid():
         picker.form.editors["crs"].set(CRS)
-    assert counted(panel) == "4 customers, 2.0 MVA in year 6"
+    assert counted(panel) == f"4 customers, 2.0 MVA in {LAST_YEAR}"
     panel.form.context.candidates.restore({"count": 1})
     assert "is saved" in press(panel, panel.study_bar.save_button, folder / "saved.json")
     study = load_study(folder / "saved.json")
@@ -89,7 +89,7 @@ def assert_is_read(panel, picker, folder):
     assert found.ravel().tolist() == pytest.approx([v for xy in XY for v in xy], abs=0.05)
     QgsProject.instance().removeAllMapLayers()
     assert open_study(panel, folder / "saved.json") == ""
-    assert counted(panel) == "4 customers, 2.0 MVA in year 6"
+    assert counted(panel) == f"4 customers, 2.0 MVA in {LAST_YEAR}"
     return study.customers[0]
 
 
@@ -125,7 +125,7 @@ def test_a_zipped_geopackage_and_a_study_that_leaves_the_layer_to_the_core(panel
         study = {"customers": customers, "candidates": {"count": 1}}
         (tmp_path / "s.json").write_text(json.dumps(study))
         assert open_study(panel, tmp_path / "s.json") == ""
-        assert counted(panel) == "4 customers, 2.0 MVA in year 6"
+        assert counted(panel) == f"4 customers, 2.0 MVA in {LAST_YEAR}"
 
 
 def test_a_workbook_with_a_title(panel, picker, tmp_path):

@@ -56,7 +56,7 @@ def test_given_suppliers_are_not_called_inferred(tmp_path):
 def test_a_retired_substation_gives_up_its_load_and_has_no_headroom_with_the_plan(tmp_path):
     plan = run_study(two_substations(tmp_path, site_rules={"S2": {"rule": "retired"}}))
     assert moved_load_table(plan).rows[0] == ("S2", "S1", pytest.approx(5.8564), 1, "inferred")
-    rows = {row[:2]: row[2:8] for row in headroom_table(plan).rows}
+    rows = {row[:2]: row[2:8] for row in headroom_table(plan, 2030).rows}
     # S1 has 10+10+20 MVA, of which 32 are within its limit and 20 are firm.
     assert rows["S1", 2030] == pytest.approx((19.8, 12.2, 0.2, 15.4, 0.6, -5.4))
     assert rows["S2", 2030] == pytest.approx((None, None, None, 4.4, 3.6, -4.4))
@@ -76,5 +76,5 @@ def test_plans_of_the_first_release_get_every_sentence_and_table(tmp_path):
             bool(x.added_mva) for x in plan.substations
         )
         assert not any("firm" in summary.substation_sentence(x) for x in plan.substations)
-        tables = headroom_table(plan), moved_load_table(plan), alternatives_table(plan, "")
+        tables = headroom_table(plan, 2030), moved_load_table(plan), alternatives_table(plan, "")
         assert [table.rows for table in tables] == [[], [], []]
