@@ -17,20 +17,14 @@ from typing import Callable
 
 from ...i18n import tr
 from ...version import __version__
-from ..analysis.contingency import run_contingencies
-from ..anchoring.plans import follow_plan
 from ..common.atomic_files import new_folder
 from ..common.deadline import now
 from ..common.errors import NoFeasiblePlan, PlannerError
 from ..common.formatting import out_of_memory_message
 from ..common.progress import NO_MONITOR, Monitor
-from ..evaluation.evaluate import evaluate
-from ..model.given_plan import read_given_plan
-from ..model.instance import NO_SUPPLIER
 from ..outputs.formats.plan_json import plan_path
 from ..outputs.formats.shapefiles import write_shapefiles
 from ..outputs.report.comparison_report import common_sites_sentence, regret_table
-from ..outputs.tables.outage_table import outage_table
 from ..sample.files import DEFAULT_CUSTOMERS, write_sample
 from ..study.file import load_study
 from ..study.scenario_sets import SCENARIO_SETS
@@ -40,7 +34,8 @@ from ..workflow.export_network import EXPORT_FORMATS, export_network
 from ..workflow.needs import needs_into
 from ..workflow.prepare import formulate_or_refuse, prepare
 from ..workflow.run import plan_into
-from .printouts import print_costs, print_needs, print_plan, warn
+from .evaluate import print_evaluation
+from .printouts import print_needs, print_plan, warn
 from .process_pool import parallel_map, process_count
 from .terminal import Terminal, table_text
 
@@ -107,17 +102,17 @@ def _parser() -> argparse.ArgumentParser:
     _add_study_argument(check)
 
     evaluation = add_command(
-        "evaluate", _evaluate, tr("price a given plan, and list the limits that it violates")
+        "evaluate", _evaluate, tr("price a plan or a network, and list the limits that it violates")
     )
     _add_study_argument(evaluation)
-    _add_plan_argument(evaluation)
+    _add_plan_argument(evaluation, tr("a plan.json or a network.json, or their folder"))
 
     shapefiles = add_command("shapefiles", _shapefiles, tr("write a result's layers as shapefiles"))
-    _add_plan_argument(shapefiles)
+    _add_plan_argument(shapefiles, tr("a plan.json, or its folder"))
     _add_out_flag(shapefiles)
 
     export = add_command("export", _export, tr("write a plan's network for a power flow program"))
-    _add_plan_argument(export)
+    _add_plan_argument(export, tr("a result folder with a network, or its plan.json"))
     export.add_argument("--format", choices=EXPORT_FORMATS, required=True, help=tr("the program"))
     export.add_argument("--out", type=Path, required=True, metavar="PATH", help=tr("a file"))
 
@@ -133,8 +128,8 @@ def _add_study_argument(command: argparse.ArgumentParser) -> None:
     command.add_argument("study", type=Path, metavar="STUDY", help=tr("the study file"))
 
 
-def _add_plan_argument(command: argparse.ArgumentParser) -> None:
-    command.add_argument("plan", type=Path, metavar="PLAN", help=tr("a plan.json, or its folder"))
+def _add_plan_argument(command: argparse.ArgumentParser, description: str) -> None:
+    command.add_argument("plan", type=Path, metavar="PLAN", help=description)
 
 
 def _add_out_flag(command: argparse.ArgumentParser) -> None:
@@ -208,25 +203,7 @@ def _compare(arguments: argparse.Namespace) -> None:
 
 
 def _evaluate(arguments: argparse.Namespace) -> None:
-    """Print a given plan's costs, outages and violations. Any violation raises NoFeasiblePlan."""
-    study = load_study(arguments.study)
-    given = read_given_plan(plan_path(arguments.plan))
-    prepared = prepare(study, NO_MONITOR, given)
-    given, warnings = follow_plan(given, prepared.ground)
-    decisions = given.decisions(prepared.instance)
-    evaluation = evaluate(prepared.instance, decisions)
-    warn([*prepared.warnings, *warnings])
-    print_costs(evaluation.costs, study.currency)
-    if NO_SUPPLIER not in decisions.assignment and evaluation.substations:
-        outages = run_contingencies(prepared.instance, decisions, evaluation, NO_MONITOR)
-        site_names = {site.id: site.name for site in prepared.instance.sites}
-        print("\n" + table_text(outage_table(outages, site_names)))
-    if evaluation.violations:
-        print("", *(violation.text for violation in evaluation.violations), sep="\n", flush=True)
-        raise NoFeasiblePlan(
-            tr("Limits broken: {count:,}.").format(count=len(evaluation.violations))
-        )
-    print("\n" + tr("The plan meets every limit."))
+    print_evaluation(load_study(arguments.study), arguments.plan)
 
 
 def _shapefiles(arguments: argparse.Namespace) -> None:

@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
+import math
 import sys
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import asdict, replace
 
 from ...i18n import tr
 from ..common.formatting import money
 from ..model.evaluation import Costs
 from ..model.needs import Needs
+from ..model.network_evaluation import NETWORK_COST_LABELS, NetworkCosts, NetworkEvaluation
 from ..model.plan import COST_LABELS, Plan
 from ..outputs.report.needs_summary import needs_headline, worst_first
 from ..outputs.report.summary import headline, investment_lines, remarks
@@ -44,10 +46,29 @@ def print_needs(needs: Needs) -> None:
     print(needs_headline(needs), table_text(table), sep="\n\n", end="\n\n")
 
 
-def print_costs(costs: Costs, currency: str) -> None:
+def print_costs(costs: Costs | NetworkCosts, currency: str) -> None:
     """Print each term of the cost, to the cent."""
-    for term, label in COST_LABELS.items():
+    labels = NETWORK_COST_LABELS if isinstance(costs, NetworkCosts) else COST_LABELS
+    for term, label in labels.items():
         print(f"{label:20}{money(getattr(costs, term), currency, 2):>22}")
+
+
+def print_network(evaluation: NetworkEvaluation, currency: str) -> None:
+    """Print a network's costs, its size, its worst voltage and loading, and its reliability."""
+    feeders, reliability = evaluation.feeders, evaluation.reliability
+    print_costs(evaluation.costs, currency)
+    size = tr("Substations: {substations:,}. Feeders: {feeders:,}, with {km:,.1f} km of line.")
+    km = sum(feeder.length_km for feeder in feeders)
+    print("\n" + size.format(substations=len(evaluation.substations), feeders=len(feeders), km=km))
+    if feeders and not any(math.isnan(feeder.loss_kw) for feeder in feeders):
+        worst = tr("The lowest voltage is {pu:.4f} pu, and the highest line loading {loading:.1%}.")
+        lowest_pu = min(feeder.lowest_voltage_pu for feeder in feeders)
+        print(worst.format(pu=lowest_pu, loading=max(feeder.loading for feeder in feeders)))
+    faults = tr(
+        "SAIFI is {saifi:.3f} interruptions and SAIDI {saidi_hours:.3f} hours for each customer "
+        "and year, with {unserved_mwh:,.1f} MWh unserved."
+    )
+    print(faults.format(**asdict(reliability)))
 
 
 def warn(warnings: Sequence[str]) -> None:

@@ -9,8 +9,20 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ...i18n import tr
 from .evaluation import SubstationResult
 from .network import Network
+
+NETWORK_COST_LABELS = {
+    "substations": tr("Substations"),
+    "bays": tr("Bays"),
+    "lines": tr("Lines"),
+    "switches": tr("Ties and junctions"),
+    "line_losses": tr("Line losses"),
+    "transformer_losses": tr("Transformer losses"),
+    "interruptions": tr("Interruptions"),
+    "total": tr("Total"),
+}
 
 
 @dataclass(frozen=True)

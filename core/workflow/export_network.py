@@ -9,10 +9,9 @@ from typing import Callable, NamedTuple
 from ...i18n import tr
 from ..common.atomic_files import replace_file
 from ..common.errors import InputError
-from ..outputs.formats.network_json import NETWORK_FILE, is_network_file, read_network
+from ..outputs.formats.network_json import find_network, read_network
 from ..outputs.formats.opendss_script import OPENDSS_START, opendss_text
 from ..outputs.formats.pandapower_json import PANDAPOWER_START, pandapower_text
-from ..outputs.formats.plan_json import plan_path
 from ..outputs.formats.power_flow_case import PowerFlowCase
 from ..study.file import STUDY_FILE, load_study
 
@@ -60,15 +59,13 @@ def _starts_with(path: Path, start: str) -> bool:
 
 
 def _read_case(plan: Path) -> PowerFlowCase:
-    file = plan / NETWORK_FILE if (plan / NETWORK_FILE).is_file() else plan_path(plan)
-    if not is_network_file(file):
-        file = file.with_name(NETWORK_FILE)
-    if not file.exists():
+    file = find_network(plan)
+    if file is None:
         message = tr(
-            "The plan in {folder} has no network. Turn on the design of feeders (feeder_design), "
+            "The plan {plan} has no network. Turn on the design of feeders (feeder_design), "
             "and plan again."
         )
-        raise InputError(message.format(folder=file.parent))
+        raise InputError(message.format(plan=plan))
     study = load_study(file.with_name(STUDY_FILE))
     saved = read_network(file, study.network.power_factor)
     return PowerFlowCase(

@@ -6,6 +6,7 @@ This runs in the oracles' environment, and imports nothing of the plugin.
 import json
 import sys
 import time
+from importlib.util import find_spec
 
 
 def with_pandapower(file, repeats):
@@ -14,7 +15,7 @@ def with_pandapower(file, repeats):
     net, seconds = pandapower.from_json(file), []
     for _ in range(repeats):
         start = time.process_time()
-        pandapower.runpp(net, numba=False)
+        pandapower.runpp(net, numba=find_spec("numba") is not None)
         seconds.append(time.process_time() - start)
     return {
         "voltage_pu": dict(zip(net.bus.name, net.res_bus.vm_pu.fillna(0))),

@@ -1,6 +1,6 @@
 """Writing and reading network.json, which holds a network's nodes and sections with their figures.
 
-Only what defines the network is read back. Its costs, voltages and loadings are worked out anew.
+The voltages, loadings and losses are not read back, since they follow from the network.
 """
 
 from __future__ import annotations
@@ -19,7 +19,9 @@ from ...common.errors import InputError
 from ...model.instance import Change
 from ...model.network import JUNCTION, SUBSTATION, SUPPLY_POINT, Network, Node, Section
 from ...model.network_evaluation import NetworkEvaluation
+from ...model.plan import FORMAT as PLAN_FORMAT
 from ...study.fields import NO_DEFAULT, Choice, Flag, Number, Rule, SettingError, Text
+from .plan_json import plan_path
 
 NETWORK_FILE = "network.json"
 FORMAT = 1
@@ -29,10 +31,11 @@ _METRES, _POWER, _COUNT = Number(-1e8, 1e8), Number(-1e6, 1e6), Number(0, 1e9, w
 
 
 class SavedNetwork(NamedTuple):
-    """A network from a file. `crs` is that of its coordinates, and is empty if none is named."""
+    """A network from a file, with the `crs` and the `total` cost that the file states, if any."""
 
     network: Network
     crs: str
+    total: float | None
 
 
 def write_network(evaluation: NetworkEvaluation, crs: str, folder: Path) -> None:
@@ -101,10 +104,20 @@ def _finite(figure: float) -> float | None:
     return float(figure) if math.isfinite(figure) else None
 
 
-def is_network_file(path: Path) -> bool:
-    """Tell a network from a plan by what the file holds, whatever its name."""
-    document = read_json(path, FORMAT)
-    return isinstance(document, dict) and not {"nodes", "sections"}.isdisjoint(document)
+def find_network(path: Path) -> Path | None:
+    """Return the file with the network of a result folder, a plan or a network, if there is one.
+
+    A file is known by what it holds. A plan that has a network leads to the network.json beside it.
+    """
+    if (path / NETWORK_FILE).is_file():
+        return path / NETWORK_FILE
+    path = plan_path(path)
+    document = read_json(path, max(FORMAT, PLAN_FORMAT))
+    if not isinstance(document, dict):
+        return None
+    if "nodes" in document or "sections" in document:
+        return path
+    return path.with_name(NETWORK_FILE) if document.get("network") else None
 
 
 def read_network(path: Path, power_factor: float) -> SavedNetwork:
@@ -125,7 +138,9 @@ def read_network(path: Path, power_factor: float) -> SavedNetwork:
             raise row.error(tr("this substation is listed twice. Keep one entry."))
         added, removed = row.get("added_mva", units), row.get("removed_mva", units, ())
         changes[name] = Change(tuple(sorted(added)), tuple(sorted(removed)))
-    return SavedNetwork(Network(changes, nodes, sections), document.get("crs", Text(), ""))
+    costs = _Entry(document.values.get("costs") or {}, f"{path.name}: costs")
+    crs, total = document.get("crs", Text(), ""), costs.get("total", Number(0, math.inf), None)
+    return SavedNetwork(Network(changes, nodes, sections), crs, total)
 
 
 def _node(row: _Entry, power_factor: float) -> Node:

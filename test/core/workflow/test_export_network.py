@@ -118,14 +118,18 @@ def test_lisbon(data, tmp_path):
 
 def test_ids_that_opendss_can_take_are_kept():
     assert plain_names(["a.1", "A_1", "a_1", "São", "P-7", "a_1_2"]) == {
-        "A_1": "A_1", "a_1": "a_1_3", "a.1": "a_1_4",
-        "São": "Sao", "P-7": "P-7", "a_1_2": "a_1_2",
+        "A_1": "A_1",
+        "a_1": "a_1_3",
+        "a.1": "a_1_4",
+        "São": "Sao",
+        "P-7": "P-7",
+        "a_1_2": "a_1_2",
     }
 
 
 def test_the_command_takes_a_plan_and_replaces_an_earlier_export(tmp_path, capsys):
     write_result(tmp_path, two_feeders())
-    (tmp_path / "plan.json").write_text("{}")
+    (tmp_path / "plan.json").write_text('{"network": {"feeders": []}}')
     out = tmp_path / "town.dss"
     for plan in (tmp_path, tmp_path / "plan.json", tmp_path / "network.json"):
         assert main(["export", str(plan), "--format", "opendss", "--out", str(out)]) == 0

@@ -33,8 +33,8 @@ def test_a_network_comes_back_as_it_was(tmp_path):
     )
     changes = network.changes | {"S1": Change((10, 20), (10,))}
     network = replace(network, changes=changes, sections=(routed, *network.sections[1:]))
-    written(network, tmp_path)
-    assert read_network(tmp_path, 1) == (network, "EPSG:3763")
+    total = written(network, tmp_path)["costs"]["total"]
+    assert read_network(tmp_path, 1) == (network, "EPSG:3763", total)
 
 
 def test_the_file_has_the_figures_of_the_power_flow(tmp_path):
