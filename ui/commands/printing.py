@@ -29,7 +29,7 @@ _Work = Generator[Progress, None, None]
 def export_map(session: Session) -> None:
     """Ask for a file name, and export the shown run's print layout to it."""
     view = _view(session)
-    suggested = view.result.folder / f"{file_name(view.result.study.title)}.pdf"
+    suggested = view.run.folder / f"{file_name(view.run.study.title)}.pdf"
     path = dialogs.file_to_save(session.tabs, tr("Export the map"), suggested, FORMATS)
 
     def work(file: Path) -> _Work:
@@ -73,12 +73,12 @@ def mark_chosen_site(session: Session, is_picked: bool = False) -> None:
 
 def _view(session: Session) -> MapView:
     """Return what the canvas and the panel now show of the run."""
-    result, folder = session.shown, session.result_tab.baseline_runs.currentData()
+    run, folder = session.run, session.result_tab.baseline_runs.currentData()
     choices = PanelChoices(pause_years(session.iface.mapCanvas()), site=session.highlight.site)
-    if folder:
+    if folder and session.result:
         name = session.result_tab.name_of(Path(folder))
         choices = choices._replace(baseline=ResultFolder.read(Path(folder)), baseline_name=name)
-    return MapView(QgsProject.instance(), result, result.layers(), choices)
+    return MapView(QgsProject.instance(), run, run.layers(), choices)
 
 
 def _layout(session: Session, view: MapView) -> Building:

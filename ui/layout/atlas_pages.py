@@ -58,7 +58,7 @@ def substation_pages(view: MapView, whole: QgsRectangle) -> Iterator[Page]:
         lists = [table(view, site) for role, table in _LISTS.items() if role in view.by_role]
         yield Page(
             titled(view, site.name),
-            f"{substation_sentence(site)} {_position(view, site)}",
+            f"{substation_sentence(site)} {position_sentence(view, site.x, site.y)}",
             extent,
             blocks,
             [table for table in lists if table.rows],
@@ -113,13 +113,13 @@ def _outages(view: MapView, site: Substation) -> Iterator[tuple[str, str]]:
         yield label, text.format(mva=outage.dark_mva)
 
 
-def _position(view: MapView, site: Substation) -> str:
-    """Say where the substation is, on the map's grid and, if that is on the Earth, in degrees."""
-    text = tr("It stands at east {x:.0f}, north {y:.0f}").format(x=site.x, y=site.y)
+def position_sentence(view: MapView, x: float, y: float) -> str:
+    """Say where a substation is, on the map's grid and, if that is on the Earth, in degrees."""
+    text = tr("It stands at east {x:.0f}, north {y:.0f}").format(x=x, y=y)
     degrees = QgsCoordinateReferenceSystem("EPSG:4326")
     transform = QgsCoordinateTransform(view.crs, degrees, view.project)
     try:
-        longitude, latitude = transform.transform(site.x, site.y)
+        longitude, latitude = transform.transform(x, y)
     except QgsCsException:
         return f"{text}."
     if not transform.isValid():

@@ -1,4 +1,4 @@
-"""Build the print layout of a plan: an ordinary QGIS layout that the planner can open and edit.
+"""Build the print layout of a run: an ordinary QGIS layout that the planner can open and edit.
 
 An atlas is one layout too: the overview, then a page for each substation. QGIS's own atlas could
 not give each page the legend and the room for tables that it needs. A layout belongs to the main
@@ -46,7 +46,7 @@ def layout_of(view: MapView, paper: str, atlas: bool) -> Building:
             return layout
     layout = yield from build_layout(view, paper, atlas)
     layout.setCustomProperty(_RESULT_PROPERTY, identity)
-    run = view.result.folder.name
+    run = view.run.folder.name
     name = tr("Atlas of {name}").format(name=run) if atlas else run
     while manager.layoutByName(name):
         name += "′"
@@ -60,11 +60,15 @@ def build_layout(view: MapView, paper_name: str, atlas: bool) -> Building:
 
     With an empty `paper_name`, it is A4 for a few substations and A3 for many.
     """
-    stage, plan, footer = tr("Laying out the pages"), view.result.plan, _footer(view)
-    needs = plan.needs if view.shows_no_plan else None
+    stage, needs, footer = tr("Laying out the pages"), view.needs, _footer(view)
 
     def overview(page_of: Mapping[str, int]) -> Page:
-        return need_overview(view, needs) if needs else overview_page(view, page_of)
+        return need_overview(view, needs, page_of) if needs else overview_page(view, page_of)
+
+    def arranged_on(
+        paper: Paper, page: Page, done: float
+    ) -> Generator[Progress, None, ArrangedPage]:
+        return _arranged(view, paper, page, footer, Progress(stage, done))
 
     yield Progress(stage, 0)
     whole = overview({}).extent
@@ -77,25 +81,20 @@ def build_layout(view: MapView, paper_name: str, atlas: bool) -> Building:
 
     # The overview lists the substations' pages, and its own length decides their numbers.
     draft = overview({page.focus: 999 for page in pages})
-    paper = PAPERS[
-        paper_name or ("A4" if len(plan.substations) <= _MAX_SUBSTATIONS_ON_A4 else "A3")
-    ]
-    first = _arranged(view, paper, draft, footer)
-    yield Progress(stage, 0)
-    upright = _arranged(view, paper.turned(), draft, footer)
+    paper = PAPERS[paper_name or ("A4" if len(draft.numbered) <= _MAX_SUBSTATIONS_ON_A4 else "A3")]
+    first = yield from arranged_on(paper, draft, 0)
+    upright = yield from arranged_on(paper.turned(), draft, 0)
     if _rank(upright, _PORTRAIT_HANDICAP) > _rank(first, 1):
         paper, first = paper.turned(), upright
     arranged: list[ArrangedPage] = []
     for page in pages:
-        yield Progress(stage, 0.2 * len(arranged) / len(pages))
-        arranged.append(_arranged(view, paper, page, footer))
+        arranged.append((yield from arranged_on(paper, page, 0.2 * len(arranged) / len(pages))))
     length = 0
     while atlas and length != _length(first):
         length, page_of = _length(first), {}
         for number, other in enumerate(arranged):
             page_of[other.page.focus] = length + 1 + sum(map(_length, arranged[:number]))
-        yield Progress(stage, 0.2)
-        first = _arranged(view, paper, overview(page_of), footer)
+        first = yield from arranged_on(paper, overview(page_of), 0.2)
 
     layout = QgsPrintLayout(view.project)
     layout.undoStack().blockCommands(True)
@@ -111,13 +110,19 @@ def build_layout(view: MapView, paper_name: str, atlas: bool) -> Building:
     return layout
 
 
-def _arranged(view: MapView, paper: Paper, page: Page, footer: str) -> ArrangedPage:
+def _arranged(
+    view: MapView, paper: Paper, page: Page, footer: str, progress: Progress
+) -> Generator[Progress, None, ArrangedPage]:
     """Arrange a page. The map's shape decides what is on it, and so how large its legend is."""
     points = 0.75 * paper.text_points
+    yield progress
     legend = Legend(view, page.extent, page.focus, points)
+    yield progress
     sheet = arrange(paper, page, footer, legend.height)
+    yield progress
     wider = Legend(view, ground_shown(page.extent, sheet.map), page.focus, points)
     if wider.height(sheet.legend.width()) > sheet.legend.height() + 0.01:
+        yield progress
         sheet = arrange(paper, page, footer, wider.height)
         wider = Legend(view, ground_shown(page.extent, sheet.map), page.focus, points)
     return ArrangedPage(page, sheet, wider)
@@ -133,7 +138,7 @@ def _rank(arranged: ArrangedPage, handicap: float) -> tuple[int, float]:
 
 def _footer(view: MapView) -> str:
     text = tr("{title}, in {year}. Grid in metres: {crs}. Made with Substation Planner.").format(
-        title=view.result.study.title,
+        title=view.run.study.title,
         year=view.year,
         crs=view.crs.description() or tr("Custom CRS"),
     )

@@ -60,7 +60,7 @@ def place_labels(
     if not (labels := _labels(view, map_item)):
         return
     bold = {label.site for label in labels if label.is_bold}
-    names = view.result.plan.site_names()
+    names = view.site_names
     numbers = {x: str(n) for n, x in enumerate(numbered, 1) if len(names[x]) > _SHORT_NAME_CHARS}
     shortenings = [
         (CROWDED_VARIABLE, "1"),

@@ -24,9 +24,10 @@ from qgis.core import (
     QgsWkbTypes,
 )
 
+from ...core.model.needs import Needs
 from ...core.study.schema import layer_entries
 from ..maps.highlight import ChosenSite
-from ..maps.result_folder import ResultFolder
+from ..maps.result_folder import NeedsFolder, ResultFolder
 from ..maps.result_layers import LAYER_TITLES, ROLE_PROPERTY, YEARLY
 from ..maps.themes import THEMES, colouring_of
 
@@ -60,7 +61,7 @@ def role_of(layer: QgsMapLayer) -> str:
 
 
 class MapView:
-    """A result as it is shown. `by_role` has its layers, and `layers` those to print, top first.
+    """A run as it is shown. `by_role` has its layers, and `layers` those to print, top first.
 
     `year` is the calendar year of the map. `playing_year` is set if the yearly layers are limited
     to it by time, as the temporal controller does.
@@ -69,18 +70,19 @@ class MapView:
     def __init__(
         self,
         project: QgsProject,
-        result: ResultFolder,
+        run: ResultFolder | NeedsFolder,
         by_role: dict[str, QgsVectorLayer],
         choices: PanelChoices,
     ) -> None:
-        self.project, self.result, self.by_role, self.choices = project, result, by_role, choices
-        self.crs = QgsCoordinateReferenceSystem(result.plan.crs)
+        self.project, self.run, self.by_role, self.choices = project, run, by_role, choices
+        found = run.plan if isinstance(run, ResultFolder) else run.needs
+        self.crs = QgsCoordinateReferenceSystem(found.crs)
         self.colouring = colouring_of(by_role)
         self._ticked = _ticked_layers(project, by_role)
         roles = {role_of(layer) for layer in self._ticked}
         repeated = {
             (Path(entry["source"]), entry.get("layer"))
-            for key, entry in layer_entries(result.study.to_document())
+            for key, entry in layer_entries(run.study.to_document())
             if _REPEATS.get(key) in roles
         }
         self.layers = [
@@ -88,14 +90,22 @@ class MapView:
             for layer in self._ticked
             if not _has_too_many_points(layer) and not any(_reads(layer, *x) for x in repeated)
         ]
-        economics = result.study.economics
+        economics = run.study.economics
         self.last_year = economics.calendar_year(economics.years)
         self.playing_year = None
         if roles & set(YEARLY) and self.colouring.year is None:
             year = choices.year or self.last_year
             self.playing_year = min(max(year, economics.calendar_year(1)), self.last_year)
         self.year = self.colouring.year or self.playing_year or self.last_year
-        self.areas = by_role[next((x for x in _AREA_ROLES if x in roles), "service_areas")]
+        usual = "today_areas" if self.needs else "service_areas"
+        self.areas = by_role[next((x for x in _AREA_ROLES if x in roles), usual)]
+
+    @property
+    def result(self) -> ResultFolder:
+        """The run with its plan. Only a view that has no `needs` is sure to have one."""
+        if not isinstance(self.run, ResultFolder):
+            raise TypeError("the run has no plan")
+        return self.run
 
     @property
     def identity(self) -> list[str]:
@@ -106,9 +116,18 @@ class MapView:
         return [self.colouring.style_name, *ids, *(str(x) for x in others if x)]
 
     @property
-    def shows_no_plan(self) -> bool:
-        """Whether the map is of doing nothing."""
-        return THEMES[self.colouring.theme].role == "today_areas"
+    def needs(self) -> Needs | None:
+        """What happens if nothing is done, if the map is of that and not of a plan."""
+        if isinstance(self.run, NeedsFolder):
+            return self.run.needs
+        return self.run.plan.needs if THEMES[self.colouring.theme].role == "today_areas" else None
+
+    @property
+    def site_names(self) -> dict[str, str]:
+        """The name of each substation that the map may show, by its id."""
+        if needs := self.needs:
+            return {site.id: site.name for site in needs.substations}
+        return self.result.plan.site_names()
 
     @property
     def coloured_areas(self) -> QgsVectorLayer | None:

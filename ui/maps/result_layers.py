@@ -65,7 +65,9 @@ def roles_in(geopackage: Path) -> list[str]:
 
 
 def shown_at_first(roles: Collection[str]) -> set[str]:
-    """Return those of a plan's roles whose layers are ticked when it is first shown."""
+    """Return those of a run's roles whose layers are ticked when it is first shown."""
+    if "today_areas" in roles and "service_areas" not in roles:  # It has only found the need.
+        return set(roles) & {*NEED_ROLES, *PLACE_ROLES}
     # The proposed sites are then among the substations and the unbuilt sites.
     repeated = {"proposed_sites"} if "unbuilt_sites" in roles else set()
     return set(roles) - set(_HIDDEN_AT_FIRST) - repeated
@@ -139,7 +141,7 @@ def add_group(layers: list[QgsVectorLayer], title: str, kind: str) -> None:
     group = root.insertGroup(0, title)
     group.setCustomProperty(_KIND_PROPERTY, kind)
     roles = [layer.customProperty(ROLE_PROPERTY) for layer in layers]
-    shown = {*NEED_ROLES, *PLACE_ROLES} if kind == "needs" else shown_at_first(roles)
+    shown = shown_at_first(roles)
     for role, layer in zip(roles, layers):
         node = group.addLayer(layer)
         node.setExpanded(role in ("substations", "site_choices"))

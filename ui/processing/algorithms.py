@@ -177,8 +177,9 @@ class ExportMap(_Algorithm):
     algorithm_id = "exportmap"
     title = tr("Export the map of a plan")
     help_text = tr(
-        "Draws a result folder as a PDF, PNG or SVG map. An atlas has an overview, and a page for "
-        "each substation; as images, the further pages get _2, _3 and so on."
+        "Draws the plan or the need in a result folder as a PDF, PNG or SVG map. An atlas has an "
+        "overview, and a page for each substation; as images, the further pages get _2, _3 and so "
+        "on."
     )
 
     def flags(self) -> Any:

@@ -42,7 +42,7 @@ from ...core.workflow.run import plan_into, preview_into
 from ..layout.builder import layout_of
 from ..layout.export import export_layout
 from ..layout.map_view import MapView, PanelChoices
-from ..maps.result_folder import ResultFolder
+from ..maps.result_folder import read_run
 from ..maps.result_layers import LAYER_TITLES, open_result_layer, roles_in, shown_at_first
 from .context import AlgorithmRun
 from .documents import demand_document, plan_document
@@ -131,8 +131,8 @@ def _run_study(run: AlgorithmRun) -> Values:
 
 
 def _export_map(run: AlgorithmRun) -> Values:
-    """Draw the plan in a result folder as a print layout, and export that to a file."""
-    result = ResultFolder.read(Path(run.get("File", "PLAN")))
+    """Draw the plan or the need in a folder as a print layout, and export that to a file."""
+    result = read_run(Path(run.get("File", "PLAN")))
     path = Path(run.get("FileOutput", "OUTPUT"))
     project = QgsProject()  # a separate one, so that the open project is left alone
     roles = shown_at_first(roles_in(result.geopackage))

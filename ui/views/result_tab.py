@@ -104,14 +104,12 @@ class ResultTab(QWidget):
         for key, question in QUESTIONS.items():
             self.questions.add(key, question, self.answers.pages[key])
         self.questions.current_changed.connect(lambda key: self.colours.needs_year(key == HEADROOM))
-        self._export_row = row(
-            self.pages, self.base_map_button, self.export_button, self.layout_button
-        )
+        export_row = row(self.pages, self.base_map_button, self.export_button, self.layout_button)
         self.connect_load = ConnectLoadView()
         self.questions.add("connect", tr("Where does a new load fit?"), self.connect_load)
         self._details = QWidget()
         # The exports come first, so that no long answer pushes them off a small screen.
-        column = stack(self._details, row(self.report_button, self.files_button), self._export_row)
+        column = stack(self._details, row(self.report_button, self.files_button), export_row)
         column.addWidget(self.questions, 1)
         column.addWidget(row(self.colours, self.play_button))
         outer = stack(self, row(self.runs, self.open_button, label=tr("Run")), margin=4)
@@ -183,8 +181,7 @@ class ResultTab(QWidget):
         """Offer the questions, themes and exports that suit a run, and say how it is coloured."""
         has_plan = isinstance(run, ResultFolder)
         self.questions.offer_only(None if has_plan else NEED)
-        for control in (self._export_row, self.shapefiles_action):
-            control.setVisible(has_plan)
+        self.shapefiles_action.setVisible(has_plan)
         themes = [DEFAULT_THEME]
         with suppress(InputError):  # The figures can be read even if the layers are gone.
             themes = themes_for(roles_in(run.geopackage))
@@ -223,7 +220,7 @@ class ResultTab(QWidget):
         )
         self.base_map_button = tool_button(
             "/mIconXyz.svg",
-            tip=tr("Show or hide OpenStreetMap under the plan. It is fetched from the internet."),
+            tip=tr("Show or hide OpenStreetMap under the map. It is fetched from the internet."),
         )
         self.report_button = push_button(
             tr("Report"), tr("Open the report in your browser."), "/mActionAddHtml.svg"

@@ -42,7 +42,7 @@ def test_the_need_takes_one_click_and_no_candidates(panel, study_file, tmp_path)
     assert ">S2<" in need.chart.svg
     assert ticked_roles(panel) == {"today_substations", "today_areas"}
     assert (panel.session.needs.folder / "report.html").exists()
-    assert not view.export_button.isVisibleTo(view)
+    assert view.export_button.isVisibleTo(view) and not view.shapefiles_action.isVisible()
 
 
 def test_the_need_stays_among_the_runs_of_a_saved_project(panel, study_file, tmp_path):

@@ -10,7 +10,7 @@ from qgis.core import QgsProject
 
 from substation_planner.ui.common import dialogs
 from substation_planner.ui.layout import export
-from support.driving import choose, message, plan, press, wait_until
+from support.driving import choose, message, open_study, plan, press, wait_until
 from support.printing import exported_pages, item_on, last_layout, legend_on
 from support.studies import CRS, ORIGIN, write_study
 from support.two_substations import two_substations
@@ -64,6 +64,18 @@ def test_a_legend_has_only_what_is_on_its_page_in_the_pages_colours(atlas, tmp_p
     assert "Existing substation" in legend_on(2) and "To expand" not in legend_on(2)
     for page, area in enumerate(atlas.session.result.layers()["service_areas"].getFeatures(), 1):
         assert legend_on(page)["Its service area"].color().name() == area["colour"].lower()
+
+
+def test_a_run_that_only_finds_the_need_has_an_atlas_too(panel, tmp_path):
+    two_substations(tmp_path)
+    open_study(panel, tmp_path / "study.json")
+    press(panel, panel.run_bar.needs_button)
+    choose(panel, panel.result_tab.pages, "Atlas, A4")
+    overview, first, _ = exported_pages(panel, tmp_path / "a.pdf")
+    assert "1 S1 20 20.5 2031 2029 2033 2" in overview and "over limit 2031" in overview
+    assert "Over its limit later" in legend_on(0)
+    # In 2031 S1 carries 14 × 1.1² MVA. It may carry 16, and 10 without its largest unit.
+    assert "2031 16.9 -0.9 -6.9" in first and "east 500000, north 5000000" in first
 
 
 @pytest.mark.parametrize("loads", [30, 140])

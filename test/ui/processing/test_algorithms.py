@@ -1,3 +1,4 @@
+import subprocess
 import tempfile
 from dataclasses import replace
 from pathlib import Path
@@ -282,3 +283,6 @@ def test_findneeds_gives_the_first_overload_and_loads_today_s_layers(context, tm
         details.postProcessor().postProcessLayer(layer, context, QgsProcessingFeedback())
         assert layer.featureCount() == 2
     assert len(context.layersToLoadOnCompletion()) == 2
+    run(context, "exportmap", {"PLAN": outputs["OUTPUT"], "OUTPUT": str(tmp_path / "need.pdf")})
+    text = subprocess.check_output(["pdftotext", tmp_path / "need.pdf", "-"], text=True)
+    assert "exceeded at S1 from 2031" in text and "Over its limit later" in text
