@@ -52,7 +52,8 @@ def ground(page: Page, layers: Layers) -> tuple[list[str], dict[str, str]]:
         # Customers that would overlap on the page share one dot.
         places = page.points(shapes_of(layers["customers"]))
         dots = places[distinct_positions(np.floor(places / _DOT_SPACING))[0]]
-        add("customer", "".join(f"M{x:.0f},{y:.0f}h0" for x, y in dots), "M0,0h0", tr("Customer"))
+        # A dot is a very short line, as some viewers draw nothing for one of no length.
+        add("customer", "".join(f"M{x:.0f},{y:.0f}h.1" for x, y in dots), "M0,0h.1", tr("Customer"))
     if "feeders" in layers and len(layers["feeders"]) <= _MAX_DRAWN_FEEDERS:
         add("feeder", page.path(shapes_of(layers["feeders"])), _LINE, tr("Feeder"))
     return parts, legend

@@ -43,6 +43,14 @@ def test_likely_layers_fields_and_units_are_preselected(panel, meters):
     assert counted(panel) == f"3 customers, 7.5 MVA in {LAST_YEAR}"
 
 
+def test_a_new_study_has_round_clusters_and_a_saved_one_keeps_its_cuts(panel, tmp_path):
+    assert panel.form.state()["domains"]["method"] == "kmeans"
+    file = write_study(tmp_path, [(0, 0, 1)], [(0, 0, "15", "")])
+    file.write_text(json.dumps({**json.loads(file.read_text()), "domains": {}}))
+    open_study(panel, file)
+    assert panel.form.state()["domains"]["method"] == "clusters"
+
+
 def test_the_total_follows_the_selection_and_further_layers(panel, meters):
     meters.selectByExpression("owner <> 'c'")
     panel.form.customers.pickers[0].selected_only.setChecked(True)
