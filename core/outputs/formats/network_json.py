@@ -201,6 +201,10 @@ class _Entry:
     def get(self, key: str, rule: Rule, default: Any = NO_DEFAULT) -> Any:
         value = self.values.get(key)
         if value is None and default is not NO_DEFAULT:
+            # Other programs' keys are passed over, but a slip must not quietly give the default.
+            for other in self.values:
+                if other != key and other.lower().removeprefix("is_") in (key, key.rstrip("s")):
+                    raise self.error(tr("write {key}, not {other}.").format(key=key, other=other))
             return default
         try:
             return rule.accept(value)

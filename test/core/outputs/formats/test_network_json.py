@@ -80,6 +80,7 @@ def test_a_node_with_only_mva_has_the_power_factor(tmp_path):
         (lambda x: x["sections"][1].update(length_km="2,5"), r"\('s2'\): length_km: .*'2,5'"),
         (lambda x: x["sections"][1].update(length_km=float("nan")), "length_km: give a number"),
         (lambda x: x["sections"][1].update(open="no"), "open: give true or false"),
+        (lambda x: x["sections"][1].update(Circuit=2), "write circuits, not Circuit"),
         (lambda x: x["sections"][1].update(route=[[1, 2], [3]]), "route: give two or more"),
         (lambda x: x["sections"][1].update(existing=True), "existing lines are not supported"),
         (lambda x: x["substations"][1].update(id="A"), "listed twice"),
