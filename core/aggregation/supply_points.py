@@ -45,19 +45,23 @@ def form_supply_points(
     site_ids: Sequence[str],
     barriers: np.ndarray | None,
     monitor: Monitor,
+    has_own_ids: bool = True,
 ) -> SupplyPoints:
     """Return one supply point for each customer, or merged ones of at most `max_mva`.
 
-    Raises InputError if there would be too many.
+    They are sorted by id if those are the user's own, and otherwise from north to south. So sorting
+    the rows changes no design. Raises InputError if there would be too many.
     """
     refuse_too_many_supply_points(customers.demand_mva, max_mva)
-    order = np.arange(len(customers.ids))
+    x, y = customers.xy.T
+    order = np.lexsort((customers.count, customers.angle, customers.demand_mva, x, -y))
     if max_mva is None:
-        xy, of_customer, ids = customers.xy, order, customers.ids.tolist()
+        if has_own_ids:
+            names = customers.ids[order].astype(str)
+            order = order[np.lexsort((names, np.char.str_len(names)))]
+        xy, of_customer, ids = customers.xy[order], np.argsort(order), customers.ids[order].tolist()
         warnings = _row_warnings(customers)
     else:
-        # Even the rounding of sums is then the same for any order of the rows.
-        order = np.lexsort((customers.angle, customers.demand_mva, *customers.xy.T))
         xy, of_sorted = _merged(
             customers.xy[order], customers.demand_mva[order], max_mva, barriers, monitor
         )

@@ -6,7 +6,7 @@ A pin ties a load point or a supply point to a site. Rules and pins go by id, an
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import shapely
@@ -90,55 +90,75 @@ class Ground:
         followed, pin_warnings = self.loads.follow_pins(pins, outlines)
         anchors = overrides.anchors.supply_points or {}
         points = {x: anchor_shape(x, anchors[x], self.crs) for x in pins if x in anchors}
-        if self.supply:
-            supplied, supply_warnings = self.supply.follow_pins(pins, points)
-            followed, pin_warnings = {**followed, **supplied}, pin_warnings + supply_warnings
-        elif points:
-            message = tr(
-                "Pins name the supply points {ids}, but the study designs no feeders. Turn the "
-                "design on, or remove these pins."
-            )
-            raise InputError(message.format(ids=abbreviated_list(list(points))))
+        supplied, supply_warnings = self._follow_supply_pins(pins, points)
         unanchored = {x: site for x, site in pins.items() if x not in outlines and x not in points}
+        if both := [name for name in supplied if name in followed]:
+            message = tr(
+                "Pins now name {ids} both as load points and as supply points. Remove one kind of "
+                "them, or give the layers ids that differ."
+            )
+            raise InputError(message.format(ids=abbreviated_list(both)))
         unanchored_sites = [name for name in overrides.site_ids if name not in places]
-        warnings += pin_warnings + self._doubts(unanchored_sites, list(unanchored))
-        present = AnchoredOverrides(rules, {**followed, **unanchored}, Anchors())
-        return self.anchored(present, with_proposed=False), warnings
+        warnings += pin_warnings + supply_warnings
+        warnings += self._doubts(unanchored_sites, list(unanchored))
+        present = AnchoredOverrides(rules, {**followed, **supplied, **unanchored}, Anchors())
+        return self.anchored(present, with_proposed=False, supply_ids=supplied), warnings
 
-    def anchored(self, overrides: AnchoredOverrides, with_proposed: bool) -> AnchoredOverrides:
+    def anchored(
+        self, overrides: AnchoredOverrides, with_proposed: bool, supply_ids: Collection[str] = ()
+    ) -> AnchoredOverrides:
         """Record the present place of every id that the overrides name.
 
         A proposed site stays at its anchor, so one that is free to move gets an anchor only
-        `with_proposed`.
+        `with_proposed`. The pins in `supply_ids` mean supply points, even if a load point has that
+        id too.
         """
         sites = {
             site.id: anchor_text(shapely.Point(site.x, site.y), self.crs)
             for site in self.sites
             if site.id in overrides.site_ids and (with_proposed or not site.may_move)
         }
+        load_pins, supply_pins = self.split_pins(overrides, supply_ids)
         load_points = {
             name: anchor_text(self.loads.outline(name), self.crs)
-            for name in overrides.pins
+            for name in load_pins
             if name in self.loads.points.ids
         }
         supply_points = {
             name: anchor_text(self.supply.place(name), self.crs)
-            for name in self.split_pins(overrides.pins)[1]
+            for name in supply_pins
             if self.supply
         }
         anchors = Anchors(sites or None, load_points or None, supply_points or None)
         return replace(overrides, anchors=anchors)
 
-    def split_pins(self, pins: Mapping[str, str]) -> tuple[dict[str, str], dict[str, str]]:
+    def split_pins(
+        self, overrides: AnchoredOverrides, supply_ids: Collection[str] = ()
+    ) -> tuple[dict[str, str], dict[str, str]]:
         """Return the pins of load points, and those of supply points.
 
-        An id that both have, or neither, is taken as a load point's.
+        An id that both have is a load point's, unless its anchor or `supply_ids` says otherwise.
         """
-        ids = set(self.supply.points.ids if self.supply else ()) - set(self.loads.points.ids)
+        meant = {*supply_ids, *(overrides.anchors.supply_points or ())}
+        ids = set(self.supply.points.ids if self.supply else ())
+        ids -= set(self.loads.points.ids) - meant
         return (
-            {name: site for name, site in pins.items() if name not in ids},
-            {name: site for name, site in pins.items() if name in ids},
+            {name: site for name, site in overrides.pins.items() if name not in ids},
+            {name: site for name, site in overrides.pins.items() if name in ids},
         )
+
+    def _follow_supply_pins(
+        self, pins: Mapping[str, str], places: Mapping[str, shapely.Geometry]
+    ) -> tuple[dict[str, str], list[str]]:
+        if self.supply:
+            return self.supply.follow_pins(pins, places)
+        if places:
+            message = tr(
+                "Pins name the supply points {ids}, but the study designs no feeders. Turn the "
+                "design on, or remove these pins."
+            )
+            raise InputError(message.format(ids=abbreviated_list(list(places))))
+        return {}, []
 
     def _doubts(self, site_ids: Sequence[str], load_ids: Sequence[str]) -> list[str]:
         """Warn of ids without an anchor that may no longer mean what the planner meant."""

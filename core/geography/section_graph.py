@@ -116,6 +116,10 @@ class SectionGraph:
         """Return whether only one edge leads to the node."""
         return bool(self.matrix.indptr[node + 1] - self.matrix.indptr[node] == 1)
 
+    def weight_along(self, path: np.ndarray) -> float:
+        """Return the weight of the path through these nodes, of which there are at least two."""
+        return float(self.matrix[path[:-1], path[1:]].sum())
+
     def crossings_along(self, path: np.ndarray) -> int:
         """Return the crossings of the section that runs through these nodes."""
         if not self._counts.nnz or len(path) < 2:

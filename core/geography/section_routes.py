@@ -25,7 +25,7 @@ from .distances import cached_street_graph, crossing_detour_m
 from .places import Links, Places
 from .street_parts import NEAR_STREET_M, StreetNetwork, usable_network
 from .street_sections import StreetSections
-from .street_trees import Branch, unite
+from .street_trees import Branch, spliced, unite
 
 __all__ = ["Layout", "Links", "SectionRoutes"]
 
@@ -116,6 +116,7 @@ class SectionRoutes:
             feeders[head][point] = Branch(int(parent[point]), paths[point])
         kept_apart = set(heads[list(unmerged)].tolist())
         branches: dict[int, Branch] = {}
+        doubtful: dict[int, np.ndarray] = {}
         node_count, break_even_m = len(xy), break_even_km / self._km_per_m
         for head, own in feeders.items():
             monitor.checkpoint()
@@ -124,6 +125,9 @@ class SectionRoutes:
                 laid = unite(sections.graph, own, int(parent[head]), node_count, break_even_m)
             node_count += len(laid) - len(own)
             branches.update(laid)
+            doubtful.update(spliced(laid, own))
+        for node, path in zip(doubtful, sections.shortened(list(doubtful.values()), monitor)):
+            branches[node] = Branch(branches[node].parent, path)
         return self._drawn(sections, xy, branches, node_count)
 
     def warnings(self) -> list[str]:

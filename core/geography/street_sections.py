@@ -6,7 +6,7 @@ other end. Lengths are in metres.
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 from scipy.sparse.csgraph import dijkstra
@@ -20,6 +20,7 @@ from .street_graph import Graph
 
 # A search first reaches this many times the straight distance, and then further by this factor.
 _REACH_FACTOR = 1.7
+_ROUNDING_M = 1e-5
 
 
 class StreetSections:
@@ -98,6 +99,15 @@ class StreetSections:
             for pair, row, column in zip(new[pairs], rows, columns):
                 self._paths[keys[pair]] = search.path(row, column)
         return [self._paths.get(key) for key in keys]
+
+    def shortened(self, paths: Sequence[np.ndarray], monitor: Monitor) -> list[np.ndarray]:
+        """Return each path, or the route between its ends if that is shorter."""
+        starts, ends = (np.array([path[end] for path in paths], dtype=int) for end in (0, -1))
+        weight = self.graph.weight_along
+        return [
+            best if best is not None and weight(best) < weight(path) - _ROUNDING_M else path
+            for path, best in zip(paths, self.paths(starts, ends, monitor))
+        ]
 
     def _routes(
         self, starts: np.ndarray, ends: np.ndarray, monitor: Monitor

@@ -68,6 +68,22 @@ def unite(
     return united
 
 
+def spliced(united: dict[int, Branch], branches: dict[int, Branch]) -> dict[int, np.ndarray]:
+    """Return the paths in `united` that are no piece of a single one of the `branches`, by node.
+
+    Only those can have a shorter route between their ends.
+    """
+    routes_at = defaultdict(set)
+    for point, (_, path) in branches.items():
+        for node in () if path is None else path.tolist():
+            routes_at[node].add(point)
+    return {
+        node: path
+        for node, (_, path) in united.items()
+        if path is not None and routes_at[path[0]].isdisjoint(routes_at[path[-1]])
+    }
+
+
 def _shortest_ways(
     graph: SectionGraph, paths: Sequence[np.ndarray], root: int
 ) -> dict[int, list[int]]:

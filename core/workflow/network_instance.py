@@ -43,8 +43,10 @@ def supply_ground(
     if not study.feeder_design:
         return None
     max_mva, site_ids = study.feeder_design.supply_point_mva, [site.id for site in sites]
-    points = form_supply_points(customers, max_mva, site_ids, context_layers.barriers, monitor)
     has_own_ids = not max_mva and all(layer.id_field for layer in study.customers)
+    points = form_supply_points(
+        customers, max_mva, site_ids, context_layers.barriers, monitor, has_own_ids
+    )
     return SupplyGround(points, has_own_ids, is_merged=bool(max_mva))
 
 

@@ -163,7 +163,7 @@ def prepare(study: Study, monitor: Monitor, earlier: GivenPlan | None = None) ->
     ground = Ground(demand.crs, sites + proposed, loads, supply)
     overrides, override_warnings = ground.follow(overrides)
     study = overrides.applied_to(study)
-    load_pins, supply_pins = ground.split_pins(overrides.pins)
+    load_pins, supply_pins = ground.split_pins(overrides)
     hv_network = HvNetwork(
         context_layers.hv_lines, study.hv_lines.cost_per_km if study.hv_lines else 0
     )
@@ -187,9 +187,9 @@ def prepare(study: Study, monitor: Monitor, earlier: GivenPlan | None = None) ->
         context_layers = with_streets_to_draw(context_layers, study.streets, demand, monitor)
     warnings = (
         *demand.customers.warnings,
-        *points.warnings,
+        # The size of the domains says nothing about the cost of a designed network.
+        *((*points.zones.warnings, *supply.points.warnings) if supply else points.warnings),
         *_falling_demand_warnings(yearly_mva.sum(axis=1), study.economics),
-        *(supply.points.warnings if supply else ()),
         *site_warnings,
         *figure_warnings(study, demand.customers, sites),
         *override_warnings,

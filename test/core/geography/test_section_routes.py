@@ -209,8 +209,9 @@ def test_united_trees_keep_their_feeders_and_are_no_longer(seed):
     assert (np.bincount(layout.parent + 1, minlength=len(layout.km) + 1)[62:] >= 2).all()
     nodes = np.flatnonzero(layout.parent >= 0)
     ends = layout.xy[layout.parent[nodes]], layout.xy[nodes]
-    if not barriers:
-        assert (layout.km[nodes] >= routes.measure(*ends)[0] - 1e-9).all()
+    km, crossings = routes.measure(*ends)
+    assert layout.km[nodes] == pytest.approx(km, abs=1e-6)
+    assert (layout.crossings[nodes] == crossings).all()
     for node, start, end in zip(nodes, *ends):
         line = shapely.LineString(layout.route[node] or [start, end])
         assert shapely.get_coordinates(line)[[0, -1]] == pytest.approx(
