@@ -6,7 +6,7 @@ These are necessary conditions only: a study that passes them may still have no 
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Callable, NamedTuple
 
 import numpy as np
@@ -14,7 +14,9 @@ import numpy as np
 from ...i18n import tr
 from ..common.formatting import abbreviated_list
 from ..model.instance import Finding, Instance
+from ..model.site import Site
 from ..solver.assignment.min_cut import bottleneck
+from ..solver.options import SiteOptions
 from ..solver.problem import Problem
 
 _ROUNDING = 1 + 1e-9
@@ -32,8 +34,7 @@ def diagnose(
     instance: Instance, problem: Problem, largest_customer: Callable[[int], LargestCustomer]
 ) -> list[Finding]:
     """Return the reasons why the problem can have no solution, or none if none is evident."""
-    has_option = problem.options.exists.any(axis=1)
-    findings = [*_sites_without_option(instance, has_option), *_total_shortage(instance, problem)]
+    findings = capacity_findings(instance.sites, problem.options, instance.demand_mva.sum())
     # A site reaches a load point if a feeder can serve it, and fits it if it can also carry it.
     reaches = np.isfinite(problem.cost) & (problem.options.max_load.max(axis=1, keepdims=True) > 0)
     fits = reaches & (
@@ -60,27 +61,26 @@ def diagnose(
     return findings
 
 
-def _sites_without_option(instance: Instance, has_option: np.ndarray) -> Iterator[Finding]:
-    if not has_option.all():
-        sites = np.flatnonzero(~has_option).tolist()
+def capacity_findings(
+    sites: Sequence[Site], options: SiteOptions, demand_mva: float, mva_per_load: float = 1.0
+) -> list[Finding]:
+    """Name the sites that have no option, and say so if all sites together are too small."""
+    findings = []
+    if stuck := np.flatnonzero(~options.exists.any(axis=1)).tolist():
         text = tr(
             "No set of transformers meets the limits of {sites}, which must be in service. Raise "
             "their limits on units and MVA, add smaller units, or do not require them."
         )
-        yield Finding(
-            text.format(sites=abbreviated_list([instance.sites[i].name for i in sites])),
-            tuple(sites),
-        )
-
-
-def _total_shortage(instance: Instance, problem: Problem) -> Iterator[Finding]:
-    demand_mva, usable_mva = instance.demand_mva.sum(), problem.options.max_load.max(axis=1).sum()
+        names = abbreviated_list([sites[i].name for i in stuck])
+        findings.append(Finding(text.format(sites=names), tuple(stuck)))
+    usable_mva = mva_per_load * options.max_load.max(axis=1).sum()
     if demand_mva > usable_mva * _ROUNDING:
         text = tr(
             "The demand is {demand:,.1f} MVA, and all sites fully built carry {usable:,.1f} MVA. "
             "Check the demand's unit, add candidate sites, or allow more or larger transformers."
         )
-        yield Finding(text.format(demand=demand_mva, usable=usable_mva))
+        findings.append(Finding(text.format(demand=demand_mva, usable=usable_mva)))
+    return findings
 
 
 def _feeder_limit_mva(instance: Instance) -> float:

@@ -13,6 +13,7 @@ from ...i18n import tr
 from ..common.errors import InputError
 from ..model.capacity import firm_capacity_mva
 from ..model.instance import Change, Instance, Units
+from ..model.network import NetworkInstance
 from ..model.site import EXCLUDED, REQUIRED, RETIRED, Site
 from ..model.transformers import transformer_of
 from ..solver.options import SiteOptions
@@ -40,7 +41,7 @@ class _Option(NamedTuple):
 class OptionBuilder:
     """Lists the changes for one site after another. Sites that are alike share the work."""
 
-    def __init__(self, instance: Instance, factors: CostFactors) -> None:
+    def __init__(self, instance: Instance | NetworkInstance, factors: CostFactors) -> None:
         self._instance, self._factors = instance, factors
         self._known: dict[tuple[Units, int], SiteChanges] = {}
 
@@ -76,7 +77,9 @@ class OptionBuilder:
     def _most_units(self, site: Site) -> int:
         """Return the most transformers after a change, or 0 if the site may make no change."""
         instance = self._instance
-        is_too_late = instance.earliest_year(site) > instance.economics.years
+        # A network instance has already excluded the sites that the lead times make too late.
+        years = instance.economics.years
+        is_too_late = isinstance(instance, Instance) and instance.earliest_year(site) > years
         if site.rule in (EXCLUDED, RETIRED) or is_too_late:
             return 0
         if site.max_transformers is None:

@@ -48,6 +48,19 @@ class SiteOptions:
         """Whether each entry is an option, and not the padding of a short row."""
         return np.isfinite(self.fixed_cost)
 
+    def best_for(self, loads: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Return each site's cheapest option among those that its load violates least.
+
+        The cost and the violation of that option follow.
+        """
+        load, sites = loads[:, None], np.arange(len(loads))
+        cost = self.fixed_cost + (self.linear_cost + self.quadratic_cost * load) * load
+        violation = np.maximum(np.maximum(load - self.max_load, self.min_load - load), 0)
+        violation[~self.exists] = np.inf
+        least = violation.min(axis=1)
+        best = np.where(violation > least[:, None], np.inf, cost).argmin(axis=1)
+        return best, cost[sites, best], least
+
     def cheapest_at(self, loads: np.ndarray) -> np.ndarray:
         """For one site's options, return the cheapest that allows each of these total loads."""
         load = loads[:, None]

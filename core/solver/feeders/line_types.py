@@ -1,0 +1,70 @@
+"""The types of line that may be built, and tables of the best one for each current."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+_TABLE_ROWS = 4096
+# The tables reach this many times the largest capacity, because a search passes through overloads.
+_TABLE_REACH = 2
+# These quantiles of all the ways to buy a smaller voltage drop are the prices that are tabled.
+_DROP_PRICE_QUANTILES = (0.08, 0.25, 0.5, 0.8)
+
+
+@dataclass(frozen=True)
+class LineTypes:
+    """Each type's `capacity`, `cost_per_km`, and complex `impedance_per_km`.
+
+    `loss_price` is the cost of one unit of real power that is lost at the peak.
+    """
+
+    capacity: np.ndarray
+    cost_per_km: np.ndarray
+    impedance_per_km: np.ndarray
+    loss_price: float
+
+    def costs_per_km(self, current: np.ndarray) -> np.ndarray:
+        """Return the cost of building and losses, with a row for each current and a column for
+        each type. It is infinite for a type that is too small, unless no larger one exists.
+        """
+        current = current[:, None]
+        cost = self.cost_per_km + self.loss_price * self.impedance_per_km.real * current**2
+        return np.where(np.minimum(current, self.capacity.max()) <= self.capacity, cost, np.inf)
+
+
+class LineTables:
+    """The cost and the impedance of a km of line, by its current.
+
+    The first row of `cost`, `impedance` and `drop` is for the cheapest type. The later rows put
+    ever higher prices on the voltage drop, and the last has the least drop that is possible.
+    `drop` is the part of the impedance that lowers the voltage at the phase `angle` of the loads.
+    `fault_price` is the cost of a km's faults for each unit of load that waits for the repair.
+    """
+
+    def __init__(self, types: LineTypes, angle: float, fault_price: float) -> None:
+        self.capacity = float(types.capacity.max())
+        self._rows_per_unit = _TABLE_ROWS / (_TABLE_REACH * self.capacity)
+        self.current = current = (np.arange(_TABLE_ROWS) + 0.5) / self._rows_per_unit
+        cost = types.costs_per_km(current)
+        drop = (types.impedance_per_km * np.exp(-1j * angle)).real
+        kinds = [cost.argmin(axis=1)]
+
+        saved = (drop[kinds[0], None] - drop) * current[:, None]
+        extra = cost - cost.min(axis=1, keepdims=True)
+        helps = (saved > 0) & np.isfinite(cost) & (current < self.capacity)[:, None]
+        if helps.any():
+            prices = extra[helps] / saved[helps]
+            for price in (*np.quantile(prices, _DROP_PRICE_QUANTILES), 2 * prices.max() + 1):
+                kinds.append((cost + price * drop * current[:, None]).argmin(axis=1))
+        self.cost = np.take_along_axis(cost.T, np.array(kinds), axis=0) + fault_price * current
+        self.impedance, self.drop = types.impedance_per_km[kinds,], drop[kinds,]
+
+    def row(self, current: np.ndarray) -> np.ndarray:
+        """Return where each current stands in the tables."""
+        return np.minimum((current * self._rows_per_unit).astype(np.intp), _TABLE_ROWS - 1)
+
+    def cost_per_km(self, current: np.ndarray) -> np.ndarray:
+        """Return the cost of the cheapest type for each current."""
+        return self.cost[0].take((current * self._rows_per_unit).astype(np.intp), mode="clip")

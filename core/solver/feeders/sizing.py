@@ -1,0 +1,113 @@
+"""Choosing the type of each line in finished trees, within the limits of an AC power flow.
+
+Each line starts with the cheapest type for its current. While a feeder's voltage is too low, the
+line that lifts it for the least money gets a larger type. Those that turn out not to need it then
+go back.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from .forest import Forest
+from .problem import FeederProblem
+from .state import ac_voltages
+
+_SWEEPS = 8
+# The limits are met by at least this share, which covers the error of those sweeps.
+_MARGIN = 1e-7
+
+
+def size_lines(problem: FeederProblem, parent: np.ndarray, km: np.ndarray) -> np.ndarray:
+    """Return the type of the line above each node. A feeder that no types can save gets the best.
+
+    The nodes are the points, and then any others, which have no demand. A root's `parent` is −1.
+    """
+    lines = _Lines(problem, parent, km)
+    for _ in range(2):  # The currents depend a little on the types.
+        lines.set_types(lines.cost.argmin(axis=1))
+    while lines.upsize():
+        pass
+    while lines.downsize():
+        pass
+    return lines.kind
+
+
+class _Lines:
+    """The types of all lines. `cost` has a row for each line and a column for each type."""
+
+    def __init__(self, problem: FeederProblem, parent: np.ndarray, km: np.ndarray) -> None:
+        self._problem, self._km, self._types = problem, km, problem.line_types
+        self._forest = Forest(np.where(parent < 0, len(parent), parent))
+        self._demand = np.pad(problem.demand, (0, len(parent) - problem.points))
+        self._nodes = np.arange(len(parent))
+        # A type that has failed on a line, or been bettered, is not tried again, so that the steps end.
+        self._is_spent = np.zeros((len(parent), len(self._types.capacity)), dtype=bool)
+        self.set_types(np.full(len(parent), self._types.capacity.argmax()))
+
+    def set_types(self, kind: np.ndarray) -> None:
+        """Give the lines these types, and run the power flow."""
+        problem, forest, types, km = self._problem, self._forest, self._types, self._km[:, None]
+        impedance = types.impedance_per_km * km
+        voltage = ac_voltages(
+            forest, impedance[self._nodes, kind], self._demand, problem.source_voltage, _SWEEPS
+        )
+        current = forest.subtree_sums((self._demand / voltage).conjugate())
+        self.kind = kind
+        # A line of no length still needs a type that carries its current.
+        self.cost = types.costs_per_km(np.abs(current) * (1 + _MARGIN)) * (km + 1e-9)
+        self._drop = (impedance * (current * np.abs(voltage) / voltage)[:, None]).real
+        self._excess = problem.source_voltage - np.abs(voltage) - problem.max_drop * (1 - _MARGIN)
+
+    def upsize(self) -> bool:
+        """Take a step towards the limits in each feeder that breaks one. Return whether any did."""
+        forest, own = self._forest, (self._nodes, self.kind)
+        if (is_too_small := np.isinf(self.cost[own])).any():
+            self._is_spent[own] |= is_too_small
+            self.set_types(np.where(is_too_small, self._cheapest(), self.kind))
+            return True
+        worst = forest.subtree_maxima(self._excess)
+        is_low_end = (self._excess > 0) & (forest.end - forest.start == 1)
+        low_ends = np.maximum(forest.subtree_sums(is_low_end.astype(float)), 1)
+        lift = np.minimum(self._drop[own][:, None] - self._drop, worst[:, None])
+        extra = np.maximum(self.cost - self.cost[own][:, None], 1e-9)
+        changed = self._best_of_feeders(np.where(lift > 1e-12, lift * low_ends[:, None] / extra, 0))
+        if not (changed != self.kind).any():
+            return False
+        self.set_types(changed)
+        return True
+
+    def downsize(self) -> bool:
+        """Try the largest saving in each feeder that its voltage allows. Return whether any has one."""
+        forest, own, before = self._forest, (self._nodes, self.kind), self.kind
+        room = -forest.subtree_maxima(self._excess)
+        fits = self._drop - self._drop[own][:, None] <= room[:, None]
+        changed = self._best_of_feeders(np.where(fits, self.cost[own][:, None] - self.cost, 0))
+        if not (is_changed := changed != before).any():
+            return False
+        self.set_types(changed)
+        is_broken = (self._excess > 0) | np.isinf(self.cost[self._nodes, self.kind])
+        is_undone = is_changed & (forest.subtree_sums(is_broken.astype(float))[forest.head] > 0)
+        self._is_spent[self._nodes, before] |= is_changed & ~is_undone
+        if is_undone.any():
+            self._is_spent[self._nodes, changed] |= is_undone
+            self.set_types(np.where(is_undone, before, changed))
+        return True
+
+    def _cheapest(self) -> np.ndarray:
+        """Return each line's cheapest type that is not spent, or else the largest."""
+        cost = np.where(self._is_spent, np.inf, self.cost)
+        return np.where(
+            np.isinf(cost.min(axis=1)), self._types.capacity.argmax(), cost.argmin(axis=1)
+        )
+
+    def _best_of_feeders(self, merit: np.ndarray) -> np.ndarray:
+        """Return the types after the one change in each feeder that has the most merit, if any."""
+        merit = np.where(self._is_spent, 0, merit)
+        best = merit.max(axis=1)
+        ranked = np.flatnonzero(best > 1e-15)
+        ranked = ranked[np.argsort(-best[ranked], kind="stable")]
+        lines = ranked[np.unique(self._forest.head[ranked], return_index=True)[1]]
+        kind = self.kind.copy()
+        kind[lines] = merit[lines].argmax(axis=1)
+        return kind

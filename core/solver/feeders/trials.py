@@ -1,0 +1,136 @@
+"""Choosing which changes of sites are worth a trial with real trees.
+
+A change opens, closes or resizes one site, and perhaps a neighbour in the opposite sense. Changes
+are estimated by the cost of carrying the load, and those that promise most are tried first.
+"""
+
+from __future__ import annotations
+
+import heapq
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from .construction import spokes
+from .districts import district_around
+from .problem import District, FeederProblem
+from .siting import Siting
+from .transport import carry
+from .tune import P
+
+# A site is changed together with one of this many neighbours.
+_NEIGHBOURS = 6
+# A site that opens is tried with this many of its smallest capacities, and with its neighbour's.
+_OPENING_LEVELS = 3
+
+# A change is the new option of each site that it concerns.
+Change = frozenset[tuple[int, int]]
+
+
+class Trial(NamedTuple):
+    """A district as it is, and the spokes from which its trees are grown again after a change."""
+
+    estimate: float
+    change: Change
+    old: District
+    start: District
+
+
+class SiteTrials:
+    """Hands out the trials for a design, which changes as some of them succeed."""
+
+    def __init__(
+        self, problem: FeederProblem, siting: Siting, price_factor: float, rng: np.random.Generator
+    ) -> None:
+        self._problem, self._siting, self._price = problem, siting, price_factor * siting.price
+        self._levels = [self._levels_of(site) for site in range(problem.sites)]
+        self._tried: set[Change] = set()
+        changeable = [
+            x for x in rng.permutation(problem.sites).tolist() if len(self._levels[x]) > 1
+        ]
+        # Each site waits with the estimate of its best change, which is not known at first.
+        self._waiting = [(-np.inf, rank, site) for rank, site in enumerate(changeable)]
+
+    def next(self, design: District) -> Trial | None:
+        """Return the trial of the most promising change that has not been tried, if there is one."""
+        while self._waiting:
+            _, rank, centre = heapq.heappop(self._waiting)
+            if not (trial := self._best_at(design, centre)):
+                continue
+            is_first = not self._waiting or trial.estimate <= self._waiting[0][0]
+            heapq.heappush(self._waiting, (trial.estimate, rank, centre))
+            if is_first:
+                self._tried.add(trial.change)
+                return trial
+        return None
+
+    def reconsider(self, trial: Trial) -> None:
+        """Estimate the changes in a trial's district afresh, but not the one that undoes it."""
+        before = dict(zip(trial.old.sites.tolist(), trial.old.configuration.tolist()))
+        self._tried.add(frozenset((x, before[x]) for x, _ in trial.change))
+        self._waiting = sorted(
+            (-np.inf if site in before else estimate, rank, site)
+            for estimate, rank, site in self._waiting
+        )
+
+    def _best_at(self, design: District, centre: int) -> Trial | None:
+        problem, siting = self._problem, self._siting
+        old = district_around(problem, design, siting.reach.km, centre, P.district)
+        changes = [x for x in self._changes(design, old, centre) if x not in self._tried]
+        if not changes:
+            return None
+        choices = np.tile(design.configuration, (len(changes) + 1, 1))
+        for row, change in zip(choices, changes):
+            for site, option in change:
+                row[site] = option
+        choices = choices[:, old.sites]
+        km, load = siting.groups_of(old.points, old.sites)
+        in_service = problem.options.max_load[old.sites, old.configuration] > 0
+        nearest = km[in_service].min(axis=0, initial=np.inf)
+        mean_km = np.average(np.where(np.isinf(nearest), km.min(axis=0), nearest), weights=load)
+        options = siting.options[old.sites, choices]
+        # The district's own options have been seen to carry its load, whatever the allowance.
+        load *= min(
+            1, (options.max_load[-1].sum() * (1 - 1e-9) / load.sum()) if not design.violation else 1
+        )
+        transport = carry(km, load, self._price, options, mean_km)
+        best = int(transport.cost[:-1].argmin())
+        if np.isinf(transport.cost[best]):
+            return None
+        site_of_point = siting.nearest_sites(old.points, old.sites, transport.extra_km[best])
+        parent = spokes(problem, old.points, old.sites[options.max_load[best] > 0], site_of_point)
+        if parent is None:
+            return None
+        now = transport.cost[-1] if np.isfinite(transport.cost[-1]) else 2 * transport.cost[best]
+        start = District(old.points, old.sites, choices[best], parent)
+        return Trial(float(transport.cost[best] - now), changes[best], old, start)
+
+    def _changes(self, design: District, district: District, centre: int) -> Iterator[Change]:
+        """Yield the changes of the centre alone, and those that a neighbour makes up for."""
+        km, max_load = self._siting.reach.km, self._problem.options.max_load
+        near = district.sites[np.argsort(km[district.sites, km[centre].argmin()], kind="stable")]
+        near = near[near != centre][:_NEIGHBOURS].tolist()
+        capacity = max_load[design.sites, design.configuration]
+        for option in self._steps(centre, capacity[centre], 0):
+            yield frozenset({(centre, option)})
+            gain = max_load[centre, option] - capacity[centre]
+            for site in near:
+                for other in self._steps(site, capacity[site], -gain):
+                    if gain * (max_load[site, other] - capacity[site]) < 0:
+                        yield frozenset({(centre, option), (site, other)})
+
+    def _steps(self, site: int, capacity: float, gain: float) -> list[int]:
+        """Return the site's options next to this capacity, its least, and one that adds `gain`."""
+        levels = self._levels[site]
+        max_load = self._problem.options.max_load[site, levels]
+        below, above = levels[max_load < capacity], levels[max_load > capacity]
+        matching = levels[max_load >= capacity + gain - 1e-9][: bool(gain)]
+        steps = [below[:1], below[-1:], above[: 2 if capacity else _OPENING_LEVELS], matching]
+        return np.unique(np.concatenate(steps)).tolist()
+
+    def _levels_of(self, site: int) -> np.ndarray:
+        """Return the options that are the cheapest for some load, in order of their capacity."""
+        options = self._problem.options[site]
+        loads = np.unique(options.max_load[options.exists])
+        return np.unique(options.cheapest_at(loads))

@@ -1,0 +1,204 @@
+"""Designing a study's network: the search for its trees, their routes and sizes, and the check."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...i18n import tr
+from ..aggregation.splitting import split_zone
+from ..common.deadline import now
+from ..common.errors import NoFeasiblePlan
+from ..common.progress import Monitor, Progress
+from ..evaluation.network import evaluate_network
+from ..formulation.feeder_infeasibility import diagnose_feeders
+from ..formulation.feeder_network import network_of, parents_in
+from ..formulation.feeder_problem import Distances, FeederFormulation, formulate_feeders
+from ..geography.section_routes import SectionRoutes
+from ..model.network import Network, NetworkInstance
+from ..model.network_evaluation import NetworkEvaluation
+from ..solver.feeders.effort import Effort
+from ..solver.feeders.problem import District
+from ..solver.feeders.search import FeederSearch, mend
+from ..solver.feeders.siting import Reach
+from .budget import TimeBudget
+
+_MOST_RUNNERS_UP = 3
+# If a network fails the check, it is mended within limits that are tighter by these shares.
+_MARGINS = (0.001, 0.005, 0.02, 0.06)
+# Sites are proposed for about this many groups of supply points, and so many more for each site.
+_GROUPS, _GROUPS_PER_SITE = 80, 3
+# Routing, sizing and checking the networks takes about this time for each supply point.
+_CHECK_S, _CHECK_ALONG_STREETS_S = 1e-4, 2e-3
+_MOST_VIOLATIONS_SHOWN = 6
+
+
+@dataclass(frozen=True)
+class Design:
+    """Networks that have passed the check, and how their search ended.
+
+    The `runners_up` have other sets of sites, and the cheapest comes first. They were searched for
+    less time than the `best`, so some of their extra cost is owed to that.
+    """
+
+    best: NetworkEvaluation
+    runners_up: tuple[NetworkEvaluation, ...]
+    generations: int
+    stopped: str
+
+
+class NoFeasibleNetwork(NoFeasiblePlan):
+    """No network meets every limit. `closest` is the one that came nearest, if there is one."""
+
+    def __init__(
+        self,
+        message: str,
+        places: Sequence[tuple[float, float]] = (),
+        closest: NetworkEvaluation | None = None,
+    ) -> None:
+        super().__init__(message, places)
+        self.closest = closest
+
+
+def design_network(
+    instance: NetworkInstance,
+    routes: SectionRoutes,
+    budget: TimeBudget,
+    proposed: Collection[str] = (),
+    start: Network | None = None,
+) -> Design:
+    """Search for the cheapest network, trying the `proposed` sites and going on from `start`."""
+    monitor, deadline = budget.monitor, budget.start()
+    monitor.report(Progress(tr("Measuring the routes"), budget.progress(0)))
+    formulation = formulate_design(instance, routes, monitor)
+    problem = formulation.problem_within()
+    reach = Reach.of(problem)
+    _refuse_if_impossible(formulation, reach)
+
+    def report(fraction: float, cost: float | None) -> None:
+        monitor.report(Progress(tr("Designing the feeders"), budget.progress(fraction), cost))
+
+    seconds = None
+    if deadline.limit_s is not None:
+        each_s = _CHECK_ALONG_STREETS_S if instance.network.distance == "streets" else _CHECK_S
+        seconds = max(deadline.remaining_s - each_s * problem.points, deadline.remaining_s / 2)
+    settings = budget.settings
+    effort = Effort(seconds, settings.generations, now, monitor.stop_requested, report)
+    search = FeederSearch(problem, reach, compact_groups(instance), effort, settings.seed)
+    designs = search.run(
+        np.array([site.id in proposed for site in instance.sites]),
+        parents_in(formulation, start) if start else None,
+    )
+    monitor.report(Progress(tr("Checking the network by power flow"), budget.progress(1)))
+    best, *runners_up = _Checker(formulation, routes, monitor, settings.seed).passing(designs)
+    return Design(best, tuple(runners_up), search.generations, effort.ending)
+
+
+def formulate_design(
+    instance: NetworkInstance, routes: SectionRoutes, monitor: Monitor
+) -> FeederFormulation:
+    """Measure the sections that may be built, and return the solver's problem."""
+    links = routes.links(monitor)
+    from_sites = Distances(*routes.from_sites(_sites_xy(instance), monitor))
+    return formulate_feeders(instance, links.ends, Distances(links.km, links.crossings), from_sites)
+
+
+def compact_groups(instance: NetworkInstance) -> np.ndarray:
+    """Return a number for each supply point, which it shares with a few of its neighbours."""
+    points, count = instance.supply_points, _GROUPS + _GROUPS_PER_SITE * len(instance.sites)
+    weight = points.mva + (points.mva.mean() or 1) / 2
+    group = np.zeros(len(weight), dtype=int)
+    for number, part in enumerate(split_zone(points.xy, weight, weight.sum() / count)):
+        group[part.customers] = number
+    return group
+
+
+class _Checker:
+    """Lays the solver's designs on the ground, and keeps those that pass the independent check."""
+
+    def __init__(
+        self, formulation: FeederFormulation, routes: SectionRoutes, monitor: Monitor, seed: int
+    ) -> None:
+        self._formulation, self._routes, self._monitor = formulation, routes, monitor
+        self._instance, self._seed = formulation.instance, seed
+
+    def passing(self, designs: Sequence[District]) -> list[NetworkEvaluation]:
+        """Return the first few designs that pass, cheapest first. Raise if none does."""
+        if not designs:
+            text = tr("The search ended before it had any network. Give it more time.")
+            raise NoFeasibleNetwork(text)
+        closest = self._mended(designs[0])
+        others = [self._checked(x) for x in designs[1 : 1 + _MOST_RUNNERS_UP] if not x.violation]
+        by_sites: dict[frozenset[str], NetworkEvaluation] = {}
+        for found in sorted([closest, *others], key=lambda x: x.costs.total):
+            if not found.violations:
+                by_sites.setdefault(frozenset(found.substations), found)
+        if not by_sites:
+            raise _refusal(closest)
+        return list(by_sites.values())
+
+    def _mended(self, design: District) -> NetworkEvaluation:
+        """Check a design. If the search took it for feasible and it is not, tighten the limits."""
+        first = self._checked(design)
+        for margin in _MARGINS if first.violations and not design.violation else ():
+            problem = self._formulation.problem_within(margin)
+            found = self._checked(mend(problem, design, self._seed, self._monitor.checkpoint))
+            if not found.violations:
+                return found
+        return first
+
+    def _checked(self, design: District) -> NetworkEvaluation:
+        """Check a design. Feeders that fail where their routes share streets keep them apart."""
+        found = self._laid_out(design, ())
+        if found.violations and self._instance.network.distance == "streets":
+            named = {name for violation in found.violations for name in violation.nodes}
+            ids = self._instance.supply_points.ids
+            found = self._laid_out(design, [x for x, name in enumerate(ids) if name in named])
+        return found
+
+    def _laid_out(self, design: District, unmerged: Collection[int]) -> NetworkEvaluation:
+        instance = self._instance
+        cheapest_per_km = min(conductor.cost_per_km for conductor in instance.conductors)
+        break_even_km = instance.design.junction_cost / max(cheapest_per_km, 1e-9)
+        layout = self._routes.lay_out(
+            design.parent, _sites_xy(instance), break_even_km, unmerged, self._monitor
+        )
+        self._monitor.checkpoint()
+        return evaluate_network(
+            instance, network_of(self._formulation, layout, design.configuration)
+        )
+
+
+def _sites_xy(instance: NetworkInstance) -> np.ndarray:
+    return np.array([(site.x, site.y) for site in instance.sites], dtype=float)
+
+
+def _refuse_if_impossible(formulation: FeederFormulation, reach: Reach) -> None:
+    if findings := diagnose_feeders(formulation, reach):
+        instance = formulation.instance
+        sites = _sites_xy(instance)[[x for finding in findings for x in finding.sites]]
+        points = instance.supply_points.xy[[x for finding in findings for x in finding.loads]]
+        places = [(x, y) for x, y in np.vstack([sites, points]).tolist()]
+        raise NoFeasibleNetwork("\n".join(finding.text for finding in findings), places)
+
+
+def _refusal(closest: NetworkEvaluation) -> NoFeasibleNetwork:
+    violations = closest.violations
+    lines = [
+        tr("No network was found that meets every limit. The closest one breaks these:"),
+        *(violation.text for violation in violations[:_MOST_VIOLATIONS_SHOWN]),
+    ]
+    if len(violations) > _MOST_VIOLATIONS_SHOWN:
+        rest = len(violations) - _MOST_VIOLATIONS_SHOWN
+        lines.append(tr("There are {count:,} more.").format(count=rest))
+    lines.append(
+        tr(
+            "Add a candidate site near these places, allow a heavier conductor or more circuits, "
+            "widen that limit, or give the search more time."
+        )
+    )
+    named = {name for violation in violations for name in violation.nodes}
+    places = [(node.x, node.y) for node in closest.network.nodes if node.id in named]
+    return NoFeasibleNetwork("\n".join(lines), places, closest)
