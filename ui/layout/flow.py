@@ -43,6 +43,12 @@ class Flow:
         self._pieces = [self._whole(block) for block in blocks]
         self.length = height_of(self._pieces)
 
+    @property
+    def wrapped_share(self) -> float:
+        """The share of the tables' rows that take more than one line."""
+        rows = [row for x in self._pieces if isinstance(x.block, SetTable) for row in x.block.rows]
+        return sum(any("\n" in cell.text for cell in row) for row in rows) / max(len(rows), 1)
+
     def columns(self, height: float) -> Columns:
         """Fill as many columns of this height as it takes. What cannot be split may be higher."""
         columns: Columns = [[]]

@@ -22,8 +22,9 @@ from qgis.core import (
 )
 from qgis.PyQt.QtCore import QPointF, QRectF
 
-from ..maps.symbols import CROWDED_VARIABLE, NUMBERS_VARIABLE, PLACES_VARIABLE
-from .map_view import MapView
+from ..maps.symbols import CROWDED_VARIABLE, NAMES_VARIABLE, PLACES_VARIABLE
+from .map_view import MapView, role_of
+from .short_names import row_numbers, without_shared_word
 from .typesetting import line_height, text_width
 
 # The gaps that are tried between a substation's middle and its label. The first needs no leader.
@@ -35,7 +36,10 @@ _CLEARANCES = (1.6, 3.2)
 _LABEL_MARGIN = 0.5
 # A map is crowded if its labels would cover more than this share of it.
 _MOST_COVER = 0.13
-_SHORT_NAME_CHARS = 8
+# A label moves up to two gaps further, if it then keeps this far from the sites that are not built.
+_UNBUILT_CLEARANCE = 1.2
+# Substations within this distance of each other compete for room.
+_NEIGHBOURHOOD = 18
 
 
 class _Label(NamedTuple):
@@ -47,43 +51,61 @@ class _Label(NamedTuple):
     is_bold: bool
 
 
+class _Room(NamedTuple):
+    """The map's frame, the boxes on it that are `taken`, and the markers that labels `avoid`."""
+
+    frame: QRectF
+    taken: Sequence[QRectF]
+    avoid: Sequence[shapely.Geometry]
+
+
 def place_labels(
     view: MapView, map_item: QgsLayoutItemMap, numbered: Sequence[str], taken: Sequence[QRectF]
-) -> None:
+) -> bool:
     """Store the labels' places in the map's variables. They keep out of the `taken` boxes.
 
-    The labels get shorter until they fit. First they lose their details. Then the numbers of the
-    `numbered` substations replace long names, last where the label is bold. A label that still
-    finds no room is left to QGIS.
+    The labels get shorter until they fit. First they lose their details, and then a word that most
+    names share. Then the numbers of the `numbered` substations replace long names, last where the
+    label is bold. A label that still finds no room is left to QGIS. Return whether any is a number.
     """
     frame = map_item.mapRectToScene(map_item.rect())
     if not (labels := _labels(view, map_item)):
-        return
+        return False
+    room = _Room(frame.adjusted(1, 1, -1, -1), taken, _unbuilt_markers(view, map_item))
     bold = {label.site for label in labels if label.is_bold}
-    names = view.site_names
-    numbers = {x: str(n) for n, x in enumerate(numbered, 1) if len(names[x]) > _SHORT_NAME_CHARS}
+    names = without_shared_word(view.site_names)
+    numbers, has_numbers = row_numbers(names, numbered, bold), False
+    plain_numbers = {site: number for site, number in numbers.items() if site not in bold}
     shortenings = [
-        (CROWDED_VARIABLE, "1"),
-        (NUMBERS_VARIABLE, json.dumps({x: n for x, n in numbers.items() if x not in bold})),
-        (NUMBERS_VARIABLE, json.dumps(numbers)),
+        (CROWDED_VARIABLE, "1", False),
+        *((NAMES_VARIABLE, json.dumps(names | x), bool(x)) for x in ({}, plain_numbers, numbers)),
     ]
-    for variable, value in shortenings:
+    for variable, value, is_numbered in shortenings:
         cover = sum(x.width * x.height for x in labels) / (frame.width() * frame.height())
-        places = _places(labels, frame, taken, _GAPS[:3]) if cover <= _MOST_COVER else {}
+        places = _places(labels, room, _GAPS[:3]) if cover <= _MOST_COVER else {}
         if len(places) == len(labels):
             break
         QgsExpressionContextUtils.setLayoutItemVariable(map_item, variable, value)
-        labels = _labels(view, map_item)
+        labels, has_numbers = _labels(view, map_item), is_numbered
     else:
-        places = _places(labels, frame, taken, _GAPS)
+        places = _places(labels, room, _GAPS)
     to_ground = map_item.layoutToMapCoordsTransform()
     middles = {key: to_ground.map(middle) for key, middle in places.items()}
     text = json.dumps({key: (round(at.x(), 2), round(at.y(), 2)) for key, at in middles.items()})
     QgsExpressionContextUtils.setLayoutItemVariable(map_item, PLACES_VARIABLE, text)
+    return has_numbers
+
+
+def _unbuilt_markers(view: MapView, map_item: QgsLayoutItemMap) -> list[shapely.Geometry]:
+    to_paper, _ = map_item.layoutToMapCoordsTransform().inverted()
+    layers = (layer for layer in view.layers if role_of(layer) == "unbuilt_sites")
+    sites = (site for layer in layers for site, _ in view.drawn(layer, map_item.extent()))
+    middles = (to_paper.map(site.geometry().asPoint().toQPointF()) for site in sites)
+    return [shapely.Point(at.x(), at.y()).buffer(_UNBUILT_CLEARANCE, 2) for at in middles]
 
 
 def _labels(view: MapView, map_item: QgsLayoutItemMap) -> list[_Label]:
-    """Return the size of each label whose style takes its place from the map, bold ones first."""
+    """Return the size of each label whose style takes its place from the map."""
     labels, key = [], QgsPalLayerSettings.Property
     to_paper, _ = map_item.layoutToMapCoordsTransform().inverted()
     for layer in view.layers:
@@ -112,16 +134,21 @@ def _labels(view: MapView, map_item: QgsLayoutItemMap) -> list[_Label]:
                     is_bold,
                 )
             )
-    return sorted(labels, key=lambda label: not label.is_bold)
+    return labels
 
 
-def _places(
-    labels: Sequence[_Label], frame: QRectF, taken: Sequence[QRectF], gaps: Sequence[float]
-) -> dict[str, QPointF]:
-    """Return the middles of the labels that find room. Those that find none go first in a retry."""
+def _places(labels: Sequence[_Label], room: _Room, gaps: Sequence[float]) -> dict[str, QPointF]:
+    """Return the middles of the labels that find room.
+
+    Bold labels choose first, and of those the ones with the most substations around them. Those
+    that find no room go first in a retry.
+    """
+    xy = np.array([complex(label.anchor.x(), label.anchor.y()) for label in labels])
+    crowds = np.maximum(_NEIGHBOURHOOD - abs(xy[:, None] - xy), 0).sum(axis=1)
+    labels = [labels[n] for n in np.lexsort((-crowds, [not label.is_bold for label in labels]))]
     best: dict[str, QPointF] = {}
     for _ in range(2):
-        places = _first_free_places(labels, frame.adjusted(1, 1, -1, -1), taken, gaps)
+        places = _first_free_places(labels, room, gaps)
         best = max(best, places, key=len)
         if len(best) == len(labels):
             break
@@ -130,14 +157,14 @@ def _places(
 
 
 def _first_free_places(
-    labels: Sequence[_Label], frame: QRectF, taken: Sequence[QRectF], gaps: Sequence[float]
+    labels: Sequence[_Label], room: _Room, gaps: Sequence[float]
 ) -> dict[str, QPointF]:
     """Give each label in turn the nearest place at which it and its leader line touch nothing."""
     anchors = shapely.points([(x.anchor.x(), x.anchor.y()) for x in labels])
     markers, surroundings = (shapely.buffer(anchors, x, quad_segs=2) for x in _CLEARANCES)
-    obstacles, places = [shapely.box(*box.getCoords()) for box in taken], {}
+    obstacles, places = [shapely.box(*box.getCoords()) for box in room.taken], {}
     for number, label in enumerate(labels):
-        boxes = _boxes_around(label, frame, gaps)
+        boxes = _boxes_around(label, room.frame, gaps)
         leaders = shapely.shortest_line(boxes, anchors[number])
         others = np.delete(markers, number)
         # A leader cannot help starting under a marker that overlaps its own.
@@ -145,7 +172,9 @@ def _first_free_places(
         is_free = ~_touch(boxes, [*np.delete(surroundings, number), *obstacles])
         is_clear = is_free & ~_touch(leaders, crossed)
         # A substation that is ringed by others gets a leader across them, if all gaps are allowed.
-        for free in np.flatnonzero(is_clear if is_clear.any() or gaps != _GAPS else is_free)[:1]:
+        allowed = np.flatnonzero(is_clear if is_clear.any() or gaps != _GAPS else is_free)
+        ranks = allowed + 2 * len(_DIRECTIONS) * _touch(boxes[allowed], room.avoid)
+        for free in allowed[np.argsort(ranks)[:1]]:
             places[label.key] = QPointF(*shapely.centroid(boxes[free]).coords[0])
             obstacles += [boxes[free], leaders[free]]
     return places

@@ -22,17 +22,21 @@ from qgis.PyQt.QtCore import QPointF, QRectF
 from qgis.PyQt.QtGui import QColor
 
 from ...core.common.formatting import round_down
+from ...i18n import tr
 from ..maps.highlight import CHOSEN_COLOUR
 from ..maps.symbols import FOCUS_VARIABLE, GREY, text_format
 from ..maps.years import whole_year
 from .content import Page
-from .items import place
+from .items import add_text, place
 from .label_places import place_labels
 from .map_view import MapView
+from .typesetting import line_height, text_width
 
 _LAND_COLOUR = "#F7F6F2"
-_GRID_SPACING_MM = 70  # at most
+_GRID_SPACING_MM = 80  # at most
 _RING_RADIUS_MM = 3.8
+_SMALL_POINTS = 6
+_VEIL = QColor(255, 255, 255, 200)
 
 
 def ground_shown(extent: QgsRectangle, box: QRectF) -> QgsRectangle:
@@ -52,7 +56,15 @@ def add_map(layout: QgsPrintLayout, view: MapView, page: Page, box: QRectF) -> Q
     for other in furniture:
         item.addLabelBlockingItem(other)
     _ring_chosen_site(view, item)
-    place_labels(view, item, page.numbered, [x.mapRectToScene(x.rect()) for x in furniture])
+    key = tr("The table names the numbered substations.")
+    key_box = QRectF(0, 0, text_width(key, _SMALL_POINTS) + 1, line_height(_SMALL_POINTS) + 0.5)
+    key_box.moveBottomRight(box.bottomRight() - QPointF(1, 1))
+    taken = [key_box, *(x.mapRectToScene(x.rect()) for x in furniture)]
+    if place_labels(view, item, page.numbered, taken):
+        label = add_text(layout, "number_key", key, key_box, _SMALL_POINTS)
+        label.setBackgroundColor(_VEIL)
+        label.setBackgroundEnabled(True)
+        item.addLabelBlockingItem(label)
     return item
 
 
@@ -93,13 +105,18 @@ def _add_map_item(
 
 
 def _add_grid(item: QgsLayoutItemMap) -> None:
-    """Draw faint grid lines, with their coordinates above the map and to its left."""
+    """Draw a grid of crosses, with its coordinates above the map and to its left.
+
+    QGIS draws a grid on top of the map, where whole lines would run through the labels.
+    """
     grid, kind = item.grid(), QgsLayoutItemMapGrid
     interval = round_down(_GRID_SPACING_MM * item.extent().width() / item.rect().width())
     grid.setEnabled(True)
     grid.setIntervalX(interval)
     grid.setIntervalY(interval)
-    grid.setLineSymbol(QgsLineSymbol.createSimple({"color": "#B8C0CC", "width": "0.07"}))
+    grid.setStyle(kind.GridStyle.Cross)
+    grid.setCrossLength(1.1)
+    grid.setLineSymbol(QgsLineSymbol.createSimple({"color": "#8A93A0", "width": "0.1"}))
     grid.setAnnotationEnabled(True)
     grid.setAnnotationPrecision(0)
     grid.setAnnotationTextFormat(text_format(5.5, colour=GREY))
@@ -122,10 +139,10 @@ def _add_scale_bar(item: QgsLayoutItemMap, frame: QRectF) -> QgsLayoutItem:
     bar.setNumberOfSegmentsLeft(0)
     bar.setUnitsPerSegment(segment_m / 1000 if in_km else segment_m)
     bar.setHeight(1)
-    bar.setBackgroundColor(QColor(255, 255, 255, 200))
+    bar.setBackgroundColor(_VEIL)
     bar.setBackgroundEnabled(True)
     bar.setLabelBarSpace(0.7)
-    bar.setTextFormat(text_format(6))
+    bar.setTextFormat(text_format(_SMALL_POINTS))
     place(item.layout(), bar, "scale_bar", QRectF(frame.left() + 1, frame.bottom() - 7, 20, 5))
     bar.resizeToMinimumWidth()
     return bar

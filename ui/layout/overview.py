@@ -23,6 +23,7 @@ from .map_view import MapView
 from .substation_figures import figures_in_year, in_service, works_years
 
 _MIN_MAP_SPAN_M = 500
+_SHORT_NAME_CHARS = 7
 _CHOSEN_FILL = "#FFE999"
 _MVA = COLUMNS["load_mva"]
 
@@ -142,7 +143,7 @@ def _area_colours(view: MapView) -> dict[str, str]:
 
 
 def _unbuilt_table(view: MapView) -> Table:
-    """Return the sites that were considered and not built, in grey and two to a row."""
+    """Return the sites that were considered and not built, in grey and several to a row."""
     layer = view.by_role.get("unbuilt_sites")
     cost = money_column(tr("Site cost"), view.result.study.currency)
     sites = []
@@ -150,10 +151,12 @@ def _unbuilt_table(view: MapView) -> Table:
         name = tr("{site} (excluded)") if row["rule"] == "excluded" else "{site}"
         texts = name.format(site=row["name"]), cost.show(row["site_cost"] or 0)
         sites.append(cells(*texts, colour=GREY, fill=_fill(view, row["id"])))
-    pairs = zip_longest(sites[::2], sites[1::2], fillvalue=cells("", ""))
-    rows = [[*left, Cell(""), *right] for left, right in pairs]
-    header = [tr("Site"), tr("Site cost")]
-    return Table(tr("Considered, not built"), [*header, "", *header], rows, text_columns=(0, 3))
+    longest = max((len(name.text) for name, _ in sites), default=0)
+    across = max(min(len(sites), 3 if longest <= _SHORT_NAME_CHARS else 2), 1)
+    groups = zip_longest(*(sites[n::across] for n in range(across)), fillvalue=cells("", ""))
+    rows = [[cell for site in group for cell in (Cell(""), *site)][1:] for group in groups]
+    header = (["", tr("Site"), tr("Site cost")] * across)[1:]
+    return Table(tr("Considered, not built"), header, rows, text_columns=range(0, 3 * across, 3))
 
 
 def _fill(view: MapView, site_id: str) -> str:

@@ -167,7 +167,10 @@ def _panels(
 
 
 def _list_pages(paper: Paper, body: QRectF, lists: Sequence[Table]) -> list[Panel]:
-    """Spread lists evenly over as few pages as they need, in the largest type that allows."""
+    """Spread lists evenly over as few pages as they need, in the largest type that allows.
+
+    Type in which many names take a second line is too large.
+    """
     most, _ = _columns_across(body, paper.column_width - 4)
     choices = []
     for count in range(1, most + 1):
@@ -175,8 +178,8 @@ def _list_pages(paper: Paper, body: QRectF, lists: Sequence[Table]) -> list[Pane
         for points in (paper.text_points, *paper.table_points[:-1]):
             flow = Flow(lists, width, points)
             pages = math.ceil(len(flow.columns(body.height())) / count)
-            choices.append((pages, -points, count, flow))
-    pages, _, count, flow = min(choices, key=lambda choice: choice[:3])
+            choices.append((pages, flow.wrapped_share > 0.1, -points, count, flow))
+    pages, _, _, count, flow = min(choices, key=lambda choice: choice[:4])
     columns = flow.balanced(pages * count)
     return [_panel(flow, columns[n : n + count], body) for n in range(0, len(columns), count)]
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import textwrap
 from functools import cache
 
 from qgis.core import (
@@ -25,7 +26,9 @@ def add_table(
     formats = cache(text_format)
 
     def table_cell(column: int, cell: Cell) -> QgsTableCell:
-        made = QgsTableCell(cell.text)
+        # A name keeps clear of the colour or the figure to its left.
+        indent = " " if column and column in table.text_columns else ""
+        made = QgsTableCell(textwrap.indent(cell.text, indent))
         made.setTextFormat(formats(table.points * cell.size, cell.bold, cell.colour))
         align = Qt.AlignmentFlag
         figures = align.AlignRight if column else align.AlignHCenter  # The first numbers the rows.

@@ -26,7 +26,10 @@ def toggle_base_map(above: QgsMapLayer) -> None:
         return
     # With the ratio stated, a page takes as few tiles as a screen, and its names stay legible.
     source = f"type=xyz&url={quote(TILES_URL, safe=':/')}&zmin=0&zmax=19&tilePixelRatio=1"
-    layer = QgsRasterLayer(source, "OpenStreetMap", "wms")
+    layer = QgsRasterLayer(source, tr("Map © OpenStreetMap contributors"), "wms")
+    metadata = layer.metadata()
+    metadata.setRights([_CREDIT])
+    layer.setMetadata(metadata)
     layer.setCustomProperty(_PROPERTY, True)
     layer.hueSaturationFilter().setSaturation(-80)  # so that the service areas keep their colours
     top = root.findLayer(above)

@@ -20,14 +20,16 @@ from qgis.core import (
 from .symbols import FOCUS_VARIABLE, label_areas, single_symbol_style, text_format
 
 _WARD_COLOUR = "#54416B"
+_FEW_CUSTOMERS = 5000
 
 
 def _style_customers(layer: QgsVectorLayer) -> None:
-    """Draw specks, which are larger on the page of one substation."""
-    speck = {"name": "square", "color": "70,60,50,90", "size": "0.36", "outline_style": "no"}
-    single_symbol_style(QgsMarkerSymbol, **speck)(layer)
-    size = QgsProperty.fromExpression(f"if(@{FOCUS_VARIABLE} IS NULL, {speck['size']}, 0.55)")
-    layer.renderer().symbol().setDataDefinedSize(size)
+    """Draw specks, which are larger if they are few, and on the page of one substation."""
+    size = 0.5 if layer.featureCount() <= _FEW_CUSTOMERS else 0.36
+    speck = {"name": "square", "color": "70,60,50,90", "outline_style": "no"}
+    single_symbol_style(QgsMarkerSymbol, size=str(size), **speck)(layer)
+    rule = f"{size} * if(@{FOCUS_VARIABLE} IS NULL, 1, 1.5)"
+    layer.renderer().symbol().setDataDefinedSize(QgsProperty.fromExpression(rule))
 
 
 def _style_barriers(layer: QgsVectorLayer) -> None:
@@ -40,7 +42,7 @@ def _style_barriers(layer: QgsVectorLayer) -> None:
 
 def _style_wards(layer: QgsVectorLayer) -> None:
     """Outline the wards in violet, and name those that have room for it."""
-    outline = {"outline_color": "#9378B5", "outline_width": "0.2"}
+    outline = {"outline_color": "#7D5BA6", "outline_width": "0.13"}
     single_symbol_style(QgsFillSymbol, style="no", **outline)(layer)
     text = text_format(6.5, colour=_WARD_COLOUR)
     font = text.font()
@@ -54,7 +56,7 @@ def _style_wards(layer: QgsVectorLayer) -> None:
 
 PLACE_STYLES: dict[str, Callable[[QgsVectorLayer], None]] = {
     "customers": _style_customers,
-    "streets": single_symbol_style(QgsLineSymbol, line_color="#A3A3A3", line_width="0.1"),
+    "streets": single_symbol_style(QgsLineSymbol, line_color="#A3A3A3", line_width="0.08"),
     "barriers": _style_barriers,
     "wards": _style_wards,
 }

@@ -7,9 +7,11 @@ from typing import Any, Callable
 from qgis.core import (
     QgsExpression,
     QgsFillSymbol,
+    QgsLineSymbol,
     QgsPalLayerSettings,
     QgsProperty,
     QgsSimpleLineCallout,
+    QgsSimpleLineSymbolLayer,
     QgsSingleSymbolRenderer,
     QgsSymbolLayer,
     QgsTextFormat,
@@ -22,13 +24,13 @@ from qgis.PyQt.QtGui import QColor, QFont
 
 NEAR_BLACK = "#222222"
 GREY = "#666666"
-AREA_OUTLINE = {"outline_color": "#444444", "outline_width": "0.35", "joinstyle": "round"}
+AREA_OUTLINE = {"outline_color": "#333333", "outline_width": "0.4", "joinstyle": "round"}
 # These are variables of a printed map. The first holds the id of the substation that it is about.
 FOCUS_VARIABLE = "substation_in_focus"
 # This one is set if the map has no room for whole labels.
 CROWDED_VARIABLE = "substations_are_crowded"
-# This one has, in JSON and by id, the numbers that replace substations' names on a crowded map.
-NUMBERS_VARIABLE = "label_numbers"
+# This one has, in JSON and by id, the substations' shorter names or numbers on a crowded map.
+NAMES_VARIABLE = "label_names"
 # This one has the x and y of each label's middle in JSON, by the ids of its layer and its feature.
 PLACES_VARIABLE = "label_places"
 # A label that is further than this from its substation gets a leader line.
@@ -123,8 +125,8 @@ def label_substations(
     All three arguments are QGIS expressions. A printed map gives the labels their places.
     """
     site = "attribute($currentfeature, 'substation')"  # which is NULL if the layer lacks the field
-    number = f"map_get(from_json(@{NUMBERS_VARIABLE}), {site})"
-    name = f"coalesce({number}, wordwrap(name, if(@{CROWDED_VARIABLE}, 14, 22)))"
+    short = f"map_get(from_json(@{NAMES_VARIABLE}), {site})"
+    name = f"wordwrap(coalesce({short}, name), if(@{CROWDED_VARIABLE}, 15, 22))"
     label_points(layer, f"{name} || {details}", text_format(7.5), priority=10)
     labels, key = layer.labeling().settings(), QgsPalLayerSettings.Property
     place = f"map_get(from_json(@{PLACES_VARIABLE}), @layer_id || ' ' || $id)"
@@ -145,7 +147,9 @@ def label_substations(
     leader.setEnabled(True)
     leader.setMinimumLength(_LEADER_FROM_MM)
     leader.setOffsetFromAnchor(1.8)
-    leader.lineSymbol().setWidth(0.2)
-    leader.lineSymbol().setColor(QColor(NEAR_BLACK))
+    # A white edge tells a leader line from a feeder.
+    line = QgsLineSymbol.createSimple({"line_color": "#FFFFFF", "line_width": "0.75"})
+    line.appendSymbolLayer(QgsSimpleLineSymbolLayer(QColor(NEAR_BLACK), 0.25))
+    leader.setLineSymbol(line)
     labels.setCallout(leader)
     layer.labeling().setSettings(labels)

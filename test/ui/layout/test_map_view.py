@@ -76,6 +76,7 @@ def test_openstreetmap_comes_with_one_click_and_is_credited(panel, tmp_path, mon
     monkeypatch.setattr(base_map, "TILES_URL", (tmp_path / "tile.png").as_uri() + "?{z}/{x}/{y}")
     planned(panel, tmp_path)
     project, view = QgsProject.instance(), panel.result_tab
+    name = "Map © OpenStreetMap contributors"
 
     def corner_lightness():
         press(panel, view.export_button, tmp_path / "map.png")
@@ -83,13 +84,13 @@ def test_openstreetmap_comes_with_one_click_and_is_credited(panel, tmp_path, mon
         image = QImage(str(tmp_path / "map.png"))
         return image.pixelColor(round(corner.x()) + 9, round(corner.y()) + 9).lightness()
 
-    assert not project.mapLayersByName("OpenStreetMap") and corner_lightness() > 200
+    assert not project.mapLayersByName(name) and corner_lightness() > 200
     assert "OpenStreetMap" not in item_on(0, "note").text()
     press(panel, view.base_map_button)
-    assert corner_lightness() == 0x30
+    assert project.mapLayersByName(name) and corner_lightness() == 0x30
     assert "© OpenStreetMap contributors" in exported_pages(panel, tmp_path / "map.pdf")[0]
     press(panel, view.base_map_button)
-    assert not project.mapLayersByName("OpenStreetMap")
+    assert not project.mapLayersByName(name)
     assert "PNG driver" not in capfd.readouterr().err
 
 
