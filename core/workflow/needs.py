@@ -6,6 +6,8 @@ import os
 from dataclasses import replace
 from pathlib import Path
 
+import shapely
+
 from ...i18n import tr
 from ..common.atomic_files import new_folder
 from ..common.errors import InputError
@@ -15,6 +17,7 @@ from ..outputs.formats.geopackage import NEEDS_LAYERS_FILE, write_layers
 from ..outputs.formats.needs_json import write_needs
 from ..outputs.formats.xlsx import NEEDS_WORKBOOK_FILE, write_workbook
 from ..outputs.layers.place_layers import place_layers
+from ..outputs.layers.plan_layers import layer_of
 from ..outputs.layers.today_layers import needs_layers
 from ..outputs.report.needs_report import write_needs_report
 from ..outputs.report.plan_report import REPORT_FILE
@@ -60,12 +63,15 @@ def _write_result(needs: Needs, prepared: PreparedStudy, folder: Path, monitor: 
     study, load_points = prepared.saved_study(), prepared.load_points
     layers = needs_layers(needs, load_points.ids, prepared.shapes)
     layers.update(place_layers(prepared.demand, prepared.context_layers))
+    customers = prepared.demand.customers
+    columns = {"id": customers.ids, "mva": customers.demand_mva}
+    layers["customers"] = layer_of(columns, shapely.points(customers.xy), needs.crs)
     write_layers(layers, folder / NEEDS_LAYERS_FILE, monitor)
     assumptions = assumption_tables(study, prepared.instance.sites)["assumptions"]
     tables = [
         needs_table(needs),
         needs_headroom_table(needs),
-        customer_table(prepared.demand.customers, load_points, needs),
+        customer_table(customers, load_points, needs),
         assumptions,
     ]
     write_workbook(tables, folder / NEEDS_WORKBOOK_FILE, monitor)

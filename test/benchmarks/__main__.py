@@ -20,6 +20,7 @@ BENCHMARKS = (
     "real_map",
     "resilience",
     "today",
+    "atlas",
     "power_flow",
 )
 

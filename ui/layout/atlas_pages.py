@@ -45,7 +45,7 @@ def substation_pages(view: MapView, whole: QgsRectangle) -> Iterator[Page]:
     figures, extents = figures_in_year(view), view.area_extents()
     for site in in_service(view):
         (row,) = _rows_of(view, "substations", site)
-        extent = extent_around([extents[site.id]] if site.id in extents else [], [(site.x, site.y)])
+        extent = extent_around([extents.get(site.id, whole)], [(site.x, site.y)])
         last_year = [
             (TABLE_LABELS.get(name, COLUMNS[name].label), COLUMNS[name].show(row[name]))
             for name in _FIGURE_COLUMNS

@@ -63,7 +63,8 @@ def build_layout(view: MapView, paper_name: str, atlas: bool) -> Building:
     stage, needs, footer = tr("Laying out the pages"), view.needs, _footer(view)
 
     def overview(page_of: Mapping[str, int]) -> Page:
-        return need_overview(view, needs, page_of) if needs else overview_page(view, page_of)
+        page = need_overview(view, needs, page_of) if needs else overview_page(view, page_of)
+        return page._replace(opens_atlas=atlas)
 
     def arranged_on(
         paper: Paper, page: Page, done: float

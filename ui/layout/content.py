@@ -57,7 +57,7 @@ class Page(NamedTuple):
     Lists that do not fit there all move to pages of their own. `key_figures` are printed large
     above the map, by their names. `focus` is the id of the substation that the page is about.
     `numbered` has the ids of the substations that a list numbers from 1, for a map that has no room
-    for their names.
+    for their names. If the page `opens_atlas`, a large map matters more than keeping its lists.
     """
 
     title: str
@@ -68,6 +68,7 @@ class Page(NamedTuple):
     key_figures: Sequence[tuple[str, str]] = ()
     focus: str = ""
     numbered: Sequence[str] = ()
+    opens_atlas: bool = False
 
 
 def cells(*texts: str, bold: bool = False, colour: str = NEAR_BLACK, fill: str = "") -> list[Cell]:

@@ -52,7 +52,7 @@ class PageDrawer:
         """Add a page, and any pages of its lists. It yields whenever the window may redraw."""
         page, sheet, legend = arranged
         self._add_paper(page, sheet.heading)
-        map_item = add_map(self._layout, self._view, page, self._on_page(sheet.map))
+        map_item = yield from add_map(self._layout, self._view, page, self._on_page(sheet.map))
         if self._layout.pageCollection().pageCount() == 1:
             self._layout.setReferenceMap(map_item)
         yield

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import NamedTuple, Union
 
+from ...i18n import tr
 from .content import Block, Locator, Note, Table
 from .typesetting import SetTable, set_table, text_height
 
@@ -108,4 +109,5 @@ def _split(piece: Piece, room: float) -> tuple[Piece, Piece] | None:
     if count < _LEAST_ROWS:
         return None
     first = piece._replace(block=table._replace(rows=table.rows[:count]), height=used)
-    return first, Piece(table._replace(rows=table.rows[count:]), piece.height - used + header)
+    rest, height = table._replace(rows=table.rows[count:]), piece.height - used + header
+    return first, Piece(rest, height + piece.title_height, tr("(continued)"), piece.title_height)

@@ -7,7 +7,7 @@ further off, and its style then draws a leader line. Lengths are in millimetres 
 from __future__ import annotations
 
 import json
-from collections.abc import Sequence
+from collections.abc import Generator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -34,8 +34,8 @@ _DIRECTIONS = (90, 270, 0, 180, 45, 135, 315, 225, 20, 160, 340, 200, 70, 110, 2
 # A leader and a label keep this far from other substations, so that each label is nearest its own.
 _CLEARANCES = (1.6, 3.2)
 _LABEL_MARGIN = 0.5
-# A map is crowded if its labels would cover more than this share of it.
-_MOST_COVER = 0.13
+# Labels may cover these shares of a map with whole names, with their details, and with any names.
+_ROOMY_COVER, _AMPLE_COVER, _MOST_COVER = 0.05, 0.08, 0.13
 # A label moves up to two gaps further, if it then keeps this far from the sites that are not built.
 _UNBUILT_CLEARANCE = 1.2
 # Substations within this distance of each other compete for room.
@@ -61,12 +61,13 @@ class _Room(NamedTuple):
 
 def place_labels(
     view: MapView, map_item: QgsLayoutItemMap, numbered: Sequence[str], taken: Sequence[QRectF]
-) -> bool:
+) -> Generator[None, None, bool]:
     """Store the labels' places in the map's variables. They keep out of the `taken` boxes.
 
-    The labels get shorter until they fit. First they lose their details, and then a word that most
-    names share. Then the numbers of the `numbered` substations replace long names, last where the
+    The labels get shorter until they fit. First they lose a word that most names share, and then
+    their details. Then the numbers of the `numbered` substations replace long names, last where the
     label is bold. A label that still finds no room is left to QGIS. Return whether any is a number.
+    It yields whenever the window may redraw.
     """
     frame = map_item.mapRectToScene(map_item.rect())
     if not (labels := _labels(view, map_item)):
@@ -77,16 +78,19 @@ def place_labels(
     numbers, has_numbers = row_numbers(names, numbered, bold), False
     plain_numbers = {site: number for site, number in numbers.items() if site not in bold}
     shortenings = [
-        (CROWDED_VARIABLE, "1", False),
-        *((NAMES_VARIABLE, json.dumps(names | x), bool(x)) for x in ({}, plain_numbers, numbers)),
+        (NAMES_VARIABLE, json.dumps(names), _ROOMY_COVER, False),
+        (CROWDED_VARIABLE, "1", _AMPLE_COVER, False),
+        (NAMES_VARIABLE, json.dumps(names | plain_numbers), _MOST_COVER, bool(plain_numbers)),
+        (NAMES_VARIABLE, json.dumps(names | numbers), _MOST_COVER, bool(numbers)),
     ]
-    for variable, value, is_numbered in shortenings:
+    for variable, value, most_cover, is_numbered in shortenings:
         cover = sum(x.width * x.height for x in labels) / (frame.width() * frame.height())
-        places = _places(labels, room, _GAPS[:3]) if cover <= _MOST_COVER else {}
+        places = _places(labels, room, _GAPS[:3]) if cover <= most_cover else {}
         if len(places) == len(labels):
             break
         QgsExpressionContextUtils.setLayoutItemVariable(map_item, variable, value)
         labels, has_numbers = _labels(view, map_item), is_numbered
+        yield
     else:
         places = _places(labels, room, _GAPS)
     to_ground = map_item.layoutToMapCoordsTransform()
@@ -94,6 +98,11 @@ def place_labels(
     text = json.dumps({key: (round(at.x(), 2), round(at.y(), 2)) for key, at in middles.items()})
     QgsExpressionContextUtils.setLayoutItemVariable(map_item, PLACES_VARIABLE, text)
     return has_numbers
+
+
+def substation_places(view: MapView, map_item: QgsLayoutItemMap) -> list[QPointF]:
+    """Return where on the paper the map has its substations."""
+    return [label.anchor for label in _labels(view, map_item)]
 
 
 def _unbuilt_markers(view: MapView, map_item: QgsLayoutItemMap) -> list[shapely.Geometry]:

@@ -15,6 +15,7 @@ from qgis.core import (
     QgsRectangle,
     QgsSimpleLineSymbolLayer,
     QgsSymbol,
+    QgsSymbolLayer,
     QgsVectorLayer,
 )
 from qgis.PyQt.QtCore import QRectF, Qt
@@ -127,6 +128,8 @@ def _entries(
     items = layer.renderer().legendSymbolItems()
     keys = [item.ruleKey() for item in items]
     opacity = OPACITY_OUT_OF_FOCUS.get(role_of(layer), 100) if focus else 100
+    if 0 < opacity < 100 and _is_faded(layer):
+        return _area_entries(view, layer, extent, focus)
     found: set[str] = set()
     for _, drawn_as in view.drawn(layer, extent, only=focus if opacity == 0 else ""):
         found.update(drawn_as or keys[:1])
@@ -135,16 +138,38 @@ def _entries(
     shown = [n for n, item in enumerate(items) if item.ruleKey() in found and item.symbol()]
     colours = {number: items[number].symbol().color() for number in shown}
     if layer is view.coloured_areas and shown:
-        ids = [category.value() for category in layer.renderer().categories()]
-        own = [_Entry(layer, n, tr("Its service area")) for n in shown if ids[n] == focus]
-        others = [number for number in shown if ids[number] != focus]
-        for number in others:
-            colours[number].setAlphaF(colours[number].alphaF() * opacity / 100)
-        label = tr("Other service areas") if focus else tr("Service areas")
-        return own + [_Entry(layer, n, label, [colours[x] for x in others]) for n in others[:1]]
+        return [_Entry(layer, shown[0], tr("Service areas"), list(colours.values()))]
     if len(shown) > _MOST_CLASSES:
         return [_Entry(layer, shown[0], layer.name(), list(colours.values()))]
     return [_Entry(layer, number, items[number].label() or layer.name()) for number in shown]
+
+
+def _is_faded(layer: QgsVectorLayer) -> bool:
+    """Tell whether the layer's style pales the other areas on the page of one substation."""
+    symbols = (item.symbol() for item in layer.renderer().legendSymbolItems() if item.symbol())
+    fill = QgsSymbolLayer.Property.PropertyFillColor
+    return any(x.symbolLayer(0).dataDefinedProperties().isActive(fill) for x in symbols)
+
+
+def _area_entries(
+    view: MapView, layer: QgsVectorLayer, extent: QgsRectangle, focus: str
+) -> list[_Entry]:
+    """Return an entry for the area of the substation in `focus`, and one for the paler others."""
+    items = layer.renderer().legendSymbolItems()
+    number_of = {item.ruleKey(): number for number, item in enumerate(items)}
+    entries, colours = [], []
+    for area, drawn_as in view.drawn(layer, extent):
+        for number in (number_of[key] for key in drawn_as if key in number_of):
+            if area["substation"] != focus:
+                colours.append(pale := items[number].symbol().color())
+                pale.setAlphaF(pale.alphaF() * OPACITY_OUT_OF_FOCUS[role_of(layer)] / 100)
+            elif layer is view.coloured_areas:
+                entries.append(_Entry(layer, number, tr("Its service area")))
+            else:
+                entries.append(_Entry(layer, number, items[number].label()))
+    # The stripes take the place of any other legend item.
+    spare = sorted(set(number_of.values()) - {x.number for x in entries}) if colours else []
+    return entries + [_Entry(layer, n, tr("Other service areas"), colours) for n in spare[:1]]
 
 
 def _striped(colours: Sequence[QColor]) -> QgsSymbol:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Generator, Sequence
+
 from qgis.core import (
     QgsExpressionContextUtils,
     QgsFillSymbol,
@@ -28,7 +30,7 @@ from ..maps.symbols import FOCUS_VARIABLE, GREY, text_format
 from ..maps.years import whole_year
 from .content import Page
 from .items import add_text, place
-from .label_places import place_labels
+from .label_places import place_labels, substation_places
 from .map_view import MapView
 from .typesetting import line_height, text_width
 
@@ -36,6 +38,7 @@ _LAND_COLOUR = "#F7F6F2"
 _GRID_SPACING_MM = 80  # at most
 _RING_RADIUS_MM = 3.8
 _SMALL_POINTS = 6
+_CLEAR_MM = 4  # between a substation and the scale bar or the north arrow
 _VEIL = QColor(255, 255, 255, 200)
 
 
@@ -47,20 +50,24 @@ def ground_shown(extent: QgsRectangle, box: QRectF) -> QgsRectangle:
     )
 
 
-def add_map(layout: QgsPrintLayout, view: MapView, page: Page, box: QRectF) -> QgsLayoutItemMap:
-    """Add the page's main map, and return it."""
+def add_map(
+    layout: QgsPrintLayout, view: MapView, page: Page, box: QRectF
+) -> Generator[None, None, QgsLayoutItemMap]:
+    """Add the page's main map, and return it. It yields whenever the window may redraw."""
     item = _add_map_item(layout, view, "map", view.layers, page.extent, box, page.focus)
     item.setMapFlags(QgsLayoutItemMap.MapItemFlags())  # no label is cut by the frame
     _add_grid(item)
     furniture = [_add_scale_bar(item, box), _add_north_arrow(item, box)]
-    for other in furniture:
+    substations = substation_places(view, item)
+    for other, way in zip(furniture, (1, -1)):
+        _move_off(other, substations, way * box.width() / 2)
         item.addLabelBlockingItem(other)
     _ring_chosen_site(view, item)
     key = tr("The table names the numbered substations.")
     key_box = QRectF(0, 0, text_width(key, _SMALL_POINTS) + 1, line_height(_SMALL_POINTS) + 0.5)
     key_box.moveBottomRight(box.bottomRight() - QPointF(1, 1))
-    taken = [key_box, *(x.mapRectToScene(x.rect()) for x in furniture)]
-    if place_labels(view, item, page.numbered, taken):
+    taken = [x.mapRectToScene(x.rect()) for x in furniture] + ([key_box] if page.numbered else [])
+    if (yield from place_labels(view, item, page.numbered, taken)):
         label = add_text(layout, "number_key", key, key_box, _SMALL_POINTS)
         label.setBackgroundColor(_VEIL)
         label.setBackgroundEnabled(True)
@@ -73,7 +80,7 @@ def add_locator(
 ) -> None:
     """Add a small map of all the service areas, with a frame around what the `main` map shows."""
     item = _add_map_item(main.layout(), view, "locator", [view.areas], whole, box, focus)
-    frame = {"style": "no", "outline_color": "#CC3311", "outline_width": "0.4"}
+    frame = {"style": "no", "outline_color": "#004488", "outline_width": "0.4"}
     item.overview().setLinkedMap(main)
     item.overview().setFrameSymbol(QgsFillSymbol.createSimple(frame))
 
@@ -102,6 +109,15 @@ def _add_map_item(
     if focus:
         QgsExpressionContextUtils.setLayoutItemVariable(item, FOCUS_VARIABLE, focus)
     return item
+
+
+def _move_off(item: QgsLayoutItem, substations: Sequence[QPointF], furthest: float) -> None:
+    """Slide an item to the right, by no more than `furthest`, until it is clear of substations."""
+    box = item.mapRectToScene(item.rect()).adjusted(-_CLEAR_MM, -_CLEAR_MM, _CLEAR_MM, _CLEAR_MM)
+    shifts = (furthest * step / 8 for step in range(9))
+    item.attemptMoveBy(
+        min(shifts, key=lambda x: sum(map(box.translated(x, 0).contains, substations))), 0
+    )
 
 
 def _add_grid(item: QgsLayoutItemMap) -> None:

@@ -50,7 +50,7 @@ def need_pages(view: MapView, needs: Needs, whole: QgsRectangle) -> Iterator[Pag
     for need in worst_first(needs):
         alone = replace(needs, substations=(need,))
         table = needs_table(alone)
-        extent = extent_around([extents[need.id]] if need.id in extents else [], [(need.x, need.y)])
+        extent = extent_around([extents.get(need.id, whole)], [(need.x, need.y)])
         summary = tr("What happens at this substation if nothing is done.")
         blocks: list[Block] = [
             Locator(whole),

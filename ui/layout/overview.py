@@ -17,7 +17,7 @@ from ...core.outputs.report.summary import headline
 from ...core.outputs.tables.budget_tables import budget_table
 from ...i18n import tr
 from ..maps.symbols import GREY
-from ..maps.themes import THEMES
+from ..maps.themes import NEED_THEME, THEMES
 from .content import Block, Cell, Note, Page, Table, cells
 from .map_view import MapView
 from .substation_figures import figures_in_year, in_service, works_years
@@ -30,6 +30,8 @@ _MVA = COLUMNS["load_mva"]
 
 def titled(view: MapView, title: str) -> str:
     """Return a page's title, with the year or theme if the map is not of the finished plan."""
+    if view.colouring.theme == NEED_THEME:
+        return tr("{title}, if nothing is done").format(title=title)
     if THEMES[view.colouring.theme].shows:
         return tr("{title}. Map: {theme}").format(title=title, theme=view.colouring.label)
     if view.playing_year:

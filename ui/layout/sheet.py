@@ -12,7 +12,7 @@ from typing import Callable, NamedTuple
 from qgis.PyQt.QtCore import QRectF
 
 from ..maps.symbols import GREY
-from .content import Block, Cell, Page, Table
+from .content import Block, Cell, Locator, Page, Table
 from .flow import Flow, Piece, height_of
 from .typesetting import SetTable, set_table, text_height, text_width
 
@@ -21,7 +21,7 @@ PAGE_NUMBER_WIDTH = 48
 _MARGIN, _GAP = 10, 5
 _GRID_MARGIN = 3  # for the coordinates above the map and to its left
 _LEAST_MAP_SHARE = 0.42  # of the room under the heading
-_MANY_SITES = 30
+_MANY_SITES, _MANY_SITES_IN_ATLAS = 30, 18
 
 
 class Paper(NamedTuple):
@@ -119,7 +119,8 @@ def arrange(
     heading = heading_of(paper, page, footer)
 
     # A map with many substations needs more room for their labels.
-    least_share = _LEAST_MAP_SHARE if len(page.numbered) <= _MANY_SITES else 0.55
+    many = _MANY_SITES_IN_ATLAS if page.opens_atlas else _MANY_SITES
+    least_share = _LEAST_MAP_SHARE if len(page.numbered) <= many else 0.58
 
     def sheets(blocks: Sequence[Block]) -> Iterator[Sheet]:
         for panel, room, is_usual in _panels(paper, heading.body, blocks):
@@ -127,7 +128,11 @@ def arrange(
             legend.setTop(room.bottom() - legend_height(legend.width()))
             frame = room.adjusted(_GRID_MARGIN, _GRID_MARGIN, 0, -legend.height() - 1.5)
             scale = min(frame.width() / page.extent.width(), frame.height() / page.extent.height())
-            blank = sum(x.width() * (x.height() - height_of(pieces)) for pieces, x in panel.columns)
+            blank = sum(
+                box.width() * (box.height() - height_of(pieces))
+                for pieces, box in panel.columns
+                if not (pieces and isinstance(pieces[-1].block, Locator))  # which fills the rest
+            )
             merit = scale * panel.points**0.6 * (1 - blank / _area(heading.body))
             if page.focus and is_usual:  # The pages of an atlas look alike where they can.
                 merit *= 10
@@ -149,9 +154,14 @@ def _panels(
     """Yield each possible panel, the room that it leaves, and whether it is the paper's usual."""
     is_landscape = paper.width > paper.height
     count, width = _columns_across(body, paper.column_width - 4)
+    # Under the map a locator comes last, where it takes the room that the tables leave.
+    in_band = sorted(blocks, key=lambda block: isinstance(block, Locator))
     for points in paper.table_points:
-        flow = Flow(blocks, width, points)
+        flow = Flow(in_band, width, points)
         columns = flow.balanced(count)
+        if len(columns) == 1:  # One short table gets the whole width.
+            flow = Flow(in_band, body.width(), points)
+            columns = flow.balanced(1)
         band = QRectF(body)
         band.setTop(body.bottom() - max(map(height_of, columns)))
         room = body.adjusted(0, 0, 0, -band.height() - 3)

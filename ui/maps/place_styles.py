@@ -25,10 +25,11 @@ _FEW_CUSTOMERS = 5000
 
 def _style_customers(layer: QgsVectorLayer) -> None:
     """Draw specks, which are larger if they are few, and on the page of one substation."""
-    size = 0.5 if layer.featureCount() <= _FEW_CUSTOMERS else 0.36
-    speck = {"name": "square", "color": "70,60,50,90", "outline_style": "no"}
+    size = 0.42 if layer.featureCount() <= _FEW_CUSTOMERS else 0.3
+    # Translucent specks would add up to black where many customers share a pole.
+    speck = {"name": "square", "color": "#8C8279", "outline_style": "no"}
     single_symbol_style(QgsMarkerSymbol, size=str(size), **speck)(layer)
-    rule = f"{size} * if(@{FOCUS_VARIABLE} IS NULL, 1, 1.5)"
+    rule = f"{size} * if(@{FOCUS_VARIABLE} IS NULL, 1, 1.4)"
     layer.renderer().symbol().setDataDefinedSize(QgsProperty.fromExpression(rule))
 
 

@@ -13,6 +13,7 @@ from qgis.core import (
     Qgis,
     QgsCategorizedSymbolRenderer,
     QgsExpression,
+    QgsFeatureRequest,
     QgsFillSymbol,
     QgsLineSymbol,
     QgsMarkerSymbol,
@@ -42,7 +43,13 @@ from .symbols import (
 from .today_styles import TODAY_STYLES
 
 # On a map about one substation, the features of the others fade to this opacity, in percent.
-OPACITY_OUT_OF_FOCUS = {"service_areas": 30, "yearly_areas": 30, "feeders": 0, "load_points": 0}
+OPACITY_OUT_OF_FOCUS = {
+    "service_areas": 30,
+    "yearly_areas": 30,
+    "today_areas": 30,
+    "feeders": 0,
+    "load_points": 0,
+}
 # Shape tells the three statuses apart as well as colour does.
 _SUBSTATION_MARKS = {
     "existing": {"name": "square", "color": "#FFFFFF", "size": "3.0"},
@@ -91,6 +98,10 @@ def _fade_out_of_focus(layer: QgsVectorLayer, opacity: int) -> None:
             key.PropertyFillColor: f"if({is_in_focus}, @value, {pale})",
             key.PropertyStrokeColor: f"if({is_in_focus}, @value, '#A0A0A0')",
         }
+        # Its own area is drawn last, so that no neighbour covers half of its outline.
+        last = QgsFeatureRequest.OrderByClause(is_in_focus)
+        layer.renderer().setOrderBy(QgsFeatureRequest.OrderBy([last]))
+        layer.renderer().setOrderByEnabled(True)
     for symbol in layer.renderer().symbols(QgsRenderContext()):
         for setting, rule in rules.items():
             symbol.symbolLayer(0).setDataDefinedProperty(setting, QgsProperty.fromExpression(rule))
@@ -158,7 +169,8 @@ def _style_load_points(layer: QgsVectorLayer) -> None:
     largest_mva = layer.maximumValue(layer.fields().indexOf("mva"))
     symbol.setDataDefinedSize(
         QgsProperty.fromExpression(
-            f'0.4 + if(@{CROWDED_VARIABLE}, 0.3, 0.7) * sqrt("mva" / {largest_mva:.6g})'
+            f"if(@{FOCUS_VARIABLE} IS NULL, 0.4, 0.9)"
+            f' + if(@{CROWDED_VARIABLE}, 0.3, 0.7) * sqrt("mva" / {largest_mva:.6g})'
         )
     )
     layer.setRenderer(QgsSingleSymbolRenderer(symbol))
@@ -172,15 +184,22 @@ def _style_load_points(layer: QgsVectorLayer) -> None:
 def _style_feeders(layer: QgsVectorLayer) -> None:
     """Draw the feeders. If some exist today, those recede and the new ones stand out."""
     if 1 not in layer.uniqueValues(layer.fields().indexOf("existing")):
-        single_symbol_style(QgsLineSymbol, line_color="#555555", line_width="0.11")(layer)
+        layer.setRenderer(QgsSingleSymbolRenderer(_feeder_line("#444444", 0.11)))
         return
-    new = QgsLineSymbol.createSimple({"line_color": "#992200", "line_width": "0.35"})
-    kept = QgsLineSymbol.createSimple({"line_color": "#555555", "line_width": "0.16"})
+    new, kept = _feeder_line("#992200", 0.3), _feeder_line("#444444", 0.16)
     categories = [
         QgsRendererCategory(0, new, tr("New feeder")),
         QgsRendererCategory(1, kept, tr("Existing feeder")),
     ]
     layer.setRenderer(QgsCategorizedSymbolRenderer("existing", categories))
+
+
+def _feeder_line(colour: str, width: float) -> QgsLineSymbol:
+    """Return a line that is bolder on the page of its substation."""
+    line = QgsLineSymbol.createSimple({"line_color": colour, "line_width": str(width)})
+    rule = f"{width} + if(@{FOCUS_VARIABLE} IS NULL, 0, 0.12)"
+    line.setDataDefinedWidth(QgsProperty.fromExpression(rule))
+    return line
 
 
 def make_temporal(layer: QgsVectorLayer) -> None:
@@ -237,7 +256,7 @@ _STYLES: dict[str, Callable[[QgsVectorLayer], None]] = {
     "load_points": _style_load_points,
     "feeders": _style_feeders,
     "domains": single_symbol_style(
-        QgsFillSymbol, style="no", outline_color="#999999", outline_width="0.06"
+        QgsFillSymbol, style="no", outline_color="#555555", outline_width="0.1", outline_style="dot"
     ),
     "service_areas": _style_service_areas,
     "changes": _style_changes,

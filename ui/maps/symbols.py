@@ -43,7 +43,8 @@ def area_symbol(colour: str, opacity: float = 0.72) -> QgsFillSymbol:
     fill.setAlphaF(opacity)
     symbol = QgsFillSymbol.createSimple(AREA_OUTLINE)
     symbol.setColor(fill)
-    width = f"if(substation = @{FOCUS_VARIABLE}, 0.7, {AREA_OUTLINE['outline_width']})"
+    width = f"if(substation = @{FOCUS_VARIABLE}, 0.9, {AREA_OUTLINE['outline_width']})"
+    width += " * if(@map_id = 'locator', 0.4, 1)"
     symbol.symbolLayer(0).setDataDefinedProperty(
         QgsSymbolLayer.Property.PropertyStrokeWidth, QgsProperty.fromExpression(width)
     )

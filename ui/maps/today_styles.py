@@ -60,7 +60,7 @@ def _style_today_areas(layer: QgsVectorLayer) -> None:
     """Shade each of today's service areas by the worst that happens to its substation."""
     cases = " ".join(f"WHEN {condition} THEN {rank}" for rank, condition in enumerate(_NEEDS))
     categories = [
-        QgsRendererCategory(rank, area_symbol(colour), label)
+        QgsRendererCategory(rank, area_symbol(colour, 0.58), label)
         for rank, (colour, label) in enumerate(_NEEDS.values())
     ]
     layer.setRenderer(QgsCategorizedSymbolRenderer(f"CASE {cases} END", categories))

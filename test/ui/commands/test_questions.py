@@ -40,7 +40,7 @@ def test_the_need_takes_one_click_and_no_candidates(panel, study_file, tmp_path)
     assert ">S1<" in need.chart.svg
     need.table.setCurrentCell(1, 0)
     assert ">S2<" in need.chart.svg
-    assert ticked_roles(panel) == {"today_substations", "today_areas"}
+    assert ticked_roles(panel) == {"today_substations", "today_areas", "customers"}
     assert (panel.session.needs.folder / "report.html").exists()
     assert view.export_button.isVisibleTo(view) and not view.shapefiles_action.isVisible()
 

@@ -2,11 +2,16 @@ from itertools import combinations
 
 import numpy as np
 import pytest
-from qgis.core import QgsLayoutExporter, QgsPointXY
+from qgis.core import QgsLayoutExporter, QgsPointXY, QgsPrintLayout, QgsProject, QgsRectangle
+from qgis.PyQt import sip
+from qgis.PyQt.QtCore import QRectF
 
+from substation_planner.ui.layout.content import Page
+from substation_planner.ui.layout.map_frame import add_map
+from substation_planner.ui.layout.map_view import MapView, PanelChoices
 from support.driving import choose, plan
 from support.printing import exported_text, item_on, last_layout
-from support.studies import write_study
+from support.studies import ORIGIN, write_study
 
 
 @pytest.mark.parametrize("theme", ["Substation", "If nothing is done"])
@@ -31,3 +36,16 @@ def test_every_substation_of_a_dense_centre_has_a_label_that_hides_nothing(panel
     marker_m = 1.5 * frame.scale() / 1000
     for site in result.plan.substations:
         assert not any(x.buffered(marker_m).contains(QgsPointXY(site.x, site.y)) for x in boxes)
+
+
+def test_the_scale_bar_and_the_north_arrow_move_off_a_substation(panel, tmp_path):
+    sites = [(0, 0, "15", ""), (9, 9, "15", "")]
+    result = plan(panel, write_study(tmp_path, [(1, 1, 4), (8, 8, 4)], sites))
+    view = MapView(QgsProject.instance(), result, result.layers(), PanelChoices())
+    layout, extent = QgsPrintLayout(view.project), QgsRectangle(*ORIGIN - 500, *ORIGIN + 9500)
+    layout.initializeDefaults()
+    list(add_map(layout, view, Page("", "", extent, [], []), QRectF(0, 0, 100, 100)))
+    # The substations are 5 mm from the bottom left corner and from the top right one.
+    assert layout.itemById("scale_bar").sceneBoundingRect().left() > 5 + 2
+    assert layout.itemById("north_arrow").sceneBoundingRect().right() < 95 - 2
+    sip.delete(layout)

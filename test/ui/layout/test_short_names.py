@@ -8,8 +8,14 @@ TOWN = ["Substation North", "Substation of the Old Mill", "Substation East", "Su
 @pytest.mark.parametrize(
     ("names", "short"),
     [
-        ([*TOWN, "Substation 12", "C1"], ["North", "Old Mill", "East", "West", "Substation 12", "C1"]),
-        ([*TOWN, "Substation C1", "C1"], ["North", "Old Mill", "East", "West", "Substation C1", "C1"]),
+        (
+            [*TOWN, "Substation 12", "C1"],
+            ["North", "Old Mill", "East", "West", "Substation 12", "C1"],
+        ),
+        (
+            [*TOWN, "Substation C1", "C1"],
+            ["North", "Old Mill", "East", "West", "Substation C1", "C1"],
+        ),
         (TOWN, TOWN),
         ([], []),
     ],

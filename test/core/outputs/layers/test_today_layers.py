@@ -15,7 +15,7 @@ from support.two_substations import two_substations
 def test_the_needs_have_todays_substations_areas_and_headroom(tmp_path):
     find_needs(two_substations(tmp_path), tmp_path / "out")
     layers = dict(read_layers(tmp_path / "out/needs.gpkg"))
-    assert set(layers) == {"today_substations", "today_areas", "headroom"}
+    assert set(layers) == {"today_substations", "today_areas", "headroom", "customers"}
     for name in ("today_substations", "today_areas"):
         first, second = (row for _, row in layers[name].iterrows())
         # S1 has 14, 15.4 and then 16.94 MVA, against 80% of 20.
