@@ -22,6 +22,7 @@ BENCHMARKS = (
     "today",
     "atlas",
     "power_flow",
+    "supply_points",
 )
 
 if __name__ == "__main__":
