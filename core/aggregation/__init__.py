@@ -14,4 +14,6 @@ Start reading at `load_points.form_load_points`, which takes three steps:
 The other modules deal with the domains' outlines. `domain_polygons` follows the cuts, `slivers`
 fills the narrow gaps between wards, and `adjacency` finds the domains that share a border.
 `drawing` gives the outlines for the map, which follow the customers.
+
+A design of feeders delivers to `supply_points` instead, which `merging` can form from meters.
 """

@@ -6,6 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..geometry.segments import repeated
+
 # Each supply point may be linked to this many of its nearest.
 NEIGHBOURS = 18
 
@@ -51,11 +53,11 @@ class Places:
         km, crossings = np.append(links.km, 0.0), np.append(links.crossings, 0)
         if size.max() > 1:
             one, other = np.minimum(size, NEIGHBOURS)[links.ends].T
-            across, number = _repeated(one * other)
+            across, number = repeated(one * other)
             offsets = np.column_stack(np.divmod(number, other[across]))
             # Within a place, each point is linked to those that follow it, round in a circle.
             place = self.of_point[points]
-            at, step = _repeated(np.minimum(size - 1, NEIGHBOURS)[place])
+            at, step = repeated(np.minimum(size - 1, NEIGHBOURS)[place])
             first = start[place[at]]
             within = np.column_stack([at, first + (at - first + step + 1) % size[place[at]]])
             more = points[np.vstack([start[links.ends[across]] + offsets, within])]
@@ -79,14 +81,8 @@ def _keys(xy: np.ndarray) -> np.ndarray:
     return xy.round(4) @ np.array([1, 1j])
 
 
-def _repeated(counts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Return each index as often as `counts` says, and the number of each repeat, from 0."""
-    index = np.repeat(np.arange(len(counts)), counts)
-    return index, np.arange(len(index)) - (counts.cumsum() - counts)[index]
-
-
 def _is_among_nearest(ends: np.ndarray, km: np.ndarray) -> np.ndarray:
     """Return whether each link is one of the shortest at either of its ends."""
     order = np.lexsort((np.repeat(km, 2), ends.ravel()))
-    _, rank = _repeated(np.bincount(ends.ravel()))
+    _, rank = repeated(np.bincount(ends.ravel()))
     return np.bincount(order[rank < NEIGHBOURS] // 2, minlength=len(km)) > 0

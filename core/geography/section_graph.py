@@ -10,7 +10,6 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
-import shapely
 from scipy.sparse import csr_matrix
 from scipy.sparse.csgraph import dijkstra
 
@@ -19,6 +18,7 @@ from ..geometry.barriers import BarrierLines
 from ..geometry.segments import lengths
 from .area_crossings import exits_of
 from .places import Places, unique_pairs
+from .street_access import nearest_streets
 from .street_graph import Graph
 from .street_parts import MAX_TO_STREET_M
 
@@ -38,7 +38,7 @@ class SectionGraph:
     Attributes:
         nodes: The positions of the nodes. Places that coincide share one.
         tap: For the node of a place, the node at which it meets its street. For others, -1.
-        to_street_m: The distance from each of `places_xy` to its nearest street.
+        to_street_m: The length of the link from each of `places_xy` to its street.
         matrix: The weight of every edge that may be used, in both directions.
         part: The number of the connected part that each node is in.
     """
@@ -51,10 +51,8 @@ class SectionGraph:
         barriers: BarrierLines | None,
         detour_m: float | None,
     ) -> None:
-        tree = shapely.STRtree(shapely.linestrings(streets.segments))
-        (_, edge), self.to_street_m = tree.query_nearest(
-            shapely.points(places_xy), return_distance=True, all_matches=False
-        )
+        forbidden = barriers if detour_m is None else None
+        edge, self.to_street_m = nearest_streets(streets, places_xy, forbidden)
         near = np.flatnonzero(self.to_street_m <= MAX_TO_STREET_M)
         used, edges = np.unique(streets.edges.ravel(), return_inverse=True)
         joined = Graph(
@@ -177,12 +175,7 @@ class Search:
             on_arrival = np.zeros(self.weight.shape, dtype=np.complex64)
             search, edge = np.nonzero(self.previous[:, edges.col] == edges.row)
             on_arrival[search, edges.col[edge]] = edges.data[edge]
-            paths = np.flatnonzero(np.isin(row, search))
-            at = column[paths]
-            while len(paths):
-                sums[paths] += on_arrival[row[paths], at]
-                at = self.previous[row[paths], at]
-                paths, at = paths[at >= 0], at[at >= 0]
+            sums += _summed_from_starts(on_arrival, self.previous)[row, column]
         metres = self.weight[row, column] - self.graph.detour_m * sums.real
         return metres, self.graph.crossings(sums, self.starts[row], self.nodes[column])
 
@@ -192,6 +185,18 @@ class Search:
         while (column := previous[column]) >= 0:
             columns.append(column)
         return self.nodes[columns[::-1]]
+
+
+def _summed_from_starts(values: np.ndarray, previous: np.ndarray) -> np.ndarray:
+    """Return the sum of `values` along the path to each node. Each row is a search of its own."""
+    row_start = previous.shape[1] * np.arange(len(previous))[:, None]
+    sums, above = values.flatten(), np.where(previous < 0, -1, previous + row_start).ravel()
+    nodes = np.flatnonzero(above >= 0)
+    while len(nodes):  # each pass looks twice as far up
+        sums[nodes] += sums[above[nodes]]
+        above[nodes] = above[above[nodes]]
+        nodes = nodes[above[nodes] >= 0]
+    return sums.reshape(values.shape)
 
 
 def _symmetric(edges: np.ndarray, values: np.ndarray, count: int) -> csr_matrix:

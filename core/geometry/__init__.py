@@ -1,1 +1,1 @@
-"""Helpers for polygons and line segments that know nothing of planning."""
+"""Helpers for polygons, line segments and their crossings, which know nothing of planning."""

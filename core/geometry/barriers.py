@@ -5,10 +5,13 @@ from __future__ import annotations
 import numpy as np
 import shapely
 
-from .segments import is_left, segments_of
+from .segments import is_left, repeated, segments_of
 
 # Polygons shrink by this much, so that a street along a park's edge does not enter it.
 _INSET_M = 0.05
+# From this many lines with one start, sorting them by direction is quicker than a spatial index.
+_LEAST_FAN = 50
+_ROUNDING_RAD = 1e-6
 
 
 class BarrierLines:
@@ -49,9 +52,12 @@ class BarrierLines:
 
         `segments` has the x and y of both ends of each, shape (segments, 2, 2).
         """
-        route_segment, barrier_segment = self._tree.query(
-            shapely.linestrings(segments), predicate="intersects"
-        )
+        if len(segments) >= _LEAST_FAN and (segments[:, 0] == segments[0, 0]).all():
+            route_segment, barrier_segment = self._in_line_of_sight(segments[0, 0], segments[:, 1])
+        else:
+            route_segment, barrier_segment = self._tree.query(
+                shapely.linestrings(segments), predicate="intersects"
+            )
         route = segments[route_segment]
         barrier = self._segments[barrier_segment]
         # A point on a line counts as to its right, so a crossing at a vertex is counted once.
@@ -60,3 +66,20 @@ class BarrierLines:
         return np.bincount(
             route_segment, self._crossing_weight[barrier_segment] * crosses, len(segments)
         )
+
+    def _in_line_of_sight(
+        self, start: np.ndarray, ends: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """Return pairs of an end and a barrier's segment that lie in one direction from `start`."""
+        direction = np.angle((ends - start) @ (1, 1j))
+        order = np.argsort(direction)
+        # Three turns let a segment's span run past due west.
+        turns = np.concatenate([direction[order] + 2 * np.pi * turn for turn in (-1, 0, 1)])
+        one, other = ((self._segments - start) @ (1, 1j)).T
+        span = np.angle(other * one.conjugate())
+        middle, half = np.angle(one) + span / 2, abs(span) / 2 + _ROUNDING_RAD
+        first = np.searchsorted(turns, middle - half)
+        count = np.searchsorted(turns, middle + half) - first
+        count[(half > np.pi / 2) | (one * other == 0)] = len(ends)  # the start lies on the segment
+        segment, number = repeated(count)
+        return order[(first[segment] + number) % len(ends)], segment

@@ -48,3 +48,9 @@ def is_left(segments: np.ndarray, xy: np.ndarray) -> np.ndarray:
     direction = segments[:, 1] - segments[:, 0]
     offset = xy - segments[:, 0]
     return direction[:, 0] * offset[:, 1] > direction[:, 1] * offset[:, 0]
+
+
+def repeated(counts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Return each index as often as `counts` says, and the number of each repeat, from 0."""
+    index = np.repeat(np.arange(len(counts)), counts)
+    return index, np.arange(len(index)) - (counts.cumsum() - counts)[index]

@@ -10,6 +10,7 @@ from substation_planner.core.common.errors import Cancelled
 from substation_planner.core.common.progress import NO_MONITOR, Monitor
 from substation_planner.core.geography.distances import Routes
 from substation_planner.core.geography.section_routes import SectionRoutes
+from substation_planner.core.geometry.barriers import BarrierLines
 from substation_planner.core.inputs.context_layers import ContextLayers
 from substation_planner.core.model.network import NetworkInstance, SupplyPoints
 from substation_planner.core.model.site import Site
@@ -144,6 +145,26 @@ def test_a_forbidden_area_parts_its_banks_and_loses_no_point_within_it(streets):
 def test_a_point_near_the_far_edge_of_an_area_is_still_reached(streets):
     km, crossings = routes_of([(5.4, 0)], streets, [RIVER]).from_sites(at((0, 0)), NO_MONITOR)
     assert (km[0, 0], crossings[0, 0]) == (pytest.approx(5.4), 0)
+
+
+@pytest.mark.parametrize(("cost", "km", "crossings"), [(None, 3.3, 0), (1000, 3.1, 1)])
+def test_a_point_takes_a_street_on_its_own_side_of_a_forbidden_barrier(cost, km, crossings):
+    streets, railway = [[(9, 0), (0, 0), (0, 0.4), (9, 0.4)]], [[(1, 0.05), (9, 0.05)]]
+    routes = routes_of([(3, 0.1)], streets, railway, cost)
+    start = at((0, 0) if cost else (0, 0.4))
+    assert routes.measure(start, at((3, 0.1))) == (pytest.approx([km]), [crossings])
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_lines_from_one_start_cross_as_they_do_one_by_one(seed):
+    random = np.random.default_rng(seed)
+    walls = shapely.linestrings(random.integers(-4, 5, (3, 3, 2)))
+    barriers = BarrierLines(np.array([*walls, shapely.box(-3, -1, -1, 2)]))
+    ends = np.vstack([random.uniform(-5, 5, (100, 2)), (-5, 0.3)])  # the last lies due west of one
+    for start in (*shapely.get_coordinates(walls[0]), (0, 0), (-2, 0), (4.5, 0.3)):
+        lines = np.stack([np.broadcast_to(start, ends.shape), ends], axis=1)
+        one_by_one = [barriers.crossings(line[None])[0] for line in lines]
+        assert barriers.crossings(lines).tolist() == one_by_one
 
 
 def test_groups_that_only_a_long_line_can_join_are_joined():
