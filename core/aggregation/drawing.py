@@ -8,12 +8,13 @@ ends soon after the last customer.
 from __future__ import annotations
 
 import numpy as np
+import shapely
 
 from ..common.progress import Monitor
 from ..geometry.footprint import footprint
-from ..geometry.polygons import clipped
+from ..geometry.polygons import clipped, valid_polygons
 from ..geometry.territories import territories
-from ..geometry.tiling import dissolve, members_of
+from ..geometry.tiling import dissolve, members_of, voronoi_cells
 from ..inputs.demand import Demand
 from .domain_polygons import domain_shapes, fitted_together, zone_land
 from .load_points import LoadPoints, can_be_rounded
@@ -34,6 +35,20 @@ def drawn_and_cut_shapes(
     if can_be_rounded(len(load_points.ids), len(demand.customers.xy)):
         return _drawn_shapes(demand, load_points, monitor), cut
     return cut if demand.wards else clipped(cut, footprint(demand.customers.xy)), cut
+
+
+def supply_point_shapes(
+    demand: Demand, points: LoadPoints, domains: np.ndarray, monitor: Monitor
+) -> np.ndarray:
+    """Share the land of the `domains` among the supply `points`, and return a polygon for each.
+
+    Where that is quick, the borders follow the customers that were merged. Otherwise each supply
+    point gets the land that is nearest to it.
+    """
+    count, customers = len(points.ids), len(points.of_customer)
+    if count < customers and can_be_rounded(count, customers):
+        return _drawn_shapes(demand, points, monitor)
+    return valid_polygons(clipped(voronoi_cells(points.xy), shapely.union_all(domains)))
 
 
 def _drawn_shapes(demand: Demand, load_points: LoadPoints, monitor: Monitor) -> np.ndarray:

@@ -21,6 +21,7 @@ from ..geometry.barriers import BarrierLines
 from ..inputs.customers import Customers
 from ..inputs.parsing.texts import make_unique, repeat_warnings
 from ..model.network import SupplyPoints
+from .load_points import LoadPoints
 from .merging import centres, merge, parted_at_barriers
 
 # The values that are proposed for merging. The first four are loads of distribution transformers.
@@ -80,6 +81,13 @@ def form_supply_points(
     )
     counts = np.bincount(of_customer, customers.count).astype(int)
     return SupplyPoints(tuple(unique), xy, power, counts, of_customer, tuple(warnings))
+
+
+def as_load_points(points: SupplyPoints, load_points: LoadPoints) -> LoadPoints:
+    """Return the supply points in the form of load points, in the zones of the real ones."""
+    return LoadPoints(
+        points.ids, points.xy, points.mva, points.of_customer, load_points.zones, (), ()
+    )
 
 
 def proposed_supply_point_mva(demand_mva: np.ndarray, xy: np.ndarray | None = None) -> float | None:

@@ -22,6 +22,7 @@ from ..model.instance import Decisions, Instance, Units
 from ..model.plan import BudgetItem, Plan, Stage
 from ..model.result import PlanResult
 from ..model.transformers import transformer_of
+from ..study.assumptions import Economics
 from .multistage import instance_in_year
 
 
@@ -91,16 +92,19 @@ def built_in_stages(
         )
         for site, row in zip(result.decisions.added_mva, result.plan.substations)
     )
-    economics, total = instance.economics, result.plan.costs.total
     return replace(
         result.plan,
         substations=tuple(substations),
         stages=tuple(stages),
         headroom=tuple(headroom),
         budget=budget,
-        discounted_total=total
-        - sum(x.cost * (1 - present_worth(economics, x.year)) for x in budget),
+        discounted_total=discounted_total(result.plan.costs.total, budget, instance.economics),
     )
+
+
+def discounted_total(total: float, budget: Sequence[BudgetItem], economics: Economics) -> float:
+    """Return the total with each item of the budget discounted from its year."""
+    return total - sum(x.cost * (1 - present_worth(economics, x.year)) for x in budget)
 
 
 def _headroom(

@@ -6,18 +6,23 @@ The siting model, which shortlists the sites, gives each load point a spoke: a f
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
+from .network import Network
 from .network_evaluation import FeederResult, NetworkCosts, Reliability
 
 
 @dataclass(frozen=True)
 class NetworkSummary:
-    """The figures of a designed network, whose nodes and sections are in network.json."""
+    """The figures of a designed network, whose nodes and sections are in network.json.
+
+    `_whole` holds those for a run that goes on from the plan. It is not public, nor in plan.json.
+    """
 
     costs: NetworkCosts
     reliability: Reliability
     feeders: tuple[FeederResult, ...]
+    _whole: Network | None = field(default=None, compare=False, repr=False)
 
     @property
     def length_km(self) -> float:

@@ -196,8 +196,8 @@ class Plan:
     None unless they were searched for. A plan from the first release has none of these.
 
     A plan whose feeders are designed has a `network`. Its load points are then the supply points,
-    the cost of its feeders is that of bays, lines and switches, and it has no `lower_bound`. Its
-    `siting_estimate` is None if the siting model found no plan.
+    the cost of its feeders is that of bays, lines and switches, and `lower_bound` and `islands`
+    are None. So is its `siting_estimate` if the siting model found no plan.
     """
 
     crs: str
@@ -208,7 +208,7 @@ class Plan:
     assignment: dict[str, str]
     warnings: tuple[str, ...]
     solver: SolverRecord
-    islands: int
+    islands: int | None
     outages: tuple[Outage, ...] = ()
     stages: tuple[Stage, ...] = ()
     cost_without_firm: float | None = None

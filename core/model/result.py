@@ -4,16 +4,27 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from .evaluation import Evaluation
+from .evaluation import Evaluation, SubstationResult
 from .instance import Decisions, Instance
+from .network_evaluation import NetworkEvaluation
 from .plan import Plan
 
 
 @dataclass(frozen=True)
 class PlanResult:
-    """The `plan` is what is saved. The other records hold details that its map and tables need."""
+    """The `plan` is what is saved. The other records hold details that its map and tables need.
+
+    A plan whose feeders are designed has the check of its `network`. The first three records are
+    then only the siting model's view of it, whose loads, feeders and costs are not the plan's.
+    """
 
     instance: Instance
     decisions: Decisions
     evaluation: Evaluation
     plan: Plan
+    network: NetworkEvaluation | None = None
+
+    @property
+    def substation_figures(self) -> list[SubstationResult]:
+        """The figures of each of the plan's substations, in their order."""
+        return list((self.network or self.evaluation).substations.values())

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from ...i18n import tr
@@ -9,10 +11,10 @@ from ..aggregation.load_points import LoadPoints
 from ..evaluation.evaluate import evaluate
 from ..model.capacity import SubstationYear
 from ..model.evaluation import Evaluation
-from ..model.instance import Decisions, Instance
+from ..model.instance import Change, Decisions, Instance
 from ..model.plan import LoadPoint, Plan, Restrictions, SolverRecord, Substation
 from ..model.result import PlanResult
-from ..model.site import EXCLUDED, REQUIRED, RETIRED
+from ..model.site import EXCLUDED, REQUIRED, RETIRED, Site
 from ..study.schema import has_example_prices
 from .prepare import PreparedStudy
 
@@ -39,7 +41,7 @@ def build_plan(
         warnings=prepared.warnings,
         solver=record,
         islands=evaluation.exclaves,
-        restrictions=_restrictions(instance),
+        restrictions=restrictions_of(instance.sites, len(instance.pins)),
         proposed_sites={site.id: (site.x, site.y) for site in instance.sites if site.is_proposed},
         needs=prepared.needs,
         example_prices=has_example_prices(prepared.study),
@@ -47,8 +49,8 @@ def build_plan(
     return PlanResult(instance, decisions, evaluation, plan)
 
 
-def _restrictions(instance: Instance) -> Restrictions:
-    sites = instance.sites
+def restrictions_of(sites: Sequence[Site], pins: int) -> Restrictions:
+    """Return the planner's rules for these sites, with the number of pins."""
     return Restrictions(
         # An existing substation stays in service anyway, so requiring it changes nothing.
         required=tuple(x.name for x in sites if x.rule == REQUIRED and not x.installed_mva),
@@ -56,7 +58,7 @@ def _restrictions(instance: Instance) -> Restrictions:
         limited=tuple(
             x.name for x in sites if x.max_transformers is not None or x.max_mva < np.inf
         ),
-        pins=len(instance.pins),
+        pins=pins,
         retired=tuple(x.name for x in sites if x.rule == RETIRED),
     )
 
@@ -65,35 +67,37 @@ def _substations(
     instance: Instance, decisions: Decisions, evaluation: Evaluation, load_points: LoadPoints
 ) -> tuple[Substation, ...]:
     customers = np.bincount(decisions.assignment, load_points.customers, len(instance.sites))
-    substations = []
-    for index, added_mva in decisions.added_mva.items():
-        site, load_mva = instance.sites[index], evaluation.substations[index].load_mva
-        change = decisions.change_at(index)
-        units = change.applied_to(site.installed_mva)
-        last = SubstationYear.of(
-            site.id, instance.economics.years, load_mva, units, instance.network
+    return tuple(
+        substation_of(
+            instance.sites[x], decisions.change_at(x), figures.load_mva, int(customers[x]), instance
         )
-        status = ("expanded" if added_mva else "existing") if site.installed_mva else "new"
-        substations.append(
-            Substation(
-                id=site.id,
-                name=site.name,
-                x=site.x,
-                y=site.y,
-                status=status,
-                installed_mva=site.installed_mva,
-                added_mva=added_mva,
-                capacity_mva=last.capacity_mva,
-                load_mva=load_mva,
-                loading=load_mva / last.capacity_mva,
-                customers=int(customers[index]),
-                firm_mva=last.firm_mva,
-                headroom_mva=last.headroom_mva,
-                firm_headroom_mva=last.firm_headroom_mva,
-                removed_mva=change.removed,
-            )
-        )
-    return tuple(substations)
+        for x, figures in evaluation.substations.items()
+    )
+
+
+def substation_of(
+    site: Site, change: Change, load_mva: float, customers: int, instance: Instance
+) -> Substation:
+    """Return the record of a site in service, with its load in the last year."""
+    units = change.applied_to(site.installed_mva)
+    last = SubstationYear.of(site.id, instance.economics.years, load_mva, units, instance.network)
+    return Substation(
+        id=site.id,
+        name=site.name,
+        x=site.x,
+        y=site.y,
+        status=("expanded" if change.added else "existing") if site.installed_mva else "new",
+        installed_mva=site.installed_mva,
+        added_mva=change.added,
+        capacity_mva=last.capacity_mva,
+        load_mva=load_mva,
+        loading=load_mva / last.capacity_mva,
+        customers=customers,
+        firm_mva=last.firm_mva,
+        headroom_mva=last.headroom_mva,
+        firm_headroom_mva=last.firm_headroom_mva,
+        removed_mva=change.removed,
+    )
 
 
 def _load_points(points: LoadPoints) -> tuple[LoadPoint, ...]:

@@ -92,6 +92,13 @@ def _within_lead_times(site: Site, instance: Instance) -> Site:
     return replace(site, rule=EXCLUDED)
 
 
+def shared_demand(
+    points: SupplyPoints, load_points: LoadPoints, customers: Customers
+) -> csr_matrix:
+    """Return the MVA that each supply point (a row) has in each load point (a column)."""
+    return csr_matrix((customers.demand_mva + 1e-12, (points.of_customer, load_points.of_customer)))
+
+
 def _with_pins_of_load_points(
     direct: dict[int, int],
     instance: Instance,
@@ -106,9 +113,7 @@ def _with_pins_of_load_points(
     """
     if not instance.pins:
         return direct
-    shared_mva = csr_matrix(
-        (customers.demand_mva + 1e-12, (points.of_customer, load_points.of_customer))
-    )
+    shared_mva = shared_demand(points, load_points, customers)
     load_of = np.ravel(shared_mva.argmax(axis=1))
     pins, named = dict(direct), {point: points.ids[point] for point in direct}
     for load, site in instance.pins.items():

@@ -55,7 +55,7 @@ def find_plan(prepared: PreparedStudy, budget: TimeBudget, start: Plan | None = 
     if study.alternatives:
         result = with_alternatives(prepared, result, budget.part(search_ends, alternatives_end))
     if study.network.firm:
-        result = _with_cost_without_firm(result, budget.part(alternatives_end, firm_ends))
+        result = with_cost_without_firm(result, budget.part(alternatives_end, firm_ends))
     return with_outages_and_years(prepared, with_search_caveat(result), budget.part(firm_ends, 1))
 
 
@@ -64,11 +64,16 @@ def with_search_caveat(result: PlanResult) -> PlanResult:
     return replace(result, plan=_with_warning(result.plan, short_search_warning(result.plan)))
 
 
-def search_plan(prepared: PreparedStudy, budget: TimeBudget, start: Plan | None) -> PlanResult:
-    """Return the cheapest plan that is found, without its outages and build years."""
+def search_plan(
+    prepared: PreparedStudy, budget: TimeBudget, start: Plan | None, needs_plan: bool = True
+) -> PlanResult:
+    """Return the cheapest plan that is found, without its outages and build years.
+
+    If the run `needs_plan`, a search that has none yet goes on past its budget.
+    """
     if prepared.siting_area:
-        return _search_with_moves(prepared, prepared.siting_area, budget, start)
-    return _search_once(prepared, budget, start, needs_plan=True)
+        return _search_with_moves(prepared, prepared.siting_area, budget, start, needs_plan)
+    return _search_once(prepared, budget, start, needs_plan)
 
 
 def with_outages_and_years(
@@ -88,7 +93,11 @@ def with_outages_and_years(
 
 
 def _search_with_moves(
-    prepared: PreparedStudy, siting_area: SitingArea, budget: TimeBudget, start: Plan | None
+    prepared: PreparedStudy,
+    siting_area: SitingArea,
+    budget: TimeBudget,
+    start: Plan | None,
+    needs_plan: bool,
 ) -> PlanResult:
     """Pause the search twice to move the proposed sites, and go on from its plan each time."""
     relocator = SiteRelocator(
@@ -98,7 +107,7 @@ def _search_with_moves(
         prepared.hv_network.connected,
         budget.monitor,
     )
-    best = _search_once(prepared, budget.part(*_FIRST_PART), start, needs_plan=True)
+    best = _search_once(prepared, budget.part(*_FIRST_PART), start, needs_plan)
     records = [best.plan.solver]
     for number, (begins, ends) in enumerate(_PARTS_AFTER_MOVES):
         if budget.monitor.stop_requested() or budget.deadline.has_passed():
@@ -144,7 +153,7 @@ def _search_once(
     return result
 
 
-def _with_cost_without_firm(result: PlanResult, budget: TimeBudget) -> PlanResult:
+def with_cost_without_firm(result: PlanResult, budget: TimeBudget) -> PlanResult:
     """Plan again without the rule of firm capacity, to show what that rule costs."""
     instance = replace(result.instance, network=replace(result.instance.network, firm=None))
     formulation, start = formulate(instance, budget.monitor), np.array(result.decisions.assignment)

@@ -9,6 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import cast
 
 import numpy as np
 
@@ -81,6 +82,11 @@ class PreparedStudy:
     network_instance: NetworkInstance | None = None
     section_routes: SectionRoutes | None = None
 
+    @property
+    def designed_for(self) -> NetworkInstance:
+        """The `network_instance` of a study that is known to design its feeders."""
+        return cast(NetworkInstance, self.network_instance)
+
     def saved_study(self) -> Study:
         """Return the study with the defaults that were worked out, so that it repeats the run."""
         study = self.study
@@ -115,11 +121,15 @@ class PreparedStudy:
         lines = [heading, *(finding.text for finding in findings[:_MOST_FINDINGS])]
         if len(findings) > _MOST_FINDINGS:
             lines.append(tr("And {count:,} more.").format(count=len(findings) - _MOST_FINDINGS))
+        return self.refusal_in_words(lines, self.places(findings))
+
+    def refusal_in_words(
+        self, lines: Sequence[str], places: Sequence[tuple[float, float]]
+    ) -> NoFeasiblePlan:
+        """Return the error with these lines and any doubt about the unit, which marks `places`."""
         customers = self.demand.customers
-        lines += unit_warnings(len(customers.ids), customers.demand_mva.sum())
-        return NoFeasiblePlan(
-            "\n".join(filter(None, lines)), self.places(findings), self.demand.crs
-        )
+        lines = [*lines, *unit_warnings(len(customers.ids), customers.demand_mva.sum())]
+        return NoFeasiblePlan("\n".join(filter(None, lines)), places, self.demand.crs)
 
 
 def aggregate(study: DemandStudy, monitor: Monitor) -> tuple[Demand, LoadPoints]:

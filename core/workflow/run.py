@@ -11,8 +11,9 @@ from pathlib import Path
 from typing import Callable
 
 from ...i18n import tr
-from ..aggregation.drawing import drawn_and_cut_shapes
+from ..aggregation.drawing import drawn_and_cut_shapes, supply_point_shapes
 from ..aggregation.load_points import LoadPoints
+from ..aggregation.supply_points import as_load_points
 from ..common.atomic_files import new_folder
 from ..common.deadline import Deadline
 from ..common.progress import Monitor, Progress
@@ -20,6 +21,7 @@ from ..model.given_plan import GivenPlan
 from ..model.plan import Plan
 from ..model.result import PlanResult
 from ..outputs.formats.geopackage import PLAN_LAYERS_FILE, PREVIEW_FILE, write_layers
+from ..outputs.formats.network_json import write_network
 from ..outputs.formats.plan_json import write_plan
 from ..outputs.formats.xlsx import WORKBOOK_FILE, write_workbook
 from ..outputs.layers.place_layers import place_layers
@@ -34,6 +36,7 @@ from ..outputs.tables.plan_tables import plan_tables
 from ..study.file import STUDY_FILE, save_study
 from ..study.schema import DemandStudy, Study
 from .budget import SEARCH_ENDS, LoadMeter, TimeBudget, reserve_for_writing
+from .plan_network import find_designed_plan
 from .plan_substations import find_plan
 from .prepare import PreparedStudy, aggregate, prepare
 
@@ -68,9 +71,8 @@ def plan_into(
     deadline, meter = monitor.deadline(study.solver.time_limit_s), LoadMeter()
     prepared = prepare(study, monitor, GivenPlan.of(start) if start else None)
     reserve_s = reserve_for_writing(prepared, meter) if folder else 0
-    result = find_plan(
-        prepared, TimeBudget.within(deadline, reserve_s, study.solver, monitor), start
-    )
+    find = find_designed_plan if study.feeder_design else find_plan
+    result = find(prepared, TimeBudget.within(deadline, reserve_s, study.solver, monitor), start)
     if folder is None:
         return _with_seconds(result.plan, deadline)
     return write_result(prepared, result, folder, monitor, deadline)
@@ -79,19 +81,22 @@ def plan_into(
 def write_result(
     prepared: PreparedStudy, result: PlanResult, folder: Path, monitor: Monitor, run: Deadline
 ) -> Plan:
-    """Write the layers, study.json, the workbook, the report and plan.json into a folder.
+    """Write the layers, study.json, the workbook, the report, plan.json and any network.json.
 
     Return the plan as it is saved, with the seconds that the whole `run` has taken.
     """
     plan, study = result.plan, prepared.saved_study()
     figures = plan.costs.total, plan.lower_bound
     monitor.report(Progress(tr("Drawing the service areas"), SEARCH_ENDS, *figures))
-    layers = plan_layers(
-        result, prepared.demand, prepared.load_points, prepared.shapes, prepared.routes
-    )
+    points, shapes = prepared.load_points, prepared.shapes
+    if result.network:
+        points = as_load_points(prepared.designed_for.supply_points, points)
+        shapes = supply_point_shapes(prepared.demand, points, shapes, monitor)
+        write_network(result.network, plan.crs, folder)
+    layers = plan_layers(result, prepared.demand, points, shapes, prepared.routes)
     first_year = study.economics.calendar_year(1)
-    layers.update(yearly_layers(plan, first_year, prepared.shapes))
-    layers.update(today_layers(plan, first_year, prepared.shapes))
+    layers.update(yearly_layers(plan, first_year, shapes))
+    layers.update(today_layers(plan, first_year, shapes))
     layers.update(site_layers(result))
     layers.update(place_layers(prepared.demand, prepared.context_layers))
     monitor.report(Progress(tr("Writing the results"), 0.95, *figures))
@@ -101,7 +106,7 @@ def write_result(
         **plan_tables(result, study.currency, layers),
         **assumption_tables(study, result.instance.sites),
     }
-    customers = customer_table(prepared.demand.customers, prepared.load_points, plan.needs, plan)
+    customers = customer_table(prepared.demand.customers, points, plan.needs, plan)
     write_workbook([*tables.values(), customers], folder / WORKBOOK_FILE, monitor)
     write_report(plan, study, layers, tables, folder)
     plan = _with_seconds(plan, run)

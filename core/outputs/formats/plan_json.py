@@ -8,7 +8,8 @@ from __future__ import annotations
 
 import json
 import os
-from dataclasses import asdict
+from contextlib import suppress
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
@@ -32,6 +33,7 @@ from ...model.plan import (
     Substation,
 )
 from .needs_json import needs_from, with_tuples
+from .network_json import NETWORK_FILE, read_network
 
 PLAN_FILE = "plan.json"
 
@@ -41,7 +43,10 @@ def write_plan(plan: Plan, folder: Path) -> None:
 
     The years of the added and removed transformers are written only for a plan with `stages`.
     """
-    document = {"format": FORMAT, **asdict(plan)}
+    network = plan.network and replace(plan.network, _whole=None)
+    document = {"format": FORMAT, **asdict(replace(plan, network=network))}
+    if network:
+        del document["network"]["_whole"]
     if not plan.stages:
         for row in document["substations"]:
             del row["added_years"], row["removed_years"]
@@ -83,7 +88,7 @@ def read_plan(path: str | os.PathLike[str]) -> Plan:
             discounted_total=document.get("discounted_total"),
             alternatives=None if alternatives is None else tuple(map(_alternative, alternatives)),
             example_prices=document.get("example_prices", False),
-            network=_network(network) if network else None,
+            network=_network(network, path.with_name(NETWORK_FILE)) if network else None,
             siting_estimate=SitingEstimate(**estimate) if estimate else None,
         )
     except (AttributeError, KeyError, TypeError, ValueError) as error:
@@ -91,13 +96,16 @@ def read_plan(path: str | os.PathLike[str]) -> Plan:
         raise InputError(message.format(file=path, cause=error)) from None
 
 
-def _network(entry: dict[str, Any]) -> NetworkSummary:
+def _network(entry: dict[str, Any], file: Path) -> NetworkSummary:
+    whole = None
+    with suppress(InputError):  # The plan can be shown without it, and whatever needs it says so.
+        whole = read_network(file, power_factor=1).network
     feeders = (
         FeederResult(**{**row, "reliability": Reliability(**row["reliability"])})
         for row in entry["feeders"]
     )
     return NetworkSummary(
-        NetworkCosts(**entry["costs"]), Reliability(**entry["reliability"]), tuple(feeders)
+        NetworkCosts(**entry["costs"]), Reliability(**entry["reliability"]), tuple(feeders), whole
     )
 
 

@@ -17,7 +17,7 @@ from ...model.network import SUPPLY_POINT
 from ...model.network_evaluation import NetworkEvaluation
 from ...study.assumptions import Conductor
 from .colouring import colour_feeders, line_colour
-from .plan_layers import Layers, layer_of
+from .frames import Layers, layer_of
 
 _OPEN_COLOUR = "#808080"
 

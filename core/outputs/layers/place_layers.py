@@ -9,7 +9,7 @@ import shapely
 from ...geometry.polygons import valid_polygons
 from ...inputs.context_layers import ContextLayers
 from ...inputs.demand import Demand
-from .plan_layers import Layers, layer_of
+from .frames import Layers, layer_of
 
 # A map shows this much land around the customers: a share of their extent, and at least so far.
 _MARGIN_SHARE, _LEAST_MARGIN_M = 0.25, 1000.0

@@ -25,8 +25,8 @@ from ...model.plan import Plan, Substation
 from ...model.result import PlanResult
 from ...study.assumptions import Economics
 from .colouring import colour_areas
-
-Layers = dict[str, gpd.GeoDataFrame]
+from .frames import Layers, layer_of
+from .network_layers import network_layers
 
 # These attributes of a load point's connection are columns of the layer of feeders.
 _CONNECTION_COLUMNS = (
@@ -68,9 +68,9 @@ def plan_layers(
     """Return the layers of a plan in its last year, with those of `demand_layers` among them.
 
     `shapes` has the polygon of each load point's domain.
+    In a plan whose feeders are designed, the load points are the supply points.
     """
     plan = result.plan
-    connections = result.evaluation.connections
     index_of = {substation.id: index for index, substation in enumerate(plan.substations)}
     supplier_ids = np.array([plan.assignment[name] for name in load_points.ids], dtype=object)
     assignment = np.array([index_of[name] for name in supplier_ids])
@@ -78,7 +78,7 @@ def plan_layers(
     layers = demand_layers(demand, load_points, shapes)
     for name in ("domains", "load_points"):
         layers[name].insert(1, "substation", supplier_ids)
-    layers["domains"]["voltage_drop"] = [connection.voltage_drop for connection in connections]
+        layers[name]["customers"] = [point.customers for point in plan.load_points]
 
     sites_xy = np.array([(substation.x, substation.y) for substation in plan.substations])
     substations = layer_of(_substation_rows(result), shapely.points(sites_xy), plan.crs)
@@ -86,23 +86,36 @@ def plan_layers(
     types = {"firm_mva": float, "firm_headroom_mva": float, "first_year": "Int64"}
     substations = substations.astype(types)
 
-    feeder_columns: dict[str, Any] = {
-        "substation": supplier_ids,
-        "load_point": load_points.ids,
-        "mva": load_points.mva,
-    }
-    for name in _CONNECTION_COLUMNS:
-        feeder_columns[name] = [getattr(connection, name) for connection in connections]
-    feeder_columns["existing"] = [int(connection.is_existing) for connection in connections]
+    if result.network:
+        lines = network_layers(result.network, result.instance.conductors, plan.crs)
+        drops = lines["supply_points"].set_index("id")["voltage_drop"][list(load_points.ids)]
+    else:
+        lines = {"feeders": _spokes(result, load_points, routes.draw(sites_xy, assignment))}
+        drops = lines["feeders"]["voltage_drop"]
+    layers["domains"]["voltage_drop"] = drops.to_numpy()
 
     return {
         "substations": substations,
         "service_areas": _service_areas(plan, substations, shapes, assignment),
-        "feeders": layer_of(feeder_columns, routes.draw(sites_xy, assignment), plan.crs),
+        **lines,
         "customers": _customers(demand, load_points, supplier_ids, plan),
         **layers,
         **_proposed_layers(result),
     }
+
+
+def _spokes(result: PlanResult, load_points: LoadPoints, lines: np.ndarray) -> gpd.GeoDataFrame:
+    """Return a row for the feeder that the siting model gives each load point."""
+    connections = result.evaluation.connections
+    columns: dict[str, Any] = {
+        "substation": [result.plan.assignment[name] for name in load_points.ids],
+        "load_point": load_points.ids,
+        "mva": load_points.mva,
+    }
+    for name in _CONNECTION_COLUMNS:
+        columns[name] = [getattr(connection, name) for connection in connections]
+    columns["existing"] = [int(connection.is_existing) for connection in connections]
+    return layer_of(columns, lines, result.plan.crs)
 
 
 def _service_areas(
@@ -188,9 +201,7 @@ def _substation_rows(result: PlanResult) -> list[dict[str, Any]]:
             "removed": units_text(substation.removed_mva),
             **_works_columns(substation, result.instance.economics),
         }
-        for substation, figures in zip(
-            result.plan.substations, result.evaluation.substations.values()
-        )
+        for substation, figures in zip(result.plan.substations, result.substation_figures)
     ]
 
 
@@ -199,8 +210,3 @@ def _works_columns(substation: Substation, economics: Economics) -> dict[str, An
     works = {year and economics.calendar_year(year): x for year, x in substation.works().items()}
     labels = [works_label(change.added, change.removed, year) for year, change in works.items()]
     return {"first_year": next(iter(works), None), "works": "; ".join(labels)}
-
-
-def layer_of(columns: Any, geometry: np.ndarray, crs: str) -> gpd.GeoDataFrame:
-    """Return a layer of these columns, or rows, with one shape for each row."""
-    return gpd.GeoDataFrame(columns, geometry=gpd.GeoSeries(geometry, crs=crs), copy=True)

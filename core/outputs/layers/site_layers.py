@@ -11,7 +11,7 @@ import shapely
 from ...common.formatting import units_text
 from ...model.result import PlanResult
 from ...model.site import Site
-from .plan_layers import Layers, layer_of
+from .frames import Layers, layer_of
 
 
 def site_layers(result: PlanResult) -> Layers:

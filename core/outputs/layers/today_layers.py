@@ -19,7 +19,7 @@ from ...geometry.tiling import dissolve
 from ...model.needs import Needs
 from ...model.plan import Plan
 from .colouring import colour_areas
-from .plan_layers import Layers
+from .frames import Layers
 
 # A column with blanks needs its type stated, or it may be written as text.
 _TYPES = {

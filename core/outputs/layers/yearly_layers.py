@@ -14,7 +14,7 @@ from ...geometry.tiling import dissolve
 from ...model.instance import Change
 from ...model.plan import Plan, Substation
 from .colouring import colour_areas
-from .plan_layers import Layers
+from .frames import Layers
 
 
 def yearly_layers(plan: Plan, first_calendar_year: int, shapes: np.ndarray) -> Layers:

@@ -10,6 +10,7 @@ import math
 
 from ....i18n import tr
 from ...common.formatting import abbreviated_list, estimate
+from ...model.network_summary import NetworkSummary
 from ...model.plan import Plan, Restrictions
 from ...study.assumptions import Economics
 
@@ -19,6 +20,10 @@ def gap_sentence(plan: Plan) -> str:
 
     The percentage is rounded up, so that the claim stays true.
     """
+    if plan.network:
+        return tr(
+            "The network is the cheapest that was found, and is not proven to be the cheapest."
+        )
     if plan.gap is None:
         return tr("The search ended too soon to prove how good this plan is.")
     percent, rules = math.ceil(1e4 * plan.gap) / 100, ""
@@ -44,6 +49,39 @@ def gap_sentence(plan: Plan) -> str:
     return text
 
 
+def network_sentence(network: NetworkSummary) -> str:
+    """Say how large a designed network is, and what its power flow has shown."""
+    text = tr(
+        "Feeders: {count:,}, with {km:,.1f} km of route. By AC power flow at the last year's peak, "
+        "the lowest voltage is {voltage:.1%} of nominal, and the most loaded section carries "
+        "{loading:.0%} of its rating."
+    )
+    return text.format(
+        count=len(network.feeders),
+        km=network.length_km,
+        voltage=min(feeder.lowest_voltage_pu for feeder in network.feeders),
+        loading=max(feeder.loading for feeder in network.feeders),
+    )
+
+
+def from_nothing_sentence(plan: Plan) -> str:
+    """Say that a designed network buys every line, or return "" for a plan without one."""
+    text = tr("This is a network built from nothing, to compare with and not to order.")
+    return text if plan.network else ""
+
+
+def years_model_sentence(plan: Plan) -> str:
+    """Say what a design's years before the last rest on, or return "" for a plan without one."""
+    if plan.network and plan.stages:
+        return tr(
+            "The build years are judged on the siting model, with a line of its own for each load "
+            "point. Only the last year has had a power flow. A substation's feeders are dated by "
+            "its first works, or else in the first year."
+        )
+    text = tr("The years before the last are judged on the siting model, without a power flow.")
+    return text if plan.network else ""
+
+
 def forced_sites_sentence(plan: Plan) -> str:
     """Name the sites that are built because a rule requires it, or return "" if there are none."""
     if not plan.restrictions or not plan.restrictions.required:
@@ -54,6 +92,13 @@ def forced_sites_sentence(plan: Plan) -> str:
 
 def firm_capacity_sentence(plan: Plan, currency: str) -> str:
     """Say what the rule of firm capacity costs, or return "" if that is not known."""
+    if (siting := plan.siting_estimate) and siting.total_without_firm is not None:
+        text = tr(
+            "On the siting model, firm capacity costs {extra}. No network was designed without it."
+        )
+        return text.format(
+            extra=estimate(max(siting.total - siting.total_without_firm, 0), currency)
+        )
     if plan.cost_without_firm is None:
         return ""
     text = tr("Firm capacity costs {extra}: the cheapest plan found without it costs {cost}.")
@@ -77,8 +122,16 @@ def outage_sentence(plan: Plan) -> str:
         text = text.format(site=names[worst.substation], mva=worst.dark_mva)
         if needing_ties:
             caveat = tr("That assumes ties between the substations; without them more may be dark.")
+            if plan.network:
+                caveat = tr("That assumes ties, which the design lacks; without them more is dark.")
             return f"{text} {caveat}"
         return text
+    if needing_ties and plan.network:
+        text = tr(
+            "If a transformer fails at {sites}, load stays supplied only if other substations can "
+            "take it over. The designed feeders have no ties for that, and none are in the cost."
+        )
+        return text.format(sites=abbreviated_list(needing_ties))
     if needing_ties:
         text = tr(
             "If a transformer fails at {sites}, load stays supplied only if other substations can "

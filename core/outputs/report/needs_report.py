@@ -12,7 +12,7 @@ from ....i18n import tr
 from ...model.needs import Needs
 from ...study.schema import Study
 from ..formats.columns import ResultTable
-from ..layers.plan_layers import Layers
+from ..layers.frames import Layers
 from ..tables.today_tables import needs_table
 from .html_page import (
     element,

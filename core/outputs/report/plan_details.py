@@ -36,6 +36,12 @@ def detail_sections(plan: Plan, study: Study, tables: dict[str, ResultTable]) ->
             "them, up to {emergency:.0%} loading. Ties for that are assumed, and are not costed."
         ),
     }
+    if plan.network:
+        notes["outages"] = tr(
+            "At the peak of {year}, on the siting model. Load moves to any substation that a line "
+            "of its own would reach, up to {emergency:.0%} loading. Ties for that are assumed: "
+            "the design has none. Without them, what is picked up here is dark."
+        )
     figures = {
         "emergency": (study.network.firm or FirmCapacity()).emergency_loading,
         "year": study.economics.calendar_year(study.economics.years),

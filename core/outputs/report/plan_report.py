@@ -13,7 +13,7 @@ from ...common.formatting import money, spoken_list
 from ...model.plan import Plan
 from ...study.schema import Study
 from ..formats.columns import ResultTable
-from ..layers.plan_layers import Layers
+from ..layers.frames import Layers
 from ..tables.option_texts import options_sentence
 from ..tables.today_tables import last_headroom_table
 from .claims import (
@@ -22,7 +22,9 @@ from .claims import (
     firm_capacity_sentence,
     gap_sentence,
     outage_sentence,
+    years_model_sentence,
 )
+from .feeder_report import feeder_sections, siting_section
 from .html_page import (
     MOST_ROWS,
     bullets,
@@ -52,9 +54,11 @@ def write_report(plan: Plan, study: Study, layers: Layers, tables: _Tables, fold
         *_recommendation(plan, study),
         plan_map(layers, study.economics.calendar_year(study.economics.years)),
         *_budget(plan, study, tables),
+        *(feeder_sections(plan.network, study, tables) if plan.network else ()),
         *(_changes(plan, study, tables["moved"]) if plan.needs else ()),
         *_headroom(plan, study),
         *_reasons(plan, study.currency, tables),
+        siting_section(plan, study, tables) if plan.network else "",
         *detail_sections(plan, study, tables),
     ]
     write_page(folder / REPORT_FILE, study.title, parts)
@@ -95,7 +99,10 @@ def _recommendation(plan: Plan, study: Study) -> list[str]:
 def _budget(plan: Plan, study: Study, tables: _Tables) -> list[str]:
     economics = study.economics
     notes = [tr("At today's prices."), budget_caveat(plan, economics.calendar_year(1))]
-    if plan.needs and study.network.existing_feeders:
+    if plan.network:
+        notes.append(tr("Every line and bay is priced as a new one, whatever exists today."))
+        notes.append(years_model_sentence(plan) if plan.stages else "")
+    elif plan.needs and study.network.existing_feeders:
         notes.append(tr("Feeders that exist and are kept cost nothing."))
     elif plan.needs:
         notes.append(
@@ -169,7 +176,12 @@ def _headroom(plan: Plan, study: Study) -> list[str]:
     return [
         element("h2", tr("Headroom")),
         paragraph(text.format(year=year, sites=spoken_list(places))),
-        short_section(table._replace(title=""), note.format(year=year), firm_note(study)),
+        short_section(
+            table._replace(title=""),
+            note.format(year=year),
+            firm_note(study),
+            "" if plan.stages else years_model_sentence(plan),
+        ),
     ]
 
 
@@ -180,6 +192,11 @@ def _reasons(plan: Plan, currency: str, tables: _Tables) -> list[str]:
             "Each option is the best plan that a short search found, and is not proven to be the "
             "cheapest of its kind. The extra cost includes running costs."
         )
+        if plan.network:
+            note = tr(
+                "Each option is a network with other sites that has passed the same check. It was "
+                "searched for less time, which may explain some of its extra cost."
+            )
         options = tables["options"]
         # The sentence of each option has its extra cost, so the report needs no column for it.
         in_words = ResultTable("", options.columns[::2], [row[::2] for row in options.rows])

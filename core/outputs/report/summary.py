@@ -15,8 +15,11 @@ from .claims import (
     build_years_caveat,
     firm_capacity_sentence,
     forced_sites_sentence,
+    from_nothing_sentence,
     gap_sentence,
+    network_sentence,
     outage_sentence,
+    years_model_sentence,
 )
 
 
@@ -43,6 +46,7 @@ def headline(plan: Plan, currency: str) -> str:
         tr("That includes any maintenance.") if plan.investment and not plan.budget else "",
         total.format(cost=estimate(plan.costs.total, currency)),
         tr("These figures rest on example prices.") if plan.example_prices else "",
+        from_nothing_sentence(plan),
         forced_sites_sentence(plan),
     ]
     return " ".join(filter(None, sentences))
@@ -72,7 +76,9 @@ def _retired(plan: Plan) -> tuple[str, ...]:
 def remarks(plan: Plan, currency: str) -> str:
     """Return sentences on the proof, the build years, firm capacity, outages and islands."""
     sentences = [
+        network_sentence(plan.network) if plan.network else "",
         gap_sentence(plan),
+        years_model_sentence(plan) if plan.stages else "",
         build_years_caveat(plan),
         firm_capacity_sentence(plan, currency),
         outage_sentence(plan),
@@ -82,6 +88,8 @@ def remarks(plan: Plan, currency: str) -> str:
 
 
 def islands_sentence(plan: Plan) -> str:
+    if plan.islands is None:
+        return ""
     if not plan.islands:
         return tr("No service area has an island.")
     return tr("Islands in the service areas: {count}.").format(count=plan.islands)

@@ -11,7 +11,7 @@ import shapely
 
 from ....i18n import tr
 from ...geometry.polygons import distinct_positions
-from ..layers.plan_layers import Layers
+from ..layers.frames import Layers
 from .svg_page import Page
 
 # A plan with more feeders than this is drawn without them.
@@ -54,9 +54,29 @@ def ground(page: Page, layers: Layers) -> tuple[list[str], dict[str, str]]:
         dots = places[distinct_positions(np.floor(places / _DOT_SPACING))[0]]
         # A dot is a very short line, as some viewers draw nothing for one of no length.
         add("customer", "".join(f"M{x:.0f},{y:.0f}h.1" for x, y in dots), "M0,0h.1", tr("Customer"))
+    if "sections" in layers:
+        lines, widths = _designed_feeders(page, layers["sections"])
+        return [*parts, *lines], {**legend, **widths}
     if "feeders" in layers and len(layers["feeders"]) <= _MAX_DRAWN_FEEDERS:
         add("feeder", page.path(shapes_of(layers["feeders"])), _LINE, tr("Feeder"))
     return parts, legend
+
+
+def _designed_feeders(page: Page, sections: gpd.GeoDataFrame) -> tuple[list[str], dict[str, str]]:
+    """Return the SVG of the feeders, in their colours and widths by conductor, and a legend."""
+    names = sections.sort_values("rating_a", kind="stable")["conductor"].unique()
+    # Many lines must be finer.
+    widest = float(np.interp(len(sections), (500, 5000), (2.8, 1.4)))
+    widths = dict(zip(names[::-1], np.linspace(widest, 0.4 * widest, len(names))))
+
+    def line(path: str, colour: str, conductor: str) -> str:
+        style = f'fill="none" stroke="{colour}" stroke-width="{widths[conductor]:.2f}"'
+        return f'<path d="{path}" {style} stroke-linecap="round" stroke-linejoin="round"/>'
+
+    groups = sections.groupby(["colour", "conductor"])
+    parts = [line(page.path(shapes_of(own)), *key) for key, own in groups]
+    text = tr("Feeder: {conductor}")
+    return parts, {line(_LINE, "#222", name): text.format(conductor=name) for name in names}
 
 
 def named_wards(page: Page, layers: Layers) -> list[tuple[str, shapely.Geometry]]:

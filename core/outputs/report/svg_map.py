@@ -17,7 +17,7 @@ import shapely
 
 from ....i18n import tr
 from ...geometry.tiling import dissolve
-from ..layers.plan_layers import Layers
+from ..layers.frames import Layers
 from .svg_ground import ground, named_wards, shapes_of
 from .svg_labels import Label, placed_labels
 from .svg_page import Page, marker

@@ -37,11 +37,12 @@ def customer_table(
 ) -> ResultTable:
     """Return a row for each customer, with its substation today, with the plan, or both."""
     load_ids = np.array(load_points.ids, dtype=object)
+    point_column = Column(tr("Supply point")) if plan and plan.network else COLUMNS["load_point"]
     columns = {
         Column(tr("Customer")): customers.ids,
         COLUMNS["layer"]: customers.layers,
         Column(tr("Demand in the last year (MVA)"), ",g"): customers.demand_mva,
-        COLUMNS["load_point"]: load_ids[load_points.of_customer],
+        point_column: load_ids[load_points.of_customer],
     }
     if needs:
         today = suppliers_today(customers, load_points, needs)

@@ -119,6 +119,8 @@ def option_remark(plan: Plan, option: Alternative) -> str:
 
 def options_sentence(plan: Plan) -> str:
     """Sum up the alternatives: which sites are too close to call, and by what rule."""
+    if plan.network and not plan.alternatives:
+        return tr("The design kept no network with other sites to set beside this one.")
     if plan.alternatives is None:
         return tr("Other sites were not tried one by one for this plan.")
     if not plan.alternatives:

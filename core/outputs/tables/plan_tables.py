@@ -11,6 +11,7 @@ import geopandas as gpd
 import pandas as pd
 
 from ....i18n import tr
+from ...model.network_evaluation import NetworkEvaluation
 from ...model.plan import Plan
 from ...model.result import PlanResult
 from ...model.site import EXCLUDED
@@ -22,7 +23,7 @@ from ..formats.columns import (
     ResultTable,
     money_column,
 )
-from ..layers.plan_layers import Layers
+from ..layers.frames import Layers
 from .budget_tables import (
     alternatives_table,
     at_risk_table,
@@ -30,6 +31,7 @@ from .budget_tables import (
     budget_table,
     total_table,
 )
+from .feeder_tables import bill_table, reliability_table, siting_table
 from .outage_table import outage_table
 from .today_tables import headroom_table, moved_load_table, needs_table
 
@@ -38,10 +40,18 @@ _SUBSTATION_COLUMNS = (
     "name status installed removed added load_mva loading firm_mva customers worst_drop"
 )
 _ENERGY_COLUMNS = "name feeder_km feeder_loss_mwh transformer_loss_mwh unsupplied_mwh"
-_FEEDER_COLUMNS = (
+_SPOKE_COLUMNS = (
     "load_point substation name mva length_km conductor circuits current_a loss_kw voltage_drop "
     "existing cost"
 )
+_FEEDER_COLUMNS = (
+    "feeder name supply_points customers load_mva length_km loading voltage_drop cost conductor "
+    "loss_kw saifi saidi_hours unsupplied_mwh"
+)
+_SECTION_COLUMNS = (
+    "id feeder from_node to_node conductor circuits length_km current_a loading loss_kw cost"
+)
+_POINT_COLUMNS = "id feeder mva customers distance_km voltage_pu"
 _PROPOSED_COLUMNS = "id name chosen x y"
 
 
@@ -51,7 +61,9 @@ def plan_tables(result: PlanResult, currency: str, layers: Layers) -> dict[str, 
     tables = {"budget": budget_table(plan, first_year, currency)}
     if plan.budget:
         tables["purchases"] = budget_detail_table(plan, first_year, currency)
-    if plan.costs.feeders:
+    if result.network:
+        tables.update(_design_tables(result, result.network, currency))
+    elif plan.costs.feeders:
         tables["conductors_bought"] = _new_feeders(result, currency)
     tables["costs"] = total_table(plan, currency)
     if plan.stages:
@@ -67,12 +79,37 @@ def plan_tables(result: PlanResult, currency: str, layers: Layers) -> dict[str, 
     return tables
 
 
+def _design_tables(
+    result: PlanResult, checked: NetworkEvaluation, currency: str
+) -> dict[str, ResultTable]:
+    """Return the tables that only a plan with designed feeders has."""
+    plan, instance = result.plan, result.instance
+    tables = {
+        "bill": bill_table(checked, instance.conductors, instance.crossing_cost, currency),
+        "reliability": reliability_table(checked),
+    }
+    if plan.siting_estimate:
+        tables["siting"] = siting_table(plan, plan.siting_estimate, currency)
+    return tables
+
+
+def _line_tables(plan: Plan, layers: Layers) -> dict[str, ResultTable]:
+    """Return the table of the feeders and, if they are designed, those of their parts."""
+    feeders = layers["feeders"].assign(name=layers["feeders"]["substation"].map(plan.site_names()))
+    if not plan.network:
+        feeders["existing"] = feeders["existing"].map({1: tr("yes"), 0: tr("no")})
+        return {"feeders": _from_layer(tr("Feeders"), feeders, _SPOKE_COLUMNS)}
+    return {
+        "feeders": _from_layer(tr("Feeders"), feeders, _FEEDER_COLUMNS, name=tr("Substation")),
+        "sections": _from_layer(tr("Sections"), layers["sections"], _SECTION_COLUMNS),
+        "supply_points": _from_layer(tr("Supply points"), layers["supply_points"], _POINT_COLUMNS),
+    }
+
+
 def _network_tables(plan: Plan, layers: Layers) -> dict[str, ResultTable]:
     """Return the tables of the plan's last year."""
-    substations, feeders = layers["substations"], layers["feeders"]
+    substations = layers["substations"]
     substations = substations.assign(status=substations["status"].map(STATUS_LABELS))
-    feeders = feeders.assign(existing=feeders["existing"].map({1: tr("yes"), 0: tr("no")}))
-    feeders["name"] = feeders["substation"].map(plan.site_names())
     names = _SUBSTATION_COLUMNS
     if not any(row.removed_mva for row in plan.substations):
         names = names.replace("removed", "")
@@ -81,7 +118,7 @@ def _network_tables(plan: Plan, layers: Layers) -> dict[str, ResultTable]:
         "energy": _with_total(
             _from_layer(tr("Losses and interruptions"), substations, _ENERGY_COLUMNS)
         ),
-        "feeders": _from_layer(tr("Feeders"), feeders, _FEEDER_COLUMNS),
+        **_line_tables(plan, layers),
     }
     if "proposed_sites" in layers:
         sites = layers["proposed_sites"]
@@ -114,10 +151,11 @@ def _unbuilt_table(sites: gpd.GeoDataFrame, currency: str) -> ResultTable:
     return ResultTable(tr("Sites considered and not built"), columns, rows, is_faint=True)
 
 
-def _from_layer(title: str, frame: pd.DataFrame, names: str) -> ResultTable:
+def _from_layer(title: str, frame: pd.DataFrame, names: str, **labels: str) -> ResultTable:
     """Return a table of a layer's columns, whose `names` are separated by spaces."""
+    labels = {**TABLE_LABELS, **labels}
     columns = [
-        COLUMNS[name]._replace(label=TABLE_LABELS.get(name, COLUMNS[name].label))
+        COLUMNS[name]._replace(label=labels.get(name, COLUMNS[name].label))
         for name in names.split()
     ]
     return ResultTable(title, columns, list(zip(*(frame[name].tolist() for name in names.split()))))

@@ -1,0 +1,85 @@
+"""Building the tables of designed feeders: the bill of cable and bays, and the siting estimate."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+
+from ....i18n import tr
+from ...model.network import JUNCTION
+from ...model.network_evaluation import NetworkEvaluation
+from ...model.network_summary import SitingEstimate
+from ...model.plan import Plan
+from ...study.assumptions import Conductor
+from ..formats.columns import Column, ResultTable, money_column
+
+
+def bill_table(
+    checked: NetworkEvaluation, conductors: Sequence[Conductor], crossing_cost: float, currency: str
+) -> ResultTable:
+    """Return what a network without ties takes to build. The total is the cost of its feeders."""
+    network, costs = checked.network, checked.costs
+    items = []
+    for conductor in conductors:
+        own = (x for x in network.sections if x.conductor == conductor.name)
+        km = math.fsum(x.length_km * x.circuits for x in own)
+        name = tr("Conductor {name}").format(name=conductor.name)
+        items.append((name, km, tr("circuit km"), km * conductor.cost_per_km))
+    crossings = sum(section.crossings for section in network.sections)
+    junctions = sum(node.kind == JUNCTION for node in network.nodes)
+    items += [
+        (tr("Crossing of a barrier"), crossings, tr("crossings"), crossings * crossing_cost),
+        (tr("Bay"), len(checked.feeders), tr("bays"), costs.bays),
+        (tr("Junction"), junctions, tr("junctions"), costs.switches),
+    ]
+    rows: list[tuple] = [
+        (name, round(quantity, 2), unit, cost / quantity, cost)
+        for name, quantity, unit, cost in items
+        if quantity
+    ]
+    rows.append((tr("All feeders"), "", "", "", math.fsum(row[-1] for row in rows)))
+    columns = [
+        Column(tr("Item")),
+        Column(tr("Quantity"), ",g"),
+        Column(tr("Unit")),
+        money_column(tr("Price"), currency),
+        money_column(tr("Cost"), currency),
+    ]
+    return ResultTable(tr("Bill of cable and bays"), columns, rows, ends_in_total=True)
+
+
+def reliability_table(checked: NetworkEvaluation) -> ResultTable:
+    """Return the network's indices of reliability, beside the worst that any feeder has."""
+    labels = {
+        "saifi": tr("Interruptions of a customer in a year (SAIFI)"),
+        "saidi_hours": tr("Hours without supply in a year (SAIDI)"),
+        "unserved_mwh": tr("Energy not supplied in a year (MWh)"),
+    }
+    rows = []
+    for index, label in labels.items():
+        worst, feeder = max((getattr(x.reliability, index), x.id) for x in checked.feeders)
+        rows.append((label, getattr(checked.reliability, index), worst, feeder))
+    columns = [
+        Column(tr("Index")),
+        Column(tr("Whole network"), ",.2f"),
+        Column(tr("Worst feeder"), ",.2f"),
+        Column(tr("Feeder")),
+    ]
+    return ResultTable(tr("Reliability"), columns, rows)
+
+
+def siting_table(plan: Plan, estimate: SitingEstimate, currency: str) -> ResultTable:
+    """Set the siting model's plan beside the designed one."""
+    costs, new = plan.costs, sum(row.status == "new" for row in plan.substations)
+    rows = [
+        (tr("New substations"), estimate.new_substations, new),
+        (money_column(tr("Feeders"), currency).label, estimate.feeders, costs.feeders),
+        (
+            money_column(tr("Substations and running costs"), currency).label,
+            estimate.total - estimate.feeders,
+            costs.total - costs.feeders,
+        ),
+        (money_column(tr("Total"), currency).label, estimate.total, costs.total),
+    ]
+    columns = [Column(tr("Figure")), *(Column(x, ",.0f") for x in (tr("Siting model"), tr("Plan")))]
+    return ResultTable(tr("The siting estimate"), columns, rows, ends_in_total=True)

@@ -1,0 +1,166 @@
+"""Turning a network that has passed the check into the plan that users see, with its analyses.
+
+Its supply points take the place of the load points, in the plan and in today's needs alike.
+"""
+
+from __future__ import annotations
+
+from collections import Counter
+from dataclasses import replace
+
+import numpy as np
+
+from ...i18n import tr
+from ..analysis.designed_years import in_designed_terms
+from ..analysis.runners_up import suppliers
+from ..analysis.siting_view import SitingView
+from ..evaluation.evaluate import evaluate
+from ..evaluation.network import evaluate_network
+from ..model.evaluation import Costs
+from ..model.instance import Change
+from ..model.needs import Needs
+from ..model.network import Network
+from ..model.network_evaluation import NetworkEvaluation
+from ..model.network_summary import NetworkSummary
+from ..model.plan import LoadPoint, Plan, SolverRecord
+from ..model.result import PlanResult
+from ..study.schema import has_example_prices
+from .budget import TimeBudget
+from .build_plan import restrictions_of, substation_of
+from .network_instance import shared_demand
+from .plan_substations import with_outages_and_years, with_search_caveat
+from .prepare import PreparedStudy
+
+
+def designed_plan(
+    prepared: PreparedStudy, checked: NetworkEvaluation, record: SolverRecord
+) -> Plan:
+    """Return the plan of a network, without its budget, years and outages."""
+    instance, costs = prepared.designed_for, checked.costs
+    points, customers = instance.supply_points, Counter[str]()
+    for feeder in checked.feeders:
+        customers[feeder.substation] += feeder.customers
+    substations = (
+        substation_of(
+            site,
+            checked.network.changes.get(site.id, Change()),
+            checked.substations[site.id].load_mva,
+            customers[site.id],
+            prepared.instance,
+        )
+        for site in instance.sites
+        if site.id in checked.substations
+    )
+    columns = (*points.xy.T.tolist(), points.mva.tolist(), points.customers.tolist())
+    return Plan(
+        crs=prepared.demand.crs,
+        costs=Costs(
+            substations=costs.substations,
+            feeders=costs.bays + costs.lines + costs.switches,
+            feeder_losses=costs.line_losses,
+            transformer_losses=costs.transformer_losses,
+            interruptions=costs.interruptions,
+            total=costs.total,
+        ),
+        lower_bound=None,
+        substations=tuple(substations),
+        load_points=tuple(LoadPoint(*row) for row in zip(points.ids, *columns)),
+        assignment=suppliers(instance, checked),
+        warnings=design_warnings(prepared),
+        solver=record,
+        islands=None,
+        restrictions=restrictions_of(prepared.instance.sites, len(instance.pins)),
+        proposed_sites={site.id: (site.x, site.y) for site in instance.sites if site.is_proposed},
+        needs=prepared.needs and _by_supply_point(prepared.needs, prepared),
+        example_prices=has_example_prices(prepared.study),
+        network=NetworkSummary(costs, checked.reliability, checked.feeders, checked.network),
+    )
+
+
+def design_warnings(prepared: PreparedStudy) -> tuple[str, ...]:
+    """Return the study's warnings, with those that concern a design alone."""
+    warnings = [*prepared.warnings]
+    if prepared.section_routes:
+        warnings += prepared.section_routes.warnings()
+    if prepared.study.network.connected_areas:
+        warnings.append(
+            tr(
+                "The rule of connected areas held only while the sites were shortlisted. A "
+                "designed feeder may pass through another substation's area."
+            )
+        )
+    return tuple(warnings)
+
+
+def saved_network(plan: Plan | None) -> Network | None:
+    """Return a plan's network, or None if it has none or its network.json has gone."""
+    return plan.network._whole if plan and plan.network else None
+
+
+def checked_again(prepared: PreparedStudy, plan: Plan) -> NetworkEvaluation | None:
+    """Return the check of a plan's network, or None unless it still passes at the same cost."""
+    network = saved_network(plan)
+    if network is None or prepared.network_instance is None:
+        return None
+    checked = evaluate_network(prepared.network_instance, network)
+    is_same = np.isclose(checked.costs.total, plan.costs.total, rtol=1e-9)
+    return checked if is_same and not checked.violations else None
+
+
+def siting_view(prepared: PreparedStudy, checked: NetworkEvaluation) -> SitingView:
+    """Return the network as the siting model sees it."""
+    return SitingView.of(
+        prepared.instance,
+        prepared.designed_for,
+        checked,
+        _load_points(prepared),
+        _yearly_mva(prepared),
+    )
+
+
+def analysed_design(
+    prepared: PreparedStudy, checked: NetworkEvaluation, plan: Plan, budget: TimeBudget
+) -> PlanResult:
+    """Add a designed plan's headroom and budget, its build years if asked for, and its outages."""
+    view = siting_view(prepared, checked)
+    evaluation = evaluate(view.instance, view.decisions)
+    result = with_outages_and_years(
+        replace(prepared, yearly_mva=view.yearly_mva),
+        with_search_caveat(PlanResult(view.instance, view.decisions, evaluation, plan, checked)),
+        budget,
+    )
+    plan = in_designed_terms(result.plan, view, checked, _yearly_mva(prepared))
+    return replace(result, plan=plan)
+
+
+def _load_points(prepared: PreparedStudy) -> np.ndarray:
+    """Return the index of the load point that has most of each supply point's demand."""
+    points, customers = prepared.designed_for.supply_points, prepared.demand.customers
+    return np.ravel(shared_demand(points, prepared.load_points, customers).argmax(axis=1))
+
+
+def _yearly_mva(prepared: PreparedStudy) -> np.ndarray:
+    """Return each supply point's MVA, with a row for each year from today to the horizon."""
+    points, customers = prepared.designed_for.supply_points, prepared.demand.customers
+    years = prepared.study.economics.years
+    by_year = (customers.mva_in_year(year, years) for year in range(years + 1))
+    sums = np.array([np.bincount(points.of_customer, mva) for mva in by_year])
+    # Customers with different power factors draw less together than the sum of their MVA.
+    return sums * points.mva / np.where(sums[-1] > 0, sums[-1], 1)
+
+
+def _by_supply_point(needs: Needs, prepared: PreparedStudy) -> Needs:
+    """Give each supply point the supplier that its load point has today."""
+    points, customers = prepared.designed_for.supply_points, prepared.demand.customers
+    loads = dict(zip(points.ids, (prepared.load_points.ids[x] for x in _load_points(prepared))))
+    inferred, is_later = set(needs.inferred), customers.start_year > 0
+    counts = np.bincount(points.of_customer, customers.count * is_later).astype(int).tolist()
+    mva = np.bincount(points.of_customer, customers.demand_mva * is_later).tolist()
+    later = np.unique(points.of_customer[is_later]).tolist()
+    return replace(
+        needs,
+        assignment={point: needs.assignment[load] for point, load in loads.items()},
+        inferred=tuple(point for point, load in loads.items() if load in inferred),
+        later_customers={points.ids[x]: counts[x] for x in later},
+        later_mva={points.ids[x]: mva[x] for x in later},
+    )
