@@ -12,8 +12,7 @@ from ..common.progress import NO_MONITOR
 from ..evaluation.evaluate import evaluate
 from ..model.given_plan import read_given_plan
 from ..model.instance import NO_SUPPLIER
-from ..outputs.formats.network_json import find_network
-from ..outputs.formats.plan_json import plan_path
+from ..outputs.formats.plan_json import find_network, plan_path
 from ..outputs.tables.outage_table import outage_table
 from ..study.schema import Study
 from ..workflow.given_network import evaluate_network_file

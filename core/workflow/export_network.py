@@ -9,9 +9,10 @@ from typing import Callable, NamedTuple
 from ...i18n import tr
 from ..common.atomic_files import replace_file
 from ..common.errors import InputError
-from ..outputs.formats.network_json import find_network, read_network
+from ..outputs.formats.network_json import read_network
 from ..outputs.formats.opendss_script import OPENDSS_START, opendss_text
 from ..outputs.formats.pandapower_json import PANDAPOWER_START, pandapower_text
+from ..outputs.formats.plan_json import find_network
 from ..outputs.formats.power_flow_case import PowerFlowCase
 from ..study.file import STUDY_FILE, load_study
 

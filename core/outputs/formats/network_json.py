@@ -19,9 +19,7 @@ from ...common.errors import InputError
 from ...model.instance import Change
 from ...model.network import JUNCTION, SUBSTATION, SUPPLY_POINT, Network, Node, Section
 from ...model.network_evaluation import NetworkEvaluation
-from ...model.plan import FORMAT as PLAN_FORMAT
 from ...study.fields import NO_DEFAULT, Choice, Flag, Number, Rule, SettingError, Text
-from .plan_json import plan_path
 
 NETWORK_FILE = "network.json"
 FORMAT = 1
@@ -102,22 +100,6 @@ def _section_row(section: Section, loading: float, loss_kw: float) -> dict[str, 
 
 def _finite(figure: float) -> float | None:
     return float(figure) if math.isfinite(figure) else None
-
-
-def find_network(path: Path) -> Path | None:
-    """Return the file with the network of a result folder, a plan or a network, if there is one.
-
-    A file is known by what it holds. A plan that has a network leads to the network.json beside it.
-    """
-    if (path / NETWORK_FILE).is_file():
-        return path / NETWORK_FILE
-    path = plan_path(path)
-    document = read_json(path, max(FORMAT, PLAN_FORMAT))
-    if not isinstance(document, dict):
-        return None
-    if "nodes" in document or "sections" in document:
-        return path
-    return path.with_name(NETWORK_FILE) if document.get("network") else None
 
 
 def read_network(path: Path, power_factor: float) -> SavedNetwork:

@@ -33,6 +33,7 @@ from ...model.plan import (
     Substation,
 )
 from .needs_json import needs_from, with_tuples
+from .network_json import FORMAT as NETWORK_FORMAT
 from .network_json import NETWORK_FILE, read_network
 
 PLAN_FILE = "plan.json"
@@ -57,6 +58,22 @@ def write_plan(plan: Plan, folder: Path) -> None:
 def plan_path(path: Path) -> Path:
     """Return the plan.json in `path` if that is a folder, and otherwise `path` itself."""
     return path / PLAN_FILE if path.is_dir() else path
+
+
+def find_network(path: Path) -> Path | None:
+    """Return the file with the network of a result folder, a plan or a network, if there is one.
+
+    A file is known by what it holds. A plan that has a network leads to the network.json beside it.
+    """
+    if (path / NETWORK_FILE).is_file():
+        return path / NETWORK_FILE
+    path = plan_path(path)
+    document = read_json(path, max(FORMAT, NETWORK_FORMAT))
+    if not isinstance(document, dict):
+        return None
+    if "nodes" in document or "sections" in document:
+        return path
+    return path.with_name(NETWORK_FILE) if document.get("network") else None
 
 
 def read_plan(path: str | os.PathLike[str]) -> Plan:
