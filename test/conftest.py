@@ -1,5 +1,6 @@
 import os
 import shutil
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -31,10 +32,15 @@ def data():
 
 @pytest.fixture(scope="session")
 def town(tmp_path_factory):
-    """The study file of a small sample town."""
-    from substation_planner.core.sample.files import write_sample
+    """The study file of a small sample town. To be quick, its studies design no feeders."""
+    from substation_planner.core import load_study
+    from substation_planner.core.sample.files import MAP_STUDY_FILE, write_sample
+    from substation_planner.core.study.file import save_study
 
-    return write_sample(tmp_path_factory.mktemp("town") / "files", customers=600)
+    file = write_sample(tmp_path_factory.mktemp("town") / "files", customers=600)
+    for path in (file, file.with_name(MAP_STUDY_FILE)):
+        save_study(replace(load_study(path), feeder_design=None), path)
+    return file
 
 
 @pytest.fixture

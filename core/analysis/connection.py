@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -35,9 +35,9 @@ class Connection:
 
     The two headrooms are the least that the substation has in any year from the load's first,
     before the load is added. `obstacle` is "" if it can take the load, and otherwise "no route",
-    "feeder" (no conductor meets the limits), "capacity", "firm capacity" or "not in service" (in
-    some of those years). `later_year` is the first year of the study from which a substation with
-    an obstacle could take the load after all, if there is one.
+    "feeder" (no conductor meets the limits), "capacity", "firm capacity", "not in service" (in some
+    of those years) or "bays" (a designed plan uses them all). `later_year` is the first year of the
+    study from which a substation with an obstacle could take the load after all, if there is one.
     """
 
     substation: str
@@ -81,9 +81,25 @@ def connections(
         answers.append(
             Connection(site.id, site.name, feeder, least_mva, least_firm_mva, obstacle, later_year)
         )
-    return sorted(
-        answers, key=lambda x: (bool(x.obstacle), x.feeder.cost if x.feeder else math.inf)
+    return sorted(answers, key=_rank)
+
+
+def with_bays(
+    answers: Sequence[Connection], bay_cost: float, full: Collection[str]
+) -> list[Connection]:
+    """Add a bay to each feeder's cost. The `full` substations, by id, have no room for one."""
+    priced = (
+        replace(x, feeder=x.feeder and replace(x.feeder, cost=x.feeder.cost + bay_cost))
+        for x in answers
     )
+    checked = (
+        replace(x, obstacle="bays", later_year=None) if x.substation in full else x for x in priced
+    )
+    return sorted(checked, key=_rank)
+
+
+def _rank(answer: Connection) -> tuple[bool, float]:
+    return bool(answer.obstacle), answer.feeder.cost if answer.feeder else math.inf
 
 
 def shortage(instance: Instance, row: SubstationYear | None, mva: float) -> str:

@@ -55,10 +55,15 @@ class Regret:
 
 @dataclass(frozen=True)
 class Comparison:
-    """Every scenario, every site where one of them builds, and the regret of each pair."""
+    """Every scenario, every site where one of them builds, and the regret of each pair.
+
+    If it `has_designs`, the regret under a scenario with designed feeders is that of the siting
+    model, where the totals are those of the networks.
+    """
 
     crs: str
     scenarios: tuple[ScenarioResult, ...]
     sites: tuple[SiteChoice, ...]
     regret: tuple[Regret, ...]
     warnings: tuple[str, ...] = ()
+    has_designs: bool = False

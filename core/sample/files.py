@@ -1,7 +1,7 @@
-"""Writes the generated sample town as shapefiles, with two studies (files of settings) for it.
+"""Writes the generated sample town as shapefiles, with three studies (files of settings) for it.
 
 The first study uses only the customers, wards and sites. The second, `MAP_STUDY_FILE`, also uses
-the streets and the river.
+the streets and the river. Both design the feeders. `SITING_STUDY_FILE` is the first without that.
 """
 
 from __future__ import annotations
@@ -14,6 +14,7 @@ from ..common.atomic_files import new_folder
 from ..common.errors import InputError
 from ..outputs.formats.shapefiles import write_shapefile
 from ..study.assumptions import Economics, NetworkSettings
+from ..study.feeder_design import FeederDesign
 from ..study.file import STUDY_FILE, save_study
 from ..study.layers import Barriers, Candidates, CustomerLayer, Domains, Layer, SiteLayer
 from ..study.schema import Study
@@ -21,6 +22,8 @@ from .town import generate_town
 
 DEFAULT_CUSTOMERS = 20_000
 MAP_STUDY_FILE = "study-on-the-map.json"
+SITING_STUDY_FILE = "study-sites-only.json"
+_SUPPLY_POINT_MVA = 0.63  # a common size of distribution transformer
 _CUSTOMER_RANGE = (100, 5_000_000)
 _HORIZON_KVA = 135_000  # the town's demand in the last year of the planning horizon
 _GROWTH_RATE = 0.12  # a boom town, whose substations only just carry it today
@@ -39,8 +42,11 @@ def write_sample(folder: Path, customers: int = DEFAULT_CUSTOMERS) -> Path:
         today_kva = _HORIZON_KVA / (1 + _GROWTH_RATE) ** Economics().years
         for name, layer in generate_town(customers, today_kva).items():
             write_shapefile(layer, draft / f"{name}.shp")
-        save_study(_basic_study(draft), draft / STUDY_FILE)
-        save_study(_with_streets_and_river(_basic_study(draft), draft), draft / MAP_STUDY_FILE)
+        siting = _basic_study(draft)
+        designed = replace(siting, feeder_design=FeederDesign(supply_point_mva=_SUPPLY_POINT_MVA))
+        save_study(designed, draft / STUDY_FILE)
+        save_study(_with_streets_and_river(designed, draft), draft / MAP_STUDY_FILE)
+        save_study(siting, draft / SITING_STUDY_FILE)
         note = tr(
             "Substation Planner generated this town. None of its places, loads or costs is real."
         )

@@ -1,7 +1,8 @@
 """Comparing the scenarios of a study, each of which is the study with some settings changed.
 
 Every scenario is planned. Each plan's substations are then tried under all the other scenarios,
-which gives its regret: what it costs there beyond that scenario's own plan.
+which gives its regret: what it costs there beyond that scenario's own plan. Designed feeders
+are not designed again for each trial, so their regret is judged on the siting model.
 """
 
 from __future__ import annotations
@@ -22,8 +23,10 @@ from ..common.deadline import Deadline
 from ..common.errors import InputError, NoFeasiblePlan
 from ..common.formatting import file_name
 from ..common.progress import NO_MONITOR, Monitor, Progress
+from ..evaluation.evaluate import evaluate
 from ..model.comparison import Comparison, Regret, ScenarioResult, SiteChoice
 from ..model.given_plan import GivenPlan
+from ..model.instance import Change
 from ..model.plan import Plan, Restrictions, Substation
 from ..outputs.report.claims import short_search_warning
 from ..outputs.report.comparison_report import write_comparison
@@ -31,6 +34,8 @@ from ..solver.problem import Problem, Solution
 from ..study.schema import Study
 from .budget import LoadMeter, TimeBudget, reserve_for_writing
 from .build_plan import build_plan
+from .designed_plan import analysed_design, checked_again, siting_view
+from .plan_network import search_design
 from .plan_substations import search_plan, with_outages_and_years, with_search_caveat
 from .prepare import PreparedStudy, prepare
 from .run import write_result
@@ -65,11 +70,15 @@ class _Scenario:
 
 
 class _Trials(NamedTuple):
-    """How each scenario's substations fare under one scenario, and the plan made of the best."""
+    """How each scenario's substations fare under one scenario, and the plan made of the best.
+
+    `baseline` is the cost from which the regret is counted.
+    """
 
     trials: list[Trial]
     winner: int
     plan: Plan
+    baseline: float
 
 
 def compare_into(
@@ -145,9 +154,9 @@ def _plan(common_limit_s: float | None, scenario: _Scenario) -> Plan:
     if settings.time_limit_s != common_limit_s:
         deadline = Deadline(settings.time_limit_s)
     prepared = scenario.prepared()
-    plan = search_plan(
-        prepared, TimeBudget.within(deadline, 0, settings, scenario.monitor), None
-    ).plan
+    budget = TimeBudget.within(deadline, 0, settings, scenario.monitor)
+    search = search_design if scenario.study.feeder_design else search_plan
+    plan = search(prepared, budget, None).plan
     return replace(plan, solver=replace(plan.solver, seconds=deadline.elapsed_s))
 
 
@@ -157,13 +166,18 @@ def _try_plans(plans: Sequence[Plan], scenario: _Scenario) -> _Trials:
     prepared, monitor, own = scenario.prepared(), scenario.monitor, plans[scenario.index]
     reserve_s = reserve_for_writing(prepared, meter)
     budget = TimeBudget.within(deadline, reserve_s, scenario.study.solver, monitor)
-    own_decisions = GivenPlan.of(own).decisions(prepared.instance)
+    instance, checked = prepared.instance, checked_again(prepared, own)
+    if checked:
+        view = siting_view(prepared, checked)
+        instance, own_decisions = view.instance, view.decisions
+    elif own.network:
+        raise InputError(tr("The layers have changed during the comparison. Compare again."))
+    else:
+        own_decisions = GivenPlan.of(own).decisions(instance)
+    own_trial = Trial(evaluate(instance, own_decisions).costs.total, 0.0, own_decisions)
     own_assignment = np.array(own_decisions.assignment)
 
-    def trial_of(number: int, plan: Plan) -> Trial:
-        changes = follow_plan(GivenPlan.of(plan), prepared.ground)[0].changes()
-        if changes == GivenPlan.of(own).changes():
-            return Trial(own.costs.total, 0.0, own_decisions)
+    def trial_of(number: int, changes: dict[str, Change]) -> Trial:
         part = budget.part(number / (len(plans) + 1), (number + 1) / (len(plans) + 1))
         cut_short = []
 
@@ -172,20 +186,28 @@ def _try_plans(plans: Sequence[Plan], scenario: _Scenario) -> _Trials:
             cut_short.append(found.is_cut_short)
             return found.solution
 
-        trial = try_substations(changes, prepared.instance, own_assignment, search_briefly, monitor)
+        trial = try_substations(changes, instance, own_assignment, search_briefly, monitor)
         return replace(trial, cut_short=any(cut_short))
 
-    trials = [trial_of(number, plan) for number, plan in enumerate(plans)]
+    works = [follow_plan(GivenPlan.of(plan), prepared.ground)[0].changes() for plan in plans]
+    own_works, winner = works[scenario.index], scenario.index
+    # A design's service areas are not that model's best, so they too are drawn again.
+    if checked and any(x != own_works for x in works) and (again := trial_of(0, own_works)).cost:
+        own_trial = min(own_trial, again, key=lambda trial: trial.cost or 0)
+    trials = [own_trial if x == own_works else trial_of(n, x) for n, x in enumerate(works)]
     costs = [math.inf if trial.cost is None else trial.cost for trial in trials]
-    winner = scenario.index if costs[scenario.index] == min(costs) else costs.index(min(costs))
-    decisions = trials[winner].decisions or own_decisions
-    result = with_search_caveat(build_plan(prepared, decisions, own.lower_bound, own.solver))
-    result = with_outages_and_years(prepared, result, budget.part(len(plans) / (len(plans) + 1), 1))
+    rest = budget.part(len(plans) / (len(plans) + 1), 1)
+    if checked:
+        result = analysed_design(prepared, checked, own, rest)
+    else:
+        winner = winner if costs[winner] == min(costs) else costs.index(min(costs))
+        decisions = trials[winner].decisions or own_decisions
+        result = with_search_caveat(build_plan(prepared, decisions, own.lower_bound, own.solver))
+        result = with_outages_and_years(prepared, result, rest)
     scenario.folder.mkdir()
     both_passes = Deadline(None, deadline.started - own.solver.seconds)
-    return _Trials(
-        trials, winner, write_result(prepared, result, scenario.folder, monitor, both_passes)
-    )
+    plan = write_result(prepared, result, scenario.folder, monitor, both_passes)
+    return _Trials(trials, winner, plan, costs[winner])
 
 
 def _comparison(scenarios: Sequence[_Scenario], outcomes: Sequence[_Trials]) -> Comparison:
@@ -207,13 +229,19 @@ def _comparison(scenarios: Sequence[_Scenario], outcomes: Sequence[_Trials]) -> 
     for plan_name, own in zip(names, outcomes):
         for scenario_name, other in zip(names, outcomes):
             trial = other.trials[own.winner]
-            extra_cost = None if trial.cost is None else trial.cost - other.plan.costs.total
+            extra_cost = None if trial.cost is None else max(trial.cost - other.baseline, 0)
             regret.append(
                 Regret(plan_name, scenario_name, extra_cost, trial.unserved_mva, trial.cut_short)
             )
     plans = {name: outcome.plan for name, outcome in zip(names, outcomes)}
+    is_designed = any(plan.network for plan in plans.values())
     return Comparison(
-        outcomes[0].plan.crs, results, _site_choices(plans), tuple(regret), _warnings(plans)
+        outcomes[0].plan.crs,
+        results,
+        _site_choices(plans),
+        tuple(regret),
+        _warnings(plans),
+        is_designed,
     )
 
 

@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+from collections import Counter
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 import shapely
 
 from ...i18n import tr
-from ..analysis.connection import Connection, NewLoad, connections
+from ..analysis.connection import Connection, NewLoad, connections, with_bays
 from ..analysis.reinforcement import PlannedNetwork, Reinforcement, cheapest_reinforcement
 from ..common.deadline import Deadline
 from ..common.errors import InputError
@@ -60,8 +62,24 @@ class LoadConnector:
         return range(economics.calendar_year(0), economics.calendar_year(economics.years) + 1)
 
     def connections(self, x: float, y: float, mva: float, year: int) -> list[Connection]:
-        """Return every substation's answer, with those that can take the load first."""
-        return connections(self._prepared.instance, self._headroom, self._load(x, y, mva, year))
+        """Return every substation's answer, with those that can take the load first.
+
+        The load gets a feeder of its own. Where feeders are designed, that takes a bay, and keeps
+        within their loading limit.
+        """
+        instance, design = self._prepared.instance, self.study.feeder_design
+        load = self._load(x, y, mva, year)
+        if design is None:
+            return connections(instance, self._headroom, load)
+        conductors = tuple(
+            replace(kind, max_current_a=kind.max_current_a * design.max_feeder_loading)
+            for kind in instance.conductors
+        )
+        answers = connections(replace(instance, conductors=conductors), self._headroom, load)
+        network = self.plan.network if self.plan else None
+        bays = Counter(feeder.substation for feeder in (network.feeders if network else ()))
+        full = [site for site, count in bays.items() if count >= (design.max_bays or np.inf)]
+        return with_bays(answers, design.bay_cost, full)
 
     def route(self, x: float, y: float, site: str) -> list[tuple[float, float]]:
         """Return the corners of the route from a place to the site with this id."""
@@ -76,6 +94,13 @@ class LoadConnector:
         """Search for the cheapest addition to the plan that supplies the load."""
         if self.plan is None:
             raise InputError(tr("Plan first: a reinforcement is an addition to a plan."))
+        if self.plan.network:
+            raise InputError(
+                tr(
+                    "A reinforcement cannot be added to designed feeders. Keep the load and press "
+                    "Plan, to design the network with it."
+                )
+            )
         instance, settings = self._prepared.instance, self.study.solver
         budget = TimeBudget(settings, monitor, Deadline(settings.time_limit_s))
         is_cut_short = False

@@ -10,6 +10,7 @@ from ..anchoring.plans import follow_plan
 from ..common.progress import Monitor
 from ..evaluation.evaluate import evaluate
 from ..model.given_plan import GivenPlan
+from ..model.network_evaluation import NetworkEvaluation
 from ..model.plan import Alternative, Plan
 from ..model.result import PlanResult
 from ..study.rules import SiteRule
@@ -17,8 +18,9 @@ from ..study.schema import Study
 from .alternatives import with_alternatives
 from .budget import LoadMeter, TimeBudget, reserve_for_writing
 from .build_plan import build_plan
+from .designed_plan import analysed_design, checked_again, designed_plan
 from .plan_substations import with_outages_and_years, with_search_caveat
-from .prepare import prepare
+from .prepare import PreparedStudy, prepare
 from .run import plan_into, write_result
 
 # The share of the time for the alternatives. The rest is needed if one of them replaces the plan.
@@ -39,7 +41,16 @@ def analysis_into(
         LoadMeter(),
         GivenPlan.of(plan),
     )
+    if study.feeder_design and alternatives:  # Only the design's own search finds runners-up.
+        return plan_into(study, folder, monitor, plan)
     prepared = prepare(study, monitor, given)
+    if study.feeder_design or plan.network:
+        if (checked := checked_again(prepared, plan)) is None:
+            return plan_into(study, folder, monitor, plan)
+        reserve_s = reserve_for_writing(prepared, meter)
+        budget = TimeBudget.within(deadline, reserve_s, study.solver, monitor)
+        result = analysed_design(prepared, checked, _without_years(prepared, checked, plan), budget)
+        return write_result(prepared, result, folder, monitor, deadline)
     given, _ = follow_plan(given, prepared.ground)
     if not plan.headroom or not given.added_mva.keys() <= {x.id for x in prepared.instance.sites}:
         return plan_into(study, folder, monitor, plan)
@@ -62,25 +73,34 @@ def analysis_into(
     return write_result(prepared, result, folder, monitor, deadline)
 
 
+def _without_years(prepared: PreparedStudy, checked: NetworkEvaluation, plan: Plan) -> Plan:
+    """Return a designed plan as its search left it."""
+    bare = designed_plan(prepared, checked, plan.solver)
+    return replace(bare, alternatives=plan.alternatives, siting_estimate=plan.siting_estimate)
+
+
 def alternative_into(
     study: Study, plan: Plan, alternative: Alternative, folder: Path, monitor: Monitor
 ) -> Plan:
     """Write one of a plan's alternatives as a result of its own, whose study has that site's rule.
 
     `study` is the plan's saved study. The alternative's sites and service areas are not searched
-    again.
+    again, unless the feeders are designed: a plan keeps no network but its own.
     """
     rules = dict(study.site_rules or {})
     rules[alternative.site] = replace(
         rules.get(alternative.site, SiteRule()), rule=alternative.rule
     )
+    study = replace(study, site_rules=rules, alternatives=False)
+    if plan.network:
+        return plan_into(study, folder, monitor, plan, sites=alternative.added_mva.keys())
     deadline = monitor.deadline(study.solver.time_limit_s)
     given = GivenPlan.of(plan)._replace(
         added_mva=alternative.added_mva,
         removed_mva=alternative.removed_mva,
         assignment={**plan.assignment, **alternative.reassigned},
     )
-    prepared = prepare(replace(study, site_rules=rules, alternatives=False), monitor, given)
+    prepared = prepare(study, monitor, given)
     decisions = follow_plan(given, prepared.ground)[0].decisions(prepared.instance)
     # A rule can only raise the least cost, so the plan's bound holds for the alternative too.
     result = build_plan(prepared, decisions, plan.lower_bound, plan.solver)

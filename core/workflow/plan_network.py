@@ -40,12 +40,12 @@ class FoundDesign(NamedTuple):
 
 
 def find_designed_plan(
-    prepared: PreparedStudy, budget: TimeBudget, start: Plan | None = None
+    prepared: PreparedStudy, budget: TimeBudget, start: Plan | None, sites: Collection[str]
 ) -> PlanResult:
     """Search for the cheapest network, from `start` if one is given, and analyse it."""
     ends = 1 - _OUTAGE_SHARE - (_YEARS_SHARE if prepared.study.staging else 0)
     return analysed_design(
-        *search_design(prepared, budget.part(0, ends), start), budget.part(ends, 1)
+        *search_design(prepared, budget.part(0, ends), start, sites), budget.part(ends, 1)
     )
 
 

@@ -6,6 +6,7 @@ The panel, Processing and the command line all start their runs here.
 from __future__ import annotations
 
 import os
+from collections.abc import Collection
 from dataclasses import replace
 from pathlib import Path
 from typing import Callable
@@ -65,14 +66,24 @@ def run_study(
 
 
 def plan_into(
-    study: Study, folder: Path | None, monitor: Monitor, start: Plan | None = None
+    study: Study,
+    folder: Path | None,
+    monitor: Monitor,
+    start: Plan | None = None,
+    sites: Collection[str] = (),
 ) -> Plan:
-    """Plan the study within its time limit, and write the result into `folder`, which exists."""
+    """Plan the study within its time limit, and write the result into `folder`, which exists.
+
+    Any `sites`, by their ids, are those that a design of the feeders tries first.
+    """
     deadline, meter = monitor.deadline(study.solver.time_limit_s), LoadMeter()
     prepared = prepare(study, monitor, GivenPlan.of(start) if start else None)
     reserve_s = reserve_for_writing(prepared, meter) if folder else 0
-    find = find_designed_plan if study.feeder_design else find_plan
-    result = find(prepared, TimeBudget.within(deadline, reserve_s, study.solver, monitor), start)
+    budget = TimeBudget.within(deadline, reserve_s, study.solver, monitor)
+    if study.feeder_design:
+        result = find_designed_plan(prepared, budget, start, sites)
+    else:
+        result = find_plan(prepared, budget, start)
     if folder is None:
         return _with_seconds(result.plan, deadline)
     return write_result(prepared, result, folder, monitor, deadline)

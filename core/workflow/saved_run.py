@@ -19,6 +19,7 @@ from ..model.instance import Decisions, Instance
 from ..model.plan import Plan, Stage
 from ..model.result import PlanResult
 from ..study.schema import Study, layer_entries
+from .designed_plan import checked_again, saved_network
 from .prepare import PreparedStudy, prepare
 
 _SAME_SHARE = 1e-6
@@ -29,6 +30,8 @@ def prepare_again(study: Study, plan: Plan, monitor: Monitor) -> PreparedStudy:
 
     Raise InputError if its layers have gone, or no longer give the plan's loads, sites and costs.
     """
+    if plan.network and saved_network(plan) is None:
+        raise InputError(tr("This run's network.json cannot be read. Put it back, or plan again."))
     try:
         prepared = prepare(study, monitor, GivenPlan.of(plan))
     except InputError as error:
@@ -83,6 +86,9 @@ def _difference(prepared: PreparedStudy, plan: Plan) -> str:
     """Say what is not as the plan has it, or return nothing."""
     instance, given = prepared.instance, GivenPlan.of(plan)
     demand_mva = dict(zip(instance.load_ids, instance.demand_mva.tolist()))
+    if plan.network and prepared.network_instance:
+        points = prepared.network_instance.supply_points
+        demand_mva = dict(zip(points.ids, points.mva.tolist()))
     if len(demand_mva) != len(plan.load_points) or not all(
         math.isclose(demand_mva.get(x.id, -1), x.mva, rel_tol=_SAME_SHARE) for x in plan.load_points
     ):
@@ -90,6 +96,10 @@ def _difference(prepared: PreparedStudy, plan: Plan) -> str:
     installed = {site.id: sorted(site.installed_mva) for site in instance.sites}
     if any(installed.get(row.id) != sorted(row.installed_mva) for row in plan.substations):
         return tr("the substations or their transformers differ")
+    if plan.network:
+        return (
+            "" if checked_again(prepared, plan) else tr("its sites, supply points or costs differ")
+        )
     if follow_plan(given, prepared.ground)[0] != given:
         return tr("sites or load points have moved")
     evaluation = evaluate(instance, given.decisions(instance))

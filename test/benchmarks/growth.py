@@ -3,6 +3,8 @@
 import tempfile
 from pathlib import Path
 
+from substation_planner.core.sample.files import SITING_STUDY_FILE
+
 from benchmarks.running import command_line
 from benchmarks.tables import print_table
 
@@ -12,7 +14,7 @@ def measure(customers):
         town, out = Path(name, "town"), Path(name, "out")
         command_line("sample", town, "--customers", customers)
         seconds, gigabytes = command_line(
-            "run", town / "study.json", "--out", out, "--time-limit", 1
+            "run", town / SITING_STUDY_FILE, "--out", out, "--time-limit", 1
         )
         return customers, seconds, gigabytes
 

@@ -9,7 +9,7 @@ from benchmarks.running import above
 from benchmarks.tables import print_table
 from substation_planner.core import load_study, run_study
 from substation_planner.core.common.progress import NO_MONITOR
-from substation_planner.core.sample.files import write_sample
+from substation_planner.core.sample.files import SITING_STUDY_FILE, write_sample
 from substation_planner.core.study.scenario_sets import SCENARIO_SETS
 from substation_planner.core.workflow.compare_scenarios import compare_into
 from substation_planner.core.workflow.prepare import formulate_or_refuse, prepare
@@ -39,7 +39,7 @@ def firm_rows():
 def interruption_rows():
     with tempfile.TemporaryDirectory() as name:
         study = replace(
-            load_study(write_sample(Path(name, "town"))), scenarios=SCENARIO_SETS["interruptions"]
+            load_study(write_sample(Path(name, "town")).with_name(SITING_STUDY_FILE)), scenarios=SCENARIO_SETS["interruptions"]
         )
         comparison = compare_into(study, Path(name), NO_MONITOR)
     counted, ignored = (row.costs for row in comparison.scenarios)

@@ -9,7 +9,7 @@ import geopandas as gpd
 
 from benchmarks.tables import print_table
 from substation_planner.core import run_study
-from substation_planner.core.sample.files import write_sample
+from substation_planner.core.sample.files import SITING_STUDY_FILE, write_sample
 from substation_planner.scripts.desktop import run_in_desktop
 from support.studies import quick
 
@@ -32,7 +32,7 @@ def pipeline_seconds(study_file, out):
 def main():
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        study_file = write_sample(folder / "town", CUSTOMERS)
+        study_file = write_sample(folder / "town", CUSTOMERS).with_name(SITING_STUDY_FILE)
         baseline = geopandas_seconds(folder / "town")
         rows = [("geopandas: read, join, write", baseline, "")]
         rows.append(("command line", pipeline_seconds(study_file, folder / "out"), ""))

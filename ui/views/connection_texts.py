@@ -17,6 +17,7 @@ HEADINGS = {
     "capacity": tr("Too little headroom"),
     "firm capacity": tr("Too little firm headroom"),
     "not in service": tr("Not in service in all those years"),
+    "bays": tr("No bay is free"),
     "feeder": tr("No feeder meets the current and voltage limits"),
     "no route": tr("No route leads there"),
 }
@@ -47,6 +48,8 @@ def conditions(connector: LoadConnector, answers: Sequence[Connection], mva: flo
         sentences.append(text.format(name=name, year=connector.years[year]))
     if not able and answers and all(x.obstacle in ("feeder", "no route") for x in answers):
         sentences.append(tr("No feeder within the study's limits reaches it from any of them."))
+    if connector.study.feeder_design:
+        sentences.append(tr("It gets a bay and a feeder of its own. Joining one may cost less."))
     if connector.plan:
         text = tr("Headroom is the least in any year up to {year}, with the plan's works.")
     else:

@@ -20,6 +20,7 @@ class StudyBar(QWidget):
         self.sample_button.setMenu(samples := QMenu(self))
         self.sample_button.setPopupMode(QToolButton.ToolButtonPopupMode.MenuButtonPopup)
         self.map_sample_action = samples.addAction(tr("With streets, barriers and proposed sites"))
+        self.siting_sample_action = samples.addAction(tr("Sites only, without designed feeders"))
         self.open_button = tool_button(
             "/mActionFileOpen.svg", tr("Open study"), tr("Open a study file.")
         )

@@ -29,13 +29,15 @@ def yearly_layers(plan: Plan, first_calendar_year: int, shapes: np.ndarray) -> L
     count = len(substations)
     index_of = {substation.id: index for index, substation in enumerate(substations)}
     in_service = {(row.substation, row.year) for row in plan.headroom}
-    areas_by_year = []
-    for stage in plan.stages:
-        # Before the first substation opens, a load point has no supplier.
-        owner = np.array(
-            [index_of.get(stage.assignment.get(x.id, ""), -1) for x in plan.load_points]
-        )
-        areas_by_year.append(dissolve(shapes[owner >= 0], owner[owner >= 0], count))
+    # Before the first substation opens, a load point has no supplier.
+    suppliers = [
+        [index_of.get(stage.assignment.get(x.id, ""), -1) for stage in plan.stages]
+        for x in plan.load_points
+    ]
+    # The land that has the same suppliers through the years is joined only once.
+    histories, history = np.unique(suppliers, axis=0, return_inverse=True)
+    lands = dissolve(shapes, history.ravel(), len(histories))
+    areas_by_year = [dissolve(lands[x >= 0], x[x >= 0], count) for x in histories.T]
     # Coloured by all the land that each ever serves, so a substation keeps its colour.
     owners = np.tile(np.arange(count), len(areas_by_year))
     colours = colour_areas(dissolve(np.concatenate(areas_by_year), owners, count))

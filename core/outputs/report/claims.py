@@ -11,7 +11,7 @@ import math
 from ....i18n import tr
 from ...common.formatting import abbreviated_list, estimate
 from ...model.network_summary import NetworkSummary
-from ...model.plan import Plan, Restrictions
+from ...model.plan import Outage, Plan, Restrictions
 from ...study.assumptions import Economics
 
 
@@ -111,6 +111,13 @@ def outage_sentence(plan: Plan) -> str:
     outages = [outage for outage in plan.outages if outage.lost == "unit"]
     names = {row.id: row.name for row in plan.substations}
     needing_ties = [names[outage.substation] for outage in outages if outage.picked_up_mva]
+    if plan.network and any(map(_not_kept_mva, outages)):
+        largest = max(outages, key=_not_kept_mva)
+        text = tr(
+            "One failed transformer at {site} leaves about {mva:,.1f} MVA dark, as the designed "
+            "feeders have no ties to other substations."
+        )
+        return text.format(site=names[largest.substation], mva=_not_kept_mva(largest))
     worst = max(outages, key=lambda outage: outage.dark_mva, default=None)
     if worst and worst.dark_mva:
         text = tr("One failed transformer at {site} leaves {mva:,.1f} MVA dark.")
@@ -122,16 +129,8 @@ def outage_sentence(plan: Plan) -> str:
         text = text.format(site=names[worst.substation], mva=worst.dark_mva)
         if needing_ties:
             caveat = tr("That assumes ties between the substations; without them more may be dark.")
-            if plan.network:
-                caveat = tr("That assumes ties, which the design lacks; without them more is dark.")
             return f"{text} {caveat}"
         return text
-    if needing_ties and plan.network:
-        text = tr(
-            "If a transformer fails at {sites}, load stays supplied only if other substations can "
-            "take it over. The designed feeders have no ties for that, and none are in the cost."
-        )
-        return text.format(sites=abbreviated_list(needing_ties))
     if needing_ties:
         text = tr(
             "If a transformer fails at {sites}, load stays supplied only if other substations can "
@@ -139,6 +138,10 @@ def outage_sentence(plan: Plan) -> str:
         )
         return text.format(sites=abbreviated_list(needing_ties))
     return tr("Each substation carries its own load without its largest transformer.")
+
+
+def _not_kept_mva(outage: Outage) -> float:
+    return outage.dark_mva + sum(outage.picked_up_mva.values())
 
 
 def build_years_caveat(plan: Plan) -> str:

@@ -24,12 +24,17 @@ from ..formats.columns import Column, ResultTable, money_column
 from ..formats.geopackage import PLAN_LAYERS_FILE, read_layers, write_layers
 from ..formats.xlsx import write_workbook
 from ..tables.assumption_tables import assumption_tables
-from .html_page import element, table_section, warnings_section, write_page
+from .html_page import element, paragraph, table_section, warnings_section, write_page
 from .plan_report import REPORT_FILE
 from .svg_map import site_choices_map
 
 FORMAT = 1
 COMPARISON_LAYERS_FILE = "comparison.gpkg"
+_DESIGN_CAVEAT = tr(
+    "Where feeders are designed, the totals are those of networks built from nothing. The regret "
+    "is judged on the siting model, which gives each load point a line of its own. It is shown as "
+    "0 where that model finds another scenario's substations cheaper."
+)
 
 
 def write_comparison(
@@ -72,6 +77,7 @@ def write_comparison(
         element("p", common_sites_sentence(comparison), "lead"),
         site_choices_map(areas, sites),
         *map(table_section, tables, notes),
+        paragraph(_DESIGN_CAVEAT if comparison.has_designs else ""),
         *warnings_section(comparison.warnings),
         table_section(
             assumption_tables(study, study_sites)["assumptions"],
@@ -110,7 +116,8 @@ def regret_table(comparison: Comparison, currency: str) -> ResultTable:
     names = [scenario.name for scenario in comparison.scenarios]
     columns = [Column(tr("Substations of")), *(money_column(name, currency) for name in names)]
     rows = [(name, *(entry(x) for x in comparison.regret if x.plan == name)) for name in names]
-    return ResultTable(tr("Regret"), columns, rows)
+    title = tr("Regret (siting model)") if comparison.has_designs else tr("Regret")
+    return ResultTable(title, columns, rows)
 
 
 def _scenario_table(comparison: Comparison, study: Study) -> ResultTable:
