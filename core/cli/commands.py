@@ -30,6 +30,7 @@ from ..study.file import load_study
 from ..study.scenario_sets import SCENARIO_SETS
 from ..study.schema import Study
 from ..workflow.compare_scenarios import compare_into
+from ..workflow.design_network import refuse_impossible_design
 from ..workflow.export_network import EXPORT_FORMATS, export_network
 from ..workflow.needs import needs_into
 from ..workflow.prepare import formulate_or_refuse, prepare
@@ -236,7 +237,10 @@ def _check(arguments: argparse.Namespace) -> None:
         ),
         flush=True,
     )
-    formulate_or_refuse(prepared, NO_MONITOR)
+    if prepared.network_instance and prepared.section_routes:
+        refuse_impossible_design(prepared.network_instance, prepared.section_routes, NO_MONITOR)
+    else:
+        formulate_or_refuse(prepared, NO_MONITOR)
     print(tr("Nothing was found that rules out a plan."))
 
 

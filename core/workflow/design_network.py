@@ -96,6 +96,14 @@ def design_network(
     return Design(best, tuple(runners_up), search.generations, effort.ending)
 
 
+def refuse_impossible_design(
+    instance: NetworkInstance, routes: SectionRoutes, monitor: Monitor
+) -> None:
+    """Raise NoFeasibleNetwork if it is plain, without a search, that no network can pass."""
+    formulation = formulate_design(instance, routes, monitor)
+    _refuse_if_impossible(formulation, Reach.of(formulation.problem_within()))
+
+
 def formulate_design(
     instance: NetworkInstance, routes: SectionRoutes, monitor: Monitor
 ) -> FeederFormulation:

@@ -3,10 +3,9 @@
 import tempfile
 from pathlib import Path
 
-from substation_planner.core.sample.files import SITING_STUDY_FILE
-
 from benchmarks.running import command_line
 from benchmarks.tables import print_table
+from substation_planner.core.sample.files import SITING_STUDY_FILE
 
 
 def measure(customers):

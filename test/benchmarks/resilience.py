@@ -39,7 +39,8 @@ def firm_rows():
 def interruption_rows():
     with tempfile.TemporaryDirectory() as name:
         study = replace(
-            load_study(write_sample(Path(name, "town")).with_name(SITING_STUDY_FILE)), scenarios=SCENARIO_SETS["interruptions"]
+            load_study(write_sample(Path(name, "town")).with_name(SITING_STUDY_FILE)),
+            scenarios=SCENARIO_SETS["interruptions"],
         )
         comparison = compare_into(study, Path(name), NO_MONITOR)
     counted, ignored = (row.costs for row in comparison.scenarios)

@@ -28,7 +28,7 @@ def measure():
         rows.append((name, seconds, max(b - a for a, b in zip(beats, beats[1:]))))
         beats.clear()
 
-    press(panel, panel.study_bar.open_button, FOLDER / "town/study.json")
+    press(panel, panel.study_bar.open_button, FOLDER / "town/study-sites-only.json")
     panel.form.parts["solver"].editors["generations"].set(1)
     plan("panel")
     picker = panel.form.customers.pickers[0]

@@ -16,6 +16,7 @@ from .html_page import element, paragraph, short_section
 
 # The report's page has room for these columns of the table of feeders.
 _FEEDER_COLUMNS = 9
+_MOST_GAP = 1.1
 
 
 def feeder_sections(
@@ -68,9 +69,11 @@ def siting_section(plan: Plan, study: Study, tables: dict[str, ResultTable]) -> 
     )
     existing = tr("That model also counts today's feeders as free, which the plan does not.")
     bound = tr("No plan of that model costs less than {cost}, which says nothing of a network.")
+    is_rough = not estimate.lower_bound or estimate.total > _MOST_GAP * estimate.lower_bound
     return short_section(
         tables["siting"],
         why,
+        tr("Its search was brief, and may be far from its best.") if is_rough else "",
         existing if plan.needs and study.network.existing_feeders else "",
         bound.format(cost=money(int(estimate.lower_bound), study.currency))
         if estimate.lower_bound

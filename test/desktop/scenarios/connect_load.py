@@ -9,7 +9,8 @@ from robot import choose, click, iface, open_panel, perform, press, screenshot, 
 def connect_load():
     panel = open_panel()
     view, canvas = panel.result_tab.connect_load, iface.mapCanvas()
-    press(panel, panel.study_bar.sample_button)
+    panel.study_bar.siting_sample_action.trigger()
+    wait_until(lambda: not panel.run_bar.busy)
     panel.form.parts["solver"].editors["generations"].set(5)
     press(panel, panel.run_bar.plan_button)
 

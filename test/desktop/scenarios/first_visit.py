@@ -30,7 +30,8 @@ PLAN_LAYERS = [
 
 def first_visit():
     panel = open_panel()
-    press(panel, panel.study_bar.sample_button)
+    panel.study_bar.siting_sample_action.trigger()
+    wait_until(lambda: not panel.run_bar.busy)
     assert "generated" in message()
     counted = f"20,000 customers, 135.0 MVA in {date.today().year + 6}"
     wait_until(lambda: panel.form.demand_label.text() == counted)

@@ -1,12 +1,23 @@
 """The sample town: the need before any search, and then a budget meeting's questions."""
 
-from robot import FOLDER, choose, message, open_panel, open_tab, perform, press, screenshot
+from robot import (
+    FOLDER,
+    choose,
+    message,
+    open_panel,
+    open_tab,
+    perform,
+    press,
+    screenshot,
+    wait_until,
+)
 
 
 def questions():
     panel = open_panel()
     view, answers = panel.result_tab, panel.result_tab.answers
-    press(panel, panel.study_bar.sample_button)
+    panel.study_bar.siting_sample_action.trigger()
+    wait_until(lambda: not panel.run_bar.busy)
     panel.form.parts["solver"].editors["generations"].set(3)
     screenshot("study.png")
     press(panel, panel.run_bar.needs_button)

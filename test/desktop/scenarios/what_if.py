@@ -32,7 +32,8 @@ def drag(start, end):
 def what_if():
     panel = open_panel()
     view, what_if_tab = panel.result_tab, panel.what_if
-    press(panel, panel.study_bar.sample_button)
+    panel.study_bar.siting_sample_action.trigger()
+    wait_until(lambda: not panel.run_bar.busy)
     panel.form.parts["solver"].editors["generations"].set(15)
     click(panel.run_bar.plan_button)
     wait_until(lambda: len(panel.run_bar.chart.points) > 5)
