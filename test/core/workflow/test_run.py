@@ -48,6 +48,8 @@ def test_plan_json_has_the_documented_keys_and_reads_back(result):
         "discounted_total",
         "alternatives",
         "example_prices",
+        "network",
+        "siting_estimate",
     }
     assert sum(row["customers"] for row in document["substations"]) == 600
     assert sum(row["mva"] for row in document["load_points"]) == pytest.approx(135, abs=1e-3)
