@@ -14,26 +14,30 @@ import numpy as np
 from scipy.sparse import csr_matrix
 from scipy.sparse.csgraph import dijkstra
 
-from ..geometry.segments import lengths
 from .street_graph import Graph
 
 NO_EXIT = -1
 
 
 def exits_of(
-    graph: Graph, crossings: np.ndarray, is_inside: np.ndarray, choices: Sequence[np.ndarray]
+    graph: Graph,
+    metres: np.ndarray,
+    crossings: np.ndarray,
+    is_inside: np.ndarray,
+    choices: Sequence[np.ndarray],
 ) -> np.ndarray:
     """Return each node's exit, or NO_EXIT. A node outside the areas is its own.
 
-    `crossings` are those of the edges, in multiples of ½. Each of `choices` marks nodes that may be
-    exits, and a later one serves only the nodes that reach none of an earlier one.
+    `metres` and `crossings`, in multiples of ½, are those of the edges. Each of `choices` marks
+    nodes that may be exits, and a later one serves only the nodes that reach none of an earlier
+    one.
     """
     count = len(graph.xy)
     exits = np.where(is_inside, NO_EXIT, np.arange(count))
-    edges = graph.edges[crossings < 1]
-    edges = np.vstack([edges, edges[:, ::-1]])
-    edges = edges[is_inside[edges[:, 1]]]
-    matrix = csr_matrix((lengths(graph.xy[edges]) + 1e-9, edges.T), (count, count))
+    edges = np.vstack([graph.edges, graph.edges[:, ::-1]])
+    leads_in = is_inside[edges[:, 1]] & np.tile(crossings < 1, 2)
+    edges = edges[leads_in]
+    matrix = csr_matrix((np.tile(metres, 2)[leads_in] + 1e-9, edges.T), (count, count))
     for may_be_exit in choices:
         starts = np.unique(edges[(may_be_exit & ~is_inside)[edges[:, 0]], 0])
         if len(starts):

@@ -12,7 +12,7 @@ from scipy.spatial import Delaunay, cKDTree
 
 from ..common.progress import Monitor
 from ..geometry.barriers import BarrierLines
-from ..geometry.segments import segments_between
+from ..geometry.segments import lengths, segments_between
 from .area_crossings import NO_EXIT, exits_of
 from .places import NEIGHBOURS, Places, unique_pairs
 from .street_graph import Graph
@@ -85,7 +85,8 @@ class DirectSections:
         if not self._barriers or not (is_inside := self._barriers.contains(xy)).any():
             return own
         graph = Graph(xy, self._near_pairs[is_inside[self._near_pairs].any(axis=1)])
-        exits = exits_of(graph, self._barriers.crossings(graph.segments), is_inside, [~is_inside])
+        crossings = self._barriers.crossings(graph.segments)
+        exits = exits_of(graph, lengths(graph.segments), crossings, is_inside, [~is_inside])
         return np.where(exits == NO_EXIT, own, exits)
 
     @cached_property

@@ -30,15 +30,17 @@ _MIN_EDGE_M = 1e-9
 
 
 class SectionGraph:
-    """The streets, with a straight link from each of `places_xy` to its nearest street.
+    """The streets, with a straight link from each place to its nearest street.
 
+    The places are the supply points, the fixed sites and `more_xy`, which have no say in where a
+    barrier is paid for.
     `detour_m` is how far a route goes out of its way to avoid one crossing of a barrier, and None
     if it may not cross. An edge's weight is its length, with that detour for each crossing.
 
     Attributes:
         nodes: The positions of the nodes. Places that coincide share one.
         tap: For the node of a place, the node at which it meets its street. For others, -1.
-        to_street_m: The length of the link from each of `places_xy` to its street.
+        to_street_m: The length of the link from each place to its street.
         matrix: The weight of every edge that may be used, in both directions.
         part: The number of the connected part that each node is in.
     """
@@ -46,11 +48,13 @@ class SectionGraph:
     def __init__(
         self,
         streets: Graph,
-        places_xy: np.ndarray,
+        points_xy: np.ndarray,
         sites_xy: np.ndarray,
+        more_xy: np.ndarray,
         barriers: BarrierLines | None,
         detour_m: float | None,
     ) -> None:
+        places_xy = np.vstack([points_xy, sites_xy, more_xy])
         forbidden = barriers if detour_m is None else None
         edge, self.to_street_m = nearest_streets(streets, places_xy, forbidden)
         near = np.flatnonzero(self.to_street_m <= MAX_TO_STREET_M)
@@ -67,11 +71,11 @@ class SectionGraph:
         self._is_inside = np.zeros(count, dtype=bool)
         halves = charged = np.zeros(len(graph.edges))
         if barriers:
-            self._is_inside, halves = (
-                barriers.contains(graph.xy),
-                barriers.crossings(graph.segments),
+            self._is_inside = barriers.contains(graph.xy)
+            halves = barriers.crossings(graph.segments)
+            charged = self._charged(
+                graph, barriers, halves, self.nodes.find(points_xy), self.nodes.find(sites_xy)
             )
-            charged = self._charged(graph, halves, self.tap[self.nodes.find(sites_xy)])
         is_usable = (charged == 0) | (detour_m is not None)
         self.detour_m = detour_m or 0.0
         weight = lengths(graph.segments) + self.detour_m * charged + _MIN_EDGE_M
@@ -132,15 +136,26 @@ class SectionGraph:
         met = counts.imag + self._is_inside[starts] / 2 + self._is_inside[ends] / 2
         return np.minimum(counts.real, met).astype(int)
 
-    def _charged(self, graph: Graph, halves: np.ndarray, site_taps: np.ndarray) -> np.ndarray:
+    def _charged(
+        self,
+        graph: Graph,
+        barriers: BarrierLines,
+        halves: np.ndarray,
+        points: np.ndarray,
+        sites: np.ndarray,
+    ) -> np.ndarray:
         """Return the whole crossings that each edge pays, given those counted in halves."""
         is_inside = self._is_inside
-        # An exit should lead to a site or into the main streets, and not into a dead end.
+        # An exit should lead to a site or to the streets that serve the most, not to a dead end.
         part = Graph(graph.xy, graph.edges[halves == 0]).part_of_node()
-        main = np.bincount(part, ~is_inside).argmax()
+        served = np.append(points, sites)
+        main = np.bincount(part[served], ~is_inside[served]).argmax()
+        site_taps = self.tap[sites]
         leads_on = np.isin(part, [main, *part[site_taps[site_taps >= 0]]])
         is_street = (self.tap < 0) | (self.tap == np.arange(len(part)))
-        exits = exits_of(graph, halves, is_inside, [leads_on, is_street])[graph.edges]
+        # Measured to the area's edge, the nearest exit does not depend on where nodes lie outside.
+        metres = barriers.metres_within(graph.segments)
+        exits = exits_of(graph, metres, halves, is_inside, [leads_on, is_street])[graph.edges]
         ends_inside = is_inside[graph.edges].sum(axis=1)
         is_free = (ends_inside > 0) & (exits[:, 0] == exits[:, 1])
         return np.maximum(np.floor(halves + ends_inside / 2) - is_free, 0)

@@ -40,7 +40,7 @@ class StreetSections:
     ) -> None:
         self._places = places
         self._make_graph = lambda more_xy: SectionGraph(
-            streets, np.vstack([places.xy, sites_xy, more_xy]), sites_xy, barriers, detour_m
+            streets, places.xy, sites_xy, more_xy, barriers, detour_m
         )
         self.graph = self._make_graph(np.empty((0, 2)))
         self._paths: dict[tuple[int, int], np.ndarray] = {}

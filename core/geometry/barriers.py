@@ -5,13 +5,14 @@ from __future__ import annotations
 import numpy as np
 import shapely
 
-from .segments import is_left, repeated, segments_of
+from .segments import is_left, lengths, repeated, segments_of
 
 # Polygons shrink by this much, so that a street along a park's edge does not enter it.
 _INSET_M = 0.05
 # From this many lines with one start, sorting them by direction is quicker than a spatial index.
 _LEAST_FAN = 50
 _ROUNDING_RAD = 1e-6
+_BISECTIONS = 24
 
 
 class BarrierLines:
@@ -35,6 +36,19 @@ class BarrierLines:
     def contains(self, xy: np.ndarray) -> np.ndarray:
         """Return whether each point lies within a barrier that is a polygon."""
         return shapely.contains_xy(self._areas, *xy.T)
+
+    def metres_within(self, segments: np.ndarray) -> np.ndarray:
+        """Return the length within polygons of each segment that crosses at most one edge."""
+        starts_in, ends_in = self.contains(segments.reshape(-1, 2)).reshape(-1, 2).T
+        metres, is_cut = lengths(segments) * starts_in, starts_in != ends_in
+        cut = np.where(starts_in[is_cut, None, None], segments[is_cut], segments[is_cut, ::-1])
+        inner, outer = cut[:, 0], cut[:, 1]
+        for _ in range(_BISECTIONS):
+            middle = (inner + outer) / 2
+            is_in = self.contains(middle)[:, None]
+            inner, outer = np.where(is_in, middle, inner), np.where(is_in, outer, middle)
+        metres[is_cut] = np.hypot(*(inner - cut[:, 0]).T)
+        return metres
 
     def sides(self, xy: np.ndarray) -> np.ndarray:
         """Return a number for each point, which differs where barriers part them completely."""

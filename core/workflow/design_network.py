@@ -108,8 +108,9 @@ def formulate_design(
     instance: NetworkInstance, routes: SectionRoutes, monitor: Monitor
 ) -> FeederFormulation:
     """Measure the sections that may be built, and return the solver's problem."""
-    links = routes.links(monitor)
+    # The sites come first, so that the links are measured on streets that hold the proposed ones.
     from_sites = Distances(*routes.from_sites(_sites_xy(instance), monitor))
+    links = routes.links(monitor)
     return formulate_feeders(instance, links.ends, Distances(links.km, links.crossings), from_sites)
 
 

@@ -167,6 +167,12 @@ def test_lines_from_one_start_cross_as_they_do_one_by_one(seed):
         assert barriers.crossings(lines).tolist() == one_by_one
 
 
+def test_a_point_on_a_bridge_belongs_to_the_nearer_bank_wherever_sites_are_added():
+    routes = routes_of([(3.5, 0)], [[(-9, 0), (6, 0)]], [RIVER], 1000, site=(-9, 0))
+    assert routes.from_sites(at([(-9, 0), (6, 0)]), NO_MONITOR)[1].tolist() == [[0], [1]]
+    assert routes.from_sites(at([(2, 0), (6, 0)]), NO_MONITOR)[1].tolist() == [[0], [1]]
+
+
 def test_groups_that_only_a_long_line_can_join_are_joined():
     west = [(-0.01 * n, 0.01 * (n % 5)) for n in range(1, 30)] + [(-9, 3)]
     east = [(0.01 * n, 0.01 * (n % 5)) for n in range(1, 30)] + [(9, 3)]
