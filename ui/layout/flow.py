@@ -12,7 +12,7 @@ from .typesetting import SetTable, set_table, text_height
 TITLE_SIZE = 1.15  # of a table's title, as a multiple of the size of its rows
 BLOCK_GAP = 3.0
 # A table that runs over several columns has at least this many rows in each.
-_LEAST_ROWS = 3
+_LEAST_ROWS = 5
 _LOCATOR_HEIGHT_PER_POINT = 4.4
 
 

@@ -85,7 +85,9 @@ def place_labels(
     ]
     for variable, value, most_cover, is_numbered in shortenings:
         cover = sum(x.width * x.height for x in labels) / (frame.width() * frame.height())
-        places = _places(labels, room, _GAPS[:3]) if cover <= most_cover else {}
+        # A longer leader line is better than a number.
+        gaps = _GAPS[:3] if most_cover < _MOST_COVER else _GAPS[:5]
+        places = _places(labels, room, gaps) if cover <= most_cover else {}
         if len(places) == len(labels):
             break
         QgsExpressionContextUtils.setLayoutItemVariable(map_item, variable, value)

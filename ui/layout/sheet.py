@@ -25,11 +25,12 @@ _MANY_SITES, _MANY_SITES_IN_ATLAS = 30, 18
 
 
 class Paper(NamedTuple):
-    """A sheet's size, the width of a column of tables, and its tables' type sizes in points."""
+    """A sheet's size, the usual and the least width of a column, and its tables' type sizes."""
 
     width: float
     height: float
     column_width: float
+    narrow_width: float
     table_points: Sequence[float]
 
     @property
@@ -43,8 +44,8 @@ class Paper(NamedTuple):
 
 
 PAPERS = {
-    "A4": Paper(297, 210, 90, (7.5, 6.7, 6)),
-    "A3": Paper(420, 297, 118, (9.5, 8.3, 7.2, 6.2)),
+    "A4": Paper(297, 210, 90, 66, (7.5, 6.7, 6)),
+    "A3": Paper(420, 297, 118, 88, (9.5, 8.3, 7.2, 6.2)),
 }
 
 
@@ -133,7 +134,7 @@ def arrange(
                 for pieces, box in panel.columns
                 if not (pieces and isinstance(pieces[-1].block, Locator))  # which fills the rest
             )
-            merit = scale * panel.points**0.6 * (1 - blank / _area(heading.body))
+            merit = scale * _least_points(panel) ** 0.6 * (1 - blank / _area(heading.body))
             if page.focus and is_usual:  # The pages of an atlas look alike where they can.
                 merit *= 10
             if _area(room) < least_share * _area(heading.body):
@@ -153,27 +154,31 @@ def _panels(
 ) -> Iterator[tuple[Panel, QRectF, bool]]:
     """Yield each possible panel, the room that it leaves, and whether it is the paper's usual."""
     is_landscape = paper.width > paper.height
-    count, width = _columns_across(body, paper.column_width - 4)
     # Under the map a locator comes last, where it takes the room that the tables leave.
     in_band = sorted(blocks, key=lambda block: isinstance(block, Locator))
+    bands = {_columns_across(body, x) for x in (paper.column_width - 4, paper.narrow_width)}
     for points in paper.table_points:
-        flow = Flow(in_band, width, points)
-        columns = flow.balanced(count)
-        if len(columns) == 1:  # One short table gets the whole width.
-            flow = Flow(in_band, body.width(), points)
-            columns = flow.balanced(1)
-        band = QRectF(body)
-        band.setTop(body.bottom() - max(map(height_of, columns)))
-        room = body.adjusted(0, 0, 0, -band.height() - 3)
-        yield _panel(flow, columns, band), room, not is_landscape
+        for count, width in sorted(bands):
+            flow = Flow(in_band, width, points)
+            columns = flow.balanced(count)
+            if len(columns) == 1:  # One short table gets the whole width.
+                flow = Flow(in_band, body.width(), points)
+                columns = flow.balanced(1)
+            band = QRectF(body)
+            band.setTop(body.bottom() - max(map(height_of, columns)))
+            room = body.adjusted(0, 0, 0, -band.height() - 3)
+            yield _panel(flow, columns, band), room, not is_landscape
 
-        flow = Flow(blocks, paper.column_width, points)
-        across = len(flow.columns(body.height() - _GRID_MARGIN))
-        side = body.adjusted(0, _GRID_MARGIN, 0, 0)
-        side.setLeft(body.right() - across * (flow.width + _GAP) + _GAP)
-        room = body.adjusted(0, 0, -side.width() - _GAP, 0)
-        if room.width() > 0:
-            yield _panel(flow, flow.balanced(across), side), room, is_landscape and across == 1
+        for width in (paper.column_width, paper.narrow_width):
+            flow = Flow(blocks, width, points)
+            across = len(flow.columns(body.height() - _GRID_MARGIN))
+            side = body.adjusted(0, _GRID_MARGIN, 0, 0)
+            side.setLeft(body.right() - across * (flow.width + _GAP) + _GAP)
+            room = body.adjusted(0, 0, -side.width() - _GAP, 0)
+            if room.width() > 0:
+                yield _panel(flow, flow.balanced(across), side), room, is_landscape and across == 1
+            if across == 1:  # Narrow columns are only for what one column cannot hold.
+                break
 
 
 def _list_pages(paper: Paper, body: QRectF, lists: Sequence[Table]) -> list[Panel]:
@@ -204,6 +209,12 @@ def _panel(flow: Flow, columns: Sequence[Sequence[Piece]], box: QRectF) -> Panel
     first = QRectF(box.left(), box.top(), flow.width, box.height())
     boxes = (first.translated(n * (flow.width + _GAP), 0) for n in range(len(columns)))
     return Panel(list(zip(columns, boxes)), flow.points)
+
+
+def _least_points(panel: Panel) -> float:
+    """Return the size of the panel's smallest type. A table that is too wide gets smaller type."""
+    blocks = (piece.block for pieces, _ in panel.columns for piece in pieces)
+    return min((x.points for x in blocks if isinstance(x, SetTable)), default=panel.points)
 
 
 def _area(box: QRectF) -> float:

@@ -11,26 +11,28 @@ from typing import Callable
 from qgis.core import (
     QgsFillSymbol,
     QgsLineSymbol,
+    QgsMapUnitScale,
     QgsMarkerSymbol,
-    QgsProperty,
     QgsVectorLayer,
     QgsWkbTypes,
 )
 
-from .symbols import FOCUS_VARIABLE, label_areas, single_symbol_style, text_format
+from .symbols import label_areas, padded, single_symbol_style, text_format
 
 _WARD_COLOUR = "#54416B"
 _FEW_CUSTOMERS = 5000
 
 
 def _style_customers(layer: QgsVectorLayer) -> None:
-    """Draw specks, which are larger if they are few, and on the page of one substation."""
-    size = 0.42 if layer.featureCount() <= _FEW_CUSTOMERS else 0.3
+    """Draw specks of about a house's size, within the sizes on paper that stay quiet and seen."""
     # Translucent specks would add up to black where many customers share a pole.
     speck = {"name": "square", "color": "#8C8279", "outline_style": "no"}
-    single_symbol_style(QgsMarkerSymbol, size=str(size), **speck)(layer)
-    rule = f"{size} * if(@{FOCUS_VARIABLE} IS NULL, 1, 1.4)"
-    layer.renderer().symbol().setDataDefinedSize(QgsProperty.fromExpression(rule))
+    single_symbol_style(QgsMarkerSymbol, size="12", size_unit="MapUnit", **speck)(layer)
+    limits = QgsMapUnitScale()
+    limits.minSizeMMEnabled = limits.maxSizeMMEnabled = True
+    limits.minSizeMM = 0.42 if layer.featureCount() <= _FEW_CUSTOMERS else 0.3
+    limits.maxSizeMM = 0.65
+    layer.renderer().symbol().setSizeMapUnitScale(limits)
 
 
 def _style_barriers(layer: QgsVectorLayer) -> None:
@@ -49,7 +51,7 @@ def _style_wards(layer: QgsVectorLayer) -> None:
     font = text.font()
     font.setItalic(True)
     text.setFont(font)
-    label_areas(layer, "wordwrap(name, 14)", text, priority=2)
+    label_areas(layer, padded("wordwrap(name, 14)"), text, priority=2)
     labels = layer.labeling().settings()
     labels.fitInPolygonOnly = True
     layer.labeling().setSettings(labels)

@@ -36,6 +36,7 @@ from .symbols import (
     area_symbol,
     label_points,
     label_substations,
+    padded,
     phrase,
     single_symbol_style,
     text_format,
@@ -140,7 +141,7 @@ def _style_unbuilt_sites(layer: QgsVectorLayer) -> None:
     mark = {"color": "255,255,255,170", "outline_color": GREY, "outline_width": "0.2"}
     single_symbol_style(QgsMarkerSymbol, name="triangle", size="2.3", **mark)(layer)
     name = f"if(@{CROWDED_VARIABLE}, NULL, wordwrap(name, 18))"
-    label_points(layer, name, text_format(5.5, colour="#444444"), priority=4)
+    label_points(layer, padded(name), text_format(5.5, colour="#444444"), priority=4)
 
 
 def _style_retired_sites(layer: QgsVectorLayer) -> None:
@@ -176,7 +177,7 @@ def _style_load_points(layer: QgsVectorLayer) -> None:
     layer.setRenderer(QgsSingleSymbolRenderer(symbol))
     if "substation" in layer.fields().names():
         id_if_in_focus = f"if(substation = @{FOCUS_VARIABLE}, id, NULL)"
-        label_points(layer, id_if_in_focus, text_format(6), priority=5)
+        label_points(layer, padded(id_if_in_focus), text_format(6), priority=5)
     else:
         label_points(layer, "format_number(mva, 1) || ' MVA'", text_format(7.5), priority=3)
 
@@ -256,7 +257,7 @@ _STYLES: dict[str, Callable[[QgsVectorLayer], None]] = {
     "load_points": _style_load_points,
     "feeders": _style_feeders,
     "domains": single_symbol_style(
-        QgsFillSymbol, style="no", outline_color="#555555", outline_width="0.1", outline_style="dot"
+        QgsFillSymbol, style="no", outline_color="#999999", outline_width="0.06"
     ),
     "service_areas": _style_service_areas,
     "changes": _style_changes,

@@ -35,6 +35,7 @@ NAMES_VARIABLE = "label_names"
 PLACES_VARIABLE = "label_places"
 # A label that is further than this from its substation gets a leader line.
 _LEADER_FROM_MM = 4.4
+_PAD = "\N{NO-BREAK SPACE}"
 
 
 def area_symbol(colour: str, opacity: float = 0.72) -> QgsFillSymbol:
@@ -58,6 +59,14 @@ def phrase(text: str, value: str) -> str:
     """
     before, _, after = (QgsExpression.quotedString(part) for part in f"\n{text}".partition("{}"))
     return f"coalesce({before} || {value} || {after}, '')"
+
+
+def padded(text: str) -> str:
+    """Return a QGIS expression for the expression `text`, with a space at both ends of each line.
+
+    QGIS keeps labels' texts apart, but lets the white patch of one reach into the next.
+    """
+    return f"'{_PAD}' || replace({text}, '\\n', '{_PAD}\\n{_PAD}') || '{_PAD}'"
 
 
 def text_format(points: float, bold: bool = False, colour: str = NEAR_BLACK) -> QgsTextFormat:
@@ -89,7 +98,7 @@ def label_points(
     """
     patch = text.background()
     patch.setEnabled(True)
-    patch.setSize(QSizeF(0.4, 0.05))
+    patch.setSize(QSizeF(0 if _PAD in expression else 0.4, 0.05))
     patch.setRadii(QSizeF(0.5, 0.5))
     white = {"color": f"255,255,255,{80 + 14 * priority}", "outline_style": "no"}
     patch.setFillSymbol(QgsFillSymbol.createSimple(white))
@@ -101,7 +110,7 @@ def label_points(
     labels.offsetType = QgsPalLayerSettings.OffsetType.FromSymbolBounds
     labels.multilineAlign = QgsPalLayerSettings.MultiLineAlign.MultiFollowPlacement
     labels.dist = 0.6
-    labels.priority = priority
+    labels.priority = labels.zIndex = priority
     labels.setFormat(text)
     labels.obstacleSettings().setFactor(priority / 5)  # no label covers a substation
     layer.setLabeling(QgsVectorLayerSimpleLabeling(labels))
