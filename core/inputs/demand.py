@@ -42,17 +42,14 @@ class Demand:
         return self.anchor.centre
 
 
-def count_demand(study: DemandStudy, monitor: Monitor) -> tuple[int, float]:
-    """Return the number of usable customers, and their MVA in the last year that is planned."""
-    count = 0
-    total_mva = 0.0
+def count_demand(study: DemandStudy, monitor: Monitor) -> np.ndarray:
+    """Return the MVA of each usable customer in the last year that is planned."""
+    by_layer = []
     for layer in study.customers:
         table = read_layer(layer, monitor)
         rows = horizon_demand(table, layer, study.economics, study.network.power_factor)
-        usable = rows.reasons == ""
-        count += int(usable.sum())
-        total_mva += float(rows.demand_mva[usable].sum())
-    return count, total_mva
+        by_layer.append(rows.demand_mva[rows.reasons == ""])
+    return np.concatenate(by_layer)
 
 
 def read_demand(study: DemandStudy, monitor: Monitor) -> Demand:

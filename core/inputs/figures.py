@@ -40,12 +40,16 @@ _MOST_OHM_PER_KM = 20
 
 
 class DemandFigures(NamedTuple):
-    """The number of customers, their MVA in the calendar year `year`, and doubts about those."""
+    """The number of customers, their MVA in the calendar year `year`, and doubts about those.
+
+    If they look like meters, `merge_mva` is the size that is proposed for their supply points.
+    """
 
     customers: int
     mva: float
     year: int
     doubts: tuple[str, ...]
+    merge_mva: float | None = None
 
 
 class SiteFigures(NamedTuple):

@@ -29,7 +29,14 @@ def after_checking_figures(
     count_sites = (lambda _: sites) if isinstance(sites, SiteFigures) else site_count(form.state())
 
     def work(monitor: Monitor) -> list[str]:
-        doubts = all_doubts(study, count_demand(monitor), count_sites(monitor))
+        counted = count_demand(monitor)
+        doubts = all_doubts(study, counted, count_sites(monitor))
+        if study.feeder_design and not study.feeder_design.supply_point_mva and counted.merge_mva:
+            text = tr(
+                "The customers look like meters or buildings, and each would get a medium-voltage "
+                "line. If they are, go back and merge them up to {mva:g} MVA."
+            )
+            doubts.append(text.format(mva=counted.merge_mva))
         for scenario in study.scenarios if with_scenarios else ():
             if scenario.extra_customers:
                 doubts += customer_layer_doubts(scenario.extra_customers)

@@ -55,7 +55,7 @@ def find_needs(session: Session) -> None:
         )
 
     start = partial(session.run_bar.run, tr("Working out the need"), work, present)
-    after_checking_figures(session, builder.settings, start)
+    after_checking_figures(session, replace(builder.settings, feeder_design=None), start)
 
 
 def map_answer(session: Session, question: str) -> None:

@@ -67,12 +67,12 @@ def choice(tip: str) -> QComboBox:
     return box
 
 
-def bold(label: QLabel) -> QLabel:
-    """Make the label's font bold, and return the label."""
-    font = label.font()
+def bold(widget: QWidget) -> QWidget:
+    """Make the widget's font bold, and return the widget."""
+    font = widget.font()
     font.setBold(True)
-    label.setFont(font)
-    return label
+    widget.setFont(font)
+    return widget
 
 
 def set_italic(widget: QWidget, is_italic: bool) -> None:

@@ -23,7 +23,7 @@ from ..maps.result_layers import ROLE_PROPERTY
 from ..sources.layer_files import ORIGIN_PROPERTY
 from ..sources.layer_reading import Reading, is_in_degrees, reading_of, sample_of
 from .guesses import Guesses
-from .role_forms import ROLE_FORMS
+from .role_forms import DESIGN_FIELDS, ROLE_FORMS
 from .settings_form import SettingsForm
 
 # Every role has these rows: the first where the layer needs them, the second on request.
@@ -50,7 +50,7 @@ class LayerPicker(QWidget):
         self.role = role
         self.revision = 0
         self._role_form = role_form = ROLE_FORMS[role]
-        self._is_restoring = False
+        self._is_restoring = self._is_for_design = False
         self._has_geometry = True  # whether the rows have positions without X and Y fields
         self._watched_layer: QgsVectorLayer | None = None
         # Only a layer that is new is suggested, so a list that the planner has cleared stays so.
@@ -151,6 +151,11 @@ class LayerPicker(QWidget):
         self._offer_layers(layer)
         self.layers.setLayer(layer)
 
+    def offer_design_fields(self, is_wanted: bool) -> None:
+        """Say whether the advanced rows include the fields that only a design of feeders needs."""
+        self._is_for_design = is_wanted
+        self._show_rows()
+
     def sample(self) -> Sample:
         """Return the first rows of the chosen layer."""
         layer = self.layers.currentLayer()
@@ -239,7 +244,8 @@ class LayerPicker(QWidget):
         self.form.show_row("x_field", not self._has_geometry or "x_field" in given)
         self.form.show_row("crs", not self._has_geometry or lacks_crs or "crs" in given)
         for name in self._advanced_settings:
-            self.form.show_row(name, self.more.isChecked())
+            is_idle = name in DESIGN_FIELDS and not given.keys() & DESIGN_FIELDS
+            self.form.show_row(name, self.more.isChecked() and (self._is_for_design or not is_idle))
 
     def _on_layers_removed(self, ids: list[str]) -> None:
         # Left alone, the list would move on to some other layer without a word.

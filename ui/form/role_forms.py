@@ -18,6 +18,9 @@ from ...core.study.layers import Barriers, CustomerLayer, Domains, HvLines, Laye
 # The rows of a form, each given as the names of the settings that stand side by side in it.
 Rows = Sequence[Sequence[str]]
 
+# Only the design of feeders needs these fields of the customers.
+DESIGN_FIELDS = ("kvar_field", "count_field")
+
 _Geometry = QgsWkbTypes.GeometryType
 _POINTS, _LINES = _Geometry.PointGeometry, _Geometry.LineGeometry
 _POLYGONS, _TABLES = _Geometry.PolygonGeometry, _Geometry.NullGeometry
@@ -55,7 +58,7 @@ ROLE_FORMS = {
             ("extra_growth", "scale_field"),
             ("supplier_field",),
             ("year_field", "from_year"),
-            ("kvar_field", "count_field"),
+            DESIGN_FIELDS,
         ),
         name_words=(words.CUSTOMERS, words.METERS),
     ),

@@ -22,6 +22,7 @@ from ..common.widgets import plain_label, push_button, row, section, stack
 from .catalogue import CatalogueTable
 from .context_form import ContextForm
 from .currency_guess import CurrencyGuess
+from .feeder_form import FeederForm
 from .figures_label import UNSCALED, FiguresLabel
 from .layer_list import LayerList
 from .layer_picker import LayerPicker
@@ -83,14 +84,16 @@ class StudyForm(QWidget):
         self.results_folder.setToolTip(tr("Each run gets a new folder in here."))
         network = SettingsForm(NetworkSettings, label_chars=_WIDE_LABEL_CHARS)
         economics = SettingsForm(Economics, label_chars=_WIDE_LABEL_CHARS)
+        solver = SettingsForm(SolverSettings, label_chars=_WIDE_LABEL_CHARS)
         self.context = ContextForm(network)
+        self.feeders = FeederForm(network, solver, _WIDE_LABEL_CHARS)
         # The editors of whole sections of the study, by their key in the study.
         self.parts: dict[str, SettingsForm | CatalogueTable] = {
             "network": network,
             "economics": economics,
             "transformers": CatalogueTable(DEFAULT_TRANSFORMERS),
             "conductors": CatalogueTable(DEFAULT_CONDUCTORS),
-            "solver": SettingsForm(SolverSettings, label_chars=_WIDE_LABEL_CHARS),
+            "solver": solver,
         }
         self.resilience = ResilienceForm(_WIDE_LABEL_CHARS)
         self.scenarios = ScenarioForm(economics, _WIDE_LABEL_CHARS)
@@ -107,6 +110,7 @@ class StudyForm(QWidget):
             self.general,
             self.overrides,
             self.context,
+            self.feeders,
             self.resilience,
             self.scenarios,
             *self.parts.values(),
@@ -117,6 +121,9 @@ class StudyForm(QWidget):
         for chooser in [*pickers, self.customers, self.sites, self.wards]:
             chooser.file_wanted.connect(self.file_wanted)
         self.sites_label.counted.connect(lambda figures: self.overrides.set_sites(figures.sites))
+        self.demand_label.counted.connect(self.feeders.show_demand)
+        for signal in (self.feeders.is_on.toggled, self.customers.changed):
+            signal.connect(self._show_design_rows)
         self.results_folder.fileChanged.connect(self.changed)
         self.domains.changed.connect(self._show_domain_rows)
 
@@ -142,6 +149,7 @@ class StudyForm(QWidget):
             section(tr("1  Customers"), self.customers, self.demand_label, self.unscaled_note),
             section(tr("2  Domains"), self.domains),
             section(tr("3  Sites"), *sites),
+            self.feeders,
             self.assumptions,
             margin=4,
         ).addStretch()
@@ -164,6 +172,7 @@ class StudyForm(QWidget):
             "sites": self.sites.state(),
             **self.overrides.state(),
             **self.context.state(),
+            **self.feeders.state(),
             **{key: part.state() for key, part in self.parts.items()},
         }
         return self.resilience.add_to(state)
@@ -177,7 +186,7 @@ class StudyForm(QWidget):
         is_other_currency = values.get("currency", Study.currency) != Study.currency
         self.currency_guess.start_over(is_chosen=has_customers or is_other_currency)
         self.overrides.restore(values)
-        for options in (self.context, self.resilience, self.scenarios):
+        for options in (self.context, self.feeders, self.resilience, self.scenarios):
             options.restore(values)
         self.domains.restore(values["domains"])
         for key, part in self.parts.items():
@@ -206,6 +215,10 @@ class StudyForm(QWidget):
             picker.refresh_layers(suggest=False)
         if had_no_customers and self.wards.layers.currentLayer() is not None:
             self.domains.editors["method"].set("polygons")
+
+    def _show_design_rows(self, *_: object) -> None:
+        for picker in (*self.customers.pickers, self.scenarios.customers):
+            picker.offer_design_fields(self.feeders.is_on.isChecked())
 
     def _show_domain_rows(self) -> None:
         """Offer only the settings that apply to the chosen way of forming domains."""

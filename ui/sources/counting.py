@@ -9,6 +9,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Callable
 
+from ...core.aggregation.supply_points import proposed_supply_point_mva
 from ...core.common.file_locks import temporary_folder
 from ...core.common.progress import Monitor
 from ...core.inputs.demand import count_demand
@@ -35,7 +36,9 @@ def demand_count(state: Document) -> Callable[[Monitor], DemandFigures]:
     def work(monitor: Monitor) -> DemandFigures:
         with temporary_folder() as folder:
             study = builder.study(folder, monitor)
-            return judge_demand(study, *count_demand(study, monitor))
+            mva = count_demand(study, monitor)
+            figures = judge_demand(study, len(mva), float(mva.sum()))
+            return figures._replace(merge_mva=proposed_supply_point_mva(mva))
 
     return work
 

@@ -32,7 +32,7 @@ def study_of(tmp_path, columns, settings=None, **layer):
 def test_each_unit_gives_two_mva(tmp_path, unit, value):
     settings = {"network": {"power_factor": 0.8}, "economics": {"load_factor": 0.5}}
     study = study_of(tmp_path, {"use": [value]}, settings, demand_unit=unit)
-    assert count_demand(study, NO_MONITOR) == (1, pytest.approx(2))
+    assert count_demand(study, NO_MONITOR) == pytest.approx([2])
 
 
 def test_scale_and_growth_compound_and_a_blank_rate_takes_the_layers(tmp_path):
@@ -44,7 +44,7 @@ def test_scale_and_growth_compound_and_a_blank_rate_takes_the_layers(tmp_path):
 
 def test_without_a_demand_field_each_customer_counts_as_one(tmp_path):
     study = study_of(tmp_path, {"use": [7, 8, 9]}, demand_field=None, scale=4)
-    assert count_demand(study, NO_MONITOR) == (3, pytest.approx(0.012))
+    assert count_demand(study, NO_MONITOR) == pytest.approx([0.004] * 3)
 
 
 def test_unusable_rows_are_counted_and_kept_with_their_reason(tmp_path):
