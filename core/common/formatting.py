@@ -25,6 +25,11 @@ def spoken_list(names: Sequence[str], limit: int = 4) -> str:
     return tr("{names} and {last}").format(names=", ".join(names[:-1]), last=names[-1])
 
 
+def conductor_text(name: str, circuits: int) -> str:
+    """Return a conductor's name, after its number of circuits if it has several."""
+    return f"{circuits} × {name}" if circuits > 1 else name
+
+
 def units_text(sizes_mva: Iterable[float]) -> str:
     """Return a set of transformer ratings as planners write it, such as "2×15 + 30"."""
     counts = sorted(Counter(sizes_mva).items())

@@ -18,6 +18,7 @@ from ...core.outputs.formats.geopackage import write_layers
 from ...core.outputs.formats.needs_json import NEEDS_FILE
 from ...core.outputs.formats.plan_json import PLAN_FILE
 from ...core.outputs.formats.shapefiles import write_shapefiles
+from ...core.outputs.report.claims import years_model_sentence
 from ...core.outputs.report.differences import changed_domains
 from ...core.outputs.tables.today_tables import moved_load_table
 from ...i18n import tr
@@ -90,10 +91,10 @@ def colour_by(session: Session) -> None:
         tab.play_button.click()  # The animation would hide the layers that this theme shows.
     if session.result:
         tab.answers.show_headroom(session.result, tab.colours.year)
-    coloured = apply_colouring(layers, colouring, session.run.study.network)
+    coloured = apply_colouring(layers, colouring, session.run.study)
     for role, layer in layers.items():  # unfold the legend that explains the colours
         if node := QgsProject.instance().layerTreeRoot().findLayer(layer):
-            is_keyed = role == coloured and colouring.theme != DEFAULT_THEME
+            is_keyed = role == (coloured if colouring.theme != DEFAULT_THEME else "sections")
             node.setExpanded(is_keyed or role == "substations")
 
 
@@ -128,6 +129,9 @@ def play_years(session: Session) -> None:
         len(shown.plan.stages),
         is_on,
     )
+    if is_on and shown.plan.network:
+        note = tr("The feeders are shown only in the last year, which they are designed for.")
+        session.messages.note(f"{note} {years_model_sentence(shown.plan)}")
 
 
 def show_substation(session: Session, site_id: str) -> None:

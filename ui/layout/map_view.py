@@ -28,7 +28,7 @@ from ...core.model.needs import Needs
 from ...core.study.schema import layer_entries
 from ..maps.highlight import ChosenSite
 from ..maps.result_folder import NeedsFolder, ResultFolder
-from ..maps.result_layers import LAYER_TITLES, ROLE_PROPERTY, YEARLY
+from ..maps.result_layers import LAYER_TITLES, NETWORK_ROLES, ROLE_PROPERTY, YEARLY
 from ..maps.themes import THEMES, colouring_of
 
 # These roles belong to a group of their own, which lies over a plan.
@@ -96,6 +96,8 @@ class MapView:
         if roles & set(YEARLY) and self.colouring.year is None:
             year = choices.year or self.last_year
             self.playing_year = min(max(year, economics.calendar_year(1)), self.last_year)
+        if self.playing_year and self.playing_year < self.last_year:
+            self.layers = [x for x in self.layers if role_of(x) not in NETWORK_ROLES]
         self.year = self.colouring.year or self.playing_year or self.last_year
         usual = "today_areas" if self.needs else "service_areas"
         self.areas = by_role[next((x for x in _AREA_ROLES if x in roles), usual)]

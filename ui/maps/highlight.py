@@ -1,11 +1,11 @@
-"""Draw temporary marks on the map: places in error, feeders moved by hand, and the chosen site."""
+"""Draw temporary marks on the map: places in error, moved or chosen feeders, and the chosen site."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from qgis.core import QgsCoordinateReferenceSystem, QgsGeometry, QgsPointXY
+from qgis.core import QgsCoordinateReferenceSystem, QgsGeometry, QgsPointXY, QgsRectangle
 from qgis.gui import QgsMapCanvas, QgsRubberBand
 from qgis.PyQt.QtGui import QColor
 
@@ -65,8 +65,28 @@ class Highlight:
             self._canvas.setExtent(view)
             self._canvas.refresh()
 
+    def show_feeder(
+        self, routes: Sequence[Sequence[Place]], place: Place, crs: str, keeps_view: bool
+    ) -> None:
+        """Replace the marks with a glow along a feeder's routes, and a ring at one `place`.
+
+        The view moves to a feeder that is not wholly in it, unless it `keeps_view`.
+        """
+        self.clear()
+        lines = [[QgsPointXY(*corner) for corner in route] for route in routes]
+        glow = self._add(QgsGeometry.fromMultiPolylineXY(lines), crs, CHOSEN_COLOUR)
+        glow.setWidth(9)
+        glow.setOpacity(0.5)
+        self._add(QgsGeometry.fromPointXY(QgsPointXY(*place)), crs, "#CC3311").setIconSize(14)
+        box, view = glow.asGeometry().boundingBox(), self._canvas.extent()
+        if not keeps_view and not view.contains(box):
+            view = QgsRectangle.fromCenterAndSize(box.center(), view.width(), view.height())
+            view.combineExtentWith(box.scaled(1.2))
+            self._canvas.setExtent(view)
+            self._canvas.refresh()
+
     def clear(self) -> None:
-        """Remove the marks that `show` has made."""
+        """Remove the marks that `show` or `show_feeder` has made."""
         while self.bands:
             self._canvas.scene().removeItem(self.bands.pop())
 

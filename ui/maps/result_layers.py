@@ -34,6 +34,8 @@ LAYER_TITLES = {
     "moved_load": tr("Load that moves"),
     "left_out": tr("Customers left out"),
     "load_points": tr("Load points"),
+    "supply_points": tr("Supply points"),
+    "sections": tr("Feeder sections"),
     "feeders": tr("Feeders"),
     "customers": tr("Customers"),
     "wards": tr("Wards"),
@@ -45,6 +47,7 @@ LAYER_TITLES = {
     "service_areas": tr("Service areas"),
 }
 NEED_ROLES = ("today_substations", "today_areas")
+NETWORK_ROLES = ("supply_points", "sections")
 YEARLY = ("yearly_substations", "yearly_areas")
 # These layers show the place. They stay as they are ticked, whatever the theme or the year.
 PLACE_ROLES = ("customers", "wards", "streets", "barriers")
@@ -70,6 +73,8 @@ def shown_at_first(roles: Collection[str]) -> set[str]:
         return set(roles) & {*NEED_ROLES, *PLACE_ROLES}
     # The proposed sites are then among the substations and the unbuilt sites.
     repeated = {"proposed_sites"} if "unbuilt_sites" in roles else set()
+    if "sections" in roles:  # The designed network shows these in more detail.
+        repeated |= {"feeders", "load_points", "domains"}
     return set(roles) - set(_HIDDEN_AT_FIRST) - repeated
 
 
@@ -87,7 +92,7 @@ def store_style(geopackage: Path, role: str) -> None:
     Do this before opening any of the file's layers, because a write upsets layers that are open.
     """
     layer = _open(geopackage, role)
-    _style(layer, role, geopackage)
+    style_result_layer(layer, role, geopackage)
     layer.saveStyleToDatabase(role, "", True, "")
 
 
@@ -98,18 +103,17 @@ def open_result_layer(geopackage: Path, role: str, styled: bool = True) -> QgsVe
     """
     layer = _open(geopackage, role)
     if styled and not layer.attributeAlias(1):  # a stored style would have set the field aliases
-        _style(layer, role, geopackage)
+        style_result_layer(layer, role, geopackage)
     if role in YEARLY:
         make_temporal(layer)
     layer.setCustomProperty(ROLE_PROPERTY, role)
     return layer
 
 
-def _style(layer: QgsVectorLayer, role: str, geopackage: Path) -> None:
-    """Style a layer as suits the study that is saved beside its file."""
-    study = geopackage.with_name(STUDY_FILE)
-    is_firm = role == "substations" and study.exists() and load_study(study).network.firm
-    style_layer(layer, role, bool(is_firm))
+def style_result_layer(layer: QgsVectorLayer, role: str, file: Path) -> None:
+    """Style a layer as suits any study that is saved beside its file."""
+    study = file.with_name(STUDY_FILE)
+    style_layer(layer, role, load_study(study) if study.exists() else None)
 
 
 def _open(geopackage: Path, role: str) -> QgsVectorLayer:
@@ -144,7 +148,7 @@ def add_group(layers: list[QgsVectorLayer], title: str, kind: str) -> None:
     shown = shown_at_first(roles)
     for role, layer in zip(roles, layers):
         node = group.addLayer(layer)
-        node.setExpanded(role in ("substations", "site_choices"))
+        node.setExpanded(role in ("substations", "sections", "site_choices"))
         node.setItemVisibilityChecked(role in shown)
     group.setExpanded(False)  # the view shows it folded, and follows only a change
     group.setExpanded(True)

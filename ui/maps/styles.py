@@ -26,7 +26,9 @@ from qgis.core import (
 )
 
 from ...core.outputs.formats.columns import COLUMNS
+from ...core.study.schema import Study
 from ...i18n import tr
+from .network_styles import NETWORK_STYLES, pale_areas
 from .place_styles import PLACE_STYLES
 from .symbols import (
     CROWDED_VARIABLE,
@@ -50,6 +52,8 @@ OPACITY_OUT_OF_FOCUS = {
     "today_areas": 30,
     "feeders": 0,
     "load_points": 0,
+    "sections": 0,
+    "supply_points": 0,
 }
 # Shape tells the three statuses apart as well as colour does.
 _SUBSTATION_MARKS = {
@@ -69,24 +73,30 @@ _LABEL_COLOUR = (
 _FIRM_LINE = phrase(tr("firm headroom {} MVA"), "format_number(firm_headroom_mva, 1)")
 
 
-def style_layer(layer: QgsVectorLayer, role: str, is_firm: bool = False) -> None:
+def style_layer(layer: QgsVectorLayer, role: str, study: Study | None = None) -> None:
     """Give a layer the style of its role, and readable aliases for its fields.
 
-    If the study `is_firm`, with an N-1 rule, each substation's label has its firm headroom.
+    If its `study` has an N-1 rule, each substation's label has its firm headroom. If the study
+    designs the feeders, the service areas are pale.
     """
+    is_firm, is_designed = bool(study and study.network.firm), bool(study and study.feeder_design)
     if role == "substations" and is_firm and "firm_headroom_mva" in layer.fields().names():
         _style_substations(layer, _FIRM_LINE)
+    elif is_designed and role in NETWORK_STYLES:
+        NETWORK_STYLES[role](layer)
     else:
         _STYLES[role](layer)
+    if is_designed and role in ("service_areas", "yearly_areas"):
+        pale_areas(layer)
     # A preview has no substations, and QGIS draws nothing where the rule names a missing field.
     if role in OPACITY_OUT_OF_FOCUS and "substation" in layer.fields().names():
-        _fade_out_of_focus(layer, OPACITY_OUT_OF_FOCUS[role])
+        fade_out_of_focus(layer, OPACITY_OUT_OF_FOCUS[role])
     for index, name in enumerate(layer.fields().names()):
         if name in COLUMNS:
             layer.setFieldAlias(index, COLUMNS[name].label)
 
 
-def _fade_out_of_focus(layer: QgsVectorLayer, opacity: int) -> None:
+def fade_out_of_focus(layer: QgsVectorLayer, opacity: int) -> None:
     """On a map about one substation, pale the others' areas, or hide their features at 0%."""
     key, is_in_focus = (
         QgsSymbolLayer.Property,

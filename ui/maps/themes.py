@@ -21,9 +21,12 @@ from qgis.core import (
 
 from ...core.common.errors import InputError
 from ...core.study.assumptions import NetworkSettings
+from ...core.study.schema import Study
 from ...i18n import tr
 from .headroom import HeadroomInYear, areas_with_plan
+from .network_styles import classed_sections
 from .result_layers import shown_at_first, tick_only
+from .styles import fade_out_of_focus
 from .symbols import AREA_OUTLINE, area_symbol
 
 DEFAULT_THEME, NEED_THEME = "substation", "need"
@@ -57,8 +60,14 @@ def _headroom(label: str, role: str, field: str) -> Theme:
     return Theme(label, role, field, shows=("headroom",))
 
 
+def _of_sections(label: str, field: str) -> Theme:
+    return Theme(label, "sections", field, shows=("substations",))
+
+
 THEMES = {
     DEFAULT_THEME: Theme(tr("Substation")),
+    "feeder loading": _of_sections(tr("Feeder loading"), "loading"),
+    "feeder voltage": _of_sections(tr("Voltage"), "voltage_drop"),
     "loading": Theme(tr("Loading"), "service_areas", "loading", _YELLOW_TO_RED),
     "voltage drop": Theme(tr("Voltage drop"), "domains", "voltage_drop", _YELLOW_TO_RED),
     "load density": Theme(tr("Load density"), "domains", "mva_per_km2", _GREEN_TO_BLUE),
@@ -107,9 +116,13 @@ class Colouring(NamedTuple):
         return cls(theme, int(year) if year.isdecimal() else None)
 
 
-def themes_for(roles: Collection[str]) -> list[str]:
-    """Return the keys of the themes that a result with these layers can show."""
-    return [name for name, theme in THEMES.items() if {theme.role, *theme.shows} <= set(roles)]
+def themes_for(roles: Collection[str]) -> dict[str, str]:
+    """Return the labels, by their keys, of the themes that a result with these layers can show."""
+    labels = {key: x.label for key, x in THEMES.items() if {x.role, *x.shows} <= set(roles)}
+    if "sections" in roles:
+        labels.pop("voltage drop", None)  # The sections show it better than the domains do.
+        labels.update({DEFAULT_THEME: tr("Feeder"), "loading": tr("Substation loading")})
+    return labels
 
 
 def colouring_of(layers: Mapping[str, QgsVectorLayer]) -> Colouring:
@@ -120,7 +133,7 @@ def colouring_of(layers: Mapping[str, QgsVectorLayer]) -> Colouring:
 
 
 def apply_colouring(
-    layers: Mapping[str, QgsVectorLayer], colouring: Colouring, network: NetworkSettings
+    layers: Mapping[str, QgsVectorLayer], colouring: Colouring, study: Study
 ) -> str:
     """Switch a result's layers to a theme, and make its style on first use.
 
@@ -148,15 +161,15 @@ def apply_colouring(
             is_new = styles.addStyleFromLayer(colouring.style_name)
             styles.setCurrentStyle(colouring.style_name)
             if is_new:
-                _draw(layers, role, colouring, network)
+                _draw(layers, role, colouring, study)
         layer.triggerRepaint()
-    if theme.shows or before.shows:
-        tick_only(layers, {coloured, *theme.shows} if theme.shows else shown_at_first(layers))
+    if theme.shows or before.shows or ("sections" in layers and "domains" in (coloured, before.role)):
+        tick_only(layers, {coloured, *(theme.shows or shown_at_first(layers))})
     return coloured
 
 
 def _draw(
-    layers: Mapping[str, QgsVectorLayer], role: str, colouring: Colouring, network: NetworkSettings
+    layers: Mapping[str, QgsVectorLayer], role: str, colouring: Colouring, study: Study
 ) -> None:
     """Give the layer of one role its look under a theme. Some themes keep a layer's own look."""
     theme, layer = THEMES[colouring.theme], layers[role]
@@ -167,10 +180,13 @@ def _draw(
             headroom.label_substations(layers.get("today_substations"))
         else:
             headroom.shade(layer)
+    elif role == "sections":
+        layer.setRenderer(classed_sections(theme.field, study))
+        fade_out_of_focus(layer, 0)
     elif role != theme.role:  # The domains above the service areas carry the colour.
         layer.setRenderer(QgsSingleSymbolRenderer(QgsFillSymbol.createSimple(_BOLD_OUTLINE)))
     elif theme.field:
-        layer.setRenderer(_graduated_renderer(layer, theme, network))
+        layer.setRenderer(_graduated_renderer(layer, theme, study.network))
 
 
 def _graduated_renderer(

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 
 from qgis.core import (
+    Qgis,
     QgsDateTimeRange,
     QgsInterval,
     QgsTemporalNavigationObject,
@@ -15,7 +16,7 @@ from qgis.gui import QgisInterface, QgsMapCanvas
 from qgis.PyQt.QtCore import QDate, QDateTime, QTime
 from qgis.PyQt.QtWidgets import QDockWidget
 
-from .result_layers import YEARLY, shown_at_first, tick_only
+from .result_layers import NETWORK_ROLES, YEARLY, shown_at_first, tick_only
 
 
 def show_years(
@@ -28,9 +29,17 @@ def show_years(
     """Swap the final year's layers for the yearly ones and set up the animation, or swap back.
 
     `layers` are the result's layers by their names in its GeoPackage. `first_year` is the calendar
-    year in which the animation starts.
+    year in which the animation starts. Designed feeders show only in the last year, which is the
+    one that they are designed for.
     """
-    tick_only(layers, (*YEARLY, "domains") if is_on else shown_at_first(layers))
+    usual = shown_at_first(layers)
+    tick_only(layers, {*YEARLY, *usual & {"domains", *NETWORK_ROLES}} if is_on else usual)
+    for role in layers.keys() & NETWORK_ROLES:
+        time = layers[role].temporalProperties()
+        time.setMode(Qgis.VectorTemporalMode.FixedTemporalRange)
+        begin = whole_year(first_year + year_count - 1).begin().addMonths(6)
+        time.setFixedTemporalRange(QgsDateTimeRange(begin, begin.addSecs(1)))
+        time.setIsActive(is_on)
     controller = iface.mapCanvas().temporalController()
     modes = QgsTemporalNavigationObject.NavigationMode
     if not isinstance(controller, QgsTemporalNavigationObject):

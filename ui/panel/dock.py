@@ -6,16 +6,19 @@ from typing import Any, Callable
 
 from qgis.core import QgsProject
 from qgis.gui import QgisInterface, QgsDockWidget, QgsScrollArea
+from qgis.PyQt.QtCore import QPoint
 from qgis.PyQt.QtWidgets import QFrame, QTabWidget, QWidget
 
 from ...core.common.errors import NoFeasiblePlan, PlannerError
 from ...i18n import tr
 from ..commands.connect_load import ConnectLoad
+from ..commands.feeders import show_clicked_feeder
 from ..commands.session import WHAT_IF_TAB, Session
 from ..common.messages import Messages
 from ..common.widgets import debounce_timer, stack
 from ..form.study_form import StudyForm
 from ..maps.candidate_tool import CandidateTool
+from ..maps.feeder_clicks import MapClicks
 from ..maps.highlight import Highlight
 from ..maps.result_folder import read_run
 from ..views.result_tab import ResultTab
@@ -62,6 +65,8 @@ class Panel(QgsDockWidget):
         connect_commands(self.session, self.study_bar, self.run_command)
         self.connect_load = ConnectLoad(self.session, self.result_tab.connect_load)
         self.connect_today = ConnectLoad(self.session, self.result_tab.connect_today)
+        self._map_clicks = MapClicks(iface.mapCanvas(), self)
+        self._map_clicks.clicked.connect(self._on_map_clicked)
 
         # Both wait for a pause, because layers arrive and settings change in bursts.
         self._survey_timer = debounce_timer(self, self.form.refresh_layers, _DEBOUNCE_MS)
@@ -91,6 +96,7 @@ class Panel(QgsDockWidget):
         self.highlight.clear()
         self.highlight.mark_site(None)
         self.iface.mapCanvas().unsetMapTool(self.candidate_tool)
+        self._map_clicks.stop()
         self.connect_load.shut_down()
         self.connect_today.shut_down()
         for counter in self._counters:
@@ -115,6 +121,11 @@ class Panel(QgsDockWidget):
             self.highlight.clear()
         with self.run_bar.guarded():
             command(self.session, *arguments)
+
+    def _on_map_clicked(self, pixel: QPoint) -> None:
+        with self.run_bar.guarded():
+            if not self.isHidden():
+                show_clicked_feeder(self.session, pixel)
 
     def _highlight_infeasibility(self, error: PlannerError) -> None:
         """If no plan meets the limits, ring the places on the map that the error blames."""

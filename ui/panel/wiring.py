@@ -9,7 +9,7 @@ from typing import Callable
 from ...core.outputs.formats.xlsx import WORKBOOK_FILE
 from ...core.outputs.report.plan_report import REPORT_FILE
 from ...core.sample.files import MAP_STUDY_FILE, SITING_STUDY_FILE
-from ..commands import layer_file, printing, questions, results, scenarios, study, what_if
+from ..commands import feeders, layer_file, printing, questions, results, scenarios, study, what_if
 from ..commands.session import STUDY_TAB, Session
 from ..views.study_bar import StudyBar
 
@@ -51,6 +51,10 @@ def _connect_buttons(
         result_tab.export_button: printing.export_map,
         result_tab.layout_button: printing.edit_map,
         result_tab.shapefiles_action: results.export_shapefiles,
+        **{
+            action: partial(feeders.export_feeders, file_format=key)
+            for key, action in result_tab.network_actions.items()
+        },
     }
     other_commands = {
         session.form.candidate_button: what_if.add_candidates,
@@ -90,6 +94,7 @@ def _connect_result_tab(session: Session, run_command: Callable[..., None]) -> N
             run_command(results.show_run, session.shown.folder)
 
     tab.substation_clicked.connect(lambda site: run_command(results.show_substation, site))
+    tab.feeders.feeder_chosen.connect(partial(run_command, feeders.show_feeder))
     tab.answers.moved.table.row_chosen.connect(
         lambda row: run_command(results.show_moved_load, row)
     )

@@ -15,6 +15,7 @@ from qgis.core import (
     QgsProcessingContext,
     QgsProcessingException,
     QgsProcessingFeedback,
+    QgsProcessingOutputFile,
     QgsProcessingOutputHtml,
     QgsProcessingOutputNumber,
     QgsProcessingOutputVectorLayer,
@@ -28,10 +29,13 @@ from qgis.core import (
 
 from ...i18n import tr
 from ..common.dependencies import missing_libraries
+from ..common.programs import PROGRAMS
 from .parameters import (
     Parameters,
     context_parameters,
     demand_parameters,
+    design_fields,
+    design_parameters,
     site_parameters,
     study_file,
     time_limit,
@@ -84,13 +88,16 @@ class _Algorithm(QgsProcessingAlgorithm):
         folder = QgsProcessingParameterFolderDestination(
             "OUTPUT", tr("Result folder (new or empty)")
         )
-        self._add_parameters([time_limit(), folder])
+        self._add_parameters([*design_parameters(), time_limit(), folder])
         self.addOutput(QgsProcessingOutputNumber("TOTAL_COST", tr("Total cost")))
         self.addOutput(QgsProcessingOutputNumber("LOWER_BOUND", tr("Lower bound")))
         self.addOutput(QgsProcessingOutputHtml("REPORT", tr("Report")))
         self.addOutput(QgsProcessingOutputVectorLayer("SUBSTATIONS", tr("Substations")))
         self.addOutput(QgsProcessingOutputVectorLayer("SERVICE_AREAS", tr("Service areas")))
         self.addOutput(QgsProcessingOutputVectorLayer("FEEDERS", tr("Feeders")))
+        self.addOutput(QgsProcessingOutputVectorLayer("SECTIONS", tr("Designed sections")))
+        self.addOutput(QgsProcessingOutputVectorLayer("SUPPLY_POINTS", tr("Supply points")))
+        self.addOutput(QgsProcessingOutputFile("NETWORK", tr("Designed network")))
 
 
 class AggregateLoads(_Algorithm):
@@ -147,12 +154,14 @@ class PlanSubstations(_Algorithm):
     help_text = tr(
         "Finds the cheapest sites, transformers and service areas for the customers. A site whose "
         "installed field is blank is a candidate; others are written as 30, 15+15 or 2x15. Prices, "
-        "limits and catalogues are the defaults, unless you name a saved study to take them from."
+        "limits and catalogues are the defaults, unless you name a saved study to take them from. "
+        "Designed feeders are branched, sized, and checked by a power flow. Their plan has no "
+        "lower bound."
     )
 
     def initAlgorithm(self, _config: Any = None) -> None:
         self._add_parameters([*demand_parameters(), *site_parameters(), *context_parameters()])
-        self._add_parameters(today_parameters())
+        self._add_parameters([*today_parameters(), *design_fields()])
         self._add_time_limit_and_plan_outputs()
 
 
@@ -169,6 +178,28 @@ class RunStudy(_Algorithm):
     def initAlgorithm(self, _config: Any = None) -> None:
         self._add_parameters([study_file("STUDY", tr("Study file"), optional=False)])
         self._add_time_limit_and_plan_outputs()
+
+
+class ExportNetwork(_Algorithm):
+    """Writes the designed network in a result folder for a power flow program."""
+
+    algorithm_id = "exportnetwork"
+    title = tr("Export the network to pandapower or OpenDSS")
+    help_text = tr(
+        "Writes the designed feeders in a result folder, with the loads of the last year, as one "
+        "file: .json for pandapower, or .dss for OpenDSS. Neither program is needed for that."
+    )
+
+    def initAlgorithm(self, _config: Any = None) -> None:
+        folder = QgsProcessingParameterFile.Behavior.Folder
+        programs, kinds = list(PROGRAMS.values()), "pandapower (*.json);;OpenDSS (*.dss)"
+        self._add_parameters(
+            [
+                QgsProcessingParameterFile("PLAN", tr("Result folder"), folder),
+                QgsProcessingParameterEnum("FORMAT", tr("Program"), programs, defaultValue=0),
+                QgsProcessingParameterFileDestination("OUTPUT", tr("Network"), kinds),
+            ]
+        )
 
 
 class ExportMap(_Algorithm):

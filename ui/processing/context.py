@@ -26,7 +26,7 @@ from ...core.common.errors import InputError
 from ...core.common.progress import Monitor, Progress
 from ...core.inputs.parsing.table import layer_error
 from ...i18n import tr
-from ..maps.result_layers import ROLE_PROPERTY
+from ..maps.result_layers import ROLE_PROPERTY, style_result_layer
 from ..maps.styles import style_layer
 from ..sources.layer_files import crs_text
 from ..sources.snapshot import Snapshot
@@ -132,10 +132,14 @@ class AlgorithmRun:
         for text in warnings:
             self.feedback.pushWarning(text)
 
-    def style_on_loading(self, source: str, role: str) -> None:
-        """Have the output layer `source` styled for its role, if QGIS is going to load it."""
+    def style_on_loading(self, source: str, role: str, result: Path | None = None) -> None:
+        """Have the output layer `source` styled for its role, if QGIS is going to load it.
+
+        `result` is its GeoPackage, if that lies in a result folder.
+        """
         if self.context.willLoadLayerOnCompletion(source):
-            self.context.layerToLoadOnCompletionDetails(source).setPostProcessor(_Styler(role))
+            styler = _Styler(role, result)
+            self.context.layerToLoadOnCompletionDetails(source).setPostProcessor(styler)
 
 
 class _Styler(QgsProcessingLayerPostProcessorInterface):
@@ -144,12 +148,15 @@ class _Styler(QgsProcessingLayerPostProcessorInterface):
     # QGIS keeps only the C++ half of a post-processor alive, so this list keeps the Python half.
     _pending: ClassVar[list[_Styler]] = []
 
-    def __init__(self, role: str) -> None:
+    def __init__(self, role: str, result: Path | None) -> None:
         super().__init__()
-        self._role = role
+        self._role, self._result = role, result
         self._pending.append(self)
 
     def postProcessLayer(self, layer: QgsVectorLayer, *_: object) -> None:
-        style_layer(layer, self._role)
+        if self._result:
+            style_result_layer(layer, self._role, self._result)
+        else:
+            style_layer(layer, self._role)
         layer.setCustomProperty(ROLE_PROPERTY, self._role)
         self._pending.remove(self)

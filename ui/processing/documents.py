@@ -6,10 +6,13 @@ are summed into one "load point".
 
 from __future__ import annotations
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from ...core.study.feeder_design import FeederDesign
 from ...core.study.file import load_study
+from ...core.study.schema import Study
 from ...i18n import tr
 from .context import AlgorithmRun
 from .parameters import UNITS
@@ -18,7 +21,10 @@ Values = dict[str, Any]
 # The keys that are taken from the study that the parameter ASSUMPTIONS names.
 _ASSUMPTION_KEYS = ("currency", "network", "economics", "transformers", "conductors", "solver")
 # These are taken from it too when a plan is made, and not only load points.
-_PLAN_OPTION_KEYS = ("streets", "barriers", "candidates", "staging", "hv_lines", "alternatives")
+_PLAN_OPTION_KEYS = (
+    *("streets", "barriers", "candidates", "staging", "hv_lines", "alternatives"),
+    "feeder_design",
+)
 
 
 def plan_document(run: AlgorithmRun, copies_folder: Path) -> Values:
@@ -30,6 +36,8 @@ def plan_document(run: AlgorithmRun, copies_folder: Path) -> Values:
         supplier_field="SUPPLIER_FIELD",
         scale_field="SCALE_FIELD",
         year_field="YEAR_FIELD",
+        kvar_field="KVAR_FIELD",
+        count_field="COUNT_FIELD",
     )
     sites = run.layer(
         "SITES",
@@ -73,6 +81,18 @@ def demand_document(
     if wards:
         document["domains"].update(method="polygons", **wards)
     return document
+
+
+def with_design(run: AlgorithmRun, study: Study) -> Study:
+    """Return the study with the design of feeders that the parameters ask for, or else its own."""
+    design, mva = study.feeder_design, run.get("Double", "SUPPLY_POINT_MVA")
+    if design is None and run.get("Boolean", "DESIGN_FEEDERS"):
+        design = FeederDesign()
+    if design and mva:
+        design = replace(design, supply_point_mva=mva)
+    elif mva:
+        run.warn((tr("The customers are not merged, because the feeders are not designed."),))
+    return replace(study, feeder_design=design)
 
 
 def _add_context_layers(run: AlgorithmRun, document: Values, copies_folder: Path) -> None:

@@ -1,6 +1,6 @@
 """Does the work of the Processing algorithms that `algorithms` declares.
 
-All but the map export turn their parameters into a study (the settings of a run) and hand it to the
+All but the exports turn their parameters into a study (the settings of a run) and hand it to the
 core. A "document" is a study as a dictionary of JSON values. A "domain" is the small area whose
 customers are summed into one "load point". A result layer's "role" is the name of what it shows,
 such as "substations" or "feeders".
@@ -32,20 +32,23 @@ from ...core.outputs.formats.geopackage import (
     PREVIEW_FILE,
     read_layers,
 )
+from ...core.outputs.formats.network_json import NETWORK_FILE
 from ...core.outputs.report.claims import gap_sentence
 from ...core.outputs.report.plan_report import REPORT_FILE
 from ...core.outputs.report.summary import headline
 from ...core.study.file import load_study
 from ...core.study.schema import DemandStudy, Study
+from ...core.workflow.export_network import export_network
 from ...core.workflow.needs import needs_into
 from ...core.workflow.run import plan_into, preview_into
+from ..common.programs import PROGRAMS
 from ..layout.builder import layout_of
 from ..layout.export import export_layout
 from ..layout.map_view import MapView, PanelChoices
 from ..maps.result_folder import read_run
-from ..maps.result_layers import LAYER_TITLES, open_result_layer, roles_in, shown_at_first
+from ..maps.result_layers import LAYER_TITLES, NETWORK_ROLES, open_result_layer, roles_in, shown_at_first
 from .context import AlgorithmRun
-from .documents import demand_document, plan_document
+from .documents import demand_document, plan_document, with_design
 from .sinks import OutputLayer, fill_sink
 
 Values = dict[str, Any]
@@ -70,6 +73,7 @@ def run_algorithm(
         "plansubstations": _plan_substations,
         "runstudy": _run_study,
         "exportmap": _export_map,
+        "exportnetwork": _export_network,
     }
     work = work_by_id[algorithm.name()]
     try:
@@ -153,10 +157,18 @@ def _export_map(run: AlgorithmRun) -> Values:
     return {"OUTPUT": str(path)}
 
 
+def _export_network(run: AlgorithmRun) -> Values:
+    """Write the designed network in a folder for a power flow program."""
+    file_format = list(PROGRAMS)[run.get("Enum", "FORMAT")]
+    folder, path = run.get("File", "PLAN"), run.get("FileOutput", "OUTPUT")
+    return {"OUTPUT": str(run.in_own_thread(lambda _: export_network(folder, file_format, path)))}
+
+
 def _plan(run: AlgorithmRun, study: Study, folder: Path) -> Plan:
     """Plan the study into `folder`, within any time limit, and log the warnings and a summary."""
     if seconds := run.get("Double", "TIME_LIMIT"):
         study = replace(study, solver=replace(study.solver, time_limit_s=seconds))
+    study = with_design(run, study)
     plan = run.in_own_thread(lambda monitor: plan_into(study, folder, monitor))
     run.warn(plan.warnings)
     run.feedback.pushInfo(f"{headline(plan, study.currency)} {gap_sentence(plan)}")
@@ -164,9 +176,13 @@ def _plan(run: AlgorithmRun, study: Study, folder: Path) -> Plan:
 
 
 def _plan_outputs(run: AlgorithmRun, plan: Plan, folder: Path) -> Values:
-    """Return the outputs of a finished plan, and ask QGIS to load its three main layers."""
-    roles = {role.upper(): role for role in ("substations", "feeders", "service_areas")}
+    """Return the outputs of a finished plan, and ask QGIS to load its main layers."""
+    lines = NETWORK_ROLES if plan.network else ("feeders",)
+    roles = {role.upper(): role for role in ("substations", *lines, "service_areas")}
     outputs = _folder_outputs(run, folder, PLAN_LAYERS_FILE, roles)
+    if plan.network:  # The whole feeders are not loaded, as they would hide their sections.
+        outputs["FEEDERS"] = f"{folder / PLAN_LAYERS_FILE}|layername=feeders"
+        outputs["NETWORK"] = str(folder / NETWORK_FILE)
     return {**outputs, "TOTAL_COST": plan.costs.total, "LOWER_BOUND": plan.lower_bound}
 
 
@@ -183,5 +199,5 @@ def _folder_outputs(run: AlgorithmRun, folder: Path, file: str, roles: dict[str,
             details.forceName = True
             details.layerSortKey = -list(LAYER_TITLES).index(role)  # heeded since QGIS 3.32
             run.context.addLayerToLoadOnCompletion(source, details)
-            run.style_on_loading(source, role)
+            run.style_on_loading(source, role, folder / file)
     return outputs

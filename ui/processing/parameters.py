@@ -107,6 +107,22 @@ def today_parameters() -> Parameters:
     )
 
 
+def design_parameters() -> Parameters:
+    """Return the tick that has the feeders designed, and the size of merged supply points."""
+    merged = number("SUPPLY_POINT_MVA", tr("For that, merge meters or buildings up to (MVA)"), None)
+    return [QgsProcessingParameterBoolean("DESIGN_FEEDERS", tr("Design the feeders"), False), merged]
+
+
+def design_fields() -> Parameters:
+    """Return the advanced parameters for the customers' fields that a design of feeders reads."""
+    return _advanced(
+        [
+            _field("KVAR_FIELD", tr("Field of each customer's reactive power"), "CUSTOMERS"),
+            _field("COUNT_FIELD", tr("Field of the number of customers in a row"), "CUSTOMERS"),
+        ]
+    )
+
+
 def time_limit() -> QgsProcessingParameterNumber:
     """Return the optional parameter that limits the search, in seconds."""
     return number("TIME_LIMIT", tr("Time limit of the search (s)"), None)

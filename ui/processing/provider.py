@@ -7,7 +7,7 @@ from qgis.PyQt.QtGui import QIcon
 
 from ... import resources
 from ...i18n import tr
-from .algorithms import AggregateLoads, ExportMap, FindNeeds, PlanSubstations, RunStudy
+from .algorithms import AggregateLoads, ExportMap, ExportNetwork, FindNeeds, PlanSubstations, RunStudy
 
 
 class Provider(QgsProcessingProvider):
@@ -23,5 +23,6 @@ class Provider(QgsProcessingProvider):
         return QIcon(str(resources.FOLDER / "icon.svg"))
 
     def loadAlgorithms(self) -> None:
-        for algorithm_class in (AggregateLoads, FindNeeds, PlanSubstations, RunStudy, ExportMap):
+        exports = ExportMap, ExportNetwork
+        for algorithm_class in (AggregateLoads, FindNeeds, PlanSubstations, RunStudy, *exports):
             self.addAlgorithm(algorithm_class())

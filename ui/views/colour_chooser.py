@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Mapping
 
 from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtWidgets import QComboBox, QWidget
@@ -42,15 +42,15 @@ class ColourChooser(QWidget):
         theme = self.themes.currentData()
         return Colouring(theme, self.year if THEMES[theme].is_yearly else None)
 
-    def offer(self, themes: Iterable[str], years: range) -> None:
-        """List these themes, by their keys, and calendar years. Choose the first and the last."""
+    def offer(self, themes: Mapping[str, str], years: range) -> None:
+        """List these themes' labels by key, and calendar years. Choose the first and the last."""
         self.years.clear()
         for year in years:
             self.years.addItem(str(year), year)
         self.years.setCurrentIndex(len(years) - 1)
         self.themes.clear()
-        for name in themes:
-            self.themes.addItem(THEMES[name].label, name)
+        for name, label in themes.items():
+            self.themes.addItem(label, name)
 
     def offers(self, theme: str) -> bool:
         """Tell whether the theme with this key is in the list."""

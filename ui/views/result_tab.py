@@ -21,6 +21,7 @@ from ...core.common.remarks import split_warnings
 from ...core.outputs.report.differences import site_changes
 from ...core.outputs.report.summary import headline, remarks
 from ...i18n import tr
+from ..common.programs import PROGRAMS
 from ..common.widgets import (
     bold,
     choice,
@@ -33,11 +34,12 @@ from ..common.widgets import (
 )
 from ..maps.result_folder import NeedsFolder, ResultFolder, has_only_needs
 from ..maps.result_layers import layers_of, roles_in
-from ..maps.themes import DEFAULT_THEME, NEED_THEME, colouring_of, themes_for
+from ..maps.themes import DEFAULT_THEME, NEED_THEME, THEMES, colouring_of, themes_for
 from .answers import HEADROOM, NEED, QUESTIONS, Answers
 from .colour_chooser import ColourChooser
 from .connect_load import ConnectLoadView
 from .cost_grid import CostGrid
+from .feeder_page import FEEDERS, FeederPage
 from .questions import Questions
 from .substation_table import SubstationTable
 
@@ -100,6 +102,8 @@ class ResultTab(QWidget):
         column.addWidget(self._warnings_box)
         self.questions = Questions()
         self.questions.add(PLAN, tr("What do we build?"), plan_page)
+        self.feeders = FeederPage()
+        self.questions.add(FEEDERS, tr("How do the feeders perform?"), self.feeders)
         self.answers = Answers()
         for key, question in QUESTIONS.items():
             self.questions.add(key, question, self.answers.pages[key])
@@ -141,6 +145,7 @@ class ResultTab(QWidget):
         self._warnings_box.setTitle(", ".join(x.format(count=n) for x, n in counts.items() if n))
         self._warnings_box.setVisible(bool(plan.warnings))
         self._show_controls(result)
+        self.feeders.show_result(result)
         self.answers.show_result(result)
         self.answers.show_headroom(result, self.colours.year)
         self.play_button.setVisible(bool(plan.stages))
@@ -173,6 +178,8 @@ class ResultTab(QWidget):
         self.baseline_runs.setCurrentIndex(self.baseline_runs.findData(str(before.folder)))
         self.costs.show_costs(after.plan.costs, after.study.currency, before.plan.costs)
         domains = tr("Domains that changed supplier: {count}.").format(count=changed)
+        if before.plan.network and after.plan.network:
+            domains = tr("Supply points that changed supplier: {count}.").format(count=changed)
         if changed is None:
             domains = tr("The two runs have different domains, so those cannot be compared.")
         self.remarks.setText(" ".join([*site_changes(before.plan, after.plan), domains]))
@@ -182,7 +189,9 @@ class ResultTab(QWidget):
         has_plan = isinstance(run, ResultFolder)
         self.questions.offer_only(None if has_plan else NEED)
         self.shapefiles_action.setVisible(has_plan)
-        themes = [DEFAULT_THEME]
+        for action in self.network_actions.values():
+            action.setVisible(isinstance(run, ResultFolder) and run.plan.network is not None)
+        themes = {DEFAULT_THEME: THEMES[DEFAULT_THEME].label}
         with suppress(InputError):  # The figures can be read even if the layers are gone.
             themes = themes_for(roles_in(run.geopackage))
         economics = run.study.economics
@@ -231,4 +240,8 @@ class ResultTab(QWidget):
         self.files_button.setMenu(menu := QMenu(self))
         self.workbook_action = menu.addAction(tr("Open the workbook"))
         self.shapefiles_action = menu.addAction(tr("Write shapefiles"))
+        self.network_actions = {
+            key: menu.addAction(tr("Export to {program}…").format(program=program))
+            for key, program in PROGRAMS.items()
+        }
         self.folder_action = menu.addAction(tr("Open the folder"))

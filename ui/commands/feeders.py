@@ -1,0 +1,66 @@
+"""The commands about a plan's designed feeders: showing one of them, and exporting them all."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+from qgis.core import QgsExpression
+from qgis.PyQt.QtCore import QPoint
+
+from ...core.common.errors import InputError
+from ...core.workflow.export_network import EXPORT_FORMATS, export_network
+from ...i18n import tr
+from ..common import dialogs
+from ..common.programs import PROGRAMS
+from ..maps.feeder_clicks import feeder_at
+from ..maps.result_layers import layers_of
+from ..views.feeder_page import FEEDERS
+from ..views.voltage_profile import Span
+from .session import RESULT_TAB, Session
+
+
+def show_feeder(session: Session, feeder_id: str, keeps_view: bool = False) -> None:
+    """Show a feeder's voltage profile, and mark the feeder and its lowest voltage on the map.
+
+    The map moves to the feeder, unless it `keeps_view`.
+    """
+    result, tab = session.shown, session.result_tab
+    layer, own = result.layers().get("sections"), f"feeder = {QgsExpression.quotedString(feeder_id)}"
+    sections = list(layer.getFeatures(own)) if layer is not None else []
+    if not sections:
+        raise InputError(
+            tr(
+                "The sections of this feeder are no longer on the map. Clear any filter on their "
+                "layer, or remove the run's whole group of layers and choose the run again."
+            )
+        )
+    tab.questions.turn_to(FEEDERS)
+    spans = [Span(*(row[name] for name in Span._fields)) for row in sections]
+    tab.feeders.show_profile(feeder_id, spans, sections[0]["colour"])
+    routes = [[(x.x(), x.y()) for x in row.geometry().vertices()] for row in sections]
+    _, lowest = min((span.to_pu, route[-1]) for span, route in zip(spans, routes))
+    session.highlight.show_feeder(routes, lowest, result.plan.crs, keeps_view)
+
+
+def show_clicked_feeder(session: Session, pixel: QPoint) -> None:
+    """If the Result tab is in sight, show the feeder of its run that is drawn at this pixel."""
+    is_in_sight = session.tabs.currentIndex() == RESULT_TAB and not session.run_bar.busy
+    if not (is_in_sight and session.result and session.result.plan.network):
+        return
+    canvas, layer = session.iface.mapCanvas(), layers_of(session.result.geopackage).get("sections")
+    if layer in canvas.layers() and (feeder_id := feeder_at(canvas, layer, pixel)):
+        show_feeder(session, feeder_id, keeps_view=True)
+
+
+def export_feeders(session: Session, file_format: str) -> None:
+    """Ask for a file name, and write the shown run's network to it for a power flow program."""
+    folder, program = session.shown.folder, PROGRAMS[file_format]
+    suggested = folder / EXPORT_FORMATS[file_format].file_name
+    title = tr("Export to {program}").format(program=program)
+
+    def present(file: Path) -> None:
+        text = tr("The network is saved for {program} as {file}")
+        session.messages.success(text.format(program=program, file=file))
+
+    if path := dialogs.file_to_save(session.tabs, title, suggested, {suggested.suffix: program}):
+        session.run_bar.run(title, lambda _: export_network(folder, file_format, path), present)

@@ -1,0 +1,162 @@
+"""Style the layers of designed feeders: each has its colour, and each conductor its width.
+
+A section is the line between two neighbouring nodes of a feeder, and has one conductor. The colours
+are in the layers' field `colour`. Neighbouring feeders never share one, but distant ones may.
+"""
+
+from __future__ import annotations
+
+import math
+import statistics
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import Callable
+
+from qgis.core import (
+    QgsCategorizedSymbolRenderer,
+    QgsFeature,
+    QgsGraduatedSymbolRenderer,
+    QgsLineSymbol,
+    QgsMarkerSymbol,
+    QgsPalLayerSettings,
+    QgsProperty,
+    QgsRenderContext,
+    QgsRendererCategory,
+    QgsRendererRange,
+    QgsSingleSymbolRenderer,
+    QgsSymbol,
+    QgsSymbolLayer,
+    QgsVectorLayer,
+)
+
+from ...core.common.formatting import conductor_text
+from ...core.study.schema import Study
+from ...i18n import tr
+from .symbols import CROWDED_VARIABLE, FOCUS_VARIABLE, label_points, text_format
+
+_LEGEND_COLOUR = "#444444"
+_THINNEST_MM, _THICKEST_MM = 0.3, 0.95
+# Lines and dots are thinner on a printed map of many substations.
+_SIZE_FACTOR = f"if(@{CROWDED_VARIABLE}, 0.6, 1)"
+# The feeders are named once the middle one spreads this far on the map.
+_NAMED_FROM_MM = 30
+# These darken from the lowest class to the highest, and all stand out from white.
+_CLASS_COLOURS = ("#7CC4E8", "#58A862", "#D98200", "#C4281C", "#4A0A5E")
+_AREA_OPACITY = 0.26
+
+
+def _line(colour: str, width: float) -> QgsLineSymbol:
+    ends = {"capstyle": "round", "joinstyle": "round"}
+    line = QgsLineSymbol.createSimple({"line_color": colour, "line_width": f"{width:.2f}", **ends})
+    line.setDataDefinedWidth(QgsProperty.fromExpression(f"{width:.2f} * {_SIZE_FACTOR}"))
+    return line
+
+
+def _in_feeders_colour(symbol: QgsSymbol, part: QgsSymbolLayer.Property) -> QgsSymbol:
+    symbol.symbolLayer(0).setDataDefinedProperty(part, QgsProperty.fromField("colour"))
+    return symbol
+
+
+def _style_sections(layer: QgsVectorLayer) -> None:
+    """Draw each section in its feeder's colour, and the wider the more it can carry."""
+    amperes = {
+        (row["conductor"], row["circuits"]): row["circuits"] * row["rating_a"]
+        for row in layer.getFeatures()
+    }
+    step = (_THICKEST_MM - _THINNEST_MM) / max(len(amperes) - 1, 2)
+    categories = []
+    for rank, (conductor, circuits) in enumerate(sorted(amperes, key=amperes.__getitem__)):
+        line = _line(_LEGEND_COLOUR, _THINNEST_MM + rank * step)
+        categories.append(
+            QgsRendererCategory(
+                f"{circuits} {conductor}",
+                _in_feeders_colour(line, QgsSymbolLayer.Property.PropertyStrokeColor),
+                tr("Feeder of {conductor}").format(conductor=conductor_text(conductor, circuits)),
+            )
+        )
+    layer.setRenderer(QgsCategorizedSymbolRenderer("circuits || ' ' || conductor", categories))
+
+
+def _style_feeders(layer: QgsVectorLayer) -> None:
+    """Draw each whole feeder in its colour, with an entry of its own in the legend."""
+    categories = [
+        QgsRendererCategory(row["feeder"], _line(row["colour"], 0.5), row["feeder"])
+        for row in layer.getFeatures()
+    ]
+    layer.setRenderer(QgsCategorizedSymbolRenderer("feeder", categories))
+
+
+def _style_supply_points(layer: QgsVectorLayer) -> None:
+    """Draw dots in their feeders' colours, and name each feeder at the dot nearest its middle."""
+    outline = {"outline_color": "#FFFFFF", "outline_width": "0.08"}
+    dot = QgsMarkerSymbol.createSimple({"color": _LEGEND_COLOUR, "size": "1.2", **outline})
+    dot.setDataDefinedSize(QgsProperty.fromExpression(f"1.2 * {_SIZE_FACTOR}"))
+    fill = QgsSymbolLayer.Property.PropertyFillColor
+    layer.setRenderer(QgsSingleSymbolRenderer(_in_feeders_colour(dot, fill)))
+
+    by_feeder = defaultdict(list)
+    for row in layer.getFeatures():
+        by_feeder[row["feeder"]].append(row)
+    middles, spans_m = zip(*map(_middle_and_span, by_feeder.values()))
+    largest_scale = max(1000 * statistics.median(spans_m) / _NAMED_FROM_MM, 10_000)
+    is_named = f"coalesce(substation = @{FOCUS_VARIABLE}, @map_scale < {largest_scale:.0f})"
+    name = f"if($id IN ({', '.join(map(str, middles))}) AND {is_named}, feeder, NULL)"
+    label_points(layer, name, text_format(6.5, bold=True), priority=6)
+    labels = layer.labeling().settings()
+    colour = QgsProperty.fromField("colour")
+    labels.dataDefinedProperties().setProperty(QgsPalLayerSettings.Property.Color, colour)
+    labels.obstacleSettings().setIsObstacle(False)
+    layer.labeling().setSettings(labels)
+
+
+def _middle_and_span(points: Sequence[QgsFeature]) -> tuple[int, float]:
+    """Return the feature id of the point nearest to their middle, and how far they spread."""
+    places = {row.id(): tuple(row.geometry().asPoint()) for row in points}
+    xs, ys = zip(*places.values())
+    middle = statistics.fmean(xs), statistics.fmean(ys)
+    span = math.hypot(max(xs) - min(xs), max(ys) - min(ys))
+    return min(places, key=lambda number: math.dist(places[number], middle)), span
+
+
+def pale_areas(layer: QgsVectorLayer) -> None:
+    """Let the fills of the service areas recede, so that the feeders' colours stand out."""
+    for symbol in layer.renderer().symbols(QgsRenderContext()):
+        fill = symbol.color()
+        fill.setAlphaF(_AREA_OPACITY)
+        symbol.setColor(fill)
+
+
+def classed_sections(field: str, study: Study) -> QgsGraduatedSymbolRenderer:
+    """Return a renderer for the sections' "loading" or "voltage_drop", up to the study's limit."""
+    if field == "loading" and study.feeder_design:
+        edges = [study.feeder_design.max_feeder_loading * x for x in (0, 0.3, 0.5, 0.7, 0.9, 1)]
+        text = tr("{low:.0%} to {high:.0%} of its rating")
+        labels = [text.format(low=low, high=high) for low, high in zip(edges, edges[1:])]
+    else:
+        first, last = 1 - (study.network.source_voltage_pu or 1), study.network.max_voltage_drop
+        edges = [first + (last - first) * fifth / 5 for fifth in range(6)]
+        text = tr("{high:.1%} to {low:.1%} of nominal voltage")
+        labels = [text.format(high=1 - one, low=1 - other) for one, other in zip(edges, edges[1:])]
+        # A customer that delivers reactive power can lift the voltage above the busbar's.
+        edges[0], labels[0] = -1, tr("{low:.1%} of nominal voltage or more").format(low=1 - edges[1])
+    labels[-1] = tr("{span} (the limit)").format(span=labels[-1])
+    edges[-1] += 1e-6
+    ranges = [
+        QgsRendererRange(low, high, _line(colour, 0.35 + 0.17 * rank), label)
+        for rank, (low, high, colour, label) in enumerate(
+            zip(edges, edges[1:], _CLASS_COLOURS, labels)
+        )
+    ]
+    renderer = QgsGraduatedSymbolRenderer(field, ranges)
+    # Where feeders share a street, the one that is nearest to the limit lies on top.
+    for rank, symbol in enumerate(renderer.symbols(QgsRenderContext())):
+        symbol.symbolLayer(0).setRenderingPass(rank)
+    renderer.setUsingSymbolLevels(True)
+    return renderer
+
+
+NETWORK_STYLES: dict[str, Callable[[QgsVectorLayer], None]] = {
+    "feeders": _style_feeders,
+    "sections": _style_sections,
+    "supply_points": _style_supply_points,
+}
