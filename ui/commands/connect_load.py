@@ -126,11 +126,12 @@ class ConnectLoad(QObject):
         answers = connector.connections(*load)
         best = next((x.substation for x in answers if not x.obstacle), None)
         details = texts.conditions(connector, answers, mva)
-        if not best and not connector.plan:
+        can_reinforce = connector.plan is not None and connector.plan.network is None
+        if not best and not can_reinforce:
             details += " " + tr("Keep the load and press Plan to see what must be built.")
         view.show_texts(texts.verdict(connector, answers, mva, year), details)
         view.show_connections(answers, connector.years[0])
-        view.reinforce_button.setVisible(not best and connector.plan is not None)
+        view.reinforce_button.setVisible(not best and can_reinforce)
         view.keep_button.setEnabled(load not in self._kept_since_run())
         self._mark(best)
 

@@ -122,4 +122,4 @@ def open_option(session: Session) -> None:
         changed = sum(before[x] != after[x] for x in after)
         session.result_tab.show_comparison(result, opened, changed)
 
-    session.run_bar.run(tr("Writing the results"), work, present)
+    session.run_bar.run(tr("Writing the results"), work, present, study.currency)

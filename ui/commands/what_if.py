@@ -2,7 +2,8 @@
 
 Some change the next run: they add candidate sites, or pin load points, which ties them to one site.
 Others edit the plan by hand, and it is then evaluated without a search. A domain is a small area
-whose customers are summed into one load point; the two share an id.
+whose customers are summed into one load point; the two share an id. Where feeders are designed, the
+supply points take their place, and nothing is edited by hand.
 """
 
 from __future__ import annotations
@@ -29,6 +30,7 @@ from ...core.workflow.build_plan import build_plan
 from ...core.workflow.plan_substations import with_outages_and_years
 from ...core.workflow.prepare import PreparedStudy, prepare
 from ...core.workflow.run import write_result
+from ...core.workflow.saved_run import prepare_again
 from ...i18n import tr
 from ..common.folders import unused_folder_path
 from ..form.layer_picker import LayerPicker
@@ -39,6 +41,8 @@ from .session import Session
 from .show_result import present_result
 from .study import plan
 
+_SELECTABLE = ("supply_points", "domains", "load_points")
+
 
 def load(session: Session) -> None:
     """Read the shown run's input layers in the background, so that edits can be evaluated."""
@@ -46,6 +50,8 @@ def load(session: Session) -> None:
     given = GivenPlan.of(result.plan)
 
     def work(monitor: Monitor) -> PreparedStudy:
+        if result.plan.network:
+            return prepare_again(result.study, result.plan, monitor)
         prepared = prepare(result.study, monitor, given)
         # The run's layers on the map have its old ids, so those must still mean the same places.
         if follow_plan(given, prepared.ground)[0] != given or set(prepared.load_points.ids) != set(
@@ -125,9 +131,12 @@ def _usual_site_cost(picker: LayerPicker) -> float:
 
 
 def select_domains(session: Session) -> None:
-    """Start QGIS's selection tool on the shown run's domains, or else on its load points."""
+    """Start QGIS's selection tool on the shown run's supply points, domains or load points."""
     layers = session.shown.layers()
-    session.iface.setActiveLayer(layers.get("domains") or layers.get("load_points"))
+    layer = next((layers[role] for role in _SELECTABLE if role in layers), None)
+    if node := layer and QgsProject.instance().layerTreeRoot().findLayer(layer):
+        node.setItemVisibilityChecked(True)  # A theme may have hidden it.
+    session.iface.setActiveLayer(layer)
     session.iface.actionSelectRectangle().trigger()
 
 
@@ -136,13 +145,28 @@ def pin(session: Session) -> None:
     load_ids = _take_selection(session)
     session.what_if.pin(load_ids)
     text = tr("Load points pinned to {site}: {count}. Press Plan again.")
+    if session.shown.plan.network:
+        text = tr("Supply points pinned to {site}: {count}. Press Plan again.")
     session.messages.success(text.format(site=session.what_if.site.name, count=len(load_ids)))
 
 
 def unpin(session: Session) -> None:
     """Let the next run choose the supplier of the selected load points."""
     session.what_if.unpin(_take_selection(session))
-    session.messages.success(tr("The selected load points are not pinned."))
+    result, prepared = session.what_if.loaded
+    if not result.plan.network:
+        session.messages.success(tr("The selected load points are not pinned."))
+    elif prepared.ground.split_pins(session.form.overrides.value.pins)[0].keys() - set(
+        result.plan.assignment
+    ):
+        session.messages.warning(
+            tr(
+                "The selected supply points have no pins of their own, but the pins of whole "
+                "domains still hold. Clear those under Sites on the Study tab."
+            )
+        )
+    else:
+        session.messages.success(tr("The selected supply points are not pinned."))
 
 
 def move(session: Session) -> None:
@@ -205,11 +229,12 @@ def _take_selection(session: Session) -> list[str]:
     layers = [
         layer
         for role, layer in session.shown.layers().items()
-        if role in ("domains", "load_points")
+        if role in _SELECTABLE
     ]
     ids = sorted({row["id"] for layer in layers for row in layer.getSelectedFeatures()})
     if not ids:
-        raise InputError(tr("Nothing is selected. Press Select domains, and click on the map."))
+        text = tr("Nothing is selected. Press {button}, and click on the map.")
+        raise InputError(text.format(button=session.what_if.select_button.text()))
     for layer in layers:
         layer.removeSelection()
     return ids

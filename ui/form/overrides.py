@@ -69,6 +69,8 @@ class Overrides(QWidget):
     def _show(self) -> None:
         rules, pins = override_texts(self.value, self.sites)
         pinned = tr("Load points pinned to {site}: {ids}.")
+        if self.value.anchors.supply_points:
+            pinned = tr("Pinned to {site}: {ids}.")
         lines = [
             *(f"{site}: {rule}." for site, rule in rules.items()),
             *(pinned.format(site=site, ids=abbreviated_list(ids)) for site, ids in pins.items()),

@@ -13,7 +13,7 @@ from qgis.core import (
     QgsRectangle,
 )
 
-from ...core.common.formatting import estimate
+from ...core.common.formatting import conductor_text, estimate
 from ...core.model.capacity import SubstationYear
 from ...core.model.plan import Substation
 from ...core.outputs.formats.columns import COLUMNS, TABLE_LABELS
@@ -21,6 +21,7 @@ from ...core.outputs.report.claims import build_years_caveat
 from ...core.outputs.report.summary import substation_sentence
 from ...i18n import tr
 from .content import Block, Locator, Page, Table, cells, figures_table
+from .feeder_tables import bill, designed_feeders
 from .map_view import MapView
 from .overview import extent_around, titled
 from .substation_figures import figures_in_year, in_service, works_years
@@ -54,8 +55,12 @@ def substation_pages(view: MapView, whole: QgsRectangle) -> Iterator[Page]:
         blocks: list[Block] = [
             Locator(whole),
             figures_table(title, [*_outages(view, site), *last_year]),
+            *bill(view, site.id),
         ]
-        lists = [table(view, site) for role, table in _LISTS.items() if role in view.by_role]
+        if view.result.plan.network:
+            lists = [designed_feeders(view, site.id)]
+        else:
+            lists = [_feeder_table(view, site)] if "feeders" in view.by_role else []
         yield Page(
             titled(view, site.name),
             f"{substation_sentence(site)} {position_sentence(view, site.x, site.y)}",
@@ -134,7 +139,7 @@ def _feeder_table(view: MapView, site: Substation) -> Table:
     rows = [
         cells(
             row["load_point"],
-            (f"{row['circuits']} × " if row["circuits"] > 1 else "") + row["conductor"],
+            conductor_text(row["conductor"], row["circuits"]),
             f"{row['mva']:,.2f}",
             f"{row['length_km']:,.2f}",
             f"{row['voltage_drop']:.1%}",
@@ -143,7 +148,3 @@ def _feeder_table(view: MapView, site: Substation) -> Table:
     ]
     header = (tr("Load point"), tr("Conductor"), tr("MVA"), tr("km"), tr("Drop"))
     return Table(tr("Feeders in {year}").format(year=view.last_year), header, rows, (0, 1))
-
-
-# A page lists each of these tables if the result has the layer of that role.
-_LISTS = {"feeders": _feeder_table}

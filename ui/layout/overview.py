@@ -11,7 +11,12 @@ from qgis.PyQt.QtGui import QColor
 from ...core.common.formatting import units_text
 from ...core.model.plan import COST_LABELS, Substation
 from ...core.outputs.formats.columns import COLUMNS, money_column
-from ...core.outputs.report.claims import build_years_caveat, gap_sentence
+from ...core.outputs.report.claims import (
+    build_years_caveat,
+    gap_sentence,
+    network_sentence,
+    years_model_sentence,
+)
 from ...core.outputs.report.differences import site_changes
 from ...core.outputs.report.summary import headline
 from ...core.outputs.tables.budget_tables import budget_table
@@ -19,6 +24,7 @@ from ...i18n import tr
 from ..maps.symbols import GREY
 from ..maps.themes import NEED_THEME, THEMES
 from .content import Block, Cell, Note, Page, Table, cells
+from .feeder_tables import bill
 from .map_view import MapView
 from .substation_figures import figures_in_year, in_service, works_years
 
@@ -61,10 +67,14 @@ def overview_page(view: MapView, page_of: Mapping[str, int]) -> Page:
         places += [tuple(row.geometry().asPoint()) for row in retired.getFeatures()]
     extent = extent_around([view.by_role["service_areas"].extent(), view.areas.extent()], places)
     blocks: list[Block] = [_costs_table(view)]
+    blocks += bill(view)
     if baseline:
         against = tr("Against {run}:").format(run=baseline_name)
         blocks.append(Note(" ".join([against, *site_changes(baseline.plan, plan)])))
     remarks = [gap_sentence(plan), build_years_caveat(plan)]
+    if plan.network:
+        years = years_model_sentence(plan) if plan.stages else ""
+        remarks = [network_sentence(plan.network), *remarks, years]
     if chosen:
         remarks.append(tr("The yellow ring marks {site}.").format(site=chosen.name))
     if any(remarks):

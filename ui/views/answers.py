@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 from ...core.common.formatting import money
 from ...core.model.plan import Alternative, Plan
-from ...core.outputs.report.claims import build_years_caveat
+from ...core.outputs.report.claims import build_years_caveat, years_model_sentence
 from ...core.outputs.report.needs_summary import inferred_sentence
 from ...core.outputs.tables.budget_tables import alternatives_table, budget_table
 from ...core.outputs.tables.today_tables import headroom_table, moved_load_table
@@ -81,6 +83,9 @@ class Answers:
             "Headroom is the load that the transformers can still take, and firm headroom the same "
             "with the largest one out. A negative figure is a shortfall."
         )
+        economics = result.study.economics
+        if result.plan.network and year < economics.calendar_year(economics.years):
+            note = f"{note} {years_model_sentence(replace(result.plan, stages=()))}"
         self.headroom.show_answer(
             tr("Headroom in {year}. Choose another year below.").format(year=year),
             note,
@@ -106,7 +111,13 @@ class Answers:
             reason = tr("The next best plans have not been searched for yet.")
             self.options.show_no_answer(reason, tr("Find the other options"))
         elif not plan.alternatives:
-            self.options.show_no_answer(tr("The study leaves no other site to try."))
+            reason = tr("The study leaves no other site to try.")
+            if plan.network:
+                reason = tr(
+                    "The search found no network with other sites that meets every limit. To try "
+                    "a site, set its rule on the What if tab."
+                )
+            self.options.show_no_answer(reason)
         else:
             table = alternatives_table(plan, currency)
             # A column of remarks would leave the options no room.
@@ -119,7 +130,15 @@ class Answers:
                 table._replace(columns=table.columns[:2], rows=rows),
             )
             self.options.table.setCurrentCell(0, 0)
-            if any(option.cut_short for option in plan.alternatives):
+            if plan.network:
+                self.options.note.setText(
+                    tr(
+                        "Each is a whole network that has passed the power flow, from a shorter "
+                        "search than the plan's. Opening one designs it again, so its total will "
+                        "differ."
+                    )
+                )
+            elif any(option.cut_short for option in plan.alternatives):
                 self.options.note.setText(
                     tr(
                         "The time limit cut the search for some options short, so cheaper ones "
@@ -136,7 +155,9 @@ class Answers:
         table = budget_table(plan, study.economics.calendar_year(1), study.currency)
         text = tr("The investment is {cost}, at today's prices.")
         notes = [build_years_caveat(plan)]
-        if not plan.stages:
+        if plan.stages:
+            notes.append(years_model_sentence(plan))
+        else:
             notes.append(tr("This plan has no build years, so all is dated in the first year."))
         if study.staging and not plan.stages:
             notes.append(tr("Its warnings say why."))

@@ -17,7 +17,7 @@ from qgis.PyQt.QtWidgets import QLineEdit, QWidget
 
 from ...core.anchoring.sites import follow_sites
 from ...core.common.errors import InputError
-from ...core.common.formatting import units_text
+from ...core.common.formatting import abbreviated_list, units_text
 from ...core.evaluation.evaluate import evaluate
 from ...core.inputs.parsing.transformer_sets import parse_transformer_set
 from ...core.model.evaluation import Evaluation
@@ -34,6 +34,7 @@ from .cost_grid import CostGrid
 from .rule_form import RuleForm
 
 _MAX_LISTED_VIOLATIONS = 30
+_SELECT_DOMAINS = tr("Select domains")
 
 
 class LoadedRun(NamedTuple):
@@ -61,19 +62,19 @@ class WhatIfTab(QWidget):
         self.sites = choice(tr("The site that the settings below are about."))
         self.rule = RuleForm()
         self.select_button = push_button(
-            tr("Select domains"), tr("Drag or click on the map."), "/mActionSelectRectangle.svg"
+            _SELECT_DOMAINS, tr("Drag or click on the map."), "/mActionSelectRectangle.svg"
         )
         self.candidate_button = candidate_button()
         self.pin_button = push_button(
             tr("Pin selection here"),
-            tr("Only this site may supply the selected domains or load points."),
+            tr("Only this site may supply what is selected on the map."),
         )
         self.unpin_button = push_button(tr("Unpin"), tr("Let the search choose their supplier."))
         self.summary = plain_label()
         self.summary.hide()
         self.again_button = push_button(
             tr("Plan again"),
-            tr("Search again, going on from these service areas. It chooses the transformers."),
+            tr("Search again, going on from this plan. It chooses the transformers."),
             "/mActionStart.svg",
         )
         self.move_button = push_button(
@@ -103,11 +104,20 @@ class WhatIfTab(QWidget):
             self.verdict,
             row(self.undo_button, self.keep_button),
         )
+        self.by_hand = section(tr("Price my plan"), *by_hand)
+        self.design_note = plain_label(
+            tr(
+                "Designed feeders cannot be priced by hand, because each change needs new routes "
+                "and a new power flow. Set a rule, or pin supply points, and press Plan again: it "
+                "goes on from this network."
+            )
+        )
         stack(
             self,
             row(self.sites, self.select_button, label=tr("Site")),
             section(tr("For the next run"), *next_run),
-            section(tr("Price my plan"), *by_hand),
+            self.by_hand,
+            self.design_note,
             margin=4,
         ).addStretch()
         self.sites.currentIndexChanged.connect(self._show_site)
@@ -123,10 +133,11 @@ class WhatIfTab(QWidget):
         self.given = GivenPlan({}, {}, {})
         self.sites.clear()
         self._removed_row.hide()
+        self.design_note.hide()
         self.setEnabled(False)
 
     def load(self, result: ResultFolder, prepared: PreparedStudy) -> None:
-        """List the run's sites, those in service first, and evaluate its unedited plan."""
+        """List the run's sites, those in service first, and evaluate a plan without a design."""
         self._loaded = LoadedRun(result, prepared)
         wanted = self._wanted_site
         in_service = {substation.id for substation in result.plan.substations}
@@ -135,7 +146,14 @@ class WhatIfTab(QWidget):
             text = site.name if site.id in in_service else absent.format(site=site.name)
             self.sites.addItem(text, site.id)
         self.choose_site(wanted)
-        self.undo()
+        is_designed = result.plan.network is not None
+        self.by_hand.setVisible(not is_designed)
+        self.design_note.setVisible(is_designed)
+        self.select_button.setText(tr("Select supply points") if is_designed else _SELECT_DOMAINS)
+        if is_designed:
+            self.given = GivenPlan.of(result.plan)
+        else:
+            self.undo()
         self.setEnabled(True)
 
     @property
@@ -161,6 +179,15 @@ class WhatIfTab(QWidget):
 
     def pin(self, load_ids: list[str]) -> None:
         """Tie these load points to the selected site in the next run."""
+        result, prepared = self.loaded
+        if result.plan.network and not prepared.ground.loads.is_by_row:
+            shared, _ = prepared.ground.split_pins(dict.fromkeys(load_ids, ""))
+            if shared:
+                text = tr(
+                    "{ids} are ids of both supply points and domains, so a pin would hold the "
+                    "wrong place. Choose another Id field for the customers or the wards."
+                )
+                raise InputError(text.format(ids=abbreviated_list(list(shared))))
         self._change(pins=dict.fromkeys(load_ids, self.sites.currentData()))
 
     def unpin(self, load_ids: list[str]) -> None:

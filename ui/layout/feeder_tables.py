@@ -1,0 +1,68 @@
+"""The printed tables of designed feeders: their list, and the bill of cable and bays."""
+
+from __future__ import annotations
+
+from qgis.core import QgsExpression, QgsFeature
+
+from ...core.common.formatting import conductor_text
+from ...core.outputs.formats.columns import money_column
+from ...core.outputs.tables.feeder_tables import bill_table
+from ...core.workflow.designed_plan import saved_network
+from ...i18n import tr
+from ..maps.result_layers import open_result_layer
+from ..maps.themes import THEMES
+from .content import Block, Cell, Note, Table, cells
+from .map_view import MapView
+
+
+def designed_feeders(view: MapView, site_id: str) -> Table:
+    """Return a row for each feeder of a substation, beside its colour if the map shows that."""
+    sections = view.by_role.get("sections")
+    has_colours = sections in view.layers and THEMES[view.colouring.theme].role != "sections"
+    rows = [
+        [
+            Cell("", fill=row["colour"] if has_colours else ""),
+            *cells(
+                row["feeder"],
+                conductor_text(row["conductor"], row["circuits"]),
+                f"{row['load_mva']:,.1f}",
+                f"{row['length_km']:,.1f}",
+                f"{row['loading']:.0%}",
+                f"{row['lowest_pu']:.1%}",
+            ),
+        ]
+        for row in _rows_of(view, "feeders", site_id)
+    ]
+    header = ("  ", tr("Feeder"), tr("Leaves as"), tr("MVA"), tr("km"), tr("Loading"), tr("Voltage"))
+    title = tr("Feeders in {year}, with their highest loading and lowest voltage")
+    return Table(title.format(year=view.last_year), header, rows, (1, 2))
+
+
+def bill(view: MapView, site_id: str = "") -> list[Block]:
+    """Return the bill of all designed feeders or of one substation's, if there are any."""
+    plan, study = view.result.plan, view.result.study
+    if plan.network is None:
+        return []
+    if (network := saved_network(plan)) is None:
+        return [Note(tr("There is no bill of cable and bays, as network.json cannot be read."))]
+    only = {row["id"] for row in _rows_of(view, "sections", site_id)} if site_id else None
+    crossing_cost = study.barriers.crossing_cost if study.barriers else None
+    table = bill_table(
+        network, plan.network.costs, study.conductors, crossing_cost or 0, study.currency, only
+    )
+    *_, cost = table.columns
+    rows = [
+        cells(name, _quantity(quantity, unit), cost.show(amount), bold=quantity == "")
+        for name, quantity, unit, _, amount in table.rows
+    ]
+    return [Table(money_column(table.title, study.currency).label, (), rows)] if rows[1:] else []
+
+
+def _quantity(quantity: float | str, unit: str) -> str:
+    return f"{quantity:,.1f} {unit}" if isinstance(quantity, float) else str(quantity)
+
+
+def _rows_of(view: MapView, role: str, site_id: str) -> list[QgsFeature]:
+    """Read from the file, as the planner may have filtered or removed the project's layer."""
+    layer = open_result_layer(view.result.geopackage, role, styled=False)
+    return list(layer.getFeatures(f"substation = {QgsExpression.quotedString(site_id)}"))
