@@ -108,7 +108,29 @@ def open_panel() -> Any:
 
 def press(panel: Any, button: QWidget, file: Path | None = None) -> None:
     """Click a button, type `file` into the dialog that it opens, and wait for its work to end."""
+    _work(panel, lambda: click(button), file)
 
+
+def pick_from_menu(panel: Any, button: QWidget, text: str, file: Path | None = None) -> None:
+    """Open a button's menu, and click its entry as `press` clicks a button."""
+    menu = button.menu()
+    entry = next(action for action in menu.actions() if action.text() == text)
+
+    def pick() -> None:
+        menu.popup(button.mapToGlobal(button.rect().bottomLeft()))
+        QTest.mouseClick(menu, Qt.MouseButton.LeftButton, pos=menu.actionGeometry(entry).center())
+
+    _work(panel, pick, file)
+
+
+def click_map(x: float, y: float) -> None:
+    """Click the place on the map that has these coordinates."""
+    canvas = iface.mapCanvas()
+    pixel = canvas.getCoordinateTransform().transform(x, y).toQPointF().toPoint()
+    QTest.mouseClick(canvas.viewport(), Qt.MouseButton.LeftButton, pos=pixel)
+
+
+def _work(panel: Any, start: Callable[[], None], file: Path | None) -> None:
     def answer() -> None:
         dialog = QApplication.activeModalWidget()
         if isinstance(dialog, QFileDialog):
@@ -120,7 +142,7 @@ def press(panel: Any, button: QWidget, file: Path | None = None) -> None:
     dialog_timer.timeout.connect(answer)
     if file:
         dialog_timer.start(200)
-    click(button)
+    start()
     dialog_timer.stop()
     wait_until(lambda: not panel.run_bar.busy)
 

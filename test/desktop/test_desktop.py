@@ -52,6 +52,11 @@ def test_what_if_and_hand_over(tmp_path):
     assert (tmp_path / "atlas.pdf").exists()
 
 
+def test_designed_feeders(tmp_path):
+    perform("feeders.py", tmp_path)
+    assert b"Bill of cable and bays" in subprocess.check_output(["pdftotext", tmp_path / "map.pdf", "-"])
+
+
 def test_connecting_a_load(tmp_path):
     perform("connect_load.py", tmp_path)
 

@@ -29,6 +29,8 @@ from substation_planner.core.workflow.prepare import aggregate
 from substation_planner.ui.processing.parameters import UNITS
 from substation_planner.ui.processing.provider import Provider
 from substation_planner.ui.sources.snapshot import Snapshot
+from support.branched_feeders import branched_study
+from support.documents import read
 from support.two_substations import two_substations
 
 
@@ -286,3 +288,37 @@ def test_findneeds_gives_the_first_overload_and_loads_today_s_layers(context, tm
     run(context, "exportmap", {"PLAN": outputs["OUTPUT"], "OUTPUT": str(tmp_path / "need.pdf")})
     text = subprocess.check_output(["pdftotext", tmp_path / "need.pdf", "-"], text=True)
     assert "exceeded at S1 from 2031" in text and "Over its limit later" in text
+
+
+def test_designed_feeders_are_loaded_styled_and_exported(context, tmp_path):
+    values = {"STUDY": str(branched_study(tmp_path / "study")), "OUTPUT": str(tmp_path / "plan")}
+    outputs = run(context, "runstudy", values)
+    assert outputs["LOWER_BOUND"] is None
+    assert outputs["TOTAL_COST"] == read(Path(outputs["NETWORK"]))["costs"]["total"]
+    loaded = context.layersToLoadOnCompletion()
+    names = ("SUBSTATIONS", "SUPPLY_POINTS", "SECTIONS", "SERVICE_AREAS")
+    assert set(loaded) == {outputs[name] for name in names}
+    layer = QgsProcessingUtils.mapLayerFromString(outputs["SECTIONS"], context)
+    loaded[outputs["SECTIONS"]].postProcessor().postProcessLayer(layer, context, None)
+    assert layer.renderer().categories()[0].label() == "Feeder of Thin"
+    assert QgsProcessingUtils.mapLayerFromString(outputs["FEEDERS"], context).featureCount() == 2
+
+    export = {"PLAN": outputs["OUTPUT"], "FORMAT": 1, "OUTPUT": str(tmp_path / "network.dss")}
+    assert "New Circuit" in Path(run(context, "exportnetwork", export)["OUTPUT"]).read_text()
+    export = {"PLAN": outputs["OUTPUT"], "ATLAS": True, "OUTPUT": str(tmp_path / "atlas.pdf")}
+    text = subprocess.check_output(["pdftotext", run(context, "exportmap", export)["OUTPUT"], "-"])
+    assert text.count(b"Bill of cable and bays") == 2 and b"Leaves as" in text
+
+
+def test_plansubstations_designs_feeders_over_merged_customers(context, town, tmp_path):
+    values = {
+        **demand_of(town),
+        "SITES": str(town.with_name("sites.shp")),
+        "INSTALLED_FIELD": "installed",
+        "DESIGN_FEEDERS": True,
+        "SUPPLY_POINT_MVA": 3,
+        "TIME_LIMIT": 4,
+        "OUTPUT": str(tmp_path / "plan"),
+    }
+    plan = read_plan(run(context, "plansubstations", values)["OUTPUT"])
+    assert plan.network and 135 / 3 <= len(plan.load_points) < 150
