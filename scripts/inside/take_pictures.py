@@ -10,6 +10,7 @@ from qgis.PyQt.QtWidgets import QDockWidget
 from robot import (
     choose,
     click,
+    click_map,
     iface,
     open_panel,
     open_tab,
@@ -41,6 +42,14 @@ def move_a_domain(panel: Any) -> None:
     click(panel.what_if.move_button)
 
 
+def click_the_longest_feeder(panel: Any) -> None:
+    """Click the supply point that is furthest from its substation, and keep the whole town in view."""
+    points, view = panel.session.result.layers()["supply_points"], iface.mapCanvas().extent()
+    click_map(*max(points.getFeatures(), key=lambda row: row["distance_km"]).geometry().asPoint())
+    iface.mapCanvas().setExtent(view)
+    iface.mapCanvas().refresh()
+
+
 def take_pictures() -> None:
     iface.mainWindow().findChild(QDockWidget, "Browser").hide()
     panel = open_panel()
@@ -48,6 +57,12 @@ def take_pictures() -> None:
     take("study.png")
     press(panel, panel.run_bar.plan_button)
     take("result.png")
+    click_the_longest_feeder(panel)
+    take("feeders.png")
+
+    open_tab(panel, "Study")
+    click(panel.form.feeders.is_on)
+    press(panel, panel.run_bar.plan_button)
     move_a_domain(panel)
     take("what-if.png")
 
