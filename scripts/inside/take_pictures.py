@@ -43,7 +43,7 @@ def move_a_domain(panel: Any) -> None:
 
 
 def click_the_longest_feeder(panel: Any) -> None:
-    """Click the supply point that is furthest from its substation, and keep the whole town in view."""
+    """Click the supply point that is furthest from its substation, and keep the view."""
     points, view = panel.session.result.layers()["supply_points"], iface.mapCanvas().extent()
     click_map(*max(points.getFeatures(), key=lambda row: row["distance_km"]).geometry().asPoint())
     iface.mapCanvas().setExtent(view)

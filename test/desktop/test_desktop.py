@@ -54,7 +54,9 @@ def test_what_if_and_hand_over(tmp_path):
 
 def test_designed_feeders(tmp_path):
     perform("feeders.py", tmp_path)
-    assert b"Bill of cable and bays" in subprocess.check_output(["pdftotext", tmp_path / "map.pdf", "-"])
+    assert b"Bill of cable and bays" in subprocess.check_output(
+        ["pdftotext", tmp_path / "map.pdf", "-"]
+    )
 
 
 def test_connecting_a_load(tmp_path):

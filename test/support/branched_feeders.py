@@ -15,7 +15,12 @@ def branched_study(folder, loads=LOADS, network=(), **changes):
     settings = {
         "feeder_design": {"bay_cost": 50_000},
         "conductors": CONDUCTORS,
-        "network": {"distance": "euclidean", "distance_factor": 1, "max_circuits": 1, **dict(network)},
+        "network": {
+            "distance": "euclidean",
+            "distance_factor": 1,
+            "max_circuits": 1,
+            **dict(network),
+        },
         "solver": {"generations": 2},
     }
     return write_study(folder, loads, SITES, **{**settings, **changes})

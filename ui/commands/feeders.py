@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from pathlib import Path
 
-from qgis.core import QgsExpression
+from qgis.core import QgsExpression, QgsGeometry
 from qgis.PyQt.QtCore import QPoint
 
 from ...core.common.errors import InputError
@@ -25,7 +25,10 @@ def show_feeder(session: Session, feeder_id: str, keeps_view: bool = False) -> N
     The map moves to the feeder, unless it `keeps_view`.
     """
     result, tab = session.shown, session.result_tab
-    layer, own = result.layers().get("sections"), f"feeder = {QgsExpression.quotedString(feeder_id)}"
+    layer, own = (
+        result.layers().get("sections"),
+        f"feeder = {QgsExpression.quotedString(feeder_id)}",
+    )
     sections = list(layer.getFeatures(own)) if layer is not None else []
     if not sections:
         raise InputError(
@@ -37,9 +40,10 @@ def show_feeder(session: Session, feeder_id: str, keeps_view: bool = False) -> N
     tab.questions.turn_to(FEEDERS)
     spans = [Span(*(row[name] for name in Span._fields)) for row in sections]
     tab.feeders.show_profile(feeder_id, spans, sections[0]["colour"])
-    routes = [[(x.x(), x.y()) for x in row.geometry().vertices()] for row in sections]
-    _, lowest = min((span.to_pu, route[-1]) for span, route in zip(spans, routes))
-    session.highlight.show_feeder(routes, lowest, result.plan.crs, keeps_view)
+    routes = QgsGeometry.collectGeometry([row.geometry() for row in sections])
+    lowest = min(sections, key=lambda row: row["to_pu"]).geometry()
+    end = QgsGeometry(lowest.vertexAt(lowest.constGet().nCoordinates() - 1))
+    session.highlight.show_feeder(routes, end, result.plan.crs, keeps_view)
 
 
 def show_clicked_feeder(session: Session, pixel: QPoint) -> None:

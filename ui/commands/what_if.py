@@ -153,16 +153,13 @@ def pin(session: Session) -> None:
 def unpin(session: Session) -> None:
     """Let the next run choose the supplier of the selected load points."""
     session.what_if.unpin(_take_selection(session))
-    result, prepared = session.what_if.loaded
-    if not result.plan.network:
+    if not session.shown.plan.network:
         session.messages.success(tr("The selected load points are not pinned."))
-    elif prepared.ground.split_pins(session.form.overrides.value.pins)[0].keys() - set(
-        result.plan.assignment
-    ):
+    elif session.form.overrides.value.anchors.load_points:
         session.messages.warning(
             tr(
-                "The selected supply points have no pins of their own, but the pins of whole "
-                "domains still hold. Clear those under Sites on the Study tab."
+                "The selected supply points have no pins of their own, but any pin of their "
+                "domain still holds. Clear those under Sites on the Study tab."
             )
         )
     else:
@@ -226,11 +223,7 @@ def keep(session: Session) -> None:
 
 def _take_selection(session: Session) -> list[str]:
     """Return the ids of the selected domains and load points, and clear the selection."""
-    layers = [
-        layer
-        for role, layer in session.shown.layers().items()
-        if role in _SELECTABLE
-    ]
+    layers = [layer for role, layer in session.shown.layers().items() if role in _SELECTABLE]
     ids = sorted({row["id"] for layer in layers for row in layer.getSelectedFeatures()})
     if not ids:
         text = tr("Nothing is selected. Press {button}, and click on the map.")

@@ -33,7 +33,15 @@ def designed_feeders(view: MapView, site_id: str) -> Table:
         ]
         for row in _rows_of(view, "feeders", site_id)
     ]
-    header = ("  ", tr("Feeder"), tr("Leaves as"), tr("MVA"), tr("km"), tr("Loading"), tr("Voltage"))
+    header = (
+        "  ",
+        tr("Feeder"),
+        tr("Leaves as"),
+        tr("MVA"),
+        tr("km"),
+        tr("Loading"),
+        tr("Voltage"),
+    )
     title = tr("Feeders in {year}, with their highest loading and lowest voltage")
     return Table(title.format(year=view.last_year), header, rows, (1, 2))
 

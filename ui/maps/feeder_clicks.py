@@ -44,8 +44,12 @@ def feeder_at(canvas: QgsMapCanvas, sections: QgsVectorLayer, pixel: QPoint) -> 
     settings = canvas.mapSettings()
     centre = settings.mapToPixel().toMapCoordinates(pixel)
     side = 2 * _REACH_PIXELS * settings.mapUnitsPerPixel()
-    box = settings.mapToLayerCoordinates(sections, QgsRectangle.fromCenterAndSize(centre, side, side))
+    box = settings.mapToLayerCoordinates(
+        sections, QgsRectangle.fromCenterAndSize(centre, side, side)
+    )
     request = QgsFeatureRequest(box).setFlags(QgsFeatureRequest.Flag.ExactIntersect)
     place = QgsGeometry.fromPointXY(box.center())
-    near = sorted((x.geometry().distance(place), x["feeder"]) for x in sections.getFeatures(request))
+    near = sorted(
+        (x.geometry().distance(place), x["feeder"]) for x in sections.getFeatures(request)
+    )
     return str(near[0][1]) if near else None

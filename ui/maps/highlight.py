@@ -1,4 +1,4 @@
-"""Draw temporary marks on the map: places in error, moved or chosen feeders, and the chosen site."""
+"""Draw temporary marks on the map: places in error, single feeders, and the chosen site."""
 
 from __future__ import annotations
 
@@ -66,18 +66,17 @@ class Highlight:
             self._canvas.refresh()
 
     def show_feeder(
-        self, routes: Sequence[Sequence[Place]], place: Place, crs: str, keeps_view: bool
+        self, routes: QgsGeometry, place: QgsGeometry, crs: str, keeps_view: bool
     ) -> None:
         """Replace the marks with a glow along a feeder's routes, and a ring at one `place`.
 
         The view moves to a feeder that is not wholly in it, unless it `keeps_view`.
         """
         self.clear()
-        lines = [[QgsPointXY(*corner) for corner in route] for route in routes]
-        glow = self._add(QgsGeometry.fromMultiPolylineXY(lines), crs, CHOSEN_COLOUR)
+        glow = self._add(routes, crs, CHOSEN_COLOUR)
         glow.setWidth(9)
         glow.setOpacity(0.5)
-        self._add(QgsGeometry.fromPointXY(QgsPointXY(*place)), crs, "#CC3311").setIconSize(14)
+        self._add(place, crs, "#CC3311").setIconSize(14)
         box, view = glow.asGeometry().boundingBox(), self._canvas.extent()
         if not keeps_view and not view.contains(box):
             view = QgsRectangle.fromCenterAndSize(box.center(), view.width(), view.height())

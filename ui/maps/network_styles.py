@@ -138,7 +138,10 @@ def classed_sections(field: str, study: Study) -> QgsGraduatedSymbolRenderer:
         text = tr("{high:.1%} to {low:.1%} of nominal voltage")
         labels = [text.format(high=1 - one, low=1 - other) for one, other in zip(edges, edges[1:])]
         # A customer that delivers reactive power can lift the voltage above the busbar's.
-        edges[0], labels[0] = -1, tr("{low:.1%} of nominal voltage or more").format(low=1 - edges[1])
+        edges[0], labels[0] = (
+            -1,
+            tr("{low:.1%} of nominal voltage or more").format(low=1 - edges[1]),
+        )
     labels[-1] = tr("{span} (the limit)").format(span=labels[-1])
     edges[-1] += 1e-6
     ranges = [

@@ -163,7 +163,11 @@ def apply_colouring(
             if is_new:
                 _draw(layers, role, colouring, study)
         layer.triggerRepaint()
-    if theme.shows or before.shows or ("sections" in layers and "domains" in (coloured, before.role)):
+    if (
+        theme.shows
+        or before.shows
+        or ("sections" in layers and "domains" in (coloured, before.role))
+    ):
         tick_only(layers, {coloured, *(theme.shows or shown_at_first(layers))})
     return coloured
 

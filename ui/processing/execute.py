@@ -46,7 +46,13 @@ from ..layout.builder import layout_of
 from ..layout.export import export_layout
 from ..layout.map_view import MapView, PanelChoices
 from ..maps.result_folder import read_run
-from ..maps.result_layers import LAYER_TITLES, NETWORK_ROLES, open_result_layer, roles_in, shown_at_first
+from ..maps.result_layers import (
+    LAYER_TITLES,
+    NETWORK_ROLES,
+    open_result_layer,
+    roles_in,
+    shown_at_first,
+)
 from .context import AlgorithmRun
 from .documents import demand_document, plan_document, with_design
 from .sinks import OutputLayer, fill_sink

@@ -110,7 +110,10 @@ def today_parameters() -> Parameters:
 def design_parameters() -> Parameters:
     """Return the tick that has the feeders designed, and the size of merged supply points."""
     merged = number("SUPPLY_POINT_MVA", tr("For that, merge meters or buildings up to (MVA)"), None)
-    return [QgsProcessingParameterBoolean("DESIGN_FEEDERS", tr("Design the feeders"), False), merged]
+    return [
+        QgsProcessingParameterBoolean("DESIGN_FEEDERS", tr("Design the feeders"), False),
+        merged,
+    ]
 
 
 def design_fields() -> Parameters:

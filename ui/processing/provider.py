@@ -7,7 +7,14 @@ from qgis.PyQt.QtGui import QIcon
 
 from ... import resources
 from ...i18n import tr
-from .algorithms import AggregateLoads, ExportMap, ExportNetwork, FindNeeds, PlanSubstations, RunStudy
+from .algorithms import (
+    AggregateLoads,
+    ExportMap,
+    ExportNetwork,
+    FindNeeds,
+    PlanSubstations,
+    RunStudy,
+)
 
 
 class Provider(QgsProcessingProvider):

@@ -33,7 +33,7 @@ class FeederPage(QWidget):
 
     def __init__(self) -> None:
         super().__init__()
-        self._feeders: Sequence[FeederResult] = ()
+        self._feeders: list[FeederResult] = []
         self._names: dict[str, str] = {}
         self._limit_pu = 0.0
         self.headline = bold(plain_label())

@@ -17,7 +17,7 @@ from qgis.PyQt.QtWidgets import QLineEdit, QWidget
 
 from ...core.anchoring.sites import follow_sites
 from ...core.common.errors import InputError
-from ...core.common.formatting import abbreviated_list, units_text
+from ...core.common.formatting import units_text
 from ...core.evaluation.evaluate import evaluate
 from ...core.inputs.parsing.transformer_sets import parse_transformer_set
 from ...core.model.evaluation import Evaluation
@@ -179,15 +179,6 @@ class WhatIfTab(QWidget):
 
     def pin(self, load_ids: list[str]) -> None:
         """Tie these load points to the selected site in the next run."""
-        result, prepared = self.loaded
-        if result.plan.network and not prepared.ground.loads.is_by_row:
-            shared, _ = prepared.ground.split_pins(dict.fromkeys(load_ids, ""))
-            if shared:
-                text = tr(
-                    "{ids} are ids of both supply points and domains, so a pin would hold the "
-                    "wrong place. Choose another Id field for the customers or the wards."
-                )
-                raise InputError(text.format(ids=abbreviated_list(list(shared))))
         self._change(pins=dict.fromkeys(load_ids, self.sites.currentData()))
 
     def unpin(self, load_ids: list[str]) -> None:
@@ -297,7 +288,8 @@ class WhatIfTab(QWidget):
             site_rules={k: v for k, v in {**present.site_rules, **(rules or {})}.items() if v},
             pins={k: v for k, v in {**present.pins, **(pins or {})}.items() if v},
         )
-        self._overrides.set_value(ground.anchored(changed, with_proposed=True))
+        supply_ids = pins if pins and self.loaded.result.plan.network else ()
+        self._overrides.set_value(ground.anchored(changed, True, supply_ids))
 
 
 def _typed_units(line: QLineEdit) -> tuple[float, ...]:

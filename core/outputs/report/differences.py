@@ -50,7 +50,13 @@ def site_changes(before: Plan, after: Plan) -> list[str]:
     lines = [
         text.format(sites=abbreviated_list(names, 12)) for text, names in lists.items() if names
     ]
-    return lines or [tr("Both plans build the same.")]
+    same = tr("Both plans build the same substations.")
+    if (before.network is None) != (after.network is None):
+        caveat = tr(
+            "Only one of the two plans designs its feeders, so their costs cannot be compared."
+        )
+        return [*(lines or [same]), caveat]
+    return lines or [same if after.network else tr("Both plans build the same.")]
 
 
 def _works(row: Substation) -> str:

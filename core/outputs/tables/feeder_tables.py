@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 from ....i18n import tr
-from ...model.network import JUNCTION
-from ...model.network_evaluation import NetworkEvaluation
+from ...model.network import JUNCTION, SUBSTATION, Network, Section
+from ...model.network_evaluation import NetworkCosts, NetworkEvaluation
 from ...model.network_summary import SitingEstimate
 from ...model.plan import Plan
 from ...study.assumptions import Conductor
@@ -15,22 +15,36 @@ from ..formats.columns import Column, ResultTable, money_column
 
 
 def bill_table(
-    checked: NetworkEvaluation, conductors: Sequence[Conductor], crossing_cost: float, currency: str
+    network: Network,
+    costs: NetworkCosts,
+    conductors: Sequence[Conductor],
+    crossing_cost: float,
+    currency: str,
+    only: Collection[str] | None = None,
 ) -> ResultTable:
-    """Return what a network without ties takes to build. The total is the cost of its feeders."""
-    network, costs = checked.network, checked.costs
+    """Return what a network without ties takes to build. The total is the cost of its feeders.
+
+    With `only`, it is the bill of the feeders whose sections have these ids.
+    """
+    sections = [x for x in network.sections if only is None or x.id in only]
     items = []
     for conductor in conductors:
-        own = (x for x in network.sections if x.conductor == conductor.name)
+        own = (x for x in sections if x.conductor == conductor.name)
         km = math.fsum(x.length_km * x.circuits for x in own)
         name = tr("Conductor {name}").format(name=conductor.name)
         items.append((name, km, tr("circuit km"), km * conductor.cost_per_km))
-    crossings = sum(section.crossings for section in network.sections)
-    junctions = sum(node.kind == JUNCTION for node in network.nodes)
+    crossings = sum(section.crossings for section in sections)
+    bays, junctions = _bays_and_junctions(network, sections)
+    all_bays, all_junctions = _bays_and_junctions(network, network.sections)
     items += [
         (tr("Crossing of a barrier"), crossings, tr("crossings"), crossings * crossing_cost),
-        (tr("Bay"), len(checked.feeders), tr("bays"), costs.bays),
-        (tr("Junction"), junctions, tr("junctions"), costs.switches),
+        (tr("Bay"), bays, tr("bays"), costs.bays * bays / max(all_bays, 1)),
+        (
+            tr("Junction"),
+            junctions,
+            tr("junctions"),
+            costs.switches * junctions / max(all_junctions, 1),
+        ),
     ]
     rows: list[tuple] = [
         (name, round(quantity, 2), unit, cost / quantity, cost)
@@ -46,6 +60,13 @@ def bill_table(
         money_column(tr("Cost"), currency),
     ]
     return ResultTable(tr("Bill of cable and bays"), columns, rows, ends_in_total=True)
+
+
+def _bays_and_junctions(network: Network, sections: Sequence[Section]) -> tuple[int, int]:
+    kinds = {node.id: node.kind for node in network.nodes}
+    ends = [end for section in sections for end in (section.from_node, section.to_node)]
+    bays = sum(kinds[end] == SUBSTATION for end in ends)
+    return bays, sum(kinds[end] == JUNCTION for end in set(ends))
 
 
 def reliability_table(checked: NetworkEvaluation) -> ResultTable:

@@ -85,7 +85,9 @@ def _design_tables(
     """Return the tables that only a plan with designed feeders has."""
     plan, instance = result.plan, result.instance
     tables = {
-        "bill": bill_table(checked, instance.conductors, instance.crossing_cost, currency),
+        "bill": bill_table(
+            checked.network, checked.costs, instance.conductors, instance.crossing_cost, currency
+        ),
         "reliability": reliability_table(checked),
     }
     if plan.siting_estimate:

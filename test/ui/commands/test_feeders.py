@@ -113,7 +113,10 @@ def test_a_feeders_profile_branches_as_the_feeder_does(panel, result):
     chart = page.profile
     chart.resize(300, chart.height())
     place = chart.point(1, spans["L1"].to_pu).toPoint()
-    assert chart.grab().toImage().pixelColor(place).name() == drawn(result.layers()["sections"])["L1"][0]
+    assert (
+        chart.grab().toImage().pixelColor(place).name()
+        == drawn(result.layers()["sections"])["L1"][0]
+    )
 
 
 def test_the_atlas_has_the_feeders_and_a_bill_that_adds_up_to_their_cost(panel, result, tmp_path):
@@ -181,4 +184,4 @@ def test_a_supply_point_out_of_reach_is_named_and_ringed(panel, tmp_path):
     said = press(panel, panel.run_bar.plan_button)
     assert panel.session.result is None and "L6" in said and "voltage" in said
     (rings,) = panel.highlight.bands
-    assert [(x.x(), x.y()) for x in rings.asGeometry().vertices()] == [tuple(ORIGIN + (0, 60_000))]
+    assert [tuple(point) for point in rings.asGeometry().asMultiPoint()] == [tuple(ORIGIN + (0, 60_000))]
