@@ -11,6 +11,7 @@ from qgis.core import (
     QgsSymbolLayer,
 )
 
+from substation_planner.core import load_study, run_study
 from substation_planner.ui.commands.session import WHAT_IF_TAB
 from support.branched_feeders import LOADS, branched_study
 from support.driving import (
@@ -19,7 +20,6 @@ from support.driving import (
     choose,
     message,
     open_study,
-    plan,
     press,
     ticked_roles,
     wait_until,
@@ -30,9 +30,18 @@ from support.studies import ORIGIN
 BRANCH_KM = math.hypot(1, 0.6)
 
 
+@pytest.fixture(scope="module")
+def designed(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("designed")
+    run_study(load_study(branched_study(folder, staging=True)), folder / "run")
+    return folder
+
+
 @pytest.fixture
-def result(panel, tmp_path):
-    return plan(panel, branched_study(tmp_path / "study"))
+def result(panel, designed):
+    open_study(panel, designed / "study.json")
+    press(panel, panel.result_tab.open_button, designed / "run/plan.json")
+    return panel.session.result
 
 
 def drawn(layer):
@@ -110,13 +119,9 @@ def test_a_feeders_profile_branches_as_the_feeder_does(panel, result):
     assert glow.length() == pytest.approx(1000 * (1 + 2 * BRANCH_KM))
     assert tuple(ring.centroid().asPoint()) == pytest.approx(ORIGIN + (2000, -600))
 
-    chart = page.profile
-    chart.resize(300, chart.height())
-    place = chart.point(1, spans["L1"].to_pu).toPoint()
-    assert (
-        chart.grab().toImage().pixelColor(place).name()
-        == drawn(result.layers()["sections"])["L1"][0]
-    )
+    picture, place = page.profile.grab().toImage(), page.profile.point(1, spans["L1"].to_pu)
+    colour, *_ = drawn(result.layers()["sections"])["L1"]
+    assert picture.pixelColor(int(place.x()), int(place.y())).name() == colour
 
 
 def test_the_atlas_has_the_feeders_and_a_bill_that_adds_up_to_their_cost(panel, result, tmp_path):
@@ -132,8 +137,7 @@ def test_the_atlas_has_the_feeders_and_a_bill_that_adds_up_to_their_cost(panel, 
     assert {"Feeder of Thin", "Feeder of Thick <b>"} <= legend_on(0).keys()
 
 
-def test_the_feeders_play_only_in_their_year(panel, tmp_path):
-    result = plan(panel, branched_study(tmp_path / "study", staging=True))
+def test_the_feeders_play_only_in_their_year(panel, result):
     assert "only in the last year" in press(panel, panel.result_tab.play_button)
     time = result.layers()["sections"].temporalProperties()
     year = result.study.economics.calendar_year(result.study.economics.years)
@@ -172,10 +176,11 @@ def test_a_pinned_supply_point_gets_its_site_when_planned_again(panel, result):
     assert "Supply points that changed supplier" in panel.result_tab.remarks.text()
 
 
-def test_what_if_refuses_a_design_whose_layers_have_changed(panel, result, tmp_path):
-    branched_study(tmp_path / "study", [*LOADS[:-1], (-2, 0, 3.1)])
+def test_what_if_refuses_a_design_whose_layers_have_changed(panel, result, designed):
+    branched_study(designed, [*LOADS[:-1], (-2, 0, 3.1)], staging=True)
     panel.tabs.setCurrentIndex(WHAT_IF_TAB)
     wait_until(lambda: not panel.run_bar.busy)
+    branched_study(designed, staging=True)
     assert "The layers have changed" in message(panel) and not panel.what_if.is_loaded
 
 
