@@ -10,6 +10,7 @@ from dataclasses import dataclass, replace
 
 import shapely
 
+from ..aggregation.load_points import can_be_rounded
 from ..common.deadline import Deadline, now, processor_seconds
 from ..common.progress import Monitor
 from ..outputs.formats.geopackage import writing_seconds
@@ -24,6 +25,10 @@ _LEAST_SEARCH_SHARE = 0.5
 # What it takes to write the report and the small tables, and to draw the service areas.
 _OTHER_FILES_S, _DRAWING_S_PER_VERTEX = 0.25, 1e-5
 _WRITING_S_PER_STREET = 4e-5
+# A supply point has a row in five layers, and some of those rows are long.
+_ROWS_PER_SUPPLY_POINT, _DRAWING_S_PER_SUPPLY_POINT = 7, 2.5e-4
+# Of more customers than this, a sample draws the borders between merged supply points.
+_BORDERS_S_PER_CUSTOMER, _MOST_DRAWN_CUSTOMERS = 4e-5, 100_000
 _MOST_SLOWDOWN = 4
 
 
@@ -95,4 +100,21 @@ def reserve_for_writing(prepared: PreparedStudy, meter: LoadMeter) -> float:
         + writing_seconds(customers + 4 * loads + other_rows)
         + workbook_seconds(customers + loads + headrooms)
     )
-    return meter.slowdown() * seconds
+    return meter.slowdown() * (seconds + _network_seconds(prepared))
+
+
+def _network_seconds(prepared: PreparedStudy) -> float:
+    """Estimate what a designed network adds to the time for writing."""
+    if prepared.network_instance is None:
+        return 0.0
+    study, points = prepared.study, len(prepared.network_instance.supply_points.ids)
+    customers = len(prepared.demand.customers.ids)
+    has_borders = points < customers and can_be_rounded(points, customers)
+    # Along streets there are sections to junctions too, and each has many corners.
+    rows = _ROWS_PER_SUPPLY_POINT + (2 if study.network.distance == "streets" else 0)
+    return (
+        writing_seconds(rows * points)
+        - writing_seconds(0)
+        + _DRAWING_S_PER_SUPPLY_POINT * points * (1 + study.staging)
+        + _BORDERS_S_PER_CUSTOMER * min(customers, _MOST_DRAWN_CUSTOMERS) * has_borders
+    )
