@@ -20,6 +20,7 @@ from .claims import (
     at_risk_warning,
     budget_caveat,
     firm_capacity_sentence,
+    from_nothing_sentence,
     gap_sentence,
     outage_sentence,
     years_model_sentence,
@@ -70,7 +71,9 @@ def _need(plan: Plan, study: Study, layers: Layers) -> list[str]:
         return [element("h2", tr("The need")), element("p", text, "lead")]
     answer = tr("Recommended: {sentence}")
     answer = answer.format(sentence=investment_sentence(plan, study.currency))
-    return need_section(plan.needs, study, layers, answer)
+    return need_section(
+        plan.needs, study, layers, f"{answer} {from_nothing_sentence(plan)}".strip()
+    )
 
 
 def _recommendation(plan: Plan, study: Study) -> list[str]:

@@ -64,7 +64,8 @@ def plan_map(layers: Layers, last_year: int) -> str:
     # A distant site that is not built does not shrink the map.
     is_used = np.array([site.status != "unbuilt" for site in sites])
     page = Page(np.concatenate([shapes_of(areas), points[is_used]]))
-    parts = _areas(page, areas, areas["colour"])
+    # The colours of designed feeders show only on pale areas.
+    parts = _areas(page, areas, areas["colour"], "area pale" if "sections" in layers else "area")
     ground_parts, ground_legend = ground(page, layers)
     is_shown = ~shapely.is_empty(page.visible(points))
     sites, places = list(compress(sites, is_shown)), page.points(points[is_shown])
@@ -101,9 +102,11 @@ def _sites(layers: Layers) -> list[_Site]:
     return sorted(sites, key=lambda site: list(_LEGEND_LABELS).index(site.status))
 
 
-def _areas(page: Page, layer: gpd.GeoDataFrame, colours: Iterable[str]) -> list[str]:
+def _areas(
+    page: Page, layer: gpd.GeoDataFrame, colours: Iterable[str], kind: str = "area"
+) -> list[str]:
     return [
-        f'<path d="{page.path(shapely.boundary([shape]))}" fill="{colour}" class="area"/>'
+        f'<path d="{page.path(shapely.boundary([shape]))}" fill="{colour}" class="{kind}"/>'
         for shape, colour in zip(shapes_of(layer), colours)
     ]
 
