@@ -6,8 +6,11 @@ import math
 from typing import Any
 
 from qgis.core import QgsProject
+from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtGui import QImage
 from qgis.PyQt.QtWidgets import QDockWidget
 from robot import (
+    FOLDER,
     choose,
     click,
     click_map,
@@ -77,6 +80,15 @@ def take_pictures() -> None:
     if panel.session.result is None:
         raise RuntimeError("the sample with streets has no plan")
     take("real-map.png")
+
+    panel.form.resilience.is_firm.setChecked(False)
+    panel.form.resilience.years.editors["staging"].set(True)
+    press(panel, panel.run_bar.plan_button)
+    choose(panel, panel.result_tab.pages, "Atlas, A4")
+    press(panel, panel.result_tab.export_button, FOLDER / "page.png")
+    page = QImage(str(FOLDER / "page.png")).convertToFormat(QImage.Format.Format_RGB32)
+    smooth = Qt.TransformationMode.SmoothTransformation
+    page.scaledToWidth(iface.mainWindow().width(), smooth).save(str(FOLDER / "atlas.png"))
 
 
 perform(take_pictures)

@@ -49,7 +49,8 @@ def test_fifty_runs_neither_crash_nor_leak_layers(tmp_path):
 
 def test_what_if_and_hand_over(tmp_path):
     perform("what_if.py", tmp_path)
-    assert (tmp_path / "atlas.pdf").exists()
+    assert (tmp_path / "atlas.pdf").exists() and (tmp_path / "drop.png").exists()
+    assert "PNG driver" not in (tmp_path / "qgis.log").read_text()
 
 
 def test_designed_feeders(tmp_path):

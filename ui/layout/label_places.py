@@ -36,6 +36,7 @@ _CLEARANCES = (1.6, 3.2)
 _LABEL_MARGIN = 0.5
 # Labels may cover these shares of a map with whole names, with their details, and with any names.
 _ROOMY_COVER, _AMPLE_COVER, _MOST_COVER = 0.05, 0.08, 0.13
+_FEW_LABELS = 12  # So few keep their details for as long as they keep their names.
 # A label moves up to two gaps further, if it then keeps this far from the sites that are not built.
 _UNBUILT_CLEARANCE = 1.2
 # Substations within this distance of each other compete for room.
@@ -79,7 +80,7 @@ def place_labels(
     plain_numbers = {site: number for site, number in numbers.items() if site not in bold}
     shortenings = [
         (NAMES_VARIABLE, json.dumps(names), _ROOMY_COVER, False),
-        (CROWDED_VARIABLE, "1", _AMPLE_COVER, False),
+        (CROWDED_VARIABLE, "1", _AMPLE_COVER if len(labels) > _FEW_LABELS else _MOST_COVER, False),
         (NAMES_VARIABLE, json.dumps(names | plain_numbers), _MOST_COVER, bool(plain_numbers)),
         (NAMES_VARIABLE, json.dumps(names | numbers), _MOST_COVER, bool(numbers)),
     ]

@@ -30,7 +30,7 @@ def _style_customers(layer: QgsVectorLayer) -> None:
     single_symbol_style(QgsMarkerSymbol, size="12", size_unit="MapUnit", **speck)(layer)
     limits = QgsMapUnitScale()
     limits.minSizeMMEnabled = limits.maxSizeMMEnabled = True
-    limits.minSizeMM = 0.42 if layer.featureCount() <= _FEW_CUSTOMERS else 0.3
+    limits.minSizeMM = 0.42 if layer.featureCount() <= _FEW_CUSTOMERS else 0.22
     limits.maxSizeMM = 0.65
     layer.renderer().symbol().setSizeMapUnitScale(limits)
 

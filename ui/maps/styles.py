@@ -178,18 +178,23 @@ def _style_load_points(layer: QgsVectorLayer) -> None:
         {"color": NEAR_BLACK, "size": "1.1", "outline_color": "#FFFFFF", "outline_width": "0.1"}
     )
     largest_mva = layer.maximumValue(layer.fields().indexOf("mva"))
-    symbol.setDataDefinedSize(
-        QgsProperty.fromExpression(
-            f"if(@{FOCUS_VARIABLE} IS NULL, 0.4, 0.9)"
-            f' + if(@{CROWDED_VARIABLE}, 0.3, 0.7) * sqrt("mva" / {largest_mva:.6g})'
-        )
-    )
+    is_preview = "substation" not in layer.fields().names()
+    least = "1.6" if is_preview else f"if(@{FOCUS_VARIABLE} IS NULL, 0.4, 0.9)"
+    size = f'{least} + if(@{CROWDED_VARIABLE}, 0.3, 0.7) * sqrt("mva" / {largest_mva:.6g})'
+    symbol.setDataDefinedSize(QgsProperty.fromExpression(size))
     layer.setRenderer(QgsSingleSymbolRenderer(symbol))
-    if "substation" in layer.fields().names():
+    if not is_preview:
         id_if_in_focus = f"if(substation = @{FOCUS_VARIABLE}, id, NULL)"
         label_points(layer, padded(id_if_in_focus), text_format(6), priority=5)
     else:
         label_points(layer, "format_number(mva, 1) || ' MVA'", text_format(7.5), priority=3)
+
+
+def _style_domains(layer: QgsVectorLayer) -> None:
+    """Outline the domains faintly in a plan, and clearly in a preview, which is about them."""
+    is_preview = "substation" not in layer.fields().names()
+    colour, width = ("#555555", "0.25") if is_preview else ("#999999", "0.06")
+    single_symbol_style(QgsFillSymbol, style="no", outline_color=colour, outline_width=width)(layer)
 
 
 def _style_feeders(layer: QgsVectorLayer) -> None:
@@ -266,9 +271,7 @@ _STYLES: dict[str, Callable[[QgsVectorLayer], None]] = {
     ),
     "load_points": _style_load_points,
     "feeders": _style_feeders,
-    "domains": single_symbol_style(
-        QgsFillSymbol, style="no", outline_color="#999999", outline_width="0.06"
-    ),
+    "domains": _style_domains,
     "service_areas": _style_service_areas,
     "changes": _style_changes,
     "site_choices": _style_site_choices,

@@ -227,9 +227,8 @@ class ResultTab(QWidget):
         self.layout_button = tool_button(
             "/mActionNewLayout.svg", tip=tr("Edit the map's layout. Export map keeps your edits.")
         )
-        self.base_map_button = tool_button(
-            "/mIconXyz.svg",
-            tip=tr("Show or hide OpenStreetMap under the map. It is fetched from the internet."),
+        self.base_map_button = push_button(
+            tr("Base map"), tr("Show or hide OpenStreetMap. It is fetched from the internet.")
         )
         self.report_button = push_button(
             tr("Report"), tr("Open the report in your browser."), "/mActionAddHtml.svg"
