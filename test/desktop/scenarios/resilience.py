@@ -42,6 +42,8 @@ def resilience():
     form, view = panel.form, panel.result_tab
     panel.study_bar.map_sample_action.trigger()
     wait_until(lambda: not panel.run_bar.busy)
+    form.feeders.is_on.click()
+    assert not form.feeders.is_on.isChecked()
     form.parts["solver"].editors["generations"].set(6)
     form.customers.pickers[0].form.editors["growth_rate"].set(0.07)
     unfold(panel, "Outages and build years", form.resilience.is_firm)
