@@ -35,7 +35,7 @@ from .map_view import MapView
 from .typesetting import line_height, text_width
 
 _LAND_COLOUR = "#F7F6F2"
-_GRID_SPACING_MM = 80  # at most
+_GRID_SPACING_MM = 65  # at most
 _RING_RADIUS_MM = 3.8
 _SMALL_POINTS = 6
 _CLEAR_MM = 4  # between a substation and the scale bar or the north arrow

@@ -44,7 +44,7 @@ class Paper(NamedTuple):
 
 
 PAPERS = {
-    "A4": Paper(297, 210, 90, 66, (7.5, 6.7, 6)),
+    "A4": Paper(297, 210, 90, 60, (7.5, 6.7, 6)),
     "A3": Paper(420, 297, 118, 88, (9.5, 8.3, 7.2, 6.2)),
 }
 
@@ -125,6 +125,9 @@ def arrange(
 
     def sheets(blocks: Sequence[Block]) -> Iterator[Sheet]:
         for panel, room, is_usual in _panels(paper, heading.body, blocks):
+            is_narrow = any(box.width() < paper.column_width - 4 for _, box in panel.columns)
+            if is_narrow and _least_points(panel) < paper.table_points[-1]:
+                continue  # Its type would be hard to read.
             legend = QRectF(room.adjusted(_GRID_MARGIN, 0, 0, 0))
             legend.setTop(room.bottom() - legend_height(legend.width()))
             frame = room.adjusted(_GRID_MARGIN, _GRID_MARGIN, 0, -legend.height() - 1.5)
