@@ -46,11 +46,9 @@ def move_a_domain(panel: Any) -> None:
 
 
 def click_the_longest_feeder(panel: Any) -> None:
-    """Click the supply point that is furthest from its substation, and keep the view."""
-    points, view = panel.session.result.layers()["supply_points"], iface.mapCanvas().extent()
+    """Click the supply point that is furthest from its substation."""
+    points = panel.session.result.layers()["supply_points"]
     click_map(*max(points.getFeatures(), key=lambda row: row["distance_km"]).geometry().asPoint())
-    iface.mapCanvas().setExtent(view)
-    iface.mapCanvas().refresh()
 
 
 def take_pictures() -> None:

@@ -12,7 +12,7 @@ from ...core.workflow.export_network import EXPORT_FORMATS, export_network
 from ...i18n import tr
 from ..common import dialogs
 from ..common.programs import PROGRAMS
-from ..maps.feeder_clicks import feeder_at
+from ..maps.feeder_clicks import feeder_at, hold_view
 from ..maps.result_layers import layers_of
 from ..views.feeder_page import FEEDERS
 from ..views.voltage_profile import Span
@@ -53,6 +53,7 @@ def show_clicked_feeder(session: Session, pixel: QPoint) -> None:
         return
     canvas, layer = session.iface.mapCanvas(), layers_of(session.result.geopackage).get("sections")
     if layer in canvas.layers() and (feeder_id := feeder_at(canvas, layer, pixel)):
+        hold_view(canvas)
         show_feeder(session, feeder_id, keeps_view=True)
 
 

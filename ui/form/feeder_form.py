@@ -10,14 +10,14 @@ import dataclasses
 from typing import Any
 
 from qgis.PyQt.QtCore import pyqtSignal
-from qgis.PyQt.QtWidgets import QCheckBox, QWidget
+from qgis.PyQt.QtWidgets import QCheckBox, QFrame, QWidget
 
 from ...core.inputs.figures import DemandFigures
 from ...core.study.feeder_design import FeederDesign
 from ...core.study.schema import Study
 from ...core.study.solver_settings import SolverSettings
 from ...i18n import tr
-from ..common.widgets import bold, plain_label, push_button, section, set_italic, stack
+from ..common.widgets import bold, plain_label, push_button, row, set_italic, stack, tool_button
 from .settings_form import SettingsForm
 
 _MERGE, _LIMIT = "supply_point_mva", "time_limit_s"
@@ -49,12 +49,17 @@ class FeederForm(QWidget):
         set_italic(self.proposal, True)
         self.merge_button = push_button("", tr("You can change this under Feeder settings."))
         rows = (self.time_limit, self.settings, network.row_of("source_voltage_pu"))
-        self.box = section(tr("Feeder settings"), *rows, folded=True)
-        stack(self, self.is_on, self.proposal, self.merge_button, self.box)
+        self.box = QFrame()
+        self.box.setFrameShape(QFrame.Shape.StyledPanel)
+        stack(self.box, *rows, margin=4)
+        self.more = tool_button("/mActionOptions.svg", tr("Feeder settings"))
+        self.more.setCheckable(True)
+        stack(self, row(self.is_on, self.more), self.proposal, self.merge_button, self.box)
 
         own_limit = self.time_limit.editors[_LIMIT]
         own_limit.changed.connect(lambda: self._limit.set(own_limit.get()))
         self._limit.changed.connect(self._follow_time_limit)
+        self.more.toggled.connect(self._update)
         self.is_on.clicked.connect(self._suggest_time_limit)
         self.merge_button.clicked.connect(
             lambda: self.settings.editors[_MERGE].set(self.proposed_mva)
@@ -89,7 +94,8 @@ class FeederForm(QWidget):
 
     def _update(self, *_: object) -> None:
         """Show only the settings that have an effect, and any proposal to merge."""
-        self.box.setVisible(self.is_on.isChecked())
+        self.more.setVisible(self.is_on.isChecked())
+        self.box.setVisible(self.is_on.isChecked() and self.more.isChecked())
         failures = self.settings.editors["transformer_failures_per_year"].get()
         design = FeederDesign(transformer_failures_per_year=failures)
         for field in dataclasses.fields(design):

@@ -3,15 +3,16 @@
 from __future__ import annotations
 
 from qgis.core import QgsFeatureRequest, QgsGeometry, QgsRectangle, QgsVectorLayer
-from qgis.gui import QgsMapCanvas, QgsMapToolPan
-from qgis.PyQt.QtCore import QEvent, QObject, QPoint, Qt, pyqtSignal
+from qgis.gui import QgsMapCanvas
+from qgis.PyQt.QtCore import QEvent, QObject, QPoint, Qt, QTimer, pyqtSignal
 from qgis.PyQt.QtWidgets import QApplication
 
 _REACH_PIXELS = 7
+_LOOKING_TOOLS = ("QgsMapToolPan", "QgsMapToolSelect", "QgsMapToolIdentify")
 
 
 class MapClicks(QObject):
-    """`clicked` carries the pixel of each left click with the pan tool, which still gets it too."""
+    """`clicked` carries the pixel of each left click with a tool that only looks at the map."""
 
     clicked = pyqtSignal(QPoint)
 
@@ -33,10 +34,22 @@ class MapClicks(QObject):
             if (
                 event.button() == Qt.MouseButton.LeftButton
                 and moved < QApplication.startDragDistance()
-                and (tool is None or isinstance(tool, QgsMapToolPan))
+                and (tool is None or any(map(tool.inherits, _LOOKING_TOOLS)))
             ):
                 self.clicked.emit(event.pos())
         return False
+
+
+def hold_view(canvas: QgsMapCanvas) -> None:
+    """Undo the move with which the pan tool is about to answer the present click."""
+    centre = canvas.center()
+
+    def move_back() -> None:
+        if canvas.center() != centre:
+            canvas.setCenter(centre)
+            canvas.refresh()
+
+    QTimer.singleShot(0, move_back)
 
 
 def feeder_at(canvas: QgsMapCanvas, sections: QgsVectorLayer, pixel: QPoint) -> str | None:

@@ -28,6 +28,7 @@ from qgis.core import (
     QgsSymbolLayer,
     QgsVectorLayer,
 )
+from qgis.PyQt.QtGui import QColor
 
 from ...core.common.formatting import conductor_text
 from ...core.study.schema import Study
@@ -35,14 +36,15 @@ from ...i18n import tr
 from .symbols import CROWDED_VARIABLE, FOCUS_VARIABLE, label_points, text_format
 
 _LEGEND_COLOUR = "#444444"
-_THINNEST_MM, _THICKEST_MM = 0.3, 0.95
+_THINNEST_MM, _THICKEST_MM = 0.38, 1.0
 # Lines and dots are thinner on a printed map of many substations.
 _SIZE_FACTOR = f"if(@{CROWDED_VARIABLE}, 0.6, 1)"
 # The feeders are named once the middle one spreads this far on the map.
 _NAMED_FROM_MM = 30
-# These darken from the lowest class to the highest, and all stand out from white.
-_CLASS_COLOURS = ("#7CC4E8", "#58A862", "#D98200", "#C4281C", "#4A0A5E")
-_AREA_OPACITY = 0.26
+# These are the colours of a theme's classes. The lines also widen from class to class.
+_CLASS_COLOURS = ("#4FA8DC", "#1F9048", "#E08600", "#C4281C", "#4A0A5E")
+_AREA_OPACITY = 0.3
+_PALE_COLOURS = {"customers": "#C4BCB4", "streets": "#C8C8C8"}
 
 
 def _line(colour: str, width: float) -> QgsLineSymbol:
@@ -118,12 +120,18 @@ def _middle_and_span(points: Sequence[QgsFeature]) -> tuple[int, float]:
     return min(places, key=lambda number: math.dist(places[number], middle)), span
 
 
-def pale_areas(layer: QgsVectorLayer) -> None:
-    """Let the fills of the service areas recede, so that the feeders' colours stand out."""
+def let_recede(layer: QgsVectorLayer, role: str) -> None:
+    """Pale a layer that lies under the feeders, so that none of its lines is taken for one."""
     for symbol in layer.renderer().symbols(QgsRenderContext()):
-        fill = symbol.color()
-        fill.setAlphaF(_AREA_OPACITY)
-        symbol.setColor(fill)
+        if role in ("service_areas", "yearly_areas"):
+            fill = symbol.color()
+            fill.setAlphaF(_AREA_OPACITY)
+            symbol.setColor(fill)
+            symbol.symbolLayer(0).setStrokeColor(QColor("#FFFFFF"))
+        elif role == "wards":
+            symbol.symbolLayer(0).setStrokeColor(QColor("#C3B3D6"))
+        elif role in _PALE_COLOURS:
+            symbol.setColor(QColor(_PALE_COLOURS[role]))
 
 
 def classed_sections(field: str, study: Study) -> QgsGraduatedSymbolRenderer:
@@ -145,7 +153,7 @@ def classed_sections(field: str, study: Study) -> QgsGraduatedSymbolRenderer:
     labels[-1] = tr("{span} (the limit)").format(span=labels[-1])
     edges[-1] += 1e-6
     ranges = [
-        QgsRendererRange(low, high, _line(colour, 0.35 + 0.17 * rank), label)
+        QgsRendererRange(low, high, _line(colour, 0.45 + 0.17 * rank), label)
         for rank, (low, high, colour, label) in enumerate(
             zip(edges, edges[1:], _CLASS_COLOURS, labels)
         )

@@ -148,6 +148,7 @@ def add_group(layers: list[QgsVectorLayer], title: str, kind: str) -> None:
     shown = shown_at_first(roles)
     for role, layer in zip(roles, layers):
         node = group.addLayer(layer)
+        node.setExpanded(True)  # QGIS folds a long legend without telling the view.
         node.setExpanded(role in ("substations", "sections", "site_choices"))
         node.setItemVisibilityChecked(role in shown)
     group.setExpanded(False)  # the view shows it folded, and follows only a change

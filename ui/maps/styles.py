@@ -28,7 +28,7 @@ from qgis.core import (
 from ...core.outputs.formats.columns import COLUMNS
 from ...core.study.schema import Study
 from ...i18n import tr
-from .network_styles import NETWORK_STYLES, pale_areas
+from .network_styles import NETWORK_STYLES, let_recede
 from .place_styles import PLACE_STYLES
 from .symbols import (
     CROWDED_VARIABLE,
@@ -77,7 +77,7 @@ def style_layer(layer: QgsVectorLayer, role: str, study: Study | None = None) ->
     """Give a layer the style of its role, and readable aliases for its fields.
 
     If its `study` has an N-1 rule, each substation's label has its firm headroom. If the study
-    designs the feeders, the service areas are pale.
+    designs the feeders, what lies under them is pale.
     """
     is_firm, is_designed = bool(study and study.network.firm), bool(study and study.feeder_design)
     if role == "substations" and is_firm and "firm_headroom_mva" in layer.fields().names():
@@ -86,8 +86,8 @@ def style_layer(layer: QgsVectorLayer, role: str, study: Study | None = None) ->
         NETWORK_STYLES[role](layer)
     else:
         _STYLES[role](layer)
-    if is_designed and role in ("service_areas", "yearly_areas"):
-        pale_areas(layer)
+    if is_designed:
+        let_recede(layer, role)
     # A preview has no substations, and QGIS draws nothing where the rule names a missing field.
     if role in OPACITY_OUT_OF_FOCUS and "substation" in layer.fields().names():
         fade_out_of_focus(layer, OPACITY_OUT_OF_FOCUS[role])

@@ -117,7 +117,8 @@ class Panel(QgsDockWidget):
     def run_command(self, command: Callable[..., None], *arguments: Any) -> None:
         """Call a command with the session and `arguments`, and show any error as a message."""
         self.setFocus()  # which makes an editor commit what was typed into it
-        if self.tabs.currentIndex() != WHAT_IF_TAB:
+        shows_feeder = self.result_tab.feeders.profile.isVisible()
+        if self.tabs.currentIndex() != WHAT_IF_TAB and not shows_feeder:
             self.highlight.clear()
         with self.run_bar.guarded():
             command(self.session, *arguments)

@@ -87,7 +87,7 @@ class Answers:
         if result.plan.network and year < economics.calendar_year(economics.years):
             note = f"{note} {years_model_sentence(replace(result.plan, stages=()))}"
         self.headroom.show_answer(
-            tr("Headroom in {year}. Choose another year below.").format(year=year),
+            tr("Headroom in {year}. Choose another year above.").format(year=year),
             note,
             table._replace(rows=[row for row in table.rows if row[1] == year]),
             [number for number in _HEADROOM_COLUMNS if number < len(table.columns)],

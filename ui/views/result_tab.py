@@ -112,10 +112,10 @@ class ResultTab(QWidget):
         self.connect_load = ConnectLoadView()
         self.questions.add("connect", tr("Where does a new load fit?"), self.connect_load)
         self._details = QWidget()
-        # The exports come first, so that no long answer pushes them off a small screen.
+        # The controls come first, so that no long answer pushes them off a small screen.
         column = stack(self._details, row(self.report_button, self.files_button), export_row)
-        column.addWidget(self.questions, 1)
         column.addWidget(row(self.colours, self.play_button))
+        column.addWidget(self.questions, 1)
         outer = stack(self, row(self.runs, self.open_button, label=tr("Run")), margin=4)
         outer.addWidget(self._details, 1)
         self.connect_today = ConnectLoadView()

@@ -32,9 +32,9 @@ def stop_once_there_is_a_network(panel, button):
 def feeders():
     panel = open_panel()
     view, form, page = panel.result_tab, panel.form.feeders, panel.result_tab.feeders
-    assert form.is_on.isVisible() and not form.is_on.isChecked() and not form.box.isVisible()
+    assert form.is_on.isVisible() and not form.is_on.isChecked() and not form.more.isVisible()
     press(panel, panel.study_bar.sample_button)
-    assert form.is_on.isChecked() and form.box.isVisible() and form.box.isCollapsed()
+    assert form.is_on.isChecked() and form.more.isVisible() and not form.box.isVisible()
     screenshot("study.png")
     assert not form.is_on.visibleRegion().isEmpty()
     click(panel.run_bar.plan_button)
@@ -46,10 +46,12 @@ def feeders():
 
     points = first.layers()["supply_points"]
     end = max(points.getFeatures(), key=lambda row: row["distance_km"])
+    centre = iface.mapCanvas().center()
     click_map(*end.geometry().asPoint())
     assert page.profile.isVisible() and f"Feeder {end['feeder']} of" in page.headline.text()
     assert max(span.to_km for span in page.profile.spans) == end["distance_km"]
     screenshot("clicked.png")
+    assert iface.mapCanvas().center().distance(centre) < 1
     assert not panel.tabs.currentWidget().horizontalScrollBar().isVisible()
     row = page.table.item(1 if page.table.currentRow() == 0 else 0, 0)
     page.table.scrollToItem(row)
@@ -67,7 +69,6 @@ def feeders():
     others = (site for site in first.plan.substations if site.id != end["substation"])
     site = min(others, key=lambda site: end.geometry().asPoint().distance(site.x, site.y))
     choose(panel, panel.what_if.sites, site.name)
-    iface.mapCanvas().setCenter(end.geometry().asPoint())
     click(panel.what_if.select_button)
     click_map(*end.geometry().asPoint())
     click(panel.what_if.pin_button)
@@ -76,6 +77,8 @@ def feeders():
     assert second.plan.assignment[end["id"]] == site.id
     assert "Supply points that changed supplier" in view.remarks.text()
     screenshot("compared.png")
+    click_map(*end.geometry().asPoint())  # with the tool that selects
+    assert page.profile.isVisible() and page.headline.text().endswith(f"of {site.name}")
 
 
 perform(feeders)

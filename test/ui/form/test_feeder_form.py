@@ -27,10 +27,12 @@ def shown_settings(form):
 def test_the_settings_appear_folded_with_the_tick_and_only_those_that_count(panel, feeders):
     picker = panel.form.customers.pickers[0]
     picker.more.click()
-    assert feeders.box.isHidden() and "feeder_design" not in panel.form.state()
+    assert feeders.more.isHidden() and "feeder_design" not in panel.form.state()
     assert "kvar_field" not in shown_settings(picker.form)
     feeders.is_on.click()
-    assert not feeders.box.isHidden() and feeders.box.isCollapsed()
+    assert not feeders.more.isHidden() and feeders.box.isHidden()
+    feeders.more.click()
+    assert not feeders.box.isHidden()
     assert {"kvar_field", "count_field"} <= shown_settings(picker.form)
     assert feeders.box.isAncestorOf(panel.form.parts["network"].row_of("source_voltage_pu"))
     assert shown_settings(feeders.settings) == {
