@@ -17,6 +17,7 @@ from ..common import limits
 from ..common.errors import InputError
 from ..common.formatting import abbreviated_list
 from ..common.progress import Monitor
+from ..common.remarks import TOO_LARGE_TO_MERGE
 from ..geometry.barriers import BarrierLines
 from ..inputs.customers import Customers
 from ..inputs.parsing.texts import make_unique, repeat_warnings
@@ -183,7 +184,7 @@ def _merge_warnings(customers: Customers, max_mva: float, supplied_at: np.ndarra
     mva = customers.demand_mva
     is_far = (np.hypot(*(customers.xy - supplied_at).T) > _LOW_VOLTAGE_REACH_M) & (mva > 0)
     cases = {
-        tr("Customers above {mva:g} MVA are supply points of their own: {ids}."): mva > max_mva,
+        TOO_LARGE_TO_MERGE: mva > max_mva,
         tr("Customers without demand are counted with the nearest supply point: {ids}."): mva == 0,
         tr(
             "These customers lie over {metres:,} m from their merged supply point, and the lines "

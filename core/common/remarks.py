@@ -24,7 +24,15 @@ ENCODING_GUESSED = tr(
     "its text is not UTF-8, and was read as {encoding} (“{example}”). If that looks wrong, "
     "give the layer its encoding."
 )
-_TEXTS = (INTERPOLATED, TOTALS_PASSED_OVER, NOTES_PASSED_OVER, COSTS_MULTIPLIED, ENCODING_GUESSED)
+TOO_LARGE_TO_MERGE = tr("Customers above {mva:g} MVA are supply points of their own: {ids}.")
+_TEXTS = (
+    INTERPOLATED,
+    TOTALS_PASSED_OVER,
+    NOTES_PASSED_OVER,
+    COSTS_MULTIPLIED,
+    ENCODING_GUESSED,
+    TOO_LARGE_TO_MERGE,
+)
 _REMARK = re.compile(
     "|".join(".+".join(map(re.escape, re.split(r"\{.*?\}", text))) + "$" for text in _TEXTS)
 )

@@ -23,7 +23,7 @@ from .town import generate_town
 DEFAULT_CUSTOMERS = 20_000
 MAP_STUDY_FILE = "study-on-the-map.json"
 SITING_STUDY_FILE = "study-sites-only.json"
-_SUPPLY_POINT_MVA = 0.63  # a common size of distribution transformer
+_SUPPLY_POINT_MVA = 0.4  # a common size of distribution transformer
 _CUSTOMER_RANGE = (100, 5_000_000)
 _HORIZON_KVA = 135_000  # the town's demand in the last year of the planning horizon
 _GROWTH_RATE = 0.12  # a boom town, whose substations only just carry it today
