@@ -17,7 +17,7 @@ from ...core.common.formatting import conductor_text, estimate
 from ...core.model.capacity import SubstationYear
 from ...core.model.plan import Substation
 from ...core.outputs.formats.columns import COLUMNS, TABLE_LABELS
-from ...core.outputs.report.claims import build_years_caveat
+from ...core.outputs.report.claims import build_years_caveat, dark_without_ties_mva, from_nothing_sentence
 from ...core.outputs.report.summary import substation_sentence
 from ...i18n import tr
 from .content import Block, Locator, Page, Table, cells, figures_table
@@ -61,9 +61,11 @@ def substation_pages(view: MapView, whole: QgsRectangle) -> Iterator[Page]:
             lists = [designed_feeders(view, site.id)]
         else:
             lists = [_feeder_table(view, site)] if "feeders" in view.by_role else []
+        position = position_sentence(view, site.x, site.y)
+        summary = [substation_sentence(site), position, from_nothing_sentence(view.result.plan)]
         yield Page(
             titled(view, site.name),
-            f"{substation_sentence(site)} {position_sentence(view, site.x, site.y)}",
+            " ".join(filter(None, summary)),
             extent,
             blocks,
             [table for table in lists if table.rows],
@@ -110,6 +112,10 @@ def _load(view: MapView, figures: SubstationYear) -> list[tuple[str, str]]:
 def _outages(view: MapView, site: Substation) -> Iterator[tuple[str, str]]:
     """Yield the load that each outage leaves without supply, with what that figure rests on."""
     for outage in (x for x in view.result.plan.outages if x.substation == site.id):
+        if view.result.plan.network:
+            label = tr("{outage} (no ties)").format(outage=_OUTAGES[outage.lost])
+            yield label, tr("about {mva:,.1f} MVA").format(mva=dark_without_ties_mva(outage))
+            continue
         is_limit = outage.dark_mva and outage.cut_short is not False
         text = tr("at most {mva:,.1f} MVA") if is_limit else tr("{mva:,.1f} MVA")
         label = _OUTAGES[outage.lost]

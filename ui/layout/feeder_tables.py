@@ -36,13 +36,13 @@ def designed_feeders(view: MapView, site_id: str) -> Table:
     header = (
         "  ",
         tr("Feeder"),
-        tr("Leaves as"),
+        tr("First section"),
         tr("MVA"),
         tr("km"),
         tr("Loading"),
         tr("Voltage"),
     )
-    title = tr("Feeders in {year}, with their highest loading and lowest voltage")
+    title = tr("Feeders in {year}: highest loading, lowest voltage")
     return Table(title.format(year=view.last_year), header, rows, (1, 2))
 
 

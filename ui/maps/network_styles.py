@@ -37,8 +37,6 @@ from .symbols import CROWDED_VARIABLE, FOCUS_VARIABLE, label_points, text_format
 
 _LEGEND_COLOUR = "#444444"
 _THINNEST_MM, _THICKEST_MM = 0.38, 1.0
-# Lines and dots are thinner on a printed map of many substations.
-_SIZE_FACTOR = f"if(@{CROWDED_VARIABLE}, 0.6, 1)"
 # The feeders are named once the middle one spreads this far on the map.
 _NAMED_FROM_MM = 30
 # These are the colours of a theme's classes. The lines also widen from class to class.
@@ -49,9 +47,7 @@ _PALE_COLOURS = {"customers": "#C4BCB4", "streets": "#C8C8C8"}
 
 def _line(colour: str, width: float) -> QgsLineSymbol:
     ends = {"capstyle": "round", "joinstyle": "round"}
-    line = QgsLineSymbol.createSimple({"line_color": colour, "line_width": f"{width:.2f}", **ends})
-    line.setDataDefinedWidth(QgsProperty.fromExpression(f"{width:.2f} * {_SIZE_FACTOR}"))
-    return line
+    return QgsLineSymbol.createSimple({"line_color": colour, "line_width": f"{width:.2f}", **ends})
 
 
 def _in_feeders_colour(symbol: QgsSymbol, part: QgsSymbolLayer.Property) -> QgsSymbol:
@@ -69,6 +65,7 @@ def _style_sections(layer: QgsVectorLayer) -> None:
     categories = []
     for rank, (conductor, circuits) in enumerate(sorted(amperes, key=amperes.__getitem__)):
         line = _line(_LEGEND_COLOUR, _THINNEST_MM + rank * step)
+        line.symbolLayer(0).setRenderingPass(len(amperes) - rank)
         categories.append(
             QgsRendererCategory(
                 f"{circuits} {conductor}",
@@ -77,6 +74,7 @@ def _style_sections(layer: QgsVectorLayer) -> None:
             )
         )
     layer.setRenderer(QgsCategorizedSymbolRenderer("circuits || ' ' || conductor", categories))
+    layer.renderer().setUsingSymbolLevels(True)  # In a shared street, thin lines lie on top.
 
 
 def _style_feeders(layer: QgsVectorLayer) -> None:
@@ -92,7 +90,7 @@ def _style_supply_points(layer: QgsVectorLayer) -> None:
     """Draw dots in their feeders' colours, and name each feeder at the dot nearest its middle."""
     outline = {"outline_color": "#FFFFFF", "outline_width": "0.08"}
     dot = QgsMarkerSymbol.createSimple({"color": _LEGEND_COLOUR, "size": "1.2", **outline})
-    dot.setDataDefinedSize(QgsProperty.fromExpression(f"1.2 * {_SIZE_FACTOR}"))
+    dot.setDataDefinedSize(QgsProperty.fromExpression(f"if(@{CROWDED_VARIABLE}, 0.7, 1.2)"))
     fill = QgsSymbolLayer.Property.PropertyFillColor
     layer.setRenderer(QgsSingleSymbolRenderer(_in_feeders_colour(dot, fill)))
 
@@ -138,19 +136,19 @@ def classed_sections(field: str, study: Study) -> QgsGraduatedSymbolRenderer:
     """Return a renderer for the sections' "loading" or "voltage_drop", up to the study's limit."""
     if field == "loading" and study.feeder_design:
         edges = [study.feeder_design.max_feeder_loading * x for x in (0, 0.3, 0.5, 0.7, 0.9, 1)]
-        text = tr("{low:.0%} to {high:.0%} of its rating")
+        text = tr("{low:.0%} to {high:.0%} loaded")
         labels = [text.format(low=low, high=high) for low, high in zip(edges, edges[1:])]
     else:
         first, last = 1 - (study.network.source_voltage_pu or 1), study.network.max_voltage_drop
         edges = [first + (last - first) * fifth / 5 for fifth in range(6)]
-        text = tr("{high:.1%} to {low:.1%} of nominal voltage")
+        text = tr("Voltage {high:.1%} to {low:.1%}")
         labels = [text.format(high=1 - one, low=1 - other) for one, other in zip(edges, edges[1:])]
         # A customer that delivers reactive power can lift the voltage above the busbar's.
         edges[0], labels[0] = (
             -1,
-            tr("{low:.1%} of nominal voltage or more").format(low=1 - edges[1]),
+            tr("Voltage {low:.1%} or more").format(low=1 - edges[1]),
         )
-    labels[-1] = tr("{span} (the limit)").format(span=labels[-1])
+    labels[-1] = tr("{span} (limit)").format(span=labels[-1])
     edges[-1] += 1e-6
     ranges = [
         QgsRendererRange(low, high, _line(colour, 0.45 + 0.17 * rank), label)

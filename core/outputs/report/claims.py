@@ -111,13 +111,13 @@ def outage_sentence(plan: Plan) -> str:
     outages = [outage for outage in plan.outages if outage.lost == "unit"]
     names = {row.id: row.name for row in plan.substations}
     needing_ties = [names[outage.substation] for outage in outages if outage.picked_up_mva]
-    if plan.network and any(map(_not_kept_mva, outages)):
-        largest = max(outages, key=_not_kept_mva)
+    if plan.network and any(map(dark_without_ties_mva, outages)):
+        largest = max(outages, key=dark_without_ties_mva)
         text = tr(
             "One failed transformer at {site} leaves about {mva:,.1f} MVA dark, as the designed "
             "feeders have no ties to other substations."
         )
-        return text.format(site=names[largest.substation], mva=_not_kept_mva(largest))
+        return text.format(site=names[largest.substation], mva=dark_without_ties_mva(largest))
     worst = max(outages, key=lambda outage: outage.dark_mva, default=None)
     if worst and worst.dark_mva:
         text = tr("One failed transformer at {site} leaves {mva:,.1f} MVA dark.")
@@ -140,7 +140,8 @@ def outage_sentence(plan: Plan) -> str:
     return tr("Each substation carries its own load without its largest transformer.")
 
 
-def _not_kept_mva(outage: Outage) -> float:
+def dark_without_ties_mva(outage: Outage) -> float:
+    """Return the demand that an outage leaves dark if no other substation can take any over."""
     return outage.dark_mva + sum(outage.picked_up_mva.values())
 
 

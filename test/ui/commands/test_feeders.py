@@ -88,12 +88,12 @@ def test_the_themes_class_the_sections_by_loading_and_by_voltage(panel, result):
     own = drawn(sections)
     choose(panel, themes, "Feeder loading")
     # At 20 kV, 1 MVA is 29 A of 110 A, and 6 MVA is 173 A of 200 A.
-    assert drawn(sections)["L2"][2] == "0% to 30% of its rating"
-    assert drawn(sections)["L4"][2] == "70% to 90% of its rating"
+    assert drawn(sections)["L2"][2] == "0% to 30% loaded"
+    assert drawn(sections)["L4"][2] == "70% to 90% loaded"
     assert not {"supply_points", "service_areas"} & ticked_roles(panel)
     choose(panel, themes, "Voltage")
     # No drop reaches 1%: 6 MVA over 0.3 Ω and 3 MVA over 0.6 Ω make about 0.9%.
-    assert {label for *_, label in drawn(sections).values()} == {"99.0% of nominal voltage or more"}
+    assert {label for *_, label in drawn(sections).values()} == {"Voltage 99.0% or more"}
     choose(panel, themes, "Load density")
     assert "domains" in ticked_roles(panel)
     choose(panel, themes, "Feeder")
@@ -133,6 +133,8 @@ def test_the_atlas_has_the_feeders_and_a_bill_that_adds_up_to_their_cost(panel, 
         assert f"Conductor Thin 3.3 circuit km {thin_km * 100_000:,.0f}" in text
         assert "Bay 2 100,000" in text and f"All feeders {total}" in text
     assert f"Feeders {total}" in overview and f"Total {result.plan.costs.total:,.0f}" in overview
+    assert "Dark if all of it fails (no ties) about 10.5 MVA" in page
+    assert "built from nothing" in page
     assert "Thick <b> 6.0 2.0 87%" in page
     assert {"Feeder of Thin", "Feeder of Thick <b>"} <= legend_on(0).keys()
 

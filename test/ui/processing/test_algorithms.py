@@ -307,7 +307,7 @@ def test_designed_feeders_are_loaded_styled_and_exported(context, tmp_path):
     assert "New Circuit" in Path(run(context, "exportnetwork", export)["OUTPUT"]).read_text()
     export = {"PLAN": outputs["OUTPUT"], "ATLAS": True, "OUTPUT": str(tmp_path / "atlas.pdf")}
     text = subprocess.check_output(["pdftotext", run(context, "exportmap", export)["OUTPUT"], "-"])
-    assert text.count(b"Bill of cable and bays") == 2 and b"Leaves as" in text
+    assert text.count(b"Bill of cable and bays") == 2 and b"highest loading" in text
 
 
 def test_plansubstations_designs_feeders_over_merged_customers(context, town, tmp_path):
