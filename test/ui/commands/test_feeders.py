@@ -191,4 +191,6 @@ def test_a_supply_point_out_of_reach_is_named_and_ringed(panel, tmp_path):
     said = press(panel, panel.run_bar.plan_button)
     assert panel.session.result is None and "L6" in said and "voltage" in said
     (rings,) = panel.highlight.bands
-    assert [tuple(point) for point in rings.asGeometry().asMultiPoint()] == [tuple(ORIGIN + (0, 60_000))]
+    assert [tuple(point) for point in rings.asGeometry().asMultiPoint()] == [
+        tuple(ORIGIN + (0, 60_000))
+    ]
