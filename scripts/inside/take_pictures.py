@@ -62,7 +62,7 @@ def take_pictures() -> None:
     take("feeders.png")
 
     open_tab(panel, "Study")
-    click(panel.form.feeders.is_on)
+    panel.form.feeders.is_on.setChecked(False)
     press(panel, panel.run_bar.plan_button)
     move_a_domain(panel)
     take("what-if.png")
