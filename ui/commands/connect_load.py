@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any, Callable
 
 from qgis.core import QgsCoordinateReferenceSystem, QgsReferencedPointXY
-from qgis.PyQt.QtCore import QObject, QTimer
+from qgis.PyQt.QtCore import QObject, Qt, QTimer
 from qgis.PyQt.QtGui import QColor
 
 from ...core.common.errors import InputError, PlannerError
@@ -141,6 +141,8 @@ class ConnectLoad(QObject):
         self.marks.show([(x, y)], connector.crs, [connector.route(x, y, site)] if site else [])
         for band in self.marks.bands:  # The route must stand out from the plan's feeders.
             band.setStrokeColor(QColor("#AA3377"))
+        if site and connector.plan and connector.plan.network:  # One of those may have that colour.
+            self.marks.bands[0].setLineStyle(Qt.PenStyle.DotLine)
 
     def _reinforce(self) -> None:
         view, (connector, load) = self._view, self._question()

@@ -25,7 +25,7 @@ from ...core.outputs.report.claims import (
 from ...core.outputs.report.summary import substation_sentence
 from ...i18n import tr
 from .content import Block, Locator, Page, Table, cells, figures_table
-from .feeder_tables import bill, designed_feeders
+from .feeder_tables import bill, designed_feeders, feeder_extents
 from .map_view import MapView
 from .overview import extent_around, titled
 from .substation_figures import figures_in_year, in_service, works_years
@@ -50,7 +50,8 @@ def substation_pages(view: MapView, whole: QgsRectangle) -> Iterator[Page]:
     figures, extents = figures_in_year(view), view.area_extents()
     for site in in_service(view):
         (row,) = _rows_of(view, "substations", site)
-        extent = extent_around([extents.get(site.id, whole)], [(site.x, site.y)])
+        boxes = [extents.get(site.id, whole), *feeder_extents(view, site.id)]
+        extent = extent_around(boxes, [(site.x, site.y)])
         last_year = [
             (TABLE_LABELS.get(name, COLUMNS[name].label), COLUMNS[name].show(row[name]))
             for name in _FIGURE_COLUMNS

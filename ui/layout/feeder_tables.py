@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from qgis.core import QgsExpression, QgsFeature
+from qgis.core import QgsExpression, QgsFeature, QgsRectangle
 
 from ...core.common.formatting import conductor_text
 from ...core.outputs.formats.columns import money_column
@@ -46,6 +46,12 @@ def designed_feeders(view: MapView, site_id: str) -> Table:
     return Table(title.format(year=view.last_year), header, rows, (1, 2))
 
 
+def feeder_extents(view: MapView, site_id: str = "") -> list[QgsRectangle]:
+    """Return the extents of any designed feeders, which may leave their area to follow a street."""
+    feeders = _rows_of(view, "feeders", site_id) if view.result.plan.network else []
+    return [row.geometry().boundingBox() for row in feeders]
+
+
 def bill(view: MapView, site_id: str = "") -> list[Block]:
     """Return the bill of all designed feeders or of one substation's, if there are any."""
     plan, study = view.result.plan, view.result.study
@@ -71,6 +77,7 @@ def _quantity(quantity: float | str, unit: str) -> str:
 
 
 def _rows_of(view: MapView, role: str, site_id: str) -> list[QgsFeature]:
-    """Read from the file, as the planner may have filtered or removed the project's layer."""
+    """Return one substation's rows, or all. The project's layer may be filtered, so is not used."""
     layer = open_result_layer(view.result.geopackage, role, styled=False)
-    return list(layer.getFeatures(f"substation = {QgsExpression.quotedString(site_id)}"))
+    own = f"substation = {QgsExpression.quotedString(site_id)}"
+    return list(layer.getFeatures(own) if site_id else layer.getFeatures())

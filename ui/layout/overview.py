@@ -24,7 +24,7 @@ from ...i18n import tr
 from ..maps.symbols import GREY
 from ..maps.themes import NEED_THEME, THEMES
 from .content import Block, Cell, Note, Page, Table, cells
-from .feeder_tables import bill
+from .feeder_tables import bill, feeder_extents
 from .map_view import MapView
 from .substation_figures import figures_in_year, in_service, works_years
 
@@ -65,7 +65,8 @@ def overview_page(view: MapView, page_of: Mapping[str, int]) -> Page:
     places = [(x.x, x.y) for x in plan.substations] + ([chosen.place] if chosen else [])
     if retired := view.by_role.get("retired_sites"):
         places += [tuple(row.geometry().asPoint()) for row in retired.getFeatures()]
-    extent = extent_around([view.by_role["service_areas"].extent(), view.areas.extent()], places)
+    areas = [view.by_role["service_areas"].extent(), view.areas.extent()]
+    extent = extent_around([*areas, *feeder_extents(view)], places)
     blocks: list[Block] = [_costs_table(view)]
     blocks += bill(view)
     if baseline:

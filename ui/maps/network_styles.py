@@ -28,12 +28,14 @@ from qgis.core import (
     QgsSymbolLayer,
     QgsVectorLayer,
 )
+from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtGui import QColor
 
 from ...core.common.formatting import conductor_text
 from ...core.study.schema import Study
 from ...i18n import tr
 from .symbols import CROWDED_VARIABLE, FOCUS_VARIABLE, label_points, text_format
+from .today_styles import TODAY_STYLES
 
 _LEGEND_COLOUR = "#444444"
 _THINNEST_MM, _THICKEST_MM = 0.38, 1.0
@@ -118,6 +120,18 @@ def _middle_and_span(points: Sequence[QgsFeature]) -> tuple[int, float]:
     return min(places, key=lambda number: math.dist(places[number], middle)), span
 
 
+def _style_moved_load(layer: QgsVectorLayer) -> None:
+    """Hatch the many small areas that move as one, and label only the largest of each move."""
+    TODAY_STYLES["moved_load"](layer)
+    for symbol in layer.renderer().symbols(QgsRenderContext()):
+        symbol.symbolLayer(0).setStrokeStyle(Qt.PenStyle.NoPen)
+    by_size = sorted(layer.getFeatures(), key=lambda row: row.geometry().area())
+    largest = {(row["from_id"], row["substation"]): str(row.id()) for row in by_size}
+    labels = layer.labeling().settings()
+    labels.fieldName = f"if($id IN ({', '.join(largest.values())}), {labels.fieldName}, NULL)"
+    layer.labeling().setSettings(labels)
+
+
 def let_recede(layer: QgsVectorLayer, role: str) -> None:
     """Pale a layer that lies under the feeders, so that none of its lines is taken for one."""
     for symbol in layer.renderer().symbols(QgsRenderContext()):
@@ -166,6 +180,7 @@ def classed_sections(field: str, study: Study) -> QgsGraduatedSymbolRenderer:
 
 NETWORK_STYLES: dict[str, Callable[[QgsVectorLayer], None]] = {
     "feeders": _style_feeders,
+    "moved_load": _style_moved_load,
     "sections": _style_sections,
     "supply_points": _style_supply_points,
 }

@@ -134,8 +134,8 @@ class Answers:
                 self.options.note.setText(
                     tr(
                         "Each is a whole network that has passed the power flow, from a shorter "
-                        "search than the plan's. Opening one designs it again, so its total will "
-                        "differ."
+                        "search than the plan's. Opening one designs it again, so its total and "
+                        "its other sites may differ."
                     )
                 )
             elif any(option.cut_short for option in plan.alternatives):

@@ -96,9 +96,9 @@ class ResultTab(QWidget):
             row(self.baseline_runs, label=tr("Against")),
             self.headline,
             self.costs,
-            self.remarks,
         )
         column.addWidget(self.table, 1)
+        column.addWidget(self.remarks)
         column.addWidget(self._warnings_box)
         self.questions = Questions()
         self.questions.add(PLAN, tr("What do we build?"), plan_page)
