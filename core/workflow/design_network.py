@@ -20,7 +20,7 @@ from ..geography.section_routes import SectionRoutes
 from ..model.network import Network, NetworkInstance
 from ..model.network_evaluation import NetworkEvaluation
 from ..solver.feeders.effort import Effort
-from ..solver.feeders.problem import District
+from ..solver.feeders.problem import District, Priced
 from ..solver.feeders.search import FeederSearch, mend
 from ..solver.feeders.siting import Reach
 from .budget import TimeBudget
@@ -133,13 +133,15 @@ class _Checker:
         self._formulation, self._routes, self._monitor = formulation, routes, monitor
         self._instance, self._seed = formulation.instance, seed
 
-    def passing(self, designs: Sequence[District]) -> list[NetworkEvaluation]:
+    def passing(self, designs: Sequence[Priced]) -> list[NetworkEvaluation]:
         """Return the first few designs that pass, cheapest first. Raise if none does."""
         if not designs:
             text = tr("The search ended before it had any network. Give it more time.")
             raise NoFeasibleNetwork(text)
         closest = self._mended(designs[0])
-        others = [self._checked(x) for x in designs[1 : 1 + _MOST_RUNNERS_UP] if not x.violation]
+        others = [
+            self._checked(x.district) for x in designs[1 : 1 + _MOST_RUNNERS_UP] if not x.violation
+        ]
         by_sites: dict[frozenset[str], NetworkEvaluation] = {}
         for found in sorted([closest, *others], key=lambda x: x.costs.total):
             if not found.violations:
@@ -148,12 +150,14 @@ class _Checker:
             raise _refusal(closest)
         return list(by_sites.values())
 
-    def _mended(self, design: District) -> NetworkEvaluation:
+    def _mended(self, design: Priced) -> NetworkEvaluation:
         """Check a design. If the search took it for feasible and it is not, tighten the limits."""
-        first = self._checked(design)
+        first = self._checked(design.district)
         for margin in _MARGINS if first.violations and not design.violation else ():
             problem = self._formulation.problem_within(margin)
-            found = self._checked(mend(problem, design, self._seed, self._monitor.checkpoint))
+            found = self._checked(
+                mend(problem, design.district, self._seed, self._monitor.checkpoint).district
+            )
             if not found.violations:
                 return found
         return first

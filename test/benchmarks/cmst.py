@@ -17,7 +17,7 @@ SECONDS = 10
 def published():
     """Each problem's name, matrix, demands, capacity and published cost. The root comes last."""
     folder = data_folder() / "cmst"
-    with open(folder / "best_known.csv") as rows:
+    with (folder / "best_known.csv").open() as rows:
         for row in csv.DictReader(rows):
             if row["status"].startswith("published"):
                 upper = np.triu(
@@ -40,7 +40,7 @@ def rows():
     for name, matrix, demand, capacity, best in published():
         problem = spanning_tree_problem(matrix, demand, capacity)
         design = designs_of(problem, seconds=SECONDS, clock=time.process_time)[0]
-        gap = spanning_tree_cost(matrix, demand, capacity, design.parent) / best - 1
+        gap = spanning_tree_cost(matrix, demand, capacity, design.district.parent) / best - 1
         gaps[name.replace("r", "-").split("-")[0]].append(gap)
     gaps["all"] = [gap for own in gaps.values() for gap in own]
     for family, own in gaps.items():

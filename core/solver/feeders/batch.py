@@ -10,7 +10,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .problem import NOT_PINNED, District, FeederProblem
+from .districts import priced
+from .problem import NOT_PINNED, District, FeederProblem, PointFigures, Priced
 
 NEAR_POINTS, NEAR_SITES = 32, 4
 # The link of a site, which has nothing above it, and the link between two nodes that have none.
@@ -23,7 +24,10 @@ class Batch:
     """The nodes and links of some districts. The points come first, and then the sites.
 
     Attributes:
+        original: Each node's number in the whole problem.
         district: The number of each node's district.
+        demand, at_risk: Each node's power, and its load in the price of faults. A site's demand is
+            that of its feeders outside the district.
         km, cost: Each link's length, and its cost apart from the line itself.
         near_nodes, near_links: For each point, its NEAR_POINTS nearest points and then its
             NEAR_SITES nearest sites, and the links to them. Short lists are repeated.
@@ -33,13 +37,18 @@ class Batch:
     def __init__(self, problem: FeederProblem, districts: Sequence[District]) -> None:
         self.problem, self._districts = problem, districts
         points, sites = [x.points for x in districts], [x.sites for x in districts]
-        self._original = np.concatenate([*points, np.concatenate(sites) + problem.points])
-        self.points, self.nodes = sum(map(len, points)), len(self._original)
+        self.original = np.concatenate([*points, np.concatenate(sites) + problem.points])
+        self.points, self.nodes = sum(map(len, points)), len(self.original)
         numbers = np.tile(np.arange(len(districts)), 2)
         self.district = np.repeat(numbers, [*map(len, points), *map(len, sites)])
         self.districts = len(districts)
         self.demand = np.zeros(self.nodes, dtype=complex)
-        self.demand[: self.points] = problem.demand[self._original[: self.points]]
+        self.demand[: self.points] = problem.demand[self.original[: self.points]]
+        self.mean_load = max(np.abs(self.demand).sum() / self.points, 1e-9)
+        self.at_risk = self.demand.real * problem.load_per_real_power
+        self.other_bays = np.concatenate([x.other_bays + np.zeros(len(x.sites)) for x in districts])
+        other_load = np.concatenate([x.other_load + np.zeros(len(x.sites)) for x in districts])
+        self.demand[self.points :] = other_load * problem.source_voltage
         self.is_pinned = np.zeros(self.nodes)
         self.is_pinned[: self.points] = problem.pinned_site[np.concatenate(points)] != NOT_PINNED
         configuration = np.concatenate([x.configuration for x in districts])
@@ -52,6 +61,10 @@ class Batch:
         self.km, self.cost = np.append([0, 0], km), np.append([0, _PROHIBITIVE_COST], cost)
         self._index(point, other)
 
+    def strain(self, overload: np.ndarray) -> np.ndarray:
+        """Return what overloads are penalised by. One large one weighs more than several small."""
+        return overload * (1 + overload / self.mean_load)
+
     def link_between(self, point: np.ndarray, node: np.ndarray) -> np.ndarray:
         """Return the link from each point to each node, or NO_LINK.
 
@@ -60,15 +73,17 @@ class Batch:
         link = self._hashed[point * _HASH_COLUMNS + (node & (_HASH_COLUMNS - 1))].astype(np.intp)
         return np.where(self._sum_of_ends[link] == point + node, link, NO_LINK)
 
-    def with_trees(self, parent: np.ndarray, *of_sites: np.ndarray) -> list[District]:
-        """Return the districts with these trees, and these options, costs and violations."""
-        parent = self._original[parent[: self.points]]
-        of_point, of_site = np.split(self.district, [self.points])
-        found = []
-        for number, old in enumerate(self._districts):
-            configuration, costs, violations = (x[of_site == number] for x in of_sites)
-            own = parent[of_point == number]
-            found.append(District(old.points, old.sites, configuration, own, costs, violations))
+    def with_trees(self, parent: np.ndarray, figures: PointFigures) -> list[Priced]:
+        """Return the districts with these trees and figures, which go by the batch's own nodes."""
+        parent, site = self.original[parent], self.original[figures.site + self.points]
+        figures = figures._replace(
+            site=site - self.problem.points, head=self.original[figures.head]
+        )
+        found, first = [], 0
+        for old in self._districts:
+            own = slice(first, first := first + len(old.points))
+            district = old._replace(parent=parent[own])
+            found.append(priced(self.problem, district, PointFigures(*(x[own] for x in figures))))
         return found
 
     def _links_of(self, number: int, district: District) -> tuple[np.ndarray, ...]:
@@ -76,7 +91,7 @@ class Batch:
         problem, points, sites = self.problem, district.points, district.sites
         own = np.flatnonzero(self.district == number)
         node = np.full(problem.points + problem.sites, -1)
-        node[self._original[own]] = own
+        node[self.original[own]] = own
         self.parent[node[points]] = node[district.parent]
         ends = node[problem.link_ends]
         is_inside = (ends >= 0).all(axis=1)

@@ -5,9 +5,10 @@ from __future__ import annotations
 import numpy as np
 
 from .batch import NEAR_POINTS, NEAR_SITES
-from .tune import P
 
 _SPARE = 50_000
+# A near point is drawn at about this place in its list, and this share of the draws are sites.
+_MEAN_RANK, _SITE_SHARE = 4.0, 0.08
 
 
 class Draws:
@@ -16,8 +17,8 @@ class Draws:
     def __init__(self, rng: np.random.Generator, most: int) -> None:
         self.rng, size = rng, most + _SPARE
         self._uniform, self._exponential = rng.random(size), rng.exponential(size=size)
-        self._ranks = rng.exponential(P.rank, size).astype(np.intp) % NEAR_POINTS
-        to_site = rng.random(size) < P.to_site
+        self._ranks = rng.exponential(_MEAN_RANK, size).astype(np.intp) % NEAR_POINTS
+        to_site = rng.random(size) < _SITE_SHARE
         site_ranks = NEAR_POINTS + (rng.geometric(0.65, size) - 1) % NEAR_SITES
         self._ranks[to_site] = site_ranks[to_site]
 

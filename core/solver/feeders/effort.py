@@ -16,7 +16,7 @@ class Effort:
     """Divides a search into stages, each of which ends at a share of the whole.
 
     `generations` sets the number of steps, so that a search without `seconds` is repeatable.
-    `on_progress` gets the share that is done and the least cost of a feasible design, and may raise.
+    `on_progress` gets the share that is done and the least feasible cost so far, and may raise.
     """
 
     def __init__(
@@ -29,7 +29,7 @@ class Effort:
     ) -> None:
         self.seconds, self.generations, self.clock = seconds, generations, clock
         self._should_stop, self._on_progress = should_stop, on_progress
-        self._started, self._reported, self._fraction = clock(), -math.inf, 0.0
+        self._started, self._reported, self.fraction = clock(), -math.inf, 0.0
         self.best_cost: float | None = None
         self.is_stopped = False
 
@@ -52,10 +52,10 @@ class Effort:
         """Report that at least this share is done, and return whether the user has stopped."""
         moment = self.clock()
         by_time = (moment - self._started) / max(self.seconds or math.inf, 1e-9)
-        self._fraction = min(max(self._fraction, fraction, by_time), 1)
+        self.fraction = min(max(self.fraction, fraction, by_time), 1)
         if moment - self._reported >= _REPORT_EVERY_S:
             self._reported = moment
-            self._on_progress(self._fraction, self.best_cost)
+            self._on_progress(self.fraction, self.best_cost)
         self.is_stopped = self.is_stopped or self._should_stop()
         return self.is_stopped
 
@@ -68,7 +68,7 @@ class Effort:
 
         It takes at most these steps and seconds, and brings the whole search to the share `ends`.
         """
-        started, begins = self.clock(), self._fraction
+        started, begins = self.clock(), self.fraction
 
         def progress(taken: int) -> float:
             done = min(max(taken / steps, (self.clock() - started) / max(seconds, 1e-9)), 1)

@@ -102,9 +102,9 @@ class SharedPaths:
             np.minimum(table[level - 1, :-half], table[level - 1, half:], out=table[level, :-half])
         self._table = table.ravel()
         # For each gap between two places, these lead to the two runs that cover it.
-        level = np.log2(np.maximum(np.arange(longest + 1), 1)).astype(np.intp)
-        self._first_run = level * (count + 1) + 1
-        self._last_run = self._first_run - (1 << level)
+        levels = np.log2(np.maximum(np.arange(longest + 1), 1)).astype(np.intp)
+        self._first_run = levels * (count + 1) + 1
+        self._last_run = self._first_run - (1 << levels)
 
     def distance(self, one: np.ndarray, other: np.ndarray) -> np.ndarray:
         """Return the shared distance of each pair. Both are in one feeder, or one is its root."""

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-_TABLE_ROWS = 4096
+_TABLE_ROWS, _SAMPLES = 4096, 50
 # The tables reach this many times the largest capacity, because a search passes through overloads.
 _TABLE_REACH = 2
 # These quantiles of all the ways to buy a smaller voltage drop are the prices that are tabled.
@@ -34,6 +35,13 @@ class LineTypes:
         return np.where(np.minimum(current, self.capacity.max()) <= self.capacity, cost, np.inf)
 
 
+class Parabola(NamedTuple):
+    """A km of line costs about a constant, plus `slope` × current, plus `curvature` × current²."""
+
+    slope: float
+    curvature: float
+
+
 class LineTables:
     """The cost and the impedance of a km of line, by its current.
 
@@ -59,7 +67,7 @@ class LineTables:
             for price in (*np.quantile(prices, _DROP_PRICE_QUANTILES), 2 * prices.max() + 1):
                 kinds.append((cost + price * drop * current[:, None]).argmin(axis=1))
         self.cost = np.take_along_axis(cost.T, np.array(kinds), axis=0) + fault_price * current
-        self.impedance, self.drop = types.impedance_per_km[kinds,], drop[kinds,]
+        self.impedance, self.drop = types.impedance_per_km[np.array(kinds)], drop[np.array(kinds)]
 
     def row(self, current: np.ndarray) -> np.ndarray:
         """Return where each current stands in the tables."""
@@ -68,3 +76,12 @@ class LineTables:
     def cost_per_km(self, current: np.ndarray) -> np.ndarray:
         """Return the cost of the cheapest type for each current."""
         return self.cost[0].take((current * self._rows_per_unit).astype(np.intp), mode="clip")
+
+    def parabola(self, currents: np.ndarray) -> Parabola:
+        """Fit the cost of a km, half to the `currents` that lines carry and half to their range."""
+        currents = np.sort(np.minimum(currents, self.capacity))
+        samples = currents[:: len(currents) // _SAMPLES + 1]
+        samples = np.append(samples, np.linspace(0, currents[-1], _SAMPLES))
+        powers = np.vander(samples, 3)
+        curvature, slope, _ = np.linalg.lstsq(powers, self.cost_per_km(samples), rcond=None)[0]
+        return Parabola(float(slope), float(curvature))

@@ -7,7 +7,7 @@ is spliced into the link above `target`. Branch exchange, and moving one point o
 are all of this form.
 
 The links that change are priced in full. Along the paths whose current changes, the cost of a km is
-taken to be quadratic in the current, so that sums from the roots give the change at once.
+taken to be a parabola in the current, so that sums from the roots give the change at once.
 """
 
 from __future__ import annotations
@@ -19,9 +19,16 @@ import numpy as np
 from .batch import NEAR_POINTS, NEAR_SITES, NO_LINK
 from .draws import Draws
 from .forest import SharedPaths
-from .slopes import Slopes
+from .line_types import Parabola
 from .state import State
-from .tune import P
+
+# These shares of the points are the joint of a whole subtree, and the node that is left behind.
+_WHOLE_SHARE, _BYPASS_SHARE = 0.6, 0.5
+# For each of those two kinds, this share has its top above its joint, by about so many links.
+_WHOLE_CLIMB, _BYPASS_CLIMB = (0.5, 4.0), (0.2, 1.4)
+# Each branch is tried hanging from this many targets, and spliced above so many.
+_HANGS, _SPLICES = 3, 2
+MOST_MOVES_PER_POINT = 2 * (_HANGS + _SPLICES)
 
 
 class Branches(NamedTuple):
@@ -40,7 +47,6 @@ class Branches(NamedTuple):
     km: np.ndarray
     cut_cost: np.ndarray
     cut_km: np.ndarray
-    size: np.ndarray
 
 
 class Moves(NamedTuple):
@@ -65,178 +71,183 @@ class Moves(NamedTuple):
 class Estimator:
     """Draws and prices moves from one state, without their penalties.
 
-    A km costs about a constant, plus `slope` × current, plus `curvature` × current².
+    Attributes:
+        curvature: What a km costs more for the square of a change in its current.
+        feeder_flow: The current at the head of each node's feeder.
+        shared: How far two nodes have the same path.
     """
 
-    def __init__(self, state: State, slopes: Slopes, draws: Draws) -> None:
-        self.state, self._slopes, self.curvature, self._draws = (
-            state,
-            slopes,
-            slopes.curvature,
-            draws,
-        )
+    def __init__(self, state: State, parabola: Parabola, draws: Draws) -> None:
         batch, forest, options = state.batch, state.forest, state.batch.options
-        self._problem = batch.problem
-        self.distance = forest.path_sums(state.km)
+        self.state, self._draws, self.curvature = state, draws, parabola.curvature
+        self._per_km = batch.problem.tables.cost_per_km
+        self._fault_price = batch.problem.feeder_fault_price
+        self._distance = forest.path_sums(state.km)
         self._moment = forest.path_sums(state.km * state.flow)
+        self._slope = parabola.slope + 2 * self.curvature * state.flow
+        # This is the cost of a little more load at each node, on its path and at its site.
+        self._price = parabola.slope * self._distance + 2 * self.curvature * self._moment
         site_price = options.linear_cost + 2 * options.quadratic_cost * state.site_load
-        # This is the cost of a little more load at each node.
-        self._slope = slopes.table.take(state.row, axis=1)
-        weights = self._slope * state.km
-        weights[:, batch.points :] = site_price
-        self._price = np.concatenate([forest.path_sums(x) for x in weights])
+        self._price += site_price[state.site]
         self.feeder_flow = (state.flow * state.is_head)[forest.head]
-        self.feeder_km = (state.km_below * state.is_head)[forest.head]
-        self.shared = SharedPaths(forest, self.distance)
+        self._feeder_km = (state.km_below * state.is_head)[forest.head]
+        self.shared = SharedPaths(forest, self._distance)
 
     def branches(self) -> Branches:
-        """Draw branches: some whole subtrees, and some that leave a subtree behind."""
-        state, draws = self.state, self._draws
-        batch, forest, parent = state.batch, state.forest, state.forest.parent
-        whole = np.flatnonzero(draws.uniform(batch.points) < P.whole)
-        left = np.flatnonzero(
-            (draws.uniform(batch.points) < P.bypass) & ~state.is_head[: batch.points]
-        )
-        joint, count = np.append(whole, parent[left]), len(whole)
-        top = np.append(
-            self._ancestors(whole, P.climb, 2.0), self._ancestors(joint[count:], P.climb_b, 0.7)
-        )
-        above = parent[top]
-        bypass = batch.link_between(left, above[count:])
-        has_bypass = np.flatnonzero(bypass != NO_LINK)
-        left, bypass, kept = (
-            left[has_bypass],
-            bypass[has_bypass],
-            np.append(np.arange(count), count + has_bypass),
-        )
-        joint, top, above = joint[kept], top[kept], above[kept]
+        """Draw branches: some whole subtrees, and then some that leave a subtree behind."""
+        state, batch, distance = self.state, self.state.batch, self._distance
+        joint, top, left, bypass = self._draw_cuts()
+        above, bypassing = state.forest.parent[top], slice(len(joint) - len(left), None)
+        flow, km = state.flow[top], state.km_below[top] - state.km[top]
+        cut_km = -state.km_below[top]
 
-        flow, km, cut_km, left_flow = (
-            state.flow[top],
-            state.km_below[top],
-            -state.km_below[top],
-            state.flow[left],
-        )
-        km -= state.km[top]
-        turned = flow * (self.distance[joint] - self.distance[top]) - 2 * (
-            self._moment[joint] - self._moment[top]
-        )
-        tables = self._problem.tables
-        rise = (tables.cost_per_km(flow) - tables.cost[0, 0]) / (flow + 1e-12)
+        # The links between the joint and the top will carry the rest of the branch instead.
+        moment = self._moment[joint] - self._moment[top]
+        turned = flow * (distance[joint] - distance[top]) - 2 * moment
+        rise = (self._per_km(flow) - batch.problem.tables.cost[0, 0]) / (flow + 1e-12)
         cost = rise * turned - state.line_cost[top]
-        flow[count:] -= left_flow
-        km[count:] -= state.km_below[left]
-        cut_km[count:] += state.km_below[left] - state.km[left] + batch.km[bypass]
-        cost[count:] += self._line_cost(bypass, left_flow) - state.line_cost[left]
-        size = self._slopes.size_of(flow) * batch.nodes
-        cost += flow * (self.curvature * flow * self.distance[above] - self._price[size + above])
-        cost += self._problem.feeder_fault_price * (
-            cut_km * (self.feeder_flow[top] - flow) - self.feeder_km[top] * flow
-        )
-        left, bypass = np.append(top[:count], left), np.append(np.full(count, NO_LINK), bypass)
-        return Branches(joint, top, left, above, bypass, flow, km, cost, cut_km, size)
+
+        flow[bypassing] -= state.flow[left]
+        km[bypassing] -= state.km_below[left]
+        cut_km[bypassing] += state.km_below[left] - state.km[left] + batch.km[bypass]
+        bypass_cost = batch.cost[bypass] + batch.km[bypass] * self._per_km(state.flow[left])
+        cost[bypassing] += bypass_cost - state.line_cost[left]
+
+        cost += flow * (self.curvature * flow * distance[above] - self._price[above])
+        faults = cut_km * (self.feeder_flow[top] - flow) - self._feeder_km[top] * flow
+        cost += self._fault_price * faults
+        left = np.append(top[: bypassing.start], left)
+        bypass = np.append(np.full(bypassing.start, NO_LINK), bypass)
+        return Branches(joint, top, left, above, bypass, flow, km, cost, cut_km)
 
     def moves(self, branches: Branches, ceiling: np.ndarray) -> Moves:
-        """Draw places for each branch, and return the moves that may cost less than its ceiling."""
-        state, batch, forest = self.state, self.state.batch, self.state.forest
-        count, rows = len(branches.joint), P.hangs + P.inserts
-        slot = self._draws.ranks(rows * count).reshape(rows, count) + branches.joint * (
-            NEAR_POINTS + NEAR_SITES
-        )
-        target, link = batch.near_nodes[slot], batch.near_links[slot]
-        flow, fault_price = branches.current, self._problem.feeder_fault_price
-
-        # First comes a rough price, which rules out most of the moves.
-        new_parent, new_link = target.copy(), link.copy()
-        spliced = target[P.hangs :]
-        new_parent[P.hangs :] = above = np.minimum(forest.parent[spliced], batch.nodes - 1)
-        new_link[P.hangs :] = batch.link_between(branches.joint, above)
-        km, cost = batch.km[new_link], batch.cost[new_link]
-        cost[: P.hangs] += km[: P.hangs] * self._problem.tables.cost_per_km(flow)
-        below = state.flow[spliced]
-        longer = batch.km[link[P.hangs :]] - state.km[spliced]
-        cost[P.hangs :] += (
-            km[P.hangs :] * self._problem.tables.cost_per_km(below + flow)
-            + longer * self._problem.tables.cost_per_km(below)
-            + batch.cost[link[P.hangs :]]
-            - batch.cost[state.link[spliced]]
-        )
-        km[P.hangs :] += longer
-        km += branches.km
-        cost += flow * self._price[branches.size + new_parent] + branches.cut_cost
-        cost += fault_price * (self.feeder_km[target] * flow + km * self.feeder_flow[target])
-        place = forest.start[target]
-        is_below = (forest.start[branches.top] <= place) & (place < forest.end[branches.top])
-        has_left = branches.left != branches.top
-        is_left = (forest.start[branches.left] <= place) & (
-            place < forest.end[branches.left] * has_left
-        )
-        is_valid = is_below == is_left
-        is_valid[: P.hangs] &= (
-            (target[: P.hangs] != branches.above) | has_left | (branches.joint != branches.top)
-        )
-        is_valid[P.hangs :] &= (spliced < batch.points) & (spliced != branches.left)
-        spread = self.curvature * flow**2
-        allowance = (
-            ceiling
-            + 2 * spread * self.distance[branches.above]
-            - fault_price * branches.cut_km * flow
-        )
+        """Draw targets for each branch. Return the moves that may cost less than its ceiling."""
+        forest, flow = self.state.forest, branches.current
+        target, link = self._draw_targets(branches.joint)
+        new_parent, new_link, km, cost = self._joined(branches, target, link)
+        # The terms so far give a rough price, which rules out most of the moves.
+        cost += flow * self._price[new_parent] + branches.cut_cost
+        cost += self._fault_price * (self._feeder_km[target] * flow + km * self.feeder_flow[target])
+        is_valid, is_left = self._validity(branches, target)
+        square = self.curvature * flow**2
+        allowance = ceiling + 2 * square * self._distance[branches.above]
+        allowance -= self._fault_price * branches.cut_km * flow
         kept = np.flatnonzero(is_valid & (cost < allowance))
 
-        branch = kept % count
+        branch = kept % len(flow)
         target, new_parent, new_link, link, km, cost, is_left = (
             x.ravel()[kept] for x in (target, new_parent, new_link, link, km, cost, is_left)
         )
-        flow = flow[branch]
-        cost += spread[branch] * self.distance[new_parent] + fault_price * km * flow
+        cost += square[branch] * self._distance[new_parent] + self._fault_price * km * flow[branch]
         moves = Moves(branch, target, new_parent, new_link, link, cost)
-        within = np.flatnonzero(forest.head[target] == forest.head[branches.top[branch]])
-        cost[within] += self._within_feeder(
-            branches, moves.take(within), km[within], is_left[within]
-        )
+        own = np.flatnonzero(forest.head[target] == forest.head[branches.top[branch]])
+        cost[own] += self._within_feeder(branches, moves.take(own), km[own], is_left[own])
         return moves
 
-    def _within_feeder(
-        self, branches: Branches, moves: Moves, km: np.ndarray, is_left: np.ndarray
-    ) -> np.ndarray:
-        """Return the corrections for moves whose target was priced with the branch still in place."""
-        state, batch, branch = self.state, self.state.batch, moves.branch
-        flow, above, left = branches.current[branch], branches.above[branch], branches.left[branch]
-        cost = -2 * self.curvature * flow**2 * self.shared.distance(above, moves.new_parent)
-        cost += self._problem.feeder_fault_price * flow * (branches.cut_km[branch] - km)
-        bypass_km = batch.km[branches.bypass[branch]]
-        size, slope = branches.size[branch], self._slope.ravel()
-        price = (
-            self._price[size + above] - self._price[size + left] + bypass_km * slope[size + left]
-        )
-        distance = self.distance[above] - self.distance[left] + bypass_km
-        cost += is_left * flow * (price + self.curvature * flow * distance)
-        # A link above the branch no longer carries it when the branch is spliced into that link.
-        is_above = (moves.target != moves.new_parent) & state.forest.contains(moves.target, above)
-        per_km = slope[size + moves.target] - self.curvature * flow
-        cost -= (
-            is_above
-            * flow
-            * (
-                per_km * (km - branches.km[branch])
-                + 2 * self.curvature * flow * batch.km[moves.new_link]
-            )
-        )
-        return cost
+    def _draw_cuts(self) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
+        """Return the joints and tops of all branches, and the last ones' lefts and bypasses."""
+        state, points, parent = self.state, self.state.batch.points, self.state.forest.parent
+        whole = np.flatnonzero(self._draws.uniform(points) < _WHOLE_SHARE)
+        is_left = (self._draws.uniform(points) < _BYPASS_SHARE) & ~state.is_head[:points]
+        left = np.flatnonzero(is_left)
+        top = self._ancestors(parent[left], *_BYPASS_CLIMB)
+        bypass = state.batch.link_between(left, parent[top])
+        kept = np.flatnonzero(bypass != NO_LINK)
+        top = np.append(self._ancestors(whole, *_WHOLE_CLIMB), top[kept])
+        return np.append(whole, parent[left[kept]]), top, left[kept], bypass[kept]
 
-    def _line_cost(self, link: np.ndarray, flow: np.ndarray) -> np.ndarray:
-        batch = self.state.batch
-        return batch.cost[link] + batch.km[link] * self._problem.tables.cost_per_km(flow)
-
-    def _ancestors(self, points: np.ndarray, share: float, levels: float) -> np.ndarray:
+    def _ancestors(self, points: np.ndarray, share: float, links: float) -> np.ndarray:
         """Return the points, with a share of them replaced by a random ancestor in their feeder."""
-        forest, draws, batch = self.state.forest, self._draws, self.state.batch
+        forest, draws = self.state.forest, self._draws
         some = np.flatnonzero(draws.uniform(len(points)) < share)
-        steps = (draws.exponential(len(some)) * levels * 2).astype(np.intp) + 1
+        steps = (draws.exponential(len(some)) * links).astype(np.intp) + 1
         node = points[some]
         for level, above in enumerate(forest.jumps[:5]):
             node = np.where(steps & (1 << level), above[node], node)
         tops = points.copy()
-        tops[some] = np.where(node < batch.points, node, forest.head[points[some]])
+        tops[some] = np.where(node < self.state.batch.points, node, forest.head[points[some]])
         return tops
+
+    def _draw_targets(self, joint: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Return rows of targets for the joints, first to hang from, and the links to them."""
+        batch, forest, rows = self.state.batch, self.state.forest, _HANGS + _SPLICES
+        ranks = self._draws.ranks(rows * len(joint)).reshape(rows, len(joint))
+        slot = ranks + joint * (NEAR_POINTS + NEAR_SITES)
+        target, link = batch.near_nodes[slot], batch.near_links[slot]
+        # A site's link may pass a point that is far from both its ends, so heads are tried too.
+        some = slice(int(self._draws.rng.integers(2)), None, 2)
+        root = forest.root[joint[some]]
+        first = forest.start[root] + 1
+        place = first + (forest.end[root] - first) * self._draws.uniform(len(root))
+        target[-1, some] = head = forest.head[forest.order[place.astype(np.intp)]]
+        link[-1, some] = batch.link_between(joint[some], head)
+        return target, link
+
+    def _joined(
+        self, branches: Branches, target: np.ndarray, link: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
+        """Return each joint's new parent and link, the km that it brings, and the links' cost."""
+        state, batch, flow = self.state, self.state.batch, branches.current
+        spliced, down = target[_HANGS:], link[_HANGS:]
+        new_parent, new_link = target.copy(), link.copy()
+        new_parent[_HANGS:] = above = np.minimum(state.forest.parent[spliced], batch.nodes - 1)
+        new_link[_HANGS:] = batch.link_between(branches.joint, above)
+        km, cost = batch.km[new_link], batch.cost[new_link]
+        cost[:_HANGS] += km[:_HANGS] * self._per_km(flow)
+        below, longer = state.flow[spliced], batch.km[down] - state.km[spliced]
+        cost[_HANGS:] += km[_HANGS:] * self._per_km(below + flow) + longer * self._per_km(below)
+        cost[_HANGS:] += batch.cost[down] - batch.cost[state.link[spliced]]
+        km[_HANGS:] += longer
+        return new_parent, new_link, km + branches.km, cost
+
+    def _validity(self, branches: Branches, target: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Return which moves give new trees, and which targets lie in what is left behind."""
+        forest, (joint, top, left, above) = self.state.forest, branches[:4]
+        place, has_left = forest.start[target], left != top
+        is_below = (forest.start[top] <= place) & (place < forest.end[top])
+        is_left = (forest.start[left] <= place) & (place < forest.end[left] * has_left)
+        is_valid, spliced = is_below == is_left, target[_HANGS:]
+        is_valid[:_HANGS] &= (target[:_HANGS] != above) | has_left | (joint != top)
+        is_valid[_HANGS:] &= (spliced < self.state.batch.points) & (spliced != left)
+        return is_valid, is_left
+
+    def _within_feeder(
+        self, branches: Branches, moves: Moves, km: np.ndarray, is_left: np.ndarray
+    ) -> np.ndarray:
+        """Return the corrections for moves whose target was priced with the branch in place."""
+        batch, branch, curvature = self.state.batch, moves.branch, self.curvature
+        flow, above, left = branches.current[branch], branches.above[branch], branches.left[branch]
+        cost = -2 * curvature * flow**2 * self.shared.distance(above, moves.new_parent)
+        cost += self._fault_price * flow * (branches.cut_km[branch] - km)
+        # A target that is left behind is now reached through the bypass.
+        bypass_km = batch.km[branches.bypass[branch]]
+        price = self._price[above] - self._price[left] + bypass_km * self._slope[left]
+        distance = self._distance[above] - self._distance[left] + bypass_km
+        cost += is_left * flow * (price + curvature * flow * distance)
+        # A link above the branch no longer carries it when the branch is spliced into that link.
+        is_above = self.state.forest.contains(moves.target, above)
+        is_above &= moves.target != moves.new_parent
+        saved = (self._slope[moves.target] - curvature * flow) * (km - branches.km[branch])
+        return cost - is_above * flow * (saved + 2 * curvature * flow * batch.km[moves.new_link])
+
+
+def after_moves(state: State, branches: Branches, moves: Moves) -> tuple[np.ndarray, np.ndarray]:
+    """Return the parents and the links after these moves, each of which cuts a different feeder."""
+    forest, parent, link = state.forest, state.forest.parent.copy(), state.link.copy()
+    joint, top, left = (x[moves.branch] for x in branches[:3])
+    # The links between the joint and the top turn round.
+    places = np.zeros((2, len(parent)), dtype=np.intp)
+    places[:, forest.head[top]] = forest.start[top], forest.start[joint]
+    top_place, joint_place = places[:, forest.head]
+    is_above_joint = (forest.start <= joint_place) & (joint_place < forest.end)
+    turned = np.flatnonzero(is_above_joint & (top_place < forest.start))
+    parent[forest.parent[turned]], link[forest.parent[turned]] = turned, state.link[turned]
+
+    bypassing = moves.branch[left != top]
+    parent[branches.left[bypassing]] = branches.above[bypassing]
+    link[branches.left[bypassing]] = branches.bypass[bypassing]
+    parent[joint], link[joint] = moves.new_parent, moves.new_link
+    is_spliced = moves.target != moves.new_parent
+    parent[moves.target[is_spliced]] = joint[is_spliced]
+    link[moves.target[is_spliced]] = moves.target_link[is_spliced]
+    return parent, link

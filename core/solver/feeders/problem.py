@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -54,37 +55,54 @@ class FeederProblem:
         return len(self.site_km)
 
     @cached_property
+    def load_per_real_power(self) -> float:
+        """The mean current that one unit of real power draws at the source's voltage."""
+        real = self.demand.real.sum()
+        return float(np.abs(self.demand).sum() / real / self.source_voltage) if real else 0.0
+
+    @cached_property
     def tables(self) -> LineTables:
         """The cost of a km of line, by its current."""
         return LineTables(self.line_types, float(np.angle(self.demand.sum())), self.fault_price)
 
 
-@dataclass(frozen=True)
-class District:
+class District(NamedTuple):
     """Some `points`, the `sites` that supply them with the option of each, and their trees.
 
     `parent` has the node above each of the points. A node is a point's index in the whole problem,
-    or a site's index plus the number of points. A design is a district with every point and site.
-    Once it is priced, `costs` and `violations` have an entry for each site with its feeders.
+    or a site's index plus the number of points. The sites' other feeders take `other_load` and
+    `other_bays`. A design is a district with every point and site.
     """
 
     points: np.ndarray
     sites: np.ndarray
     configuration: np.ndarray
     parent: np.ndarray
-    costs: np.ndarray = field(default_factory=lambda: np.full(1, np.inf))
-    violations: np.ndarray = field(default_factory=lambda: np.full(1, np.inf))
+    other_load: np.ndarray | float = 0.0
+    other_bays: np.ndarray | float = 0.0
 
-    @property
-    def cost(self) -> float:
-        """The whole cost, which is infinite until the district is priced."""
-        return float(self.costs.sum())
 
-    @property
-    def violation(self) -> float:
-        """How far the district is outside its limits. It is 0 for a feasible one."""
-        return float(self.violations.sum())
+class PointFigures(NamedTuple):
+    """Each point's `site`, the `head` of its feeder, and its own `current`.
+
+    `cost` is that of the link above it. A head also has its feeder's other costs and `violation`.
+    """
+
+    site: np.ndarray
+    head: np.ndarray
+    current: np.ndarray
+    cost: np.ndarray
+    violation: np.ndarray
+
+
+class Priced(NamedTuple):
+    """A district with its figures and their totals. A feasible one has no `violation`."""
+
+    district: District
+    figures: PointFigures
+    cost: float
+    violation: float
 
     def rank(self) -> tuple[float, float]:
         """Return a key that sorts the feasible districts first, and those by their cost."""
-        return self.violation, self.cost
+        return round(self.violation, 9), self.cost

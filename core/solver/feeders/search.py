@@ -1,13 +1,16 @@
-"""The search for a whole design, in three stages.
+"""The search for a whole design, in four stages.
 
-First, several proposals of sites are each given trees by a short annealing, and the best is kept.
-Second, one district after another is tried with a site added, dropped or resized. Third, the best
-designs are annealed for as long as there is time.
+1. Several proposals of sites are each given trees by a short annealing.
+2. Districts of the best design are tried with a site added, dropped or resized.
+3. A large design is annealed as a whole.
+4. One district after another is improved by recombining the feeders of several annealings. A small
+   design is one district, and its closest rivals then get their turns too.
 """
 
 from __future__ import annotations
 
 import math
+from collections import Counter
 from collections.abc import Sequence
 from typing import Callable
 
@@ -15,26 +18,37 @@ import numpy as np
 
 from .annealing import Annealer
 from .construction import trees_from
-from .districts import with_district
+from .districts import NeighbouringFeeders, with_district
 from .effort import Effort
-from .problem import District, FeederProblem
+from .pool import FeederPool
+from .problem import District, FeederProblem, Priced
 from .siting import Reach, Siting
 from .trials import SiteTrials, Trial
-from .tune import P
 
 # The first proposals are made at these multiples of the price of carrying load.
 _PRICE_FACTORS = (1.2, 1.8, 0.8, 2.7)
 # If none of them is feasible, these follow, which build ever more sites.
 _HIGH_PRICE_FACTORS = (8, 50)
-# A search takes little longer for this many points than for a few, so smaller ones are batched.
-_BATCH_POINTS = 1800
-_STEPS_PER_GENERATION, _DEFAULT_GENERATIONS = 100, 16
-_MENDING_STEPS, _MENDING_TEMPERATURE = 160, 0.05
+# A step takes little longer for this many points than for a few, so small districts are batched.
+_BATCH_POINTS, _MOST_IN_BATCH = 1800, 6
+# A design of up to this many points is one district. A larger one has districts of so many.
+_SMALL_POINTS, _DISTRICT_POINTS, _ROUNDS_PER_DISTRICT = 900, 450, 3
+# These are the shares of the time by which the stages end.
+_PROPOSALS_END, _RACE_ENDS, _TRIALS_END, _WHOLE_ENDS, _DISTRICTS_END = 0.1, 0.22, 0.45, 0.75, 0.95
+# A rival gets rounds while it is within this share of the cost, times the time to `_RIVALS_END`.
+_RIVAL_MARGIN, _RIVALS_END = 0.015, 0.85
+# A small design is done after this many rounds without a gain, and one more for every two points.
+_PATIENCE = 4
+_TRIAL_STEPS, _ROUND_STEPS, _MENDING_STEPS = 320, 160, 160
+_FIRST_TEMPERATURE, _WHOLE_TEMPERATURE, _MENDING_TEMPERATURE = 0.25, 0.2, 0.05
+_ROUND_TEMPERATURES = (0.05, 0.45)
+# Without a time limit, each generation brings one more trial and round, and so many more steps.
+_STEPS_PER_GENERATION, _DEFAULT_GENERATIONS = 100, 12
 
 
 def mend(
     problem: FeederProblem, design: District, seed: int, checkpoint: Callable[[], None]
-) -> District:
+) -> Priced:
     """Return the design after a brief, cool annealing, which brings it within tighter limits."""
 
     def progress(steps: int) -> float:
@@ -54,145 +68,183 @@ class FeederSearch:
     def __init__(
         self, problem: FeederProblem, reach: Reach, group: np.ndarray, effort: Effort, seed: int
     ) -> None:
-        self._problem, self._reach, self._effort = problem, reach, effort
-        self._rng = np.random.default_rng(seed)
+        self._problem, self._effort, self._rng = problem, effort, np.random.default_rng(seed)
         self._siting = Siting(problem, reach, group)
         self._price_factor = _PRICE_FACTORS[0]
-        self._designs: dict[bytes, District] = {}
-        self._most = effort.generations or (math.inf if effort.seconds else _DEFAULT_GENERATIONS)
+        self._designs: dict[bytes, Priced] = {}
+        self._length = effort.generations or (math.inf if effort.seconds else _DEFAULT_GENERATIONS)
+        is_small = problem.points <= _SMALL_POINTS
+        self._pool = FeederPool(problem, self._rng) if is_small else None
         self.generations = 0
 
-    def run(self, proposed: np.ndarray, parents: np.ndarray | None = None) -> list[District]:
+    def run(self, proposed: np.ndarray, parents: np.ndarray | None = None) -> list[Priced]:
         """Return the best design for each set of sites that was tried, the best first.
 
         The sites that are `proposed` are among the first to be tried, and so are the trees of
         `parents`, which has −1 where a parent is not known.
         """
-        if parents is not None and (start := trees_from(self._problem, self._reach.km, parents)):
+        problem, effort = self._problem, self._effort
+        if parents is not None and (start := trees_from(problem, self._siting.reach.km, parents)):
             self._keep(self._anneal([start], _MENDING_TEMPERATURE, _MENDING_STEPS, 0.04))
-        self._race(_PRICE_FACTORS, proposed, P.proposals_end, P.race_end)
-        if all(x.violation for x in self._ranked()) and not self._effort.is_stopped:
-            self._race(_HIGH_PRICE_FACTORS, proposed & False, P.race_end + 0.04, P.race_end + 0.12)
+        self._race(_PRICE_FACTORS, proposed, _PROPOSALS_END, _RACE_ENDS)
+        if all(x.violation for x in self._ranked()) and not effort.is_stopped:
+            self._race(_HIGH_PRICE_FACTORS, proposed & False, _RACE_ENDS + 0.04, _RACE_ENDS + 0.12)
         if self._designs:
-            self._try_sites()
-            self.log("trials")
-            self._finish()
-        by_sites: dict[bytes, District] = {}
+            trials = SiteTrials(problem, self._siting, self._price_factor, self._rng)
+            self._try_sites(trials)
+            if self._pool:
+                self._recombine_whole(self._pool)
+            else:
+                self._anneal_whole()
+                self._recombine_districts()
+                self._retry_rivals(trials)
+        by_sites: dict[bytes, Priced] = {}
         for design in self._ranked():
-            in_service = self._problem.options.max_load[design.sites, design.configuration] > 0
-            by_sites.setdefault(in_service.tobytes(), design)
+            capacity = problem.options.max_load[
+                design.district.sites, design.district.configuration
+            ]
+            by_sites.setdefault((capacity > 0).tobytes(), design)
         return list(by_sites.values())
-
-    def log(self, x):  # type: ignore
-        pass
-
-    def _ranked(self) -> list[District]:
-        return sorted(self._designs.values(), key=District.rank)
 
     def _race(
         self, factors: Sequence[float], proposed: np.ndarray, proposals_end: float, ends: float
     ) -> None:
         """Give trees to a proposal at each price, and to one that has the `proposed` sites."""
-        problem, options, effort = self._problem, self._problem.options, self._effort
-        wishes = [(factor, options.exists) for factor in factors]
+        options, effort = self._problem.options, self._effort
+        wishes = [(factor, options.exists) for factor in factors[: int(min(self._length, 9))]]
         if proposed.any():
             is_alike = options.exists & ((options.max_load > 0) == proposed[:, None])
-            wishes.append(
-                (factors[0], np.where(is_alike.any(axis=1)[:, None], is_alike, options.exists))
-            )
+            allowed = np.where(is_alike.any(axis=1)[:, None], is_alike, options.exists)
+            wishes.append((factors[0], allowed))
         starts: dict[bytes, tuple[District, float]] = {}
         for number, (factor, allowed) in enumerate(wishes):
             seconds = effort.seconds_until(proposals_end) / (len(wishes) - number)
-            if starts and (effort.is_stopped or not seconds):
+            if (starts or self._designs) and (effort.is_stopped or not seconds):
                 break
-            controller = effort.controller(seconds, 8 + problem.sites // 2)
-            seed = int(self._rng.integers(2**31))
-            if start := self._siting.propose(allowed, factor, controller, seed):
+            generations = int(min(8 + self._problem.sites // 2, 2 * self._length))
+            controller, seed = effort.controller(seconds, generations), self._rng.integers(2**31)
+            if start := self._siting.propose(allowed, factor, controller, int(seed)):
                 starts.setdefault(start.configuration.tobytes(), (start, factor))
-        self.log("proposals")
+            if (options.exists.sum(axis=1) == 1).all():
+                break
         if starts:
-            found = self._anneal([x for x, _ in starts.values()], P.t0, P.trial_steps, ends)
+            found = self._anneal(
+                [x for x, _ in starts.values()], _FIRST_TEMPERATURE, _TRIAL_STEPS, ends
+            )
             self._keep(found)
             winner = min(range(len(found)), key=lambda number: found[number].rank())
             self._price_factor = list(starts.values())[winner][1]
-            self.log(
-                ("race", [(x.cost, x.violation) for x in found], [x for _, x in starts.values()])
-            )
 
-    def _try_sites(self) -> None:
+    def _try_sites(self, trials: SiteTrials) -> None:
         """Try the most promising changes of sites in their districts, and keep those that gain."""
-        problem, effort = self._problem, self._effort
-        trials = SiteTrials(problem, self._siting, self._price_factor, self._rng)
-        while self.generations < self._most and not effort.has_ended(P.trials_end):
+        problem, effort, left = self._problem, self._effort, self._length - 1
+        while left > 0 and not effort.has_ended(_TRIALS_END):
             design = self._ranked()[0]
             batch: list[Trial] = []
-            while sum(len(x.old.points) for x in batch) < _BATCH_POINTS * 0.9 and len(batch) < 6:
-                if not (trial := trials.next(design)):
-                    break
+            while len(batch) < min(_MOST_IN_BATCH, left) and (trial := trials.next(design)):
                 batch.append(trial)
+                if sum(len(x.old.points) for x in batch) > 0.8 * _BATCH_POINTS:
+                    break
             if not batch:
                 return
-            olds = [x.old for x in batch]
-            news = self._anneal([x.start for x in batch], P.t0, P.trial_steps, P.trials_end + 0.03)
-            self.log(
-                (
-                    "trial",
-                    [
-                        (
-                            list(n.change),
-                            len(o.points),
-                            round(n.estimate / 1e3),
-                            round((x.cost - o.cost) / 1e3),
-                            x.violation > 0,
-                        )
-                        for n, o, x in zip(batch, olds, news)
-                    ],
-                )
+            left -= len(batch)
+            found = self._anneal(
+                [x.start for x in batch], _FIRST_TEMPERATURE, _TRIAL_STEPS, _TRIALS_END + 0.05
             )
-            outcomes = [with_district(design, new) for new in news]
-            # The gains of districts that share no site add up.
-            is_taken = np.zeros(problem.sites, dtype=bool)
+            outcomes = [with_district(problem, design, part) for part in found]
+            for trial, outcome in zip(batch, outcomes):
+                trials.record(trial, math.inf if outcome.violation else outcome.cost - design.cost)
+            # The gains of districts that share no point add up.
+            is_taken = np.zeros(problem.points, dtype=bool)
             for number in sorted(range(len(batch)), key=lambda x: outcomes[x].rank()):
-                old, new = olds[number], news[number]
-                if new.rank() < old.rank() and not is_taken[old.sites].any():
-                    design, is_taken[old.sites] = with_district(design, new), True
-                    trials.reconsider(batch[number])
+                points = found[number].district.points
+                if not is_taken[points].any():
+                    changed = with_district(problem, design, found[number])
+                    if changed.rank() < design.rank():
+                        design, is_taken[points] = changed, True
+                        trials.reconsider(batch[number])
             self._keep([*outcomes, design])
 
-    def _finish(self) -> None:
-        """Anneal the few best designs, and then the very best, for the rest of the time."""
-        if self._effort.is_stopped:
-            return
-        steps, count = (
-            _STEPS_PER_GENERATION * self._most,
-            max(P.final_points // self._problem.points, 1),
-        )
-        finalists = self._ranked()[: min(count, 4)]
-        if count > 1:
-            self._keep(self._anneal(finalists, P.t_final, steps, P.semi_end))
-            self.log(("semi", [round(x.cost) for x in self._ranked()[:4]]))
-            self._keep(self._anneal(self._ranked()[:1] * min(count, 4), P.t_last, steps, 1))
-        else:
-            self._keep(self._anneal(finalists, P.t_final, steps, 1))
+    def _retry_rivals(self, trials: SiteTrials) -> None:
+        """Try the closest rivals again in the finished design, so that they compare fairly."""
+        design = self._ranked()[0]
+        if not self._effort.has_ended(0.99) and (batch := trials.rivals(design)):
+            found = self._anneal([x.start for x in batch], _FIRST_TEMPERATURE, 2 * _TRIAL_STEPS, 1)
+            self._keep([with_district(self._problem, design, part) for part in found])
 
-    def _keep(self, designs: Sequence[District]) -> None:
-        for design in designs:
-            key = design.configuration.tobytes()
-            self._designs[key] = min(design, self._designs.get(key, design), key=District.rank)
-        best = self._ranked()[0]
-        self._effort.best_cost = None if best.violation else best.cost
+    def _anneal_whole(self) -> None:
+        if not self._effort.has_ended(_WHOLE_ENDS):
+            steps = _STEPS_PER_GENERATION * self._length
+            self._keep(
+                self._anneal([self._ranked()[0].district], _WHOLE_TEMPERATURE, steps, _WHOLE_ENDS)
+            )
+
+    def _recombine_districts(self) -> None:
+        problem, effort = self._problem, self._effort
+        feeders, visits = NeighbouringFeeders(problem, self._siting.reach.km, self._rng), 0
+        while 2 * visits + 2 <= self._length and not effort.has_ended(_DISTRICTS_END):
+            design, pool = self._ranked()[0], FeederPool(problem, self._rng)
+            part = feeders.district(design, _DISTRICT_POINTS)
+            for _ in range(_ROUNDS_PER_DISTRICT):
+                if not effort.has_ended(1):
+                    part = min([part, *self._recombined(part, pool)], key=Priced.rank)
+            self._keep([with_district(problem, design, part)])
+            visits += 1
+            effort.should_stop(_WHOLE_ENDS + (1 - _WHOLE_ENDS) * 2 * visits / self._length)
+
+    def _recombine_whole(self, pool: FeederPool) -> None:
+        """Give rounds to the best design, and to rivals that are ever closer to it."""
+        effort, rounds, idle = self._effort, 0, 0
+        turns: Counter[bytes] = Counter()
+        patience = _PATIENCE + self._problem.points // 2
+        while rounds < self._length - 1 and idle < patience and not effort.has_ended(1):
+            best, *others = self._ranked()
+            reach = best.cost * (1 + _RIVAL_MARGIN * max(_RIVALS_END - effort.fraction, 0))
+            rivals = [x for x in others[:2] if not x.violation and x.cost < reach]
+            design = min([best, *rivals], key=lambda x: turns[_key(x)])
+            turns[_key(design)] += 1
+            self._keep(self._recombined(design, pool))
+            latest = self._ranked()[0]
+            gains = latest.violation < best.violation or latest.cost < best.cost * (1 - 1e-6)
+            rounds, idle = rounds + 1, 0 if gains else idle + 1
+            effort.should_stop(_TRIALS_END + (1 - _TRIALS_END) * rounds / self._length)
+
+    def _recombined(self, best: Priced, pool: FeederPool) -> list[Priced]:
+        """Combine the pool's feeders into new trees, and anneal those at several temperatures."""
+        copies = int(np.clip(_SMALL_POINTS // len(best.district.points), 3, _MOST_IN_BATCH))
+        annealer = Annealer(self._problem, pool.combined(best, copies), self._rng, pool)
+        temperatures = np.geomspace(*_ROUND_TEMPERATURES, copies)
+        self.generations += copies
+        schedule = self._effort.schedule(_ROUND_STEPS, self._effort.seconds_until(1), 0)
+        return annealer.run(temperatures, schedule)
 
     def _anneal(
         self, districts: Sequence[District], temperature: float, steps: float, ends: float
-    ) -> list[District]:
+    ) -> list[Priced]:
         """Anneal each district for these steps, or until the share `ends` of the time."""
         size = max(2 * _BATCH_POINTS // max(len(x.points) for x in districts), 1)
         batches = [districts[first : first + size] for first in range(0, len(districts), size)]
-        found: list[District] = []
+        found: list[Priced] = []
         for number, batch in enumerate(batches):
-            annealer = Annealer(self._problem, batch, self._rng)
+            if found and self._effort.is_stopped:
+                break
+            annealer = Annealer(self._problem, batch, self._rng, self._pool)
             seconds = self._effort.seconds_until(ends) / (len(batches) - number)
-            reaches = ends if steps > P.trial_steps else 0
+            reaches = ends if steps > _TRIAL_STEPS else 0
             found += annealer.run(temperature, self._effort.schedule(steps, seconds, reaches))
-        self.generations += len(districts)
+        self.generations += len(found)
         return found
+
+    def _keep(self, designs: Sequence[Priced]) -> None:
+        for design in designs:
+            known = self._designs.get(_key(design), design)
+            self._designs[_key(design)] = min(design, known, key=Priced.rank)
+        best = self._ranked()[0]
+        self._effort.best_cost = None if best.violation else best.cost
+
+    def _ranked(self) -> list[Priced]:
+        return sorted(self._designs.values(), key=Priced.rank)
+
+
+def _key(design: Priced) -> bytes:
+    return design.district.configuration.tobytes()

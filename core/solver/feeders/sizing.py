@@ -41,7 +41,7 @@ class _Lines:
         self._forest = Forest(np.where(parent < 0, len(parent), parent))
         self._demand = np.pad(problem.demand, (0, len(parent) - problem.points))
         self._nodes = np.arange(len(parent))
-        # A type that has failed on a line, or been bettered, is not tried again, so that the steps end.
+        # A type that has failed on a line, or been bettered, is spent. That makes the steps end.
         self._is_spent = np.zeros((len(parent), len(self._types.capacity)), dtype=bool)
         self.set_types(np.full(len(parent), self._types.capacity.argmax()))
 
@@ -78,7 +78,7 @@ class _Lines:
         return True
 
     def downsize(self) -> bool:
-        """Try the largest saving in each feeder that its voltage allows. Return whether any has one."""
+        """Try each feeder's largest saving that its voltage allows. Return whether any has one."""
         forest, own, before = self._forest, (self._nodes, self.kind), self.kind
         room = -forest.subtree_maxima(self._excess)
         fits = self._drop - self._drop[own][:, None] <= room[:, None]

@@ -8,6 +8,7 @@ import numpy as np
 
 from .batch import Batch
 from .forest import Forest
+from .problem import PointFigures
 
 # A voltage is taken to be at least this, so that a hopeless feeder still has finite currents.
 _LOWEST_VOLTAGE = 0.5
@@ -25,9 +26,10 @@ class Loads(NamedTuple):
 
 
 class Limits(NamedTuple):
-    """A figure for each limit, such as its violation or its penalty, with an entry for each site.
+    """A figure for each limit, with an entry for each site.
 
-    The first two are for the current and the voltage drop of the site's feeders.
+    The first two are for the current and the voltage drop of the site's feeders. As penalties,
+    they have an entry for each node instead.
     """
 
     overload: np.ndarray
@@ -54,12 +56,14 @@ class State:
         self.row = tables.row(self.flow)
         self.line_cost = batch.cost[link] + self.km * tables.cost[0][self.row]
         self.is_head = (forest.parent >= points) & (forest.parent < batch.nodes)
-        head_flow = self.flow * self.is_head
-        self.cost = self.line_cost + problem.feeder_fault_price * self.km_below * head_flow
-        self.overload = np.maximum(head_flow - tables.capacity, 0)
+        # The tables price faults by the current, which is a little more than the load at risk.
+        at_risk = forest.subtree_sums(batch.at_risk)
+        self.cost = self.line_cost + problem.fault_price * self.km * (at_risk - self.flow)
+        self.cost += problem.feeder_fault_price * self.km_below * at_risk * self.is_head
+        self.overload = np.maximum(self.flow * self.is_head - tables.capacity, 0)
         self.site = forest.root - points
         self.site_load = self.flow[points:]
-        self.site_bays = np.bincount(self.site, self.is_head)
+        self.site_bays = np.bincount(self.site, self.is_head) + batch.other_bays
 
         self.drop = self._drops(tables.drop[0][self.row])
         self.excess_drop = self.upsizing_cost = np.zeros(batch.nodes)
@@ -70,8 +74,10 @@ class State:
 
     def feeder_penalty(self, penalties: Limits) -> np.ndarray:
         """Return what each head pays for its feeder's violations."""
-        site = self.site
-        return penalties.overload * self.overload + penalties.drop[site] * self.excess_drop
+        return (
+            penalties.overload * self.batch.strain(self.overload)
+            + penalties.drop * self.excess_drop
+        )
 
     def site_violation(
         self, load: np.ndarray, site: np.ndarray | slice = slice(None)
@@ -96,8 +102,14 @@ class State:
     @property
     def violations(self) -> Limits:
         """How far each site and its feeders are outside their limits."""
-        of_feeders = (np.bincount(self.site, x) for x in (self.overload, self.excess_drop))
-        return Limits(*of_feeders, self.site_violation(self.site_load), self.site_excess_bays)
+        overload, drop = (np.bincount(self.site, x) for x in (self.overload, self.excess_drop))
+        return Limits(overload, drop, self.site_violation(self.site_load), self.site_excess_bays)
+
+    @property
+    def figures(self) -> PointFigures:
+        """The figures by which a district is put back into its design, for every node."""
+        violation = self.overload + self.excess_drop
+        return PointFigures(self.site, self.forest.head, self.loads.current, self.cost, violation)
 
     def site_penalty(self, penalties: Limits) -> np.ndarray:
         """Return what each site pays for its own violations."""
@@ -107,16 +119,7 @@ class State:
     def with_ac_loads(self, sweeps: int) -> State:
         """Return the same trees, priced again after a backward/forward sweep power flow."""
         problem, forest, demand = self.batch.problem, self.forest, self.batch.demand
-        impedance, linear = problem.tables.impedance[0][self.row], problem.tables.drop[0][self.row]
-        for level, (share, is_upsized) in enumerate(self._upsizing, 1):
-            share = share[forest.head] * is_upsized
-            impedance += (
-                share
-                * np.diff(problem.tables.impedance[level - 1 : level + 1], axis=0)[0][self.row]
-            )
-            linear += (
-                share * np.diff(problem.tables.drop[level - 1 : level + 1], axis=0)[0][self.row]
-            )
+        impedance, linear = map(self._upsized, (problem.tables.impedance, problem.tables.drop))
         voltage = ac_voltages(forest, impedance * self.km, demand, problem.source_voltage, sweeps)
         size = np.abs(voltage)
         current = np.abs(demand) / size
@@ -124,6 +127,14 @@ class State:
         ratio = (problem.source_voltage - size) / np.maximum(linear, 1e-9)
         loads = Loads(current, np.where(linear > 1e-6, np.clip(ratio, 0.5, 2), 1))
         return State(self.batch, forest, self.link, loads)
+
+    def _upsized(self, table: np.ndarray) -> np.ndarray:
+        """Return each link's entry in a line table, with the share of thicker lines that it has."""
+        values = table[0][self.row]
+        for level, (share, is_upsized) in enumerate(self._upsizing, 1):
+            change = table[level][self.row] - table[level - 1][self.row]
+            values += share[self.forest.head] * is_upsized * change
+        return values
 
     def _drops(self, drop_per_km: np.ndarray) -> np.ndarray:
         return self.forest.path_sums(self.km * drop_per_km * self.flow) * self.loads.drop_ratio

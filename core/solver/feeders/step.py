@@ -11,15 +11,18 @@ import numpy as np
 
 from .draws import Draws
 from .forest import Forest
-from .moves import Branches, Estimator, Moves
+from .moves import Estimator, after_moves
 from .state import Limits, State
-from .tune import P
 
-STATS = np.zeros(6)
+# A move that costs this many typical links too much may still be half of a good swap.
+_SWAP_ALLOWANCE = 1.5
+_PARTNERS = 2
+# From more moves than this, only two of each feeder are considered.
+_MANY_MOVES = 64
 
 
 class Step:
-    """`scale` is a typical link's cost near each node, and `temperature` is a share of it."""
+    """`scale` is a typical link's cost near each point, and `temperature` is in money too."""
 
     def __init__(
         self,
@@ -27,36 +30,22 @@ class Step:
         penalties: Limits,
         draws: Draws,
         scale: np.ndarray,
-        temperature: float,
+        temperature: np.ndarray,
     ) -> None:
         self._estimator, self._penalties, self._draws = estimator, penalties, draws
         self._state = state = estimator.state
         self._branches = branches = estimator.branches()
-        self._threshold = (
-            temperature * scale[branches.joint] * draws.exponential(len(branches.joint))
-        )
         head, site = state.forest.head[branches.top], state.site[branches.top]
-        # A move may be worth its cost for ending a violation.
-        hope = (state.upsizing_cost + penalties.drop[state.site] * state.excess_drop)[
-            head
-        ] * draws.uniform(len(head)) ** P.optimism
-        self._ceiling = self._threshold + hope
-        relief = penalties.overload[head] * np.minimum(
-            state.overload[head], branches.current
-        ) + state.site_penalty(penalties)[site].clip(
-            0,
-            penalties.site_load[site] * branches.current
-            + penalties.bays[site] * (state.site_excess_bays[site] > 0),
-        )
-        lacking = (penalties.site_load * (state.site_load < state.batch.options.min_load)).max()
-        moves = estimator.moves(
-            branches,
-            self._ceiling
-            + np.maximum(relief + lacking * branches.current, P.slack * scale[branches.joint]),
-        )
+        self._threshold = temperature[branches.joint] * draws.exponential(len(head))
+        # The estimates know no voltages, so a weak feeder's moves get the benefit of the doubt.
+        for_voltage = state.upsizing_cost + penalties.drop * state.excess_drop
+        self._ceiling = self._threshold + for_voltage[head] * draws.uniform(len(head))
+        allowance = np.maximum(self._relief(head, site), _SWAP_ALLOWANCE * scale[branches.joint])
+        self._moves = moves = estimator.moves(branches, self._ceiling + allowance)
         self._from, self._to = head[moves.branch], state.forest.head[moves.target]
         self._from_site, self._to_site = site[moves.branch], state.site[moves.target]
-        self._moves, self._flow = moves, branches.current[moves.branch]
+        self._flow = branches.current[moves.branch]
+        self._bay_penalty = self._bay_penalties()
         if state.batch.is_pinned.any():
             pins = state.forest.subtree_sums(state.batch.is_pinned)
             is_pinned = pins[branches.top] > pins[branches.left] * (branches.left != branches.top)
@@ -65,129 +54,105 @@ class Step:
     def next_state(self) -> State:
         """Make the moves, and return the state after those that are kept."""
         moves, ceiling = self._moves, self._ceiling[self._moves.branch]
-        every = np.arange(len(moves.branch))
-        single = np.flatnonzero(
-            moves.cost + self._penalty(every, self._flow) + self._bay_penalty() < ceiling
-        )
-        one, other, cost = self._swaps()
-        passes = cost < ceiling[one]
+        penalty = self._load_penalty(np.arange(len(ceiling)), self._flow) + self._bay_penalty
+        single = np.flatnonzero(moves.cost + penalty < ceiling)
+        one, other = self._opposite_moves()
+        passes = self._swap_costs(one, other) < ceiling[one]
+        # A single move stands as a swap with itself.
         one, other = np.append(single, one[passes]), np.append(single, other[passes])
-        chosen = self._independent(one, other)
-        STATS[:5] += (1, len(every), len(single), passes.sum(), len(chosen))
+        chosen = self._independent(one)
         return self._after(one[chosen], other[chosen]) if len(chosen) else self._state
 
-    def _penalty(self, move: np.ndarray, flow: np.ndarray) -> np.ndarray:
+    def _relief(self, head: np.ndarray, site: np.ndarray) -> np.ndarray:
+        """Return the most that each branch's leaving could save in penalties."""
+        state, penalties, current = self._state, self._penalties, self._branches.current
+        strain, overload = state.batch.strain, state.overload[head]
+        eased = strain(overload) - strain(np.maximum(overload - current, 0))
+        at_site = penalties.site_load[site] * current
+        at_site += (penalties.bays * (state.site_excess_bays > 0))[site]
+        lacking = (penalties.site_load * (state.site_load < state.batch.options.min_load)).max()
+        at_site = np.minimum(state.site_penalty(penalties)[site], at_site)
+        return penalties.overload[head] * eased + at_site + lacking * current
+
+    def _load_penalty(self, move: np.ndarray, flow: np.ndarray) -> np.ndarray:
         """Return the change in the penalties if these moves each pass this current on."""
-        state, penalties = self._state, self._penalties
-        capacity, options = state.batch.problem.tables.capacity, state.batch.options
-        total = np.zeros(len(move))
-        from_site, to_site = self._from_site[move], self._to_site[move]
+        state, penalties, batch = self._state, self._penalties, self._state.batch
         source, target = self._from[move], self._to[move]
-        flow = flow * (source != target)
-        for head, site, change in ((source, from_site, -flow), (target, to_site, flow)):
-            overload = np.maximum(self._estimator.feeder_flow[head] + change - capacity, 0)
-            total += penalties.overload[head] * (overload - state.overload[head])
+        flow, total = flow * (source != target), np.zeros(len(move))
+        before = batch.strain(state.overload)
+        for head, change in ((source, -flow), (target, flow)):
+            overload = self._estimator.feeder_flow[head] + change - batch.problem.tables.capacity
+            total += penalties.overload[head] * (batch.strain(overload.clip(0)) - before[head])
+
+        from_site, to_site = self._from_site[move], self._to_site[move]
         across = np.flatnonzero(from_site != to_site)
         before, flow = state.site_violation(state.site_load), flow[across]
         for site, change in ((from_site[across], -flow), (to_site[across], flow)):
             violation = state.site_violation(state.site_load[site] + change, site) - before[site]
-            total[across] += (
-                penalties.site_load[site] * violation + options.quadratic_cost[site] * change**2
-            )
+            copper = batch.options.quadratic_cost[site] * change**2
+            total[across] += penalties.site_load[site] * violation + copper
         return total
 
-    def _bay_penalty(self) -> np.ndarray | float:
+    def _bay_penalties(self) -> np.ndarray:
+        """Return the change in the penalties for too many bays, for each move."""
         state, branches, moves = self._state, self._branches, self._moves
         if np.isinf(most := state.batch.problem.max_bays):
-            return 0.0
+            return np.zeros(len(moves.branch))
         frees = (state.is_head[branches.top] & (branches.left == branches.top))[moves.branch]
-        takes = moves.target >= state.batch.points
         bays, price = state.site_bays, self._penalties.bays
-        spare = frees & (self._from_site == self._to_site)
-        return (
-            takes * price[self._to_site] * (bays[self._to_site] - spare >= most)
-        ) - frees * price[self._from_site] * (bays[self._from_site] > most)
+        from_site, to_site = self._from_site, self._to_site
+        is_full = bays[to_site] - (frees & (from_site == to_site)) >= most
+        taking = price[to_site] * (is_full & (moves.target >= state.batch.points))
+        return taking - price[from_site] * (frees & (bays[from_site] > most))
 
-    def _swaps(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """Pair moves that go opposite ways between two feeders, and return them with their cost."""
-        estimator, moves, branches = self._estimator, self._moves, self._branches
-        forest, nodes = self._state.forest, self._state.batch.nodes
-        pool = np.flatnonzero((self._from != self._to) & (self._to < self._state.batch.points))
-        source, target = self._from[pool], self._to[pool]
-        is_forward = source < target
-        key = np.minimum(source, target) * nodes + np.maximum(source, target)
-        back = np.flatnonzero(~is_forward)
+    def _opposite_moves(self) -> tuple[np.ndarray, np.ndarray]:
+        """Draw pairs of moves that go opposite ways between the same two feeders."""
+        batch = self._state.batch
+        between = np.flatnonzero((self._from != self._to) & (self._to < batch.points))
+        source, target = self._from[between], self._to[between]
+        key = np.minimum(source, target) * batch.nodes + np.maximum(source, target)
+        forward, back = np.flatnonzero(source < target), np.flatnonzero(source > target)
         back = back[key[back].argsort(kind="stable")]
-        one, keys, key = pool[is_forward], key[back], key[is_forward]
-        first = keys.searchsorted(key)
-        count = keys.searchsorted(key, "right") - first
-        tries = np.minimum(count, P.partners)
-        row = np.repeat(np.arange(len(one)), tries)
-        if not len(row):
-            return row, row, np.zeros(0)
-        other = pool[
-            back[first[row] + (self._draws.rng.random(len(row)) * count[row]).astype(np.intp)]
-        ]
-        one = one[row]
+        first, last = (key[back].searchsorted(key[forward], side) for side in ("left", "right"))
+        row = np.repeat(np.arange(len(forward)), np.minimum(last - first, _PARTNERS))
+        offset = (self._draws.rng.random(len(row)) * (last - first)[row]).astype(np.intp)
+        return between[forward[row]], between[back[first[row] + offset]]
 
-        cost = (
-            moves.cost[one]
-            + moves.cost[other]
-            + self._penalty(one, self._flow[one] - self._flow[other])
-        )
-        both = self._flow[one] * self._flow[other]
-        fault_price = self._state.batch.problem.feeder_fault_price
+    def _swap_costs(self, one: np.ndarray, other: np.ndarray) -> np.ndarray:
+        """Estimate making both moves of each pair, where each was priced without the other."""
+        if not len(one):
+            return np.zeros(0)
+        estimator, moves, branches, flow = self._estimator, self._moves, self._branches, self._flow
+        forest, fault_price = self._state.forest, self._state.batch.problem.feeder_fault_price
+        cost = moves.cost[one] + moves.cost[other]
+        cost += self._load_penalty(one, flow[one] - flow[other])
+        cut_km = branches.cut_km[moves.branch]
+        cost += 2 * fault_price * (cut_km[one] * flow[other] + cut_km[other] * flow[one])
         for going, coming in ((one, other), (other, one)):
             branch, target = moves.branch[going], moves.target[coming]
-            top, left = branches.top[branch], branches.left[branch]
-            is_gone = forest.contains(top, target) & (
-                (left == top) | ~forest.contains(left, target)
-            )
-            is_gone |= (target == left) & (moves.new_parent[coming] != target)
-            cost[is_gone] = np.inf
-            cost -= (
-                2
-                * estimator.curvature
-                * both
-                * estimator.shared.distance(branches.above[branch], moves.new_parent[coming])
-            )
-            cost += fault_price * (
-                branches.cut_km[branch] * self._flow[coming]
-                + branches.cut_km[moves.branch[coming]] * self._flow[going]
-            )
-        return one, other, cost
+            top, left, above = branches.top[branch], branches.left[branch], branches.above[branch]
+            shared_km = estimator.shared.distance(above, moves.new_parent[coming])
+            cost -= 2 * estimator.curvature * flow[one] * flow[other] * shared_km
+            # The coming branch cannot be joined to a node or a link that leaves.
+            is_gone = forest.contains(top, target)
+            is_gone &= (left == top) | ~forest.contains(left, target)
+            cost[is_gone | ((target == left) & (moves.new_parent[coming] != target))] = np.inf
+        return cost
 
-    def _independent(self, one: np.ndarray, other: np.ndarray) -> np.ndarray:
-        """Return the indices of moves, or swaps, of which no two share a feeder or a site."""
-        points, rng = self._state.batch.points, self._draws.rng
-        order = rng.permutation(len(one))
-        if P.greedy:
-            order = np.argsort(
-                self._moves.cost[one]
-                + self._moves.cost[other] * (one != other)
-                - self._ceiling[self._moves.branch[one]]
-            )
-        if len(order) > 64:
-            # Two moves from each feeder are enough to choose from.
-            slots = np.full(2 * points, -1)
-            slots[2 * self._from[one[order[::-1]]] + (order[::-1] & 1)] = np.arange(len(order))[
-                ::-1
-            ]
+    def _independent(self, moves: np.ndarray) -> np.ndarray:
+        """Return the indices of some of these moves, of which no two share a feeder or a site."""
+        batch, order = self._state.batch, self._draws.rng.permutation(len(moves))
+        if len(order) > _MANY_MOVES:
+            slots, backwards = np.full(2 * batch.points, -1), order[::-1]
+            slots[2 * self._from[moves[backwards]] + (backwards & 1)] = np.arange(len(order))[::-1]
             order = order[np.sort(slots[slots >= 0])]
-        move = one[order]
+        move = moves[order]
         source, target = self._from[move], self._to[move]
-        from_site, to_site = self._from_site[move] + points, self._to_site[move] + points
-        needs_sites = from_site != to_site
-        if np.isfinite(self._state.batch.problem.max_bays):
-            needs_sites |= (target >= points) | (
-                self._branches.top[self._moves.branch[move]] == source
-            )
-        locks = (
-            source,
-            np.where(target < points, target, source),
-            np.where(needs_sites, from_site, source),
-            np.where(needs_sites, to_site, source),
-        )
+        sites = np.array([self._from_site[move], self._to_site[move]]) + batch.points
+        needs_sites, takes_bay = sites[0] != sites[1], target >= batch.points
+        if np.isfinite(batch.problem.max_bays):
+            needs_sites |= takes_bay | (self._branches.top[self._moves.branch[move]] == source)
+        locks = source, np.where(takes_bay, source, target), *np.where(needs_sites, sites, source)
         taken: set[int] = set()
         chosen = []
         for index, own in zip(order.tolist(), zip(*(x.tolist() for x in locks))):
@@ -197,71 +162,28 @@ class Step:
         return np.array(chosen, dtype=np.intp)
 
     def _after(self, one: np.ndarray, other: np.ndarray) -> State:
+        """Make these swaps, price them in full, and undo those that cost too much."""
         before, penalties, batch, count = self._state, self._penalties, self._state.batch, len(one)
-        parent, link = _apply(
-            before, self._branches, self._moves.take(np.append(one, other[one != other]))
-        )
+        moves = self._moves.take(np.append(one, other[one != other]))
+        parent, link = after_moves(before, self._branches, moves)
         after = State(batch, Forest(parent), link, before.loads)
 
+        # Each node gets the number of the swap that concerns it, or else one more than the last.
         number = np.full(batch.nodes, count)
         number[self._to[one]] = number[self._from[one]] = np.arange(count)
         number[batch.points :] = count
         number = number[before.forest.head]
-        change = (
-            after.cost
-            + after.feeder_penalty(penalties)
-            - before.cost
-            - before.feeder_penalty(penalties)
-        )
-        change = np.bincount(number, change, count + 1)[:count]
-        site_change = (
-            after.site_cost
-            + after.site_penalty(penalties)
-            - before.site_cost
-            - before.site_penalty(penalties)
-        )
+        of_nodes = after.cost + after.feeder_penalty(penalties)
+        of_nodes -= before.cost + before.feeder_penalty(penalties)
+        of_sites = after.site_cost + after.site_penalty(penalties)
+        of_sites -= before.site_cost + before.site_penalty(penalties)
         from_site, to_site = self._from_site[one], self._to_site[one]
-        change += (from_site != to_site) * (site_change[from_site] + site_change[to_site])
-        change += (from_site == to_site) * (
-            self._bay_penalty()[one] if np.isfinite(batch.problem.max_bays) else 0
+        change = np.bincount(number, of_nodes, count + 1)[:count] + np.where(
+            from_site == to_site, self._bay_penalty[one], of_sites[from_site] + of_sites[to_site]
         )
-        is_undone = np.append(change > self._threshold[self._moves.branch[one]], False)
-        STATS[5] += is_undone.sum()
+        is_undone = change > self._threshold[self._moves.branch[one]]
         if not is_undone.any():
             return after
-        is_undone = is_undone[number]
+        is_undone = np.append(is_undone, False)[number]
         parent = np.where(is_undone, before.forest.parent, parent)
         return State(batch, Forest(parent), np.where(is_undone, before.link, link), before.loads)
-
-
-def _apply(state: State, branches: Branches, moves: Moves) -> tuple[np.ndarray, np.ndarray]:
-    """Return the parents and the links after these moves, each of which cuts a different feeder."""
-    forest = state.forest
-    parent, link = forest.parent.copy(), state.link.copy()
-    joint, top, left = (x[moves.branch] for x in branches[:3])
-    # The links between the joint and the top turn round.
-    top_place, joint_place = np.zeros((2, len(parent)), dtype=np.intp)
-    top_place[forest.head[top]], joint_place[forest.head[top]] = (
-        forest.start[top],
-        forest.start[joint],
-    )
-    joint_place = joint_place[forest.head]
-    turned = np.flatnonzero(
-        (top_place[forest.head] < forest.start)
-        & (forest.start <= joint_place)
-        & (joint_place < forest.end)
-    )
-    parent[forest.parent[turned]], link[forest.parent[turned]] = turned, state.link[turned]
-
-    has_left = moves.branch[left != top]
-    parent[branches.left[has_left]], link[branches.left[has_left]] = (
-        branches.above[has_left],
-        branches.bypass[has_left],
-    )
-    parent[joint], link[joint] = moves.new_parent, moves.new_link
-    spliced = moves.target != moves.new_parent
-    parent[moves.target[spliced]], link[moves.target[spliced]] = (
-        joint[spliced],
-        moves.target_link[spliced],
-    )
-    return parent, link

@@ -13,16 +13,18 @@ from typing import NamedTuple
 import numpy as np
 
 from .construction import spokes
-from .districts import district_around
-from .problem import District, FeederProblem
+from .districts import areas_around
+from .problem import District, FeederProblem, Priced
 from .siting import Siting
 from .transport import carry
-from .tune import P
 
 # A site is changed together with one of this many neighbours.
 _NEIGHBOURS = 6
 # A site that opens is tried with this many of its smallest capacities, and with its neighbour's.
 _OPENING_LEVELS = 3
+# No change is tried that would fill a district's sites beyond this share, or fuller than they are.
+_FULLEST = 0.985
+_DISTRICT_POINTS, _RIVALS = 400, 3
 
 # A change is the new option of each site that it concerns.
 Change = frozenset[tuple[int, int]]
@@ -32,6 +34,7 @@ class Trial(NamedTuple):
     """A district as it is, and the spokes from which its trees are grown again after a change."""
 
     estimate: float
+    centre: int
     change: Change
     old: District
     start: District
@@ -46,14 +49,15 @@ class SiteTrials:
         self._problem, self._siting, self._price = problem, siting, price_factor * siting.price
         self._levels = [self._levels_of(site) for site in range(problem.sites)]
         self._tried: set[Change] = set()
+        self._outcomes: list[tuple[float, int, Change]] = []
         changeable = [
             x for x in rng.permutation(problem.sites).tolist() if len(self._levels[x]) > 1
         ]
         # Each site waits with the estimate of its best change, which is not known at first.
         self._waiting = [(-np.inf, rank, site) for rank, site in enumerate(changeable)]
 
-    def next(self, design: District) -> Trial | None:
-        """Return the trial of the most promising change that has not been tried, if there is one."""
+    def next(self, design: Priced) -> Trial | None:
+        """Return the trial of the most promising change that is untried, if there is one."""
         while self._waiting:
             _, rank, centre = heapq.heappop(self._waiting)
             if not (trial := self._best_at(design, centre)):
@@ -65,6 +69,26 @@ class SiteTrials:
                 return trial
         return None
 
+    def record(self, trial: Trial, extra_cost: float) -> None:
+        """Note what a trial has added to the cost."""
+        self._outcomes.append((extra_cost, trial.centre, trial.change))
+
+    def rivals(self, design: Priced) -> list[Trial]:
+        """Return the few trials that opened or closed other sites, and cost the least for it."""
+        max_load, now = self._problem.options.max_load, design.district.configuration
+        found: dict[frozenset[int], Trial] = {}
+        for _, centre, change in sorted(self._outcomes, key=lambda outcome: outcome[0]):
+            switched = frozenset(
+                site
+                for site, to in change
+                if (max_load[site, to] > 0) != (max_load[site, now[site]] > 0)
+            )
+            if not switched or switched in found or len(found) == _RIVALS:
+                continue
+            if trial := self._best_of(design, self._district(design, centre), centre, [change]):
+                found[switched] = trial
+        return list(found.values())
+
     def reconsider(self, trial: Trial) -> None:
         """Estimate the changes in a trial's district afresh, but not the one that undoes it."""
         before = dict(zip(trial.old.sites.tolist(), trial.old.configuration.tolist()))
@@ -74,13 +98,20 @@ class SiteTrials:
             for estimate, rank, site in self._waiting
         )
 
-    def _best_at(self, design: District, centre: int) -> Trial | None:
+    def _district(self, design: Priced, centre: int) -> District:
+        return areas_around(self._problem, design, self._siting.reach.km, centre, _DISTRICT_POINTS)
+
+    def _best_at(self, design: Priced, centre: int) -> Trial | None:
+        old = self._district(design, centre)
+        changes = [x for x in self._changes(design.district, old, centre) if x not in self._tried]
+        return self._best_of(design, old, centre, changes) if changes else None
+
+    def _best_of(
+        self, design: Priced, old: District, centre: int, changes: list[Change]
+    ) -> Trial | None:
+        """Return the trial of the change that has the best estimate, unless none is possible."""
         problem, siting = self._problem, self._siting
-        old = district_around(problem, design, siting.reach.km, centre, P.district)
-        changes = [x for x in self._changes(design, old, centre) if x not in self._tried]
-        if not changes:
-            return None
-        choices = np.tile(design.configuration, (len(changes) + 1, 1))
+        choices = np.tile(design.district.configuration, (len(changes) + 1, 1))
         for row, change in zip(choices, changes):
             for site, option in change:
                 row[site] = option
@@ -90,11 +121,13 @@ class SiteTrials:
         nearest = km[in_service].min(axis=0, initial=np.inf)
         mean_km = np.average(np.where(np.isinf(nearest), km.min(axis=0), nearest), weights=load)
         options = siting.options[old.sites, choices]
-        # The district's own options have been seen to carry its load, whatever the allowance.
-        load *= min(
-            1, (options.max_load[-1].sum() * (1 - 1e-9) / load.sum()) if not design.violation else 1
-        )
+        if not design.violation:  # The sites are known to carry the load, so they get some room.
+            load *= min(1, _FULLEST * options.max_load[-1].sum() / load.sum())
         transport = carry(km, load, self._price, options, mean_km)
+        needed = design.figures.current[old.points].sum() / _FULLEST
+        transport.cost[
+            options.max_load.sum(axis=1) < min(needed, options.max_load[-1].sum()) - 1e-9
+        ] = np.inf
         best = int(transport.cost[:-1].argmin())
         if np.isinf(transport.cost[best]):
             return None
@@ -104,7 +137,7 @@ class SiteTrials:
             return None
         now = transport.cost[-1] if np.isfinite(transport.cost[-1]) else 2 * transport.cost[best]
         start = District(old.points, old.sites, choices[best], parent)
-        return Trial(float(transport.cost[best] - now), changes[best], old, start)
+        return Trial(float(transport.cost[best] - now), centre, changes[best], old, start)
 
     def _changes(self, design: District, district: District, centre: int) -> Iterator[Change]:
         """Yield the changes of the centre alone, and those that a neighbour makes up for."""
