@@ -12,10 +12,10 @@ from substation_planner.core.solver.feeders.siting import Reach
 from substation_planner.core.solver.options import SiteOptions
 
 
-def spanning_tree_problem(matrix, demand, capacity):
+def spanning_tree_problem(matrix, demand, capacity, longest=np.inf):
     """One site, which is the matrix's last row, and one lossless line that costs 1 for each km."""
     count = len(demand)
-    ends = np.column_stack(np.triu_indices(count, 1))
+    ends = np.argwhere(np.triu(matrix[:-1, :-1] <= longest, 1))
     return FeederProblem(
         demand=np.asarray(demand, dtype=complex),
         link_ends=ends,
@@ -35,7 +35,9 @@ def spanning_tree_cost(matrix, demand, capacity, parent):
     for point, own in enumerate(demand):
         head = point
         for _ in demand:
-            head = head if parent[head] == root else parent[head]
+            if parent[head] == root:
+                break
+            head = parent[head]
         assert parent[head] == root, "a loop"
         loads[head] += own
     assert loads.max() <= capacity, "an overloaded branch"

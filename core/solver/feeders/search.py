@@ -40,6 +40,8 @@ _RIVAL_MARGIN, _RIVALS_END = 0.015, 0.85
 # A small design is done after this many rounds without a gain, and one more for every two points.
 _PATIENCE = 4
 _TRIAL_STEPS, _ROUND_STEPS, _MENDING_STEPS = 320, 160, 160
+# No annealing takes more steps than so many, plus so many for each point.
+_LEAST_STEPS, _STEPS_PER_POINT = 32, 4
 _FIRST_TEMPERATURE, _WHOLE_TEMPERATURE, _MENDING_TEMPERATURE = 0.25, 0.2, 0.05
 _ROUND_TEMPERATURES = (0.05, 0.45)
 # Without a time limit, each generation brings one more trial and round, and so many more steps.
@@ -73,6 +75,7 @@ class FeederSearch:
         self._price_factor = _PRICE_FACTORS[0]
         self._designs: dict[bytes, Priced] = {}
         self._length = effort.generations or (math.inf if effort.seconds else _DEFAULT_GENERATIONS)
+        self._most_steps = _STEPS_PER_POINT * problem.points + _LEAST_STEPS
         is_small = problem.points <= _SMALL_POINTS
         self._pool = FeederPool(problem, self._rng) if is_small else None
         self.generations = 0
@@ -215,7 +218,8 @@ class FeederSearch:
         annealer = Annealer(self._problem, pool.combined(best, copies), self._rng, pool)
         temperatures = np.geomspace(*_ROUND_TEMPERATURES, copies)
         self.generations += copies
-        schedule = self._effort.schedule(_ROUND_STEPS, self._effort.seconds_until(1), 0)
+        steps = min(_ROUND_STEPS, self._most_steps)
+        schedule = self._effort.schedule(steps, self._effort.seconds_until(1), 0)
         return annealer.run(temperatures, schedule)
 
     def _anneal(
@@ -231,7 +235,8 @@ class FeederSearch:
             annealer = Annealer(self._problem, batch, self._rng, self._pool)
             seconds = self._effort.seconds_until(ends) / (len(batches) - number)
             reaches = ends if steps > _TRIAL_STEPS else 0
-            found += annealer.run(temperature, self._effort.schedule(steps, seconds, reaches))
+            schedule = self._effort.schedule(min(steps, self._most_steps), seconds, reaches)
+            found += annealer.run(temperature, schedule)
         self.generations += len(found)
         return found
 

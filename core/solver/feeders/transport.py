@@ -44,6 +44,7 @@ def carry(
     extra_km, site_load = -softness * np.log(weight), weight * pull
     limit = np.where(extra_km > 0, choices.max_load, choices.min_load)
     load_km = -softness * np.log(weight @ nearness) @ load - (extra_km * limit).sum(axis=1)
+    load_km += km.min(axis=0) @ load
     running = (choices.linear_cost + choices.quadratic_cost * site_load) * site_load
     cost = price * load_km + (choices.fixed_cost + running).sum(axis=1)
     is_possible = choices.max_load.sum(axis=1) >= load.sum()
