@@ -28,7 +28,13 @@ from .content import Block, Locator, Page, Table, cells, figures_table
 from .feeder_tables import bill, designed_feeders, feeder_extents
 from .map_view import MapView
 from .overview import extent_around, titled
-from .substation_figures import figures_in_year, in_service, works_years
+from .substation_figures import (
+    figures_in_year,
+    in_service,
+    is_to_retire,
+    works_years,
+    year_of_figures,
+)
 
 # The columns of the substations layer that are listed on a substation's own page.
 _FIGURE_COLUMNS = (
@@ -49,12 +55,19 @@ def substation_pages(view: MapView, whole: QgsRectangle) -> Iterator[Page]:
     """Yield a page for each substation that is in service in the year of the map."""
     figures, extents = figures_in_year(view), view.area_extents()
     for site in in_service(view):
-        (row,) = _rows_of(view, "substations", site)
         boxes = [extents.get(site.id, whole), *feeder_extents(view, site.id)]
         extent = extent_around(boxes, [(site.x, site.y)])
+        name, position = titled(view, site.name), position_sentence(view, site.x, site.y)
+        load = _load(view, figures[site.id])
+        if is_to_retire(view, site):  # It has no feeders, losses or outages in the last year.
+            when = _when(view, site, tr("not dated"))
+            text = " ".join([tr("The plan retires this substation."), position])
+            yield Page(name, text, extent, [Locator(whole)], [], [when, *load], site.id)
+            continue
+        (row,) = _rows_of(view, "substations", site)
         last_year = [
-            (TABLE_LABELS.get(name, COLUMNS[name].label), COLUMNS[name].show(row[name]))
-            for name in _FIGURE_COLUMNS
+            (TABLE_LABELS.get(x, COLUMNS[x].label), COLUMNS[x].show(row[x]))
+            for x in _FIGURE_COLUMNS
         ]
         title = tr("In {year}").format(year=view.last_year)
         blocks: list[Block] = [
@@ -66,15 +79,14 @@ def substation_pages(view: MapView, whole: QgsRectangle) -> Iterator[Page]:
             lists = [designed_feeders(view, site.id)]
         else:
             lists = [_feeder_table(view, site)] if "feeders" in view.by_role else []
-        position = position_sentence(view, site.x, site.y)
         summary = [substation_sentence(site), position, from_nothing_sentence(view.result.plan)]
         yield Page(
-            titled(view, site.name),
+            name,
             " ".join(filter(None, summary)),
             extent,
             blocks,
             [table for table in lists if table.rows],
-            [*_works(view, site, row), *_load(view, figures[site.id])],
+            [*_works(view, site, row), *load],
             site.id,
         )
 
@@ -85,12 +97,17 @@ def _rows_of(view: MapView, role: str, site: Substation) -> list[QgsFeature]:
     )
 
 
+def _when(view: MapView, site: Substation, otherwise: str) -> tuple[str, str]:
+    """Return the years of the substation's works, with their heading."""
+    is_guess = build_years_caveat(view.result.plan)
+    heading = tr("Year (a first guess)") if is_guess else tr("Year of the works")
+    return heading, works_years(view, site) or otherwise
+
+
 def _works(view: MapView, site: Substation, row: QgsFeature) -> list[tuple[str, str]]:
     """Return when the substation's works are due, and what they cost with any new feeders."""
     plan, currency = view.result.plan, view.result.study.currency
-    undated = tr("not dated") if site.added_mva else tr("no works")
-    when = tr("Year (a first guess)") if build_years_caveat(plan) else tr("Year of the works")
-    figures = [(when, works_years(view, site) or undated)]
+    figures = [_when(view, site, tr("not dated") if site.added_mva else tr("no works"))]
     if not plan.budget:
         return [*figures, (tr("Investment"), estimate(row["investment"], currency))]
     items = [item for item in plan.budget if item.substation == site.id]
@@ -104,9 +121,9 @@ def _load(view: MapView, figures: SubstationYear) -> list[tuple[str, str]]:
     def mva(value: float) -> str:
         return tr("{mva} MVA").format(mva=COLUMNS["load_mva"].show(value))
 
-    loading = figures.load_mva / figures.capacity_mva
+    year, loading = year_of_figures(view), figures.load_mva / figures.capacity_mva
     texts = [
-        (tr("Load in {year}").format(year=view.year), f"{mva(figures.load_mva)}, {loading:.0%}"),
+        (tr("Load in {year}").format(year=year), f"{mva(figures.load_mva)}, {loading:.0%}"),
         (tr("Headroom"), mva(figures.headroom_mva)),
     ]
     if figures.firm_headroom_mva is not None:

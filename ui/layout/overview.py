@@ -26,7 +26,13 @@ from ..maps.themes import NEED_THEME, THEMES
 from .content import Block, Cell, Note, Page, Table, cells
 from .feeder_tables import bill, feeder_extents
 from .map_view import MapView
-from .substation_figures import figures_in_year, in_service, works_years
+from .substation_figures import (
+    figures_in_year,
+    in_service,
+    is_to_retire,
+    works_years,
+    year_of_figures,
+)
 
 _MIN_MAP_SPAN_M = 500
 _SHORT_NAME_CHARS = 7
@@ -113,7 +119,7 @@ def _budget_table(view: MapView) -> Table:
 
 
 def _substation_table(view: MapView, page_of: Mapping[str, int]) -> Table:
-    """Return a row for each substation in service, with those that get works first and in bold."""
+    """Return a row for each substation in service, and in bold those that the plan changes."""
     plan, figures = view.result.plan, figures_in_year(view)
     sites = in_service(view)
     columns = {
@@ -136,11 +142,13 @@ def _substation_table(view: MapView, page_of: Mapping[str, int]) -> Table:
     def row(site: Substation, texts: Sequence[str]) -> list[Cell]:
         has_works, fill = site.status != "existing", _fill(view, site.id)
         name, *rest = (text or "–" for text in texts)
+        if is_to_retire(view, site):
+            name, has_works = tr("{site} (to retire)").format(site=name), True
         swatch = Cell(str(sites.index(site) + 1), fill=colours.get(site.id, ""))
         return [swatch, Cell(name, has_works, fill=fill), *cells(*rest, fill=fill)]
 
     rows = [row(site, texts) for site, *texts in zip(sites, *columns.values())]
-    title = tr("Substations, with their load in {year}").format(year=view.year)
+    title = tr("Substations, with their load in {year}").format(year=year_of_figures(view))
     return Table(title, [tr("No."), *columns], rows, text_columns=(1,))
 
 

@@ -25,7 +25,7 @@ def yearly_layers(plan: Plan, first_calendar_year: int, shapes: np.ndarray) -> L
     """
     if not plan.stages:
         return {}
-    substations = (*plan.substations, *_retired(plan))
+    substations = (*plan.substations, *retired_substations(plan))
     count = len(substations)
     index_of = {substation.id: index for index, substation in enumerate(substations)}
     in_service = {(row.substation, row.year) for row in plan.headroom}
@@ -63,7 +63,7 @@ def yearly_layers(plan: Plan, first_calendar_year: int, shapes: np.ndarray) -> L
     }
 
 
-def _retired(plan: Plan) -> list[Substation]:
+def retired_substations(plan: Plan) -> list[Substation]:
     """Return the substations that the plan closes, which may serve in its first years."""
     kept = {substation.id for substation in plan.substations}
     return [

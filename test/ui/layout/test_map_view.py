@@ -37,6 +37,42 @@ def test_the_year_that_is_playing_is_the_one_that_is_printed(panel, tmp_path):
     assert "with their load in 2033" in exported_pages(panel, tmp_path / "map.pdf")[0]
 
 
+def play_first_year(panel):
+    canvas = panel.iface.mapCanvas()
+    controller = QgsTemporalNavigationObject(canvas)
+    canvas.setTemporalController(controller)
+    press(panel, panel.result_tab.play_button)
+    controller.setCurrentFrameNumber(0)
+
+
+def test_a_substation_is_listed_and_has_a_page_until_it_is_retired(panel, tmp_path):
+    planned(
+        panel,
+        tmp_path,
+        staging=True,
+        site_rules={"S2": {"rule": "retired"}},
+        economics={"lead_years": {"expansion": 2, "new_site": 2}},
+        network={"max_loading": 1},
+    )
+    choose(panel, panel.result_tab.pages, "Atlas, A4")
+    play_first_year(panel)
+    # S1 cannot take over until its third unit comes in 2031. In 2030 S2 carries 4 × 1.1 MVA.
+    overview, _, last = exported_pages(panel, tmp_path / "a.pdf")
+    assert "2 S2 (to retire) 10 – 2031 4.4 44% 3" in overview
+    assert "The plan retires this substation." in last and "2031 4.4 MVA, 44% 5.6 MVA" in last
+
+
+def test_a_plan_with_only_its_last_years_loads_does_not_print_them_as_an_earlier_years(
+    panel, released, tmp_path
+):
+    QgsProject.instance().read(str(released / "project.qgs"))
+    choose(panel, panel.result_tab.pages, "Atlas, A4")
+    play_first_year(panel)
+    overview, first, _ = exported_pages(panel, tmp_path / "a.pdf")
+    assert "(generated), in 2027" in overview
+    assert "with their load in 2030" in overview and "Load in 2030" in first
+
+
 def test_against_prints_its_hatching_and_its_differences(panel, tmp_path):
     first = planned(panel, tmp_path / "a", site_rules={"S2": {"rule": "retired"}})
     second = planned(panel, tmp_path / "b")
