@@ -33,7 +33,7 @@ def drawings() -> dict[str, QgsVectorLayer]:
     return {layer.customProperty(_KEY_PROPERTY): layer for layer in layers if is_drawing(layer)}
 
 
-def draw(key: str, role: str, table_name: str, points: TablePoints) -> bool:
+def draw(key: str, role: str, table_name: str, points: TablePoints, is_ticked: bool = True) -> bool:
     """Put the points on the map in place of the drawing `key`. Return whether they are new."""
     old = drawings().get(key)
     if old and old.isValid() and old.customProperty(_DIGEST_PROPERTY) == points.digest:
@@ -55,7 +55,8 @@ def draw(key: str, role: str, table_name: str, points: TablePoints) -> bool:
     others = [project.layerTreeRoot().findLayer(other) for other in drawings().values()]
     beneath = [at for at, node in enumerate(nodes, 1) if node in others and role == "customers"]
     position = max(beneath, default=0)
-    project.layerTreeRoot().insertLayer(position, project.addMapLayer(layer, False))
+    node = project.layerTreeRoot().insertLayer(position, project.addMapLayer(layer, False))
+    node.setItemVisibilityChecked(is_ticked)
     return True
 
 

@@ -9,7 +9,7 @@ from qgis.PyQt.QtCore import QObject
 
 from ...core.common.errors import Cancelled, InputError
 from ...i18n import tr
-from ..commands.session import Session
+from ..commands.session import STUDY_TAB, Session
 from ..common.task import Task
 from ..common.widgets import debounce_timer
 from ..form.layer_picker import LayerPicker
@@ -86,6 +86,9 @@ class TableDrawer(QObject):
         is_first = not any(layer.isSpatial() for layer in project.mapLayers().values())
         if points is None:
             remove_drawings([key])
+        elif self._session.tabs.currentIndex() != STUDY_TAB:
+            # A run is being looked at, as in a reopened project. Its map must stay as it is.
+            draw(key, role, name, points, is_ticked=False)
         elif draw(key, role, name, points):
             crs = drawings()[key].crs()
             # A map takes the CRS of its first layer, which is far off if X and Y were swapped.

@@ -3,9 +3,9 @@
 import pytest
 from qgis.core import QgsCoordinateReferenceSystem, QgsCoordinateTransform, QgsProject
 
-from substation_planner.ui.maps.drawn_tables import drawings
+from substation_planner.ui.maps.drawn_tables import drawings, remove_drawings
 from substation_planner.ui.sources import table_points
-from support.driving import counted, message, pick, wait_until
+from support.driving import counted, message, pick, press, wait_until
 
 TABLE = "Sites of 2026\nname;X;Y\nCentro;-8,42412;41,54833\nReal;-8,44251;41,55807\n"
 PLACES = [("Centro", -8.42412, 41.54833), ("Real", -8.44251, 41.55807)]
@@ -61,6 +61,25 @@ def test_a_reopened_project_keeps_its_one_drawing(panel, picker, tmp_path):
     project.write(str(tmp_path / "p.qgz"))
     project.read(str(tmp_path / "p.qgz"))
     assert (drawn(panel), set(project.mapLayers())) == (PLACES, ids)
+
+
+def test_a_project_saved_without_drawings_keeps_its_map_and_its_layout(panel, tmp_path):
+    (tmp_path / "c.csv").write_text("lon,lat,kva\n-8.42412,41.54833,900\n-8.44251,41.55807,900\n")
+    (tmp_path / "s.csv").write_text("name,lon,lat,installed_mva\nA,-8.43412,41.54833,20\n")
+    pick(panel.form.customers.pickers[0], tmp_path / "c.csv")
+    pick(panel.form.sites.pickers[0], tmp_path / "s.csv")
+    points = sorted(drawn(panel))
+    panel.form.parts["solver"].editors["generations"].set(2)
+    press(panel, panel.run_bar.plan_button)
+    remove_drawings(list(drawings()))
+    press(panel, panel.result_tab.export_button, tmp_path / "map.svg")
+    project = QgsProject.instance()
+    project.write(str(tmp_path / "p.qgs"))
+    project.read(str(tmp_path / "p.qgs"))
+    assert sorted(drawn(panel)) == points
+    assert not any(project.layerTreeRoot().findLayer(x).isVisible() for x in drawings().values())
+    assert "is saved" in press(panel, panel.result_tab.export_button, tmp_path / "map.svg")
+    assert len(project.layoutManager().printLayouts()) == 1
 
 
 def test_a_large_table_is_thinned_but_keeps_its_strays(panel, tmp_path, monkeypatch):
