@@ -139,8 +139,12 @@ class MapView:
         return self.areas if is_by_name and renderer.classAttribute() == "substation" else None
 
     def area_extents(self) -> dict[str, QgsRectangle]:
-        """Return the extent of each substation's area on the map, by the substation's id."""
-        return {x["substation"]: x.geometry().boundingBox() for x, _ in self.drawn(self.areas)}
+        """Return the extent of each substation's area on the map, by the substation's id.
+
+        One whose only customers share their position with another's has no area.
+        """
+        areas = {x["substation"]: x.geometry() for x, _ in self.drawn(self.areas)}
+        return {site: area.boundingBox() for site, area in areas.items() if not area.isEmpty()}
 
     def drawn(
         self, layer: QgsVectorLayer, extent: QgsRectangle | None = None, only: str = ""

@@ -21,7 +21,7 @@ def zoom_to_substation(
         (layer, feature.geometry())
         for layer in layers
         for feature in layer.getFeatures()
-        if feature["substation"] == site_id
+        if feature["substation"] == site_id and not feature.geometry().isEmpty()
     ]
     _zoom(canvas, [(layer, shape.boundingBox()) for layer, shape in found])
     for layer, shape in found:

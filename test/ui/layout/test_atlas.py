@@ -66,6 +66,15 @@ def test_a_legend_has_only_what_is_on_its_page_in_the_pages_colours(atlas, tmp_p
         assert legend_on(page)["Its service area"].color().name() == area["colour"].lower()
 
 
+def test_a_substation_with_no_land_of_its_own_is_shown_in_its_town(panel, tmp_path):
+    """Each substation takes one of two loads that stand on the same spot."""
+    sites = [(0, 0, "15", ""), (2, 0, "15", "")]
+    plan(panel, write_study(tmp_path / "in", [(1, 0, 9), (1, 0, 9)], sites))
+    choose(panel, panel.result_tab.pages, "Atlas, A4")
+    assert len(exported_pages(panel, tmp_path / "a.pdf")) == 3
+    assert all(item_on(page, "map").extent().width() < 5000 for page in (1, 2))
+
+
 def test_a_run_that_only_finds_the_need_has_an_atlas_too(panel, tmp_path):
     two_substations(tmp_path)
     open_study(panel, tmp_path / "study.json")
