@@ -23,6 +23,8 @@ BENCHMARKS = (
     "atlas",
     "power_flow",
     "supply_points",
+    "feeders",
+    "cmst",
 )
 
 if __name__ == "__main__":

@@ -81,11 +81,15 @@ def growth_rows():
         yield (name, *(f"{n:,}" for n in counts), f"{seconds:.1f}", f"{seconds / first_s:.1f}")
 
 
-def street_rows():
+def lisbon_along_streets():
     document, folder = document_of("lisbon"), data_folder() / "lisbon"
     document["streets"] = {"source": str(folder / "lisbon_detail.gpkg"), "layer": "streets"}
     document["network"].update(distance="streets", distance_factor=1)
-    prepared, seconds = timed(prepare, Study.from_document(document), NO_MONITOR)
+    return Study.from_document(document)
+
+
+def street_rows():
+    prepared, seconds = timed(prepare, lisbon_along_streets(), NO_MONITOR)
     yield "reading the layers, and routing the siting model's feeders", seconds
     instance, routes = prepared.network_instance, prepared.section_routes
     yield "the sections between supply points", timed(routes.links, NO_MONITOR)[1]
@@ -94,7 +98,9 @@ def street_rows():
 
     ids = instance.supply_points.ids
     index = {name: n for n, name in enumerate([*ids, *(site.id for site in instance.sites)])}
-    sections = json.loads((folder / "feeders" / "best_known.json").read_text())["sections"]
+    sections = json.loads((data_folder() / "lisbon/feeders/best_known.json").read_text())[
+        "sections"
+    ]
     above = {section["to"]: index[section["from"]] for section in sections}
     parent = np.array([above[name] for name in ids])
     yield "laying one network along the streets", timed(routes.lay_out, parent, sites_xy)[1]

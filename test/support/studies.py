@@ -108,6 +108,13 @@ def referee(data, study_file, plan_file):
     return subprocess.run(command, capture_output=True, text=True).stdout.splitlines()[-1]
 
 
+def network_referee(data, study_file, network_file):
+    """The finished process of the networks' referee, which exits with 0 if it accepts one."""
+    tool = data.parent / "tools/network_referee.py"
+    command = [sys.executable, "-B", tool, study_file, network_file]
+    return subprocess.run(command, capture_output=True, text=True)
+
+
 def numbered_sites(folder, **changes):
     """A study whose sites have no id field: one substation at 0 km, and plots at 3, 6 and 9 km."""
     sites = [(0, 0, "15", ""), *((x, 0, "", 1e5) for x in (3, 6, 9))]

@@ -8,6 +8,7 @@ import numpy as np
 from scipy.sparse import csr_matrix
 
 from .problem import NOT_PINNED, District, FeederProblem, PointFigures, Priced
+from .siting import Reach
 
 _LEAST_SITES, _LEAST_FEEDERS = 4, 2
 # Feeders are neighbours by the links among this many of the shortest from each point.
@@ -45,18 +46,17 @@ def with_district(problem: FeederProblem, design: Priced, part: Priced) -> Price
 
 
 def areas_around(
-    problem: FeederProblem, design: Priced, km: np.ndarray, centre: int, size: int
+    problem: FeederProblem, design: Priced, reach: Reach, centre: int, size: int
 ) -> District:
     """Return the service areas nearest to a site, enough of them to hold `size` points.
 
-    The district also has the idle sites that stand among its points. `km` is the distance from each
-    site to each point.
+    The district also has the idle sites that stand among its points.
     """
-    supplier = design.figures.site
+    supplier, km = design.figures.site, reach.km
     # The areas are ranked by their nearest points, so that those next to the site come first.
     gap = np.full(problem.sites, np.inf)
     np.minimum.at(gap, supplier, np.minimum(km[centre], 1e9))
-    gap += km[:, km[centre].argmin()].clip(0, 1e9) / 2
+    gap += km[:, reach.nearest_point[centre]].clip(0, 1e9) / 2
     gap[centre] = -1
     counts = np.bincount(supplier, minlength=problem.sites)
     ranked = np.argsort(gap, kind="stable")
@@ -65,7 +65,7 @@ def areas_around(
     if counts[ranked[taken:]].sum() < size / 2:
         return design.district
     is_in = np.isin(design.district.sites, ranked[:taken])
-    is_in |= (counts == 0) & is_in[supplier[km.argmin(axis=1)]]
+    is_in |= (counts == 0) & is_in[supplier[reach.nearest_point]]
     is_in[centre] = True
     return _cut_out(problem, design, is_in[supplier], np.flatnonzero(is_in))
 

@@ -12,6 +12,7 @@ from __future__ import annotations
 import math
 from collections import Counter
 from collections.abc import Sequence
+from functools import partial
 from typing import Callable
 
 import numpy as np
@@ -141,10 +142,13 @@ class FeederSearch:
     def _try_sites(self, trials: SiteTrials) -> None:
         """Try the most promising changes of sites in their districts, and keep those that gain."""
         problem, effort, left = self._problem, self._effort, self._length - 1
-        while left > 0 and not effort.has_ended(_TRIALS_END):
+        is_over = partial(effort.has_ended, _TRIALS_END)
+        while left > 0 and not is_over():
             design = self._ranked()[0]
             batch: list[Trial] = []
-            while len(batch) < min(_MOST_IN_BATCH, left) and (trial := trials.next(design)):
+            while len(batch) < min(_MOST_IN_BATCH, left) and (
+                trial := trials.next(design, is_over)
+            ):
                 batch.append(trial)
                 if sum(len(x.old.points) for x in batch) > 0.8 * _BATCH_POINTS:
                     break

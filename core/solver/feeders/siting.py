@@ -27,10 +27,14 @@ _LEAST_LOAD = 1e-9
 
 
 class Reach(NamedTuple):
-    """The `km` from each site to each point, and whether the site could supply that point alone."""
+    """The `km` from each site to each point, and whether the site could supply that point alone.
+
+    `nearest_point` has an entry for each site.
+    """
 
     km: np.ndarray
     can_supply: np.ndarray
+    nearest_point: np.ndarray
 
     @classmethod
     def of(cls, problem: FeederProblem) -> Reach:
@@ -42,7 +46,7 @@ class Reach(NamedTuple):
         sites = np.arange(problem.sites)[:, None]
         is_allowed = (problem.pinned_site == NOT_PINNED) | (problem.pinned_site == sites)
         is_allowed &= (problem.options.max_load > 0).any(axis=1)[:, None]
-        return cls(km, has_route & (drop <= problem.max_drop) & is_allowed)
+        return cls(km, has_route & (drop <= problem.max_drop) & is_allowed, km.argmin(axis=1))
 
 
 class Siting:

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import heapq
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import Callable, NamedTuple
 
 import numpy as np
 
@@ -56,9 +56,9 @@ class SiteTrials:
         # Each site waits with the estimate of its best change, which is not known at first.
         self._waiting = [(-np.inf, rank, site) for rank, site in enumerate(changeable)]
 
-    def next(self, design: Priced) -> Trial | None:
+    def next(self, design: Priced, is_over: Callable[[], bool]) -> Trial | None:
         """Return the trial of the most promising change that is untried, if there is one."""
-        while self._waiting:
+        while self._waiting and not is_over():
             _, rank, centre = heapq.heappop(self._waiting)
             if not (trial := self._best_at(design, centre)):
                 continue
@@ -99,7 +99,7 @@ class SiteTrials:
         )
 
     def _district(self, design: Priced, centre: int) -> District:
-        return areas_around(self._problem, design, self._siting.reach.km, centre, _DISTRICT_POINTS)
+        return areas_around(self._problem, design, self._siting.reach, centre, _DISTRICT_POINTS)
 
     def _best_at(self, design: Priced, centre: int) -> Trial | None:
         old = self._district(design, centre)
@@ -141,8 +141,9 @@ class SiteTrials:
 
     def _changes(self, design: District, district: District, centre: int) -> Iterator[Change]:
         """Yield the changes of the centre alone, and those that a neighbour makes up for."""
-        km, max_load = self._siting.reach.km, self._problem.options.max_load
-        near = district.sites[np.argsort(km[district.sites, km[centre].argmin()], kind="stable")]
+        reach, max_load = self._siting.reach, self._problem.options.max_load
+        km = reach.km[district.sites, reach.nearest_point[centre]]
+        near = district.sites[np.argsort(km, kind="stable")]
         near = near[near != centre][:_NEIGHBOURS].tolist()
         capacity = max_load[design.sites, design.configuration]
         for option in self._steps(centre, capacity[centre], 0):

@@ -2,15 +2,13 @@
 
 import json
 import re
-import subprocess
-import sys
 
 import pytest
 import shapely
 
 from substation_planner.core.cli.commands import main
 from support.context_layers import layer_of
-from support.studies import CRS, ORIGIN, write_study
+from support.studies import CRS, ORIGIN, network_referee, write_study
 
 CASES = ["cases/feeders-town-300", "cases/feeders-rural-600"]
 CASES += ["data/lisbon/feeders", "data/porto/feeders"]
@@ -29,8 +27,7 @@ def figure(label, text):
 
 
 def referee(data, study, network):
-    command = [sys.executable, "-B", data.parent / "tools/network_referee.py", study, network]
-    done = subprocess.run(command, capture_output=True, text=True)
+    done = network_referee(data, study, network)
     return done.returncode, done.stdout
 
 
