@@ -143,7 +143,7 @@ class _Check:
             energy_mwh = float(self._demand_mw[indexes].sum()) * hours_at_peak
             results[site.id] = equipped.result(
                 load_mva=float(abs(self._bay_power[indexes].sum())),
-                worst_drop=max([0.0, *(1 - feeder.lowest_voltage_pu for feeder in solved)]),
+                worst_drop=max((1 - feeder.lowest_voltage_pu for feeder in solved), default=0.0),
                 feeder_km=sum((feeder.length_km for feeder in own), 0.0),
                 feeder_loss_kw=sum(feeder.loss_kw for feeder in solved),
                 unsupplied_mwh=equipped.unavailability * energy_mwh

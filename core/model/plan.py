@@ -17,6 +17,7 @@ from .needs import Needs
 from .network_summary import NetworkSummary, SitingEstimate
 
 FORMAT = 1
+_ROUNDING_MVA = 1e-9
 COST_LABELS = {
     "substations": tr("Substations"),
     "feeders": tr("Feeders"),
@@ -93,6 +94,11 @@ class Outage:
     picked_up_mva: dict[str, float]
     dark_mva: float
     cut_short: bool | None = None
+
+
+def dark_without_ties_mva(outage: Outage) -> float:
+    """Return the demand that an outage leaves dark if no other substation can take any over."""
+    return outage.dark_mva + sum(outage.picked_up_mva.values())
 
 
 @dataclass(frozen=True)
@@ -247,12 +253,17 @@ class Plan:
         """
         if not (needs := self.needs):
             return []
-        return [
-            replace(x, mva=x.mva - needs.later_mva.get(x.id, 0), customers=present)
+        moved = (
+            replace(
+                x,
+                mva=x.mva - needs.later_mva.get(x.id, 0),
+                customers=x.customers - needs.later_customers.get(x.id, 0),
+            )
             for x in self.load_points
             if needs.assignment[x.id] != self.assignment[x.id]
-            and (present := x.customers - needs.later_customers.get(x.id, 0))
-        ]
+        )
+        # A supply point may have demand, and yet a count of no customers.
+        return [x for x in moved if x.customers or x.mva > _ROUNDING_MVA]
 
     @property
     def gap(self) -> float | None:

@@ -93,7 +93,8 @@ class Choice:
 
     def accept(self, value: Any) -> str:
         if not isinstance(value, str) or value not in self.labels:
-            raise _wrong_value(value, tr("one of {choices}").format(choices=", ".join(self.labels)))
+            wanted = tr("one of {choices}") if len(self.labels) > 1 else "'{choices}'"
+            raise _wrong_value(value, wanted.format(choices=", ".join(self.labels)))
         return value
 
 

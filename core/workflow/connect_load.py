@@ -16,12 +16,17 @@ from ..common.deadline import Deadline
 from ..common.errors import InputError
 from ..common.progress import NO_MONITOR, Monitor
 from ..model.given_plan import GivenPlan
+from ..model.instance import Instance
 from ..model.plan import Plan
 from ..solver.problem import Problem, Solution
+from ..study.feeder_design import FeederDesign
 from .budget import TimeBudget
 from .prepare import PreparedStudy
 from .saved_run import planned_headroom
 from .search import reoptimise
+
+# The settings accept no smaller limit on the voltage drop.
+_LEAST_DROP = 0.0001
 
 
 class ReinforcementSearch(NamedTuple):
@@ -65,17 +70,13 @@ class LoadConnector:
         """Return every substation's answer, with those that can take the load first.
 
         The load gets a feeder of its own. Where feeders are designed, that takes a bay, and keeps
-        within their loading limit.
+        within their limits of loading and voltage.
         """
         instance, design = self._prepared.instance, self.study.feeder_design
         load = self._load(x, y, mva, year)
         if design is None:
             return connections(instance, self._headroom, load)
-        conductors = tuple(
-            replace(kind, max_current_a=kind.max_current_a * design.max_feeder_loading)
-            for kind in instance.conductors
-        )
-        answers = connections(replace(instance, conductors=conductors), self._headroom, load)
+        answers = connections(_with_limits_of(design, instance), self._headroom, load)
         network = self.plan.network if self.plan else None
         bays = Counter(feeder.substation for feeder in (network.feeders if network else ()))
         full = [site for site, count in bays.items() if count >= (design.max_bays or np.inf)]
@@ -124,3 +125,15 @@ class LoadConnector:
             raise InputError(tr("Give the new load's MVA, above 0."))
         (length_km,), (crossings,) = self._routes.measure([(x, y)], NO_MONITOR)
         return NewLoad(mva, self.years.index(year), length_km, crossings)
+
+
+def _with_limits_of(design: FeederDesign, instance: Instance) -> Instance:
+    """Derate the conductors, and count a feeder's current and drop from the busbar's voltage."""
+    conductors = tuple(
+        replace(kind, max_current_a=kind.max_current_a * design.max_feeder_loading)
+        for kind in instance.conductors
+    )
+    network, source_pu = instance.network, instance.network.source_voltage_pu or 1.0
+    drop = max(1 - (1 - network.max_voltage_drop) / source_pu, _LEAST_DROP)
+    network = replace(network, voltage_kv=network.voltage_kv * source_pu, max_voltage_drop=drop)
+    return replace(instance, conductors=conductors, network=network)

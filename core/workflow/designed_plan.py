@@ -79,14 +79,28 @@ def designed_plan(
 
 def design_warnings(prepared: PreparedStudy) -> tuple[str, ...]:
     """Return the study's warnings, with those that concern a design alone."""
-    warnings = [*prepared.warnings]
+    warnings, study = [*prepared.warnings], prepared.study
     if prepared.section_routes:
         warnings += prepared.section_routes.warnings()
-    if prepared.study.network.connected_areas:
+    if study.network.connected_areas:
         warnings.append(
             tr(
                 "The rule of connected areas held only while the sites were shortlisted. A "
                 "designed feeder may pass through another substation's area."
+            )
+        )
+    if study.solver.method == "paper":
+        warnings.append(
+            tr(
+                "The paper's method only shortlisted the sites. It designs no feeders, so the "
+                "plan and its sites come from the plugin's own search."
+            )
+        )
+    if prepared.designed_for.design.switching_hours > study.network.repair_hours:
+        warnings.append(
+            tr(
+                "The switching time is longer than the repair time, so the customers beyond a "
+                "fault count as supplied again before the others. Check both times."
             )
         )
     return tuple(warnings)
@@ -141,12 +155,17 @@ def _load_points(prepared: PreparedStudy) -> np.ndarray:
 
 def _yearly_mva(prepared: PreparedStudy) -> np.ndarray:
     """Return each supply point's MVA, with a row for each year from today to the horizon."""
-    points, customers = prepared.designed_for.supply_points, prepared.demand.customers
-    years = prepared.study.economics.years
+    customers, years = prepared.demand.customers, prepared.study.economics.years
     by_year = (customers.mva_in_year(year, years) for year in range(years + 1))
-    sums = np.array([np.bincount(points.of_customer, mva) for mva in by_year])
+    return np.array([_drawn_mva(prepared, mva) for mva in by_year])
+
+
+def _drawn_mva(prepared: PreparedStudy, customer_mva: np.ndarray) -> np.ndarray:
+    """Return what each supply point draws if the customers have these demands."""
+    points = prepared.designed_for.supply_points
     # Customers with different power factors draw less together than the sum of their MVA.
-    return sums * points.mva / np.where(sums[-1] > 0, sums[-1], 1)
+    sums = np.bincount(points.of_customer, prepared.demand.customers.demand_mva)
+    return np.bincount(points.of_customer, customer_mva) * points.mva / np.where(sums > 0, sums, 1)
 
 
 def _by_supply_point(needs: Needs, prepared: PreparedStudy) -> Needs:
@@ -155,7 +174,7 @@ def _by_supply_point(needs: Needs, prepared: PreparedStudy) -> Needs:
     loads = dict(zip(points.ids, (prepared.load_points.ids[x] for x in _load_points(prepared))))
     inferred, is_later = set(needs.inferred), customers.start_year > 0
     counts = np.bincount(points.of_customer, customers.count * is_later).astype(int).tolist()
-    mva = np.bincount(points.of_customer, customers.demand_mva * is_later).tolist()
+    mva = _drawn_mva(prepared, customers.demand_mva * is_later).tolist()
     later = np.unique(points.of_customer[is_later]).tolist()
     return replace(
         needs,

@@ -1,4 +1,4 @@
-"""A study's layers and lead times that its other settings leave without effect on the plan."""
+"""A study's layers and settings that its other settings leave without effect on the plan."""
 
 from __future__ import annotations
 
@@ -53,3 +53,12 @@ def unused_layer_warnings(study: Study) -> Iterator[str]:
             "The lead times are not used, because the plan has no build years. Turn those on (the "
             "key staging)."
         )
+    if not study.feeder_design:
+        only_for_design = {
+            tr("The busbar voltage is not used."): study.network.source_voltage_pu not in (None, 1),
+            tr("The numbers of customers are not used, so each row counts as one."): any(
+                layer.count_field for layer in study.customers
+            ),
+        }
+        remedy = tr("That takes a design of the feeders (the key feeder_design).")
+        yield from (f"{text} {remedy}" for text, is_given in only_for_design.items() if is_given)

@@ -15,13 +15,9 @@ from qgis.core import (
 
 from ...core.common.formatting import conductor_text, estimate
 from ...core.model.capacity import SubstationYear
-from ...core.model.plan import Substation
+from ...core.model.plan import Substation, dark_without_ties_mva
 from ...core.outputs.formats.columns import COLUMNS, TABLE_LABELS
-from ...core.outputs.report.claims import (
-    build_years_caveat,
-    dark_without_ties_mva,
-    from_nothing_sentence,
-)
+from ...core.outputs.report.claims import build_years_caveat, from_nothing_sentence
 from ...core.outputs.report.summary import substation_sentence
 from ...i18n import tr
 from .content import Block, Locator, Page, Table, cells, figures_table

@@ -11,8 +11,11 @@ import math
 from ....i18n import tr
 from ...common.formatting import abbreviated_list, estimate
 from ...model.network_summary import NetworkSummary
-from ...model.plan import Outage, Plan, Restrictions
+from ...model.plan import Plan, Restrictions, dark_without_ties_mva
 from ...study.assumptions import Economics
+
+# A design's first few generations are its first proposals of sites, which it has yet to improve.
+_FIRST_PROPOSALS = 5
 
 
 def gap_sentence(plan: Plan) -> str:
@@ -76,7 +79,8 @@ def years_model_sentence(plan: Plan) -> str:
         return tr(
             "The build years are judged on the siting model, with a line of its own for each load "
             "point. Only the last year has had a power flow. A substation's feeders are dated by "
-            "its first works, or else in the first year."
+            "its first works, or else in the first year. Lines that are needed only until then "
+            "are not in the budget."
         )
     text = tr("The years before the last are judged on the siting model, without a power flow.")
     return text if plan.network else ""
@@ -140,11 +144,6 @@ def outage_sentence(plan: Plan) -> str:
     return tr("Each substation carries its own load without its largest transformer.")
 
 
-def dark_without_ties_mva(outage: Outage) -> float:
-    """Return the demand that an outage leaves dark if no other substation can take any over."""
-    return outage.dark_mva + sum(outage.picked_up_mva.values())
-
-
 def build_years_caveat(plan: Plan) -> str:
     """Warn that the build years are a first guess, or return "" if their search was completed."""
     if not any(stage.cut_short for stage in plan.stages):
@@ -178,7 +177,8 @@ def _restrictions_text(restrictions: Restrictions) -> str:
 
 def short_search_warning(plan: Plan) -> str:
     """Warn of a search that was ended while its plan could still be over a tenth too dear."""
-    is_unproven = plan.gap > 0.1 if plan.gap is not None else not plan.solver.generations
+    is_early = plan.solver.generations <= (_FIRST_PROPOSALS if plan.network else 0)
+    is_unproven = is_early if plan.gap is None else plan.gap > 0.1
     if plan.solver.stopped not in ("stopped", "time limit") or not is_unproven:
         return ""
     return tr(

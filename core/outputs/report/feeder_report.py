@@ -37,6 +37,9 @@ def feeder_sections(
         "ties, so what lies beyond a fault is without supply until the repair. Outages of the "
         "substations are not in these indices."
     ).format(rate=study.network.failures_per_km_year)
+    if design and design.transformer_failures_per_year:
+        own = tr("They do count {rate:g} failures a year of each supply point's own transformer.")
+        faults += " " + own.format(rate=design.transformer_failures_per_year)
     return [
         element("h2", tr("The feeders")),
         paragraph(network_sentence(network)),

@@ -138,6 +138,13 @@ def _changes(plan: Plan, study: Study, moved: ResultTable) -> list[str]:
     is_inferred = bool(plan.needs and plan.needs.inferred)
     caveat = tr("Where today's supplier is inferred, the real change may differ.")
     caveat = caveat if is_inferred else ""
+    design = study.feeder_design
+    if design and design.supply_point_mva and any(x.supplier_field for x in study.customers):
+        merged = tr(
+            "Merged customers count here as having their supply point's supplier today. The "
+            "workbook gives each one's own, so its moves may differ."
+        )
+        caveat = f"{caveat} {merged}".strip()
     if not moved.rows:
         return [heading, paragraph(tr("Every customer keeps today's substation."), caveat)]
     *_, mva, customers, _ = moved.rows[-1]

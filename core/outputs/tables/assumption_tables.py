@@ -6,7 +6,7 @@ Labels and units come from the metadata of the settings' dataclass fields.
 from __future__ import annotations
 
 import dataclasses
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from typing import Any, NamedTuple
 
 from ....i18n import tr
@@ -31,10 +31,11 @@ class _SettingRow(NamedTuple):
 
 
 class _Wording(NamedTuple):
-    """What turns a site's id into its name, and a year of the plan into a calendar year."""
+    """What names a site or a pin by its id, and turns a year of the plan into a calendar year."""
 
     site_names: dict[str, str]
     economics: Economics
+    supply_points: Collection[str]
 
 
 def assumption_tables(study: Study, sites: Sequence[Site]) -> dict[str, ResultTable]:
@@ -42,7 +43,8 @@ def assumption_tables(study: Study, sites: Sequence[Site]) -> dict[str, ResultTa
 
     `sites` give their names to the study's rules and pins.
     """
-    wording = _Wording({site.id: site.name for site in sites}, study.economics)
+    supply_points = (study.anchors.supply_points if study.anchors else None) or {}
+    wording = _Wording({site.id: site.name for site in sites}, study.economics, supply_points)
     return {
         "assumptions": ResultTable(
             tr("Assumptions"),
@@ -98,7 +100,8 @@ def _override_row(part: str, key: str, entry: SiteRule | str, wording: _Wording)
     """Return the row of a site's rule, or of the pin that ties a load point to a site."""
     names = wording.site_names
     if isinstance(entry, str):
-        return _SettingRow(part, tr("Load point {id}").format(id=key), names.get(entry, entry))
+        label = tr("Supply point {id}") if key in wording.supply_points else tr("Load point {id}")
+        return _SettingRow(part, label.format(id=key), names.get(entry, entry))
     texts = (f"{row.label}: {row.text}" for row in _setting_rows(entry, "", wording))
     return _SettingRow(part, names.get(key, key), "; ".join(texts))
 

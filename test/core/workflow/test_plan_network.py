@@ -1,6 +1,5 @@
 """A run that designs its feeders: one plan and one total, in every file and every follow-up."""
 
-import json
 from dataclasses import replace
 
 import geopandas as gpd
@@ -17,34 +16,8 @@ from substation_planner.core.workflow.connect_load import LoadConnector
 from substation_planner.core.workflow.follow_up import alternative_into, analysis_into
 from substation_planner.core.workflow.saved_run import prepare_again
 from support.documents import read
-from support.studies import CRS, LAST_YEAR, ORIGIN, quick, write_study
-
-# Two rows of loads. S1 stands at the end of one, and two plots at the end of the other.
-LOADS = [(x, 0, 2) for x in (1, 2, 3, 4)] + [(x, 0, 2) for x in (9, 10, 11, 12)]
-SITES = [(0, 0, "15", ""), (13, 0, "", 1e5), (13.5, 0, "", 1e5)]
-BAY, PER_KM = 70_000, 100_000
-
-
-def two_rows(folder, loads=LOADS, sites=SITES, growth=0, network=None, design=None, **changes):
-    """Loads are given at the horizon, in six years. A cable carries 10.4 MVA."""
-    cable = {"r_ohm_per_km": 0.1, "x_ohm_per_km": 0.1, "max_current_a": 300, "cost_per_km": PER_KM}
-    unit = {"mva": 15, "cost": 4e5, "outage_hours": 1, "iron_loss_kw": 10, "copper_loss_kw": 70}
-    limits = {"voltage_kv": 20, "distance_factor": 1, "max_circuits": 1, "max_transformers": 1}
-    file = write_study(
-        folder,
-        [(x, y, mva / (1 + growth) ** 6) for x, y, mva in loads],
-        sites,
-        network={**limits, "max_loading": 1, **(network or {})},
-        conductors=[{"name": "cable", **cable}],
-        transformers=[unit],
-        feeder_design=design or {},
-        solver={"generations": 1},
-        **{"domains": {"method": "clusters", "max_mva": 4.5}, **changes},
-    )
-    document = read(file)
-    document["customers"]["growth_rate"] = growth
-    file.write_text(json.dumps(document), encoding="utf-8")
-    return file
+from support.studies import CRS, LAST_YEAR, ORIGIN, quick
+from support.two_rows import BAY, LOADS, PER_KM, two_rows
 
 
 @pytest.fixture(scope="module")
@@ -94,6 +67,17 @@ def test_areas_moves_and_outages_follow_the_supply_points(result):
     assert [point.id for point in plan.moved_load()] == ["L5", "L6", "L7", "L8"]
     totals = [x.kept_mva + x.dark_mva + sum(x.picked_up_mva.values()) for x in plan.outages]
     assert totals == approx([8] * 4)
+
+
+def test_the_map_shows_what_is_dark_without_ties(tmp_path):
+    # Each substation has one unit, and room for the other's 4 MVA if only there were a tie.
+    file = two_rows(
+        tmp_path, [(x, y, 1) for x, y, _ in LOADS], [(0, 0, "15", ""), (13, 0, "15", "")]
+    )
+    plan = run_study(load_study(file), tmp_path / "out")
+    areas = gpd.read_file(tmp_path / "out/plan.gpkg", layer="service_areas")
+    assert [outage.dark_mva for outage in plan.outages] == [0] * 4
+    assert [*areas["dark_unit_mva"], *areas["dark_site_mva"]] == approx([4] * 4)
 
 
 def test_build_years_are_added_to_the_same_network(result, tmp_path):
