@@ -1,7 +1,7 @@
 """A run is named by what has changed since the run before it."""
 
 import pytest
-from qgis.core import QgsPointXY, QgsProject
+from qgis.core import QgsCoordinateReferenceSystem, QgsPointXY, QgsProject
 
 from substation_planner.ui.maps.candidate_tool import add_candidate
 from support.driving import choose, counted, layer_named, press
@@ -48,6 +48,7 @@ def test_edited_layers_are_named(panel, name_of_next, tmp_path):
     sites = tmp_path / "sites.csv"
     sites.write_bytes(sites.read_bytes().replace(b"350 000", b"360 000"))
     assert name_of_next() == "2. sites.csv edited"
+    panel.iface.mapCanvas().setDestinationCrs(QgsCoordinateReferenceSystem("EPSG:32629"))
     press(panel, panel.form.candidate_button)
     add_candidate(layer_named("My candidates"), QgsPointXY(548_000, 4_601_000))
     assert name_of_next() == "3. With My candidates"

@@ -109,7 +109,7 @@ def test_openstreetmap_comes_with_one_click_and_is_credited(panel, tmp_path, mon
     tile = QImage(256, 256, QImage.Format.Format_RGB32)
     tile.fill(QColor("#303030"))
     tile.save(str(tmp_path / "tile.png"))
-    monkeypatch.setattr(base_map, "TILES_URL", (tmp_path / "tile.png").as_uri() + "?{z}/{x}/{y}")
+    monkeypatch.setattr(base_map, "TILES_URL", (tmp_path / "tile.png").as_uri() + "#{z}/{x}/{y}")
     planned(panel, tmp_path)
     project, view = QgsProject.instance(), panel.result_tab
     name = "Map © OpenStreetMap contributors"
