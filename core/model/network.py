@@ -16,6 +16,8 @@ from .instance import Change
 from .site import Site
 
 SUBSTATION, SUPPLY_POINT, JUNCTION = "substation", "supply_point", "junction"
+# These are the devices that a section may be. A LINK is always closed, and the others can switch.
+SWITCH, BREAKER, RECLOSER, FUSE, LINK = "switch", "breaker", "recloser", "fuse", "link"
 
 
 @dataclass(frozen=True)
@@ -46,7 +48,8 @@ class NetworkInstance:
 
     `pins` ties some supply points to the site that must supply them, both by index. A
     `crossing_cost` of None means that no barrier may be crossed. A site that the lead times keep
-    from building before the horizon has the rule EXCLUDED.
+    from building before the horizon has the rule EXCLUDED. `existing` is None for a network that
+    is built from nothing.
     """
 
     network: NetworkSettings
@@ -58,11 +61,15 @@ class NetworkInstance:
     sites: tuple[Site, ...]
     supply_points: SupplyPoints
     pins: dict[int, int] = field(default_factory=dict)
+    existing: ExistingNetwork | None = None
 
 
 @dataclass(frozen=True)
 class Node:
-    """A SUBSTATION, which has its site's id, a SUPPLY_POINT or a JUNCTION."""
+    """A SUBSTATION, which has its site's id, a SUPPLY_POINT or a JUNCTION.
+
+    A junction `is_existing` if it is a node of the existing lines.
+    """
 
     id: str
     kind: str
@@ -70,6 +77,7 @@ class Node:
     y: float
     power: complex = 0j
     customers: int = 0
+    is_existing: bool = False
 
 
 @dataclass(frozen=True)
@@ -78,6 +86,10 @@ class Section:
 
     `route` has the x and y of its course from end to end, and is empty for a straight line.
     `crossings` counts the barriers that it crosses.
+
+    One that `is_existing` has the id of the user's line or switch, and costs nothing. A new one may
+    have the id of the line that it `replaces`. An existing `device` has no length, and "" for its
+    conductor. `feeder_name` is what the user's layer calls its feeder, if anything.
     """
 
     id: str
@@ -89,6 +101,10 @@ class Section:
     is_open: bool = False
     crossings: int = 0
     route: tuple[tuple[float, float], ...] = ()
+    is_existing: bool = False
+    replaces: str = ""
+    device: str = ""
+    feeder_name: str = ""
 
 
 @dataclass(frozen=True)
@@ -98,3 +114,34 @@ class Network:
     changes: dict[str, Change]
     nodes: tuple[Node, ...]
     sections: tuple[Section, ...]
+
+
+@dataclass(frozen=True)
+class DataFinding:
+    """A fault or a doubt in the existing lines' data, at one place, in a user's words.
+
+    `kind` groups those that are counted together. `ids` are those of the user's rows. `shape` has
+    the courses to show on the map, each a run of x and y, which may be a single point.
+    """
+
+    kind: str
+    text: str
+    ids: tuple[str, ...]
+    shape: tuple[tuple[tuple[float, float], ...], ...]
+
+
+@dataclass(frozen=True)
+class ExistingNetwork:
+    """The network as it stands today, with the demand of the horizon.
+
+    Its nodes are the substations that exist, every supply point, and the junctions. A supply point
+    that is not yet connected has no section. A LINK joins a supply point to the line that it lies
+    beside, or a substation to the start of a feeder, or stands for a regulator. The network may
+    hold loops and dead parts, which are among the `findings`. `has_switches` tells whether the
+    study has a layer of switches.
+    """
+
+    network: Network
+    has_switches: bool = False
+    findings: tuple[DataFinding, ...] = ()
+    warnings: tuple[str, ...] = ()

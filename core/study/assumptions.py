@@ -250,3 +250,6 @@ class Conductor(Settings):
     cost_per_km: float = setting(
         NO_DEFAULT, Number(), tr("Cost"), "/km", tr("Of one circuit, built.")
     )
+    obsolete: bool | None = setting(
+        None, Flag(), tr("Obsolete"), tip=tr("Existing lines have it, but it is never built new.")
+    )

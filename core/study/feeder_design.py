@@ -66,6 +66,12 @@ class FeederDesign(Settings):
         "h",
         tr("How long a failure of a supply point's own transformer lasts."),
     )
+    works: str = setting(
+        "all",
+        Choice({"all": tr("Any works"), "switching": tr("Move open points alone")}),
+        tr("Works allowed"),
+        tip=tr("What a plan may do to the existing lines. Switching alone builds nothing."),
+    )
     backfeed: str = setting(
         "none",
         Choice({"none": tr("No new ties")}),

@@ -15,6 +15,7 @@ from typing import Any, Callable
 from ... import resources
 from ...i18n import tr
 from .assumptions import Conductor, Economics, NetworkSettings, Transformer
+from .existing_lines import LineLayer, SwitchLayer
 from .feeder_design import FeederDesign
 from .fields import (
     NO_DEFAULT,
@@ -142,9 +143,17 @@ class Study(DemandStudy):
         tr("Design the feeders"),
         tip=tr("Route and size branched feeders, and prove them with a power flow."),
     )
+    lines: LineLayer | None = setting(None, Section(LineLayer), tr("Existing lines"))
+    switches: tuple[SwitchLayer, ...] | None = setting(
+        None, Rows(SwitchLayer, may_be_empty=True), tr("Switches")
+    )
 
     def validate(self) -> None:
         super().validate()
+        if self.lines and not self.feeder_design:
+            object.__setattr__(self, "feeder_design", FeederDesign())
+        if self.switches and not self.lines:
+            raise SettingError("lines", tr("switches need a layer of existing lines. Give one."))
         if not self.sites and not (self.candidates and self.candidates.count):
             raise SettingError("sites", tr("give a layer of sites, or have candidates proposed."))
         if self.network.distance == "streets" and not self.streets:
@@ -197,11 +206,14 @@ def layer_entries(document: Document) -> list[tuple[str, Document]]:
 
     The entries are the document's own dictionaries, so a change to one changes the document.
     """
-    entries = [(key, entry) for key in ("customers", "sites") for entry in document.get(key, [])]
+    lists = "customers", "sites", "switches"
+    entries = [(key, entry) for key in lists for entry in document.get(key, [])]
     if document.get("domains", {}).get("method") == "polygons":
         entries.append(("domains", document["domains"]))
     entries += [
-        (key, document[key]) for key in ("streets", "barriers", "hv_lines") if key in document
+        (key, document[key])
+        for key in ("streets", "barriers", "hv_lines", "lines")
+        if key in document
     ]
     entries += [
         ("scenarios", row["extra_customers"])

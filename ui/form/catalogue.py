@@ -15,7 +15,7 @@ from qgis.PyQt.QtWidgets import (
     QWidget,
 )
 
-from ...core.study.fields import Number, Settings
+from ...core.study.fields import Flag, Number, Settings
 from ...i18n import tr
 from ..common.widgets import stack
 from .typed_numbers import number_text, typed_number
@@ -70,8 +70,13 @@ class CatalogueTable(QWidget):
             items = (self.table.item(row, column) for column in range(len(self._fields)))
             texts = [item.text().strip() if item else "" for item in items]
             if any(texts):
-                cells = zip(self._fields, texts)
-                rows.append({field.name: self._parse_cell(field, text) for field, text in cells})
+                values = {}
+                for column, (field, text) in enumerate(zip(self._fields, texts)):
+                    if not _is_flag(field):
+                        values[field.name] = self._parse_cell(field, text)
+                    elif self.table.item(row, column).checkState() == Qt.CheckState.Checked:
+                        values[field.name] = True
+                rows.append(values)
         return rows
 
     def restore(self, rows: list[dict[str, Any]] | None) -> None:
@@ -79,11 +84,18 @@ class CatalogueTable(QWidget):
         rows = self._defaults if rows is None else rows
         self.table.setRowCount(len(rows))
         for row, values in enumerate(rows):
-            for column, field in enumerate(self._fields):
-                value = values[field.name]
-                item = QTableWidgetItem(value if isinstance(value, str) else "")
+            self._fill_row(row, values)
+
+    def _fill_row(self, row: int, values: dict[str, Any]) -> None:
+        for column, field in enumerate(self._fields):
+            value = values.get(field.name)
+            item = QTableWidgetItem(value if isinstance(value, str) else "")
+            if _is_flag(field):
+                item.setFlags(item.flags() & ~Qt.ItemFlag.ItemIsEditable)
+                item.setCheckState(Qt.CheckState.Checked if value else Qt.CheckState.Unchecked)
+            else:
                 self._show_number(item, value)
-                self.table.setItem(row, column, item)
+            self.table.setItem(row, column, item)
 
     def _on_cell_edited(self, item: QTableWidgetItem) -> None:
         """Rewrite a typed number as it was understood, so that the cell shows what is used."""
@@ -105,6 +117,7 @@ class CatalogueTable(QWidget):
 
     def _add_row(self) -> None:
         self.table.insertRow(self.table.rowCount())
+        self._fill_row(self.table.rowCount() - 1, {})
         self.table.setCurrentCell(self.table.rowCount() - 1, 0)
         self.table.setFocus()
 
@@ -112,3 +125,7 @@ class CatalogueTable(QWidget):
         for row in sorted({index.row() for index in self.table.selectedIndexes()}, reverse=True):
             self.table.removeRow(row)
         self.changed.emit()
+
+
+def _is_flag(field: dataclasses.Field) -> bool:
+    return isinstance(field.metadata["rule"], Flag)

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 from ....i18n import tr
 from ...model.site import Site
 from ...study.assumptions import Economics, LeadYears
-from ...study.fields import Choice, Settings
+from ...study.fields import Choice, Flag, Number, Settings
 from ...study.layers import Layer
 from ...study.rules import SiteRule
 from ...study.schema import Study
@@ -57,14 +57,25 @@ def assumption_tables(study: Study, sites: Sequence[Site]) -> dict[str, ResultTa
 
 
 def _catalogue(title: str, rows: Sequence[Settings]) -> ResultTable:
+    """Return a table of the rows. A setting that no row has gets no column."""
+    fields = [
+        field
+        for field in dataclasses.fields(rows[0])
+        if any(getattr(row, field.name) is not None for row in rows)
+    ]
     columns = [
         Column(
             f"{field.metadata['label']} {field.metadata['unit']}".strip(),
-            TEXT if field.name == "name" else ",.10g",
+            ",.10g" if isinstance(field.metadata["rule"], Number) else TEXT,
         )
-        for field in dataclasses.fields(rows[0])
+        for field in fields
     ]
-    return ResultTable(title, columns, [tuple(vars(row).values()) for row in rows])
+
+    def cell(row: Settings, field: dataclasses.Field) -> Any:
+        value = getattr(row, field.name)
+        return (tr("yes") if value else "") if isinstance(field.metadata["rule"], Flag) else value
+
+    return ResultTable(title, columns, [tuple(cell(row, x) for x in fields) for row in rows])
 
 
 def _setting_rows(settings: Settings, part: str, wording: _Wording) -> Iterator[_SettingRow]:
