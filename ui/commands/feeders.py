@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from pathlib import Path
 
-from qgis.core import QgsExpression, QgsGeometry
+from qgis.core import QgsGeometry
 from qgis.PyQt.QtCore import QPoint
 
 from ...core.common.errors import InputError
@@ -25,18 +25,10 @@ def show_feeder(session: Session, feeder_id: str, keeps_view: bool = False) -> N
     The map moves to the feeder, unless it `keeps_view`.
     """
     result, tab = session.shown, session.result_tab
-    layer, own = (
-        result.layers().get("sections"),
-        f"feeder = {QgsExpression.quotedString(feeder_id)}",
-    )
-    sections = list(layer.getFeatures(own)) if layer is not None else []
+    sections = result.rows("sections", feeder=feeder_id)
     if not sections:
-        raise InputError(
-            tr(
-                "The sections of this feeder are no longer on the map. Clear any filter on their "
-                "layer, or remove the run's whole group of layers and choose the run again."
-            )
-        )
+        message = tr("The layers in {file} cannot be read. Put the file back, or plan again.")
+        raise InputError(message.format(file=result.geopackage))
     tab.questions.turn_to(FEEDERS)
     spans = [Span(*(row[name] for name in Span._fields)) for row in sections]
     tab.feeders.show_profile(feeder_id, spans, sections[0]["colour"])

@@ -14,7 +14,7 @@ from ...core.common.formatting import file_name
 from ...core.common.progress import Progress
 from ...i18n import tr
 from ..common import dialogs
-from ..layout.builder import Building, layout_of
+from ..layout.builder import Building, for_editing, layout_of
 from ..layout.export import FORMATS, export_layout
 from ..layout.map_view import MapView, PanelChoices
 from ..maps.base_map import toggle_base_map
@@ -45,7 +45,7 @@ def edit_map(session: Session) -> None:
     view = _view(session)
 
     def work() -> _Work:
-        session.iface.openLayoutDesigner((yield from _layout(session, view)))
+        session.iface.openLayoutDesigner(for_editing((yield from _layout(session, view))))
 
     session.run_bar.run_in_steps(_undisturbed(session, view, work()))
 
@@ -73,11 +73,11 @@ def mark_chosen_site(session: Session, is_picked: bool = False) -> None:
 
 def _view(session: Session) -> MapView:
     """Return what the canvas and the panel now show of the run."""
-    run, folder = session.run, session.result_tab.baseline_runs.currentData()
+    run, folder = session.run, session.result_tab.baseline
     choices = PanelChoices(pause_years(session.iface.mapCanvas()), site=session.highlight.site)
     if folder and session.result:
-        name = session.result_tab.name_of(Path(folder))
-        choices = choices._replace(baseline=ResultFolder.read(Path(folder)), baseline_name=name)
+        name = session.result_tab.name_of(folder)
+        choices = choices._replace(baseline=ResultFolder.read(folder), baseline_name=name)
     return MapView(QgsProject.instance(), run, run.layers(), choices)
 
 

@@ -24,6 +24,7 @@ from ...core.outputs.tables.today_tables import moved_load_table
 from ...i18n import tr
 from ..common import dialogs
 from ..common.folders import unused_folder_path
+from ..maps.base_map import lower_base_map
 from ..maps.canvas import zoom_to_layers, zoom_to_substation
 from ..maps.drawn_tables import tick_drawings
 from ..maps.result_folder import ResultFolder, read_run
@@ -50,7 +51,9 @@ def show_run(session: Session, folder: Path) -> None:
     """Show the run in `folder` in the panel and on the map, and hide the other runs' layers."""
     run = read_run(folder)
     layers = run.layers()
-    show_only(layers["substations" if isinstance(run, ResultFolder) else "today_substations"])
+    substations = layers["substations" if isinstance(run, ResultFolder) else "today_substations"]
+    show_only(substations)
+    lower_base_map(substations)
     tick_drawings(False)
     session.show_run(run)
 

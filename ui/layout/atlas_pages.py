@@ -8,7 +8,6 @@ from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsCoordinateTransform,
     QgsCsException,
-    QgsExpression,
     QgsFeature,
     QgsRectangle,
 )
@@ -60,7 +59,7 @@ def substation_pages(view: MapView, whole: QgsRectangle) -> Iterator[Page]:
             text = " ".join([tr("The plan retires this substation."), position])
             yield Page(name, text, extent, [Locator(whole)], [], [when, *load], site.id)
             continue
-        (row,) = _rows_of(view, "substations", site)
+        (row,) = view.result.rows("substations", substation=site.id)
         last_year = [
             (TABLE_LABELS.get(x, COLUMNS[x].label), COLUMNS[x].show(row[x]))
             for x in _FIGURE_COLUMNS
@@ -71,26 +70,19 @@ def substation_pages(view: MapView, whole: QgsRectangle) -> Iterator[Page]:
             figures_table(title, [*_outages(view, site), *last_year]),
             *bill(view, site.id),
         ]
-        if view.result.plan.network:
-            lists = [designed_feeders(view, site.id)]
-        else:
-            lists = [_feeder_table(view, site)] if "feeders" in view.by_role else []
+        feeders = (designed_feeders if view.result.plan.network else _load_point_feeders)(
+            view, site.id
+        )
         summary = [substation_sentence(site), position, from_nothing_sentence(view.result.plan)]
         yield Page(
             name,
             " ".join(filter(None, summary)),
             extent,
             blocks,
-            [table for table in lists if table.rows],
+            [feeders] if feeders.rows else [],
             [*_works(view, site, row), *load],
             site.id,
         )
-
-
-def _rows_of(view: MapView, role: str, site: Substation) -> list[QgsFeature]:
-    return list(
-        view.by_role[role].getFeatures(f"substation = {QgsExpression.quotedString(site.id)}")
-    )
 
 
 def _when(view: MapView, site: Substation, otherwise: str) -> tuple[str, str]:
@@ -158,7 +150,7 @@ def position_sentence(view: MapView, x: float, y: float) -> str:
     )
 
 
-def _feeder_table(view: MapView, site: Substation) -> Table:
+def _load_point_feeders(view: MapView, site_id: str) -> Table:
     """Return a row for each feeder, which is the line from the substation to one load point."""
     rows = [
         cells(
@@ -168,7 +160,7 @@ def _feeder_table(view: MapView, site: Substation) -> Table:
             f"{row['length_km']:,.2f}",
             f"{row['voltage_drop']:.1%}",
         )
-        for row in _rows_of(view, "feeders", site)
+        for row in view.result.rows("feeders", substation=site_id)
     ]
     header = (tr("Load point"), tr("Conductor"), tr("MVA"), tr("km"), tr("Drop"))
     return Table(tr("Feeders in {year}").format(year=view.last_year), header, rows, (0, 1))

@@ -18,7 +18,7 @@ from ..maps.base_map import credits_of
 from .atlas_pages import substation_pages
 from .content import Page
 from .drawing import ArrangedPage, PageDrawer
-from .legend import Legend
+from .legend import Legend, look_of
 from .map_frame import ground_shown
 from .map_view import MapView
 from .need_pages import need_overview, need_pages
@@ -29,6 +29,8 @@ Building = Generator[Progress, None, QgsPrintLayout]
 
 # A layout's property that records what it shows, so that `layout_of` can find it again.
 _RESULT_PROPERTY = "substation_planner/result"
+# This one has the layers' look when it was built. A layout that is given out for editing has none.
+_LOOK_PROPERTY = "substation_planner/look"
 _MAX_SUBSTATIONS_ON_A4 = 18
 # Portrait is chosen only if it is this much better than landscape, which suits a screen.
 _PORTRAIT_HANDICAP = 1.1
@@ -37,21 +39,35 @@ _PORTRAIT_HANDICAP = 1.1
 def layout_of(view: MapView, paper: str, atlas: bool) -> Building:
     """Return the view's layout in the project, with any edits, or add a new one.
 
-    A layout is reused only if its paper, its kind and all that the view shows are the same.
+    A layout is reused only if its paper, its kind and all that the view shows are the same. Its
+    legends and tables do not follow the layers' styles, so those must be the same too, unless it
+    has been given out for editing.
     """
     manager = view.project.layoutManager()
     identity = " ".join([paper, str(atlas), *view.identity])
-    for layout in manager.printLayouts():
-        if layout.customProperty(_RESULT_PROPERTY) == identity:
-            return layout
+    look = look_of(view)
+    by_look = {
+        layout.customProperty(_LOOK_PROPERTY) or "": layout
+        for layout in manager.printLayouts()
+        if layout.customProperty(_RESULT_PROPERTY) == identity
+    }
+    if layout := by_look.get("") or by_look.get(look):
+        return layout
     layout = yield from build_layout(view, paper, atlas)
     layout.setCustomProperty(_RESULT_PROPERTY, identity)
+    layout.setCustomProperty(_LOOK_PROPERTY, look)
     run = view.run.folder.name
     name = tr("Atlas of {name}").format(name=run) if atlas else run
     while manager.layoutByName(name):
         name += "′"
     layout.setName(name)
     manager.addLayout(layout)
+    return layout
+
+
+def for_editing(layout: QgsPrintLayout) -> QgsPrintLayout:
+    """Return the layout, which `layout_of` will now reuse even if its layers are restyled."""
+    layout.removeCustomProperty(_LOOK_PROPERTY)
     return layout
 
 

@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-from qgis.core import QgsExpression, QgsFeature, QgsRectangle
+from qgis.core import QgsRectangle
 
 from ...core.common.formatting import conductor_text
 from ...core.outputs.formats.columns import money_column
 from ...core.outputs.tables.feeder_tables import bill_table
 from ...core.workflow.designed_plan import saved_network
 from ...i18n import tr
-from ..maps.result_layers import open_result_layer
 from ..maps.themes import THEMES
 from .content import Block, Cell, Note, Table, cells
 from .map_view import MapView
@@ -31,7 +30,7 @@ def designed_feeders(view: MapView, site_id: str) -> Table:
                 f"{row['lowest_pu']:.1%}",
             ),
         ]
-        for row in _rows_of(view, "feeders", site_id)
+        for row in view.result.rows("feeders", substation=site_id)
     ]
     header = (
         "  ",
@@ -48,7 +47,8 @@ def designed_feeders(view: MapView, site_id: str) -> Table:
 
 def feeder_extents(view: MapView, site_id: str = "") -> list[QgsRectangle]:
     """Return the extents of any designed feeders, which may leave their area to follow a street."""
-    feeders = _rows_of(view, "feeders", site_id) if view.result.plan.network else []
+    own = {"substation": site_id} if site_id else {}
+    feeders = view.result.rows("feeders", **own) if view.result.plan.network else []
     return [row.geometry().boundingBox() for row in feeders]
 
 
@@ -59,7 +59,7 @@ def bill(view: MapView, site_id: str = "") -> list[Block]:
         return []
     if (network := saved_network(plan)) is None:
         return [Note(tr("There is no bill of cable and bays, as network.json cannot be read."))]
-    only = {row["id"] for row in _rows_of(view, "sections", site_id)} if site_id else None
+    only = {x["id"] for x in view.result.rows("sections", substation=site_id)} if site_id else None
     crossing_cost = study.barriers.crossing_cost if study.barriers else None
     table = bill_table(
         network, plan.network.costs, study.conductors, crossing_cost or 0, study.currency, only
@@ -74,10 +74,3 @@ def bill(view: MapView, site_id: str = "") -> list[Block]:
 
 def _quantity(quantity: float | str, unit: str) -> str:
     return f"{quantity:,.1f} {unit}" if isinstance(quantity, float) else str(quantity)
-
-
-def _rows_of(view: MapView, role: str, site_id: str) -> list[QgsFeature]:
-    """Return one substation's rows, or all. The project's layer may be filtered, so is not used."""
-    layer = open_result_layer(view.result.geopackage, role, styled=False)
-    own = f"substation = {QgsExpression.quotedString(site_id)}"
-    return list(layer.getFeatures(own) if site_id else layer.getFeatures())

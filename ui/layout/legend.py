@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import hashlib
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -119,6 +120,24 @@ class Legend:
             if sum(max(widths[n : n + rows]) for n in starts) <= width or len(starts) == 1:
                 return [entries[n : n + rows] for n in starts]
         return []
+
+
+def look_of(view: MapView) -> str:
+    """Return a digest of the layers' order, names, filters, classes and colours."""
+    look: list[object] = [layer.id() for layer in view.layers]
+    for layer in view.layers:
+        if isinstance(layer, QgsVectorLayer) and (renderer := layer.renderer()) is not None:
+            look += [layer.name(), layer.subsetString()]
+            look += [
+                (
+                    x.label(),
+                    x.symbol().color().rgba(),
+                    renderer.legendSymbolItemChecked(x.ruleKey()),
+                )
+                for x in renderer.legendSymbolItems()
+                if x.symbol()
+            ]
+    return hashlib.sha256(repr(look).encode()).hexdigest()
 
 
 def _entries(

@@ -114,7 +114,7 @@ class MapView:
         """Texts that differ between any two views that need different layouts."""
         _, baseline, site, _ = self.choices
         others = (self.playing_year, baseline and baseline.folder, site and site.id)
-        ids = (layer.id() for layer in self._ticked)
+        ids = (layer.id() for layer in sorted(self._ticked, key=lambda x: not role_of(x)))
         return [self.colouring.style_name, *ids, *(str(x) for x in others if x)]
 
     @property
@@ -179,15 +179,21 @@ class MapView:
 
 
 def _ticked_layers(project: QgsProject, by_role: dict[str, QgsVectorLayer]) -> list[QgsMapLayer]:
-    """Return the result's ticked layers and any overlay, then the planner's other layers."""
+    """Return the result's ticked layers, any overlay and the planner's own layers, top first.
+
+    The planner's lie over or under the others as they do on the canvas.
+    """
     root = project.layerTreeRoot()
-    visible = [layer for layer in root.layerOrder() if root.findLayer(layer).isVisible()]
+    order = list(dict.fromkeys(root.layerOrder()))
+    visible = [layer for layer in order if root.findLayer(layer).isVisible()]
     own = {role_of(layer): layer for layer in visible if role_of(layer) in _OVERLAYS}
     for role, layer in by_role.items():
-        if (node := root.findLayer(layer)) and node.itemVisibilityChecked():
+        if layer in order and root.findLayer(layer).itemVisibilityChecked():
             own[role] = layer
     others = [x for x in visible if not role_of(x) and not _has_too_many_points(x)]
-    return [own[role] for role in LAYER_TITLES if role in own] + others
+    in_order = (own[role] for role in LAYER_TITLES if role in own)
+    shown = (x for x in order if x in others or x in own.values())
+    return [next(in_order) if role_of(layer) else layer for layer in shown]
 
 
 def _reads(layer: QgsMapLayer, file: Path, name: str | None) -> bool:

@@ -134,7 +134,7 @@ def _substation_table(view: MapView, page_of: Mapping[str, int]) -> Table:
         ],
     }
     if view.result.study.network.firm and plan.headroom:
-        columns[tr("Firm room")] = [_MVA.show(figures[x.id].firm_headroom_mva) for x in sites]
+        columns[tr("Firm headroom")] = [_MVA.show(figures[x.id].firm_headroom_mva) for x in sites]
     columns[tr("Page")] = [str(page_of.get(x.id, "")) for x in sites]
     columns = {heading: texts for heading, texts in columns.items() if any(texts)}
     colours = _area_colours(view)

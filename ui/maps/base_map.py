@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from urllib.parse import quote
 
-from qgis.core import QgsMapLayer, QgsProject, QgsRasterLayer
+from qgis.core import QgsLayerTreeLayer, QgsMapLayer, QgsProject, QgsRasterLayer
 
 from ...i18n import tr
 
@@ -18,8 +18,7 @@ _PROPERTY = "substation_planner/base_map"
 def toggle_base_map(above: QgsMapLayer) -> None:
     """Add OpenStreetMap under the group of the layer `above`, or remove it if it is showing."""
     project = QgsProject.instance()
-    root = project.layerTreeRoot()
-    nodes = [x for x in root.findLayers() if x.layer() and x.layer().customProperty(_PROPERTY)]
+    nodes = _own_nodes()
     was_showing = any(node.isVisible() for node in nodes)
     project.removeMapLayers([node.layerId() for node in nodes])
     if was_showing:
@@ -32,10 +31,30 @@ def toggle_base_map(above: QgsMapLayer) -> None:
     layer.setMetadata(metadata)
     layer.setCustomProperty(_PROPERTY, True)
     layer.hueSaturationFilter().setSaturation(-80)  # so that the service areas keep their colours
-    top = root.findLayer(above)
+    project.layerTreeRoot().insertLayer(_place_under(above), project.addMapLayer(layer, False))
+
+
+def lower_base_map(above: QgsMapLayer) -> None:
+    """Move the plugin's OpenStreetMap under the group of the layer `above`, if it hides that."""
+    root = QgsProject.instance().layerTreeRoot()
+    for node in _own_nodes():
+        if node in root.children()[: _place_under(above)]:
+            root.insertChildNode(_place_under(above), node.clone())
+            root.removeChildNode(node)
+
+
+def _own_nodes() -> list[QgsLayerTreeLayer]:
+    nodes = QgsProject.instance().layerTreeRoot().findLayers()
+    return [x for x in nodes if x.layer() and x.layer().customProperty(_PROPERTY)]
+
+
+def _place_under(layer: QgsMapLayer) -> int:
+    """Return the position at the top level of the layer tree that follows the layer's group."""
+    root = QgsProject.instance().layerTreeRoot()
+    top = root.findLayer(layer)
     while top.parent().parent():
         top = top.parent()
-    root.insertLayer(root.children().index(top) + 1, project.addMapLayer(layer, False))
+    return int(root.children().index(top)) + 1
 
 
 def is_base_map(layer: QgsMapLayer) -> bool:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from pathlib import Path
 
-from qgis.core import QgsVectorLayer
+from qgis.core import QgsExpression, QgsFeature, QgsVectorLayer
 
 from ...core.model.needs import Needs
 from ...core.model.plan import Plan
@@ -41,6 +41,15 @@ class ResultFolder:
         They are added to the project again if the substations or the service areas are gone.
         """
         return _layers(self.geopackage, ("substations", "service_areas"), "plan")
+
+    def rows(self, role: str, **equal: str) -> list[QgsFeature]:
+        """Return those of a layer's rows whose fields have these values.
+
+        They are read from the file, as the project's layer may be filtered or removed.
+        """
+        layer = open_result_layer(self.geopackage, role, styled=False)
+        tests = (QgsExpression.createFieldEqualityExpression(*pair) for pair in equal.items())
+        return list(layer.getFeatures(" AND ".join(tests)) if equal else layer.getFeatures())
 
 
 @dataclass(frozen=True)

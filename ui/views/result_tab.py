@@ -79,6 +79,7 @@ class ResultTab(QWidget):
         super().__init__()
         self.folders: list[Path] = []
         self.names: dict[Path, str] = {}  # A run that has none goes by the name of its folder.
+        self.baseline: Path | None = None  # the run whose differences are shown
         self.runs = choice(tr("The runs of this project."))
         self.open_button = tool_button("/mActionFileOpen.svg", tip=tr("Open a result folder"))
         self.baseline_runs = choice(tr("Show how this run differs from another."))
@@ -175,6 +176,7 @@ class ResultTab(QWidget):
 
         `changed` counts the domains that changed supplier. It is None if the runs' domains differ.
         """
+        self.baseline = before.folder
         self.baseline_runs.setCurrentIndex(self.baseline_runs.findData(str(before.folder)))
         self.costs.show_costs(after.plan.costs, after.study.currency, before.plan.costs)
         domains = tr("Domains that changed supplier: {count}.").format(count=changed)
@@ -201,6 +203,7 @@ class ResultTab(QWidget):
 
     def _list_runs(self, shown: Path | None) -> None:
         """Refill both lists of runs. The shown run cannot be compared with itself."""
+        self.baseline = None
         self.runs.clear()
         self.baseline_runs.clear()
         self.baseline_runs.addItem(tr("No other run"), "")

@@ -2,7 +2,7 @@
 
 import re
 
-from qgis.core import QgsProject, QgsTemporalNavigationObject
+from qgis.core import QgsProject, QgsTemporalNavigationObject, QgsVectorLayer
 from qgis.PyQt.QtGui import QColor, QImage
 
 from substation_planner.ui.maps import base_map
@@ -85,6 +85,9 @@ def test_against_prints_its_hatching_and_its_differences(panel, tmp_path):
     choose(panel, runs, "No other run")
     (page,) = exported_pages(panel, tmp_path / "map.pdf")
     assert "Change" not in page and "Sites gained" not in page
+    (first.folder / "plan.json").unlink()  # A comparison that fails is not printed.
+    choose(panel, runs, runs.itemText(1))
+    assert "Change" not in exported_pages(panel, tmp_path / "map.pdf")[0]
 
 
 def test_the_site_that_is_picked_in_what_if_is_ringed_on_the_canvas_and_the_page(panel, tmp_path):
@@ -128,6 +131,54 @@ def test_openstreetmap_comes_with_one_click_and_is_credited(panel, tmp_path, mon
     press(panel, view.base_map_button)
     assert not project.mapLayersByName(name)
     assert "PNG driver" not in capfd.readouterr().err
+
+
+def test_the_base_map_does_not_hide_an_earlier_run(panel, tmp_path, monkeypatch):
+    monkeypatch.setattr(base_map, "TILES_URL", (tmp_path / "none.png").as_uri() + "#{z}/{x}/{y}")
+    first = planned(panel, tmp_path)
+    press(panel, panel.run_bar.plan_button)
+    press(panel, panel.result_tab.base_map_button)
+    choose(panel, panel.result_tab.runs, panel.result_tab.runs.itemText(0))
+    order = QgsProject.instance().layerTreeRoot().layerOrder()
+    (tiles,) = filter(base_map.is_base_map, order)
+    assert order.index(tiles) == order.index(first.layers()["service_areas"]) + 1
+
+
+def test_a_layer_over_the_plan_is_printed_over_it(panel, tmp_path):
+    planned(panel, tmp_path)
+    project = QgsProject.instance()
+    for place, name in ((0, "Over"), (-1, "Under")):
+        layer = QgsVectorLayer("Polygon?crs=EPSG:3763", name, "memory")
+        project.layerTreeRoot().insertLayer(place, project.addMapLayer(layer, False))
+    exported_pages(panel, tmp_path / "map.pdf")
+    printed = [layer.name() for layer in item_on(0, "map").layers()]
+    assert printed[:2] == ["Over", "Substations"] and printed[-1] == "Under"
+
+
+def test_a_restyled_layer_gets_a_new_legend_unless_the_layout_is_being_edited(
+    panel, tmp_path, monkeypatch
+):
+    renderer = planned(panel, tmp_path).layers()["substations"].renderer()
+    assert "To expand" in exported_pages(panel, tmp_path / "map.pdf")[0]
+    renderer.updateCategoryLabel(1, "Reinforce")
+    assert "Reinforce" in exported_pages(panel, tmp_path / "map.pdf")[0]
+
+    def edit(layout):
+        layout.itemById("title").setText("For the board")
+
+    monkeypatch.setattr(panel.iface, "openLayoutDesigner", edit, raising=False)
+    press(panel, panel.result_tab.layout_button)
+    renderer.updateCategoryLabel(1, "To expand")
+    assert "For the board" in exported_pages(panel, tmp_path / "map.pdf")[0]
+
+
+def test_a_filter_on_the_map_takes_no_figure_from_the_atlas(panel, tmp_path):
+    layers = planned(panel, tmp_path).layers()
+    for role in ("substations", "feeders"):
+        assert layers[role].setSubsetString("substation = 'S1'")
+    choose(panel, panel.result_tab.pages, "Atlas, A4")
+    _, *pages = exported_pages(panel, tmp_path / "a.pdf")
+    assert len(pages) == 2 and all("Feeders in 2033" in page for page in pages)
 
 
 def test_the_place_is_drawn_once_with_the_names_of_its_wards(panel, town, tmp_path):
