@@ -5,13 +5,11 @@ It shares no code with the search for a network, so a fault in either shows as a
 
 from __future__ import annotations
 
-from collections import Counter
-
 import numpy as np
 
 from ..model.evaluation import SubstationResult
 from ..model.instance import Change
-from ..model.network import JUNCTION, Network, NetworkInstance
+from ..model.network import Network, NetworkInstance
 from ..model.network_evaluation import (
     FeederResult,
     NetworkCosts,
@@ -21,6 +19,8 @@ from ..model.network_evaluation import (
     SectionResults,
 )
 from ..network.reliability import line_interruptions
+from .existing_rules import existing_violations
+from .feeder_names import feeder_ids
 from .feeders import HOURS_PER_YEAR
 from .network_arrays import NetworkArrays
 from .network_limits import limit_violations
@@ -38,6 +38,7 @@ def evaluate_network(instance: NetworkInstance, network: Network) -> NetworkEval
     feeders = check.feeders()
     substations = check.substations(feeders)
     violations = rule_violations(instance, network, check.arrays)
+    violations += existing_violations(instance, network)
     violations += limit_violations(
         instance, network, check.topology, check.nodes, check.sections, feeders, substations
     )
@@ -67,16 +68,16 @@ class _Check:
             distance_km=topology.path_sums(arrays.length_km),
             voltage_pu=np.abs(flow.voltage_pu),
         )
+        price = arrays.cost_per_km * arrays.length_km
+        price += arrays.crossings * (instance.crossing_cost or 0.0)
         self.sections = SectionResults(
             feeder=topology.section_feeder,
             mva=np.abs(flow.power),
             current_a=flow.current_a / arrays.circuits,
             loading=flow.current_a / arrays.rating_a,
             loss_kw=flow.loss_kw,
-            cost=arrays.cost_per_km * arrays.length_km
-            + arrays.crossings * (instance.crossing_cost or 0.0),
+            cost=price * arrays.is_built,
         )
-        self._is_junction = np.array([node.kind == JUNCTION for node in network.nodes], dtype=bool)
         self._demand_mw = topology.feeder_sums(arrays.demand.real)
         demand = self._demand_mw + 1j * topology.feeder_sums(arrays.demand.imag)
         self._bay_power = np.where(flow.is_solved, flow.power[topology.heads], demand)
@@ -97,22 +98,22 @@ class _Check:
         return np.column_stack([self.topology.feeder_sums(figure) for figure in figures])
 
     def feeders(self) -> tuple[FeederResult, ...]:
-        """Return the figures of each feeder. Those of a substation are numbered by their heads."""
+        """Return the figures of each feeder."""
         topology, design, sections = self.topology, self._instance.design, self.sections
         by_feeder = topology.order[np.argsort(topology.feeder[topology.order], kind="stable")]
         stops = np.cumsum(np.bincount(topology.feeder[by_feeder])).tolist()
-        numbers: Counter[str] = Counter()
+        ids = feeder_ids(self._network, topology, self._instance.existing)
         results = []
         for feeder, (start, stop) in enumerate(zip([0, *stops], stops)):
             nodes = by_feeder[start:stop]
             lines = topology.section[nodes]
             substation = self._network.nodes[topology.feeder_source[feeder]].id
-            numbers[substation] += 1
-            junctions = design.junction_cost * self._is_junction[nodes].sum()
+            bay = design.bay_cost * self.arrays.is_added[topology.heads[feeder]]
+            junctions = design.junction_cost * self.arrays.is_new_junction[nodes].sum()
             sums = self.reliability_sums[feeder].tolist()
             results.append(
                 FeederResult(
-                    id=f"{substation}-{numbers[substation]}",
+                    id=ids[feeder],
                     substation=substation,
                     head=int(topology.heads[feeder]),
                     supply_points=int(self.arrays.is_supply_point[nodes].sum()),
@@ -122,7 +123,7 @@ class _Check:
                     loading=float(sections.loading[lines].max()),
                     lowest_voltage_pu=float(self.nodes.voltage_pu[nodes].min()),
                     loss_kw=float(sections.loss_kw[lines].sum()),
-                    cost=float(design.bay_cost + sections.cost[lines].sum() + junctions),
+                    cost=float(bay + sections.cost[lines].sum() + junctions),
                     reliability=_reliability(*sums),
                 )
             )
@@ -156,10 +157,11 @@ class _Check:
         design, arrays = self._instance.design, self.arrays
         changes = (self._network.changes.get(name, Change()) for name in substations)
         priced = substation_costs(substations.values(), changes, self._instance)
-        ties, junctions = int(arrays.is_open.sum()), int(self._is_junction.sum())
+        ties = int((arrays.is_open & arrays.is_added).sum())
+        junctions = int(arrays.is_new_junction.sum())
         terms = {
             "substations": priced.with_maintenance,
-            "bays": design.bay_cost * int(arrays.bays.sum()),
+            "bays": design.bay_cost * int(arrays.new_bays.sum()),
             "lines": float(self.sections.cost.sum()),
             "switches": design.tie_cost * ties + design.junction_cost * junctions,
             "line_losses": priced.feeder_losses,

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..model.network import SUBSTATION, SUPPLY_POINT, Network, NetworkInstance
+from ..model.network import JUNCTION, SUBSTATION, SUPPLY_POINT, Network, NetworkInstance
 from ..network.power_flow import PowerFlow, solve_power_flow
 from ..network.topology import NONE, Topology, trace
 
@@ -18,7 +18,10 @@ class NetworkArrays:
 
     A section `is_joined` if both its ends are nodes and its length is a real one. Any other counts
     as open and has no length. An unknown conductor has no price, and NaN for `ohms` and `rating_a`.
-    Those two and `cost_per_km` cover all the section's circuits.
+    Those two and `cost_per_km` cover all the section's circuits. An existing device has no
+    impedance, and an infinite rating.
+
+    A section `is_built` unless it exists, and `is_added` if it replaces no line either.
     """
 
     index: dict[str, int]
@@ -27,9 +30,12 @@ class NetworkArrays:
     customers: np.ndarray
     is_substation: np.ndarray
     is_supply_point: np.ndarray
+    is_new_junction: np.ndarray
     ends: np.ndarray
     is_joined: np.ndarray
     is_open: np.ndarray
+    is_built: np.ndarray
+    is_added: np.ndarray
     length_km: np.ndarray
     circuits: np.ndarray
     crossings: np.ndarray
@@ -54,7 +60,11 @@ class NetworkArrays:
         }
         unknown = (math.nan, math.nan, math.nan, 0.0)
         figures = np.array([catalogue.get(x.conductor, unknown) for x in sections], dtype=float)
-        resistance, reactance, rating_a, cost_per_km = figures.reshape(-1, 4).T
+        figures = figures.reshape(-1, 4)
+        is_built = np.array([not x.is_existing for x in sections], dtype=bool)
+        is_device = np.array([bool(x.device) for x in sections], dtype=bool)
+        figures[is_device & ~is_built] = 0, 0, math.inf, 0
+        resistance, reactance, rating_a, cost_per_km = figures.T
         return cls(
             index=index,
             xy=np.array([(node.x, node.y) for node in nodes], dtype=float).reshape(-1, 2),
@@ -62,9 +72,14 @@ class NetworkArrays:
             customers=np.array([node.customers for node in nodes], dtype=float),
             is_substation=np.array([node.kind == SUBSTATION for node in nodes], dtype=bool),
             is_supply_point=np.array([node.kind == SUPPLY_POINT for node in nodes], dtype=bool),
+            is_new_junction=np.array(
+                [node.kind == JUNCTION and not node.is_existing for node in nodes], dtype=bool
+            ),
             ends=ends,
             is_joined=is_joined,
             is_open=np.array([x.is_open for x in sections], dtype=bool),
+            is_built=is_built,
+            is_added=is_built & np.array([not x.replaces for x in sections], dtype=bool),
             length_km=length_km,
             circuits=circuits,
             crossings=np.array([x.crossings for x in sections], dtype=int),
@@ -76,7 +91,15 @@ class NetworkArrays:
     @property
     def bays(self) -> np.ndarray:
         """The number of bays at each node: one for each line that ends at a substation."""
-        lines = np.bincount(self.ends[self.is_joined].ravel(), minlength=len(self.xy))
+        return self._bays_of(self.is_joined)
+
+    @property
+    def new_bays(self) -> np.ndarray:
+        """The number of bays to build at each node."""
+        return self._bays_of(self.is_joined & self.is_added)
+
+    def _bays_of(self, sections: np.ndarray) -> np.ndarray:
+        lines = np.bincount(self.ends[sections].ravel(), minlength=len(self.xy))
         return lines * self.is_substation
 
     def solve(self, instance: NetworkInstance) -> tuple[Topology, PowerFlow]:

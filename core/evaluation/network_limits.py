@@ -65,7 +65,9 @@ def _topology_violations(network: Network, topology: Topology) -> Iterator[Viola
     text = tr("No closed sections lead from a substation to these supply points: {ids}.")
     yield from about_nodes(text, [node.id for node in dead if node.kind == SUPPLY_POINT])
     text = tr("No closed sections lead from a substation to these junctions: {ids}.")
-    yield from about_nodes(text, [node.id for node in dead if node.kind != SUPPLY_POINT])
+    yield from about_nodes(
+        text, [x.id for x in dead if x.kind != SUPPLY_POINT and not x.is_existing]
+    )
 
 
 def _unsolved_feeders(
@@ -80,7 +82,8 @@ def _unsolved_feeders(
     for index, feeder in enumerate(feeders):
         if math.isnan(feeder.loss_kw) and not topology.is_meshed[index]:
             nodes = np.flatnonzero(topology.feeder == index)
-            if all(network.sections[x].conductor in known for x in topology.section[nodes]):
+            lines = (network.sections[x] for x in topology.section[nodes])
+            if all(x.conductor in known or (x.device and x.is_existing) for x in lines):
                 ids = _supply_points_among(network, nodes)
                 yield from about_nodes(text, ids, feeder=feeder.id, mva=feeder.load_mva)
 

@@ -12,6 +12,7 @@ from ..common.formatting import abbreviated_list
 from ..model.instance import Change
 from ..model.network import JUNCTION, SUBSTATION, SUPPLY_POINT, Network, NetworkInstance, Section
 from ..model.network_evaluation import Violation
+from ..model.site import RETIRED
 from .network_arrays import NetworkArrays
 from .violations import site_rule_violation
 
@@ -55,6 +56,11 @@ def _node_violations(
     yield from about_nodes(tr("Several nodes have the same id: {ids}."), repeated)
 
     kinds = dict.fromkeys(points.ids, SUPPLY_POINT) | {x.id: SUBSTATION for x in instance.sites}
+    # The busbar of a retired substation stays as a junction of the existing lines.
+    retired = {site.id for site in instance.sites if site.rule == RETIRED}
+    kinds |= {
+        x.id: JUNCTION for x in nodes if x.id in retired and x.kind == JUNCTION and x.is_existing
+    }
     strangers = [
         node.id
         for node in nodes
@@ -89,7 +95,8 @@ def _site_violations(
     absent = [name for name, x in network.changes.items() if any(x) and name not in in_service]
     text = tr("Transformers are changed at sites that are not in the network: {ids}.")
     yield from about_nodes(text, absent)
-    bays, most = arrays.bays, instance.design.max_bays
+    # A substation may keep more bays than the limit, as long as it gets no new one.
+    bays, most = arrays.bays * (arrays.new_bays > 0), instance.design.max_bays
     for site in instance.sites:
         added = network.changes.get(site.id, Change()).added if site.id in in_service else None
         if text := site_rule_violation(site, added):
@@ -126,18 +133,21 @@ def _section_violations(
         names=abbreviated_list(list(dict.fromkeys(f"'{x.conductor}'" for x in unknown))),
         known=", ".join(f"'{conductor.name}'" for conductor in instance.conductors),
     )
+    obsolete = {conductor.name for conductor in instance.conductors if conductor.obsolete}
+    text = tr("These sections are built with a conductor that is obsolete: {ids}.")
+    yield from about_sections(text, [x for x in where(arrays.is_built) if x.conductor in obsolete])
     text = tr("These sections do not have between 1 and {most} circuits: {ids}.")
     yield from about_sections(text, [x for x in sections if not 1 <= x.circuits <= most], most=most)
     if instance.design.backfeed == "none":
         text = tr("These open sections are new ties, which the study does not allow: {ids}.")
-        yield from about_sections(text, where(arrays.is_open))
+        yield from about_sections(text, where(arrays.is_open & arrays.is_added))
     if instance.crossing_cost is None:
         text = tr("These sections cross a barrier, which the study does not allow: {ids}.")
-        yield from about_sections(text, where(arrays.crossings > 0))
+        yield from about_sections(text, where((arrays.crossings > 0) & arrays.is_added))
 
 
 def _is_too_short(instance: NetworkInstance, arrays: NetworkArrays) -> np.ndarray:
-    """Tell which sections are shorter than the study's distance, or on streets than a beeline."""
+    """Tell which new sections fall short of the study's distance, or on streets of a beeline."""
     limits, ends = instance.network, arrays.ends[arrays.is_joined]
     east, north = np.abs(arrays.xy[ends[:, 0]] - arrays.xy[ends[:, 1]]).T / 1000
     km = east + north if limits.distance == "manhattan" else np.hypot(east, north)
@@ -145,4 +155,5 @@ def _is_too_short(instance: NetworkInstance, arrays: NetworkArrays) -> np.ndarra
     km *= min(limits.distance_factor, 1) if limits.distance == "streets" else limits.distance_factor
     is_short = np.zeros(len(arrays.ends), dtype=bool)
     is_short[arrays.is_joined] = arrays.length_km[arrays.is_joined] < km - LENGTH_SLACK_KM
-    return is_short
+    # On streets a replacement keeps the course of its line, and has that line's length.
+    return is_short & (arrays.is_added if limits.distance == "streets" else arrays.is_built)

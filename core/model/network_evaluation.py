@@ -55,8 +55,9 @@ class Reliability:
 class FeederResult:
     """The figures of the tree on one bay. `head` is the index of its first section.
 
-    Its `id` is its substation's id and its number there, as in "E1-3". `loading` is that of its
-    most loaded section, and `cost` is that of building its bay, lines and junctions.
+    Its `id` is the name that the existing lines give it, or else its substation's id and its number
+    there, as in "E1-3". `loading` is that of its most loaded section, and `cost` is that of
+    building whatever is new of its bay, lines and junctions.
     """
 
     id: str
@@ -93,7 +94,8 @@ class SectionResults:
     """An entry for each section of the network, in its order. An open one's `feeder` is −1.
 
     `current_a` flows in each circuit, and `loading` is its share of the conductor's rating. `cost`
-    is that of building the line, with its crossings of barriers.
+    is that of building the line, with its crossings of barriers. An existing section costs
+    nothing, and a device has a `loading` of 0.
     """
 
     feeder: np.ndarray

@@ -65,12 +65,17 @@ def evaluate_network_file(
 def _measure(
     instance: NetworkInstance, routes: SectionRoutes, network: Network, monitor: Monitor
 ) -> dict[int, Measured]:
-    """Return the study's route for each section that has both its nodes, by its index."""
+    """Return the study's route for each section that needs one and has its nodes, by its index.
+
+    An existing line has its own course, and so has the section that replaces it.
+    """
     place = {node.id: (node.x, node.y) for node in network.nodes}
     ends = {
         index: (place[section.from_node], place[section.to_node])
         for index, section in enumerate(network.sections)
-        if section.from_node in place and section.to_node in place
+        if section.from_node in place
+        and section.to_node in place
+        and not (section.is_existing or section.replaces)
     }
     if not ends:
         return {}

@@ -1,12 +1,18 @@
 """Networks that are written out by hand or drawn at random, each with an instance that fits it."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from substation_planner.core import load_study
 from substation_planner.core.model.instance import Change
 from substation_planner.core.model.network import (
+    JUNCTION,
+    LINK,
     SUBSTATION,
     SUPPLY_POINT,
+    SWITCH,
+    ExistingNetwork,
     Network,
     NetworkInstance,
     Node,
@@ -75,6 +81,36 @@ def two_feeders():
         Section("s3", "B", "P3", "thin", 1, circuits=2),
     )
     return Network({"A": Change(), "B": Change()}, nodes, sections)
+
+
+def two_existing_feeders():
+    """A supplies P1 and P2 over a link. B supplies P3, and J, where a switch to P2 is open."""
+    nodes = (
+        *two_feeders().nodes,
+        Node("H", JUNCTION, 0, 0, is_existing=True),
+        Node("J", JUNCTION, 3000, 0, is_existing=True),
+    )
+    sections = (
+        Section("link", "A", "H", "", 0, device=LINK),
+        Section("s1", "H", "P1", "thin", 1, feeder_name="North"),
+        Section("s2", "P2", "P1", "thin", 2, feeder_name="North"),
+        Section("s3", "B", "P3", "thin", 1, feeder_name="South"),
+        Section("s4", "P3", "J", "thin", 3, feeder_name="South"),
+        Section("tie", "P2", "J", "", 0, is_open=True, device=SWITCH),
+    )
+    sections = tuple(replace(x, is_existing=True) for x in sections)
+    return Network({"A": Change(), "B": Change()}, nodes, sections)
+
+
+def instance_with_lines(today, **changes):
+    """The instance in which this network exists."""
+    return instance_for(today, existing=ExistingNetwork(today), **changes)
+
+
+def changed(network, section, /, **changes):
+    """The network with changes to the section of that id."""
+    sections = (replace(x, **changes) if x.id == section else x for x in network.sections)
+    return replace(network, sections=tuple(sections))
 
 
 def random_network(seed, points=60):

@@ -17,7 +17,19 @@ from ....i18n import tr
 from ...common.atomic_files import read_json
 from ...common.errors import InputError
 from ...model.instance import Change
-from ...model.network import JUNCTION, SUBSTATION, SUPPLY_POINT, Network, Node, Section
+from ...model.network import (
+    BREAKER,
+    FUSE,
+    JUNCTION,
+    LINK,
+    RECLOSER,
+    SUBSTATION,
+    SUPPLY_POINT,
+    SWITCH,
+    Network,
+    Node,
+    Section,
+)
 from ...model.network_evaluation import NetworkEvaluation
 from ...study.fields import NO_DEFAULT, Choice, Flag, Number, Rule, SettingError, Text
 
@@ -25,6 +37,7 @@ NETWORK_FILE = "network.json"
 FORMAT = 1
 
 _KIND = Choice({kind: kind for kind in (SUBSTATION, SUPPLY_POINT, JUNCTION)})
+_DEVICE = Choice({kind: kind for kind in (SWITCH, BREAKER, RECLOSER, FUSE, LINK)})
 _METRES, _POWER, _COUNT = Number(-1e8, 1e8), Number(-1e6, 1e6), Number(0, 1e9, whole=True)
 
 
@@ -65,7 +78,7 @@ def _with_a_row_a_line(value: Any) -> str:
 
 
 def _node_row(node: Node, voltage_pu: float) -> dict[str, Any]:
-    return {
+    row: dict[str, Any] = {
         "id": node.id,
         "kind": node.kind,
         "x": float(node.x),
@@ -76,6 +89,9 @@ def _node_row(node: Node, voltage_pu: float) -> dict[str, Any]:
         "customers": int(node.customers),
         "voltage_pu": _finite(voltage_pu),
     }
+    if node.is_existing:
+        row["existing"] = True
+    return row
 
 
 def _section_row(section: Section, loading: float, loss_kw: float) -> dict[str, Any]:
@@ -83,7 +99,7 @@ def _section_row(section: Section, loading: float, loss_kw: float) -> dict[str, 
         "id": section.id,
         "from": section.from_node,
         "to": section.to_node,
-        "conductor": section.conductor,
+        "conductor": None if section.device else section.conductor,
         "length_km": _finite(section.length_km),
         "open": bool(section.is_open),
         "loading": _finite(loading),
@@ -93,6 +109,13 @@ def _section_row(section: Section, loading: float, loss_kw: float) -> dict[str, 
         row["circuits"] = int(section.circuits)
     if section.crossings:
         row["crossings"] = int(section.crossings)
+    of_existing = {
+        "existing": bool(section.is_existing),
+        "replaces": section.replaces,
+        "device": section.device,
+        "feeder_name": section.feeder_name,
+    }
+    row.update({key: value for key, value in of_existing.items() if value})
     if section.route:
         row["route"] = [(float(x), float(y)) for x, y in section.route]
     return row
@@ -133,14 +156,19 @@ def _node(row: _Entry, power_factor: float) -> Node:
         if "mva" in row.values and not math.isclose(abs(power), mva, rel_tol=1e-6, abs_tol=1e-9):
             raise row.error(tr("mw and mvar do not make up mva. Correct them, or remove both."))
     x, y, customers = row.get("x", _METRES), row.get("y", _METRES), row.get("customers", _COUNT, 0)
-    return Node(row.get("id", Text()), row.get("kind", _KIND), x, y, power, customers)
+    is_existing = row.get("existing", Flag(), False)
+    return Node(row.get("id", Text()), row.get("kind", _KIND), x, y, power, customers, is_existing)
 
 
 def _section(row: _Entry) -> Section:
-    if row.values.get("existing") or row.values.get("replaces"):
-        raise row.error(
-            tr("existing lines are not supported. Remove existing and replaces to price it anew.")
-        )
+    is_existing, replaces = row.get("existing", Flag(), False), row.get("replaces", Text(), "")
+    if is_existing and replaces:
+        raise row.error(tr("a section either exists or replaces a line. Remove one of the two."))
+    device = row.get("device", _DEVICE, "")
+    if is_existing and not device and row.values.get("conductor") is None:
+        device = SWITCH
+    if device and not is_existing:
+        raise row.error(tr("device: only an existing section can be one. Give it a conductor."))
     route = row.get("route", _List(_List(_METRES)), ())
     if len(route) == 1 or any(len(point) != 2 for point in route):
         raise row.error(tr("route: give two or more points, each as [x, y]."))
@@ -148,12 +176,16 @@ def _section(row: _Entry) -> Section:
         id=row.get("id", Text()),
         from_node=row.get("from", Text()),
         to_node=row.get("to", Text()),
-        conductor=row.get("conductor", Text()),
+        conductor="" if device else row.get("conductor", Text()),
         length_km=row.get("length_km", Number(0, 1e5)),
         circuits=row.get("circuits", _COUNT, 1),
         is_open=row.get("open", Flag(), False),
         crossings=row.get("crossings", _COUNT, 0),
         route=route,
+        is_existing=is_existing,
+        replaces=replaces,
+        device=device,
+        feeder_name=row.get("feeder_name", Text(), ""),
     )
 
 

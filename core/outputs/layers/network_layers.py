@@ -75,7 +75,7 @@ def _sections(
         "to_node": ids[end],
         "open": [int(x.is_open) for x in sections],
         "conductor": [x.conductor for x in sections],
-        "rating_a": [rating_a[x.conductor] for x in sections],
+        "rating_a": [rating_a.get(x.conductor, np.nan) for x in sections],
         "circuits": [x.circuits for x in sections],
         "length_km": [float(x.length_km) for x in sections],
         "flow_mva": flows.mva,

@@ -1,0 +1,50 @@
+"""Giving each traced feeder its id: the user's own name where that is clear, or else a number."""
+
+from __future__ import annotations
+
+from collections import Counter
+
+import numpy as np
+
+from ..model.network import ExistingNetwork, Network
+from ..network.topology import Topology
+
+
+def feeder_ids(network: Network, topology: Topology, existing: ExistingNetwork | None) -> list[str]:
+    """Return the id of each feeder. No two are the same.
+
+    A feeder on an existing bay has the name of its first named line, so it keeps that name when
+    open points move. One on a new bay, or whose name another would have too, gets its substation's
+    id and its number there.
+    """
+    names = _names_at_bays(network, topology, existing) if existing else {}
+    counts = Counter(names.values())
+    numbers: Counter[str] = Counter()
+    ids = []
+    for feeder, source in enumerate(topology.feeder_source.tolist()):
+        substation = network.nodes[source].id
+        numbers[substation] += 1
+        name = names.get(feeder, "")
+        if counts[name] != 1:
+            while (name := f"{substation}-{numbers[substation]}") in counts:
+                numbers[substation] += 1
+        ids.append(name)
+    return ids
+
+
+def _names_at_bays(
+    network: Network, topology: Topology, existing: ExistingNetwork
+) -> dict[int, str]:
+    """Return the name that is nearest to the bay, for each feeder that has one and an old bay."""
+    named = {line.id: line.feeder_name for line in existing.network.sections}
+    if not any(named.values()):
+        return {}
+    names = [named.get(x.replaces or x.id) for x in network.sections]
+    nodes = topology.order[np.array(list(map(bool, names)))[topology.section[topology.order]]]
+    nodes = nodes[np.argsort(topology.path_sums(np.ones(len(names)))[nodes], kind="stable")]
+    feeders, firsts = np.unique(topology.feeder[nodes], return_index=True)
+    return {
+        feeder: str(names[section])
+        for feeder, section in zip(feeders.tolist(), topology.section[nodes[firsts]].tolist())
+        if names[topology.heads[feeder]] is not None
+    }
