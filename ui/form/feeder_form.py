@@ -39,6 +39,7 @@ class FeederForm(QWidget):
         super().__init__()
         self._demand: DemandFigures | None = None
         self._suggested_s: float | None = None
+        self._has_lines = self._is_ticked_by_lines = False
         self._distance, self._limit = network.editors["distance"], solver.editors[_LIMIT]
         declared = Study.__dataclass_fields__["feeder_design"].metadata
         self.is_on = bold(QCheckBox(declared["label"]))
@@ -76,15 +77,29 @@ class FeederForm(QWidget):
 
     def state(self) -> dict[str, Any]:
         """Return the study's key for the design, or nothing if it is not ticked."""
-        return {"feeder_design": self.settings.state()} if self.is_on.isChecked() else {}
+        design = self.settings.state()
+        if not self._has_lines:
+            del design["works"]
+        return {"feeder_design": design} if self.is_on.isChecked() else {}
 
     def restore(self, state: dict[str, Any]) -> None:
         """Show this form's part of a whole study's settings."""
         design = state.get("feeder_design")
         self._suggested_s = None
+        self._is_ticked_by_lines = False
         self.is_on.setChecked(design is not None)
         self.settings.restore(design or {})
         self._follow_time_limit()
+        self._update()
+
+    def follow_lines(self, has_lines: bool) -> None:
+        """Hold the tick while there are existing lines, which imply the design."""
+        if has_lines != self.is_on.isChecked() and (has_lines or self._is_ticked_by_lines):
+            self.is_on.setChecked(has_lines)
+            self._is_ticked_by_lines = has_lines
+            self._suggest_time_limit()
+        self.is_on.setEnabled(not has_lines)
+        self._has_lines = has_lines
         self._update()
 
     def show_demand(self, demand: DemandFigures) -> None:
@@ -101,6 +116,7 @@ class FeederForm(QWidget):
         for field in dataclasses.fields(design):
             self.settings.show_row(field.name, design.uses(field.name))
         self.settings.show_row("junction_cost", self._distance.get() == "streets")
+        self.settings.show_row("works", self._has_lines)
         if mva := self.proposed_mva:
             self.proposal.setText(
                 tr(

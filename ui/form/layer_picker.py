@@ -12,12 +12,12 @@ from typing import Any
 from qgis.core import QgsField, QgsFields, QgsMapLayerProxyModel, QgsProject, QgsVectorLayer
 from qgis.gui import QgsFieldComboBox, QgsMapLayerComboBox
 from qgis.PyQt.QtCore import pyqtSignal
-from qgis.PyQt.QtWidgets import QCheckBox, QHBoxLayout, QToolButton, QWidget
+from qgis.PyQt.QtWidgets import QCheckBox, QHBoxLayout, QLabel, QToolButton, QWidget
 
 from ...core.inputs.guessing.sample import Sample
 from ...core.inputs.parsing.table import find_field
 from ...i18n import tr
-from ..common.widgets import fit_in_panel, stack, tool_button
+from ..common.widgets import LABEL_CHARS, fit_in_panel, stack, tool_button
 from ..maps.drawn_tables import is_drawing
 from ..maps.result_layers import ROLE_PROPERTY
 from ..sources.layer_files import ORIGIN_PROPERTY
@@ -57,7 +57,8 @@ class LayerPicker(QWidget):
         self._seen_layer_ids: set[str] = set()
         self.layers = QgsMapLayerComboBox()
         self.layers.setFilters(QgsMapLayerProxyModel.Filter.VectorLayer)
-        self.layers.setAllowEmptyLayer(True, tr("Choose a layer…"))
+        blank = tr("None (optional)") if role_form.caption else tr("Choose a layer…")
+        self.layers.setAllowEmptyLayer(True, blank)
         self.layers.setLayer(None)
         fit_in_panel(self.layers)
         self.selected_only = QCheckBox(tr("Selected only"))
@@ -70,6 +71,10 @@ class LayerPicker(QWidget):
         self.guesses = Guesses(self.form, self.sample, self._is_in_degrees)
 
         self._top_row = QHBoxLayout()
+        if role_form.caption:
+            caption = QLabel(role_form.caption)
+            caption.setMinimumWidth(LABEL_CHARS * self.fontMetrics().averageCharWidth())
+            self._top_row.addWidget(caption)
         self._top_row.addWidget(self.layers, 1)
         tip = tr("Choose a file: a CSV, a spreadsheet, a shapefile, a GeoPackage or another.")
         self.file_button = self.add_button("/mActionFileOpen.svg", tip)
@@ -80,6 +85,9 @@ class LayerPicker(QWidget):
         self.more.toggled.connect(self._show_rows)
         column = stack(self)
         column.addLayout(self._top_row)
+        if role_form.caption:  # The caption has taken its room, so it is among the advanced rows.
+            self._top_row.removeWidget(self.selected_only)
+            column.addWidget(self.selected_only)
         column.addWidget(self.form)
         column.addWidget(self.guesses)
 
@@ -240,6 +248,11 @@ class LayerPicker(QWidget):
         """Show X, Y and CRS where the layer needs them, and the advanced rows on request."""
         layer = self.layers.currentLayer()
         given = self.form.state()
+        if self._role_form.caption:
+            for widget in (self.form, self.more):
+                widget.setVisible(layer is not None)
+            is_wanted = self.more.isChecked() or self.selected_only.isChecked()
+            self.selected_only.setVisible(layer is not None and is_wanted)
         lacks_crs = layer is not None and not layer.crs().isValid()
         self.form.show_row("x_field", not self._has_geometry or "x_field" in given)
         self.form.show_row("crs", not self._has_geometry or lacks_crs or "crs" in given)

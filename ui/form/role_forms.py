@@ -13,7 +13,9 @@ from typing import Any, NamedTuple
 from qgis.core import QgsVectorLayer, QgsWkbTypes
 
 from ...core.inputs.guessing import words
+from ...core.study.existing_lines import LineLayer, SwitchLayer
 from ...core.study.layers import Barriers, CustomerLayer, Domains, HvLines, Layer, SiteLayer
+from ...i18n import tr
 
 # The rows of a form, each given as the names of the settings that stand side by side in it.
 Rows = Sequence[Sequence[str]]
@@ -35,6 +37,7 @@ class RoleForm(NamedTuple):
     advanced_rows: Rows = ()  # shown only on request
     name_words: Sequence[str] = ()  # in the name of a layer that is suggested, likeliest first
     other_geometry_types: Sequence[Any] = ()  # these are offered too, but never suggested
+    caption: str = ""  # An optional layer that has one takes a single row until it is chosen.
 
     def offers(self, layer: QgsVectorLayer) -> bool:
         """Return whether the layer may suit. A table may hold any shapes, and so may a drawing."""
@@ -79,6 +82,27 @@ ROLE_FORMS = {
             ("peak_field",),
         ),
         name_words=(words.SITES, words.SUBSTATIONS),
+    ),
+    "lines": RoleForm(
+        LineLayer,
+        (_LINES,),
+        rows=(("conductor_field", "feeder_field"), ("from_field", "to_field")),
+        advanced_rows=(
+            ("id_field", "open_field"),
+            ("length_field", "length_unit"),
+            ("snap_m",),
+            ("reach_m",),
+        ),
+        name_words=(r"\bline|linha|linea|ligne|leitung|cable|kabel|trecho|tramo|ssdmt",),
+        caption=tr("Existing lines"),
+    ),
+    "switches": RoleForm(
+        SwitchLayer,
+        (_POINTS, _LINES),
+        rows=(("open_field", "kind_field"), ("from_field", "to_field")),
+        advanced_rows=(("id_field",),),
+        name_words=(r"switch|schalter|chave|se[cz]+ion|interrup|breaker|reclos|fuse|unsemt",),
+        caption=tr("Switches"),
     ),
     "streets": RoleForm(Layer, (_LINES,)),
     "barriers": RoleForm(Barriers, (_LINES, _POLYGONS), rows=(("crossing_cost",),)),

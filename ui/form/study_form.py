@@ -26,6 +26,7 @@ from .feeder_form import FeederForm
 from .figures_label import UNSCALED, FiguresLabel
 from .layer_list import LayerList
 from .layer_picker import LayerPicker
+from .lines_form import LinesForm
 from .overrides import Overrides
 from .resilience_form import ResilienceForm
 from .scenario_form import ScenarioForm
@@ -87,6 +88,7 @@ class StudyForm(QWidget):
         solver = SettingsForm(SolverSettings, label_chars=_WIDE_LABEL_CHARS)
         self.context = ContextForm(network)
         self.feeders = FeederForm(network, solver, _WIDE_LABEL_CHARS)
+        self.lines = LinesForm(network, economics, self.feeders)
         # The editors of whole sections of the study, by their key in the study.
         self.parts: dict[str, SettingsForm | CatalogueTable] = {
             "network": network,
@@ -111,6 +113,7 @@ class StudyForm(QWidget):
             self.overrides,
             self.context,
             self.feeders,
+            self.lines,
             self.resilience,
             self.scenarios,
             *self.parts.values(),
@@ -118,6 +121,7 @@ class StudyForm(QWidget):
         for part in parts:
             part.changed.connect(self.changed)
         pickers: list[QWidget] = [*self.context.pickers.values(), self.scenarios.customers]
+        pickers += [self.lines.picker, self.lines.switches]
         for chooser in [*pickers, self.customers, self.sites, self.wards]:
             chooser.file_wanted.connect(self.file_wanted)
         self.sites_label.counted.connect(lambda figures: self.overrides.set_sites(figures.sites))
@@ -150,6 +154,7 @@ class StudyForm(QWidget):
             section(tr("2  Domains"), self.domains),
             section(tr("3  Sites"), *sites),
             self.feeders,
+            self.lines,
             self.assumptions,
             margin=4,
         ).addStretch()
@@ -173,6 +178,7 @@ class StudyForm(QWidget):
             **self.overrides.state(),
             **self.context.state(),
             **self.feeders.state(),
+            **self.lines.state(),
             **{key: part.state() for key, part in self.parts.items()},
         }
         return self.resilience.add_to(state)
@@ -199,6 +205,7 @@ class StudyForm(QWidget):
             *self.customers.restore(values.get("customers", []), has_customers),
             *self.wards.restore(values["domains"], has_customers),
             *self.sites.restore(values.get("sites", []), has_customers),
+            *self.lines.restore(values),
         ]
 
     def refresh_layers(self) -> None:
@@ -211,7 +218,11 @@ class StudyForm(QWidget):
         for pickers in (self.customers.pickers, [self.wards], self.sites.pickers):
             for picker in pickers:
                 picker.refresh_layers(picker is pickers[0], list(filter(None, taken)))
-        for picker in (*self.context.pickers.values(), self.scenarios.customers):
+        for picker in (
+            *self.context.pickers.values(),
+            self.scenarios.customers,
+            *self.lines.pickers,
+        ):
             picker.refresh_layers(suggest=False)
         if had_no_customers and self.wards.layers.currentLayer() is not None:
             self.domains.editors["method"].set("polygons")

@@ -22,6 +22,7 @@ from qgis.core import (
     QgsWkbTypes,
 )
 
+from ...core.study.existing_lines import LineLayer, SwitchLayer
 from ...core.study.layers import Barriers, CustomerLayer, Domains, HvLines, Layer, SiteLayer
 from ...core.study.schema import Study, layer_entries
 from ..sources.layer_files import file_keys_of, find_layer, is_own_layer
@@ -53,6 +54,8 @@ def _polygons(**properties: str) -> _InputStyle:
 # Muted styles for the layers that the plugin itself opens, from the top of the map down.
 _STYLES = {
     "sites": _points(name="triangle", color="#FFFFFF", size="2.2", outline_color="#333333"),
+    "switches": _points(name="square", color="#555555", size="1", outline_style="no"),
+    "lines": _lines(line_color="#555555", line_width="0.25"),
     "customers": _points(color="90,90,90,130", size="0.4", outline_style="no"),
     "scenarios": _points(color="#AA3377", size="2"),
     "hv_lines": _lines(line_color="#AA3377", line_width="0.5", line_style="dash"),
@@ -70,6 +73,8 @@ _SETTINGS_CLASSES: dict[str, type[Layer]] = {
     "domains": Domains,
     "barriers": Barriers,
     "hv_lines": HvLines,
+    "lines": LineLayer,
+    "switches": SwitchLayer,
 }
 # This marks a layer that has one of the styles above.
 _STYLED_PROPERTY = "substation_planner/quiet"
