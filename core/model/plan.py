@@ -15,6 +15,7 @@ from .evaluation import Costs
 from .instance import Change, Units
 from .needs import Needs
 from .network_summary import NetworkSummary, SitingEstimate
+from .works import NetworkFigures, Work
 
 FORMAT = 1
 _ROUNDING_MVA = 1e-9
@@ -204,6 +205,10 @@ class Plan:
     A plan whose feeders are designed has a `network`. Its load points are then the supply points,
     the cost of its feeders is that of bays, lines and switches, and `lower_bound` and `islands`
     are None. So is its `siting_estimate` if the siting model found no plan.
+
+    Only a plan that starts from existing lines has `works`, which is empty if nothing is to be
+    done. Their costs sum to its investment. `without_works` and `with_works` then say how today's
+    network and the plan's fare in the last year. It has no `siting_estimate`.
     """
 
     crs: str
@@ -228,6 +233,9 @@ class Plan:
     example_prices: bool = False
     network: NetworkSummary | None = None
     siting_estimate: SitingEstimate | None = None
+    works: tuple[Work, ...] | None = None
+    without_works: NetworkFigures | None = None
+    with_works: NetworkFigures | None = None
 
     @property
     def investment(self) -> float:

@@ -29,6 +29,7 @@ from ..outputs.layers.place_layers import place_layers
 from ..outputs.layers.plan_layers import demand_layers, plan_layers
 from ..outputs.layers.site_layers import site_layers
 from ..outputs.layers.today_layers import today_layers
+from ..outputs.layers.works_layers import works_layers
 from ..outputs.layers.yearly_layers import yearly_layers
 from ..outputs.report.plan_report import write_report
 from ..outputs.tables.assumption_tables import assumption_tables
@@ -108,6 +109,8 @@ def write_result(
     first_year = study.economics.calendar_year(1)
     layers.update(yearly_layers(plan, first_year, shapes))
     layers.update(today_layers(plan, first_year, shapes))
+    if plan.works:
+        layers.update(works_layers(plan.works, layers["sections"], first_year))
     layers.update(site_layers(result))
     layers.update(place_layers(prepared.demand, prepared.context_layers))
     monitor.report(Progress(tr("Writing the results"), 0.95, *figures))

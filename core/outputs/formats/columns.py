@@ -118,6 +118,10 @@ COLUMNS = {
     "distance_km": Column(tr("From the substation (km)"), ",.2f", "dist_km"),
     "voltage_pu": Column(tr("Voltage (pu)"), ".4f"),
     "lowest_pu": Column(tr("Lowest voltage (pu)"), ".4f"),
+    "number": Column(tr("No."), ".0f"),
+    "kind": Column(tr("Kind")),
+    "description": Column(tr("Description"), TEXT, "descriptn"),
+    "action": Column(tr("Action")),
     "saifi": Column(tr("SAIFI (a year)"), ",.2f"),
     "saidi_hours": Column(tr("SAIDI (hours a year)"), ",.2f", "saidi_h"),
 }

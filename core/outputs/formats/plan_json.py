@@ -32,22 +32,28 @@ from ...model.plan import (
     Stage,
     Substation,
 )
+from ...model.works import NetworkFigures, Work
 from .needs_json import needs_from, with_tuples
 from .network_json import FORMAT as NETWORK_FORMAT
 from .network_json import NETWORK_FILE, read_network
 
 PLAN_FILE = "plan.json"
+_FIGURES = ("without_works", "with_works")
 
 
 def write_plan(plan: Plan, folder: Path) -> None:
     """Write plan.json into a folder.
 
-    The years of the added and removed transformers are written only for a plan with `stages`.
+    The years of the added and removed transformers are written only for a plan with `stages`,
+    and the keys of the works only for one that starts from existing lines.
     """
     network = plan.network and replace(plan.network, _whole=None)
     document = {"format": FORMAT, **asdict(replace(plan, network=network))}
     if network:
         del document["network"]["_whole"]
+    if plan.works is None:
+        for key in ("works", *_FIGURES):
+            del document[key]
     if not plan.stages:
         for row in document["substations"]:
             del row["added_years"], row["removed_years"]
@@ -82,7 +88,8 @@ def read_plan(path: str | os.PathLike[str]) -> Plan:
     document = read_json(path, FORMAT)
     try:
         restrictions, needs = document.get("restrictions"), document.get("needs")
-        alternatives = document.get("alternatives")
+        alternatives, works = document.get("alternatives"), document.get("works")
+        without_works, with_works = (x and NetworkFigures(**x) for x in map(document.get, _FIGURES))
         network, estimate = document.get("network"), document.get("siting_estimate")
         return Plan(
             crs=document["crs"],
@@ -107,6 +114,9 @@ def read_plan(path: str | os.PathLike[str]) -> Plan:
             example_prices=document.get("example_prices", False),
             network=_network(network, path.with_name(NETWORK_FILE)) if network else None,
             siting_estimate=SitingEstimate(**estimate) if estimate else None,
+            works=None if works is None else tuple(Work(**with_tuples(row)) for row in works),
+            without_works=without_works,
+            with_works=with_works,
         )
     except (AttributeError, KeyError, TypeError, ValueError) as error:
         message = tr("{file} is not a whole plan ({cause!r}). Choose a plan.json that a run wrote.")
