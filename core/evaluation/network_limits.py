@@ -18,6 +18,20 @@ from .violations import TOLERANCE, substation_violations
 
 # Loops past this number are counted, and not traced one by one.
 _MOST_LOOPS = 20
+_LOW_VOLTAGE_REMEDY = tr(
+    "For the low voltages, add a candidate site nearby, raise the busbar voltage, or allow a "
+    "larger drop, a heavier conductor or more circuits."
+)
+_HIGH_VOLTAGE_REMEDY = tr(
+    "Leading reactive power raises the voltage, and the search does not try to prevent that. Check "
+    "the sign of the customers' kvar, or lower the busbar voltage."
+)
+_LINE_REMEDY = tr("For the overloaded lines, allow a heavier conductor or more circuits.")
+_LITTLE_LOAD_REMEDY = tr("Lower the least loading, or check the demand's unit.")
+_CAPACITY_REMEDY = tr(
+    "For the overloaded substations, add a candidate site nearby, or allow more or larger "
+    "transformers."
+)
 
 
 def limit_violations(
@@ -41,7 +55,9 @@ def limit_violations(
         if result := substations.get(site.id):
             change = network.changes.get(site.id, Change())
             texts = substation_violations(site, change, result.load_mva, instance)
-            violations += [Violation(text, (site.id,)) for text in texts]
+            least_mva = instance.network.min_loading * sum(change.applied_to(site.installed_mva))
+            remedy = _LITTLE_LOAD_REMEDY if result.load_mva < least_mva else _CAPACITY_REMEDY
+            violations += [Violation(text, (site.id,), remedy) for text in texts]
     return violations
 
 
@@ -85,7 +101,9 @@ def _unsolved_feeders(
             lines = (network.sections[x] for x in topology.section[nodes])
             if all(x.conductor in known or (x.device and x.is_existing) for x in lines):
                 ids = _supply_points_among(network, nodes)
-                yield from about_nodes(text, ids, feeder=feeder.id, mva=feeder.load_mva)
+                yield from about_nodes(
+                    text, ids, _LOW_VOLTAGE_REMEDY, feeder=feeder.id, mva=feeder.load_mva
+                )
 
 
 def _supply_points_among(network: Network, nodes: np.ndarray) -> list[str]:
@@ -110,11 +128,16 @@ def _voltage_violations(
         "On feeder {feeder} the voltage rises to {worst:.2%} above nominal, past the limit of "
         "{most:.2%}, at {ids}."
     )
-    for text, deviation in ((low, 1 - nodes.voltage_pu), (high, nodes.voltage_pu - 1)):
+    for text, remedy, deviation in (
+        (low, _LOW_VOLTAGE_REMEDY, 1 - nodes.voltage_pu),
+        (high, _HIGH_VOLTAGE_REMEDY, nodes.voltage_pu - 1),
+    ):
         beyond = np.flatnonzero((nodes.feeder != NONE) & (deviation > most + TOLERANCE))
         for feeder, worst_first in _worst_first(beyond, nodes.feeder, deviation):
             ids, worst = _supply_points_among(network, worst_first), deviation[worst_first[0]]
-            yield from about_nodes(text, ids, feeder=feeders[feeder].id, worst=worst, most=most)
+            yield from about_nodes(
+                text, ids, remedy, feeder=feeders[feeder].id, worst=worst, most=most
+            )
 
 
 def _overloads(
@@ -136,6 +159,7 @@ def _overloads(
         yield from about_nodes(
             text,
             _ids(network, nodes),
+            _LINE_REMEDY,
             feeder=feeders[feeder].id,
             section=network.sections[topology.section[nodes[0]]].id,
             worst=loading[nodes[0]],
@@ -166,4 +190,4 @@ def _pin_violations(
             strays.setdefault(site, []).append(name)
     text = tr("These supply points are pinned to {site}, and are not supplied from there: {ids}.")
     for site, ids in strays.items():
-        yield from about_nodes(text, ids, site=instance.sites[site].name)
+        yield from about_nodes(text, ids, tr("Remove those pins."), site=instance.sites[site].name)

@@ -19,6 +19,7 @@ from .violations import site_rule_violation
 # Positions and lengths may be off by this much, from rounding.
 POSITION_SLACK_M = 0.01
 LENGTH_SLACK_KM = 1e-6
+_BAYS_REMEDY = tr("Allow more bays or more circuits, or add a candidate site nearby.")
 
 
 def rule_violations(
@@ -32,10 +33,12 @@ def rule_violations(
     ]
 
 
-def about_nodes(text: str, ids: Sequence[str], **figures: object) -> Iterator[Violation]:
+def about_nodes(
+    text: str, ids: Sequence[str], remedy: str = "", **figures: object
+) -> Iterator[Violation]:
     """Yield a violation that lists and marks these nodes, if there are any."""
     if ids:
-        yield Violation(text.format(ids=abbreviated_list(ids), **figures), tuple(ids))
+        yield Violation(text.format(ids=abbreviated_list(ids), **figures), tuple(ids), remedy)
 
 
 def about_sections(
@@ -103,7 +106,9 @@ def _site_violations(
             yield Violation(text, (site.id,))
         if most and added is not None and (count := bays[arrays.index[site.id]]) > most:
             text = tr("{site} needs {count} bays, above the limit of {most}.")
-            yield Violation(text.format(site=site.name, count=count, most=most), (site.id,))
+            yield Violation(
+                text.format(site=site.name, count=count, most=most), (site.id,), _BAYS_REMEDY
+            )
 
 
 def _section_violations(

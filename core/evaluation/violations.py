@@ -45,8 +45,9 @@ def rule_violations(instance: Instance, decisions: Decisions) -> list[Finding]:
     """Check the sites' rules, and the pins that tie load points to a site."""
     violations = []
     for index, site in enumerate(instance.sites):
-        is_too_late = instance.earliest_year(site) > instance.economics.years
-        if text := site_rule_violation(site, decisions.added_mva.get(index), is_too_late):
+        if text := site_rule_violation(
+            site, decisions.added_mva.get(index), instance.is_too_late(site)
+        ):
             violations.append(Finding(text, sites=(index,)))
     for load, pinned in instance.pins.items():
         if decisions.assignment[load] != pinned:

@@ -9,10 +9,13 @@ from typing import Protocol
 import numpy as np
 
 from ..model.network import JUNCTION, SUBSTATION, SUPPLY_POINT, Network, Node, Section
+from ..model.network_evaluation import NetworkEvaluation
 from ..model.site import RETIRED
 from ..solver.feeders.forest import Forest
 from ..solver.feeders.sizing import size_lines
 from .feeder_problem import FeederFormulation
+
+_LEAST_MVA = 1e-9
 
 
 class Trees(Protocol):
@@ -73,6 +76,16 @@ def network_of(formulation: FeederFormulation, trees: Trees, configuration: np.n
         for number, node in enumerate(order[trees.parent[order] >= 0].tolist(), 1)
     )
     return Network(changes, tuple(nodes), tuple(sections))
+
+
+def options_for_loads(formulation: FeederFormulation, checked: NetworkEvaluation) -> np.ndarray:
+    """Return each site's cheapest option for the load that the power flow has given it."""
+    problem, sites, results = formulation.problem, formulation.instance.sites, checked.substations
+    mva = np.array([results[x.id].load_mva if x.id in results else 0 for x in sites])
+    is_supplier = np.isin([x.id for x in sites], [x.substation for x in checked.feeders])
+    # A site needs a transformer even if its feeders draw nothing.
+    mva = np.maximum(mva, _LEAST_MVA * is_supplier)
+    return problem.options.best_for(mva / problem.source_voltage)[0]
 
 
 def parents_in(formulation: FeederFormulation, earlier: Network) -> np.ndarray:

@@ -18,8 +18,10 @@ from ..model.site import Site
 from ..solver.assignment.min_cut import bottleneck
 from ..solver.options import SiteOptions
 from ..solver.problem import Problem
+from ..study.assumptions import NetworkSettings
 
-_ROUNDING = 1 + 1e-9
+ROUNDING = 1 + 1e-9
+_LOADING_REMEDY = tr("Lower the least loading of {low:.0%}, or check the demand's unit.")
 
 
 class LargestCustomer(NamedTuple):
@@ -38,7 +40,7 @@ def diagnose(
     # A site reaches a load point if a feeder can serve it, and fits it if it can also carry it.
     reaches = np.isfinite(problem.cost) & (problem.options.max_load.max(axis=1, keepdims=True) > 0)
     fits = reaches & (
-        problem.capacity_use <= problem.options.max_load.max(axis=1, keepdims=True) * _ROUNDING
+        problem.capacity_use <= problem.options.max_load.max(axis=1, keepdims=True) * ROUNDING
     )
     reached, fitted = reaches.any(axis=0), fits.any(axis=0)
     too_large = _too_large_customers(instance, problem, fitted, largest_customer)
@@ -51,14 +53,18 @@ def diagnose(
             *_underloading(instance, problem, fits),
             *_local_shortage(instance, problem, fits),
         ]
-    years = instance.economics.years
-    if findings and any(instance.earliest_year(site) > years for site in instance.sites):
-        text = tr(
-            "The lead times forbid works that cannot be ready within the horizon of {years} years. "
-            "Shorten them, or lengthen the horizon."
-        )
-        findings.insert(0, Finding(text.format(years=years)))
+    if findings and any(map(instance.is_too_late, instance.sites)):
+        findings.insert(0, lead_time_finding(instance.economics.years))
     return findings
+
+
+def lead_time_finding(years: int) -> Finding:
+    """Say that the lead times rule out works, which may be why there is no plan."""
+    text = tr(
+        "The lead times forbid works that cannot be ready within the horizon of {years} years. "
+        "Shorten them, or lengthen the horizon."
+    )
+    return Finding(text.format(years=years))
 
 
 def capacity_findings(
@@ -74,7 +80,7 @@ def capacity_findings(
         names = abbreviated_list([sites[i].name for i in stuck])
         findings.append(Finding(text.format(sites=names), tuple(stuck)))
     usable_mva = mva_per_load * options.max_load.max(axis=1).sum()
-    if demand_mva > usable_mva * _ROUNDING:
+    if demand_mva > usable_mva * ROUNDING:
         text = tr(
             "The demand is {demand:,.1f} MVA, and all sites fully built carry {usable:,.1f} MVA. "
             "Check the demand's unit, add candidate sites, or allow more or larger transformers."
@@ -169,23 +175,30 @@ def _describe(name: str, mva: float, km: float) -> str:
     return tr("{name} ({mva:,.1f} MVA, {km:,.1f} km from a site)").format(name=name, mva=mva, km=km)
 
 
+def underloading_finding(
+    least_mva: np.ndarray, demand_mva: float, network: NetworkSettings
+) -> Finding:
+    """Say that the demand is too small to give every site its `least_mva`."""
+    text = tr(
+        "The substations that must be in service need {need:,.1f} MVA between them, and the "
+        "demand is {demand:,.1f} MVA."
+    ).format(need=least_mva.sum(), demand=demand_mva)
+    remedy = _LOADING_REMEDY.format(low=network.min_loading)
+    return Finding(f"{text} {remedy}", tuple(np.flatnonzero(least_mva).tolist()))
+
+
 def _underloading(instance: Instance, problem: Problem, fits: np.ndarray) -> Iterator[Finding]:
     """Find substations that cannot gather enough demand to reach the least loading."""
-    low = instance.network.min_loading
     unavoidable_mva = problem.options.min_load.min(
         axis=1, where=problem.options.exists, initial=np.inf
     )
     within_reach_mva = problem.capacity_use.sum(axis=1, where=fits)
     total_mva = problem.capacity_use.max(axis=0, where=fits, initial=0).sum()
-    remedy = tr("Lower the least loading of {low:.0%}, or check the demand's unit.").format(low=low)
-    if unavoidable_mva.sum() > total_mva * _ROUNDING:
-        text = tr(
-            "The substations that must be in service need {need:,.1f} MVA between them, and the "
-            "demand is {demand:,.1f} MVA."
-        ).format(need=unavoidable_mva.sum(), demand=instance.demand_mva.sum())
-        yield Finding(f"{text} {remedy}", tuple(np.flatnonzero(unavoidable_mva).tolist()))
+    remedy = _LOADING_REMEDY.format(low=instance.network.min_loading)
+    if unavoidable_mva.sum() > total_mva * ROUNDING:
+        yield underloading_finding(unavoidable_mva, instance.demand_mva.sum(), instance.network)
         return
-    for site in np.flatnonzero(unavoidable_mva > within_reach_mva * _ROUNDING).tolist():
+    for site in np.flatnonzero(unavoidable_mva > within_reach_mva * ROUNDING).tolist():
         text = tr("{site} needs {need:,.1f} MVA, and can reach only {reach:,.1f} MVA.").format(
             site=instance.sites[site].name, need=unavoidable_mva[site], reach=within_reach_mva[site]
         )
@@ -193,7 +206,7 @@ def _underloading(instance: Instance, problem: Problem, fits: np.ndarray) -> Ite
     least_mva = problem.options.min_load.min(
         axis=1, where=problem.options.max_load > 0, initial=np.inf
     )
-    can_open = least_mva <= within_reach_mva * _ROUNDING
+    can_open = least_mva <= within_reach_mva * ROUNDING
     if loads := np.flatnonzero(~fits[can_open | (unavoidable_mva > 0)].any(axis=0)).tolist():
         text = tr(
             "No site that reaches {loads} has enough demand around it: its smallest set needs "

@@ -78,8 +78,7 @@ class OptionBuilder:
         """Return the most transformers after a change, or 0 if the site may make no change."""
         instance = self._instance
         # A network instance has already excluded the sites that the lead times make too late.
-        years = instance.economics.years
-        is_too_late = isinstance(instance, Instance) and instance.earliest_year(site) > years
+        is_too_late = isinstance(instance, Instance) and instance.is_too_late(site)
         if site.rule in (EXCLUDED, RETIRED) or is_too_late:
             return 0
         if site.max_transformers is None:

@@ -70,6 +70,10 @@ class Instance:
         lead = self.lead_years
         return max(1, lead.expansion, 0 if site.installed_mva else lead.new_site)
 
+    def is_too_late(self, site: Site) -> bool:
+        """Tell whether the lead times let this site add nothing before the horizon."""
+        return self.earliest_year(site) > self.economics.years
+
     @property
     def retirement_year(self) -> int:
         """The year in which retired substations close, which is once the lead times have ended."""

@@ -48,8 +48,8 @@ class NetworkInstance:
 
     `pins` ties some supply points to the site that must supply them, both by index. A
     `crossing_cost` of None means that no barrier may be crossed. A site that the lead times keep
-    from building before the horizon has the rule EXCLUDED. `existing` is None for a network that
-    is built from nothing.
+    from building before the horizon has the rule EXCLUDED, and `has_late_sites` is then true.
+    `existing` is None for a network that is built from nothing.
     """
 
     network: NetworkSettings
@@ -62,6 +62,7 @@ class NetworkInstance:
     supply_points: SupplyPoints
     pins: dict[int, int] = field(default_factory=dict)
     existing: ExistingNetwork | None = None
+    has_late_sites: bool = False
 
 
 @dataclass(frozen=True)

@@ -108,10 +108,14 @@ class SectionResults:
 
 @dataclass(frozen=True)
 class Violation:
-    """A broken limit in a user's words, with the ids of the nodes to mark on the map."""
+    """A broken limit in a user's words, with the ids of the nodes to mark on the map.
+
+    The `remedy` says what to change in a study for which no network keeps that limit.
+    """
 
     text: str
     nodes: tuple[str, ...] = ()
+    remedy: str = ""
 
 
 @dataclass(frozen=True)

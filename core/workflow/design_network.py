@@ -13,10 +13,10 @@ from ..common.deadline import now
 from ..common.errors import NoFeasiblePlan
 from ..common.progress import Monitor, Progress
 from ..evaluation.network import evaluate_network
-from ..formulation.feeder_infeasibility import diagnose_feeders
-from ..formulation.feeder_network import network_of, parents_in
+from ..formulation.feeder_infeasibility import diagnose_feeders, restraint_notes
+from ..formulation.feeder_network import network_of, options_for_loads, parents_in
 from ..formulation.feeder_problem import Distances, FeederFormulation, formulate_feeders
-from ..geography.section_routes import SectionRoutes
+from ..geography.section_routes import Layout, SectionRoutes
 from ..model.network import Network, NetworkInstance
 from ..model.network_evaluation import NetworkEvaluation
 from ..solver.feeders.effort import Effort
@@ -47,19 +47,6 @@ class Design:
     runners_up: tuple[NetworkEvaluation, ...]
     generations: int
     stopped: str
-
-
-class NoFeasibleNetwork(NoFeasiblePlan):
-    """No network meets every limit. `closest` is the one that came nearest, if there is one."""
-
-    def __init__(
-        self,
-        message: str,
-        places: Sequence[tuple[float, float]] = (),
-        closest: NetworkEvaluation | None = None,
-    ) -> None:
-        super().__init__(message, places)
-        self.closest = closest
 
 
 def design_network(
@@ -99,7 +86,7 @@ def design_network(
 def refuse_impossible_design(
     instance: NetworkInstance, routes: SectionRoutes, monitor: Monitor
 ) -> None:
-    """Raise NoFeasibleNetwork if it is plain, without a search, that no network can pass."""
+    """Raise NoFeasiblePlan if it is plain, without a search, that no network can pass."""
     formulation = formulate_design(instance, routes, monitor)
     _refuse_if_impossible(formulation, Reach.of(formulation.problem_within()))
 
@@ -137,7 +124,7 @@ class _Checker:
         """Return the first few designs that pass, cheapest first. Raise if none does."""
         if not designs:
             text = tr("The search ended before it had any network. Give it more time.")
-            raise NoFeasibleNetwork(text)
+            raise NoFeasiblePlan(text)
         closest = self._mended(designs[0])
         others = [
             self._checked(x.district) for x in designs[1 : 1 + _MOST_RUNNERS_UP] if not x.violation
@@ -147,7 +134,7 @@ class _Checker:
             if not found.violations:
                 by_sites.setdefault(frozenset(found.substations), found)
         if not by_sites:
-            raise _refusal(closest)
+            raise _refusal(self._instance, closest)
         return list(by_sites.values())
 
     def _mended(self, design: Priced) -> NetworkEvaluation:
@@ -179,9 +166,20 @@ class _Checker:
             design.parent, _sites_xy(instance), break_even_km, unmerged, self._monitor
         )
         self._monitor.checkpoint()
-        return evaluate_network(
-            instance, network_of(self._formulation, layout, design.configuration)
-        )
+        return self._equipped(layout, design.configuration)
+
+    def _equipped(self, layout: Layout, configuration: np.ndarray) -> NetworkEvaluation:
+        """Check trees with the search's transformers, or with better ones for their true loads.
+
+        The search adds currents as if they were in phase, and knows no shared streets.
+        """
+        instance, formulation = self._instance, self._formulation
+        found = evaluate_network(instance, network_of(formulation, layout, configuration))
+        fitting = options_for_loads(formulation, found)
+        if (fitting == configuration).all():
+            return found
+        refitted = evaluate_network(instance, network_of(formulation, layout, fitting))
+        return min(found, refitted, key=lambda x: (len(x.violations), x.costs.total))
 
 
 def _sites_xy(instance: NetworkInstance) -> np.ndarray:
@@ -194,10 +192,10 @@ def _refuse_if_impossible(formulation: FeederFormulation, reach: Reach) -> None:
         sites = _sites_xy(instance)[[x for finding in findings for x in finding.sites]]
         points = instance.supply_points.xy[[x for finding in findings for x in finding.loads]]
         places = [(x, y) for x, y in np.vstack([sites, points]).tolist()]
-        raise NoFeasibleNetwork("\n".join(finding.text for finding in findings), places)
+        raise NoFeasiblePlan("\n".join(finding.text for finding in findings), places)
 
 
-def _refusal(closest: NetworkEvaluation) -> NoFeasibleNetwork:
+def _refusal(instance: NetworkInstance, closest: NetworkEvaluation) -> NoFeasiblePlan:
     violations = closest.violations
     lines = [
         tr("No network was found that meets every limit. The closest one breaks these:"),
@@ -206,12 +204,9 @@ def _refusal(closest: NetworkEvaluation) -> NoFeasibleNetwork:
     if len(violations) > _MOST_VIOLATIONS_SHOWN:
         rest = len(violations) - _MOST_VIOLATIONS_SHOWN
         lines.append(tr("There are {count:,} more.").format(count=rest))
-    lines.append(
-        tr(
-            "Add a candidate site near these places, allow a heavier conductor or more circuits, "
-            "widen that limit, or give the search more time."
-        )
-    )
+    lines += dict.fromkeys(x.remedy for x in violations[:_MOST_VIOLATIONS_SHOWN] if x.remedy)
+    lines += restraint_notes(instance, closest)
+    lines.append(tr("If a network should exist, give the search more time."))
     named = {name for violation in violations for name in violation.nodes}
     places = [(node.x, node.y) for node in closest.network.nodes if node.id in named]
-    return NoFeasibleNetwork("\n".join(lines), places, closest)
+    return NoFeasiblePlan("\n".join(lines), places)

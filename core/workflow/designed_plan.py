@@ -7,6 +7,7 @@ from __future__ import annotations
 
 from collections import Counter
 from dataclasses import replace
+from typing import cast
 
 import numpy as np
 
@@ -14,8 +15,10 @@ from ...i18n import tr
 from ..analysis.designed_years import in_designed_terms
 from ..analysis.runners_up import suppliers
 from ..analysis.siting_view import SitingView
+from ..common.progress import Monitor
 from ..evaluation.evaluate import evaluate
 from ..evaluation.network import evaluate_network
+from ..geography.section_routes import SectionRoutes
 from ..model.evaluation import Costs
 from ..model.instance import Change
 from ..model.needs import Needs
@@ -27,6 +30,7 @@ from ..model.result import PlanResult
 from ..study.schema import has_example_prices
 from .budget import TimeBudget
 from .build_plan import restrictions_of, substation_of
+from .given_network import with_study_routes
 from .network_instance import shared_demand
 from .plan_substations import with_outages_and_years, with_search_caveat
 from .prepare import PreparedStudy
@@ -112,13 +116,23 @@ def saved_network(plan: Plan | None) -> Network | None:
 
 
 def checked_again(prepared: PreparedStudy, plan: Plan) -> NetworkEvaluation | None:
-    """Return the check of a plan's network, or None unless it still passes at the same cost."""
+    """Return the check of a plan's network, or None unless it still passes at the same cost.
+
+    Its sections' lengths and crossings are taken as it states them.
+    """
     network = saved_network(plan)
     if network is None or prepared.network_instance is None:
         return None
     checked = evaluate_network(prepared.network_instance, network)
     is_same = np.isclose(checked.costs.total, plan.costs.total, rtol=1e-9)
     return checked if is_same and not checked.violations else None
+
+
+def routes_still_hold(prepared: PreparedStudy, network: Network, monitor: Monitor) -> bool:
+    """Tell whether the present streets and barriers allow each section as the network has it."""
+    routes = cast(SectionRoutes, prepared.section_routes)
+    measured, violations = with_study_routes(prepared.designed_for, routes, network, monitor)
+    return measured == network and not violations
 
 
 def siting_view(prepared: PreparedStudy, checked: NetworkEvaluation) -> SitingView:

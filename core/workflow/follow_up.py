@@ -18,7 +18,7 @@ from ..study.schema import Study
 from .alternatives import with_alternatives
 from .budget import LoadMeter, TimeBudget, reserve_for_writing
 from .build_plan import build_plan
-from .designed_plan import analysed_design, checked_again, designed_plan
+from .designed_plan import analysed_design, checked_again, designed_plan, routes_still_hold
 from .plan_substations import with_outages_and_years, with_search_caveat
 from .prepare import PreparedStudy, prepare
 from .run import plan_into, write_result
@@ -45,7 +45,8 @@ def analysis_into(
         return plan_into(study, folder, monitor, plan)
     prepared = prepare(study, monitor, given)
     if study.feeder_design or plan.network:
-        if (checked := checked_again(prepared, plan)) is None:
+        checked = checked_again(prepared, plan)
+        if checked is None or not routes_still_hold(prepared, checked.network, monitor):
             return plan_into(study, folder, monitor, plan)
         reserve_s = reserve_for_writing(prepared, meter)
         budget = TimeBudget.within(deadline, reserve_s, study.solver, monitor)

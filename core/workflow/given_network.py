@@ -19,7 +19,7 @@ from ..geography.section_routes import SectionRoutes
 from ..inputs.parsing.crs import parse_crs
 from ..model.given_plan import GivenPlan
 from ..model.network import SUBSTATION, Network, NetworkInstance
-from ..model.network_evaluation import NetworkEvaluation
+from ..model.network_evaluation import NetworkEvaluation, Violation
 from ..outputs.formats.network_json import read_network
 from ..study.schema import Study
 from .prepare import prepare
@@ -50,8 +50,7 @@ def evaluate_network_file(
         raise InputError(message.format(file=path.name, found=saved.crs, crs=prepared.demand.crs))
 
     network, of_nodes = with_study_nodes(instance, saved.network)
-    measured = _measure(instance, routes, network, monitor)
-    network, of_sections = with_measured_sections(instance, network, measured)
+    network, of_sections = with_study_routes(instance, routes, network, monitor)
     evaluation = evaluate_network(instance, network)
     warnings, total = list(prepared.warnings), evaluation.costs.total
     if saved.total is not None and not math.isclose(saved.total, total, rel_tol=_SAME_SHARE):
@@ -60,6 +59,13 @@ def evaluate_network_file(
         warnings.append(text.format(file=path.name, stated=stated, total=found))
     violations = (*of_nodes, *of_sections, *evaluation.violations)
     return replace(evaluation, violations=violations), warnings
+
+
+def with_study_routes(
+    instance: NetworkInstance, routes: SectionRoutes, network: Network, monitor: Monitor
+) -> tuple[Network, list[Violation]]:
+    """Raise the lengths and crossings to those that the study's streets and barriers give."""
+    return with_measured_sections(instance, network, _measure(instance, routes, network, monitor))
 
 
 def _measure(

@@ -76,12 +76,13 @@ def network_instance(
         tuple(_within_lead_times(site, instance) for site in instance.sites),
         points,
         _with_pins_of_load_points(direct, instance, points, load_points, customers),
+        has_late_sites=any(map(instance.is_too_late, instance.sites)),
     )
 
 
 def _within_lead_times(site: Site, instance: Instance) -> Site:
     """Exclude a site that the lead times keep from building before the horizon."""
-    if site.rule == RETIRED or instance.earliest_year(site) <= instance.economics.years:
+    if site.rule == RETIRED or not instance.is_too_late(site):
         return site
     if site.rule == REQUIRED and not site.installed_mva:
         message = tr(

@@ -19,7 +19,7 @@ from ..model.instance import Decisions, Instance
 from ..model.plan import Plan, Stage
 from ..model.result import PlanResult
 from ..study.schema import Study, layer_entries
-from .designed_plan import checked_again, saved_network
+from .designed_plan import checked_again, routes_still_hold, saved_network
 from .prepare import PreparedStudy, prepare
 
 _SAME_SHARE = 1e-6
@@ -39,7 +39,7 @@ def prepare_again(study: Study, plan: Plan, monitor: Monitor) -> PreparedStudy:
             "The layers of this run can no longer be read. Put them back, or plan again. {cause}"
         )
         raise InputError(text.format(cause=error)) from None
-    if difference := _difference(prepared, plan):
+    if difference := _difference(prepared, plan, monitor):
         text = tr(
             "The layers have changed since this run: {difference}. Plan again, and ask the new run."
         )
@@ -82,7 +82,7 @@ def _decisions_in(stage: Stage, plan: Plan, instance: Instance) -> Decisions:
     return GivenPlan(added_mva, stage.assignment, {}).decisions(instance)
 
 
-def _difference(prepared: PreparedStudy, plan: Plan) -> str:
+def _difference(prepared: PreparedStudy, plan: Plan, monitor: Monitor) -> str:
     """Say what is not as the plan has it, or return nothing."""
     instance, given = prepared.instance, GivenPlan.of(plan)
     demand_mva = dict(zip(instance.load_ids, instance.demand_mva.tolist()))
@@ -97,9 +97,10 @@ def _difference(prepared: PreparedStudy, plan: Plan) -> str:
     if any(installed.get(row.id) != sorted(row.installed_mva) for row in plan.substations):
         return tr("the substations or their transformers differ")
     if plan.network:
-        return (
-            "" if checked_again(prepared, plan) else tr("its sites, supply points or costs differ")
-        )
+        if not (checked := checked_again(prepared, plan)):
+            return tr("its sites, supply points or costs differ")
+        is_same = routes_still_hold(prepared, checked.network, monitor)
+        return "" if is_same else tr("the streets or barriers along its feeders differ")
     if follow_plan(given, prepared.ground)[0] != given:
         return tr("sites or load points have moved")
     evaluation = evaluate(instance, given.decisions(instance))

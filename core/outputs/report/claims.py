@@ -24,9 +24,7 @@ def gap_sentence(plan: Plan) -> str:
     The percentage is rounded up, so that the claim stays true.
     """
     if plan.network:
-        return tr(
-            "The network is the cheapest that was found, and is not proven to be the cheapest."
-        )
+        return _network_gap_sentence(plan.restrictions or Restrictions())
     if plan.gap is None:
         return tr("The search ended too soon to prove how good this plan is.")
     percent, rules = math.ceil(1e4 * plan.gap) / 100, ""
@@ -35,7 +33,7 @@ def gap_sentence(plan: Plan) -> str:
             "This plan costs at most {percent:,.2f}% above the cheapest plan that has the same "
             "sites to choose from, at the same places, and keeps the same rules and pins."
         )
-    elif rules := _restrictions_text(plan.restrictions):
+    elif rules := _restrictions_text(plan.restrictions, tr("pinned load points: {count:,}")):
         text = tr(
             "This plan costs at most {percent:,.2f}% above the cheapest plan that keeps your rules "
             "({rules}). Without them a plan may cost less."
@@ -49,6 +47,14 @@ def gap_sentence(plan: Plan) -> str:
             "places, may give a cheaper plan."
         )
         return f"{text} {caveat}"
+    return text
+
+
+def _network_gap_sentence(restrictions: Restrictions) -> str:
+    text = tr("The network is the cheapest that was found, and is not proven to be the cheapest.")
+    if rules := _restrictions_text(restrictions, tr("pinned supply points: {count:,}")):
+        caveat = tr("It keeps your rules ({rules}). Without them a network may cost less.")
+        return f"{text} {caveat.format(rules=rules)}"
     return text
 
 
@@ -162,7 +168,7 @@ def budget_caveat(plan: Plan, first_year: int) -> str:
     return text.format(year=first_year)
 
 
-def _restrictions_text(restrictions: Restrictions) -> str:
+def _restrictions_text(restrictions: Restrictions, pins_text: str) -> str:
     lists = {
         tr("{sites} required"): restrictions.required,
         tr("{sites} excluded"): restrictions.excluded,
@@ -171,7 +177,7 @@ def _restrictions_text(restrictions: Restrictions) -> str:
     }
     parts = [text.format(sites=abbreviated_list(x, 3)) for text, x in lists.items() if x]
     if restrictions.pins:
-        parts.append(tr("pinned load points: {count:,}").format(count=restrictions.pins))
+        parts.append(pins_text.format(count=restrictions.pins))
     return "; ".join(parts)
 
 

@@ -5,10 +5,13 @@ The siting model shortlists the sites. It gives each load point a spoke: a feede
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+
 from ....i18n import tr
 from ...common.formatting import money
 from ...model.network_summary import NetworkSummary
 from ...model.plan import Plan
+from ...study.feeder_design import FeederDesign
 from ...study.schema import Study
 from ..formats.columns import TABLE_LABELS, ResultTable
 from .claims import network_sentence
@@ -43,10 +46,19 @@ def feeder_sections(
     return [
         element("h2", tr("The feeders")),
         paragraph(network_sentence(network)),
-        short_section(tables["bill"], is_whole=True),
+        short_section(tables["bill"], *_example_prices(network, design), is_whole=True),
         short_section(_most_loaded_first(tables["feeders"]), limits),
         short_section(tables["reliability"], faults),
     ]
+
+
+def _example_prices(network: NetworkSummary, design: FeederDesign | None) -> Iterator[str]:
+    """Name the defaults in the bill, since those stay when a user enters the catalogues' prices."""
+    example = FeederDesign()
+    if design and design.bay_cost == example.bay_cost:
+        yield tr("The price of a bay is the example's, which is an assumption.")
+    if design and design.junction_cost == example.junction_cost and network.costs.switches:
+        yield tr("The price of a junction is the example's, which is an assumption.")
 
 
 def _most_loaded_first(table: ResultTable) -> ResultTable:

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 import shapely
 
-from substation_planner.core.common.errors import Cancelled
+from substation_planner.core.common.errors import Cancelled, NoFeasiblePlan
 from substation_planner.core.common.progress import Monitor
 from substation_planner.core.evaluation.network import evaluate_network
 from substation_planner.core.inputs.context_layers import ContextLayers
@@ -15,7 +15,6 @@ from substation_planner.core.model.network import Section
 from substation_planner.core.model.site import Site
 from substation_planner.core.study.feeder_design import FeederDesign
 from substation_planner.core.workflow import design_network as module
-from substation_planner.core.workflow.design_network import NoFeasibleNetwork
 from support.designs import designed, instance_of, random_town
 
 
@@ -146,17 +145,50 @@ def test_a_network_that_the_search_misjudges_is_mended(monkeypatch):
         ([(1, 0, 1), (2, 0, 7.2)], None, "No feeder carries more than 6.9 MVA.*P1", [(2000, 0)]),
         ([(1, 0, 1), (90, 0, 2)], None, "within a voltage drop of 5.0%.*P1", [(90_000, 0)]),
         ([(n, 0, 6) for n in range(9)], None, "The demand is 54.0 MVA", []),
+        ([(1, 0, 4), (-1, 0, 3)], FeederDesign(max_bays=1), "bays .1. .* deliver 6.9 MVA", []),
     ],
 )
 def test_what_is_plainly_impossible_is_named_and_marked(points, design, words, places):
-    with pytest.raises(NoFeasibleNetwork, match=words) as caught:
+    with pytest.raises(NoFeasiblePlan, match=words) as caught:
         designed(instance_of(points, [(0, 0)], design, max_voltage_drop=0.05))
     assert list(caught.value.places) == places
 
 
-def test_without_a_network_the_closest_one_says_what_it_breaks():
-    instance = instance_of([(1, 0, 4), (-1, 0, 4)], [(0, 0)], FeederDesign(max_bays=1))
-    with pytest.raises(NoFeasibleNetwork, match="needs 2 bays|loaded above the limit") as caught:
+@pytest.mark.parametrize(
+    ("points", "limits", "pins", "words"),
+    [
+        ([(1, 0, 2)], {"min_loading": 0.2}, {}, "need 4.0 MVA between them.*Lower the least"),
+        ([(20, 0, 2)], {"source_voltage_pu": 0.96}, {}, "drop of 1.0%, from 0.96 pu .* to 0.95"),
+        ([(1, 0, 4), (2, 0, 4)], {"max_transformers": 1}, {0: 0, 1: 0}, "to Site 0 draw 8.0 MW"),
+    ],
+)
+def test_a_refusal_names_the_setting_that_is_to_blame(points, limits, pins, words):
+    instance = instance_of(points, [(0, 0), (0, 1)], **limits)
+    with pytest.raises(NoFeasiblePlan, match=words):
+        designed(replace(instance, pins=pins))
+
+
+@pytest.mark.parametrize(
+    ("points", "limits", "words"),
+    [
+        # No feeder carries two of these, and each site has one bay.
+        (
+            [(1, 0, 4), (-1, 0, 4), (0, 2, 4)],
+            {},
+            "(needs 2 bays|loaded above the limit).*more bays",
+        ),
+        ([(1, 0, 5)], {"min_loading": 0.2}, "below the least loading.*Lower the least loading"),
+        ([(9, 0, 0.3 - 3j)], {"source_voltage_pu": 1.045}, "voltage rises.*lower the busbar"),
+    ],
+)
+def test_without_a_network_the_closest_one_says_what_it_breaks_and_why(points, limits, words):
+    instance = instance_of(points, [(0, 0), (0, 1)], FeederDesign(max_bays=1), **limits)
+    with pytest.raises(NoFeasiblePlan, match=f"(?s)The closest one.*{words}") as caught:
         designed(instance)
-    assert caught.value.closest.violations
     assert caught.value.places
+
+
+def test_no_transformer_is_bought_for_reactive_power_that_cancels():
+    # These 4 MVA each draw 6.4 MVA together, and the installed unit may carry 7.5 MVA.
+    instance = instance_of([(0.1, 0, 3.2 + 2.4j), (-0.1, 0, 3.2 - 2.4j)], [(0, 0)])
+    assert designed(instance).best.network.changes == {"S0": Change()}

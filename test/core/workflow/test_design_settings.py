@@ -7,7 +7,7 @@ import geopandas as gpd
 import pytest
 from pytest import approx
 
-from substation_planner.core import InputError, load_study, run_study
+from substation_planner.core import InputError, NoFeasiblePlan, load_study, run_study
 from substation_planner.core.common.progress import NO_MONITOR
 from substation_planner.core.workflow.connect_load import LoadConnector
 from substation_planner.core.workflow.prepare import prepare
@@ -54,6 +54,9 @@ def test_the_report_names_what_its_figures_rest_on(unusual):
     report = (unusual[1] / "report.html").read_text(encoding="utf-8")
     assert "They do count 0.02 failures a year" in report
     assert "Supply point L1" in report
+    assert "It keeps your rules (pinned supply points: 1)" in report
+    assert "The price of a bay is the example" in report
+    assert "The price of a junction" not in report
 
 
 def test_a_substations_worst_drop_is_that_of_its_feeder(unusual):
@@ -69,6 +72,12 @@ def test_settings_for_a_design_are_not_quietly_ignored_without_one(tmp_path):
     voltage, counts = prepare(replace(study, feeder_design=None), NO_MONITOR).warnings
     assert voltage.startswith("The busbar voltage is not used")
     assert counts.startswith("The numbers of customers are not used")
+
+
+def test_a_refusal_blames_lead_times_that_rule_out_the_works(tmp_path):
+    file = two_rows(tmp_path, staging=True, economics={"lead_years": {"new_site": 7}})
+    with pytest.raises(NoFeasiblePlan, match="^The lead times forbid works"):
+        run_study(load_study(file))
 
 
 def test_ties_are_refused(tmp_path):

@@ -4,19 +4,21 @@ from dataclasses import replace
 
 import geopandas as gpd
 import pytest
+import shapely
 from pytest import approx
 
 from substation_planner.core import InputError, NoFeasiblePlan, load_study, read_plan, run_study
 from substation_planner.core.cli.commands import main
 from substation_planner.core.common.progress import NO_MONITOR
 from substation_planner.core.sample.files import write_sample
+from substation_planner.core.study.layers import Barriers
 from substation_planner.core.workflow import plan_network
 from substation_planner.core.workflow.compare_scenarios import compare_into
 from substation_planner.core.workflow.connect_load import LoadConnector
 from substation_planner.core.workflow.follow_up import alternative_into, analysis_into
 from substation_planner.core.workflow.saved_run import prepare_again
 from support.documents import read
-from support.studies import CRS, LAST_YEAR, ORIGIN, quick
+from support.studies import CRS, LAST_YEAR, ORIGIN, quick, write_layer
 from support.two_rows import BAY, LOADS, PER_KM, two_rows
 
 
@@ -201,9 +203,26 @@ def test_a_saved_run_is_checked_against_its_network(result, tmp_path):
         prepare_again(study, read_plan(tmp_path), NO_MONITOR)
 
 
+@pytest.mark.parametrize("crossing_cost", [None, 5000])
+def test_a_saved_network_is_not_kept_once_a_barrier_lies_across_it(result, tmp_path, crossing_cost):
+    study, plan = saved(result)
+    wall = shapely.LineString(ORIGIN + [(2500, -1000), (2500, 1000)])
+    layer = Barriers(
+        source=write_layer(tmp_path / "wall.gpkg", [wall]), crossing_cost=crossing_cost
+    )
+    study = replace(study, barriers=layer)
+    with pytest.raises(InputError, match="streets or barriers along its feeders differ"):
+        prepare_again(study, plan, NO_MONITOR)
+    if crossing_cost:
+        (out := tmp_path / "out").mkdir()
+        again = analysis_into(study, plan, out, NO_MONITOR, alternatives=False)
+        assert again.costs.feeders == approx(plan.costs.feeders + crossing_cost)
+
+
 def test_scenarios_are_designed_and_their_regret_says_how_it_was_judged(tmp_path):
     scenarios = [{"name": "more"}, {"name": "less", "changes": {"customers": {"scale": 0.5}}}]
-    study = load_study(two_rows(tmp_path, scenarios=scenarios))
+    # Changes of sites are tried from the second generation on.
+    study = quick(two_rows(tmp_path, scenarios=scenarios), 2)
     (out := tmp_path / "out").mkdir()
     comparison = compare_into(study, out, NO_MONITOR)
     # With half the demand, one cable of 12 km from S1 does.
