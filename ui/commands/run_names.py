@@ -56,8 +56,11 @@ def _override_changes(
 
 
 def _setting_changes(old: Settings, new: Settings) -> Iterator[str]:
-    """Yield each setting that differs, with its new value where that is short."""
-    for field in dataclasses.fields(new):
+    """Yield each setting that differs, with its new value where that is short.
+
+    The tick of the feeder design comes first, because no other setting changes a plan as much.
+    """
+    for field in sorted(dataclasses.fields(new), key=lambda x: x.name != "feeder_design"):
         was, value = getattr(old, field.name), getattr(new, field.name)
         label = field.metadata["label"]
         if was == value or field.name in _SKIPPED:

@@ -88,7 +88,7 @@ class _NumberBox(QgsDoubleSpinBox):
 def _number_editor(rule: Number, unit: str, default: Any) -> Editor:
     """Return a spin box. A setting whose unit is % is stored as a ratio, and shown times 100.
 
-    A default of None makes the setting optional: 0 is then shown as "None" and read as None.
+    A default of None makes the setting optional: 0 is then shown as "Not set" and read as None.
     """
     box = _NumberBox()
     factor = 100 if unit == "%" else 1
@@ -96,7 +96,7 @@ def _number_editor(rule: Number, unit: str, default: Any) -> Editor:
     box.setRange(0 if default is None else rule.low * factor, rule.high * factor)
     box.setSingleStep(0.05 if rule.high * factor <= 10 and not rule.whole else 1)
     box.setSuffix(f" {unit}" if unit else "")
-    box.setClearValue((default or 0) * factor, tr("None") if default is None else "")
+    box.setClearValue((default or 0) * factor, tr("Not set") if default is None else "")
     box.setKeyboardTracking(False)
 
     def get() -> float | None:

@@ -11,6 +11,7 @@ from qgis.PyQt.QtGui import QColor
 
 Place = tuple[float, float]  # x and y
 CHOSEN_COLOUR = "#FFC400"
+_MARGIN_M = 0.0016  # on the screen, between a feeder and its outline
 
 
 class ChosenSite(NamedTuple):
@@ -68,16 +69,18 @@ class Highlight:
     def show_feeder(
         self, routes: QgsGeometry, place: QgsGeometry, crs: str, keeps_view: bool
     ) -> None:
-        """Replace the marks with a glow along a feeder's routes, and a ring at one `place`.
+        """Replace the marks with an outline around a feeder's routes, and a ring at one `place`.
 
         The view moves to a feeder that is not wholly in it, unless it `keeps_view`.
         """
         self.clear()
-        glow = self._add(routes, crs, CHOSEN_COLOUR)
-        glow.setWidth(9)
-        glow.setOpacity(0.5)
+        # A band over the feeder would change the colours that tell its loading or voltage.
+        size = max(routes.boundingBox().width(), routes.boundingBox().height(), 1)
+        margin = min(_MARGIN_M * self._canvas.scale(), size / 25)  # close to it after zooming in
+        outline = self._add(routes.buffer(margin, 4), crs, CHOSEN_COLOUR)
+        outline.setFillColor(QColor(0, 0, 0, 0))
         self._add(place, crs, "#CC3311").setIconSize(14)
-        box, view = glow.asGeometry().boundingBox(), self._canvas.extent()
+        box, view = outline.asGeometry().boundingBox(), self._canvas.extent()
         if not keeps_view and not view.contains(box):
             view = QgsRectangle.fromCenterAndSize(box.center(), view.width(), view.height())
             view.combineExtentWith(box.scaled(1.2))

@@ -23,6 +23,7 @@ from qgis.core import (
     QgsRenderContext,
     QgsRendererCategory,
     QgsRendererRange,
+    QgsSimpleLineSymbolLayer,
     QgsSingleSymbolRenderer,
     QgsSymbol,
     QgsSymbolLayer,
@@ -44,6 +45,7 @@ _NAMED_FROM_MM = 30
 # These are the colours of a theme's classes. The lines also widen from class to class.
 _CLASS_COLOURS = ("#4FA8DC", "#1F9048", "#E08600", "#C4281C", "#4A0A5E")
 _AREA_OPACITY = 0.3
+_BORDER_COLOUR = "#444444"
 _PALE_COLOURS = {"customers": "#C4BCB4", "streets": "#C8C8C8"}
 
 
@@ -139,11 +141,30 @@ def let_recede(layer: QgsVectorLayer, role: str) -> None:
             fill = symbol.color()
             fill.setAlphaF(_AREA_OPACITY)
             symbol.setColor(fill)
+            # The white line covers a neighbour's dashes, which would fill the gaps of its own.
             symbol.symbolLayer(0).setStrokeColor(QColor("#FFFFFF"))
+            symbol.appendSymbolLayer(_dashed_border())
         elif role == "wards":
             symbol.symbolLayer(0).setStrokeColor(QColor("#C3B3D6"))
         elif role in _PALE_COLOURS:
             symbol.setColor(QColor(_PALE_COLOURS[role]))
+
+
+def _dashed_border() -> QgsSimpleLineSymbolLayer:
+    """Return a border that shows without colour, and that cannot be taken for a feeder."""
+    border = QgsSimpleLineSymbolLayer(QColor(_BORDER_COLOUR), 0.38)
+    border.setUseCustomDashPattern(True)
+    border.setCustomDashVector([1.3, 0.8])
+    border.setPenCapStyle(Qt.PenCapStyle.FlatCap)
+    border.setLocked(True)  # It keeps its colour when the planner gives the area another.
+    key, is_in_focus = QgsSymbolLayer.Property, f"substation = @{FOCUS_VARIABLE}"
+    rules = {
+        key.PropertyLayerEnabled: f"coalesce({is_in_focus}, TRUE)",
+        key.PropertyStrokeWidth: f"if({is_in_focus} AND @map_id <> 'locator', 0.55, 0.38)",
+    }
+    for setting, rule in rules.items():
+        border.setDataDefinedProperty(setting, QgsProperty.fromExpression(rule))
+    return border
 
 
 def classed_sections(field: str, study: Study) -> QgsGraduatedSymbolRenderer:

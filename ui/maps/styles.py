@@ -205,7 +205,7 @@ def _style_feeders(layer: QgsVectorLayer) -> None:
     new, kept = _feeder_line("#992200", 0.3), _feeder_line("#444444", 0.16)
     categories = [
         QgsRendererCategory(0, new, tr("New feeder")),
-        QgsRendererCategory(1, kept, tr("Existing feeder")),
+        QgsRendererCategory(1, kept, tr("Existing feeder (assumed)")),
     ]
     layer.setRenderer(QgsCategorizedSymbolRenderer("existing", categories))
 

@@ -11,6 +11,7 @@ from ...core.outputs.report.plan_report import REPORT_FILE
 from ...core.sample.files import MAP_STUDY_FILE, SITING_STUDY_FILE
 from ..commands import feeders, layer_file, printing, questions, results, scenarios, study, what_if
 from ..commands.session import STUDY_TAB, Session
+from ..views.answers import BUDGET
 from ..views.study_bar import StudyBar
 
 
@@ -43,6 +44,7 @@ def _connect_buttons(
         study_bar.siting_sample_action: partial(study.try_sample, study_name=SITING_STUDY_FILE),
         session.form.scenarios.compare_button: scenarios.compare,
         result_tab.open_button: results.open_result,
+        result_tab.years_button: partial(questions.plan_for, question=BUDGET),
         result_tab.answers.open_option_button: questions.open_option,
         **{
             page.again_button: partial(questions.plan_for, question=key)

@@ -90,6 +90,11 @@ class ResultTab(QWidget):
         self._warnings_box = section(tr("Warnings"), self.warnings, folded=True)
         self.table = SubstationTable()
         self.table.substation_clicked.connect(self.substation_clicked)
+        self.years_button = push_button(
+            tr("Find the build years"),
+            tr("Make a new run in which each added transformer has its year, also on the map."),
+            "/mActionStart.svg",
+        )
         self._make_output_controls()
         plan_page = QWidget()
         column = stack(
@@ -99,6 +104,7 @@ class ResultTab(QWidget):
             self.costs,
         )
         column.addWidget(self.table, 1)
+        column.addWidget(self.years_button)
         column.addWidget(self.remarks)
         column.addWidget(self._warnings_box)
         self.questions = Questions()
@@ -149,6 +155,8 @@ class ResultTab(QWidget):
         self.feeders.show_result(result)
         self.answers.show_result(result)
         self.answers.show_headroom(result, self.colours.year)
+        has_works = any(row.added_mva for row in plan.substations)
+        self.years_button.setVisible(has_works and not result.study.staging)
         self.play_button.setVisible(bool(plan.stages))
         self.play_button.setChecked(False)
         self.table.show_plan(plan, result.study.network.firm, result.study.economics)

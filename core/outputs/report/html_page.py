@@ -13,6 +13,7 @@ from pathlib import Path
 from .... import resources
 from ....i18n import tr
 from ....version import __version__
+from ...common.remarks import split_warnings
 from ..formats.columns import Column, ResultTable
 
 # Of a table with more rows than the most, a report shows a few. The workbook has the rest.
@@ -58,9 +59,11 @@ def made_on() -> str:
 
 
 def warnings_section(warnings: Sequence[str]) -> list[str]:
-    """Return the warnings under a small heading."""
+    """Return the warnings under a small heading, and any remarks among them under another."""
+    warnings, remarks = split_warnings(warnings)
     listed = bullets(warnings) if warnings else paragraph(tr("There are none."))
-    return [element("h3", tr("Warnings")), listed]
+    rest = [element("h3", tr("Remarks")), bullets(remarks)] if remarks else []
+    return [element("h3", tr("Warnings")), listed, *rest]
 
 
 def short_section(table: ResultTable, *notes: str, is_whole: bool = False) -> str:

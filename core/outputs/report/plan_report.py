@@ -10,6 +10,7 @@ from pathlib import Path
 
 from ....i18n import tr
 from ...common.formatting import money, spoken_list
+from ...common.remarks import split_warnings
 from ...model.plan import Plan
 from ...study.schema import Study
 from ..formats.columns import ResultTable
@@ -90,12 +91,13 @@ def _recommendation(plan: Plan, study: Study) -> list[str]:
     if len(works) > MOST_ROWS:
         rest = tr("Works at {count:,} more sites are in the workbook.")
         works = [*works[:MOST_ROWS], rest.format(count=len(works) - MOST_ROWS)]
-    warnings = tr("Warnings to read under Details: {count}.").format(count=len(plan.warnings))
+    count = len(split_warnings(plan.warnings)[0])
+    warnings = tr("Warnings to read under Details: {count}.").format(count=count)
     return [
         element("h2", tr("Recommendation")),
         element("p", headline(plan, study.currency), "lead"),
         bullets(works, "works"),
-        paragraph(supplies, at_risk_warning(plan, economics), warnings if plan.warnings else ""),
+        paragraph(supplies, at_risk_warning(plan, economics), warnings if count else ""),
     ]
 
 

@@ -7,9 +7,13 @@ import pytest
 from qgis.core import (
     QgsExpressionContext,
     QgsExpressionContextUtils,
+    QgsMapRendererSequentialJob,
+    QgsMapSettings,
     QgsRenderContext,
     QgsSymbolLayer,
 )
+from qgis.PyQt.QtCore import QSize
+from qgis.PyQt.QtGui import qGray
 
 from substation_planner.core import load_study, run_study
 from substation_planner.ui.commands.session import WHAT_IF_TAB
@@ -83,6 +87,22 @@ def test_each_feeder_has_a_colour_and_each_conductor_a_width(panel, result):
     assert "at most" not in panel.result_tab.remarks.text().partition("One failed")[0]
 
 
+def test_a_service_area_has_a_broken_border_that_shows_in_grey(result):
+    areas, settings = result.layers()["service_areas"], QgsMapSettings()
+    settings.setLayers([areas])
+    settings.setOutputDpi(200)
+    settings.setOutputSize(QSize(600, 600))
+    settings.setExtent(areas.extent().scaled(1.1))
+    job = QgsMapRendererSequentialJob(settings)
+    job.start()
+    job.waitForFinished()
+    picture, border = job.renderedImage(), next(areas.getFeatures()).geometry()
+    places = (border.interpolate(border.length() * n / 500).asPoint() for n in range(500))
+    pixels = (settings.mapToPixel().transform(place) for place in places)
+    dark = sum(qGray(picture.pixel(int(x), int(y))) < 150 for x, y in pixels)
+    assert 200 < dark < 400
+
+
 def test_the_themes_class_the_sections_by_loading_and_by_voltage(panel, result):
     themes, sections = panel.result_tab.themes, result.layers()["sections"]
     own = drawn(sections)
@@ -115,8 +135,10 @@ def test_a_feeders_profile_branches_as_the_feeder_does(panel, result):
     drop = 4.5 * (0.3 * cos + 0.1 * math.sin(math.acos(cos))) / 20**2
     assert 1 - spans["L1"].to_pu == pytest.approx(drop, rel=0.02)
     assert page.profile.limit_pu == 0.95 and "lowest at L3" in page.caption.text()
-    glow, ring = (band.asGeometry() for band in panel.highlight.bands)
-    assert glow.length() == pytest.approx(1000 * (1 + 2 * BRANCH_KM))
+    outline, ring = (band.asGeometry() for band in panel.highlight.bands)
+    sections = result.layers()["sections"].getFeatures()
+    assert {x["to_node"] for x in sections if outline.contains(x.geometry())} == spans.keys()
+    assert panel.highlight.bands[0].fillColor().alpha() == 0
     assert tuple(ring.centroid().asPoint()) == pytest.approx(ORIGIN + (2000, -600))
 
     picture, place = page.profile.grab().toImage(), page.profile.point(1, spans["L1"].to_pu)

@@ -112,6 +112,15 @@ def test_one_click_dates_the_budget(panel, study_file):
     assert table.topLevelItem(0).text(4) == "2031"
 
 
+def test_undated_works_offer_their_years_beside_the_plan(panel, study_file):
+    plan(panel, study_file)
+    button = panel.result_tab.years_button
+    assert button.isVisibleTo(panel.result_tab)
+    press(panel, button)
+    works = {row["works"] for row in panel.session.result.layers()["substations"].getFeatures()}
+    assert any(str(text).endswith("MVA, 2031") for text in works) and button.isHidden()
+
+
 def test_an_option_that_ran_out_of_time_offers_another_search(panel, study_file):
     plan(panel, study_file)
     page, answers = ask(panel, "Why not the other plot?"), panel.result_tab.answers

@@ -1,8 +1,13 @@
 """A run is named by what has changed since the run before it."""
 
+from dataclasses import replace
+from types import SimpleNamespace
+
 import pytest
 from qgis.core import QgsCoordinateReferenceSystem, QgsPointXY, QgsProject
 
+from substation_planner.core.study.feeder_design import FeederDesign
+from substation_planner.ui.commands.run_names import run_name
 from substation_planner.ui.maps.candidate_tool import add_candidate
 from support.driving import choose, counted, layer_named, press
 from support.two_tables import write_two_tables
@@ -42,6 +47,14 @@ def test_settings_are_named_with_their_values_and_kept_by_the_project(
     QgsProject.instance().write(str(tmp_path / "p.qgz"))
     QgsProject.instance().read(str(tmp_path / "p.qgz"))
     assert [runs.itemText(row) for row in range(runs.count())] == names
+
+
+def test_the_feeder_design_is_named_before_other_settings(panel, name_of_next):
+    before = panel.session.result
+    network = replace(before.study.network, voltage_kv=15, power_factor=0.9)
+    study = replace(before.study, network=network, feeder_design=FeederDesign())
+    name = run_name(before, SimpleNamespace(study=study), panel.form.overrides.sites)
+    assert name == "Design the feeders on; Feeder voltage 15 kV; and 1 more"
 
 
 def test_edited_layers_are_named(panel, name_of_next, tmp_path):

@@ -67,7 +67,7 @@ def test_a_firm_plan_shows_its_firm_headroom_removals_and_new_feeders(panel, tmp
     assert drawn(panel, "retired_sites", "id")["S2"][1] == "S2\nto retire"
     assert view.table.topLevelItem(0).text(7) == "13.6" and not view.table.isColumnHidden(7)
     feeders = drawn(panel, "feeders", "load_point")
-    assert (feeders["L1"][0], feeders["L3"][0]) == ("Existing feeder", "New feeder")
+    assert (feeders["L1"][0], feeders["L3"][0]) == ("Existing feeder (assumed)", "New feeder")
     choose(panel, view.themes, "Load that moves")
     assert drawn(panel, "moved_load", "load_point") == {"L3": ("Moves (inferred)", "from S2")}
 

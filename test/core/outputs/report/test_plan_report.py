@@ -65,3 +65,15 @@ def test_the_recommendation_comes_before_the_table_of_the_need(tmp_path):
     marks = ("If nothing is done", "Recommended: Invest 100,000", "<table")
     assert sorted(marks, key=page.index) == list(marks)
     assert "without feeder losses" in page
+
+
+def test_remarks_are_listed_apart_and_not_counted_as_warnings(tmp_path):
+    sites = tmp_path / "sites.csv"
+    study = two_substations(
+        tmp_path, site_columns={"name": ["São João", "East", "Mill"]}, sites={"name_field": "name"}
+    )
+    sites.write_bytes(sites.read_text(encoding="utf-8").encode("cp1252"))
+    run_study(study, tmp_path / "out")
+    text = re.sub(r"(<[^>]*>\s*)+", "|", (tmp_path / "out/report.html").read_text(encoding="utf-8"))
+    assert "|Warnings|There are none.|Remarks|Layer “sites.csv”: its text is not UTF-8" in text
+    assert "Warnings to read" not in text
