@@ -5,8 +5,11 @@ It shares no code with the search for a network, so a fault in either shows as a
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
+from ..geometry.tiling import members_of
 from ..model.evaluation import SubstationResult
 from ..model.instance import Change
 from ..model.network import Network, NetworkInstance
@@ -19,11 +22,12 @@ from ..model.network_evaluation import (
     SectionResults,
 )
 from ..network.reliability import line_interruptions
+from ..network.topology import NONE
 from .existing_rules import existing_violations
 from .feeder_names import feeder_ids
 from .feeders import HOURS_PER_YEAR
 from .network_arrays import NetworkArrays
-from .network_limits import limit_violations
+from .network_limits import limit_violations, supply_violations
 from .network_rules import rule_violations
 from .substations import EquippedSite, substation_costs
 
@@ -34,27 +38,18 @@ def evaluate_network(instance: NetworkInstance, network: Network) -> NetworkEval
     A feeder whose power flow cannot be solved has a violation that says so. Its voltages, currents
     and losses are NaN, and the costs count it with its demand and without losses.
     """
-    check = _Check(instance, network)
-    feeders = check.feeders()
-    substations = check.substations(feeders)
-    violations = rule_violations(instance, network, check.arrays)
-    violations += existing_violations(instance, network)
-    violations += limit_violations(
-        instance, network, check.topology, check.nodes, check.sections, feeders, substations
+    check = NetworkCheck(instance, network)
+    result = check.evaluation()
+    violations = (
+        *rule_violations(instance, network, check.arrays),
+        *existing_violations(instance, network),
+        *limit_violations(instance, result, check.topology),
+        *supply_violations(network, check.topology),
     )
-    return NetworkEvaluation(
-        network=network,
-        costs=check.costs(substations),
-        reliability=_reliability(*check.reliability_sums.sum(axis=0).tolist()),
-        substations=substations,
-        feeders=feeders,
-        nodes=check.nodes,
-        sections=check.sections,
-        violations=tuple(violations),
-    )
+    return replace(result, violations=violations)
 
 
-class _Check:
+class NetworkCheck:
     """The power flow of one network, and the figures that follow from it."""
 
     def __init__(self, instance: NetworkInstance, network: Network) -> None:
@@ -68,10 +63,14 @@ class _Check:
             distance_km=topology.path_sums(arrays.length_km),
             voltage_pu=np.abs(flow.voltage_pu),
         )
+        feeder = topology.section_feeder
+        # Where the flows of a loop meet, the section counts to a feeder at one of its ends.
+        meetings = topology.loops[np.isfinite(flow.current_a[topology.loops])]
+        feeder[meetings] = topology.feeder[arrays.ends[meetings]].max(axis=1)
         price = arrays.cost_per_km * arrays.length_km
         price += arrays.crossings * (instance.crossing_cost or 0.0)
         self.sections = SectionResults(
-            feeder=topology.section_feeder,
+            feeder=feeder,
             mva=np.abs(flow.power),
             current_a=flow.current_a / arrays.circuits,
             loading=flow.current_a / arrays.rating_a,
@@ -81,7 +80,29 @@ class _Check:
         self._demand_mw = topology.feeder_sums(arrays.demand.real)
         demand = self._demand_mw + 1j * topology.feeder_sums(arrays.demand.imag)
         self._bay_power = np.where(flow.is_solved, flow.power[topology.heads], demand)
+        # Such a section may start at a busbar, and then draws on it beside the feeders' bays.
+        self._meeting_power = np.zeros(len(network.nodes), dtype=complex)
+        entering, phasors = flow.power[meetings], flow.voltage_pu[arrays.ends[meetings]]
+        np.add.at(self._meeting_power, arrays.ends[meetings, 0], entering)
+        leaving = entering * phasors[:, 1] / phasors[:, 0]
+        np.add.at(self._meeting_power, arrays.ends[meetings, 1], -leaving)
         self.reliability_sums = self._reliability_sums()
+
+    def evaluation(self) -> NetworkEvaluation:
+        """Return all the figures, as yet without any violation."""
+        feeders = self.feeders()
+        substations = self.substations(feeders)
+        return NetworkEvaluation(
+            network=self._network,
+            costs=self.costs(substations),
+            reliability=_reliability(*self.reliability_sums.sum(axis=0).tolist()),
+            substations=substations,
+            feeders=feeders,
+            nodes=self.nodes,
+            sections=self.sections,
+            violations=(),
+            existing=self._instance.existing,
+        )
 
     def _reliability_sums(self) -> np.ndarray:
         """Return each feeder's customers, their interruptions and hours, and the unserved MWh."""
@@ -100,13 +121,12 @@ class _Check:
     def feeders(self) -> tuple[FeederResult, ...]:
         """Return the figures of each feeder."""
         topology, design, sections = self.topology, self._instance.design, self.sections
-        by_feeder = topology.order[np.argsort(topology.feeder[topology.order], kind="stable")]
-        stops = np.cumsum(np.bincount(topology.feeder[by_feeder])).tolist()
+        nodes_of, lines_of = (
+            members_of(x.feeder - NONE, len(topology.heads) + 1)[1:] for x in (self.nodes, sections)
+        )
         ids = feeder_ids(self._network, topology, self._instance.existing)
         results = []
-        for feeder, (start, stop) in enumerate(zip([0, *stops], stops)):
-            nodes = by_feeder[start:stop]
-            lines = topology.section[nodes]
+        for feeder, (nodes, lines) in enumerate(zip(nodes_of, lines_of)):
             substation = self._network.nodes[topology.feeder_source[feeder]].id
             bay = design.bay_cost * self.arrays.is_added[topology.heads[feeder]]
             junctions = design.junction_cost * self.arrays.is_new_junction[nodes].sum()
@@ -143,7 +163,7 @@ class _Check:
             equipped = EquippedSite(site, self._network.changes.get(site.id, Change()), instance)
             energy_mwh = float(self._demand_mw[indexes].sum()) * hours_at_peak
             results[site.id] = equipped.result(
-                load_mva=float(abs(self._bay_power[indexes].sum())),
+                load_mva=float(abs(self._bay_power[indexes].sum() + self._meeting_power[node])),
                 worst_drop=max((1 - feeder.lowest_voltage_pu for feeder in solved), default=0.0),
                 feeder_km=sum((feeder.length_km for feeder in own), 0.0),
                 feeder_loss_kw=sum(feeder.loss_kw for feeder in solved),

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..model.network import JUNCTION, SUBSTATION, SUPPLY_POINT, Network, NetworkInstance
+from ..network.meshed_flow import solve_meshed_flow
 from ..network.power_flow import PowerFlow, solve_power_flow
 from ..network.topology import NONE, Topology, trace
 
@@ -103,9 +104,11 @@ class NetworkArrays:
         return lines * self.is_substation
 
     def solve(self, instance: NetworkInstance) -> tuple[Topology, PowerFlow]:
-        """Trace the feeders, and run their power flow."""
+        """Trace the feeders, and run their power flow. Loops are solved only if lines exist."""
         limits, is_closed = instance.network, self.is_joined & ~self.is_open
         topology = trace(len(self.xy), self.ends, is_closed, np.flatnonzero(self.is_substation))
         source_pu = limits.source_voltage_pu or 1.0
+        if instance.existing and len(topology.loops):
+            return solve_meshed_flow(topology, self.ohms, self.demand, limits.voltage_kv, source_pu)
         flow = solve_power_flow(topology, self.ohms, self.demand, limits.voltage_kv, source_pu)
         return topology, flow

@@ -8,10 +8,15 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from ...i18n import tr
-from ..model.evaluation import SubstationResult
 from ..model.instance import Change
 from ..model.network import SUPPLY_POINT, Network, NetworkInstance
-from ..model.network_evaluation import FeederResult, NodeResults, SectionResults, Violation
+from ..model.network_evaluation import (
+    FeederResult,
+    NetworkEvaluation,
+    NodeResults,
+    SectionResults,
+    Violation,
+)
 from ..network.topology import NONE, Topology
 from .network_rules import about_nodes
 from .violations import TOLERANCE, substation_violations
@@ -35,24 +40,19 @@ _CAPACITY_REMEDY = tr(
 
 
 def limit_violations(
-    instance: NetworkInstance,
-    network: Network,
-    topology: Topology,
-    nodes: NodeResults,
-    sections: SectionResults,
-    feeders: Sequence[FeederResult],
-    substations: dict[str, SubstationResult],
+    instance: NetworkInstance, checked: NetworkEvaluation, topology: Topology
 ) -> list[Violation]:
     """Check the traced feeders and their power flow against the study's limits."""
+    network, nodes, feeders = checked.network, checked.nodes, checked.feeders
     violations = [
-        *_topology_violations(network, topology),
+        *_loop_violations(checked, topology),
         *_unsolved_feeders(instance, network, topology, feeders),
         *_voltage_violations(instance, network, nodes, feeders),
-        *_overloads(instance, network, topology, sections, feeders),
+        *_overloads(instance, network, topology, checked.sections, feeders),
         *_pin_violations(instance, network, nodes, feeders),
     ]
     for site in instance.sites:
-        if result := substations.get(site.id):
+        if result := checked.substations.get(site.id):
             change = network.changes.get(site.id, Change())
             texts = substation_violations(site, change, result.load_mva, instance)
             least_mva = instance.network.min_loading * sum(change.applied_to(site.installed_mva))
@@ -65,11 +65,14 @@ def _ids(network: Network, nodes: Sequence[int] | np.ndarray) -> list[str]:
     return [network.nodes[node].id for node in nodes]
 
 
-def _topology_violations(network: Network, topology: Topology) -> Iterator[Violation]:
+def _loop_violations(checked: NetworkEvaluation, topology: Topology) -> Iterator[Violation]:
+    network = checked.network
     text = tr(
         "The network is not radial: closed sections form a loop, or join two bays, through {ids}. "
-        "Open or remove one of them, such as {section}. The costs leave out the losses there."
+        "Open or remove one of them, such as {section}."
     )
+    if not checked.existing:
+        text += " " + tr("The costs leave out the losses there.")
     for section in topology.loops[:_MOST_LOOPS]:
         around = _ids(network, topology.nodes_of_loop(section))
         yield from about_nodes(text, around, section=network.sections[section].id)
@@ -77,6 +80,9 @@ def _topology_violations(network: Network, topology: Topology) -> Iterator[Viola
     text = tr("There are {count:,} more loops, through {ids}.")
     yield from about_nodes(text, _ids(network, np.unique(topology.ends[rest])), count=len(rest))
 
+
+def supply_violations(network: Network, topology: Topology) -> Iterator[Violation]:
+    """Check that every node has supply, other than the junctions of the existing lines."""
     dead = [network.nodes[node] for node in topology.dead]
     text = tr("No closed sections lead from a substation to these supply points: {ids}.")
     yield from about_nodes(text, [node.id for node in dead if node.kind == SUPPLY_POINT])
@@ -89,14 +95,14 @@ def _topology_violations(network: Network, topology: Topology) -> Iterator[Viola
 def _unsolved_feeders(
     instance: NetworkInstance, network: Network, topology: Topology, feeders: Sequence[FeederResult]
 ) -> Iterator[Violation]:
-    """Report the feeders whose power flow fails for another cause than a loop or a conductor."""
+    """Report the feeders whose power flow fails under their load, and for no other cause."""
     known = {conductor.name for conductor in instance.conductors}
     text = tr(
         "The power flow of feeder {feeder} does not converge: its lines cannot deliver {mva:,.1f} "
         "MVA to {ids}. The costs leave out its losses."
     )
     for index, feeder in enumerate(feeders):
-        if math.isnan(feeder.loss_kw) and not topology.is_meshed[index]:
+        if math.isnan(feeder.loss_kw) and (instance.existing or not topology.is_meshed[index]):
             nodes = np.flatnonzero(topology.feeder == index)
             lines = (network.sections[x] for x in topology.section[nodes])
             if all(x.conductor in known or (x.device and x.is_existing) for x in lines):
@@ -152,17 +158,16 @@ def _overloads(
         "On feeder {feeder} the lines to {ids} are loaded above the limit of {most:.0%}. The worst "
         "is section {section}, at {worst:.1%}."
     )
-    loading = np.zeros(len(network.nodes))
-    loading[topology.order] = sections.loading[topology.section[topology.order]]
-    beyond = np.flatnonzero(loading > most + TOLERANCE)
-    for feeder, nodes in _worst_first(beyond, topology.feeder, loading):
+    far_end = topology.ends[:, 1].copy()
+    far_end[topology.section[topology.order]] = topology.order
+    beyond = np.flatnonzero(sections.loading > most + TOLERANCE)
+    for feeder, lines in _worst_first(beyond, sections.feeder, sections.loading):
         yield from about_nodes(
             text,
-            _ids(network, nodes),
-            _LINE_REMEDY,
+            _ids(network, far_end[lines]),
             feeder=feeders[feeder].id,
-            section=network.sections[topology.section[nodes[0]]].id,
-            worst=loading[nodes[0]],
+            section=network.sections[lines[0]].id,
+            worst=sections.loading[lines[0]],
             most=most,
         )
 
@@ -170,7 +175,7 @@ def _overloads(
 def _worst_first(
     nodes: np.ndarray, feeder: np.ndarray, figure: np.ndarray
 ) -> Iterator[tuple[int, np.ndarray]]:
-    """Group nodes by their feeder, each group in falling order of a figure."""
+    """Group nodes, or sections, by their feeder, each group in falling order of a figure."""
     nodes = nodes[np.argsort(-figure[nodes], kind="stable")]
     for index in np.unique(feeder[nodes]).tolist():
         yield index, nodes[feeder[nodes] == index]

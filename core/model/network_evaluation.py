@@ -11,7 +11,7 @@ import numpy as np
 
 from ...i18n import tr
 from .evaluation import SubstationResult
-from .network import Network
+from .network import ExistingNetwork, Network
 
 NETWORK_COST_LABELS = {
     "substations": tr("Substations"),
@@ -122,7 +122,8 @@ class Violation:
 class NetworkEvaluation:
     """The outcome of the check. A network that may be shown has no `violations`.
 
-    `substations` go by id. Their `worst_drop` is below the nominal voltage.
+    `substations` go by id. Their `worst_drop` is below the nominal voltage. `existing` is the
+    network of today that this one was held against, if the study has one.
     """
 
     network: Network
@@ -133,3 +134,4 @@ class NetworkEvaluation:
     nodes: NodeResults
     sections: SectionResults
     violations: tuple[Violation, ...]
+    existing: ExistingNetwork | None = None

@@ -15,10 +15,10 @@ import numpy as np
 from .topology import Topology
 
 # A feeder has converged once no voltage moves by this much in a sweep, in per unit.
-_TOLERANCE = 1e-10
-_MOST_SWEEPS = 500
+TOLERANCE = 1e-10
+MOST_SWEEPS = 500
 # A feeder is given up once a voltage lies this far from the source's, as a share of that.
-_COLLAPSE = 0.95
+COLLAPSE = 0.95
 
 
 @dataclass(frozen=True)
@@ -59,14 +59,14 @@ def solve_power_flow(
     impedance /= voltage_kv**2
 
     voltage = np.full(len(order), source_pu, dtype=complex)
-    for _ in range(_MOST_SWEEPS):
+    for _ in range(MOST_SWEEPS):
         current = topology.trees.sum_below(np.conj(load / voltage))
         drop = topology.trees.sum_above(impedance * current)
         previous, voltage = voltage, source_pu - drop
-        is_moving = _squared(voltage - previous) > _TOLERANCE**2
+        is_moving = _squared(voltage - previous) > TOLERANCE**2
         if not is_moving.any():
             break
-        if (has_collapsed := _squared(drop) > (_COLLAPSE * source_pu) ** 2).any():
+        if (has_collapsed := _squared(drop) > (COLLAPSE * source_pu) ** 2).any():
             is_solved[feeder[has_collapsed]] = False
             load[~is_solved[feeder]], voltage[~is_solved[feeder]] = 0, source_pu
     is_solved[feeder[is_moving]] = False

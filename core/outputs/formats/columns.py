@@ -122,6 +122,13 @@ COLUMNS = {
     "kind": Column(tr("Kind")),
     "description": Column(tr("Description"), TEXT, "descriptn"),
     "action": Column(tr("Action")),
+    "replaces": Column(tr("Replaces")),
+    "device": Column(tr("Device")),
+    "open_today": Column(tr("Open today"), ".0f"),
+    "supply": Column(tr("Supply")),
+    "feeders": Column(tr("Feeders"), ",.0f"),
+    "text": Column(tr("Finding")),
+    "ids": Column(tr("Ids")),
     "saifi": Column(tr("SAIFI (a year)"), ",.2f"),
     "saidi_hours": Column(tr("SAIDI (hours a year)"), ",.2f", "saidi_h"),
 }

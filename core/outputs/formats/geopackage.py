@@ -21,6 +21,7 @@ from .gdal_writing import gdal_faults, write_rows
 
 PLAN_LAYERS_FILE = "plan.gpkg"
 NEEDS_LAYERS_FILE = "needs.gpkg"
+FLOW_LAYERS_FILE = "flow.gpkg"
 # This file has the load points alone, for the planner to look at before making a plan.
 PREVIEW_FILE = "load_points.gpkg"
 _KEPT_IF_EMPTY = ("open_points",)

@@ -8,12 +8,13 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any
 
+import geopandas as gpd
 import numpy as np
 import pandas as pd
 import shapely
 
 from ...geometry.tiling import members_of
-from ...model.network import SUPPLY_POINT
+from ...model.network import LINK, SUPPLY_POINT, ExistingNetwork, Section
 from ...model.network_evaluation import NetworkEvaluation
 from ...study.assumptions import Conductor
 from .colouring import colour_feeders, line_colour
@@ -23,10 +24,16 @@ _OPEN_COLOUR = "#808080"
 
 
 def network_layers(checked: NetworkEvaluation, conductors: Sequence[Conductor], crs: str) -> Layers:
-    """Return the layers "feeders", "sections", "supply_points" and "open_points"."""
+    """Return the layers "feeders", "sections", "supply_points" and "open_points".
+
+    With existing lines there are "switches" too, and more columns. A section's `status` is then
+    "existing", "replaced" or "new", and its `open_today` stands beside `open`. The `supply` of a
+    section or a supply point is "supplied", "dead" or "not_connected". A dead node has no voltage.
+    """
     nodes, results = checked.network.nodes, checked.nodes
     xy = np.array([(node.x, node.y) for node in nodes])
-    section_columns, lines = _sections(checked, conductors, xy)
+    voltage_pu = np.where(results.voltage_pu == 0, np.nan, results.voltage_pu)
+    section_columns, lines = _sections(checked, conductors, xy, voltage_pu)
     owners = _owners(checked, xy, lines)
     sections = layer_of(
         pd.DataFrame(section_columns).join(_of(owners, checked.sections.feeder)), lines, crs
@@ -37,37 +44,58 @@ def network_layers(checked: NetworkEvaluation, conductors: Sequence[Conductor], 
         "mva": [abs(nodes[x].power) for x in at],
         "customers": [nodes[x].customers for x in at],
         "distance_km": results.distance_km[at],
-        "voltage_pu": results.voltage_pu[at],
-        "voltage_drop": 1 - results.voltage_pu[at],
+        "voltage_pu": voltage_pu[at],
+        "voltage_drop": 1 - voltage_pu[at],
     }
+    if checked.existing:
+        joined = {*section_columns["from_node"], *section_columns["to_node"]}
+        unsupplied = ["dead" if nodes[x].id in joined else "not_connected" for x in at]
+        point_columns["supply"] = np.where(results.feeder[at] >= 0, "supplied", unsupplied)
     points = pd.DataFrame(point_columns).join(_of(owners, results.feeder[at]))
-    is_open = sections["open"].to_numpy() == 1
-    middles = shapely.line_interpolate_point(lines[is_open], 0.5, normalized=True)
-    ties = sections.loc[is_open, ["id", "from_node", "to_node"]].reset_index(drop=True)
     members = members_of(checked.sections.feeder + 1, len(checked.feeders) + 1)[1:]
     trees = np.array([shapely.multilinestrings(lines[own]) for own in members], dtype=object)
-    return {
-        "feeders": layer_of(owners.iloc[:-1].join(_feeder_figures(checked)), trees, crs),
+    figures = _feeder_figures(checked, members, section_columns["from_km"])
+    layers = {
+        "feeders": layer_of(owners.iloc[:-1].join(figures), trees, crs),
         "sections": sections,
         "supply_points": layer_of(points, shapely.points(xy[at]), crs),
-        "open_points": layer_of(ties, middles, crs),
+        "open_points": _at_middles(sections[sections["open"] == 1], crs),
     }
+    if checked.existing:
+        layers["switches"] = _at_middles(sections[~sections["device"].isin(["", LINK])], crs)
+    return layers
+
+
+def _at_middles(sections: gpd.GeoDataFrame, crs: str) -> gpd.GeoDataFrame:
+    """Return a layer with a point in the middle of each of these sections."""
+    names = ["id", "from_node", "to_node"]
+    if "device" in sections:
+        names += ["device", "open", "open_today", "feeder", "current_a"]
+    lines = np.asarray(sections.geometry.array)
+    middles = shapely.line_interpolate_point(lines, 0.5, normalized=True)
+    return layer_of(sections[names].reset_index(drop=True), middles, crs)
 
 
 def _sections(
-    checked: NetworkEvaluation, conductors: Sequence[Conductor], xy: np.ndarray
+    checked: NetworkEvaluation,
+    conductors: Sequence[Conductor],
+    xy: np.ndarray,
+    voltage_pu: np.ndarray,
 ) -> tuple[dict[str, Any], np.ndarray]:
     """Return the sections' own columns, and their lines."""
     sections, nodes, flows = checked.network.sections, checked.nodes, checked.sections
     ids = np.array([node.id for node in checked.network.nodes], dtype=object)
     index_of = {name: index for index, name in enumerate(ids)}
-    ends = np.array([(index_of[x.from_node], index_of[x.to_node]) for x in sections])
+    ends = np.array(
+        [(index_of[x.from_node], index_of[x.to_node]) for x in sections], dtype=int
+    ).reshape(-1, 2)
     is_reversed = nodes.section[ends[:, 0]] == np.arange(len(sections))
     start, end = np.where(is_reversed[:, None], ends[:, ::-1], ends).T
     lines = shapely.linestrings(np.stack([xy[start], xy[end]], axis=1))
-    for index, section in enumerate(sections):
-        if section.route:
-            lines[index] = shapely.linestrings(section.route[:: -1 if is_reversed[index] else 1])
+    routes = [x.route[::-1] if turn else x.route for x, turn in zip(sections, is_reversed.tolist())]
+    if vertices := [point for route in routes for point in route]:
+        owner = np.arange(len(routes)).repeat([len(route) for route in routes])
+        shapely.linestrings(np.array(vertices), indices=owner, out=lines)
     rating_a = {conductor.name: float(conductor.max_current_a) for conductor in conductors}
     columns = {
         "id": [x.id for x in sections],
@@ -84,13 +112,29 @@ def _sections(
         "loss_kw": flows.loss_kw,
         "from_km": nodes.distance_km[start],
         "to_km": nodes.distance_km[end],
-        "from_pu": nodes.voltage_pu[start],
-        "to_pu": nodes.voltage_pu[end],
-        "voltage_drop": 1 - np.minimum(nodes.voltage_pu[start], nodes.voltage_pu[end]),
+        "from_pu": voltage_pu[start],
+        "to_pu": voltage_pu[end],
+        "voltage_drop": 1 - np.minimum(voltage_pu[start], voltage_pu[end]),
         "crossings": [x.crossings for x in sections],
         "cost": flows.cost,
     }
+    if checked.existing:
+        columns |= _existing_columns(sections, checked.existing)
+        is_live = nodes.voltage_pu[ends].any(axis=1)
+        columns["supply"] = np.where(is_live, "supplied", "dead")
     return columns, lines
+
+
+def _existing_columns(sections: Sequence[Section], existing: ExistingNetwork) -> dict[str, Any]:
+    open_today = {line.id for line in existing.network.sections if line.is_open}
+    return {
+        "status": [
+            "existing" if x.is_existing else "replaced" if x.replaces else "new" for x in sections
+        ],
+        "replaces": [x.replaces for x in sections],
+        "device": [x.device for x in sections],
+        "open_today": [int((x.replaces or x.id) in open_today) for x in sections],
+    }
 
 
 def _owners(checked: NetworkEvaluation, xy: np.ndarray, lines: np.ndarray) -> pd.DataFrame:
@@ -109,15 +153,24 @@ def _of(owners: pd.DataFrame, feeder: np.ndarray) -> pd.DataFrame:
     return owners.iloc[feeder].reset_index(drop=True)
 
 
-def _feeder_figures(checked: NetworkEvaluation) -> pd.DataFrame:
+def _feeder_figures(
+    checked: NetworkEvaluation, members: Sequence[np.ndarray], from_km: np.ndarray
+) -> pd.DataFrame:
+    """Return the feeders' own columns. The conductor is that of the first line after the bay."""
+    sections = checked.network.sections
+    is_device = np.array([bool(x.device) for x in sections], dtype=bool)
+    firsts = [
+        own[np.lexsort((own != feeder.head, from_km[own], is_device[own]))[0]]
+        for feeder, own in zip(checked.feeders, members)
+    ]
     rows = [
         {
             "supply_points": feeder.supply_points,
             "customers": feeder.customers,
             "load_mva": feeder.load_mva,
             "length_km": feeder.length_km,
-            "conductor": checked.network.sections[feeder.head].conductor,
-            "circuits": checked.network.sections[feeder.head].circuits,
+            "conductor": sections[first].conductor,
+            "circuits": sections[first].circuits,
             "loading": feeder.loading,
             "lowest_pu": feeder.lowest_voltage_pu,
             "voltage_drop": 1 - feeder.lowest_voltage_pu,
@@ -127,6 +180,6 @@ def _feeder_figures(checked: NetworkEvaluation) -> pd.DataFrame:
             "unsupplied_mwh": feeder.reliability.unserved_mwh,
             "cost": feeder.cost,
         }
-        for feeder in checked.feeders
+        for feeder, first in zip(checked.feeders, firsts)
     ]
     return pd.DataFrame(rows)

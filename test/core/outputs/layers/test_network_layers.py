@@ -7,11 +7,18 @@ import pytest
 
 from substation_planner.core.common.progress import NO_MONITOR
 from substation_planner.core.evaluation.network import evaluate_network
-from substation_planner.core.model.network import Section
+from substation_planner.core.model.network import SUPPLY_POINT, Node, Section
 from substation_planner.core.outputs.formats.geopackage import read_layers, write_layers
 from substation_planner.core.outputs.layers.colouring import colour_feeders
 from substation_planner.core.outputs.layers.network_layers import network_layers
-from support.drawn_networks import CONDUCTORS, instance_for, two_feeders
+from support.drawn_networks import (
+    CONDUCTORS,
+    changed,
+    instance_for,
+    instance_with_lines,
+    two_existing_feeders,
+    two_feeders,
+)
 
 
 def layers_of(network):
@@ -61,3 +68,31 @@ def test_feeders_side_by_side_differ_in_colour():
     numbers = np.array(colour_feeders(100.0 * np.column_stack([feeder, along]), feeder, 40))
     assert (np.diff(numbers) != 0).all()
     assert set(numbers) == set(range(10))
+
+
+def test_the_layers_tell_what_exists_what_changes_and_what_is_dead():
+    today = two_existing_feeders()
+    network = changed(today, "s3", id="r3", is_existing=False, replaces="s3", conductor="thick")
+    network = changed(changed(network, "tie", is_open=False), "s1", is_open=True)
+    network = replace(
+        changed(network, "s2", is_open=True),
+        nodes=(*today.nodes, Node("N", SUPPLY_POINT, 0, 9), Node("M", SUPPLY_POINT, 9, 9)),
+    )
+    network = replace(network, sections=(*network.sections, Section("n", "N", "P1", "thin", 2)))
+    instance = instance_with_lines(today)
+    layers = network_layers(evaluate_network(instance, network), instance.conductors, "EPSG:32639")
+    names = ["id", "status", "replaces", "device", "open_today", "open", "supply"]
+    assert layers["sections"][names].values.tolist() == [
+        ["link", "existing", "", "link", 0, 0, "supplied"],
+        ["s1", "existing", "", "", 0, 1, "supplied"],
+        ["s2", "existing", "", "", 0, 1, "supplied"],
+        ["r3", "replaced", "s3", "", 0, 0, "supplied"],
+        ["s4", "existing", "", "", 0, 0, "supplied"],
+        ["tie", "existing", "", "switch", 1, 0, "supplied"],
+        ["n", "new", "", "", 0, 0, "dead"],
+    ]
+    points = layers["supply_points"]
+    assert list(points["supply"]) == ["supplied", "dead", "supplied", "dead", "not_connected"]
+    assert list(points["voltage_drop"].isna()) == [False, True, False, True, True]
+    assert [(x.id, x.geometry.x) for x in layers["switches"].itertuples()] == [("tie", 3000)]
+    assert list(layers["open_points"]["id"]) == ["s1", "s2"]

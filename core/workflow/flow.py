@@ -1,0 +1,93 @@
+"""The run that shows the existing lines as they stand: their power flow, and what is wrong."""
+
+from __future__ import annotations
+
+import os
+from dataclasses import replace
+from pathlib import Path
+from typing import cast
+
+import numpy as np
+
+from ...i18n import tr
+from ..common.atomic_files import new_folder
+from ..common.errors import InputError
+from ..common.progress import Monitor, Progress
+from ..evaluation.standing_network import evaluate_as_it_stands
+from ..model.flow import Flow, flow_of
+from ..model.network import ExistingNetwork, Network
+from ..outputs.formats.geopackage import FLOW_LAYERS_FILE, write_layers
+from ..outputs.formats.network_json import write_network
+from ..outputs.layers.flow_layers import flow_layers
+from ..outputs.layers.place_layers import place_layers
+from ..study.assumptions import Economics
+from ..study.file import STUDY_FILE, save_study
+from ..study.schema import Study
+from .prepare import PreparedStudy, prepare
+
+
+def run_flow(
+    study: Study, out: str | os.PathLike[str] | None = None, *, year: int | None = None
+) -> Flow:
+    """Run the power flow of the existing lines, and write the folder `out` if one is named.
+
+    `year` is a calendar year, or a year of the plan, where 0 is today. It is the horizon by
+    default. Broken limits are listed in the result, and raise nothing. Bad input raises InputError.
+    """
+    if out is None:
+        return flow_into(study, None, Monitor(), year)
+    with new_folder(Path(out)) as folder:
+        return flow_into(study, folder, Monitor(), year)
+
+
+def flow_into(study: Study, folder: Path | None, monitor: Monitor, year: int | None = None) -> Flow:
+    """Run the power flow in a year, and write its files into `folder`, which exists."""
+    if not study.lines:
+        raise InputError(
+            tr("The study has no existing lines. Choose their layer (lines) to run a power flow.")
+        )
+    year = _plan_year(year, study.economics)
+    prepared = prepare(study, monitor)
+    instance, crs = prepared.designed_for, prepared.demand.crs
+    monitor.report(Progress(tr("Running the power flow"), 0.4))
+    checked = evaluate_as_it_stands(instance, _in_year(prepared, year))
+    flow = flow_of(checked, year, study.economics.calendar_year(year), prepared.warnings)
+    if folder:
+        monitor.report(Progress(tr("Writing the results"), 0.5))
+        layers = flow_layers(checked, instance, crs)
+        layers.update(place_layers(prepared.demand, prepared.context_layers))
+        write_layers(layers, folder / FLOW_LAYERS_FILE, monitor)
+        save_study(prepared.saved_study(), folder / STUDY_FILE)
+        write_network(checked, crs, folder)
+    return flow
+
+
+def _plan_year(year: int | None, economics: Economics) -> int:
+    """Return the year of the plan that a user means, or raise InputError."""
+    today, horizon = economics.calendar_year(0), economics.years
+    if year is None:
+        return horizon
+    for first in (0, today):
+        if year in range(first, first + horizon + 1):
+            return int(year) - first
+    message = tr(
+        "The year {year!r} is not in the study. Give one from {today} to {last}, or from 0 for "
+        "today to {horizon} for the horizon."
+    )
+    raise InputError(message.format(year=year, today=today, last=today + horizon, horizon=horizon))
+
+
+def _in_year(prepared: PreparedStudy, year: int) -> Network:
+    """Return today's network with the demand of a year, and the customers who are there by then."""
+    existing = cast(ExistingNetwork, prepared.designed_for.existing)
+    customers, points = prepared.demand.customers, prepared.designed_for.supply_points
+    mva = customers.mva_in_year(year, prepared.study.economics.years)
+    power = np.zeros(len(points.ids), dtype=complex)
+    np.add.at(power, points.of_customer, mva * np.exp(1j * customers.angle))
+    counts = np.bincount(points.of_customer, customers.count * (customers.start_year <= year))
+    loads = dict(zip(points.ids, zip(power.tolist(), counts.astype(int).tolist())))
+    nodes = (
+        replace(node, power=load[0], customers=load[1]) if (load := loads.get(node.id)) else node
+        for node in existing.network.nodes
+    )
+    return replace(existing.network, nodes=tuple(nodes))
