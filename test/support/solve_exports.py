@@ -40,7 +40,8 @@ def with_opendss(file):
         result["voltage_pu"][name] = dss.Bus.puVmagAngle()[0]
         result["xy"][name] = dss.Bus.X(), dss.Bus.Y()
     for line in dss.Lines:
-        result["loading"][line.Name()] = dss.CktElement.CurrentsMagAng()[0] / line.NormAmps()
+        if line.NormAmps():
+            result["loading"][line.Name()] = dss.CktElement.CurrentsMagAng()[0] / line.NormAmps()
     return result
 
 

@@ -2,6 +2,7 @@
 
 OpenDSS ignores case, and gives spaces, points and other signs a meaning. So an id that it would
 misread gets a plain name of its own, and the id follows its element as a comment.
+OpenDSS cannot solve a part that has no source, so the elements of such a part are disabled.
 """
 
 from __future__ import annotations
@@ -23,27 +24,31 @@ _SOURCE = "phases=3 angle=0 r1=0 x1=1e-7 r0=0 x0=1e-7"
 _SWITCH = "switch=yes r1=0.001 x1=0 r0=0.001 x0=0 c1=0 c0=0"
 # Outside these voltages, OpenDSS would turn a load of constant power into an impedance.
 _LOAD = "phases=3 model=1 vlowpu=0.01 vminpu=0.02 vmaxpu=10"
+_DISABLED = " enabled=no"
 
 
 def opendss_text(case: PowerFlowCase) -> str:
     """Return the script."""
     nodes = case.network.nodes
     bus = plain_names(node.id for node in nodes)
+    dead = case.dead_nodes()
+    buses = [node for node in nodes if node.id not in dead]
     lines = [
         OPENDSS_START,
         f"! Study: {_quoted(case.name)}. Coordinates: {_quoted(case.crs)}.",
         "! For a balanced power flow only: the sources are ideal, lines have no capacitance,",
         "! and their zero-sequence impedances merely repeat the positive-sequence ones.",
+        *(["! The lines and loads that no substation supplies have enabled=no."] if dead else []),
         "Clear",
         *_sources(case, bus),
         "",
-        *_lines(case, bus),
+        *_lines(case, bus, dead),
         "",
-        *_loads(case, bus),
+        *_loads(case, bus, dead),
         "",
         f"Set VoltageBases=[{case.voltage_kv}]",
         "CalcVoltageBases",
-        *(f"SetBusXY bus={bus[x.id]} x={x.x} y={x.y}{_comment(x.id, bus)}" for x in nodes),
+        *(f"SetBusXY bus={bus[x.id]} x={x.x} y={x.y}{_comment(x.id, bus)}" for x in buses),
         "",
         "Set Tolerance=1e-7 MaxIterations=200",
         "Solve",
@@ -88,10 +93,10 @@ def _sources(case: PowerFlowCase, bus: dict[str, str]) -> Iterator[str]:
         )
 
 
-def _lines(case: PowerFlowCase, bus: dict[str, str]) -> Iterator[str]:
+def _lines(case: PowerFlowCase, bus: dict[str, str], dead: set[str]) -> Iterator[str]:
     """Yield a line code for each conductor and number of circuits, and then the sections."""
     sections, wires = case.network.sections, plain_names(case.conductors)
-    for name, circuits in sorted({(x.conductor, x.circuits) for x in sections}):
+    for name, circuits in sorted({(x.conductor, x.circuits) for x in sections if not x.device}):
         wire = case.conductors[name]
         r, x = wire.r_ohm_per_km / circuits, wire.x_ohm_per_km / circuits
         amps = wire.max_current_a * circuits
@@ -101,22 +106,30 @@ def _lines(case: PowerFlowCase, bus: dict[str, str]) -> Iterator[str]:
         )
     names = plain_names(section.id for section in sections)
     for section in sections:
-        code = f"{section.circuits}x_{wires[section.conductor]}"
-        make = f"linecode={code} length={section.length_km} units=km"
         if case.is_link(section):
-            amps = case.conductors[section.conductor].max_current_a * section.circuits
+            # A device has no known rating, which OpenDSS writes as 0.
+            amps = 0 if section.device else case.conductors[section.conductor].max_current_a
+            amps *= section.circuits
             make = f"{_SWITCH} normamps={amps} emergamps={amps}"
+        else:
+            code = f"{section.circuits}x_{wires[section.conductor]}"
+            make = f"linecode={code} length={section.length_km} units=km"
+        if {section.from_node, section.to_node} <= dead:
+            make += _DISABLED
         yield (
             f"New Line.{names[section.id]} bus1={bus[section.from_node]} "
             f"bus2={bus[section.to_node]} {make}{_comment(section.id, names)}"
         )
-    yield from (f"Open Line.{names[x.id]} term=2" for x in sections if x.is_open)
+    for section in sections:
+        if section.is_open and not {section.from_node, section.to_node} <= dead:
+            yield f"Open Line.{names[section.id]} term={1 if section.from_node in dead else 2}"
 
 
-def _loads(case: PowerFlowCase, bus: dict[str, str]) -> Iterator[str]:
+def _loads(case: PowerFlowCase, bus: dict[str, str], dead: set[str]) -> Iterator[str]:
     for node in case.supply_points:
+        state = _DISABLED if node.id in dead else ""
         yield (
             f"New Load.{bus[node.id]} bus1={bus[node.id]} kv={case.voltage_kv} "
             f"kw={1000 * node.power.real:.12g} kvar={1000 * node.power.imag:.12g} "
-            f"numcust={node.customers} {_LOAD}{_comment(node.id, bus)}"
+            f"numcust={node.customers} {_LOAD}{state}{_comment(node.id, bus)}"
         )

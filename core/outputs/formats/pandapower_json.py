@@ -8,6 +8,7 @@ from __future__ import annotations
 import json
 from typing import Any
 
+from ...model.network import BREAKER, RECLOSER
 from .power_flow_case import PowerFlowCase
 
 # Later versions of pandapower convert this format as they read it.
@@ -104,7 +105,7 @@ def _line_types(case: PowerFlowCase) -> dict[str, dict[str, float]]:
 def _lines_and_switches(
     case: PowerFlowCase, bus: dict[str, int]
 ) -> tuple[list[dict[str, Any]], list[dict[str, Any]]]:
-    """An open section is a line with an open switch at its end, and a link is a switch alone."""
+    """An open section is a line with an open switch at its end, and a device is a switch alone."""
     nodes, types = case.network.nodes, _line_types(case)
     lines: list[dict[str, Any]] = []
     switches = []
@@ -116,7 +117,7 @@ def _lines_and_switches(
                     "bus": end,
                     "element": start if is_link else len(lines),
                     "et": "b" if is_link else "l",
-                    "type": None,
+                    "type": "CB" if section.device in (BREAKER, RECLOSER) else None,
                     "closed": not section.is_open,
                     "name": section.id,
                     "z_ohm": 0.0,

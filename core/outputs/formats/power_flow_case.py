@@ -6,10 +6,13 @@ import math
 from collections import Counter
 from dataclasses import dataclass
 
+import numpy as np
+
 from ....i18n import tr
 from ...common.errors import InputError
 from ...common.formatting import abbreviated_list
 from ...model.network import SUBSTATION, SUPPLY_POINT, Network, Node, Section
+from ...network.topology import trace
 from ...study.assumptions import Conductor
 
 # A section of less impedance than this, in per unit of 1 MVA, would keep a solver that inverts the
@@ -42,7 +45,7 @@ class PowerFlowCase:
                 x.id for x in sections if len({x.from_node, x.to_node} & counts.keys()) < 2
             ],
             tr("The study lacks the conductors of these sections: {ids}."): [
-                x.id for x in sections if x.conductor not in self.conductors
+                x.id for x in sections if not x.device and x.conductor not in self.conductors
             ],
             tr("These sections have no circuit: {ids}."): [
                 x.id for x in sections if x.circuits < 1
@@ -65,8 +68,21 @@ class PowerFlowCase:
         """The nodes that are loads."""
         return [node for node in self.network.nodes if node.kind == SUPPLY_POINT]
 
+    def dead_nodes(self) -> set[str]:
+        """Return the ids of the nodes that no closed sections join to a substation."""
+        nodes, sections = self.network.nodes, self.network.sections
+        index = {node.id: position for position, node in enumerate(nodes)}
+        ends = np.array([(index[x.from_node], index[x.to_node]) for x in sections], dtype=int)
+        is_closed = np.array([not x.is_open for x in sections], dtype=bool)
+        sources = np.array([index[node.id] for node in self.substations])
+        return {
+            nodes[x].id for x in trace(len(nodes), ends.reshape(-1, 2), is_closed, sources).dead
+        }
+
     def is_link(self, section: Section) -> bool:
         """Tell whether a section has next to no impedance, and so must be written as a switch."""
+        if section.device:
+            return True
         wire = self.conductors[section.conductor]
         ohms = math.hypot(wire.r_ohm_per_km, wire.x_ohm_per_km) * section.length_km
         return ohms / section.circuits < _LEAST_IMPEDANCE_PU * self.voltage_kv**2

@@ -8,10 +8,25 @@ import pytest
 from substation_planner.core import InputError, export_network
 from substation_planner.core.cli.commands import main
 from substation_planner.core.evaluation.network import evaluate_network
-from substation_planner.core.model.network import JUNCTION, SUPPLY_POINT, Network, Node, Section
+from substation_planner.core.model.network import (
+    FUSE,
+    JUNCTION,
+    SUPPLY_POINT,
+    ExistingNetwork,
+    Network,
+    Node,
+    Section,
+)
 from substation_planner.core.outputs.formats.network_json import write_network
 from substation_planner.core.outputs.formats.opendss_script import plain_names
-from support.drawn_networks import best_known_flow, instance_for, random_network, two_feeders
+from support.drawn_networks import (
+    best_known_flow,
+    changed,
+    instance_for,
+    random_network,
+    two_existing_feeders,
+    two_feeders,
+)
 from support.oracles import solve_exports
 from support.studies import AWKWARD_NAMES, CRS, write_study
 
@@ -56,7 +71,30 @@ def with_every_kind_of_section():
     return Network({}, network.nodes + nodes, network.sections + sections)
 
 
+def with_existing_lines():
+    """Devices, a replacement, a dead part with a load, and a supply point with no section."""
+    network = two_existing_feeders()
+    network = changed(network, "s3", id="r3", is_existing=False, replaces="s3", conductor="thick")
+    nodes = (
+        Node("D1", JUNCTION, 1000, 0, is_existing=True),
+        Node("D2", JUNCTION, 1000, 500, is_existing=True),
+        Node("dark", SUPPLY_POINT, 1000, 600, 0.5, 1),
+        Node("I1", JUNCTION, 0, 900, is_existing=True),
+        Node("I2", JUNCTION, 0, 1900, is_existing=True),
+        Node("later", SUPPLY_POINT, 9000, 0, 1, 1),
+    )
+    sections = (
+        Section("fuse", "D1", "P1", "", 0, is_open=True, is_existing=True, device=FUSE),
+        Section("d1", "D1", "D2", "thin", 0.5, is_existing=True),
+        Section("d2", "D2", "dark", "thin", 0.1, is_existing=True),
+        Section("island", "I1", "I2", "thin", 1, is_existing=True),
+    )
+    return Network({}, network.nodes + nodes, network.sections + sections)
+
+
 NETWORKS = {
+    "existing": (with_existing_lines(), 1.0),
+    "loop": (changed(with_existing_lines(), "tie", is_open=False), 1.02),
     "plain": (two_feeders(), 1.0),
     "raised": (random_network(1), 1.06),
     "names": (with_awkward_names(), 1.0),
@@ -65,7 +103,7 @@ NETWORKS = {
 
 
 def write_result(folder, network, source_pu=1.0):
-    instance = instance_for(network)
+    instance = instance_for(network, existing=ExistingNetwork(network))
     instance = replace(instance, network=replace(instance.network, source_voltage_pu=source_pu))
     conductors = [conductor.to_document() for conductor in instance.conductors]
     settings = {"network": instance.network.to_document(), "conductors": conductors}
@@ -93,12 +131,15 @@ def assert_agreement(ours, theirs, kind):
     nodes, sections = ours.network.nodes, ours.network.sections
     voltages = dict(zip(names(nodes), ours.nodes.voltage_pu))
     assert len(voltages) == len(nodes)
-    assert theirs["voltage_pu"] == pytest.approx(voltages, abs=1e-5)
-    assert theirs["xy"] == {name: pytest.approx([x.x, x.y]) for name, x in zip(names(nodes), nodes)}
+    # OpenDSS has no bus where all elements are disabled, and no results for those.
+    dead = {name: 0 for name, voltage in voltages.items() if not voltage and kind == "opendss"}
+    assert dead | theirs["voltage_pu"] == pytest.approx(voltages, abs=1e-5)
+    for name, node in zip(names(nodes), nodes):
+        assert name in dead or theirs["xy"][name] == pytest.approx([node.x, node.y])
     assert theirs["loss_kw"] == pytest.approx(ours.sections.loss_kw.sum(), rel=1e-4)
     for name, section, loading in zip(names(sections), sections, ours.sections.loading):
         if section.length_km > 0.001:
-            assert theirs["loading"][name] == pytest.approx(loading, abs=1e-4)
+            assert theirs["loading"].get(name, 0) == pytest.approx(loading, abs=1e-4)
 
 
 @pytest.mark.parametrize("kind", FORMATS)
