@@ -16,6 +16,7 @@ from ..common.progress import Monitor, Progress
 from ..evaluation.standing_network import evaluate_as_it_stands
 from ..model.flow import Flow, flow_of
 from ..model.network import ExistingNetwork, Network
+from ..outputs.formats.flow_json import write_flow
 from ..outputs.formats.geopackage import FLOW_LAYERS_FILE, write_layers
 from ..outputs.formats.network_json import write_network
 from ..outputs.layers.flow_layers import flow_layers
@@ -59,6 +60,7 @@ def flow_into(study: Study, folder: Path | None, monitor: Monitor, year: int | N
         write_layers(layers, folder / FLOW_LAYERS_FILE, monitor)
         save_study(prepared.saved_study(), folder / STUDY_FILE)
         write_network(checked, crs, folder)
+        write_flow(flow, crs, folder)
     return flow
 
 

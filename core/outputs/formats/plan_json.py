@@ -127,13 +127,15 @@ def _network(entry: dict[str, Any], file: Path) -> NetworkSummary:
     whole = None
     with suppress(InputError):  # The plan can be shown without it, and whatever needs it says so.
         whole = read_network(file, power_factor=1).network
-    feeders = (
-        FeederResult(**{**row, "reliability": Reliability(**row["reliability"])})
-        for row in entry["feeders"]
-    )
+    feeders = map(feeder_from, entry["feeders"])
     return NetworkSummary(
         NetworkCosts(**entry["costs"]), Reliability(**entry["reliability"]), tuple(feeders), whole
     )
+
+
+def feeder_from(row: dict[str, Any]) -> FeederResult:
+    """Turn the JSON form of a feeder's figures back into their record."""
+    return FeederResult(**{**row, "reliability": Reliability(**row["reliability"])})
 
 
 def _alternative(row: dict[str, Any]) -> Alternative:
