@@ -8,6 +8,7 @@ the domains, which serve only to shortlist the sites.
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 from scipy.spatial import cKDTree
@@ -17,7 +18,7 @@ from ..common import limits
 from ..common.errors import InputError
 from ..common.formatting import abbreviated_list
 from ..common.progress import Monitor
-from ..common.remarks import TOO_LARGE_TO_MERGE
+from ..common.remarks import PLAIN_NODES, TOO_LARGE_TO_MERGE
 from ..geometry.barriers import BarrierLines
 from ..inputs.customers import Customers
 from ..inputs.parsing.texts import make_unique, repeat_warnings
@@ -48,11 +49,13 @@ def form_supply_points(
     barriers: np.ndarray | None,
     monitor: Monitor,
     has_own_ids: bool = True,
+    has_lines: bool = False,
 ) -> SupplyPoints:
     """Return one supply point for each customer, or merged ones of at most `max_mva`.
 
     They are sorted by id if those are the user's own, and otherwise from north to south. So sorting
-    the rows changes no design. Raises InputError if there would be too many.
+    the rows changes no design. Raises InputError if there would be too many. Where the study
+    `has_lines`, small customers get no lines of their own, and need no warning.
     """
     refuse_too_many_supply_points(customers.demand_mva, max_mva)
     x, y = customers.xy.T
@@ -62,7 +65,7 @@ def form_supply_points(
             names = customers.ids[order].astype(str)
             order = order[np.lexsort((names, np.char.str_len(names)))]
         xy, of_customer, ids = customers.xy[order], np.argsort(order), customers.ids[order].tolist()
-        warnings = _row_warnings(customers)
+        warnings = _row_warnings(customers, has_lines)
     else:
         xy, of_sorted = _merged(
             customers.xy[order], customers.demand_mva[order], max_mva, barriers, monitor
@@ -82,6 +85,17 @@ def form_supply_points(
     )
     counts = np.bincount(of_customer, customers.count).astype(int)
     return SupplyPoints(tuple(unique), xy, power, counts, of_customer, tuple(warnings))
+
+
+def with_plain_nodes(
+    points: SupplyPoints, customers: Customers, is_plain: np.ndarray
+) -> SupplyPoints:
+    """Return the supply points of the other customers, with each plain node at the nearest one."""
+    of_customer = np.empty(len(is_plain), dtype=int)
+    of_customer[~is_plain] = points.of_customer
+    of_customer[is_plain] = cKDTree(points.xy).query(customers.xy[is_plain])[1]
+    remark = PLAIN_NODES.format(count=is_plain.sum())
+    return replace(points, of_customer=of_customer, warnings=(*points.warnings, remark))
 
 
 def as_load_points(points: SupplyPoints, load_points: LoadPoints) -> LoadPoints:
@@ -162,7 +176,7 @@ def _merged(
     return places[order], of_customer
 
 
-def _row_warnings(customers: Customers) -> list[str]:
+def _row_warnings(customers: Customers, has_lines: bool) -> list[str]:
     warnings = repeat_warnings(customers.ids.tolist(), tr("supply points"))
     if idle := customers.ids[customers.demand_mva == 0].tolist():
         text = tr(
@@ -170,7 +184,7 @@ def _row_warnings(customers: Customers) -> list[str]:
             "one out, make its demand blank."
         )
         warnings.append(text.format(ids=abbreviated_list(idle)))
-    if mva := proposed_supply_point_mva(customers.demand_mva, customers.xy):
+    if not has_lines and (mva := proposed_supply_point_mva(customers.demand_mva, customers.xy)):
         text = tr(
             "The customers look like meters or buildings, not like distribution transformers. Each "
             "gets a medium-voltage line, so the network's cost is overstated. If so, merge them up "

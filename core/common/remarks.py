@@ -25,7 +25,17 @@ ENCODING_GUESSED = tr(
     "give the layer its encoding."
 )
 TOO_LARGE_TO_MERGE = tr("Customers above {mva:g} MVA are supply points of their own: {ids}.")
+PLAIN_NODES = tr("{count:,} rows of the customers have no demand, and are no supply points.")
+FEEDERS_STARTED = tr(
+    "Feeders that were joined to a substation within {metres:g} m of their end: {count:,}."
+)
+CUSTOMERS_LINKED = tr(
+    "Supply points that were joined to the nearest line, within {metres:g} m: {count:,}."
+)
 _TEXTS = (
+    PLAIN_NODES,
+    FEEDERS_STARTED,
+    CUSTOMERS_LINKED,
     INTERPOLATED,
     TOTALS_PASSED_OVER,
     NOTES_PASSED_OVER,

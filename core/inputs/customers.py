@@ -7,8 +7,8 @@ demand or no position, is left out with a warning.
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import NamedTuple
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -25,7 +25,7 @@ from .parsing.growth import read_growth
 from .parsing.positions import has_geometry, read_positions
 from .parsing.reactive_power import with_reactive_power
 from .parsing.table import Table
-from .parsing.texts import read_ids, repeated_ids
+from .parsing.texts import read_ids, read_texts, repeated_ids
 
 # A total demand outside this range suggests that the wrong unit was chosen.
 _MIN_TOTAL_MVA = 0.5
@@ -45,7 +45,8 @@ class Customers:
     today. `supplier` is its substation today, or "" if unknown, and `has_given_supplier` says
     whether its layer named that. `left_out` holds the other rows, in the columns layer, row, id,
     reason, x and y. `angle` is that by which its current lags the voltage, in radians, and `count`
-    is the number of customers that its row stands for.
+    is the number of customers that its row stands for. `node` is the id by which existing lines
+    may name it, or "". That is its own id, unless it `has_node_field`.
     """
 
     ids: np.ndarray
@@ -61,10 +62,18 @@ class Customers:
     warnings: tuple[str, ...]
     angle: np.ndarray
     count: np.ndarray
+    node: np.ndarray
+    has_node_field: np.ndarray
 
     def mva_in_year(self, year: int, horizon: int) -> np.ndarray:
         """Return each customer's demand in a year from 0, which is today, to the `horizon`."""
         return self.demand_mva / (1 + self.growth) ** (horizon - year) * (year >= self.start_year)
+
+    def only(self, is_kept: np.ndarray) -> Customers:
+        """Return some of the customers."""
+        arrays = {key: x for key, x in vars(self).items() if isinstance(x, np.ndarray)}
+        kept: dict[str, Any] = {key: values[is_kept] for key, values in arrays.items()}
+        return replace(self, **kept)
 
 
 class RowDemand(NamedTuple):
@@ -116,6 +125,7 @@ def read_customers(
         demand_mva, growth, reasons, angle = horizon_demand(table, layer, economics, power_factor)
         x, y = read_positions(table, crs).T
         ids = read_ids(table, layer.id_field, prefix="", first=count + 1)
+        own_ids = ids if layer.id_field else ""
         if not rows_are_load_points and (repeated := repeated_ids(ids)):
             text = tr("several rows share an id ({ids}). Each counts as a customer of its own.")
             table.warn(text.format(ids=abbreviated_list(repeated)))
@@ -128,6 +138,8 @@ def read_customers(
             "count": read_counts(table, layer.count_field),
             "start_year": read_start_years(table, layer, economics),
             "supplier": read_suppliers(table, layer.supplier_field),
+            "node": read_texts(table, layer.node_field) if layer.node_field else own_ids,
+            "has_node_field": bool(layer.node_field),
         }
         parts.append(pd.DataFrame({**texts, "x": x, "y": y, **details}))
         count += len(table)
@@ -150,6 +162,8 @@ def read_customers(
         warnings=(*notes, *unit_warnings(len(usable), usable["mva"].sum())),
         angle=usable["angle"].to_numpy(float),
         count=usable["count"].to_numpy(int),
+        node=usable["node"].to_numpy(object),
+        has_node_field=usable["has_node_field"].to_numpy(bool),
     )
 
 

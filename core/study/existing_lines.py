@@ -25,6 +25,12 @@ class BranchLayer(Layer):
     open_field: str | None = setting(
         None, Text(), tr("State"), tip=tr("Says which rows are open in normal service.")
     )
+    states: dict[str, str] | None = setting(
+        None,
+        ById(Choice({"open": tr("Open"), "closed": tr("Closed")})),
+        tr("States"),
+        tip=tr("What each value of the state's field means, where that is not plain."),
+    )
 
     def validate(self) -> None:
         super().validate()
@@ -44,6 +50,9 @@ class LineLayer(BranchLayer):
         ById(Text()),
         tr("Conductor names"),
         tip=tr("The catalogue's conductor for each name that the layer spells differently."),
+    )
+    circuits_field: str | None = setting(
+        None, Text(), tr("Circuits"), tip=tr("A line's parallel circuits. Blank rows take 1.")
     )
     length_field: str | None = setting(
         None, Text(), tr("Length"), tip=tr("Without it, a line is as long as it is drawn.")
@@ -74,4 +83,20 @@ class SwitchLayer(BranchLayer):
 
     kind_field: str | None = setting(
         None, Text(), tr("Kind"), tip=tr("Tells breakers, reclosers and fuses from plain switches.")
+    )
+    kinds: dict[str, str] | None = setting(
+        None,
+        ById(
+            Choice(
+                {
+                    "switch": tr("Switch"),
+                    "breaker": tr("Breaker"),
+                    "recloser": tr("Recloser"),
+                    "fuse": tr("Fuse"),
+                    "link": tr("Link"),
+                }
+            )
+        ),
+        tr("Kinds"),
+        tip=tr("The kind of switch that each of the layer's codes stands for."),
     )

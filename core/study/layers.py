@@ -167,6 +167,12 @@ class CustomerLayer(Layer):
         tr("Customers in a row"),
         tip=tr("How many customers each row stands for, in SAIFI and SAIDI. Blank rows take 1."),
     )
+    node_field: str | None = setting(
+        None,
+        Text(),
+        tr("Node"),
+        tip=tr("The id of the existing lines' node that supplies each row."),
+    )
 
     def uses(self, name: str) -> bool:
         return name != "extra_growth" or bool(self.extra_growth)

@@ -10,12 +10,17 @@ from scipy.sparse import csr_matrix
 
 from ...i18n import tr
 from ..aggregation.load_points import LoadPoints
-from ..aggregation.supply_points import form_supply_points, refuse_too_many_supply_points
+from ..aggregation.supply_points import (
+    form_supply_points,
+    refuse_too_many_supply_points,
+    with_plain_nodes,
+)
 from ..anchoring.supply_points import SupplyGround
 from ..common.errors import InputError
 from ..common.progress import Monitor
 from ..inputs.context_layers import ContextLayers
 from ..inputs.customers import Customers
+from ..inputs.existing.supply import plain_nodes
 from ..model.instance import Instance
 from ..model.network import NetworkInstance, SupplyPoints
 from ..model.overrides import resolve_pins
@@ -29,7 +34,8 @@ def refuse_oversized_design(study: Study, customers: Customers, sites: Sequence[
         # Measured peaks will scale the demand, and with it the number of merged supply points.
         will_change = design.supply_point_mva and any(site.peak_mva is not None for site in sites)
         if not will_change:
-            refuse_too_many_supply_points(customers.demand_mva, design.supply_point_mva)
+            demand_mva = customers.demand_mva[~plain_nodes(study, customers)]
+            refuse_too_many_supply_points(demand_mva, design.supply_point_mva)
 
 
 def supply_ground(
@@ -44,9 +50,18 @@ def supply_ground(
         return None
     max_mva, site_ids = study.feeder_design.supply_point_mva, [site.id for site in sites]
     has_own_ids = not max_mva and all(layer.id_field for layer in study.customers)
+    is_plain, barriers = plain_nodes(study, customers), context_layers.barriers
     points = form_supply_points(
-        customers, max_mva, site_ids, context_layers.barriers, monitor, has_own_ids
+        customers.only(~is_plain),
+        max_mva,
+        site_ids,
+        barriers,
+        monitor,
+        has_own_ids,
+        bool(study.lines),
     )
+    if is_plain.any():
+        points = with_plain_nodes(points, customers, is_plain)
     return SupplyGround(points, has_own_ids, is_merged=bool(max_mva))
 
 

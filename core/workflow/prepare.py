@@ -34,6 +34,7 @@ from ..geography.section_routes import SectionRoutes
 from ..inputs.context_layers import ContextLayers, read_context_layers
 from ..inputs.customers import unit_warnings
 from ..inputs.demand import Demand, read_demand
+from ..inputs.existing.read import read_existing
 from ..inputs.figures import figure_warnings
 from ..inputs.sites import read_sites
 from ..model.given_plan import GivenPlan
@@ -189,6 +190,9 @@ def prepare(study: Study, monitor: Monitor, earlier: GivenPlan | None = None) ->
         today=suppliers_today(instance, demand.customers, points, yearly_mva[0], monitor),
     )
     network = network_instance(study, instance, supply, points, demand.customers, supply_pins)
+    if network and study.lines:
+        existing = read_existing(study, demand, sites, network.supply_points, monitor)
+        network = replace(network, existing=existing)
     if needs := do_nothing(instance, yearly_mva, demand.crs):
         is_later = demand.customers.start_year > 0
         later_ids = [points.ids[load] for load in points.of_customer[is_later].tolist()]
@@ -199,6 +203,7 @@ def prepare(study: Study, monitor: Monitor, earlier: GivenPlan | None = None) ->
         *demand.customers.warnings,
         # The size of the domains says nothing about the cost of a designed network.
         *((*points.zones.warnings, *supply.points.warnings) if supply else points.warnings),
+        *(network.existing.warnings if network and network.existing else ()),
         *_falling_demand_warnings(yearly_mva.sum(axis=1), study.economics),
         *site_warnings,
         *figure_warnings(study, demand.customers, sites),

@@ -44,7 +44,11 @@ def read_layer(layer: Layer, monitor: Monitor) -> Table:
     A layer that has no geometry or no coordinate system, or whose axes are plainly wrong, is
     refused.
     """
-    table = read_rows(layer, monitor)
+    return checked_geometry(read_rows(layer, monitor))
+
+
+def checked_geometry(table: Table) -> Table:
+    """Return the table without placeholder positions, or refuse it as `read_layer` does."""
     if table.geometry is None:
         raise table.error(
             tr("it has no geometry. Name the fields that hold X and Y (x_field and y_field).")

@@ -2,14 +2,20 @@
 
 from __future__ import annotations
 
+import re
 import unicodedata
 from collections import Counter
 from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
 
 from ....i18n import tr
 from ...common.formatting import abbreviated_list
 from .blanks import is_null_word
 from .table import Table
+
+_WHOLE_NUMBER = re.compile(r"(-?\d+)\.0+")
 
 
 def read_texts(table: Table, field: str | None) -> list[str]:
@@ -21,6 +27,24 @@ def read_texts(table: Table, field: str | None) -> list[str]:
         "" if missing else cell_text(value)
         for value, missing in zip(column.tolist(), column.isna().tolist())
     ]
+
+
+def read_codes(table: Table, field: str | None) -> tuple[np.ndarray, list[str]]:
+    """Return each row's index into the field's distinct values, and the `plain_id` of each."""
+    if not field:
+        return np.zeros(len(table), dtype=int), [""]
+    codes, values = pd.factorize(table.fields[field])
+    texts = [plain_id(value) for value in values.tolist()] + [""] * bool((codes < 0).any())
+    merged, distinct = pd.factorize(np.array(texts, dtype=object))
+    return merged[codes], distinct.tolist()
+
+
+def plain_id(value: object) -> str:
+    """Return a cell as text, in which 12, 12.0 and "12.0" are all "12"."""
+    if isinstance(value, str) and value.isascii() and value.isalnum():
+        return "" if is_null_word(value) else value
+    text = cell_text(value)
+    return whole[1] if (whole := _WHOLE_NUMBER.fullmatch(text)) else text
 
 
 def cell_text(value: object) -> str:

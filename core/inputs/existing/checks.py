@@ -1,0 +1,213 @@
+"""Finds what is wrong with the joined network: its loops, dead parts, conductors and lengths."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Collection, Sequence
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from ....i18n import tr
+from ...common.formatting import abbreviated_list
+from ...common.remarks import FEEDERS_STARTED
+from ...model import data_findings as kinds
+from ...model.network import DataFinding, SupplyPoints
+from ...network.topology import NONE, Topology, trace
+from ...study.existing_lines import LineLayer
+from .courses import SAME_PLACE_M
+from .feeder_starts import START_REACH_M
+from .records import drawn_km, lengths_km
+from .wiring import NO_ROW, Wiring, best_of_each, components, grouped
+
+# A dead part this close to another line, or within some multiple of the snapping, nearly meets it.
+_NEAR_MISS_M, _NEAR_MISS_SNAPS = 10.0, 3
+# A stated length is odd if it differs from the drawn one by this factor and by this much.
+_ODD_FACTOR, _ODD_KM = 2.0, 0.05
+_WRONG_UNIT_FACTOR = 100
+# Each loop is shown whole, up to this many. A further one is shown by the line that closes it.
+_MOST_WHOLE_LOOPS = 200
+
+
+def check(
+    wiring: Wiring,
+    layer: LineLayer,
+    conductors: Collection[str],
+    points: SupplyPoints,
+    point_nodes: np.ndarray,
+) -> list[str]:
+    """Add the findings that the whole network shows, and return any warning of a wrong unit."""
+    sources = np.arange(len(wiring.substations))
+    topology = trace(len(wiring.xy), wiring.ends, ~wiring.is_open, sources)
+    wiring.monitor.checkpoint()
+    _unknown_conductors(wiring, conductors)
+    _loops(wiring, topology)
+    _dead_parts(wiring, points, point_nodes)
+    _near_misses(wiring, max(_NEAR_MISS_M, _NEAR_MISS_SNAPS * layer.snap_m))
+    _loose_switches(wiring, point_nodes)
+    _other_feeders(wiring, topology)
+    text = tr("No line starts at {site}, or ends within {metres:g} m of it.")
+    for node in np.flatnonzero(wiring.degrees()[sources] == 0):
+        site = wiring.substations[node]
+        words = text.format(site=site.name, metres=START_REACH_M)
+        wiring.note(kinds.UNUSED_SUBSTATION, words, [site.id], wiring.xy[node])
+    return _lengths(wiring, layer)
+
+
+def counted(findings: Sequence[DataFinding]) -> list[str]:
+    """Return a warning for each kind of finding, with their number and the first of them."""
+    counts = Counter(finding.kind for finding in findings)
+    first = {finding.kind: finding.text for finding in reversed(findings)}
+    one, several = tr("{title}: 1. {text}"), tr("{title}: {count:,}. The first: {text}")
+    return [
+        FEEDERS_STARTED.format(count=count, metres=START_REACH_M)
+        if kind == kinds.FEEDER_START
+        else (several if count > 1 else one).format(
+            title=kinds.FINDING_TITLES[kind], count=count, text=first[kind]
+        )
+        for kind, count in counts.items()
+    ]
+
+
+def _unknown_conductors(wiring: Wiring, conductors: Collection[str]) -> None:
+    lines = np.flatnonzero(wiring.is_line)
+    codes, names = pd.factorize(wiring.rows.conductor[wiring.row[lines]])
+    km = lengths_km(wiring)
+    for code, branches in grouped(codes, lines).items():
+        if names[code] not in conductors:
+            text = tr("The conductor “{name}” of {km:,.2f} km of line is not in the catalogue.")
+            if not names[code]:
+                text = tr("{km:,.2f} km of line have no conductor.")
+            words = text.format(name=names[code], km=km[branches].sum())
+            wiring.note_branches(kinds.UNKNOWN_CONDUCTOR, words, branches)
+
+
+def _loops(wiring: Wiring, topology: Topology) -> None:
+    for number, closing in enumerate(topology.loops.tolist()):
+        wiring.monitor.checkpoint()
+        branches = np.array([closing])
+        if number < _MOST_WHOLE_LOOPS:
+            nodes = np.array(topology.nodes_of_loop(closing))
+            around = topology.section[nodes[np.isin(topology.parent[nodes], nodes)]]
+            branches = np.concatenate([branches, around])
+        one, other = topology.feeder[wiring.ends[closing]]
+        text = tr("{ids} form a loop with no open point.")
+        if one != other:
+            text = tr("{ids} join two feeders with no open point.")
+        ids = abbreviated_list(wiring.ids_of(branches), 3)
+        wiring.note_branches(kinds.LOOP, text.format(ids=ids), branches)
+
+
+def _dead_parts(wiring: Wiring, points: SupplyPoints, point_nodes: np.ndarray) -> None:
+    part, is_live = wiring.parts()
+    km, count = lengths_km(wiring), len(wiring.xy)
+    loads = np.bincount(part[point_nodes], minlength=count)
+    mva = np.bincount(part[point_nodes], points.mva, count)
+    dead = np.flatnonzero(~wiring.is_open & ~is_live[wiring.ends[:, 0]])
+    text = tr(
+        "No substation reaches {ids}: {km:,.2f} km of line, with {mva:,.3f} MVA at {count:,} "
+        "supply points."
+    )
+    for number, branches in grouped(part[wiring.ends[dead, 0]], dead).items():
+        wiring.monitor.checkpoint()
+        if wiring.is_line[branches].any() or loads[number]:
+            ids = abbreviated_list(wiring.ids_of(branches), 3)
+            words = text.format(
+                ids=ids, km=km[branches].sum(), mva=mva[number], count=loads[number]
+            )
+            wiring.note_branches(kinds.DEAD_PART, words, branches)
+    is_cut_off = (wiring.degrees(~wiring.is_open) == 0) & (wiring.degrees() > 0)
+    text = tr("Every line to {id} is open.")
+    for point in np.flatnonzero(is_cut_off[point_nodes]):
+        name = points.ids[point]
+        wiring.note(kinds.DEAD_PART, text.format(id=name), [name], points.xy[point])
+
+
+def _near_misses(wiring: Wiring, within_m: float) -> None:
+    """Note where each part that nothing joins to a substation comes nearest to another."""
+    part = components(len(wiring.xy), wiring.ends)
+    is_line = wiring.is_line
+    is_adrift = ~np.isin(part, part[: len(wiring.substations)])
+    is_loose = (wiring.degrees(wiring.row != NO_ROW) == 1) & (wiring.degrees(is_line) == 1)
+    is_loose[: len(wiring.substations)] = False
+    is_closed_off = ~wiring.parts()[1]
+    if not is_closed_off[wiring.ends[is_line]].any():
+        return
+    # Open ties join most parts to some feeder, so the parts are those of the closed branches.
+    part = wiring.parts()[0]
+    nodes = np.flatnonzero(is_loose | is_adrift & (wiring.degrees(is_line) > 0))
+    index, measures, metres = wiring.courses.near(wiring.xy[nodes], within_m, wiring.monitor)
+    node, branch = nodes[index], wiring.branch_at(measures)
+    other = wiring.ends[branch, 0]
+    is_miss = (
+        (branch >= 0)
+        & is_line[branch]
+        & (part[wiring.ends[branch]] != part[node, None]).all(axis=1)
+    )
+    is_miss &= is_closed_off[node] | (is_closed_off[other] & ~wiring.is_open[branch])
+    node, branch, other, measures, metres = (
+        x[is_miss] for x in (node, branch, other, measures, metres)
+    )
+    best = best_of_each(np.where(is_closed_off[node], part[node], part[other]), metres)
+    pairs = np.sort(np.column_stack([part[node[best]], part[other[best]]]), axis=1)
+    line_at = np.zeros(len(wiring.xy), dtype=int)
+    line_at[wiring.ends[is_line]] = np.flatnonzero(is_line)[:, None]
+    text = tr("{id} ends {metres:.1f} m from {other}, and is not joined to it.")
+    for miss in best[np.unique(pairs, axis=0, return_index=True)[1]]:
+        ids = wiring.rows.ids[wiring.row[[line_at[node[miss]], branch[miss]]]].tolist()
+        places = [wiring.xy[node[miss]], wiring.courses.at(measures[miss])]
+        words = text.format(id=ids[0], other=ids[1], metres=metres[miss])
+        wiring.note(kinds.NEAR_MISS, words, ids, *places[: 1 + (metres[miss] > SAME_PLACE_M)])
+
+
+def _loose_switches(wiring: Wiring, point_nodes: np.ndarray) -> None:
+    is_bare = wiring.degrees() == 1
+    is_bare[point_nodes] = is_bare[: len(wiring.substations)] = False
+    bare_ends = is_bare[wiring.ends].sum(axis=1) * (~wiring.is_line & (wiring.row != NO_ROW))
+    texts = {1: tr("{id} has a line on one side only."), 2: tr("{id} is on no line.")}
+    for branch in np.flatnonzero((bare_ends == 2) | (bare_ends == 1) & wiring.is_open):
+        words = texts[bare_ends[branch]].format(id=wiring.ids_of([branch])[0])
+        wiring.note_branches(kinds.UNPLACED_SWITCH, words, np.array([branch]))
+
+
+def _other_feeders(wiring: Wiring, topology: Topology) -> None:
+    """Note the lines whose feeder's name is not that of most of their traced feeder."""
+    feeder, stated = topology.section_feeder, wiring.rows.feeder[wiring.row]
+    lines = np.flatnonzero(wiring.is_line & (feeder != NONE) & (stated != ""))
+    codes, names = pd.factorize(stated[lines])
+    groups = grouped(feeder[lines] * len(names) + codes, lines)
+    usual: dict[int, str] = {}
+    text = tr("The layer puts {ids} on the feeder {stated}, but the tracing on {traced}.")
+    for key in sorted(groups, key=lambda key: -len(groups[key])):
+        number, code = divmod(key, len(names))
+        if usual.setdefault(number, names[code]) != names[code]:
+            ids = abbreviated_list(wiring.ids_of(groups[key]), 3)
+            words = text.format(ids=ids, stated=names[code], traced=usual[number])
+            wiring.note_branches(kinds.OTHER_FEEDER, words, groups[key])
+
+
+def _lengths(wiring: Wiring, layer: LineLayer) -> list[str]:
+    rows, drawn = wiring.rows, drawn_km(wiring)[1]
+    is_line, is_drawn = rows.device == "", ~shapely.is_missing(rows.shape)
+    is_stated = is_line & (rows.km > 0)
+    is_odd = np.maximum(rows.km, drawn) > _ODD_FACTOR * np.minimum(rows.km, drawn)
+    is_odd &= is_stated & is_drawn & (np.abs(rows.km - drawn) > _ODD_KM)
+    is_missing = is_line & ~is_stated & (bool(layer.length_field) | ~is_drawn | (drawn == 0))
+    noted = np.flatnonzero((is_odd | is_missing)[wiring.row] & (wiring.row != NO_ROW))
+    odd = tr("{id} is given as {stated:,.3f} km, but drawn {drawn:,.3f} km long.")
+    missing = tr("{id} has no length, and is taken to be as long as on the map: {drawn:,.3f} km.")
+    for row, branches in grouped(wiring.row[noted], noted).items():
+        wiring.monitor.checkpoint()
+        kind, text = (kinds.ODD_LENGTH, odd) if is_odd[row] else (kinds.NO_LENGTH, missing)
+        words = text.format(id=rows.ids[row], stated=rows.km[row], drawn=drawn[row])
+        wiring.note_branches(kind, words, branches)
+    stated_km, map_km = rows.km[is_stated].sum(), drawn[is_stated].sum()
+    if not 0 < _WRONG_UNIT_FACTOR * min(stated_km, map_km) < max(stated_km, map_km):
+        return []
+    text = tr(
+        "The lines' lengths sum to {stated:,.1f} km, but on the map to {drawn:,.1f} km. Check that "
+        "“{field}” is in {unit} (the key length_unit)."
+    )
+    field, unit = layer.length_field, layer.length_unit
+    return [text.format(stated=stated_km, drawn=map_km, field=field, unit=unit)]

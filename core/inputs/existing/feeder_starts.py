@@ -1,0 +1,59 @@
+"""Joins each feeder that holds no substation to the one that stands near its end."""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from ....i18n import tr
+from ...model.data_findings import FEEDER_START
+from .wiring import Wiring, best_of_each, grouped
+
+START_REACH_M = 100.0
+# A node where lines meet is taken for the busbar only if it is this much nearer than any loose end.
+_BUSBAR_FACTOR = 3
+
+
+def nearest_starts(wiring: Wiring, is_eligible: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Return the node at which each dead part would start, if it has one, and its substation."""
+    part, is_live = wiring.parts()
+    degree = wiring.degrees()
+    nodes = np.flatnonzero(~is_live & is_eligible & (degree > 0))
+    if not wiring.substations:
+        return nodes[:0], nodes[:0]
+    tree = cKDTree(wiring.xy[: len(wiring.substations)])
+    metres, site = tree.query(wiring.xy[nodes], distance_upper_bound=START_REACH_M + 1e-6)
+    nodes, site, metres = (values[np.isfinite(metres)] for values in (nodes, site, metres))
+    weight = np.where(degree[nodes] > 1, _BUSBAR_FACTOR, 1)
+    best = best_of_each(part[nodes], metres * weight, degree[nodes], *wiring.xy[nodes].T)
+    return nodes[best], site[best]
+
+
+def start_feeders(wiring: Wiring, is_loaded: np.ndarray) -> None:
+    """Link each dead part's loose end to its substation. A busbar becomes the substation.
+
+    `is_loaded` marks the nodes that customers name. Nothing is joined around an open switch.
+    """
+    nodes, sites = nearest_starts(wiring, np.ones(len(wiring.xy), dtype=bool))
+    part, is_live = wiring.parts()
+    degree, closed = wiring.degrees(), wiring.degrees(~wiring.is_open)
+    is_start = closed[nodes] == degree[nodes]
+    is_start |= (closed[nodes] > 1) & (degree[nodes] > 2)
+    # The outer end of an open switch is a bay only if nothing else supplies what lies behind it.
+    is_supplied = is_live | np.isin(part, part[nodes[is_start]])
+    opened = wiring.ends[wiring.is_open]
+    before_dead = np.concatenate([opened[~is_supplied[opened[:, 1 - x]], x] for x in (0, 1)])
+    is_start |= (degree[nodes] == 1) & np.isin(nodes, before_dead)
+    nodes, sites = nodes[is_start], sites[is_start]
+
+    branch, side = np.nonzero(np.isin(wiring.ends, nodes))
+    branches_at = grouped(wiring.ends[branch, side], branch)
+    text = tr("{id} is taken to start at {site}, which is {metres:,.0f} m from its end.")
+    for node, site in zip(nodes.tolist(), sites.tolist()):
+        ids, places = wiring.ids_of(branches_at[node]), wiring.xy[[node, site]]
+        metres = np.hypot(*(places[0] - places[1]))
+        words = text.format(id=", ".join(ids), site=wiring.substations[site].name, metres=metres)
+        wiring.note(FEEDER_START, words, ids, *places)
+    is_busbar = (degree[nodes] > 1) & ~is_loaded[nodes]
+    wiring.merge(nodes[is_busbar], sites[is_busbar])
+    wiring.add_branches(np.column_stack([sites, nodes])[~is_busbar])

@@ -1,0 +1,46 @@
+"""The kinds of fault and doubt that reading the existing lines can find, with their titles."""
+
+from __future__ import annotations
+
+from ...i18n import tr
+
+UNKNOWN_CONDUCTOR = "unknown_conductor"
+LOOP = "loop"
+DEAD_PART = "dead_part"
+OUT_OF_REACH = "out_of_reach"
+UNUSED_SUBSTATION = "unused_substation"
+NEAR_MISS = "near_miss"
+UNPLACED_SWITCH = "unplaced_switch"
+DOUBTFUL_OPEN_POINT = "doubtful_open_point"
+OTHER_FEEDER = "other_feeder"
+ODD_LENGTH = "odd_length"
+MISPLACED_NODE = "misplaced_node"
+DUPLICATE = "duplicate"
+SAME_ENDS = "same_ends"
+NOT_JOINED = "not_joined"
+CLOSED_GAP = "closed_gap"
+DOUBTFUL_SWITCH = "doubtful_switch"
+NO_LENGTH = "no_length"
+FEEDER_START = "feeder_start"
+
+# The gravest kind comes first.
+FINDING_TITLES = {
+    UNKNOWN_CONDUCTOR: tr("Unknown conductors"),
+    LOOP: tr("Loops"),
+    DEAD_PART: tr("Dead parts"),
+    OUT_OF_REACH: tr("Customers not yet connected"),
+    UNUSED_SUBSTATION: tr("Substations with no line"),
+    NEAR_MISS: tr("Gaps that were left open"),
+    UNPLACED_SWITCH: tr("Switches that join no two lines"),
+    DOUBTFUL_OPEN_POINT: tr("Open switches whose sides are a guess"),
+    OTHER_FEEDER: tr("Lines traced to another feeder"),
+    ODD_LENGTH: tr("Lengths far from the drawn ones"),
+    MISPLACED_NODE: tr("Nodes whose place is in doubt"),
+    DUPLICATE: tr("Duplicates that were left out"),
+    SAME_ENDS: tr("Lines that end where they start"),
+    NOT_JOINED: tr("Feeders that touch and were kept apart"),
+    CLOSED_GAP: tr("Gaps that were closed"),
+    DOUBTFUL_SWITCH: tr("Closed switches whose line is a guess"),
+    NO_LENGTH: tr("Lines with no length given"),
+    FEEDER_START: tr("Feeders joined to a substation nearby"),
+}
