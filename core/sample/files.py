@@ -1,7 +1,8 @@
 """Writes the generated sample town as shapefiles, with three studies (files of settings) for it.
 
 The first study uses only the customers, wards and sites. The second, `MAP_STUDY_FILE`, also uses
-the streets and the river. Both design the feeders. `SITING_STUDY_FILE` is the first without that.
+the streets and the river. Both design the feeders and find the build years. `SITING_STUDY_FILE` is
+the first without these two steps.
 """
 
 from __future__ import annotations
@@ -43,7 +44,8 @@ def write_sample(folder: Path, customers: int = DEFAULT_CUSTOMERS) -> Path:
         for name, layer in generate_town(customers, today_kva).items():
             write_shapefile(layer, draft / f"{name}.shp")
         siting = _basic_study(draft)
-        designed = replace(siting, feeder_design=FeederDesign(supply_point_mva=_SUPPLY_POINT_MVA))
+        design = FeederDesign(supply_point_mva=_SUPPLY_POINT_MVA)
+        designed = replace(siting, feeder_design=design, staging=True)
         save_study(designed, draft / STUDY_FILE)
         save_study(_with_streets_and_river(designed, draft), draft / MAP_STUDY_FILE)
         save_study(siting, draft / SITING_STUDY_FILE)

@@ -80,7 +80,6 @@ def take_pictures() -> None:
     take("real-map.png")
 
     panel.form.resilience.is_firm.setChecked(False)
-    panel.form.resilience.years.editors["staging"].set(True)
     press(panel, panel.run_bar.plan_button)
     choose(panel, panel.result_tab.pages, "Atlas, A4")
     press(panel, panel.result_tab.export_button, FOLDER / "page.png")

@@ -245,3 +245,5 @@ def test_the_sample_towns_merged_customers_lie_in_their_service_areas(tmp_path):
     areas = gpd.read_file(file, layer="service_areas").set_index("substation").geometry
     customers = gpd.read_file(file, layer="customers")
     assert all(areas[x.substation].covers(x.geometry) for x in customers.itertuples())
+    works = gpd.read_file(file, layer="substations").query("status != 'existing'")["works"]
+    assert len(works) and works.str.contains(r"MVA, \d{4}").all()
