@@ -18,9 +18,10 @@ from ..evaluation.evaluate import evaluate
 from ..evaluation.feeders import FeederSizer, present_worth
 from ..model.capacity import SubstationYear
 from ..model.evaluation import DirectConnection, Evaluation
-from ..model.instance import Decisions, Instance, Units
+from ..model.instance import Change, Decisions, Instance, Units
 from ..model.plan import BudgetItem, Plan, Stage
 from ..model.result import PlanResult
+from ..model.site import Site
 from ..model.transformers import transformer_of
 from ..study.assumptions import Economics
 from .multistage import instance_in_year
@@ -87,8 +88,8 @@ def built_in_stages(
     substations = (
         replace(
             row,
-            added_years=_dates([x.change_at(site).added for x in decisions_by_year]),
-            removed_years=_dates([x.change_at(site).removed for x in decisions_by_year]),
+            added_years=unit_years([x.change_at(site).added for x in decisions_by_year]),
+            removed_years=unit_years([x.change_at(site).removed for x in decisions_by_year]),
         )
         for site, row in zip(result.decisions.added_mva, result.plan.substations)
     )
@@ -140,7 +141,7 @@ def _beyond_feeders_mva(result: PlanResult, year: _Year) -> float:
     )
 
 
-def _dates(units_by_year: Sequence[Units]) -> tuple[int, ...]:
+def unit_years(units_by_year: Sequence[Units]) -> tuple[int, ...]:
     """Date the last year's units: the n-th of a size by the first year that has n of them."""
     counts, final = [Counter(units) for units in units_by_year], units_by_year[-1]
     return tuple(
@@ -165,7 +166,7 @@ def _budget(
     result: PlanResult, decisions_by_year: Sequence[Decisions], feeder_years: Sequence[int]
 ) -> tuple[BudgetItem, ...]:
     """List the investments, with one item for each year, site and kind of thing."""
-    instance, items = result.instance, []
+    instance, items = result.instance, list[BudgetItem]()
     feeders: dict[tuple[int, int], list[DirectConnection]] = {}
     for index, year, feeder in zip(
         result.decisions.assignment, feeder_years, result.evaluation.connections
@@ -173,20 +174,27 @@ def _budget(
         if not feeder.is_existing:
             feeders.setdefault((index, year), []).append(feeder)
     for index in result.decisions.added_mva:
-        site, changes = instance.sites[index], [x.change_at(index) for x in decisions_by_year]
-        added = list(zip(_dates([x.added for x in changes]), changes[-1].added))
-        for year, mva in added:
-            cost = transformer_of(mva, instance.transformers).cost
-            items.append(BudgetItem(year, "transformer", site.id, mva, cost))
-        for year, mva in zip(_dates([x.removed for x in changes]), changes[-1].removed):
-            items.append(BudgetItem(year, "removal", site.id, mva, instance.economics.removal_cost))
-        if not site.installed_mva:
-            opened = min(year for year, _ in added)
-            items.append(BudgetItem(opened, "site", site.id, 1, site.site_cost))
-            if site.hv_km:
-                items.append(BudgetItem(opened, "hv_connection", site.id, site.hv_km, site.hv_cost))
+        changes = [x.change_at(index) for x in decisions_by_year]
+        items += site_budget(instance.sites[index], changes, instance)
     for (index, year), own in feeders.items():
         km, cost = sum(x.length_km * x.circuits for x in own), sum(x.cost for x in own)
         if km or cost:
             items.append(BudgetItem(year, "feeders", instance.sites[index].id, km, cost))
     return tuple(sorted(items, key=lambda item: item.year))
+
+
+def site_budget(site: Site, changes: Sequence[Change], instance: Instance) -> list[BudgetItem]:
+    """List what is spent on a site in service, given what has been done there by each year."""
+    added = list(zip(unit_years([x.added for x in changes]), changes[-1].added))
+    items = [
+        BudgetItem(year, "transformer", site.id, mva, transformer_of(mva, instance.transformers).cost)
+        for year, mva in added
+    ]
+    for year, mva in zip(unit_years([x.removed for x in changes]), changes[-1].removed):
+        items.append(BudgetItem(year, "removal", site.id, mva, instance.economics.removal_cost))
+    if not site.installed_mva:
+        opened = min(year for year, _ in added)
+        items.append(BudgetItem(opened, "site", site.id, 1, site.site_cost))
+        if site.hv_km:
+            items.append(BudgetItem(opened, "hv_connection", site.id, site.hv_km, site.hv_cost))
+    return items
