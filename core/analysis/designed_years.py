@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -39,13 +40,12 @@ def in_designed_terms(
         SubstationYear.of(x.id, last_year, x.load_mva, x.units, instance.network)
         for x in plan.substations
     )
-    scale = {site.id: float(ratio) for site, ratio in zip(instance.sites, view.scale)}
     return replace(
         plan,
         budget=budget,
         stages=stages,
         headroom=(*(row for row in plan.headroom if row.year < last_year), *at_horizon),
-        outages=tuple(_unscaled(outage, scale[outage.substation]) for outage in plan.outages),
+        outages=unscaled_outages(plan.outages, view),
         discounted_total=discounted_total(plan.costs.total, budget, instance.economics)
         if stages
         else None,
@@ -70,6 +70,12 @@ def _lines_and_bays(plan: Plan, checked: NetworkEvaluation) -> list[BudgetItem]:
         for row in plan.substations
         if row.id in circuit_km
     ]
+
+
+def unscaled_outages(outages: Sequence[Outage], view: SitingView) -> tuple[Outage, ...]:
+    """Return the outages that were found on the view, with the real demand."""
+    scale = {site.id: float(ratio) for site, ratio in zip(view.instance.sites, view.scale)}
+    return tuple(_unscaled(outage, scale[outage.substation]) for outage in outages)
 
 
 def _unscaled(outage: Outage, scale: float) -> Outage:

@@ -28,7 +28,8 @@ def network_figures(instance: NetworkInstance, checked: NetworkEvaluation) -> Ne
         for site in instance.sites
         if (result := checked.substations.get(site.id))
     ]
-    unsupplied, unsolved = int((is_point & ~is_supplied).sum()), len(checked.feeders) - len(solved)
+    has_demand = np.array([node.power != 0 for node in network.nodes])
+    unsupplied, unsolved = int((has_demand & ~is_supplied).sum()), len(checked.feeders) - len(solved)
     running_cost = costs.line_losses + costs.transformer_losses + costs.interruptions
     return NetworkFigures(
         feeders=len(checked.feeders),

@@ -9,7 +9,7 @@ from typing import cast
 
 import numpy as np
 
-from ..evaluation.network import evaluate_network
+from ..evaluation.standing_network import evaluate_as_it_stands
 from ..model.capacity import SubstationYear
 from ..model.instance import Change, Instance
 from ..model.network import ExistingNetwork, NetworkInstance
@@ -64,7 +64,7 @@ def with_works(
         stages = _stages(transition, years, yearly_mva, at_sites)
         plan = replace(plan, substations=tuple(substations), stages=stages)
 
-    today = evaluate_network(instance, cast(ExistingNetwork, instance.existing).network)
+    today = evaluate_as_it_stands(instance, cast(ExistingNetwork, instance.existing).network)
     reasons = Reasons(transition, groups, checked, today)
     writer = LineWorkWriter(transition, checked, reasons)
     on_lines = [writer.work(group, dating.year_of(group, years)) for group in groups]

@@ -15,29 +15,48 @@ from ..model.network_evaluation import NETWORK_COST_LABELS, NetworkCosts, Networ
 from ..model.plan import COST_LABELS, Plan
 from ..outputs.report.needs_summary import needs_headline, worst_first
 from ..outputs.report.summary import headline, investment_lines, remarks
+from ..outputs.report.works_summary import dearest, without_works_sentence
 from ..outputs.tables.budget_tables import budget_table, total_table
 from ..outputs.tables.option_texts import option_remark, option_sentence
 from ..outputs.tables.today_tables import needs_table
 from ..study.schema import Study
 from .terminal import table_text
 
+_MOST_WORKS = 20
+
 
 def print_plan(plan: Plan, study: Study) -> None:
     """Print what to build, the budget, the total and any other options."""
     currency, first_year = study.currency, study.economics.calendar_year(1)
-    works = [f"  {line}" for line in investment_lines(plan, first_year)]
+    lines = investment_lines(plan, first_year) if plan.works is None else _works(plan, study)
+    works = [f"  {line}" for line in lines]
     options = [
         f"  {option_sentence(plan, option, currency)}. {option_remark(plan, option)}".rstrip()
         for option in plan.alternatives or ()
     ]
     blocks = [
         "\n".join([headline(plan, currency), *works]),
-        table_text(budget_table(plan, first_year, currency)),
+        without_works_sentence(plan),
+        table_text(budget_table(plan, first_year, currency))
+        if plan.budget or plan.works is None
+        else "",
         table_text(total_table(plan, currency)),
         "\n".join([tr("Options (the best found, not proven)"), *options]) if options else "",
         remarks(plan, currency),
     ]
     print(*filter(None, blocks), sep="\n\n")
+
+
+def _works(plan: Plan, study: Study) -> list[str]:
+    """Return a line for each work, or for the dearest of many."""
+    works, year_of = plan.works or (), study.economics.calendar_year
+    shown = dearest(works, _MOST_WORKS)
+    lines = [
+        f"{x.number:>3}  {year_of(x.year)}  {money(x.cost, study.currency):>14}  {x.description}"
+        for x in shown
+    ]
+    rest = tr("The report and the workbook have {count:,} more works, which cost less.")
+    return lines + [rest.format(count=len(works) - len(shown))] * (len(shown) < len(works))
 
 
 def print_needs(needs: Needs) -> None:

@@ -55,7 +55,7 @@ class NetworkFigures:
 
     The figures of the power flow leave out the `unsolved_feeders`, and are None if no feeder has a
     solution. `running_cost` is the present value of losses and interruptions. It is None if a
-    feeder is unsolved or a supply point has no supply, as it would then be too low.
+    feeder is unsolved or some demand has no supply, as it would then be too low.
     """
 
     feeders: int

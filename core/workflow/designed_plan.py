@@ -12,7 +12,9 @@ from typing import cast
 import numpy as np
 
 from ...i18n import tr
-from ..analysis.designed_years import in_designed_terms
+from ..analysis.contingency import run_contingencies
+from ..analysis.designed_years import in_designed_terms, unscaled_outages
+from ..analysis.reinforced_plan import with_works
 from ..analysis.runners_up import suppliers
 from ..analysis.siting_view import SitingView
 from ..common.progress import Monitor
@@ -27,6 +29,7 @@ from ..model.network_evaluation import NetworkEvaluation
 from ..model.network_summary import NetworkSummary
 from ..model.plan import LoadPoint, Plan, SolverRecord
 from ..model.result import PlanResult
+from ..outputs.report.claims import at_risk_warning
 from ..study.schema import has_example_prices
 from .budget import TimeBudget
 from .build_plan import restrictions_of, substation_of
@@ -86,14 +89,21 @@ def design_warnings(prepared: PreparedStudy) -> tuple[str, ...]:
     warnings, study = [*prepared.warnings], prepared.study
     if prepared.section_routes:
         warnings += prepared.section_routes.warnings()
-    if study.network.connected_areas:
+    if study.lines:
+        if study.network.connected_areas:
+            warnings.append(tr("The rule of connected areas does not apply to existing lines."))
+        if study.solver.method == "paper":
+            warnings.append(
+                tr("The paper's method knows no lines, so the plugin's own search made the plan.")
+            )
+    if study.network.connected_areas and not study.lines:
         warnings.append(
             tr(
                 "The rule of connected areas held only while the sites were shortlisted. A "
                 "designed feeder may pass through another substation's area."
             )
         )
-    if study.solver.method == "paper":
+    if study.solver.method == "paper" and not study.lines:
         warnings.append(
             tr(
                 "The paper's method only shortlisted the sites. It designs no feeders, so the "
@@ -152,13 +162,33 @@ def analysed_design(
     """Add a designed plan's headroom and budget, its build years if asked for, and its outages."""
     view = siting_view(prepared, checked)
     evaluation = evaluate(view.instance, view.decisions)
-    result = with_outages_and_years(
-        replace(prepared, yearly_mva=view.yearly_mva),
-        with_search_caveat(PlanResult(view.instance, view.decisions, evaluation, plan, checked)),
-        budget,
-    )
+    result = with_search_caveat(PlanResult(view.instance, view.decisions, evaluation, plan, checked))
+    if prepared.designed_for.existing:
+        plan = _reinforced(prepared, checked, result.plan, budget.monitor)
+        outages = run_contingencies(
+            view.instance, view.decisions, evaluation, budget.monitor, budget.start().has_passed
+        )
+        return replace(result, plan=replace(plan, outages=unscaled_outages(outages, view)))
+    result = with_outages_and_years(replace(prepared, yearly_mva=view.yearly_mva), result, budget)
     plan = in_designed_terms(result.plan, view, checked, _yearly_mva(prepared))
     return replace(result, plan=plan)
+
+
+def _reinforced(
+    prepared: PreparedStudy, checked: NetworkEvaluation, plan: Plan, monitor: Monitor
+) -> Plan:
+    """Add the works on the existing lines, with their years and budget."""
+    plan = with_works(
+        plan,
+        prepared.designed_for,
+        checked,
+        prepared.instance,
+        _yearly_mva(prepared),
+        is_staged=prepared.study.staging,
+        checkpoint=monitor.checkpoint,
+    )
+    at_risk = at_risk_warning(plan, prepared.study.economics)
+    return replace(plan, warnings=(*plan.warnings, at_risk)) if at_risk else plan
 
 
 def _load_points(prepared: PreparedStudy) -> np.ndarray:

@@ -1,7 +1,8 @@
 """Finding the plan for a study that designs its feeders.
 
 The siting model, which gives each load point a spoke of its own, briefly shortlists the sites. The
-design then gets nearly all the time, and its network is the plan.
+design then gets nearly all the time, and its network is the plan. With existing lines there is no
+shortlist.
 """
 
 from __future__ import annotations
@@ -29,6 +30,8 @@ from .prepare import PreparedStudy
 # These are shares of the time for the searches. Siting takes longer if it moves proposed sites.
 _SITING_SHARE, _MOVING_SHARE, _FIRM_SHARE = 0.06, 0.15, 0.02
 _YEARS_SHARE, _OUTAGE_SHARE = 0.12, 0.01
+# With existing lines, these are for placing any proposed sites, and for listing and dating works.
+_PLACING_SHARE, _WORKS_SHARE = 0.05, 0.02
 
 
 class FoundDesign(NamedTuple):
@@ -44,6 +47,8 @@ def find_designed_plan(
 ) -> PlanResult:
     """Search for the cheapest network, from `start` if one is given, and analyse it."""
     ends = 1 - _OUTAGE_SHARE - (_YEARS_SHARE if prepared.study.staging else 0)
+    if prepared.designed_for.existing:
+        ends = 1 - _WORKS_SHARE
     return analysed_design(
         *search_design(prepared, budget.part(0, ends), start, sites), budget.part(ends, 1)
     )
@@ -59,6 +64,8 @@ def search_design(
     earlier = saved_network(start)
     if earlier:  # Its feeders start where its sites stand.
         prepared = replace(prepared, siting_area=None)
+    if prepared.designed_for.existing:
+        return _reinforcement(prepared, budget, sites, earlier)
     siting_ends = _MOVING_SHARE if prepared.siting_area else _SITING_SHARE
     firm_ends = siting_ends + (_FIRM_SHARE if prepared.study.network.firm else 0)
     # A designed plan has no suppliers for the siting model's load points.
@@ -70,6 +77,17 @@ def search_design(
     found = _design(prepared, budget.part(firm_ends, 1), sites, earlier)
     estimate = _estimate(siting.plan) if siting else None
     return found._replace(plan=replace(found.plan, siting_estimate=estimate))
+
+
+def _reinforcement(
+    prepared: PreparedStudy, budget: TimeBudget, sites: Collection[str], start: Network | None
+) -> FoundDesign:
+    """Search on existing lines. The siting model knows none, so it only places proposed sites."""
+    if prepared.siting_area and prepared.designed_for.design.works != "switching":
+        if siting := _shortlist(prepared, budget.part(0, _PLACING_SHARE), None, 1):
+            prepared = _with_sites_of(siting, prepared)
+        budget = budget.part(_PLACING_SHARE, 1)
+    return _design(prepared, budget, sites, start)
 
 
 def _shortlist(
@@ -87,7 +105,7 @@ def _shortlist(
         result = search_plan(prepared, budget.part(0, search_share), start, needs_plan=False)
     except NoFeasiblePlan:
         return None
-    if prepared.study.network.firm:
+    if search_share < 1:
         return with_cost_without_firm(result, budget.part(search_share, 1))
     return result
 

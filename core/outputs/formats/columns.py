@@ -121,6 +121,7 @@ COLUMNS = {
     "number": Column(tr("No."), ".0f"),
     "kind": Column(tr("Kind")),
     "description": Column(tr("Description"), TEXT, "descriptn"),
+    "work": Column(tr("Work no."), ".0f"),
     "action": Column(tr("Action")),
     "replaces": Column(tr("Replaces")),
     "device": Column(tr("Device")),

@@ -74,13 +74,21 @@ def network_sentence(network: NetworkSummary) -> str:
 
 
 def from_nothing_sentence(plan: Plan) -> str:
-    """Say that a designed network buys every line, or return "" for a plan without one."""
+    """Say that a designed network buys every line, or return "" for any other plan."""
     text = tr("This is a network built from nothing, to compare with and not to order.")
-    return text if plan.network else ""
+    return text if plan.network and plan.works is None else ""
 
 
 def years_model_sentence(plan: Plan) -> str:
     """Say what a design's years before the last rest on, or return "" for a plan without one."""
+    if plan.works is not None and plan.stages:
+        return tr(
+            "Each year has had a power flow with the works done by then. A transformer waits "
+            "until a limit calls for it. A substation's lines and switching come with its first "
+            "transformer, or sooner if they are needed, and in the first year if it gets none."
+        )
+    if plan.works is not None:
+        return tr("Each year has had a power flow, with all the works done in the first.")
     if plan.network and plan.stages:
         return tr(
             "The build years are judged on the siting model, with a line of its own for each load "
@@ -127,6 +135,11 @@ def outage_sentence(plan: Plan) -> str:
             "One failed transformer at {site} leaves about {mva:,.1f} MVA dark, as the designed "
             "feeders have no ties to other substations."
         )
+        if plan.works is not None:
+            text = tr(
+                "One failed transformer at {site} leaves about {mva:,.1f} MVA dark, unless load is "
+                "switched to other substations. What the open points allow was not studied."
+            )
         return text.format(site=names[largest.substation], mva=dark_without_ties_mva(largest))
     worst = max(outages, key=lambda outage: outage.dark_mva, default=None)
     if worst and worst.dark_mva:

@@ -40,13 +40,22 @@ def feeder_sections(
         "ties, so what lies beyond a fault is without supply until the repair. Outages of the "
         "substations are not in these indices."
     ).format(rate=study.network.failures_per_km_year)
+    if study.lines:
+        faults = tr(
+            "Worked out from the assumed {rate:g} faults for each km and year. A fault takes its "
+            "whole feeder out until it is isolated, and what lies beyond it until the repair. "
+            "Fuses, reclosers and supply through open points are not counted, nor are outages of "
+            "the substations."
+        ).format(rate=study.network.failures_per_km_year)
     if design and design.transformer_failures_per_year:
         own = tr("They do count {rate:g} failures a year of each supply point's own transformer.")
         faults += " " + own.format(rate=design.transformer_failures_per_year)
     return [
         element("h2", tr("The feeders")),
         paragraph(network_sentence(network)),
-        short_section(tables["bill"], *_example_prices(network, design), is_whole=True),
+        short_section(tables["bill"], *_example_prices(network, design), is_whole=True)
+        if "bill" in tables
+        else "",
         short_section(_most_loaded_first(tables["feeders"]), limits),
         short_section(tables["reliability"], faults),
     ]
@@ -55,7 +64,7 @@ def feeder_sections(
 def _example_prices(network: NetworkSummary, design: FeederDesign | None) -> Iterator[str]:
     """Name the defaults in the bill, since those stay when a user enters the catalogues' prices."""
     example = FeederDesign()
-    if design and design.bay_cost == example.bay_cost:
+    if design and design.bay_cost == example.bay_cost and network.costs.bays:
         yield tr("The price of a bay is the example's, which is an assumption.")
     if design and design.junction_cost == example.junction_cost and network.costs.switches:
         yield tr("The price of a junction is the example's, which is an assumption.")

@@ -42,6 +42,12 @@ def detail_sections(plan: Plan, study: Study, tables: dict[str, ResultTable]) ->
             "of its own would reach, up to {emergency:.0%} loading. Ties for that are assumed: "
             "the design has none. Without them, what is picked up here is dark."
         )
+    if plan.works is not None:
+        notes["outages"] = tr(
+            "At the peak of {year}, on a simpler model, in which load moves to any substation that "
+            "a line of its own would reach, up to {emergency:.0%} loading. Whether the real lines "
+            "and open points allow that was not studied. If not, what is picked up here is dark."
+        )
     figures = {
         "emergency": (study.network.firm or FirmCapacity()).emergency_loading,
         "year": study.economics.calendar_year(study.economics.years),

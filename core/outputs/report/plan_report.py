@@ -1,7 +1,8 @@
 """Writing report.html: the plan for a budget meeting, in one printable file.
 
 It is written for the planner's superior, and so gives the need, the recommendation, the budget,
-what changes for whom, the headroom and the other options before it comes to the details.
+what changes for whom, the headroom and the other options before it comes to the details. A plan on
+existing lines leads with its works.
 """
 
 from __future__ import annotations
@@ -40,6 +41,7 @@ from .needs_report import firm_note, need_section
 from .plan_details import detail_sections
 from .summary import headline, investment_lines, investment_sentence
 from .svg_map import plan_map
+from .works_report import works_sections
 
 REPORT_FILE = "report.html"
 _Tables = dict[str, ResultTable]
@@ -50,17 +52,22 @@ def write_report(plan: Plan, study: Study, layers: Layers, tables: _Tables, fold
 
     `tables` are those of `plan_tables` and `assumption_tables`, by their keys.
     """
+    areas = plan_map(layers, study.economics.calendar_year(study.economics.years))
+    if plan.works is None:
+        opening = [*_need(plan, study, layers), *_recommendation(plan, study), areas]
+        opening += _budget(plan, study, tables)
+    else:
+        opening = [*works_sections(plan, study, layers, tables), *_budget(plan, study, tables)]
+        opening += need_section(plan.needs, study, layers) if plan.needs else ()
     parts = [
         made_on(),
-        *_need(plan, study, layers),
-        *_recommendation(plan, study),
-        plan_map(layers, study.economics.calendar_year(study.economics.years)),
-        *_budget(plan, study, tables),
+        *opening,
         *(feeder_sections(plan.network, study, tables) if plan.network else ()),
+        "" if plan.works is None else areas,
         *(_changes(plan, study, tables["moved"]) if plan.needs else ()),
         *_headroom(plan, study),
         *_reasons(plan, study.currency, tables),
-        siting_section(plan, study, tables) if plan.network else "",
+        siting_section(plan, study, tables) if plan.network and plan.works is None else "",
         *detail_sections(plan, study, tables),
     ]
     write_page(folder / REPORT_FILE, study.title, parts)
@@ -104,7 +111,9 @@ def _recommendation(plan: Plan, study: Study) -> list[str]:
 def _budget(plan: Plan, study: Study, tables: _Tables) -> list[str]:
     economics = study.economics
     notes = [tr("At today's prices."), budget_caveat(plan, economics.calendar_year(1))]
-    if plan.network:
+    if plan.works is not None:
+        notes.append(tr("Lines that exist and are kept cost nothing."))
+    elif plan.network:
         notes.append(tr("Every line and bay is priced as a new one, whatever exists today."))
         notes.append(years_model_sentence(plan) if plan.stages else "")
     elif plan.needs and study.network.existing_feeders:
@@ -116,7 +125,9 @@ def _budget(plan: Plan, study: Study, tables: _Tables) -> list[str]:
     running = tr("The running costs are those of {years} years, at present value.")
     parts = [
         element("h2", tr("Budget")),
-        short_section(tables["budget"]._replace(title=""), *notes, is_whole=True),
+        short_section(tables["budget"]._replace(title=""), *notes, is_whole=True)
+        if plan.budget or plan.works is None
+        else paragraph(tr("Nothing is bought.")),
         short_section(tables["costs"], running.format(years=economics.years)),
     ]
     if plan.discounted_total is not None:

@@ -21,11 +21,14 @@ from .claims import (
     outage_sentence,
     years_model_sentence,
 )
+from .works_summary import line_works_clauses
 
 
 def investment_sentence(plan: Plan, currency: str) -> str:
     """Say in one sentence what to invest and where."""
     works = _works_text(plan)
+    if plan.works == ():
+        return tr("No works are needed: today's network keeps every limit in the last year.")
     if plan.investment:
         text = tr("Invest {cost}: {works}.")
         if not works:
@@ -64,7 +67,9 @@ def _works_text(plan: Plan) -> str:
         tr("retire {sites}"): list(_retired(plan)),
     }
     parts = [text.format(sites=spoken_list(names)) for text, names in lists.items() if names]
-    if parts and plan.costs.feeders:
+    if plan.works is not None:
+        parts += line_works_clauses(plan)
+    elif parts and plan.costs.feeders:
         parts.append(tr("lay new feeders"))
     return "; ".join(parts)
 

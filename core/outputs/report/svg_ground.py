@@ -64,6 +64,10 @@ def ground(page: Page, layers: Layers) -> tuple[list[str], dict[str, str]]:
 
 def _designed_feeders(page: Page, sections: gpd.GeoDataFrame) -> tuple[list[str], dict[str, str]]:
     """Return the SVG of the feeders, in their colours and widths by conductor, and a legend."""
+    if "open_today" in sections:
+        # Existing lines have too many conductors to tell apart, and their open points show as gaps.
+        closed = sections[sections["feeder"] != ""]
+        sections = closed.assign(conductor="")
     names = sections.sort_values("rating_a", kind="stable")["conductor"].unique()
     # Many lines must be finer.
     widest = float(np.interp(len(sections), (500, 5000), (2.8, 1.4)))
@@ -75,7 +79,7 @@ def _designed_feeders(page: Page, sections: gpd.GeoDataFrame) -> tuple[list[str]
 
     groups = sections.groupby(["colour", "conductor"])
     parts = [line(page.path(shapes_of(own)), *key) for key, own in groups]
-    text = tr("Feeder: {conductor}")
+    text = tr("Feeder: {conductor}") if any(names) else tr("Feeder")
     return parts, {line(_LINE, "#222", name): text.format(conductor=name) for name in names}
 
 

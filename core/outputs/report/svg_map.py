@@ -6,7 +6,7 @@ Sizes are in the drawing's own units, which are about pixels, unless their names
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from itertools import compress, repeat
 from typing import NamedTuple
 
@@ -57,6 +57,27 @@ class _Site(NamedTuple):
     label: Label
 
 
+class SiteMarks(NamedTuple):
+    """The SVG of the sites' markers, their places and labels, and their legend."""
+
+    markers: list[str]
+    places: np.ndarray
+    labels: list[Label]
+    legend: dict[str, str]
+
+
+def site_marks(page: Page, layers: Layers, statuses: Collection[str]) -> SiteMarks:
+    """Mark those of the plan's sites that have one of these statuses and lie on the page."""
+    sites = [site for site in _sites(layers) if site.status in statuses]
+    points = np.array([site.point for site in sites])
+    is_shown = ~shapely.is_empty(page.visible(points))
+    sites, places = list(compress(sites, is_shown)), page.points(points[is_shown])
+    shown = {site.status for site in sites}
+    markers = [marker(_MARKERS[s.status], x, y, s.label.text) for s, (x, y) in zip(sites, places)]
+    legend = {_MARKERS[x]: text for x, text in _LEGEND_LABELS.items() if x in shown}
+    return SiteMarks(markers[::-1], places, [site.label for site in sites], legend)
+
+
 def plan_map(layers: Layers, last_year: int) -> str:
     """Return an SVG map of a plan: its works first, then its service areas and their customers."""
     areas, sites = layers["service_areas"], _sites(layers)
@@ -67,10 +88,7 @@ def plan_map(layers: Layers, last_year: int) -> str:
     # The colours of designed feeders show only on pale areas.
     parts = _areas(page, areas, areas["colour"], "area pale" if "sections" in layers else "area")
     ground_parts, ground_legend = ground(page, layers)
-    is_shown = ~shapely.is_empty(page.visible(points))
-    sites, places = list(compress(sites, is_shown)), page.points(points[is_shown])
-    statuses = {site.status for site in sites}
-    legend = {_MARKERS[x]: text for x, text in _LEGEND_LABELS.items() if x in statuses}
+    markers, places, names, legend = site_marks(page, layers, _LEGEND_LABELS)
     parts += ground_parts
     if (moved := layers.get("moved_load")) is not None:
         path = page.path(shapely.boundary(dissolve(shapes_of(moved), np.zeros(len(moved), int), 1)))
@@ -80,12 +98,13 @@ def plan_map(layers: Layers, last_year: int) -> str:
             if moved["inferred"].any()
             else tr("New supplier")
         )
-    markers = [marker(_MARKERS[s.status], x, y, s.label.text) for s, (x, y) in zip(sites, places)]
     labels, key = placed_labels(
-        places, [x.label for x in sites], page.height, named_wards(page, layers)
+        places, names, page.height, named_wards(page, layers)
     )
     title = tr("The works, and the service areas in {year}").format(year=last_year)
-    return page.drawing(title, [*parts, *markers[::-1], *labels], {**legend, **ground_legend}, key)
+    if "open_today" in layers.get("sections", ()):
+        title = tr("The feeders and the service areas in {year}").format(year=last_year)
+    return page.drawing(title, [*parts, *markers, *labels], {**legend, **ground_legend}, key)
 
 
 def _sites(layers: Layers) -> list[_Site]:

@@ -38,7 +38,7 @@ def budget_table(plan: Plan, first_year: int, currency: str) -> ResultTable:
     """
     if plan.budget or not plan.investment:
         kinds = [kind for kind in _ITEM_LABELS if any(x.item == kind for x in plan.budget)]
-        labels = [_ITEM_LABELS[kind] for kind in kinds]
+        labels = [_label(plan, kind, _ITEM_LABELS[kind]) for kind in kinds]
         costs = {
             year: [_cost(x for x in plan.budget if (x.year, x.item) == (year, k)) for k in kinds]
             for year in sorted({item.year for item in plan.budget})
@@ -53,6 +53,11 @@ def budget_table(plan: Plan, first_year: int, currency: str) -> ResultTable:
     rows: list[tuple] = [(first_year + year - 1, *row, sum(row)) for year, row in costs.items()]
     rows.append((tr("All years"), *map(sum, zip(*costs.values())), plan.investment))
     return ResultTable(title, columns, rows, ends_in_total=True)
+
+
+def _label(plan: Plan, kind: str, usual: str) -> str:
+    """Name a kind of item. With existing lines, that of the feeders holds replacements too."""
+    return tr("Lines and bays") if kind == "feeders" and plan.works is not None else usual
 
 
 def _budget_title(plan: Plan) -> str:
@@ -70,7 +75,7 @@ def budget_detail_table(plan: Plan, first_year: int, currency: str) -> ResultTab
     """Return the same budget with a row for each year, substation and thing to buy."""
     names, groups = plan.site_names(), dict[tuple[int, str, str, str], list[BudgetItem]]()
     for item in plan.budget:
-        label = _DETAILS[item.item][0].format(mva=item.quantity)
+        label = _label(plan, item.item, _DETAILS[item.item][0].format(mva=item.quantity))
         groups.setdefault((item.year, item.substation, item.item, label), []).append(item)
     order = {site: place for place, site in enumerate(names)}
     rows: list[tuple] = []

@@ -24,9 +24,11 @@ def bill_table(
 ) -> ResultTable:
     """Return what a network without ties takes to build. The total is the cost of its feeders.
 
+    Existing sections are not in it, and a replacement takes no bay.
     With `only`, it is the bill of the feeders whose sections have these ids.
     """
-    sections = [x for x in network.sections if only is None or x.id in only]
+    built = [x for x in network.sections if not x.is_existing]
+    sections = [x for x in built if only is None or x.id in only]
     items = []
     for conductor in conductors:
         own = (x for x in sections if x.conductor == conductor.name)
@@ -35,7 +37,7 @@ def bill_table(
         items.append((name, km, tr("circuit km"), km * conductor.cost_per_km))
     crossings = sum(section.crossings for section in sections)
     bays, junctions = _bays_and_junctions(network, sections)
-    all_bays, all_junctions = _bays_and_junctions(network, network.sections)
+    all_bays, all_junctions = _bays_and_junctions(network, built)
     items += [
         (tr("Crossing of a barrier"), crossings, tr("crossings"), crossings * crossing_cost),
         (tr("Bay"), bays, tr("bays"), costs.bays * bays / max(all_bays, 1)),
@@ -51,7 +53,9 @@ def bill_table(
         for name, quantity, unit, cost in items
         if quantity
     ]
-    rows.append((tr("All feeders"), "", "", "", math.fsum(row[-1] for row in rows)))
+    is_all_new = not any(x.is_existing or x.replaces for x in network.sections)
+    label = tr("All feeders") if is_all_new else tr("All that is bought")
+    rows.append((label, "", "", "", math.fsum(row[-1] for row in rows)))
     columns = [
         Column(tr("Item")),
         Column(tr("Quantity"), ",g"),
@@ -63,8 +67,8 @@ def bill_table(
 
 
 def _bays_and_junctions(network: Network, sections: Sequence[Section]) -> tuple[int, int]:
-    kinds = {node.id: node.kind for node in network.nodes}
-    ends = [end for section in sections for end in (section.from_node, section.to_node)]
+    kinds = {node.id: "" if node.is_existing else node.kind for node in network.nodes}
+    ends = [end for x in sections if not x.replaces for end in (x.from_node, x.to_node)]
     bays = sum(kinds[end] == SUBSTATION for end in ends)
     return bays, sum(kinds[end] == JUNCTION for end in set(ends))
 

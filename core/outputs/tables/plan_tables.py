@@ -1,6 +1,6 @@
 """Building the tables of a plan that the report and the workbook share.
 
-They give the budget, the need, the load that moves, the headroom and the options, and then the
+They give any works, the budget, the need, the load that moves, the headroom and the options, and then the
 substations, their losses and interruptions, the feeders, any proposed sites, the outages and the
 sites that are not built.
 """
@@ -34,6 +34,7 @@ from .budget_tables import (
 from .feeder_tables import bill_table, reliability_table, siting_table
 from .outage_table import outage_table
 from .today_tables import headroom_table, moved_load_table, needs_table
+from .works_tables import outcome_table, works_by_kind_table, works_table
 
 # Each table shows these columns of a map layer.
 _SUBSTATION_COLUMNS = (
@@ -51,6 +52,7 @@ _FEEDER_COLUMNS = (
 _SECTION_COLUMNS = (
     "id feeder from_node to_node conductor circuits length_km current_a loading loss_kw cost"
 )
+_SECTION_STATUSES = {"existing": tr("existing"), "replaced": tr("replaced"), "new": tr("new")}
 _POINT_COLUMNS = "id feeder mva customers distance_km voltage_pu"
 _PROPOSED_COLUMNS = "id name chosen x y"
 
@@ -58,7 +60,14 @@ _PROPOSED_COLUMNS = "id name chosen x y"
 def plan_tables(result: PlanResult, currency: str, layers: Layers) -> dict[str, ResultTable]:
     """Return the tables by key, in the workbook's order. `layers` are the plan's."""
     plan, first_year = result.plan, result.instance.economics.calendar_year(1)
-    tables = {"budget": budget_table(plan, first_year, currency)}
+    tables = {}
+    if plan.works:
+        tables["works"] = works_table(plan, first_year, currency)
+        tables["works_by_kind"] = works_by_kind_table(plan, currency)
+    if plan.without_works and plan.with_works:
+        last_year = first_year + result.instance.economics.years - 1
+        tables["outcome"] = outcome_table(plan.without_works, plan.with_works, last_year, currency)
+    tables["budget"] = budget_table(plan, first_year, currency)
     if plan.budget:
         tables["purchases"] = budget_detail_table(plan, first_year, currency)
     if result.network:
@@ -84,12 +93,12 @@ def _design_tables(
 ) -> dict[str, ResultTable]:
     """Return the tables that only a plan with designed feeders has."""
     plan, instance = result.plan, result.instance
-    tables = {
-        "bill": bill_table(
+    tables = {}
+    if not all(section.is_existing for section in checked.network.sections):
+        tables["bill"] = bill_table(
             checked.network, checked.costs, instance.conductors, instance.crossing_cost, currency
-        ),
-        "reliability": reliability_table(checked),
-    }
+        )
+    tables["reliability"] = reliability_table(checked)
     if plan.siting_estimate:
         tables["siting"] = siting_table(plan, plan.siting_estimate, currency)
     return tables
@@ -101,9 +110,17 @@ def _line_tables(plan: Plan, layers: Layers) -> dict[str, ResultTable]:
     if not plan.network:
         feeders["existing"] = feeders["existing"].map({1: tr("yes"), 0: tr("no")})
         return {"feeders": _from_layer(tr("Feeders"), feeders, _SPOKE_COLUMNS)}
+    sections, names = layers["sections"], _SECTION_COLUMNS
+    if plan.works is not None:
+        sections = sections.assign(
+            status=sections["status"].map(_SECTION_STATUSES),
+            open=sections["open"].map({1: tr("yes"), 0: tr("no")}),
+            work=sections["id"].map({x: w.number for w in plan.works for x in w.sections}),
+        )
+        names += " status replaces open work"
     return {
         "feeders": _from_layer(tr("Feeders"), feeders, _FEEDER_COLUMNS, name=tr("Substation")),
-        "sections": _from_layer(tr("Sections"), layers["sections"], _SECTION_COLUMNS),
+        "sections": _from_layer(tr("Sections"), sections, names),
         "supply_points": _from_layer(tr("Supply points"), layers["supply_points"], _POINT_COLUMNS),
     }
 
