@@ -27,7 +27,7 @@ class LineWork:
     """The sections of one work, by their indexes in the plan, from the substation outwards.
 
     `feeder` is its index in the plan, or NONE. A work that only opens a section either `is_first`,
-    as it opens a loop or a line that is dead today, or cuts off a stretch that the plan leaves dead.
+    as it opens a loop or a line that is dead today, or cuts off a stretch that ends up dead.
     """
 
     kind: str
@@ -68,12 +68,12 @@ def line_works(transition: Transition, topology: Topology) -> list[LineWork]:
             kind = NEW_LINE if was_live[lower[group]].any() else CONNECTION
         else:
             kind = SWITCHING
-        sections = (tuple(x.tolist()) for x in (built, closed, opened[opened != NONE]))
-        works.append(LineWork(kind, int(topology.feeder[lower[group[0]]]), *sections))
+        feeder, opened = int(topology.feeder[lower[group[0]]]), opened[opened != NONE]
+        works.append(LineWork(kind, feeder, _indexes(built), _indexes(closed), _indexes(opened)))
     for run in _replaced_runs(transition):
         run = run[np.argsort(depth[run], kind="stable")]
         feeder = int(topology.feeder[plan.ends[run]].max())
-        works.append(LineWork(REPLACEMENT, feeder, tuple(run.tolist())))
+        works.append(LineWork(REPLACEMENT, feeder, _indexes(run)))
     for tie in np.flatnonzero(plan.is_added & plan.is_open).tolist():
         works.append(LineWork(NEW_LINE, int(topology.feeder[plan.ends[tie]].max()), (tie,)))
     works.sort(key=lambda x: (_RANK[x.kind], x.feeder, depth[[*x.built, *x.closed]].min()))
@@ -137,6 +137,10 @@ def _replaced_runs(transition: Transition) -> list[np.ndarray]:
 def _components(count: int, pairs: np.ndarray) -> np.ndarray:
     graph = coo_matrix((np.ones(len(pairs)), (pairs[:, 0], pairs[:, 1])), shape=(count, count))
     return connected_components(graph, directed=False)[1].astype(np.intp)
+
+
+def _indexes(values: np.ndarray) -> tuple[int, ...]:
+    return tuple(values.tolist())
 
 
 def _grouped(values: np.ndarray, group: np.ndarray) -> list[np.ndarray]:

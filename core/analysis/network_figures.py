@@ -29,7 +29,10 @@ def network_figures(instance: NetworkInstance, checked: NetworkEvaluation) -> Ne
         if (result := checked.substations.get(site.id))
     ]
     has_demand = np.array([node.power != 0 for node in network.nodes])
-    unsupplied, unsolved = int((has_demand & ~is_supplied).sum()), len(checked.feeders) - len(solved)
+    unsupplied, unsolved = (
+        int((has_demand & ~is_supplied).sum()),
+        len(checked.feeders) - len(solved),
+    )
     running_cost = costs.line_losses + costs.transformer_losses + costs.interruptions
     return NetworkFigures(
         feeders=len(checked.feeders),

@@ -187,7 +187,9 @@ def site_budget(site: Site, changes: Sequence[Change], instance: Instance) -> li
     """List what is spent on a site in service, given what has been done there by each year."""
     added = list(zip(unit_years([x.added for x in changes]), changes[-1].added))
     items = [
-        BudgetItem(year, "transformer", site.id, mva, transformer_of(mva, instance.transformers).cost)
+        BudgetItem(
+            year, "transformer", site.id, mva, transformer_of(mva, instance.transformers).cost
+        )
         for year, mva in added
     ]
     for year, mva in zip(unit_years([x.removed for x in changes]), changes[-1].removed):

@@ -181,7 +181,9 @@ class Reasons:
         elif math.isnan(loading):
             text = tr(", which without works is over a limit {since}, and collapses by {last}")
         elif loading > most:
-            text = tr(", which without works is over a limit {since} ({loading:.0%} loaded in {last})")
+            text = tr(
+                ", which without works is over a limit {since} ({loading:.0%} loaded in {last})"
+            )
         elif self._is_low(pu):
             text = tr(", which without works is over a limit {since} ({pu:.3f} pu in {last})")
         elif since := self._overloaded_since(site):

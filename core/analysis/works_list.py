@@ -85,7 +85,9 @@ def retirements(plan: Plan, transition: Transition) -> Iterator[Work]:
 class LineWorkWriter:
     """Turns the groups of sections into works."""
 
-    def __init__(self, transition: Transition, planned: NetworkEvaluation, reasons: Reasons) -> None:
+    def __init__(
+        self, transition: Transition, planned: NetworkEvaluation, reasons: Reasons
+    ) -> None:
         self._arrays, self._planned, self._reasons = transition.plan, planned, reasons
         self._sections, self._nodes = planned.network.sections, planned.network.nodes
         instance, arrays = transition.instance, transition.plan

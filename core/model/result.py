@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+from ..study.assumptions import Conductor
 from .evaluation import Evaluation, SubstationResult
 from .instance import Decisions, Instance
 from .network_evaluation import NetworkEvaluation
@@ -16,6 +17,7 @@ class PlanResult:
 
     A plan whose feeders are designed has the check of its `network`. The first three records are
     then only the siting model's view of it, whose loads, feeders and costs are not the plan's.
+    `conductors` are then the network's, with the obsolete ones that the siting model leaves out.
     """
 
     instance: Instance
@@ -23,6 +25,7 @@ class PlanResult:
     evaluation: Evaluation
     plan: Plan
     network: NetworkEvaluation | None = None
+    conductors: tuple[Conductor, ...] = ()
 
     @property
     def substation_figures(self) -> list[SubstationResult]:

@@ -89,6 +89,14 @@ class DemandStudy(Settings):
         """Return the study's name, or a general title if the name is blank."""
         return self.name.strip() or tr("Substation plan")
 
+    @property
+    def siting_conductors(self) -> tuple[Conductor, ...]:
+        """The conductors that are not obsolete, which size the domains and the spokes.
+
+        If all are obsolete, which only a study with existing lines may have, they stand in.
+        """
+        return tuple(wire for wire in self.conductors if not wire.obsolete) or self.conductors
+
 
 @dataclass(frozen=True)
 class Scenario(Settings):
@@ -152,6 +160,12 @@ class Study(DemandStudy):
         super().validate()
         if self.lines and not self.feeder_design:
             object.__setattr__(self, "feeder_design", FeederDesign())
+        if not self.lines and all(wire.obsolete for wire in self.conductors):
+            problem = tr(
+                "every conductor is obsolete, so no feeder can be built. Add one that may be "
+                "built, or give the existing lines."
+            )
+            raise SettingError("conductors", problem)
         if self.switches and not self.lines:
             raise SettingError("lines", tr("switches need a layer of existing lines. Give one."))
         if not self.sites and not (self.candidates and self.candidates.count):

@@ -162,7 +162,10 @@ def analysed_design(
     """Add a designed plan's headroom and budget, its build years if asked for, and its outages."""
     view = siting_view(prepared, checked)
     evaluation = evaluate(view.instance, view.decisions)
-    result = with_search_caveat(PlanResult(view.instance, view.decisions, evaluation, plan, checked))
+    conductors = prepared.designed_for.conductors
+    result = with_search_caveat(
+        PlanResult(view.instance, view.decisions, evaluation, plan, checked, conductors)
+    )
     if prepared.designed_for.existing:
         plan = _reinforced(prepared, checked, result.plan, budget.monitor)
         outages = run_contingencies(

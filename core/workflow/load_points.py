@@ -20,7 +20,7 @@ from ..study.schema import DemandStudy, Study
 def sum_into_load_points(study: DemandStudy, demand: Demand, monitor: Monitor) -> LoadPoints:
     """Group the customers as the study says, and return one load point for each group."""
     monitor.report(Progress(tr("Summing the customers into load points"), 0.04))
-    rating_mva = feeder_rating_mva(study.network.voltage_kv, study.conductors)
+    rating_mva = feeder_rating_mva(study.network.voltage_kv, study.siting_conductors)
     return form_load_points(demand, study.domains, rating_mva, monitor)
 
 
@@ -46,7 +46,7 @@ def measure(
         study.network,
         study.economics,
         study.transformers,
-        study.conductors,
+        study.siting_conductors,
         crossing_cost or 0,
         sites,
         points.ids,

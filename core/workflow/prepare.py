@@ -91,7 +91,7 @@ class PreparedStudy:
     def saved_study(self) -> Study:
         """Return the study with the defaults that were worked out, so that it repeats the run."""
         study = self.study
-        rating_mva = feeder_rating_mva(study.network.voltage_kv, study.conductors)
+        rating_mva = feeder_rating_mva(study.network.voltage_kv, study.siting_conductors)
         return replace(
             study,
             crs=self.demand.crs,

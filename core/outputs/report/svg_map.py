@@ -98,9 +98,7 @@ def plan_map(layers: Layers, last_year: int) -> str:
             if moved["inferred"].any()
             else tr("New supplier")
         )
-    labels, key = placed_labels(
-        places, names, page.height, named_wards(page, layers)
-    )
+    labels, key = placed_labels(places, names, page.height, named_wards(page, layers))
     title = tr("The works, and the service areas in {year}").format(year=last_year)
     if "open_today" in layers.get("sections", ()):
         title = tr("The feeders and the service areas in {year}").format(year=last_year)

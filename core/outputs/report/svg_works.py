@@ -37,7 +37,9 @@ def works_map(layers: Layers) -> str:
     page = Page(np.concatenate([shapes_of(sections), shapes_of(works)]))
     place = {name: layers[name] for name in ("streets", "barriers") if name in layers}
     parts, ground_legend = ground(page, place)
-    kept = shapely.line_merge(shapely.multilinestrings(shapes_of(sections[sections["status"] != "new"])))
+    kept = shapely.line_merge(
+        shapely.multilinestrings(shapes_of(sections[sections["status"] != "new"]))
+    )
     parts.append(_line(page.path(np.array([kept])), _KEPT))
     legend = {}
     if (lines := layers.get("work_lines")) is not None:

@@ -22,7 +22,10 @@ def line_works_clauses(plan: Plan) -> list[str]:
         NEW_FEEDER: (tr("lay a new feeder ({km})"), tr("lay {count:,} new feeders ({km})")),
         REPLACEMENT: (tr("replace {km} of line"),) * 2,
         NEW_LINE: (tr("lay a new line ({km})"), tr("lay {count:,} new lines ({km})")),
-        CONNECTION: (tr("make a new connection ({km})"), tr("make {count:,} new connections ({km})")),
+        CONNECTION: (
+            tr("make a new connection ({km})"),
+            tr("make {count:,} new connections ({km})"),
+        ),
         SWITCHING: (tr("change an open point"), tr("change {count:,} open points")),
     }
     clauses = []

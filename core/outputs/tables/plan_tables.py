@@ -1,8 +1,8 @@
 """Building the tables of a plan that the report and the workbook share.
 
-They give any works, the budget, the need, the load that moves, the headroom and the options, and then the
-substations, their losses and interruptions, the feeders, any proposed sites, the outages and the
-sites that are not built.
+They give any works, the budget, the need, the load that moves, the headroom and the options, and
+then the substations, their losses and interruptions, the feeders, any proposed sites, the outages
+and the sites that are not built.
 """
 
 from __future__ import annotations

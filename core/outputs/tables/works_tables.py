@@ -57,7 +57,12 @@ def works_by_kind_table(plan: Plan, currency: str) -> ResultTable:
     works = plan.works or ()
     groups = {label: [x for x in works if x.kind == kind] for kind, label in WORK_LABELS.items()}
     rows = [
-        (label, len(own), math.fsum(x.length_km for x in own) or None, math.fsum(x.cost for x in own))
+        (
+            label,
+            len(own),
+            math.fsum(x.length_km for x in own) or None,
+            math.fsum(x.cost for x in own),
+        )
         for label, own in {**groups, tr("All works"): list(works)}.items()
         if own
     ]
