@@ -21,6 +21,8 @@ from ..solver.feeders.siting import Reach
 from .feeder_problem import FeederFormulation
 from .infeasibility import ROUNDING, capacity_findings, lead_time_finding, underloading_finding
 
+_ONLY_SWITCHING = tr("The study only moves open points, and builds nothing. Allow any works.")
+
 
 def diagnose_feeders(formulation: FeederFormulation, reach: Reach) -> list[Finding]:
     """Return the reasons why no network can meet the limits, or none if none is evident."""
@@ -31,6 +33,8 @@ def diagnose_feeders(formulation: FeederFormulation, reach: Reach) -> list[Findi
     )
     if findings and formulation.instance.has_late_sites:
         findings.insert(0, lead_time_finding(formulation.instance.economics.years))
+    if findings and _only_switches(formulation.instance):
+        findings.append(Finding(_ONLY_SWITCHING))
     return findings
 
 
@@ -42,8 +46,14 @@ def restraint_notes(instance: NetworkInstance, closest: NetworkEvaluation) -> It
     if full := [site.name for site in instance.sites if bays[site.id] == most]:
         text = tr("Every bay is taken at {sites}, so more bays may help.")
         yield text.format(sites=abbreviated_list(full))
+    if _only_switches(instance):
+        yield _ONLY_SWITCHING
     if instance.pins:
         yield tr("The pins may be the cause: try without them.")
+
+
+def _only_switches(instance: NetworkInstance) -> bool:
+    return bool(instance.existing) and instance.design.works == "switching"
 
 
 def _study_findings(formulation: FeederFormulation) -> list[Finding]:
@@ -64,8 +74,9 @@ def _site_findings(formulation: FeederFormulation) -> list[Finding]:
     """Find too few bays, too much load pinned to a site, and too little for the least loading."""
     instance, problem = formulation.instance, formulation.problem
     options, source_pu, findings = problem.options, problem.source_voltage, []
-    demand_mva, feeder_mva = abs(problem.demand.sum()), source_pu * problem.tables.capacity
-    site_mva = np.minimum(source_pu * options.max_load.max(axis=1), problem.max_bays * feeder_mva)
+    demand_mva, feeder_mva = abs(problem.demand.sum()), source_pu * problem.most_current
+    bays = problem.free_bays + problem.existing_bays
+    site_mva = np.minimum(source_pu * options.max_load.max(axis=1), bays * feeder_mva)
     if demand_mva > site_mva.sum() * ROUNDING:
         text = tr(
             "The demand is {demand:,.1f} MVA. A feeder carries at most {feeder:,.1f} MVA, so with "
@@ -97,7 +108,7 @@ def _point_findings(formulation: FeederFormulation, reach: Reach) -> list[Findin
     points, source_pu, findings = instance.supply_points, problem.source_voltage, []
     site_mva = source_pu * problem.options.max_load.max(axis=1)
     figures = {
-        "feeder": source_pu * problem.tables.capacity,
+        "feeder": source_pu * problem.most_current,
         "site": site_mva.max(),
         "lowest": 1 - instance.network.max_voltage_drop,
         "drop": problem.max_drop,
@@ -119,6 +130,11 @@ def _point_findings(formulation: FeederFormulation, reach: Reach) -> list[Findin
             "These supply points are pinned to a site that is excluded, retired, without firm "
             "capacity or out of reach: {points}. Remove their pins."
         ): is_unsupplied & (problem.pinned_site != NOT_PINNED),
+        tr(
+            "No existing line reaches these supply points, and the study lets no line be built: "
+            "{points}. Allow any works and a conductor that is not obsolete, or widen the "
+            "customers' reach."
+        ): np.isinf(km) & problem.is_laid_out,
         tr(
             "No route leads from any site to these supply points: {points}. Add a site or a street "
             "near them, or give the barriers a crossing cost."

@@ -73,10 +73,12 @@ def formulate_feeders(
     builder = OptionBuilder(instance, factors)
     choices = [builder.changes_for(site, None) for site in instance.sites]
     options = SiteOptions.of_sites([own.options for own in choices])
+    # If every conductor is obsolete, no link is offered, and these only fill the tables.
+    conductors = [x for x in instance.conductors if not x.obsolete] or instance.conductors
     kinds = tuple(
         LineKind(conductor, circuits)
         for circuits in range(1, network.max_circuits + 1)
-        for conductor in instance.conductors
+        for conductor in conductors
     )
     pinned_site = np.full(len(power), NOT_PINNED)
     pinned_site[list(instance.pins)] = list(instance.pins.values())

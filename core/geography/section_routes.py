@@ -63,6 +63,10 @@ class SectionRoutes:
         fixed = [(site.x, site.y) for site in instance.sites if not site.is_proposed]
         self._sites_xy = np.reshape(fixed, (-1, 2))
 
+    def of_instance(self, instance: NetworkInstance) -> SectionRoutes:
+        """Return the routes of other supply points on the same ground."""
+        return SectionRoutes(instance, self._layers)
+
     def links(self, monitor: Monitor) -> Links:
         """Return the sections that may be built between supply points.
 
@@ -84,6 +88,17 @@ class SectionRoutes:
         """Return the km and the crossings of the section between each pair of positions."""
         return self._in_km(*self._sections.measure(_positions(from_xy), _positions(to_xy), monitor))
 
+    def measure_direct(
+        self, from_xy: np.ndarray, to_xy: np.ndarray, monitor: Monitor
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """Return finite km, and the crossings. Along streets, they are those of the beeline."""
+        network, shapes = self._instance.network, self._layers.barriers
+        barriers = None if shapes is None else BarrierLines(shapes)
+        sections = DirectSections(self._places, network.distance == "manhattan", barriers)
+        metres, crossings = sections.measure(_positions(from_xy), _positions(to_xy), monitor)
+        factor = min(network.distance_factor, 1 if network.distance == "streets" else np.inf)
+        return metres * factor / 1000, crossings
+
     def lay_out(
         self,
         parent: np.ndarray,
@@ -94,26 +109,26 @@ class SectionRoutes:
     ) -> Layout:
         """Return the trees in which `parent` has the node above each supply point, on the ground.
 
-        With n supply points, the node n + i is site i. Along streets, the routes of each feeder are
-        united, unless it holds one of the supply points in `unmerged`. `break_even_km` is the
-        length of line that costs as much as a junction.
+        With n supply points, the node n + i is site i. A supply point whose parent is −1 gets no
+        section. Along streets, the routes of each feeder are united, unless it holds one of the
+        supply points in `unmerged`. `break_even_km` is the length of line that costs as much as a
+        junction.
         """
         count, parent = len(self._xy), np.asarray(parent, dtype=int)
         xy = np.vstack([self._xy, _positions(sites_xy)])
-        sections = self._sections
-        if isinstance(sections, DirectSections):
-            km, crossings = self.measure(xy[parent], self._xy, monitor)
-            at_sites = (0, len(xy) - count)
-            above = np.pad(parent, at_sites, constant_values=-1)
-            return Layout(
-                xy, above, np.pad(km, at_sites), np.pad(crossings, at_sites), ((),) * len(xy)
-            )
+        fed = np.flatnonzero(parent >= 0)
+        if not len(fed) or isinstance(sections := self._sections, DirectSections):
+            km, crossings = np.zeros(len(xy)), np.zeros(len(xy), dtype=int)
+            if len(fed):
+                km[fed], crossings[fed] = self.measure(xy[parent[fed]], xy[fed], monitor)
+            above = np.pad(parent, (0, len(xy) - count), constant_values=-1)
+            return Layout(xy, above, km, crossings, ((),) * len(xy))
 
         (nodes,) = sections.nodes_at(xy)
-        paths, heads = sections.paths(nodes[parent], nodes[:count], monitor), _heads(parent)
+        paths, heads = sections.paths(nodes[parent[fed]], nodes[fed], monitor), _heads(parent)
         feeders: dict[int, dict[int, Branch]] = defaultdict(dict)
-        for point, head in enumerate(heads.tolist()):
-            feeders[head][point] = Branch(int(parent[point]), paths[point])
+        for point, path in zip(fed.tolist(), paths):
+            feeders[int(heads[point])][point] = Branch(int(parent[point]), path)
         kept_apart = set(heads[list(unmerged)].tolist())
         branches: dict[int, Branch] = {}
         doubtful: dict[int, np.ndarray] = {}
@@ -208,10 +223,12 @@ def _positions(xy: np.ndarray) -> np.ndarray:
 
 
 def _heads(parent: np.ndarray) -> np.ndarray:
-    """Return, for each supply point, the first one of its feeder."""
-    head = np.where(parent >= len(parent), np.arange(len(parent)), parent)
+    """Return, for each supply point, the first one of its tree of sections."""
+    has_section = np.append(parent >= 0, False)
+    is_first = ~has_section[np.minimum(parent, len(parent))]
+    head = np.where(is_first, np.arange(len(parent)), parent)
     for _ in range(len(parent).bit_length()):  # each pass looks twice as far up
         head = head[head]
-    if (parent[head] < len(parent)).any():
+    if not is_first[head].all():
         raise ValueError("Some supply points hang in a loop, and not from a site.")
     return head

@@ -14,9 +14,9 @@ from ..common.errors import NoFeasiblePlan
 from ..common.progress import Monitor, Progress
 from ..evaluation.network import evaluate_network
 from ..formulation.feeder_infeasibility import diagnose_feeders, restraint_notes
-from ..formulation.feeder_network import network_of, options_for_loads, parents_in
-from ..formulation.feeder_problem import Distances, FeederFormulation, formulate_feeders
-from ..geography.section_routes import Layout, SectionRoutes
+from ..formulation.feeder_network import options_for_loads
+from ..formulation.feeder_problem import FeederFormulation
+from ..geography.section_routes import SectionRoutes
 from ..model.network import Network, NetworkInstance
 from ..model.network_evaluation import NetworkEvaluation
 from ..solver.feeders.effort import Effort
@@ -24,6 +24,7 @@ from ..solver.feeders.problem import District, Priced
 from ..solver.feeders.search import FeederSearch, mend
 from ..solver.feeders.siting import Reach
 from .budget import TimeBudget
+from .design_ground import EmptyGround, ground_of, sites_xy
 
 _MOST_RUNNERS_UP = 3
 # If a network fails the check, it is mended within limits that are tighter by these shares.
@@ -59,27 +60,33 @@ def design_network(
     """Search for the cheapest network, trying the `proposed` sites and going on from `start`."""
     monitor, deadline = budget.monitor, budget.start()
     monitor.report(Progress(tr("Measuring the routes"), budget.progress(0)))
-    formulation = formulate_design(instance, routes, monitor)
+    ground = ground_of(instance, routes, monitor)
+    formulation = ground.formulation
     problem = formulation.problem_within()
     reach = Reach.of(problem)
     _refuse_if_impossible(formulation, reach)
+    notional_cost = problem.existing.notional_cost if problem.existing else 0
 
     def report(fraction: float, cost: float | None) -> None:
+        cost = None if cost is None else cost - notional_cost
         monitor.report(Progress(tr("Designing the feeders"), budget.progress(fraction), cost))
 
     seconds = None
     if deadline.limit_s is not None:
         each_s = _CHECK_ALONG_STREETS_S if instance.network.distance == "streets" else _CHECK_S
-        seconds = max(deadline.remaining_s - each_s * problem.points, deadline.remaining_s / 2)
+        rows = len(instance.existing.network.sections) if instance.existing else 0
+        check_s = each_s * problem.points + _CHECK_S * rows
+        seconds = max(deadline.remaining_s - check_s, deadline.remaining_s / 2)
     settings = budget.settings
     effort = Effort(seconds, settings.generations, now, monitor.stop_requested, report)
-    search = FeederSearch(problem, reach, compact_groups(instance), effort, settings.seed)
+    groups = compact_groups(formulation.instance)
+    search = FeederSearch(problem, reach, groups, effort, settings.seed)
     designs = search.run(
         np.array([site.id in proposed for site in instance.sites]),
-        parents_in(formulation, start) if start else None,
+        ground.parents_in(start) if start else None,
     )
     monitor.report(Progress(tr("Checking the network by power flow"), budget.progress(1)))
-    best, *runners_up = _Checker(formulation, routes, monitor, settings.seed).passing(designs)
+    best, *runners_up = _Checker(instance, ground, monitor, settings.seed).passing(designs)
     return Design(best, tuple(runners_up), search.generations, effort.ending)
 
 
@@ -87,18 +94,8 @@ def refuse_impossible_design(
     instance: NetworkInstance, routes: SectionRoutes, monitor: Monitor
 ) -> None:
     """Raise NoFeasiblePlan if it is plain, without a search, that no network can pass."""
-    formulation = formulate_design(instance, routes, monitor)
+    formulation = ground_of(instance, routes, monitor).formulation
     _refuse_if_impossible(formulation, Reach.of(formulation.problem_within()))
-
-
-def formulate_design(
-    instance: NetworkInstance, routes: SectionRoutes, monitor: Monitor
-) -> FeederFormulation:
-    """Measure the sections that may be built, and return the solver's problem."""
-    # The sites come first, so that the links are measured on streets that hold the proposed ones.
-    from_sites = Distances(*routes.from_sites(_sites_xy(instance), monitor))
-    links = routes.links(monitor)
-    return formulate_feeders(instance, links.ends, Distances(links.km, links.crossings), from_sites)
 
 
 def compact_groups(instance: NetworkInstance) -> np.ndarray:
@@ -115,10 +112,10 @@ class _Checker:
     """Lays the solver's designs on the ground, and keeps those that pass the independent check."""
 
     def __init__(
-        self, formulation: FeederFormulation, routes: SectionRoutes, monitor: Monitor, seed: int
+        self, instance: NetworkInstance, ground: EmptyGround, monitor: Monitor, seed: int
     ) -> None:
-        self._formulation, self._routes, self._monitor = formulation, routes, monitor
-        self._instance, self._seed = formulation.instance, seed
+        self._instance, self._ground, self._formulation = instance, ground, ground.formulation
+        self._monitor, self._seed = monitor, seed
 
     def passing(self, designs: Sequence[Priced]) -> list[NetworkEvaluation]:
         """Return the first few designs that pass, cheapest first. Raise if none does."""
@@ -129,6 +126,7 @@ class _Checker:
         others = [
             self._checked(x.district) for x in designs[1 : 1 + _MOST_RUNNERS_UP] if not x.violation
         ]
+        others += [evaluate_network(self._instance, x) for x in self._ground.without_works()]
         by_sites: dict[frozenset[str], NetworkEvaluation] = {}
         for found in sorted([closest, *others], key=lambda x: x.costs.total):
             if not found.violations:
@@ -154,42 +152,31 @@ class _Checker:
         found = self._laid_out(design, ())
         if found.violations and self._instance.network.distance == "streets":
             named = {name for violation in found.violations for name in violation.nodes}
-            ids = self._instance.supply_points.ids
+            ids = self._formulation.instance.supply_points.ids
             found = self._laid_out(design, [x for x, name in enumerate(ids) if name in named])
         return found
 
     def _laid_out(self, design: District, unmerged: Collection[int]) -> NetworkEvaluation:
-        instance = self._instance
-        cheapest_per_km = min(conductor.cost_per_km for conductor in instance.conductors)
-        break_even_km = instance.design.junction_cost / max(cheapest_per_km, 1e-9)
-        layout = self._routes.lay_out(
-            design.parent, _sites_xy(instance), break_even_km, unmerged, self._monitor
-        )
-        self._monitor.checkpoint()
-        return self._equipped(layout, design.configuration)
-
-    def _equipped(self, layout: Layout, configuration: np.ndarray) -> NetworkEvaluation:
         """Check trees with the search's transformers, or with better ones for their true loads.
 
-        The search adds currents as if they were in phase, and knows no shared streets.
+        The search adds a site's currents as if they were in phase, and knows no shared streets.
         """
-        instance, formulation = self._instance, self._formulation
-        found = evaluate_network(instance, network_of(formulation, layout, configuration))
-        fitting = options_for_loads(formulation, found)
-        if (fitting == configuration).all():
+        instance, ground = self._instance, self._ground
+        layout = ground.lay_out(design.parent, unmerged)
+        self._monitor.checkpoint()
+        found = evaluate_network(instance, ground.network(design, layout))
+        fitting = options_for_loads(self._formulation, found)
+        if (fitting == design.configuration).all():
             return found
-        refitted = evaluate_network(instance, network_of(formulation, layout, fitting))
+        design = design._replace(configuration=fitting)
+        refitted = evaluate_network(instance, ground.network(design, layout))
         return min(found, refitted, key=lambda x: (len(x.violations), x.costs.total))
-
-
-def _sites_xy(instance: NetworkInstance) -> np.ndarray:
-    return np.array([(site.x, site.y) for site in instance.sites], dtype=float)
 
 
 def _refuse_if_impossible(formulation: FeederFormulation, reach: Reach) -> None:
     if findings := diagnose_feeders(formulation, reach):
         instance = formulation.instance
-        sites = _sites_xy(instance)[[x for finding in findings for x in finding.sites]]
+        sites = sites_xy(instance)[[x for finding in findings for x in finding.sites]]
         points = instance.supply_points.xy[[x for finding in findings for x in finding.loads]]
         places = [(x, y) for x, y in np.vstack([sites, points]).tolist()]
         raise NoFeasiblePlan("\n".join(finding.text for finding in findings), places)

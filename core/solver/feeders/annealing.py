@@ -49,6 +49,8 @@ class Annealer:
         near = batch.near_links.reshape(-1, NEAR_POINTS + NEAR_SITES)[:, :_TYPICAL_LINKS]
         per_km = problem.tables.cost_per_km(np.array([batch.mean_load]))
         link_cost = batch.km[near].mean(axis=1) * per_km
+        if problem.is_laid_out:  # Open points change the losses and the faults, and little else.
+            link_cost[:] = _running_cost(self._state) / batch.points
         typical = link_cost.mean() or max(self._state.cost.mean(), 1.0)
         # Where the points are sparse the links cost more, and so it is warmer there.
         self._scale = typical * np.sqrt(link_cost / typical + 0.1)
@@ -101,3 +103,10 @@ class Annealer:
         now = state.forest.parent, *state.figures
         for best, latest in zip((self._best_parent, *self._best_figures), now):
             np.copyto(best, latest[: batch.points], where=is_better[of_point])
+
+
+def _running_cost(state: State) -> float:
+    """Return about what the losses and faults of these trees' lines cost."""
+    problem, flow = state.batch.problem, state.flow
+    losses = problem.line_types.loss_price * state.lines.impedance(0).real * flow**2
+    return float(np.sum(losses + problem.fault_price * state.km * flow))

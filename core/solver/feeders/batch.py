@@ -11,12 +11,13 @@ from collections.abc import Sequence
 import numpy as np
 
 from .districts import priced
+from .existing import NOT_EXISTING
+from .links import PROHIBITIVE_COST, ExistingLinks, Links
 from .problem import NOT_PINNED, District, FeederProblem, PointFigures, Priced
 
 NEAR_POINTS, NEAR_SITES = 32, 4
 # The link of a site, which has nothing above it, and the link between two nodes that have none.
 ROOT_LINK, NO_LINK = 0, 1
-_PROHIBITIVE_COST = 1e18
 _HASH_COLUMNS = 512
 
 
@@ -28,9 +29,11 @@ class Batch:
         district: The number of each node's district.
         demand, at_risk: Each node's power, and its load in the price of faults. A site's demand is
             that of its feeders outside the district.
-        km, cost: Each link's length, and its cost apart from the line itself.
+        phase: The direction of each node's current, or None if all the points' are the same.
+        links, km: The links' prices and lengths.
         near_nodes, near_links: For each point, its NEAR_POINTS nearest points and then its
-            NEAR_SITES nearest sites, and the links to them. Short lists are repeated.
+            NEAR_SITES nearest sites, and the links to them. Existing links come first, and short
+            lists are repeated.
         parent, link: The districts' own trees, as the node above each node and the link to it.
     """
 
@@ -45,6 +48,10 @@ class Batch:
         self.demand = np.zeros(self.nodes, dtype=complex)
         self.demand[: self.points] = problem.demand[self.original[: self.points]]
         self.mean_load = max(np.abs(self.demand).sum() / self.points, 1e-9)
+        angle = np.angle(self.demand)
+        is_in_phase = np.abs(self.demand) * np.abs(angle - problem.tables.angle) < 1e-6
+        self.phase = None if is_in_phase.all() else np.exp(1j * angle)
+        self.free_bays = problem.free_bays[np.concatenate(sites)]
         self.at_risk = self.demand.real * problem.load_per_real_power
         self.other_bays = np.concatenate([x.other_bays + np.zeros(len(x.sites)) for x in districts])
         other_load = np.concatenate([x.other_load + np.zeros(len(x.sites)) for x in districts])
@@ -58,7 +65,12 @@ class Batch:
         self.parent = np.full(self.nodes, self.nodes)
         rows = [self._links_of(number, x) for number, x in enumerate(districts)]
         point, other, km, cost = (np.concatenate(column) for column in zip(*rows))
-        self.km, self.cost = np.append([0, 0], km), np.append([0, _PROHIBITIVE_COST], cost)
+        self.km, cost = np.append([0, 0], km), np.append([0, PROHIBITIVE_COST], cost)
+        self.links = Links(problem, self.km, cost)
+        if existing := problem.existing:
+            row = existing.find(self.original[point], self.original[other])
+            row = np.append([NOT_EXISTING] * 2, row)
+            self.links = ExistingLinks(problem, self.km, cost, existing, row)
         self._index(point, other)
 
     def strain(self, overload: np.ndarray) -> np.ndarray:
@@ -102,6 +114,8 @@ class Batch:
         is_near = open_km <= np.sort(open_km, axis=0)[min(NEAR_SITES, len(sites)) - 1]
         is_near &= in_service[:, None]
         is_near |= sites[:, None] + problem.points == district.parent
+        if problem.existing:
+            is_near |= problem.existing.find(points, sites[:, None] + problem.points) >= 0
         site, point = np.nonzero(is_near & np.isfinite(km))
         return (
             np.append(ends[is_inside, 0], node[points[point]]),
@@ -123,7 +137,7 @@ class Batch:
         self.link[point[is_used]] = link[is_used]
 
         is_site = other >= self.points
-        order = np.lexsort((self.km[link], is_site, point))
+        order = np.lexsort((self.km[link], self.links.is_new[link], is_site, point))
         point, other, link, is_site = point[order], other[order], link[order], is_site[order]
         self._hashed = np.zeros(self.points * _HASH_COLUMNS, dtype=np.int32)
         slots = point * _HASH_COLUMNS + (other & (_HASH_COLUMNS - 1))

@@ -81,23 +81,29 @@ def trees_from(problem: FeederProblem, km: np.ndarray, wanted: np.ndarray) -> Di
     )
     # Mixing the two sets of trees could close a loop, or take a pinned point to another site.
     while True:
-        mixed = np.append(np.where(has_link, wanted, parent), sites + count)
-        root = mixed
-        for _ in range(len(root).bit_length()):
-            root = root[root]
-        supplier = root[:count] - count
+        mixed = np.where(has_link, wanted, parent)
+        supplier = suppliers(problem, mixed)
         is_astray = (problem.pinned_site != NOT_PINNED) & (supplier != problem.pinned_site)
         is_wrong = (supplier < 0) | is_astray
         if not is_wrong.any():
             break
-        is_wrong[mixed[:count][is_wrong & ~has_link].clip(max=count - 1)] = True
+        is_wrong[mixed[is_wrong & ~has_link].clip(max=count - 1)] = True
         if not (is_wrong & has_link).any():
             is_wrong[:] = True
             if not has_link.any():
                 return None
         has_link &= ~is_wrong
     load = np.bincount(supplier, np.abs(problem.demand), problem.sites) / problem.source_voltage
-    return District(points, sites, problem.options.best_for(load)[0], mixed[:count])
+    return District(points, sites, problem.options.best_for(load)[0], mixed)
+
+
+def suppliers(problem: FeederProblem, parent: np.ndarray) -> np.ndarray:
+    """Return the site above each point, or a negative number if its parents lead to none."""
+    root = np.arange(problem.points + problem.sites)
+    root[: problem.points] = np.where(parent < 0, root[: problem.points], parent)
+    for _ in range(len(root).bit_length()):
+        root = root[root]
+    return root[: problem.points] - problem.points
 
 
 def _shortest_paths(

@@ -19,9 +19,10 @@ def priced(problem: FeederProblem, district: District, figures: PointFigures) ->
     """Return the district with the option that suits each site best, and with its totals."""
     site, count = district.sites.searchsorted(figures.site), len(district.sites)
     load = district.other_load + np.bincount(site, figures.current, count)
-    bays = district.other_bays + np.bincount(site, district.parent >= problem.points, count)
+    takes_bay = problem.takes_bay(district.points, district.parent)
+    bays = district.other_bays + np.bincount(site, takes_bay, count)
     configuration, cost, violation = problem.options[district.sites].best_for(load)
-    violation += np.maximum(bays - problem.max_bays, 0)
+    violation += np.maximum(bays - problem.free_bays[district.sites], 0)
     pinned_site = problem.pinned_site[district.points]
     strays = np.count_nonzero((pinned_site != NOT_PINNED) & (pinned_site != figures.site))
     return Priced(
@@ -115,7 +116,7 @@ def _cut_out(
     whole, figures = design.district, design.figures
     other_load, other_bays = (
         np.bincount(figures.site, x * ~is_in, problem.sites)[sites]
-        for x in (figures.current, whole.parent >= problem.points)
+        for x in (figures.current, problem.takes_bay(whole.points, whole.parent))
     )
     points = np.flatnonzero(is_in)
     return District(

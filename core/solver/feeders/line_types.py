@@ -49,23 +49,38 @@ class LineTables:
     ever higher prices on the voltage drop, and the last has the least drop that is possible.
     `drop` is the part of the impedance that lowers the voltage at the phase `angle` of the loads.
     `fault_price` is the cost of a km's faults for each unit of load that waits for the repair.
+    Any `replacing_prices` are those at which existing lines are replaced for a smaller drop.
     """
 
-    def __init__(self, types: LineTypes, angle: float, fault_price: float) -> None:
-        self.capacity = float(types.capacity.max())
+    def __init__(
+        self,
+        types: LineTypes,
+        angle: float,
+        fault_price: float,
+        replacing_prices: np.ndarray | None = None,
+    ) -> None:
+        self.capacity, self.angle = float(types.capacity.max()), angle
+        self._least_curvature = -np.inf
         self._rows_per_unit = _TABLE_ROWS / (_TABLE_REACH * self.capacity)
         self.current = current = (np.arange(_TABLE_ROWS) + 0.5) / self._rows_per_unit
         cost = types.costs_per_km(current)
         drop = (types.impedance_per_km * np.exp(-1j * angle)).real
-        kinds = [cost.argmin(axis=1)]
 
-        saved = (drop[kinds[0], None] - drop) * current[:, None]
+        saved = (drop[cost.argmin(axis=1), None] - drop) * current[:, None]
         extra = cost - cost.min(axis=1, keepdims=True)
         helps = (saved > 0) & np.isfinite(cost) & (current < self.capacity)[:, None]
+        prices = extra[helps] / saved[helps]
         if helps.any():
-            prices = extra[helps] / saved[helps]
-            for price in (*np.quantile(prices, _DROP_PRICE_QUANTILES), 2 * prices.max() + 1):
-                kinds.append((cost + price * drop * current[:, None]).argmin(axis=1))
+            prices = np.append(np.quantile(prices, _DROP_PRICE_QUANTILES), 2 * prices.max() + 1)
+        if replacing_prices is not None:
+            # Existing lines are measured against this curvature, so it cannot be 0.
+            self._least_curvature = types.loss_price * types.impedance_per_km.real.min() / 2 + 1e-9
+            if len(replacing_prices):
+                lower = prices[prices < replacing_prices[0] / 2][:2]
+                highest = max(prices.max(initial=0), 100 * replacing_prices[-1])
+                prices = np.concatenate([lower, replacing_prices, [highest]])
+        self.prices = np.append(0, prices)
+        kinds = [(cost + x * drop * current[:, None]).argmin(axis=1) for x in self.prices]
         self.cost = np.take_along_axis(cost.T, np.array(kinds), axis=0) + fault_price * current
         self.impedance, self.drop = types.impedance_per_km[np.array(kinds)], drop[np.array(kinds)]
 
@@ -84,4 +99,5 @@ class LineTables:
         samples = np.append(samples, np.linspace(0, currents[-1], _SAMPLES))
         powers = np.vander(samples, 3)
         curvature, slope, _ = np.linalg.lstsq(powers, self.cost_per_km(samples), rcond=None)[0]
-        return Parabola(float(slope), float(curvature))
+        missing = max(self._least_curvature - curvature, 0)
+        return Parabola(float(slope - missing * currents[-1]), float(curvature + missing))

@@ -7,7 +7,8 @@ is spliced into the link above `target`. Branch exchange, and moving one point o
 are all of this form.
 
 The links that change are priced in full. Along the paths whose current changes, the cost of a km is
-taken to be a parabola in the current, so that sums from the roots give the change at once.
+taken to be a parabola in the current, so that sums from the roots give the change at once. An
+existing line counts there as the length of new line whose losses grow as fast as its own.
 """
 
 from __future__ import annotations
@@ -80,13 +81,13 @@ class Estimator:
     def __init__(self, state: State, parabola: Parabola, draws: Draws) -> None:
         batch, forest, options = state.batch, state.forest, state.batch.options
         self.state, self._draws, self.curvature = state, draws, parabola.curvature
-        self._per_km = batch.problem.tables.cost_per_km
-        self._fault_price = batch.problem.feeder_fault_price
-        self._distance = forest.path_sums(state.km)
-        self._moment = forest.path_sums(state.km * state.flow)
+        self._link_price, self._fault_price = batch.links.price, batch.problem.feeder_fault_price
+        slope, km = state.lines.along_paths(parabola)
+        self._distance, self._moment = forest.path_sums(km), forest.path_sums(km * state.flow)
         self._slope = parabola.slope + 2 * self.curvature * state.flow
         # This is the cost of a little more load at each node, on its path and at its site.
-        self._price = parabola.slope * self._distance + 2 * self.curvature * self._moment
+        self._price = parabola.slope * self._distance if slope is None else forest.path_sums(slope)
+        self._price += 2 * self.curvature * self._moment
         site_price = options.linear_cost + 2 * options.quadratic_cost * state.site_load
         self._price += site_price[state.site]
         self.feeder_flow = (state.flow * state.is_head)[forest.head]
@@ -104,14 +105,12 @@ class Estimator:
         # The links between the joint and the top will carry the rest of the branch instead.
         moment = self._moment[joint] - self._moment[top]
         turned = flow * (distance[joint] - distance[top]) - 2 * moment
-        rise = (self._per_km(flow) - batch.problem.tables.cost[0, 0]) / (flow + 1e-12)
-        cost = rise * turned - state.line_cost[top]
+        cost = self._rise(flow) * turned - state.lines.saved[top]
 
         flow[bypassing] -= state.flow[left]
         km[bypassing] -= state.km_below[left]
         cut_km[bypassing] += state.km_below[left] - state.km[left] + batch.km[bypass]
-        bypass_cost = batch.cost[bypass] + batch.km[bypass] * self._per_km(state.flow[left])
-        cost[bypassing] += bypass_cost - state.line_cost[left]
+        cost[bypassing] += self._link_price(bypass, state.flow[left]) - state.lines.saved[left]
 
         cost += flow * (self.curvature * flow * distance[above] - self._price[above])
         faults = cut_km * (self.feeder_flow[top] - flow) - self._feeder_km[top] * flow
@@ -143,6 +142,13 @@ class Estimator:
         own = np.flatnonzero(forest.head[target] == forest.head[branches.top[branch]])
         cost[own] += self._within_feeder(branches, moves.take(own), km[own], is_left[own])
         return moves
+
+    def _rise(self, flow: np.ndarray) -> np.ndarray:
+        """Return what a km costs more for each unit of current, between none and these."""
+        problem = self.state.batch.problem
+        if problem.existing:
+            return problem.fault_price + self.curvature * flow
+        return (problem.tables.cost_per_km(flow) - problem.tables.cost[0, 0]) / (flow + 1e-12)
 
     def _draw_cuts(self) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
         """Return the joints and tops of all branches, and the last ones' lefts and bypasses."""
@@ -192,12 +198,11 @@ class Estimator:
         new_parent, new_link = target.copy(), link.copy()
         new_parent[_HANGS:] = above = np.minimum(state.forest.parent[spliced], batch.nodes - 1)
         new_link[_HANGS:] = batch.link_between(branches.joint, above)
-        km, cost = batch.km[new_link], batch.cost[new_link]
-        cost[:_HANGS] += km[:_HANGS] * self._per_km(flow)
-        below, longer = state.flow[spliced], batch.km[down] - state.km[spliced]
-        cost[_HANGS:] += km[_HANGS:] * self._per_km(below + flow) + longer * self._per_km(below)
-        cost[_HANGS:] += batch.cost[down] - batch.cost[state.link[spliced]]
-        km[_HANGS:] += longer
+        km, cost, below = batch.km[new_link], np.empty(link.shape), state.flow[spliced]
+        cost[:_HANGS] = self._link_price(new_link[:_HANGS], flow)
+        cost[_HANGS:] = self._link_price(new_link[_HANGS:], below + flow)
+        cost[_HANGS:] += self._link_price(down, below) - state.lines.saved[spliced]
+        km[_HANGS:] += batch.km[down] - state.km[spliced]
         return new_parent, new_link, km + branches.km, cost
 
     def _validity(self, branches: Branches, target: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

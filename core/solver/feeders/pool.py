@@ -125,7 +125,8 @@ class FeederPool:
         use = at_site * current[:, None] / problem.tables.capacity
         limits = (options.max_load - district.other_load) / problem.tables.capacity
         if np.isfinite(problem.max_bays):
-            use = np.hstack([use, at_site])
-            limits = np.append(limits, np.full(count, problem.max_bays) - district.other_bays)
+            takes_bay = problem.takes_bay(points[starts[:-1]], parents[starts[:-1]])
+            use = np.hstack([use, at_site & takes_bay[:, None]])
+            limits = np.append(limits, problem.free_bays[district.sites] - district.other_bays)
         columns = Columns(cost + price[site] * current, rows, use)
         return columns, limits, figures.cost + price[site_of_point] * figures.current

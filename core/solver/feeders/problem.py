@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from ..options import SiteOptions
+from .existing import NOT_EXISTING, ExistingLines
 from .line_types import LineTables, LineTypes
 
 NOT_PINNED = -1
@@ -29,6 +30,8 @@ class FeederProblem:
         feeder_fault_price: The cost of a km's faults for each unit of load on its whole feeder.
         max_drop: How far a voltage may lie below the `source_voltage`.
         pinned_site: The site that must supply each point, or NOT_PINNED.
+        existing: The links that exist already, if any do. Those of a site take no new bay.
+        is_laid_out: Whether the links are so few that only the open points are left to choose.
     """
 
     demand: np.ndarray
@@ -45,6 +48,8 @@ class FeederProblem:
     max_drop: float = 1.0
     source_voltage: float = 1.0
     max_bays: float = np.inf
+    existing: ExistingLines | None = None
+    is_laid_out: bool = False
 
     @property
     def points(self) -> int:
@@ -63,7 +68,52 @@ class FeederProblem:
     @cached_property
     def tables(self) -> LineTables:
         """The cost of a km of line, by its current."""
-        return LineTables(self.line_types, float(np.angle(self.demand.sum())), self.fault_price)
+        types, angle = self.line_types, float(np.angle(self.demand.sum()))
+        prices = self.existing.drop_prices(types, angle) if self.existing else None
+        return LineTables(types, angle, self.fault_price, prices)
+
+    @cached_property
+    def most_current(self) -> float:
+        """The capacity of the strongest line, be it new or existing."""
+        capacity = self.existing.capacity if self.existing else np.zeros(0)
+        return float(capacity[np.isfinite(capacity)].max(initial=self.tables.capacity))
+
+    @cached_property
+    def existing_bays(self) -> np.ndarray:
+        """The number of each site's existing links."""
+        nodes = self.existing.ends[:, 1] if self.existing else np.zeros(0, dtype=np.intp)
+        return np.bincount(nodes, minlength=self.points + self.sites)[self.points :]
+
+    @cached_property
+    def free_bays(self) -> np.ndarray:
+        """The most new links that each site may have."""
+        return np.maximum(self.max_bays - self.existing_bays, 0)
+
+    def takes_bay(self, points: np.ndarray, parent: np.ndarray) -> np.ndarray:
+        """Return whether each of these points hangs from its site by a new link."""
+        is_head = parent >= self.points
+        if not self.existing:
+            return is_head
+        return is_head & (self.existing.find(points, parent) == NOT_EXISTING)
+
+    def laid_out_as(self, design: District) -> FeederProblem:
+        """Return the problem with no links but those that exist, and those of a design."""
+        used = np.column_stack([design.points, design.parent])
+        if self.existing:
+            used = np.vstack([used, self.existing.ends])
+        is_site = used[:, 1] >= self.points
+        links, lines = (np.sort(x) @ [self.points, 1] for x in (self.link_ends, used[~is_site]))
+        is_kept, site_km = np.isin(links, lines), np.full_like(self.site_km, np.inf)
+        at = used[is_site, 1] - self.points, used[is_site, 0]
+        site_km[at] = self.site_km[at]
+        return replace(
+            self,
+            link_ends=self.link_ends[is_kept],
+            link_km=self.link_km[is_kept],
+            link_cost=self.link_cost[is_kept],
+            site_km=site_km,
+            is_laid_out=True,
+        )
 
 
 class District(NamedTuple):

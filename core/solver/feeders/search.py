@@ -5,6 +5,9 @@
 3. A large design is annealed as a whole.
 4. One district after another is improved by recombining the feeders of several annealings. A small
    design is one district, and its closest rivals then get their turns too.
+
+Among existing lines every annealing starts from trees that use them, and a last stage moves the
+open points alone.
 """
 
 from __future__ import annotations
@@ -36,6 +39,7 @@ _BATCH_POINTS, _MOST_IN_BATCH = 1800, 6
 _SMALL_POINTS, _DISTRICT_POINTS, _ROUNDS_PER_DISTRICT = 900, 450, 3
 # These are the shares of the time by which the stages end.
 _PROPOSALS_END, _RACE_ENDS, _TRIALS_END, _WHOLE_ENDS, _DISTRICTS_END = 0.1, 0.22, 0.45, 0.75, 0.95
+_OPEN_POINTS_BEGIN = 0.93
 # A rival gets rounds while it is within this share of the cost, times the time to `_RIVALS_END`.
 _RIVAL_MARGIN, _RIVALS_END = 0.015, 0.85
 # A small design is done after this many rounds without a gain, and one more for every two points.
@@ -79,6 +83,8 @@ class FeederSearch:
         self._most_steps = _STEPS_PER_POINT * problem.points + _LEAST_STEPS
         is_small = problem.points <= _SMALL_POINTS
         self._pool = FeederPool(problem, self._rng) if is_small else None
+        self._has_last_stage = bool(problem.existing) and not problem.is_laid_out
+        self._end = _OPEN_POINTS_BEGIN if self._has_last_stage else 1
         self.generations = 0
 
     def run(self, proposed: np.ndarray, parents: np.ndarray | None = None) -> list[Priced]:
@@ -88,8 +94,10 @@ class FeederSearch:
         `parents`, which has −1 where a parent is not known.
         """
         problem, effort = self._problem, self._effort
-        if parents is not None and (start := trees_from(problem, self._siting.reach.km, parents)):
-            self._keep(self._anneal([start], _MENDING_TEMPERATURE, _MENDING_STEPS, 0.04))
+        known = [parents, problem.existing.parent if problem.existing else None]
+        starts = [trees_from(problem, self._siting.reach.km, x) for x in known if x is not None]
+        if found := [x for x in starts if x]:
+            self._keep(self._anneal(found, _MENDING_TEMPERATURE, _MENDING_STEPS, 0.04))
         self._race(_PRICE_FACTORS, proposed, _PROPOSALS_END, _RACE_ENDS)
         if all(x.violation for x in self._ranked()) and not effort.is_stopped:
             self._race(_HIGH_PRICE_FACTORS, proposed & False, _RACE_ENDS + 0.04, _RACE_ENDS + 0.12)
@@ -102,6 +110,8 @@ class FeederSearch:
                 self._anneal_whole()
                 self._recombine_districts()
                 self._retry_rivals(trials)
+        if self._designs and self._has_last_stage:
+            self._move_open_points()
         by_sites: dict[bytes, Priced] = {}
         for design in self._ranked():
             capacity = problem.options.max_load[
@@ -128,6 +138,8 @@ class FeederSearch:
             generations = int(min(8 + self._problem.sites // 2, 2 * self._length))
             controller, seed = effort.controller(seconds, generations), self._rng.integers(2**31)
             if start := self._siting.propose(allowed, factor, controller, int(seed)):
+                if self._problem.existing and self._designs:
+                    start = start._replace(parent=self._ranked()[0].district.parent)
                 starts.setdefault(start.configuration.tobytes(), (start, factor))
             if (options.exists.sum(axis=1) == 1).all():
                 break
@@ -175,8 +187,9 @@ class FeederSearch:
     def _retry_rivals(self, trials: SiteTrials) -> None:
         """Try the closest rivals again in the finished design, so that they compare fairly."""
         design = self._ranked()[0]
-        if not self._effort.has_ended(0.99) and (batch := trials.rivals(design)):
-            found = self._anneal([x.start for x in batch], _FIRST_TEMPERATURE, 2 * _TRIAL_STEPS, 1)
+        if not self._effort.has_ended(self._end - 0.01) and (batch := trials.rivals(design)):
+            starts = [trial.start for trial in batch]
+            found = self._anneal(starts, _FIRST_TEMPERATURE, 2 * _TRIAL_STEPS, self._end)
             self._keep([with_district(self._problem, design, part) for part in found])
 
     def _anneal_whole(self) -> None:
@@ -189,11 +202,11 @@ class FeederSearch:
     def _recombine_districts(self) -> None:
         problem, effort = self._problem, self._effort
         feeders, visits = NeighbouringFeeders(problem, self._siting.reach.km, self._rng), 0
-        while 2 * visits + 2 <= self._length and not effort.has_ended(_DISTRICTS_END):
+        while 2 * visits + 2 <= self._length and not effort.has_ended(_DISTRICTS_END * self._end):
             design, pool = self._ranked()[0], FeederPool(problem, self._rng)
             part = feeders.district(design, _DISTRICT_POINTS)
             for _ in range(_ROUNDS_PER_DISTRICT):
-                if not effort.has_ended(1):
+                if not effort.has_ended(self._end):
                     part = min([part, *self._recombined(part, pool)], key=Priced.rank)
             self._keep([with_district(problem, design, part)])
             visits += 1
@@ -204,7 +217,7 @@ class FeederSearch:
         effort, rounds, idle = self._effort, 0, 0
         turns: Counter[bytes] = Counter()
         patience = _PATIENCE + self._problem.points // 2
-        while rounds < self._length - 1 and idle < patience and not effort.has_ended(1):
+        while rounds < self._length - 1 and idle < patience and not effort.has_ended(self._end):
             best, *others = self._ranked()
             reach = best.cost * (1 + _RIVAL_MARGIN * max(_RIVALS_END - effort.fraction, 0))
             rivals = [x for x in others[:2] if not x.violation and x.cost < reach]
@@ -216,6 +229,19 @@ class FeederSearch:
             rounds, idle = rounds + 1, 0 if gains else idle + 1
             effort.should_stop(_TRIALS_END + (1 - _TRIALS_END) * rounds / self._length)
 
+    def _move_open_points(self) -> None:
+        """Anneal the best design with no links but its own and those that exist."""
+        effort, best = self._effort, self._ranked()[0].district
+        if effort.is_stopped:
+            return
+        copies = int(np.clip(_BATCH_POINTS // len(best.points), 1, _MOST_IN_BATCH))
+        annealer = Annealer(self._problem.laid_out_as(best), [best] * copies, self._rng)
+        steps = min(_STEPS_PER_GENERATION * self._length, self._most_steps)
+        self.generations += copies
+        self._keep(
+            annealer.run(_FIRST_TEMPERATURE, effort.schedule(steps, effort.seconds_until(1), 1))
+        )
+
     def _recombined(self, best: Priced, pool: FeederPool) -> list[Priced]:
         """Combine the pool's feeders into new trees, and anneal those at several temperatures."""
         copies = int(np.clip(_SMALL_POINTS // len(best.district.points), 3, _MOST_IN_BATCH))
@@ -223,7 +249,7 @@ class FeederSearch:
         temperatures = np.geomspace(*_ROUND_TEMPERATURES, copies)
         self.generations += copies
         steps = min(_ROUND_STEPS, self._most_steps)
-        schedule = self._effort.schedule(steps, self._effort.seconds_until(1), 0)
+        schedule = self._effort.schedule(steps, self._effort.seconds_until(self._end), 0)
         return annealer.run(temperatures, schedule)
 
     def _anneal(

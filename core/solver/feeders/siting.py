@@ -15,13 +15,15 @@ import numpy as np
 from ..controller import SearchController
 from ..lns.search import HybridMethod
 from ..problem import Problem
-from .construction import shortest_km, spokes
+from .construction import shortest_km, spokes, suppliers
 from .problem import NOT_PINNED, District, FeederProblem
 
 # Losses and low voltages add about this share to the load of a site.
 _LOSS_ALLOWANCE = 1.012
 # Feeders cannot all be filled to the brim, so a site with few bays carries this share of them.
 _BAY_FILL = 0.93
+# Carrying a load to its present site, on existing lines, costs about this share of new lines.
+_EXISTING_SHARE = 0.4
 # A point without demand counts as this, so that it still goes to a site in service.
 _LEAST_LOAD = 1e-9
 
@@ -43,6 +45,8 @@ class Reach(NamedTuple):
         drop_per_km = (types.impedance_per_km * load.conjugate()).real.min(axis=1)
         has_route = np.isfinite(km)
         drop = np.where(has_route, km, 0) * drop_per_km / problem.source_voltage
+        if problem.existing:  # An existing line may be better than any type, so none is ruled out.
+            drop[:] = 0
         sites = np.arange(problem.sites)[:, None]
         is_allowed = (problem.pinned_site == NOT_PINNED) | (problem.pinned_site == sites)
         is_allowed &= (problem.options.max_load > 0).any(axis=1)[:, None]
@@ -61,13 +65,17 @@ class Siting:
         self._problem, self.reach = problem, reach
         self._load = np.abs(problem.demand) / problem.source_voltage * _LOSS_ALLOWANCE + _LEAST_LOAD
         self._km = np.where(reach.can_supply, reach.km, np.inf)
+        if problem.existing:
+            supplier = suppliers(problem, problem.existing.parent)
+            self._km[np.arange(problem.sites)[:, None] == supplier] *= _EXISTING_SHARE
         # A group is split where its points are pinned, or no one site could supply them all.
         is_spread = np.isinf(_sums_by_group(group, self._km)).all(axis=0)[group]
         own_site = np.where(is_spread, self._km.argmin(axis=0), problem.pinned_site)
         self._group = group * (problem.sites + 1) + own_site + 1
         current = np.linspace(0.01, 1, 100) * problem.tables.capacity
         self.price = max(float((problem.tables.cost_per_km(current) / current).min()), 1e-9)
-        options, most = problem.options, _BAY_FILL * problem.max_bays * problem.tables.capacity
+        bays = (problem.free_bays + problem.existing_bays)[:, None]
+        options, most = problem.options, _BAY_FILL * bays * problem.most_current
         max_load = np.minimum(options.max_load, np.maximum(most, options.min_load))
         self.options = replace(options, max_load=max_load)
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from .batch import Batch
 from .forest import Forest
+from .links import ExistingLinks
 from .problem import PointFigures
 
 # A voltage is taken to be at least this, so that a hopeless feeder still has finite currents.
@@ -42,30 +43,32 @@ class State:
     """One set of trees, priced. Each array has an entry for each node unless it is named `site_…`.
 
     Attributes:
-        km, flow, line_cost: The length, current and cost of the link above the node.
+        km, flow, lines: The length, current and prices of the link above the node.
         km_below: The length of that link and of all those below it.
-        cost: `line_cost`, plus at each head what its feeder's faults and thicker lines cost.
+        cost: The link's cost, plus at each head what its feeder's faults and thicker lines cost.
+        feeder_limit: At each head, the current above which its feeder is overloaded.
         overload, excess_drop: At each head, how far its feeder is over the two limits.
     """
 
     def __init__(self, batch: Batch, forest: Forest, link: np.ndarray, loads: Loads) -> None:
-        problem, tables, points = batch.problem, batch.problem.tables, batch.points
+        problem, points = batch.problem, batch.points
         self.batch, self.forest, self.link, self.loads = batch, forest, link, loads
-        self.km = batch.km[link]
-        self.flow, self.km_below = forest.subtree_sums(loads.current), forest.subtree_sums(self.km)
-        self.row = tables.row(self.flow)
-        self.line_cost = batch.cost[link] + self.km * tables.cost[0][self.row]
+        self.flow = self._flows(loads.current)
+        self.lines = lines = batch.links.carrying(link, self.flow)
+        self.km, self.km_below = lines.km, forest.subtree_sums(lines.km)
         self.is_head = (forest.parent >= points) & (forest.parent < batch.nodes)
         # The tables price faults by the current, which is a little more than the load at risk.
         at_risk = forest.subtree_sums(batch.at_risk)
-        self.cost = self.line_cost + problem.fault_price * self.km * (at_risk - self.flow)
+        self.cost = lines.cost + problem.fault_price * self.km * (at_risk - self.flow)
         self.cost += problem.feeder_fault_price * self.km_below * at_risk * self.is_head
-        self.overload = np.maximum(self.flow * self.is_head - tables.capacity, 0)
+        self.feeder_limit = self._feeder_limits()
+        self.overload = np.maximum(self.flow * self.is_head - self.feeder_limit, 0)
+        self.takes_bay = self.is_head & batch.links.is_new[link]
         self.site = forest.root - points
         self.site_load = self.flow[points:]
-        self.site_bays = np.bincount(self.site, self.is_head) + batch.other_bays
+        self.site_bays = np.bincount(self.site, self.takes_bay) + batch.other_bays
 
-        self.drop = self._drops(tables.drop[0][self.row])
+        self.drop = self._drops(lines.drop)
         self.excess_drop = self.upsizing_cost = np.zeros(batch.nodes)
         self._upsizing: list[tuple[np.ndarray, np.ndarray]] = []
         if self.drop.max() > problem.max_drop:
@@ -97,7 +100,7 @@ class State:
     @property
     def site_excess_bays(self) -> np.ndarray:
         """The number of each site's feeders that is above the limit."""
-        return np.maximum(self.site_bays - self.batch.problem.max_bays, 0)
+        return np.maximum(self.site_bays - self.batch.free_bays, 0)
 
     @property
     def violations(self) -> Limits:
@@ -119,25 +122,44 @@ class State:
     def with_ac_loads(self, sweeps: int) -> State:
         """Return the same trees, priced again after a backward/forward sweep power flow."""
         problem, forest, demand = self.batch.problem, self.forest, self.batch.demand
-        impedance, linear = map(self._upsized, (problem.tables.impedance, problem.tables.drop))
-        voltage = ac_voltages(forest, impedance * self.km, demand, problem.source_voltage, sweeps)
+        impedance = self._upsized_impedance()
+        voltage = ac_voltages(forest, impedance, demand, problem.source_voltage, sweeps)
         size = np.abs(voltage)
         current = np.abs(demand) / size
-        linear = forest.path_sums(self.km * linear * forest.subtree_sums(current))
+        drop = (impedance * np.exp(-1j * problem.tables.angle)).real
+        linear = forest.path_sums(drop * self._flows(current))
         ratio = (problem.source_voltage - size) / np.maximum(linear, 1e-9)
         loads = Loads(current, np.where(linear > 1e-6, np.clip(ratio, 0.5, 2), 1))
         return State(self.batch, forest, self.link, loads)
 
-    def _upsized(self, table: np.ndarray) -> np.ndarray:
-        """Return each link's entry in a line table, with the share of thicker lines that it has."""
-        values = table[0][self.row]
+    def _flows(self, current: np.ndarray) -> np.ndarray:
+        """Return the current above each node. A site's is the plain sum, which is never less."""
+        flow, phase = self.forest.subtree_sums(current), self.batch.phase
+        if phase is not None:
+            points = self.batch.points
+            flow[:points] = np.abs(self.forest.subtree_sums(current * phase)[:points])
+        return flow
+
+    def _feeder_limits(self) -> np.ndarray:
+        """Among existing lines, the weakest need not be the first, so the worst one counts."""
+        links = self.batch.links
+        if not isinstance(links, ExistingLinks):
+            return np.full(len(self.flow), links.tables.capacity)
+        limit = links.limit[self.link]
+        excess = self.forest.feeder_maxima(np.maximum(self.flow - limit, 0)) * self.is_head
+        limit = np.minimum(limit, np.maximum(self.flow, self.batch.problem.most_current))
+        return np.where(excess > 0, self.flow - excess, limit)
+
+    def _upsized_impedance(self) -> np.ndarray:
+        """Return each link's impedance, with the share of thicker lines that it has."""
+        values = before = self.lines.impedance(0)
         for level, (share, is_upsized) in enumerate(self._upsizing, 1):
-            change = table[level][self.row] - table[level - 1][self.row]
-            values += share[self.forest.head] * is_upsized * change
+            after = self.lines.impedance(level)
+            values, before = values + share[self.forest.head] * is_upsized * (after - before), after
         return values
 
-    def _drops(self, drop_per_km: np.ndarray) -> np.ndarray:
-        return self.forest.path_sums(self.km * drop_per_km * self.flow) * self.loads.drop_ratio
+    def _drops(self, drop: np.ndarray) -> np.ndarray:
+        return self.forest.path_sums(drop * self.flow) * self.loads.drop_ratio
 
     def _upsize(self) -> None:
         """Price the thicker lines that bring each feeder's drop within the limit.
@@ -145,15 +167,15 @@ class State:
         The lines that lead to a low voltage go through the rows of the tables, and the cost is
         interpolated between the last row that is too weak and the first that is strong enough.
         """
-        problem, forest, row = self.batch.problem, self.forest, self.row
-        tables = problem.tables
+        problem, forest, lines, cost = self.batch.problem, self.forest, self.lines, self.lines.cost
         is_upsized = forest.subtree_sums((self.drop > problem.max_drop).astype(float)) > 0
         excess = forest.feeder_maxima(self.drop) - problem.max_drop
-        for level in range(1, len(tables.cost)):
-            drops = self._drops(np.where(is_upsized, tables.drop[level][row], tables.drop[0][row]))
+        for level in range(1, len(problem.tables.cost)):
+            sized = lines.sized(level)
+            drops = self._drops(np.where(is_upsized, sized.drop, lines.drop))
             left = forest.feeder_maxima(drops) - problem.max_drop
             share = np.clip(excess / np.maximum(excess - left, 1e-12), 0, 1)
-            extra = self.km * is_upsized * (tables.cost[level][row] - tables.cost[level - 1][row])
+            extra, cost = is_upsized * (sized.cost - cost), sized.cost
             self.upsizing_cost = self.upsizing_cost + share * forest.subtree_sums(extra)
             self._upsizing.append((share, is_upsized))
             excess = left

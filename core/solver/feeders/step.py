@@ -39,7 +39,10 @@ class Step:
         self._threshold = temperature[branches.joint] * draws.exponential(len(head))
         # The estimates know no voltages, so a weak feeder's moves get the benefit of the doubt.
         for_voltage = state.upsizing_cost + penalties.drop * state.excess_drop
-        self._ceiling = self._threshold + for_voltage[head] * draws.uniform(len(head))
+        doubt = for_voltage[head]
+        if state.lines.replacing is not None:  # Nor do they know when a line can be kept again.
+            doubt += state.forest.path_sums(state.lines.replacing)[branches.joint]
+        self._ceiling = self._threshold + doubt * draws.uniform(len(head))
         allowance = np.maximum(self._relief(head, site), _SWAP_ALLOWANCE * scale[branches.joint])
         self._moves = moves = estimator.moves(branches, self._ceiling + allowance)
         self._from, self._to = head[moves.branch], state.forest.head[moves.target]
@@ -81,7 +84,7 @@ class Step:
         flow, total = flow * (source != target), np.zeros(len(move))
         before = batch.strain(state.overload)
         for head, change in ((source, -flow), (target, flow)):
-            overload = self._estimator.feeder_flow[head] + change - batch.problem.tables.capacity
+            overload = self._estimator.feeder_flow[head] + change - state.feeder_limit[head]
             total += penalties.overload[head] * (batch.strain(overload.clip(0)) - before[head])
 
         from_site, to_site = self._from_site[move], self._to_site[move]
@@ -96,14 +99,25 @@ class Step:
     def _bay_penalties(self) -> np.ndarray:
         """Return the change in the penalties for too many bays, for each move."""
         state, branches, moves = self._state, self._branches, self._moves
-        if np.isinf(most := state.batch.problem.max_bays):
+        if np.isinf(state.batch.problem.max_bays):
             return np.zeros(len(moves.branch))
-        frees = (state.is_head[branches.top] & (branches.left == branches.top))[moves.branch]
-        bays, price = state.site_bays, self._penalties.bays
-        from_site, to_site = self._from_site, self._to_site
-        is_full = bays[to_site] - (frees & (from_site == to_site)) >= most
-        taking = price[to_site] * (is_full & (moves.target >= state.batch.points))
-        return taking - price[from_site] * (frees & (bays[from_site] > most))
+        batch, from_site, to_site = state.batch, self._from_site, self._to_site
+        is_new, price = batch.links.is_new, self._penalties.bays
+        # A head may also get another link, by a bypass or by a branch that is spliced above it.
+        is_first, is_bypassed = state.is_head[branches.top], branches.left != branches.top
+        freed = state.takes_bay[branches.top] * 1 - (
+            is_first & is_bypassed & is_new[branches.bypass]
+        )
+        freed = freed[moves.branch]
+        taken = (moves.new_parent >= batch.points) & is_new[moves.new_link]
+        taken = taken * 1 - (state.takes_bay[moves.target] & (moves.new_parent != moves.target))
+        is_same = from_site == to_site
+        excess = state.site_bays - batch.free_bays
+
+        def change(site: np.ndarray, more: np.ndarray) -> np.ndarray:
+            return price[site] * ((excess[site] + more).clip(0) - excess[site].clip(0))
+
+        return change(to_site, taken - freed * is_same) + change(from_site, -freed * ~is_same)
 
     def _opposite_moves(self) -> tuple[np.ndarray, np.ndarray]:
         """Draw pairs of moves that go opposite ways between the same two feeders."""
@@ -151,7 +165,8 @@ class Step:
         sites = np.array([self._from_site[move], self._to_site[move]]) + batch.points
         needs_sites, takes_bay = sites[0] != sites[1], target >= batch.points
         if np.isfinite(batch.problem.max_bays):
-            needs_sites |= takes_bay | (self._branches.top[self._moves.branch[move]] == source)
+            needs_sites |= self._moves.new_parent[move] >= batch.points
+            needs_sites |= self._branches.top[self._moves.branch[move]] == source
         locks = source, np.where(takes_bay, source, target), *np.where(needs_sites, sites, source)
         taken: set[int] = set()
         chosen = []

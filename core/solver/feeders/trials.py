@@ -31,7 +31,10 @@ Change = frozenset[tuple[int, int]]
 
 
 class Trial(NamedTuple):
-    """A district as it is, and the spokes from which its trees are grown again after a change."""
+    """A district as it is, and the start from which its trees are grown again after a change.
+
+    That has spokes, or among existing lines the trees as they are.
+    """
 
     estimate: float
     centre: int
@@ -131,8 +134,10 @@ class SiteTrials:
         best = int(transport.cost[:-1].argmin())
         if np.isinf(transport.cost[best]):
             return None
-        site_of_point = siting.nearest_sites(old.points, old.sites, transport.extra_km[best])
-        parent = spokes(problem, old.points, old.sites[options.max_load[best] > 0], site_of_point)
+        parent: np.ndarray | None = old.parent
+        if not problem.existing:
+            supplier = siting.nearest_sites(old.points, old.sites, transport.extra_km[best])
+            parent = spokes(problem, old.points, old.sites[options.max_load[best] > 0], supplier)
         if parent is None:
             return None
         now = transport.cost[-1] if np.isfinite(transport.cost[-1]) else 2 * transport.cost[best]
