@@ -32,11 +32,13 @@ from ..study.schema import Study
 from ..workflow.compare_scenarios import compare_into
 from ..workflow.design_network import refuse_impossible_design
 from ..workflow.export_network import EXPORT_FORMATS, export_network
+from ..workflow.flow import flow_into
 from ..workflow.needs import needs_into
 from ..workflow.prepare import formulate_or_refuse, prepare
 from ..workflow.run import plan_into
+from ..workflow.unknown_conductors import refuse_unknown_conductors
 from .evaluate import print_evaluation
-from .printouts import print_needs, print_plan, warn
+from .printouts import print_findings, print_flow, print_needs, print_plan, warn
 from .process_pool import parallel_map, process_count
 from .terminal import Terminal, table_text
 
@@ -72,7 +74,7 @@ def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="substation-planner",
         description=tr("Find the cheapest substation sites, transformers and service areas."),
-        epilog=tr("Exit status: 0 done, 2 bad input, 3 no feasible plan."),
+        epilog=tr("Exit status: 0 done, 2 bad input, 3 no feasible plan, or a broken limit."),
     )
     parser.add_argument("--version", action="version", version=__version__)
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
@@ -90,6 +92,16 @@ def _parser() -> argparse.ArgumentParser:
     needs = add_command("needs", _needs, tr("show what happens if nothing is built"))
     _add_study_argument(needs)
     _add_out_flag(needs)
+
+    flow = add_command("flow", _flow, tr("run the power flow of the existing lines as they stand"))
+    _add_study_argument(flow)
+    _add_out_flag(flow)
+    flow.add_argument(
+        "--year",
+        type=int,
+        metavar="Y",
+        help=tr("a calendar year, or a year of the plan with 0 for today; by default the horizon"),
+    )
 
     compare = add_command("compare", _compare, tr("plan each scenario, and compare them"))
     _add_study_argument(compare)
@@ -182,6 +194,18 @@ def _needs(arguments: argparse.Namespace) -> None:
     print(tr("The results are in {folder}").format(folder=arguments.out))
 
 
+def _flow(arguments: argparse.Namespace) -> None:
+    """Write and print the existing lines' power flow. Raise NoFeasiblePlan if a limit is broken."""
+    study = load_study(arguments.study)
+    with Terminal(study.currency) as terminal, new_folder(arguments.out) as folder:
+        flow = flow_into(study, folder, Monitor(terminal.show), arguments.year)
+    warn(flow.warnings)
+    print_flow(flow)
+    print(tr("The results are in {folder}").format(folder=arguments.out), flush=True)
+    if flow.violations:
+        raise NoFeasiblePlan(tr("Limits broken: {count:,}.").format(count=len(flow.violations)))
+
+
 def _compare(arguments: argparse.Namespace) -> None:
     """Plan each scenario (a variant of the study) in parallel, and print how the plans compare."""
     study = _study_with_flags(arguments)
@@ -237,6 +261,9 @@ def _check(arguments: argparse.Namespace) -> None:
         ),
         flush=True,
     )
+    if prepared.network_instance and (lines := prepared.network_instance.existing):
+        print_findings(lines)
+        refuse_unknown_conductors(prepared.network_instance)
     if prepared.network_instance and prepared.section_routes:
         refuse_impossible_design(prepared.network_instance, prepared.section_routes, NO_MONITOR)
     else:

@@ -10,13 +10,17 @@ from dataclasses import asdict, replace
 from ...i18n import tr
 from ..common.formatting import money
 from ..model.evaluation import Costs
+from ..model.flow import Flow
 from ..model.needs import Needs
+from ..model.network import ExistingNetwork
 from ..model.network_evaluation import NETWORK_COST_LABELS, NetworkCosts, NetworkEvaluation
 from ..model.plan import COST_LABELS, Plan
+from ..outputs.report.flow_summary import flow_figures, flow_headline
 from ..outputs.report.needs_summary import needs_headline, worst_first
 from ..outputs.report.summary import headline, investment_lines, remarks
 from ..outputs.report.works_summary import dearest, without_works_sentence
 from ..outputs.tables.budget_tables import budget_table, total_table
+from ..outputs.tables.flow_tables import findings_table, flow_table
 from ..outputs.tables.option_texts import option_remark, option_sentence
 from ..outputs.tables.today_tables import needs_table
 from ..study.schema import Study
@@ -63,6 +67,31 @@ def print_needs(needs: Needs) -> None:
     """Print what happens if nothing is done, with the worst substations first."""
     table = needs_table(replace(needs, substations=worst_first(needs)))
     print(needs_headline(needs), table_text(table), sep="\n\n", end="\n\n")
+
+
+def print_flow(flow: Flow) -> None:
+    """Print the figures of the existing lines, their feeders and the limits that they break."""
+    blocks = [
+        "\n".join([flow_headline(flow), *flow_figures(flow)]),
+        table_text(flow_table(flow)) if flow.feeders else "",
+        "\n".join(flow.violations),
+    ]
+    print(*filter(None, blocks), sep="\n\n", end="\n\n")
+
+
+def print_findings(existing: ExistingNetwork) -> None:
+    """Print the size of the existing lines, and count the findings in their data by kind."""
+    sections = existing.network.sections
+    lines = [section for section in sections if not section.device]
+    size = tr("{count:,} existing lines, of {km:,.1f} km. Open points: {open:,}.").format(
+        count=len(lines),
+        km=math.fsum(line.length_km for line in lines),
+        open=sum(section.is_open for section in sections),
+    )
+    findings = tr("The checks of the lines and switches found nothing.")
+    if existing.findings:
+        findings = table_text(findings_table(existing.findings, with_first=False))
+    print(size, findings, sep="\n\n", end="\n\n", flush=True)
 
 
 def print_costs(costs: Costs | NetworkCosts, currency: str) -> None:

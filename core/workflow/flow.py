@@ -16,15 +16,20 @@ from ..common.progress import Monitor, Progress
 from ..evaluation.standing_network import evaluate_as_it_stands
 from ..model.flow import Flow, flow_of
 from ..model.network import ExistingNetwork, Network
+from ..model.network_evaluation import Violation
 from ..outputs.formats.flow_json import write_flow
 from ..outputs.formats.geopackage import FLOW_LAYERS_FILE, write_layers
 from ..outputs.formats.network_json import write_network
 from ..outputs.layers.flow_layers import flow_layers
 from ..outputs.layers.place_layers import place_layers
+from ..outputs.report.flow_report import write_flow_report
+from ..outputs.report.plan_report import REPORT_FILE
+from ..outputs.tables.assumption_tables import assumption_tables
 from ..study.assumptions import Economics
 from ..study.file import STUDY_FILE, save_study
 from ..study.schema import Study
 from .prepare import PreparedStudy, prepare
+from .unknown_conductors import refuse_unknown_conductors, unknown_conductors_text
 
 
 def run_flow(
@@ -41,8 +46,18 @@ def run_flow(
         return flow_into(study, folder, Monitor(), year)
 
 
-def flow_into(study: Study, folder: Path | None, monitor: Monitor, year: int | None = None) -> Flow:
-    """Run the power flow in a year, and write its files into `folder`, which exists."""
+def flow_into(
+    study: Study,
+    folder: Path | None,
+    monitor: Monitor,
+    year: int | None = None,
+    allow_unknown_conductors: bool = False,
+) -> Flow:
+    """Run the power flow in a year, and write its files into `folder`, which exists.
+
+    Unknown conductors raise InputError unless they are allowed. They are then the first violation,
+    their feeders have no result, and the files show them among the findings.
+    """
     if not study.lines:
         raise InputError(
             tr("The study has no existing lines. Choose their layer (lines) to run a power flow.")
@@ -50,15 +65,23 @@ def flow_into(study: Study, folder: Path | None, monitor: Monitor, year: int | N
     year = _plan_year(year, study.economics)
     prepared = prepare(study, monitor)
     instance, crs = prepared.designed_for, prepared.demand.crs
+    if not allow_unknown_conductors:
+        refuse_unknown_conductors(instance)
     monitor.report(Progress(tr("Running the power flow"), 0.4))
     checked = evaluate_as_it_stands(instance, _in_year(prepared, year))
+    if text := unknown_conductors_text(instance):
+        checked = replace(checked, violations=(Violation(text), *checked.violations))
     flow = flow_of(checked, year, study.economics.calendar_year(year), prepared.warnings)
+    findings = checked.existing.findings if checked.existing else ()
     if folder:
         monitor.report(Progress(tr("Writing the results"), 0.5))
         layers = flow_layers(checked, instance, crs)
         layers.update(place_layers(prepared.demand, prepared.context_layers))
         write_layers(layers, folder / FLOW_LAYERS_FILE, monitor)
-        save_study(prepared.saved_study(), folder / STUDY_FILE)
+        save_study(study := prepared.saved_study(), folder / STUDY_FILE)
+        tables = assumption_tables(study, instance.sites)
+        assumptions = [tables["conductors"], tables["assumptions"]]
+        write_flow_report(flow, findings, study, layers, assumptions, folder / REPORT_FILE)
         write_network(checked, crs, folder)
         write_flow(flow, crs, folder)
     return flow

@@ -41,6 +41,7 @@ from .budget import SEARCH_ENDS, LoadMeter, TimeBudget, reserve_for_writing
 from .plan_network import find_designed_plan
 from .plan_substations import find_plan
 from .prepare import PreparedStudy, aggregate, prepare
+from .unknown_conductors import refuse_unknown_conductors
 
 
 def run_study(
@@ -79,6 +80,7 @@ def plan_into(
     """
     deadline, meter = monitor.deadline(study.solver.time_limit_s), LoadMeter()
     prepared = prepare(study, monitor, GivenPlan.of(start) if start else None)
+    refuse_unknown_conductors(prepared.network_instance)
     reserve_s = reserve_for_writing(prepared, meter) if folder else 0
     budget = TimeBudget.within(deadline, reserve_s, study.solver, monitor)
     if study.feeder_design:

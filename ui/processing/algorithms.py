@@ -25,6 +25,7 @@ from qgis.core import (
     QgsProcessingParameterFile,
     QgsProcessingParameterFileDestination,
     QgsProcessingParameterFolderDestination,
+    QgsProcessingParameterNumber,
 )
 
 from ...i18n import tr
@@ -146,6 +147,39 @@ class FindNeeds(_Algorithm):
         self.addOutput(QgsProcessingOutputVectorLayer("HEADROOM", tr("Headroom by year")))
 
 
+class RunFlow(_Algorithm):
+    """Runs the power flow of the existing lines as they stand, and writes a result folder."""
+
+    algorithm_id = "runflow"
+    title = tr("Run the power flow of the existing lines")
+    help_text = tr(
+        "Traces the feeders of a saved study that has lines, and runs their power flow in one "
+        "year. The folder gets the layers, a report, and what is wrong with the data. It is "
+        "written even if limits are broken. The year is a calendar year, or 0 for today, 1 for "
+        "the plan's first year, and so on. Without one it is the horizon."
+    )
+
+    def initAlgorithm(self, _config: Any = None) -> None:
+        self._add_parameters(
+            [
+                study_file("STUDY", tr("Study file"), optional=False),
+                QgsProcessingParameterNumber("YEAR", tr("Year"), optional=True),
+                QgsProcessingParameterFolderDestination(
+                    "OUTPUT", tr("Result folder (new or empty)")
+                ),
+            ]
+        )
+        self.addOutput(QgsProcessingOutputNumber("VIOLATIONS", tr("Limits broken")))
+        self.addOutput(QgsProcessingOutputNumber("LOSS_KW", tr("Line loss (kW)")))
+        self.addOutput(QgsProcessingOutputNumber("LOWEST_VOLTAGE", tr("Lowest voltage (pu)")))
+        self.addOutput(QgsProcessingOutputNumber("HIGHEST_LOADING", tr("Highest line loading")))
+        self.addOutput(QgsProcessingOutputHtml("REPORT", tr("Report")))
+        self.addOutput(QgsProcessingOutputVectorLayer("SECTIONS", tr("Sections")))
+        self.addOutput(QgsProcessingOutputVectorLayer("SUPPLY_POINTS", tr("Supply points")))
+        self.addOutput(QgsProcessingOutputVectorLayer("FINDINGS", tr("Findings in the data")))
+        self.addOutput(QgsProcessingOutputFile("NETWORK", tr("Network")))
+
+
 class PlanSubstations(_Algorithm):
     """Makes a plan from layers that are given as parameters, and writes a result folder."""
 
@@ -181,12 +215,12 @@ class RunStudy(_Algorithm):
 
 
 class ExportNetwork(_Algorithm):
-    """Writes the designed network in a result folder for a power flow program."""
+    """Writes the network in a result folder for a power flow program."""
 
     algorithm_id = "exportnetwork"
     title = tr("Export the network to pandapower or OpenDSS")
     help_text = tr(
-        "Writes the designed feeders in a result folder, with the loads of the last year, as one "
+        "Writes the network of a plan or of a power flow, with the loads of its year, as one "
         "file: .json for pandapower, or .dss for OpenDSS. Neither program is needed for that."
     )
 

@@ -8,6 +8,7 @@ such as "substations" or "feeders".
 
 from __future__ import annotations
 
+import math
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -27,6 +28,7 @@ from ...core.common.file_locks import temporary_folder
 from ...core.common.progress import Monitor
 from ...core.model.plan import Plan
 from ...core.outputs.formats.geopackage import (
+    FLOW_LAYERS_FILE,
     NEEDS_LAYERS_FILE,
     PLAN_LAYERS_FILE,
     PREVIEW_FILE,
@@ -34,11 +36,13 @@ from ...core.outputs.formats.geopackage import (
 )
 from ...core.outputs.formats.network_json import NETWORK_FILE
 from ...core.outputs.report.claims import gap_sentence
+from ...core.outputs.report.flow_summary import flow_figures, flow_headline
 from ...core.outputs.report.plan_report import REPORT_FILE
 from ...core.outputs.report.summary import headline
 from ...core.study.file import load_study
 from ...core.study.schema import DemandStudy, Study
 from ...core.workflow.export_network import export_network
+from ...core.workflow.flow import flow_into
 from ...core.workflow.needs import needs_into
 from ...core.workflow.run import plan_into, preview_into
 from ..common.programs import PROGRAMS
@@ -76,6 +80,7 @@ def run_algorithm(
     work_by_id = {
         "aggregateloads": _aggregate_loads,
         "findneeds": _find_needs,
+        "runflow": _run_flow,
         "plansubstations": _plan_substations,
         "runstudy": _run_study,
         "exportmap": _export_map,
@@ -119,6 +124,31 @@ def _find_needs(run: AlgorithmRun) -> Values:
         "HEADROOM": f"{folder / NEEDS_LAYERS_FILE}|layername=headroom",
         "OVERLOADED": len(years),
         "FIRST_YEAR": needs.first_year + min(years) - 1 if years else None,
+    }
+
+
+def _run_flow(run: AlgorithmRun) -> Values:
+    """Run the power flow of a saved study's existing lines."""
+    study, folder = load_study(run.get("File", "STUDY")), Path(run.get("FileOutput", "OUTPUT"))
+    year = run.get("Int", "YEAR")
+    with new_folder(folder) as draft:
+        flow = run.in_own_thread(lambda monitor: flow_into(study, draft, monitor, year))
+    run.warn((*flow.warnings, *flow.violations))
+    run.feedback.pushInfo(" ".join([flow_headline(flow), *flow_figures(flow)]))
+    roles = {role.upper(): role for role in NETWORK_ROLES}
+    figures = {
+        "LOSS_KW": flow.loss_kw,
+        "LOWEST_VOLTAGE": flow.lowest_voltage_pu,
+        "HIGHEST_LOADING": flow.highest_loading,
+    }
+    # A figure of only some feeders would pass for that of all.
+    is_solved = flow.feeders and not any(math.isnan(x.loss_kw) for x in flow.feeders)
+    return {
+        **_folder_outputs(run, folder, FLOW_LAYERS_FILE, roles),
+        **{name: figure if is_solved else None for name, figure in figures.items()},
+        "FINDINGS": f"{folder / FLOW_LAYERS_FILE}|layername=findings" if flow.findings else None,
+        "NETWORK": str(folder / NETWORK_FILE),
+        "VIOLATIONS": len(flow.violations),
     }
 
 

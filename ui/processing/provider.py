@@ -13,6 +13,7 @@ from .algorithms import (
     ExportNetwork,
     FindNeeds,
     PlanSubstations,
+    RunFlow,
     RunStudy,
 )
 
@@ -30,6 +31,6 @@ class Provider(QgsProcessingProvider):
         return QIcon(str(resources.FOLDER / "icon.svg"))
 
     def loadAlgorithms(self) -> None:
-        exports = ExportMap, ExportNetwork
-        for algorithm_class in (AggregateLoads, FindNeeds, PlanSubstations, RunStudy, *exports):
+        runs = AggregateLoads, FindNeeds, RunFlow, PlanSubstations, RunStudy
+        for algorithm_class in (*runs, ExportMap, ExportNetwork):
             self.addAlgorithm(algorithm_class())

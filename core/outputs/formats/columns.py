@@ -158,3 +158,13 @@ class ResultTable(NamedTuple):
 def money_column(label: str, currency: str) -> Column:
     """Return a column of whole amounts of money, with the currency, if any, in its label."""
     return Column(f"{label} ({currency})" if currency else label, ",.0f")
+
+
+def layer_table(title: str, frame: Any, names: str, **labels: str) -> ResultTable:
+    """Return a table of a layer's columns, whose `names` are separated by spaces."""
+    labels = {**TABLE_LABELS, **labels}
+    columns = [
+        COLUMNS[name]._replace(label=labels.get(name, COLUMNS[name].label))
+        for name in names.split()
+    ]
+    return ResultTable(title, columns, list(zip(*(frame[name].tolist() for name in names.split()))))

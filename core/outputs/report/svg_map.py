@@ -27,7 +27,7 @@ _STAR = " ".join(
     f"{radius * math.sin(n * math.pi / 5):.1f},{-radius * math.cos(n * math.pi / 5):.1f}"
     for n, radius in enumerate((12, 5) * 5)
 )
-_MARKERS = {
+MARKERS = {
     "existing": '<rect x="-5" y="-5" width="10" height="10" fill="#fff" stroke="#222"/>',
     "expanded": '<polygon points="0,-9 9,0 0,9 -9,0" fill="#048" stroke="#fff"/>',
     "new": f'<polygon points="{_STAR}" fill="#c31" stroke="#fff"/>',
@@ -73,8 +73,8 @@ def site_marks(page: Page, layers: Layers, statuses: Collection[str]) -> SiteMar
     is_shown = ~shapely.is_empty(page.visible(points))
     sites, places = list(compress(sites, is_shown)), page.points(points[is_shown])
     shown = {site.status for site in sites}
-    markers = [marker(_MARKERS[s.status], x, y, s.label.text) for s, (x, y) in zip(sites, places)]
-    legend = {_MARKERS[x]: text for x, text in _LEGEND_LABELS.items() if x in shown}
+    markers = [marker(MARKERS[s.status], x, y, s.label.text) for s, (x, y) in zip(sites, places)]
+    legend = {MARKERS[x]: text for x, text in _LEGEND_LABELS.items() if x in shown}
     return SiteMarks(markers[::-1], places, [site.label for site in sites], legend)
 
 
@@ -147,7 +147,7 @@ def needs_map(layers: Layers, last_year: int) -> str:
         for name, year in zip(substations["name"], substations["first_overload"])
     ]
     for (x, y), name in zip(places, names):
-        parts.append(marker(_MARKERS["existing"], x, y, name))
+        parts.append(marker(MARKERS["existing"], x, y, name))
     labels, key = placed_labels(
         places, [*map(Label, names)], page.height, named_wards(page, layers)
     )
@@ -176,7 +176,7 @@ def site_choices_map(areas: gpd.GeoDataFrame, sites: gpd.GeoDataFrame) -> str:
     page = Page(np.concatenate([shapes_of(areas), points]))
     parts = _areas(page, areas, repeat("#eee"))
     places = page.points(points)
-    always = _MARKERS["new"]
+    always = MARKERS["new"]
     sometimes = _RING
     for (x, y), share in zip(places, sites["share"]):
         parts.append(marker(always if share == 1 else sometimes, x, y))

@@ -8,7 +8,6 @@ and the sites that are not built.
 from __future__ import annotations
 
 import geopandas as gpd
-import pandas as pd
 
 from ....i18n import tr
 from ...model.network_evaluation import NetworkEvaluation
@@ -18,9 +17,9 @@ from ...model.site import EXCLUDED
 from ..formats.columns import (
     COLUMNS,
     STATUS_LABELS,
-    TABLE_LABELS,
     Column,
     ResultTable,
+    layer_table,
     money_column,
 )
 from ..layers.frames import Layers
@@ -109,7 +108,7 @@ def _line_tables(plan: Plan, layers: Layers) -> dict[str, ResultTable]:
     feeders = layers["feeders"].assign(name=layers["feeders"]["substation"].map(plan.site_names()))
     if not plan.network:
         feeders["existing"] = feeders["existing"].map({1: tr("yes"), 0: tr("no")})
-        return {"feeders": _from_layer(tr("Feeders"), feeders, _SPOKE_COLUMNS)}
+        return {"feeders": layer_table(tr("Feeders"), feeders, _SPOKE_COLUMNS)}
     sections, names = layers["sections"], _SECTION_COLUMNS
     if plan.works is not None:
         sections = sections.assign(
@@ -119,9 +118,9 @@ def _line_tables(plan: Plan, layers: Layers) -> dict[str, ResultTable]:
         )
         names += " status replaces open work"
     return {
-        "feeders": _from_layer(tr("Feeders"), feeders, _FEEDER_COLUMNS, name=tr("Substation")),
-        "sections": _from_layer(tr("Sections"), sections, names),
-        "supply_points": _from_layer(tr("Supply points"), layers["supply_points"], _POINT_COLUMNS),
+        "feeders": layer_table(tr("Feeders"), feeders, _FEEDER_COLUMNS, name=tr("Substation")),
+        "sections": layer_table(tr("Sections"), sections, names),
+        "supply_points": layer_table(tr("Supply points"), layers["supply_points"], _POINT_COLUMNS),
     }
 
 
@@ -133,16 +132,16 @@ def _network_tables(plan: Plan, layers: Layers) -> dict[str, ResultTable]:
     if not any(row.removed_mva for row in plan.substations):
         names = names.replace("removed", "")
     tables = {
-        "substations": _from_layer(tr("Substations"), substations, names),
+        "substations": layer_table(tr("Substations"), substations, names),
         "energy": _with_total(
-            _from_layer(tr("Losses and interruptions"), substations, _ENERGY_COLUMNS)
+            layer_table(tr("Losses and interruptions"), substations, _ENERGY_COLUMNS)
         ),
         **_line_tables(plan, layers),
     }
     if "proposed_sites" in layers:
         sites = layers["proposed_sites"]
         chosen_first = sites.iloc[(sites["chosen"] != tr("yes")).argsort(kind="stable")]
-        tables["proposed"] = _from_layer(tr("Proposed sites"), chosen_first, _PROPOSED_COLUMNS)
+        tables["proposed"] = layer_table(tr("Proposed sites"), chosen_first, _PROPOSED_COLUMNS)
     return {**tables, "outages": outage_table(plan.outages, plan.site_names())}
 
 
@@ -168,16 +167,6 @@ def _unbuilt_table(sites: gpd.GeoDataFrame, currency: str) -> ResultTable:
         for site in sites.itertuples()
     ]
     return ResultTable(tr("Sites considered and not built"), columns, rows, is_faint=True)
-
-
-def _from_layer(title: str, frame: pd.DataFrame, names: str, **labels: str) -> ResultTable:
-    """Return a table of a layer's columns, whose `names` are separated by spaces."""
-    labels = {**TABLE_LABELS, **labels}
-    columns = [
-        COLUMNS[name]._replace(label=labels.get(name, COLUMNS[name].label))
-        for name in names.split()
-    ]
-    return ResultTable(title, columns, list(zip(*(frame[name].tolist() for name in names.split()))))
 
 
 def _with_total(table: ResultTable) -> ResultTable:

@@ -12,6 +12,7 @@ from support.studies import CRS, ORIGIN, network_referee, write_study
 
 CASES = ["cases/feeders-town-300", "cases/feeders-rural-600"]
 CASES += ["data/lisbon/feeders", "data/porto/feeders"]
+CASES += ["cases/growth-town-300", "cases/growth-rural-600"]
 WIRE = {"r_ohm_per_km": 0.2, "x_ohm_per_km": 0.1, "max_current_a": 300, "cost_per_km": 1000}
 STREETS = [(0, 0), (4, 0)], [(2, 0), (2, 1)], [(4, 0), (4, 3), (2, 3), (2, 1)]
 POND = shapely.LineString([(1.9, 0.5), (2.1, 0.5)])

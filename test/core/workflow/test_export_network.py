@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import pytest
 
-from substation_planner.core import InputError, export_network
+from substation_planner.core import InputError, export_network, load_study, run_flow
 from substation_planner.core.cli.commands import main
 from substation_planner.core.evaluation.network import evaluate_network
 from substation_planner.core.model.network import (
@@ -17,7 +17,7 @@ from substation_planner.core.model.network import (
     Node,
     Section,
 )
-from substation_planner.core.outputs.formats.network_json import write_network
+from substation_planner.core.outputs.formats.network_json import read_network, write_network
 from substation_planner.core.outputs.formats.opendss_script import plain_names
 from support.drawn_networks import (
     best_known_flow,
@@ -153,6 +153,22 @@ def test_lisbon(data, tmp_path):
     folder = data / "lisbon/feeders"
     ours = evaluate_network(*best_known_flow(folder))
     files = [export_network(folder / "best_known.json", kind, tmp_path) for kind in FORMATS]
+    for kind, theirs in zip(FORMATS, solve_exports(files)):
+        assert_agreement(ours, theirs, kind)
+
+
+def test_ipatinga_as_it_stands(data, tmp_path):
+    study, out = load_study(data / "ipatinga/study.json"), tmp_path / "flow"
+    flow = run_flow(study, out)
+    # These are the figures in the data's SOURCE.md.
+    assert (len(flow.feeders), flow.violations) == (9, ())
+    assert flow.loss_kw == pytest.approx(390.4, rel=0.01)
+    assert flow.lowest_voltage_pu == pytest.approx(0.9807, abs=0.001)
+    assert {x.id for x in flow.feeders} >= {"IIGD210", "IIGD220"}
+    network = read_network(out, 1).network
+    instance = instance_for(network, network=study.network, conductors=study.conductors)
+    ours = evaluate_network(instance, network)
+    files = [export_network(out, kind, tmp_path) for kind in FORMATS]
     for kind, theirs in zip(FORMATS, solve_exports(files)):
         assert_agreement(ours, theirs, kind)
 

@@ -31,6 +31,7 @@ from substation_planner.ui.processing.provider import Provider
 from substation_planner.ui.sources.snapshot import Snapshot
 from support.branched_feeders import branched_study
 from support.documents import read
+from support.lines import study_with_lines
 from support.two_substations import two_substations
 
 
@@ -288,6 +289,21 @@ def test_findneeds_gives_the_first_overload_and_loads_today_s_layers(context, tm
     run(context, "exportmap", {"PLAN": outputs["OUTPUT"], "OUTPUT": str(tmp_path / "need.pdf")})
     text = subprocess.check_output(["pdftotext", tmp_path / "need.pdf", "-"], text=True)
     assert "exceeded at S1 from 2031" in text and "Over its limit later" in text
+
+
+def test_runflow_gives_the_figures_and_its_layers_even_over_a_limit(context, tmp_path):
+    study = study_with_lines(tmp_path, new_load=True)
+    values = {"STUDY": str(study), "YEAR": 0, "OUTPUT": str(tmp_path / "out")}
+    outputs = run(context, "runflow", values)
+    # 3 MVA at 20 kV are 86.6 A of the conductor's 200 A, before any loss.
+    assert outputs["HIGHEST_LOADING"] == pytest.approx(0.433, rel=0.02)
+    assert outputs["VIOLATIONS"] == 1
+    assert QgsProcessingUtils.mapLayerFromString(outputs["FINDINGS"], context).featureCount() == 1
+    loaded = context.layersToLoadOnCompletion()
+    assert {outputs["SECTIONS"], outputs["SUPPLY_POINTS"]} <= set(loaded)
+    for source, details in loaded.items():
+        layer = QgsProcessingUtils.mapLayerFromString(source, context)
+        details.postProcessor().postProcessLayer(layer, context, QgsProcessingFeedback())
 
 
 def test_designed_feeders_are_loaded_styled_and_exported(context, tmp_path):

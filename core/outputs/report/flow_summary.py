@@ -1,0 +1,55 @@
+"""The sentences that sum up a power flow of the existing lines, for the report and the terminal."""
+
+from __future__ import annotations
+
+import math
+
+from ....i18n import tr
+from ...common.formatting import spoken_list
+from ...model.data_findings import UNKNOWN_CONDUCTOR
+from ...model.flow import Flow
+
+
+def flow_headline(flow: Flow) -> str:
+    """Say whether the lines meet the limits in the year."""
+    text = tr("At the peak of {year}, the lines as they stand meet every limit.")
+    if len(flow.violations) == 1:
+        text = tr("At the peak of {year}, the lines as they stand break one limit.")
+    elif flow.violations:
+        text = tr("At the peak of {year}, the lines as they stand break {count:,} limits.")
+    if UNKNOWN_CONDUCTOR in flow.findings:
+        text = tr("The power flow of {year} is incomplete, as some conductors are unknown.")
+    return text.format(year=flow.calendar_year, count=len(flow.violations))
+
+
+def flow_figures(flow: Flow) -> list[str]:
+    """Give the feeders' size, their loss, and the worst voltage and loading with their feeders."""
+    if not flow.feeders:
+        return [tr("No closed line starts at a substation, so there is no feeder.")]
+    size = tr("Feeders: {count:,}, with {km:,.1f} km of line and {mva:,.1f} MVA at their bays.")
+    texts = [
+        size.format(
+            count=len(flow.feeders),
+            km=sum(feeder.length_km for feeder in flow.feeders),
+            mva=sum(feeder.load_mva for feeder in flow.feeders),
+        )
+    ]
+    if solved := [feeder for feeder in flow.feeders if not math.isnan(feeder.loss_kw)]:
+        lowest = min(solved, key=lambda feeder: feeder.lowest_voltage_pu)
+        highest = max(solved, key=lambda feeder: feeder.loading)
+        texts += [
+            tr("The lines lose {kw:,.1f} kW.").format(kw=flow.loss_kw),
+            tr("The lowest voltage is {pu:.4f} pu, on {feeder}.").format(
+                pu=flow.lowest_voltage_pu, feeder=lowest.id
+            ),
+            tr("The highest line loading is {loading:.1%}, on {feeder}.").format(
+                loading=flow.highest_loading, feeder=highest.id
+            ),
+        ]
+    if unsolved := [feeder.id for feeder in flow.feeders if math.isnan(feeder.loss_kw)]:
+        text = tr("The power flow has no result for {ids}, so their loss and voltages are unknown.")
+        texts.append(text.format(ids=spoken_list(unsolved)))
+    if flow.unsupplied_mva:
+        text = tr("These figures leave out {mva:,.3f} MVA of demand that no closed line reaches.")
+        texts.append(text.format(mva=flow.unsupplied_mva))
+    return texts

@@ -1,0 +1,34 @@
+"""Building the tables of the existing lines as they stand: their feeders and findings."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import fields
+
+import pandas as pd
+
+from ....i18n import tr
+from ...model.data_findings import FINDING_TITLES
+from ...model.flow import Flow
+from ...model.network import DataFinding
+from ...model.network_evaluation import FeederResult
+from ..formats.columns import Column, ResultTable, layer_table
+
+
+def flow_table(flow: Flow) -> ResultTable:
+    """Return the feeders, with any that is unsolved first and then the most loaded."""
+    feeders = sorted(flow.feeders, key=lambda x: (pd.notna(x.loading), -x.loading))
+    figures = pd.DataFrame(map(vars, feeders), columns=[x.name for x in fields(FeederResult)])
+    figures = figures.rename(columns={"id": "feeder", "lowest_voltage_pu": "lowest_pu"})
+    names = "feeder substation customers load_mva length_km loading lowest_pu loss_kw"
+    return layer_table(tr("Feeders"), figures, names)
+
+
+def findings_table(findings: Sequence[DataFinding], with_first: bool = True) -> ResultTable:
+    """Return the number of findings of each kind, and `with_first` the text of the first."""
+    first = {finding.kind: finding.text for finding in reversed(findings)}
+    counts, width = Counter(finding.kind for finding in findings), 2 + with_first
+    rows = [(FINDING_TITLES[kind], count, first[kind])[:width] for kind, count in counts.items()]
+    columns = [Column(tr("Kind")), Column(tr("Places"), ",.0f"), Column(tr("The first"))]
+    return ResultTable(tr("Findings in the lines' data"), columns[:width], rows)
