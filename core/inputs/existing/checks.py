@@ -17,9 +17,9 @@ from ...model.network import DataFinding, SupplyPoints
 from ...network.topology import NONE, Topology, trace
 from ...study.existing_lines import LineLayer
 from .courses import SAME_PLACE_M
-from .feeder_starts import START_REACH_M
+from .feeder_starts import START_REACH_M, near_substations
 from .records import drawn_km, lengths_km
-from .wiring import NO_ROW, Wiring, best_of_each, components, grouped
+from .wiring import NO_ROW, Wiring, best_of_each, grouped
 
 # A dead part this close to another line, or within some multiple of the snapping, nearly meets it.
 _NEAR_MISS_M, _NEAR_MISS_SNAPS = 10.0, 3
@@ -45,6 +45,7 @@ def check(
     _loops(wiring, topology)
     _dead_parts(wiring, points, point_nodes)
     _near_misses(wiring, max(_NEAR_MISS_M, _NEAR_MISS_SNAPS * layer.snap_m))
+    _ends_at_substations(wiring, point_nodes)
     _loose_switches(wiring, point_nodes)
     _other_feeders(wiring, topology)
     text = tr("No line starts at {site}, or ends within {metres:g} m of it.")
@@ -125,40 +126,45 @@ def _dead_parts(wiring: Wiring, points: SupplyPoints, point_nodes: np.ndarray) -
 
 
 def _near_misses(wiring: Wiring, within_m: float) -> None:
-    """Note where each part that nothing joins to a substation comes nearest to another."""
-    part = components(len(wiring.xy), wiring.ends)
+    """Note where each dead part comes nearest to another part, at a loose end of either."""
+    part, is_live = wiring.parts()
     is_line = wiring.is_line
-    is_adrift = ~np.isin(part, part[: len(wiring.substations)])
-    is_loose = (wiring.degrees(wiring.row != NO_ROW) == 1) & (wiring.degrees(is_line) == 1)
-    is_loose[: len(wiring.substations)] = False
-    is_closed_off = ~wiring.parts()[1]
-    if not is_closed_off[wiring.ends[is_line]].any():
+    if is_live[wiring.ends[is_line]].all():
         return
-    # Open ties join most parts to some feeder, so the parts are those of the closed branches.
-    part = wiring.parts()[0]
-    nodes = np.flatnonzero(is_loose | is_adrift & (wiring.degrees(is_line) > 0))
+    has_line = wiring.degrees(is_line) > 0
+    has_line[: len(wiring.substations)] = False
+    is_loose = wiring.degrees(wiring.row != NO_ROW) == 1
+    nodes = np.flatnonzero(has_line & is_loose)
     index, measures, metres = wiring.courses.near(wiring.xy[nodes], within_m, wiring.monitor)
     node, branch = nodes[index], wiring.branch_at(measures)
-    other = wiring.ends[branch, 0]
-    is_miss = (
-        (branch >= 0)
-        & is_line[branch]
-        & (part[wiring.ends[branch]] != part[node, None]).all(axis=1)
-    )
-    is_miss &= is_closed_off[node] | (is_closed_off[other] & ~wiring.is_open[branch])
-    node, branch, other, measures, metres = (
-        x[is_miss] for x in (node, branch, other, measures, metres)
-    )
-    best = best_of_each(np.where(is_closed_off[node], part[node], part[other]), metres)
-    pairs = np.sort(np.column_stack([part[node[best]], part[other[best]]]), axis=1)
     line_at = np.zeros(len(wiring.xy), dtype=int)
     line_at[wiring.ends[is_line]] = np.flatnonzero(is_line)[:, None]
+    one, other = part[node], part[wiring.ends[branch, 0]]
+    is_miss = (branch >= 0) & (is_line & ~wiring.is_open)[branch] & (one != other)
+    is_miss &= ~is_live[node] | ~is_live[wiring.ends[branch, 0]]
+    misses = np.flatnonzero(is_miss)
+    best = misses[best_of_each(np.where(is_live[node], other, one)[misses], metres[misses])]
+    best = best[best_of_each((np.minimum(one, other) * len(part) + np.maximum(one, other))[best])]
     text = tr("{id} ends {metres:.1f} m from {other}, and is not joined to it.")
-    for miss in best[np.unique(pairs, axis=0, return_index=True)[1]]:
+    for miss in best:
         ids = wiring.rows.ids[wiring.row[[line_at[node[miss]], branch[miss]]]].tolist()
         places = [wiring.xy[node[miss]], wiring.courses.at(measures[miss])]
         words = text.format(id=ids[0], other=ids[1], metres=metres[miss])
         wiring.note(kinds.NEAR_MISS, words, ids, *places[: 1 + (metres[miss] > SAME_PLACE_M)])
+
+
+def _ends_at_substations(wiring: Wiring, point_nodes: np.ndarray) -> None:
+    """Note the loose ends near a substation that were not taken for the start of a feeder."""
+    is_loose = (wiring.degrees() == 1) & (wiring.degrees(wiring.is_line) == 1)
+    is_loose[point_nodes] = is_loose[: len(wiring.substations)] = False
+    nodes, sites, metres = near_substations(wiring, np.flatnonzero(is_loose))
+    branch, side = np.nonzero(np.isin(wiring.ends, nodes))
+    line_at = dict(zip(wiring.ends[branch, side], branch))
+    text = tr("{id} ends {metres:,.0f} m from {site}, but is not taken for the start of a feeder.")
+    for node, site, gap in zip(nodes, sites, metres):
+        (name,) = wiring.ids_of([line_at[node]])
+        words = text.format(id=name, metres=gap, site=wiring.substations[site].name)
+        wiring.note(kinds.NEAR_MISS, words, [name], *wiring.xy[[node, site]])
 
 
 def _loose_switches(wiring: Wiring, point_nodes: np.ndarray) -> None:
@@ -202,7 +208,7 @@ def _lengths(wiring: Wiring, layer: LineLayer) -> list[str]:
         kind, text = (kinds.ODD_LENGTH, odd) if is_odd[row] else (kinds.NO_LENGTH, missing)
         words = text.format(id=rows.ids[row], stated=rows.km[row], drawn=drawn[row])
         wiring.note_branches(kind, words, branches)
-    stated_km, map_km = rows.km[is_stated].sum(), drawn[is_stated].sum()
+    stated_km, map_km = rows.km[is_stated & (drawn > 0)].sum(), drawn[is_stated].sum()
     if not 0 < _WRONG_UNIT_FACTOR * min(stated_km, map_km) < max(stated_km, map_km):
         return []
     text = tr(

@@ -14,16 +14,23 @@ START_REACH_M = 100.0
 _BUSBAR_FACTOR = 3
 
 
+def near_substations(
+    wiring: Wiring, nodes: np.ndarray
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Return those of the nodes that are near a substation, with the nearest one and its distance."""
+    tree = cKDTree(wiring.xy[: len(wiring.substations)])
+    metres, site = tree.query(wiring.xy[nodes], distance_upper_bound=START_REACH_M + 1e-6)
+    is_near = np.isfinite(metres)
+    return nodes[is_near], site[is_near], metres[is_near]
+
+
 def nearest_starts(wiring: Wiring, is_eligible: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Return the node at which each dead part would start, if it has one, and its substation."""
     part, is_live = wiring.parts()
     degree = wiring.degrees()
-    nodes = np.flatnonzero(~is_live & is_eligible & (degree > 0))
-    if not wiring.substations:
-        return nodes[:0], nodes[:0]
-    tree = cKDTree(wiring.xy[: len(wiring.substations)])
-    metres, site = tree.query(wiring.xy[nodes], distance_upper_bound=START_REACH_M + 1e-6)
-    nodes, site, metres = (values[np.isfinite(metres)] for values in (nodes, site, metres))
+    nodes, site, metres = near_substations(
+        wiring, np.flatnonzero(~is_live & is_eligible & (degree > 0))
+    )
     weight = np.where(degree[nodes] > 1, _BUSBAR_FACTOR, 1)
     best = best_of_each(part[nodes], metres * weight, degree[nodes], *wiring.xy[nodes].T)
     return nodes[best], site[best]

@@ -9,7 +9,6 @@ from typing import cast
 import numpy as np
 
 from ....i18n import tr
-from ...common.errors import InputError
 from ...common.progress import Monitor, Progress
 from ...model.data_findings import FINDING_TITLES
 from ...model.network import ExistingNetwork, SupplyPoints
@@ -20,7 +19,8 @@ from ..demand import Demand
 from ..parsing.texts import plain_id
 from .checks import check, counted
 from .feeder_starts import start_feeders
-from .node_ids import UNNAMED, joined_by_ids
+from .joining import join
+from .node_ids import joined_by_ids
 from .records import as_network
 from .rows import read_branches, with_unique_ids
 from .supply import NOWHERE, attach, named_nodes, plain_nodes
@@ -38,10 +38,7 @@ def read_existing(
     if layer.from_field:
         places.update(zip(map(plain_id, demand.customers.node), demand.customers.xy.tolist()))
     wiring = joined_by_ids(rows, [site for site in sites if site.installed_mva], places, monitor)
-    if (wiring.ends == UNNAMED).any():
-        raise InputError(
-            tr("Some lines or switches have no node ids. Give from_field and to_field.")
-        )
+    join(wiring, layer.snap_m)
 
     is_supplied = ~plain_nodes(study, demand.customers)
     customers = demand.customers.only(is_supplied)

@@ -108,10 +108,8 @@ def _nearest_ends(
     point, node = pairs["i"], nodes[pairs["j"]]
     best = best_of_each(point, ~wiring.parts()[1][node], pairs["v"].round(3), node)
     found[point[best]] = node[best]
-    opened = np.flatnonzero(wiring.is_open)
-    one, other = wiring.ends[opened].T
-    is_point = np.hypot(*(wiring.xy[one] - wiring.xy[other]).T) <= SAME_PLACE_M
-    switch_at = dict(zip(wiring.ends[opened[is_point]].ravel(), np.repeat(opened[is_point], 2)))
+    opened = np.flatnonzero(wiring.is_open & ~wiring.is_line)
+    switch_at = dict(zip(wiring.ends[opened].ravel(), np.repeat(opened, 2)))
     text = tr("{id} stands at the open switch {switch}. Which side supplies it is a guess.")
     for index in np.flatnonzero(np.isin(found, list(switch_at))):
         name, (switch,) = points.ids[waiting[index]], wiring.ids_of([switch_at[found[index]]])

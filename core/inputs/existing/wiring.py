@@ -62,11 +62,16 @@ class Wiring:
         self.row = np.concatenate([self.row, np.broadcast_to(row, len(ends))])
         self.spans = np.concatenate([self.spans, np.broadcast_to(spans, ends.shape)])
 
-    def merge(self, nodes: np.ndarray, into: np.ndarray) -> None:
-        """Move the branches of each of the `nodes` to the node that it goes `into`."""
+    def merge(self, nodes: np.ndarray, into: np.ndarray) -> np.ndarray:
+        """Let each of the `nodes` go `into` another, and return what every node has become."""
         new = np.arange(len(self.xy))
         new[nodes] = into
         self.ends = new[self.ends]
+        return new
+
+    def keep(self, is_kept: np.ndarray) -> None:
+        """Remove the other branches."""
+        self.ends, self.row, self.spans = self.ends[is_kept], self.row[is_kept], self.spans[is_kept]
 
     def branch_at(self, measures: np.ndarray) -> np.ndarray:
         """Return the branch on which each measure lies, or -1 for a course that has none."""
@@ -123,7 +128,7 @@ class Wiring:
         rows = self.row[branches]
         return list(dict.fromkeys(self.rows.ids[rows[rows != NO_ROW]].tolist()))
 
-    def note(self, kind: str, text: str, ids: Iterable[str], *places: np.ndarray) -> None:
+    def note(self, kind: str, text: str, ids: Iterable[str], *places: Iterable[float]) -> None:
         """Add a finding at one place, or along the straight line through several."""
         run = tuple((float(x), float(y)) for x, y in places)
         self.findings.append(DataFinding(kind, text, tuple(ids), (run,)))
