@@ -43,10 +43,10 @@ class Customers:
     `demand_mva` its demand at the horizon, and `growth` its yearly growth as a ratio. `rows` holds
     its row's number, and `start_year` the year of the plan from which it draws power, where 0 is
     today. `supplier` is its substation today, or "" if unknown, and `has_given_supplier` says
-    whether its layer named that. `left_out` holds the other rows, in the columns layer, row, id,
-    reason, x and y. `angle` is that by which its current lags the voltage, in radians, and `count`
-    is the number of customers that its row stands for. `node` is the id by which existing lines
-    may name it, or "". That is its own id, unless it `has_node_field`.
+    whether its layer or the existing lines gave that. `left_out` holds the other rows, in the
+    columns layer, row, id, reason, x and y. `angle` is that by which its current lags the voltage,
+    in radians, and `count` is the number of customers that its row stands for. `node` is the id by
+    which existing lines may name it, or "". That is its own id, unless it `has_node_field`.
     """
 
     ids: np.ndarray
@@ -64,6 +64,11 @@ class Customers:
     count: np.ndarray
     node: np.ndarray
     has_node_field: np.ndarray
+
+    @property
+    def is_not_yet_connected(self) -> np.ndarray:
+        """Whether each one comes in a later year, or the existing lines do not supply it."""
+        return (self.start_year > 0) | (self.has_given_supplier & (self.supplier == ""))
 
     def mva_in_year(self, year: int, horizon: int) -> np.ndarray:
         """Return each customer's demand in a year from 0, which is today, to the `horizon`."""

@@ -216,16 +216,23 @@ def _drawn_mva(prepared: PreparedStudy, customer_mva: np.ndarray) -> np.ndarray:
 
 
 def _by_supply_point(needs: Needs, prepared: PreparedStudy) -> Needs:
-    """Give each supply point the supplier that its load point has today."""
+    """Give each supply point the supplier that the lines give it, or its load point has today."""
     points, customers = prepared.designed_for.supply_points, prepared.demand.customers
     loads = dict(zip(points.ids, (prepared.load_points.ids[x] for x in _load_points(prepared))))
-    inferred, is_later = set(needs.inferred), customers.start_year > 0
-    counts = np.bincount(points.of_customer, customers.count * is_later).astype(int).tolist()
+    inferred, is_later = set(needs.inferred), customers.is_not_yet_connected
+    # A plain node of the lines is among the rows, and is no customer.
+    rows = np.bincount(points.of_customer, customers.count * is_later)
+    counts = np.minimum(rows, points.customers).astype(int).tolist()
+    assignment = {point: needs.assignment[load] for point, load in loads.items()}
+    if prepared.designed_for.existing:
+        traced = zip(points.of_customer.tolist(), customers.supplier.tolist())
+        assignment.update({points.ids[point]: site for point, site in traced if site})
+        inferred = set()
     mva = _drawn_mva(prepared, customers.demand_mva * is_later).tolist()
     later = np.unique(points.of_customer[is_later]).tolist()
     return replace(
         needs,
-        assignment={point: needs.assignment[load] for point, load in loads.items()},
+        assignment=assignment,
         inferred=tuple(point for point, load in loads.items() if load in inferred),
         later_customers={points.ids[x]: counts[x] for x in later},
         later_mva={points.ids[x]: mva[x] for x in later},

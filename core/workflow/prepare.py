@@ -34,7 +34,6 @@ from ..geography.section_routes import SectionRoutes
 from ..inputs.context_layers import ContextLayers, read_context_layers
 from ..inputs.customers import unit_warnings
 from ..inputs.demand import Demand, read_demand
-from ..inputs.existing.read import read_existing
 from ..inputs.figures import figure_warnings
 from ..inputs.sites import read_sites
 from ..model.given_plan import GivenPlan
@@ -50,6 +49,7 @@ from .load_points import measure, sum_into_load_points, yearly_demand
 from .network_instance import network_instance, refuse_oversized_design, supply_ground
 from .proposed_sites import placed, propose_for
 from .suppliers import suppliers_today, with_suppliers_and_peaks
+from .traced_supply import traced_supply
 from .unused_layers import unused_layer_warnings, with_streets_to_draw
 
 _MOST_FINDINGS = 10
@@ -151,12 +151,17 @@ def prepare(study: Study, monitor: Monitor, earlier: GivenPlan | None = None) ->
     context_layers = read_context_layers(
         streets, study.barriers, study.hv_lines, study.candidates, demand, monitor
     )
-    demand = with_suppliers_and_peaks(study, demand, sites, context_layers, monitor)
+    supply = existing = None
+    if study.lines:
+        demand, supply, existing = traced_supply(study, demand, sites, context_layers, monitor)
+    else:
+        demand = with_suppliers_and_peaks(study, demand, sites, context_layers, monitor)
     points = sum_into_load_points(study, demand, monitor)
     _refuse_too_many_pairs(len(sites) + wanted, len(points.ids))
     siting_area = SitingArea(context_layers, points.xy) if wanted else None
+    nodes = existing.network.nodes if existing else ()
     proposed = (
-        propose_for(study.candidates or Candidates(), siting_area, points, sites, monitor)
+        propose_for(study.candidates or Candidates(), siting_area, points, sites, monitor, nodes)
         if siting_area
         else ()
     )
@@ -170,7 +175,8 @@ def prepare(study: Study, monitor: Monitor, earlier: GivenPlan | None = None) ->
 
     shapes, cut_shapes = drawn_and_cut_shapes(demand, points, monitor)
     loads = LoadGround.of(points, cut_shapes, demand.customers, study.customers, study.domains)
-    supply = supply_ground(study, demand.customers, sites + proposed, context_layers, monitor)
+    if not supply:
+        supply = supply_ground(study, demand.customers, sites + proposed, context_layers, monitor)
     ground = Ground(demand.crs, sites + proposed, loads, supply)
     overrides, override_warnings = ground.follow(overrides)
     study = overrides.applied_to(study)
@@ -187,14 +193,15 @@ def prepare(study: Study, monitor: Monitor, earlier: GivenPlan | None = None) ->
         instance,
         neighbours=neighbouring_pairs(cut_shapes),
         pins=resolve_pins(load_pins, points.ids, sites),
-        today=suppliers_today(instance, demand.customers, points, yearly_mva[0], monitor),
+        today=suppliers_today(
+            instance, demand.customers, points, yearly_mva[0], monitor, is_traced=bool(existing)
+        ),
     )
     network = network_instance(study, instance, supply, points, demand.customers, supply_pins)
-    if network and study.lines:
-        existing = read_existing(study, demand, sites, network.supply_points, monitor)
+    if network and existing:
         network = replace(network, existing=existing)
     if needs := do_nothing(instance, yearly_mva, demand.crs):
-        is_later = demand.customers.start_year > 0
+        is_later = demand.customers.is_not_yet_connected
         later_ids = [points.ids[load] for load in points.of_customer[is_later].tolist()]
         needs = with_later_customers(needs, later_ids, demand.customers.demand_mva[is_later])
     if study.streets and not streets:

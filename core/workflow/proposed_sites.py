@@ -14,6 +14,7 @@ from ..anchoring.sites import Places
 from ..common.progress import Monitor
 from ..geography.candidate_sites import SitingArea, propose_sites
 from ..inputs.parsing.texts import make_unique
+from ..model.network import Node
 from ..model.site import REQUIRED, Site
 from ..study.layers import Candidates
 
@@ -26,16 +27,21 @@ def propose_for(
     points: LoadPoints,
     sites: Sequence[Site],
     monitor: Monitor,
+    nodes: Sequence[Node] = (),
 ) -> tuple[Site, ...]:
-    """Propose sites near the load that the existing and the required `sites` serve worst."""
+    """Propose sites near the load that the existing and the required `sites` serve worst.
+
+    None gets the id of one of those, or of one of the existing lines' `nodes`.
+    """
     built = [(s.x, s.y) for s in sites if s.installed_mva or s.rule == REQUIRED]
     xy = propose_sites(
         settings.count, siting_area, points.xy, points.mva, np.reshape(built, (-1, 2)), monitor
     )
-    ids = make_unique([*(site.id for site in sites), *(f"P{n + 1}" for n in range(len(xy)))])
+    taken = [*dict.fromkeys([*(site.id for site in sites), *(node.id for node in nodes)])]
+    ids = make_unique([*taken, *(f"P{n + 1}" for n in range(len(xy)))])
     return tuple(
         Site(
-            ids[len(sites) + n],
+            ids[len(taken) + n],
             _NAME.format(number=n + 1),
             x,
             y,

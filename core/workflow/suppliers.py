@@ -51,8 +51,13 @@ def suppliers_today(
     points: LoadPoints,
     today_mva: np.ndarray,
     monitor: Monitor,
+    is_traced: bool = False,
 ) -> Today | None:
-    """Give each load point its customers' supplier, or infer one. Without substations, None."""
+    """Give each load point its customers' supplier, or infer one. Without substations, None.
+
+    Where the supply `is_traced`, a load point without a supplier has no connected demand. The one
+    that it gets then only says where it is drawn, and does not count as inferred.
+    """
     known = np.full(len(points.ids), NO_SUPPLIER)
     # A customer without demand may have joined a load point of another supplier.
     counts = customers.demand_mva > 0
@@ -62,4 +67,4 @@ def suppliers_today(
         np.maximum.at(known, points.of_customer[counts], sites)
     today = find_today(instance, today_mva, known, monitor)
     is_given = np.bincount(points.of_customer, counts & customers.has_given_supplier) > 0
-    return today._replace(is_inferred=~is_given) if today else None
+    return today._replace(is_inferred=~(is_given | is_traced)) if today else None

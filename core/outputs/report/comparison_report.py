@@ -35,6 +35,12 @@ _DESIGN_CAVEAT = tr(
     "is judged on the siting model, which gives each load point a line of its own. It is shown as "
     "0 where that model finds another scenario's substations cheaper."
 )
+_LINES_CAVEAT = tr(
+    "The totals are those of each scenario's works on the existing lines, and of its running "
+    "costs. The regret is only a rough guide to the substations. It is judged on the siting model, "
+    "which knows no existing lines and gives each load point a line of its own. It is shown as 0 "
+    "where that model finds another scenario's substations cheaper."
+)
 
 
 def write_comparison(
@@ -77,7 +83,9 @@ def write_comparison(
         element("p", common_sites_sentence(comparison), "lead"),
         site_choices_map(areas, sites),
         *map(table_section, tables, notes),
-        paragraph(_DESIGN_CAVEAT if comparison.has_designs else ""),
+        paragraph(
+            (_LINES_CAVEAT if study.lines else _DESIGN_CAVEAT) if comparison.has_designs else ""
+        ),
         *warnings_section(comparison.warnings),
         table_section(
             assumption_tables(study, study_sites)["assumptions"],

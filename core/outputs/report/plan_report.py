@@ -152,7 +152,8 @@ def _changes(plan: Plan, study: Study, moved: ResultTable) -> list[str]:
     caveat = tr("Where today's supplier is inferred, the real change may differ.")
     caveat = caveat if is_inferred else ""
     design = study.feeder_design
-    if design and design.supply_point_mva and any(x.supplier_field for x in study.customers):
+    is_named = not study.lines and any(layer.supplier_field for layer in study.customers)
+    if design and design.supply_point_mva and is_named:
         merged = tr(
             "Merged customers count here as having their supply point's supplier today. The "
             "workbook gives each one's own, so its moves may differ."

@@ -1,0 +1,79 @@
+"""Reading the existing lines, and taking each customer's supplier today from their tracing."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple, cast
+
+import numpy as np
+
+from ...i18n import tr
+from ..anchoring.supply_points import SupplyGround
+from ..common.formatting import abbreviated_list
+from ..common.progress import Monitor
+from ..inputs.context_layers import ContextLayers
+from ..inputs.demand import Demand
+from ..inputs.existing.read import read_existing
+from ..inputs.suppliers import scaled_to_peaks, with_supplier_ids
+from ..model.network import SUBSTATION, ExistingNetwork, Network
+from ..model.site import Site
+from ..network.topology import trace
+from ..study.schema import Study
+from .network_instance import supply_ground
+
+
+class TracedSupply(NamedTuple):
+    """The `demand` with its suppliers and scaled to any peaks, its supply points, and the lines."""
+
+    demand: Demand
+    supply: SupplyGround
+    existing: ExistingNetwork
+
+
+def traced_supply(
+    study: Study, demand: Demand, sites: Sequence[Site], context: ContextLayers, monitor: Monitor
+) -> TracedSupply:
+    """Trace the lines of a study that has some. A customer that they do not reach has no supplier.
+
+    Measured peaks change the demand that the supply points are formed from, so the lines are then
+    traced again.
+    """
+    stated = with_supplier_ids(demand.customers, sites).supplier
+    traced = _traced(study, demand, sites, context, monitor)
+    if any(site.peak_mva is not None for site in sites):
+        scaled = scaled_to_peaks(traced.demand.customers, sites, study.economics.years)
+        traced = _traced(study, replace(demand, customers=scaled), sites, context, monitor)
+    customers = traced.demand.customers
+    differs = (stated != "") & (customers.supplier != "") & (stated != customers.supplier)
+    if not differs.any():
+        return traced
+    text = tr(
+        "The lines supply these customers from another substation than their layer names, and the "
+        "lines are followed: {ids}."
+    ).format(ids=abbreviated_list(customers.ids[differs].tolist()))
+    existing = replace(traced.existing, warnings=(*traced.existing.warnings, text))
+    return traced._replace(existing=existing)
+
+
+def _traced(
+    study: Study, demand: Demand, sites: Sequence[Site], context: ContextLayers, monitor: Monitor
+) -> TracedSupply:
+    supply = cast(SupplyGround, supply_ground(study, demand.customers, sites, context, monitor))
+    existing = read_existing(study, demand, sites, supply.points, monitor)
+    supplier = _suppliers(existing.network, supply.points.ids)[supply.points.of_customer]
+    is_known = np.ones(len(supplier), dtype=bool)
+    customers = replace(demand.customers, supplier=supplier, has_given_supplier=is_known)
+    return TracedSupply(replace(demand, customers=customers), supply, existing)
+
+
+def _suppliers(network: Network, points: Sequence[str]) -> np.ndarray:
+    """Return the id of each supply point's substation, or "" for one without supply."""
+    nodes, sections = network.nodes, network.sections
+    index = {node.id: position for position, node in enumerate(nodes)}
+    ends = np.array([(index[x.from_node], index[x.to_node]) for x in sections], dtype=np.intp)
+    is_closed = np.array([not section.is_open for section in sections], dtype=bool)
+    sources = np.flatnonzero([node.kind == SUBSTATION for node in nodes])
+    topology = trace(len(nodes), ends.reshape(-1, 2), is_closed, sources)
+    owners = np.array([*(nodes[node].id for node in topology.feeder_source), ""], dtype=object)
+    return owners[topology.feeder[[index[name] for name in points]]]
