@@ -124,7 +124,7 @@ def _parser() -> argparse.ArgumentParser:
     _add_plan_argument(shapefiles, tr("a plan.json, or its folder"))
     _add_out_flag(shapefiles)
 
-    export = add_command("export", _export, tr("write a plan's network for a power flow program"))
+    export = add_command("export", _export, tr("write a result's network for a power flow program"))
     _add_plan_argument(export, tr("a result folder with a network, or its plan.json"))
     export.add_argument("--format", choices=EXPORT_FORMATS, required=True, help=tr("the program"))
     export.add_argument("--out", type=Path, required=True, metavar="PATH", help=tr("a file"))

@@ -158,6 +158,11 @@ def _overloads(
         "On feeder {feeder} the lines to {ids} are loaded above the limit of {most:.0%}. The worst "
         "is section {section}, at {worst:.1%}."
     )
+    if instance.existing:  # The ids of their junctions tell a user little.
+        text = tr(
+            "On feeder {feeder}, {km:,.2f} km of line are loaded above the limit of {most:.0%}. "
+            "The worst is section {section}, at {worst:.1%}."
+        )
     far_end = topology.ends[:, 1].copy()
     far_end[topology.section[topology.order]] = topology.order
     beyond = np.flatnonzero(sections.loading > most + TOLERANCE)
@@ -167,6 +172,7 @@ def _overloads(
             _ids(network, far_end[lines]),
             feeder=feeders[feeder].id,
             section=network.sections[lines[0]].id,
+            km=sum(network.sections[line].length_km for line in lines),
             worst=sections.loading[lines[0]],
             most=most,
         )

@@ -24,6 +24,8 @@ def with_pandapower(file, repeats):
             name: json.loads(str(x))["coordinates"] for name, x in zip(net.bus.name, net.bus.geo)
         },
         "loss_kw": 1000 * net.res_line.pl_mw.sum(),
+        "load_kw": 1000 * net.res_load.p_mw.sum(),
+        "source_mva": abs(complex(net.res_ext_grid.p_mw.sum(), net.res_ext_grid.q_mvar.sum())),
         "seconds": min(seconds),
     }
 

@@ -11,7 +11,7 @@ from ....i18n import tr
 from ...common.atomic_files import new_folder
 from .columns import COLUMNS
 from .gdal_writing import write_rows
-from .geopackage import PLAN_LAYERS_FILE, read_layers
+from .geopackage import FLOW_LAYERS_FILE, PLAN_LAYERS_FILE, read_layers
 
 # The .shp and .shx files begin with a header of this size, and the .shx has 8 bytes for each row.
 _HEADER_BYTES = 100
@@ -25,8 +25,11 @@ def write_shapefiles(result: Path, folder: Path) -> None:
     short_names = {
         name: column.shapefile_name for name, column in COLUMNS.items() if column.shapefile_name
     }
+    is_flow = (result / FLOW_LAYERS_FILE).exists()
     with new_folder(folder) as draft:
-        for name, frame in read_layers(result / PLAN_LAYERS_FILE):
+        for name, frame in read_layers(
+            result / (FLOW_LAYERS_FILE if is_flow else PLAN_LAYERS_FILE)
+        ):
             write_shapefile(frame.rename(columns=short_names), draft / f"{name}.shp")
 
 

@@ -110,6 +110,7 @@ def _left_out(study: Study) -> list[str]:
             "Unbalance: every line has three equally loaded phases. A single-phase line really has "
             "more current, loss and voltage drop."
         ),
+        tr("The ratings of switches and fuses."),
         tr("The distribution transformers and the low-voltage lines, with their losses."),
         tr("Diversity: all supply points draw their demand at one time, whatever the voltage."),
         busbars.format(pu=study.network.source_voltage_pu or 1, kv=study.network.voltage_kv),

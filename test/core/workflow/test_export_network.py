@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import pytest
 
-from substation_planner.core import InputError, export_network, load_study, run_flow
+from substation_planner.core import InputError, export_network, load_study, run_flow, run_study
 from substation_planner.core.cli.commands import main
 from substation_planner.core.evaluation.network import evaluate_network
 from substation_planner.core.model.network import (
@@ -171,6 +171,22 @@ def test_ipatinga_as_it_stands(data, tmp_path):
     files = [export_network(out, kind, tmp_path) for kind in FORMATS]
     for kind, theirs in zip(FORMATS, solve_exports(files)):
         assert_agreement(ours, theirs, kind)
+
+
+def test_pandapower_confirms_the_plan_for_ipatinga_at_twice_its_load(data, tmp_path):
+    study, out = load_study(data / "ipatinga/study.json"), tmp_path / "plan"
+    customers = tuple(replace(layer, scale=2) for layer in study.customers)
+    study = replace(study, customers=customers, solver=replace(study.solver, time_limit_s=8))
+    plan = run_study(study, out)
+    assert not plan.without_works.is_within_limits
+    [theirs] = solve_exports([export_network(out, "pandapower", tmp_path)])
+    # The data's SOURCE.md gives 24,753 kW. Only a load that is supplied counts here.
+    assert theirs["load_kw"] == pytest.approx(2 * 24_753, abs=2)
+    assert min(filter(None, theirs["voltage_pu"].values())) >= 0.93 - 1e-6
+    assert max(theirs["loading"].values()) <= 1 + 1e-6
+    assert theirs["loss_kw"] == pytest.approx(plan.with_works.loss_kw, rel=1e-4)
+    [substation] = plan.substations
+    assert theirs["source_mva"] <= 0.75 * substation.capacity_mva
 
 
 def test_ids_that_opendss_can_take_are_kept():

@@ -50,13 +50,20 @@ def test_broken_limits_are_written_and_then_exit_3(tmp_path, capsys):
     assert main(["flow", str(study), "--out", str(out)]) == 3
     printed = capsys.readouterr()
     assert "Limits broken: 3." in printed.err
-    for words in ("leave out 2.500 MVA", "to a line: L6.", "worst is section A1", "S1 is loaded"):
+    for words in (
+        "leave out 2.500 MVA",
+        "to a line: L6.",
+        "A, 1.00 km of line are",
+        "S1 is loaded",
+    ):
         assert words in printed.out and words in report_in(out)
     layers = layers_in(out)
     [finding] = layers["findings"].itertuples()
     points = layers["supply_points"].set_index("id")
     assert (finding.kind, points["supply"]["L6"]) == ("out_of_reach", "not_connected")
     assert finding.geometry.distance(points.geometry["L6"]) == 0
+    assert main(["shapefiles", str(out), "--out", str(tmp_path / "shapes")]) == 0
+    assert {file.stem for file in tmp_path.glob("shapes/*.shp")} == set(layers)
 
 
 def test_a_year_is_one_of_the_plan_or_of_the_calendar(tmp_path):
