@@ -101,15 +101,17 @@ def _unsolved_feeders(
         "The power flow of feeder {feeder} does not converge: its lines cannot deliver {mva:,.1f} "
         "MVA to {ids}. The costs leave out its losses."
     )
+    is_known = np.array(
+        [x.conductor in known or (bool(x.device) and x.is_existing) for x in network.sections]
+    )
+    # Loops are solved only where lines exist, and an unknown conductor may spoil any of them.
+    are_loops_solved = bool(instance.existing) and is_known.all()
     for index, feeder in enumerate(feeders):
-        if math.isnan(feeder.loss_kw) and (instance.existing or not topology.is_meshed[index]):
+        if math.isnan(feeder.loss_kw) and (are_loops_solved or not topology.is_meshed[index]):
             nodes = np.flatnonzero(topology.feeder == index)
-            lines = (network.sections[x] for x in topology.section[nodes])
-            if all(x.conductor in known or (x.device and x.is_existing) for x in lines):
+            if is_known[topology.section[nodes]].all():
                 ids = _supply_points_among(network, nodes)
-                yield from about_nodes(
-                    text, ids, _LOW_VOLTAGE_REMEDY, feeder=feeder.id, mva=feeder.load_mva
-                )
+                yield from about_nodes(text, ids, feeder=feeder.id, mva=feeder.load_mva)
 
 
 def _supply_points_among(network: Network, nodes: np.ndarray) -> list[str]:

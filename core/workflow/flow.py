@@ -109,7 +109,8 @@ def _in_year(prepared: PreparedStudy, year: int) -> Network:
     mva = customers.mva_in_year(year, prepared.study.economics.years)
     power = np.zeros(len(points.ids), dtype=complex)
     np.add.at(power, points.of_customer, mva * np.exp(1j * customers.angle))
-    counts = np.bincount(points.of_customer, customers.count * (customers.start_year <= year))
+    is_later = (customers.start_year > year) & (customers.demand_mva > 0)
+    counts = points.customers - np.bincount(points.of_customer, customers.count * is_later)
     loads = dict(zip(points.ids, zip(power.tolist(), counts.astype(int).tolist())))
     nodes = (
         replace(node, power=load[0], customers=load[1]) if (load := loads.get(node.id)) else node

@@ -32,6 +32,11 @@ def test_only_demand_without_supply_is_a_violation():
     ]
 
 
+def test_an_unknown_conductor_in_a_loop_is_not_taken_for_too_much_load():
+    network = changed(changed(TODAY, "tie", is_open=False), "s1", conductor="zinc")
+    assert [text[:25] for text in texts(network)] == ["The network is not radial"]
+
+
 @pytest.mark.parametrize("ends", [("A", "P1"), ("P1", "A"), ("B", "P1"), ("J", "P2"), ("A", "B")])
 def test_a_loop_is_a_violation_and_its_power_still_adds_up(ends):
     extra = Section("extra", *ends, "thin", 9, is_existing=True)

@@ -86,6 +86,13 @@ def test_a_year_is_one_of_the_plan_or_of_the_calendar(tmp_path):
     assert not (tmp_path / "out").exists()
 
 
+def test_a_row_that_is_only_a_node_is_no_customer(tmp_path):
+    file = study_with_lines(tmp_path)
+    loads = tmp_path / "loads.csv"
+    loads.write_text(loads.read_text() + "\nJ,501000,5000000,0")
+    assert sum(feeder.customers for feeder in run_flow(load_study(file)).feeders) == 5
+
+
 def test_a_loop_is_solved_closed_and_can_be_found_on_the_map(tmp_path):
     file, out = study_with_lines(tmp_path), tmp_path / "out"
     radial = run_flow(load_study(file))
