@@ -20,6 +20,7 @@ from qgis.core import QgsApplication, QgsProject
 from qgis.PyQt.QtCore import QEvent, QEventLoop, Qt, QTimer
 from qgis.PyQt.QtTest import QTest
 from qgis.PyQt.QtWidgets import (
+    QAbstractItemView,
     QAction,
     QApplication,
     QComboBox,
@@ -91,6 +92,24 @@ def click(widget: QWidget) -> None:
     if not (widget.isVisible() and widget.isEnabled()):
         raise AssertionError(f"“{widget.text()}” cannot be clicked")
     QTest.mouseClick(widget, Qt.MouseButton.LeftButton)
+
+
+def click_row(view: QAbstractItemView, row: int, column: int = 0) -> None:
+    """Scroll a list or a table to a row, and click it."""
+    index = view.model().index(row, column)
+    view.scrollTo(index)
+    place = view.visualRect(index).intersected(view.viewport().rect()).center()
+    QTest.mouseClick(view.viewport(), Qt.MouseButton.LeftButton, pos=place)
+
+
+def type_into(editor: QWidget, text: str) -> None:
+    """Type over a visible editor's text, and press Enter."""
+    if not editor.isVisible():
+        raise AssertionError(f"“{editor.objectName()}” cannot be typed into")
+    editor.selectAll()
+    QTest.keyClicks(editor, text)
+    QTest.keyClick(editor, Qt.Key.Key_Return)
+    pause(0.02)
 
 
 def open_panel() -> Any:

@@ -4,7 +4,9 @@ from __future__ import annotations
 
 from typing import Callable
 
+from ...core.common.errors import InputError
 from ...core.common.progress import Monitor
+from ...core.inputs.existing.count import LineFigures
 from ...core.inputs.figures import DemandFigures, SiteFigures, all_doubts, customer_layer_doubts
 from ...core.study.schema import Study
 from ...i18n import tr
@@ -21,6 +23,14 @@ def after_checking_figures(
     `study` has the form's settings. A doubt that the planner has overruled is not raised again.
     """
     form = session.form
+    if isinstance(lines := form.lines.label.figures, LineFigures) and lines.unknown:
+        session.tabs.setCurrentIndex(STUDY_TAB)
+        session.tabs.widget(STUDY_TAB).ensureWidgetVisible(form.lines.conductors_button)
+        text = tr(
+            "The existing lines have conductors that are not in the catalogue. Press “Match the "
+            "conductors” on the Study tab, which lists them all."
+        )
+        raise InputError(text)
     demand, sites = form.demand_label.figures, form.sites_label.figures
     # Large layers are slow to read, so a count that the form already shows is not repeated.
     count_demand = (

@@ -1,4 +1,4 @@
-"""The commands about a plan's designed feeders: showing one of them, and exporting them all."""
+"""The commands about a run's feeders: showing one of them, and exporting them all."""
 
 from __future__ import annotations
 
@@ -24,26 +24,28 @@ def show_feeder(session: Session, feeder_id: str, keeps_view: bool = False) -> N
 
     The map moves to the feeder, unless it `keeps_view`.
     """
-    result, tab = session.shown, session.result_tab
+    result, tab = session.flow or session.shown, session.result_tab
+    view = tab.flow if session.flow else tab
     sections = result.rows("sections", feeder=feeder_id)
     if not sections:
         message = tr("The layers in {file} cannot be read. Put the file back, or plan again.")
         raise InputError(message.format(file=result.geopackage))
-    tab.questions.turn_to(FEEDERS)
-    spans = [Span(*(row[name] for name in Span._fields)) for row in sections]
-    tab.feeders.show_profile(feeder_id, spans, sections[0]["colour"])
+    view.questions.turn_to(FEEDERS)
+    solved = [row for row in sections if isinstance(row["to_pu"], float)]
+    spans = [Span(*(row[name] for name in Span._fields)) for row in solved]
+    view.feeders.show_profile(feeder_id, spans, sections[0]["colour"])
     routes = QgsGeometry.collectGeometry([row.geometry() for row in sections])
-    lowest = min(sections, key=lambda row: row["to_pu"]).geometry()
-    end = QgsGeometry(lowest.vertexAt(lowest.constGet().nCoordinates() - 1))
-    session.highlight.show_feeder(routes, end, result.plan.crs, keeps_view)
+    lowest = min(solved, key=lambda row: row["to_pu"], default=sections[0]).geometry()
+    end = QgsGeometry(lowest.vertexAt(lowest.constGet().nCoordinates() - 1)) if solved else None
+    session.highlight.show_feeder(routes, end, result.crs, keeps_view)
 
 
 def show_clicked_feeder(session: Session, pixel: QPoint) -> None:
     """If the Result tab is in sight, show the feeder of its run that is drawn at this pixel."""
     is_in_sight = session.tabs.currentIndex() == RESULT_TAB and not session.run_bar.busy
-    if not (is_in_sight and session.result and session.result.plan.network):
+    if not (is_in_sight and (session.flow or (session.result and session.result.plan.network))):
         return
-    canvas, layer = session.iface.mapCanvas(), layers_of(session.result.geopackage).get("sections")
+    canvas, layer = session.iface.mapCanvas(), layers_of(session.run.geopackage).get("sections")
     if layer in canvas.layers() and (feeder_id := feeder_at(canvas, layer, pixel)):
         hold_view(canvas)
         show_feeder(session, feeder_id, keeps_view=True)
@@ -51,7 +53,7 @@ def show_clicked_feeder(session: Session, pixel: QPoint) -> None:
 
 def export_feeders(session: Session, file_format: str) -> None:
     """Ask for a file name, and write the shown run's network to it for a power flow program."""
-    folder, program = session.shown.folder, PROGRAMS[file_format]
+    folder, program = session.run.folder, PROGRAMS[file_format]
     suggested = folder / EXPORT_FORMATS[file_format].file_name
     title = tr("Export to {program}").format(program=program)
 

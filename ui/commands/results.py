@@ -14,6 +14,7 @@ from qgis.core import QgsProject
 
 from ...core.common.atomic_files import new_folder
 from ...core.common.progress import Monitor
+from ...core.outputs.formats.flow_json import FLOW_FILE
 from ...core.outputs.formats.geopackage import write_layers
 from ...core.outputs.formats.needs_json import NEEDS_FILE
 from ...core.outputs.formats.plan_json import PLAN_FILE
@@ -28,7 +29,7 @@ from ..maps.base_map import lower_base_map
 from ..maps.canvas import zoom_to_layers, zoom_to_substation
 from ..maps.drawn_tables import tick_drawings
 from ..maps.result_folder import ResultFolder, read_run
-from ..maps.result_layers import show_only
+from ..maps.result_layers import KEYED_ROLES, show_only
 from ..maps.themes import DEFAULT_THEME, THEMES, apply_colouring
 from ..maps.years import show_years
 from ..views.run_bar import Steps
@@ -39,21 +40,21 @@ _CHANGES_FILE = "changes.gpkg"
 
 
 def open_result(session: Session) -> None:
-    """Ask for a result's plan or needs file, then show that run and zoom to it."""
-    kind = tr("Result ({file})").format(file=f"{PLAN_FILE} {NEEDS_FILE}")
+    """Ask for a result's plan, needs or flow file, then show that run and zoom to it."""
+    kind = tr("Result ({file})").format(file=f"{PLAN_FILE} {NEEDS_FILE} {FLOW_FILE}")
     if path := dialogs.file_to_open(session.tabs, tr("Open a result"), session.home, kind):
         show_run(session, path.resolve().parent)
-        areas = session.run.layers()["service_areas" if session.result else "today_areas"]
-        zoom_to_layers(session.iface.mapCanvas(), [areas])
+        role = "service_areas" if session.result else "sections" if session.flow else "today_areas"
+        zoom_to_layers(session.iface.mapCanvas(), [session.run.layers()[role]])
 
 
 def show_run(session: Session, folder: Path) -> None:
     """Show the run in `folder` in the panel and on the map, and hide the other runs' layers."""
     run = read_run(folder)
     layers = run.layers()
-    substations = layers["substations" if isinstance(run, ResultFolder) else "today_substations"]
-    show_only(substations)
-    lower_base_map(substations)
+    any_layer = next(iter(layers.values()))
+    show_only(any_layer)
+    lower_base_map(any_layer)
     tick_drawings(False)
     session.show_run(run)
 
@@ -98,7 +99,7 @@ def colour_by(session: Session) -> None:
     for role, layer in layers.items():  # unfold the legend that explains the colours
         if node := QgsProject.instance().layerTreeRoot().findLayer(layer):
             is_keyed = role == (coloured if colouring.theme != DEFAULT_THEME else "sections")
-            node.setExpanded(is_keyed or role == "substations")
+            node.setExpanded(is_keyed or role in KEYED_ROLES)
 
 
 def export_shapefiles(session: Session) -> None:

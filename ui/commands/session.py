@@ -15,7 +15,7 @@ from ..common.messages import Messages
 from ..form.study_form import StudyForm
 from ..maps.candidate_tool import CandidateTool
 from ..maps.highlight import Highlight
-from ..maps.result_folder import NeedsFolder, ResultFolder
+from ..maps.result_folder import FlowFolder, NeedsFolder, ResultFolder, Run
 from ..views.result_tab import ResultTab
 from ..views.run_bar import RunBar
 from ..views.what_if_tab import WhatIfTab
@@ -43,6 +43,7 @@ class Session:
     highlight: Highlight
     result: ResultFolder | None = None
     needs: NeedsFolder | None = None  # a run without a plan, shown in place of `result`
+    flow: FlowFolder | None = None  # and so is a power flow of the existing lines
     comparison_folder: Path | None = None
     data_folder: Path | None = None  # where the planner has last chosen a layer's file
     overruled_doubts: set[str] = field(default_factory=set)
@@ -60,9 +61,9 @@ class Session:
         return self.result
 
     @property
-    def run(self) -> ResultFolder | NeedsFolder:
+    def run(self) -> Run:
         """The run that is shown, with or without a plan. Raises InputError if there is none."""
-        return self.needs or self.shown
+        return self.needs or self.flow or self.shown
 
     def name_run(self, folder: Path, name: str) -> str:
         """Give a new run its name, and return that after the number that the run will have."""
@@ -75,19 +76,23 @@ class Session:
         is_open = self.tabs.currentIndex() == WHAT_IF_TAB and self.result is not None
         return is_open and not self.what_if.is_loaded and not self.run_bar.busy
 
-    def show_run(self, run: ResultFolder | NeedsFolder) -> None:
-        """Show a run of either kind on the Result tab."""
+    def show_run(self, run: Run) -> None:
+        """Show a run of any kind on the Result tab."""
         if isinstance(run, ResultFolder):
             self.show_result(run)
             return
         self.show_result(None)
-        self.needs = run
-        self.result_tab.show_needs(run)
+        if isinstance(run, FlowFolder):
+            self.flow = run
+            self.result_tab.show_flow(run)
+        else:
+            self.needs = run
+            self.result_tab.show_needs(run)
         self.tabs.setCurrentIndex(RESULT_TAB)
 
     def show_result(self, result: ResultFolder | None) -> None:
         """Show a result on the Result tab. With None, go back to the Study tab."""
-        self.result, self.needs = result, None
+        self.result, self.needs, self.flow = result, None, None
         self.tabs.setCurrentIndex(RESULT_TAB if result else STUDY_TAB)
         self.tabs.setTabEnabled(WHAT_IF_TAB, result is not None)
         self.result_tab.show_result(result)

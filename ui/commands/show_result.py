@@ -20,7 +20,7 @@ from ...core.outputs.report.summary import headline
 from ...i18n import tr
 from ..maps.canvas import zoom_to_layers
 from ..maps.drawn_tables import tick_drawings
-from ..maps.input_layers import hide_unstyled_layers
+from ..maps.input_layers import hide_unstyled_layers, untick
 from ..maps.result_folder import ResultFolder
 from ..maps.result_layers import (
     WHOLE_MAP_KINDS,
@@ -72,8 +72,8 @@ def _name_by_changes(session: Session, result: ResultFolder) -> str:
 def add_layers(session: Session, geopackage: Path, title: str, kind: str) -> Steps:
     """Style the layers of a GeoPackage, and add them to the map as a group named `title`.
 
-    `kind` is "plan", "needs", "preview", "comparison" or "scenarios". The map zooms to the first
-    three.
+    `kind` is "plan", "needs", "flow", "preview", "comparison" or "scenarios". The map zooms to the
+    first four.
     """
     roles = roles_in(geopackage)
     for role in roles:
@@ -86,10 +86,13 @@ def add_layers(session: Session, geopackage: Path, title: str, kind: str) -> Ste
     add_group(layers, title, kind)
     pickers = (*session.form.customers.pickers, session.form.wards)
     hide_unstyled_layers(picker.layers.currentLayer() for picker in pickers)
+    if "sections" in roles:  # The run has its own lines and switches.
+        untick(picker.layers.currentLayer() for picker in session.form.lines.pickers)
     yield
     if kind in WHOLE_MAP_KINDS:
         tick_drawings(kind == "preview")  # A run has its own customers and sites.
-        zoom_to_layers(session.iface.mapCanvas(), layers[-1:])
+        whole = layers[roles.index("sections")] if kind == "flow" else layers[-1]
+        zoom_to_layers(session.iface.mapCanvas(), [whole])
 
 
 def open_file(session: Session, path: Path) -> None:

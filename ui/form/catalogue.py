@@ -82,9 +82,24 @@ class CatalogueTable(QWidget):
     def restore(self, rows: list[dict[str, Any]] | None) -> None:
         """Show these rows, or the default ones if `rows` is None."""
         rows = self._defaults if rows is None else rows
+        self.table.blockSignals(True)
         self.table.setRowCount(len(rows))
         for row, values in enumerate(rows):
             self._fill_row(row, values)
+        self.table.blockSignals(False)
+        self.changed.emit()
+
+    def merge(self, texts: list[dict[str, str]]) -> None:
+        """Take these rows of cells as if they were typed. Each updates any row of its name."""
+        rows, fields = self.state(), {field.name: field for field in self._fields}
+        for cells in texts:
+            values = {name: self._parse_cell(fields[name], text) for name, text in cells.items()}
+            if known := next((row for row in rows if row["name"] == values["name"]), None):
+                known.update(values)
+            else:
+                rows.append(values)
+        self.restore(rows)
+        self.table.setCurrentCell(len(rows) - 1, 1)
 
     def _fill_row(self, row: int, values: dict[str, Any]) -> None:
         for column, field in enumerate(self._fields):
@@ -116,8 +131,7 @@ class CatalogueTable(QWidget):
         return (text or None) if number is None else number
 
     def _add_row(self) -> None:
-        self.table.insertRow(self.table.rowCount())
-        self._fill_row(self.table.rowCount() - 1, {})
+        self.restore([*self.state(), {}])
         self.table.setCurrentCell(self.table.rowCount() - 1, 0)
         self.table.setFocus()
 

@@ -10,6 +10,7 @@ from typing import Any, Callable
 from qgis.PyQt.QtWidgets import QComboBox, QLabel
 
 from ...core.common.formatting import abbreviated_list
+from ...core.inputs.guessing.conductor_fields import CONDUCTOR_GUESSES
 from ...core.inputs.guessing.demand_field import guess_demand_field, guess_demand_unit
 from ...core.inputs.guessing.row_fields import guess_id_field, guess_name_field, guess_position
 from ...core.inputs.guessing.sample import Column, Guess, Sample
@@ -30,6 +31,7 @@ _FIELD_GUESSES: dict[str, Callable[[Sample], Guess]] = {
     "cost_field": guess_cost_field,
     "id_field": guess_id_field,
     "rule_field": guess_rule_field,
+    **CONDUCTOR_GUESSES,
 }
 
 

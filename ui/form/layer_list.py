@@ -22,16 +22,16 @@ class LayerList(QWidget):
     changed = pyqtSignal()
     file_wanted = pyqtSignal(object)  # see `LayerPicker`
 
-    def __init__(self, role: str) -> None:
+    def __init__(self, role: str, picker_class: type[LayerPicker] = LayerPicker) -> None:
         super().__init__()
-        self._role = role
+        self._role, self._picker_class = role, picker_class
         self.pickers: list[LayerPicker] = []
         stack(self).setSpacing(12)
         self.add()
 
     def add(self) -> None:
         """Add a blank picker at the end."""
-        picker = LayerPicker(self._role)
+        picker = self._picker_class(self._role)
         if self.pickers:
             button = picker.add_button(
                 "/symbologyRemove.svg", tr("Take this layer out of the study")

@@ -213,7 +213,7 @@ class LayerPicker(QWidget):
         """List the fields that a run will find in the layer, and choose those of `settings`."""
         layer = self.layers.currentLayer()
         reading = reading_of(layer, settings) if layer else Reading(None, None, True)
-        self._has_geometry = reading.has_geometry
+        self._has_geometry = reading.has_geometry or not self._role_form.has_positions
         fields = QgsFields()
         if layer and reading.own_sample:
             # The core can read more than a sample shows, such as a field by a shortened name.
@@ -237,7 +237,8 @@ class LayerPicker(QWidget):
 
     def _is_in_degrees(self) -> bool | None:
         layer = self.layers.currentLayer()
-        return is_in_degrees(layer, self.form.state()) if layer else None
+        is_placed = layer is not None and self._role_form.has_positions
+        return is_in_degrees(layer, self.form.state()) if is_placed else None
 
     def _on_layer_edited(self, *_: object) -> None:
         self.revision += 1
@@ -252,8 +253,10 @@ class LayerPicker(QWidget):
             for widget in (self.form, self.more):
                 widget.setVisible(layer is not None)
             is_wanted = self.more.isChecked() or self.selected_only.isChecked()
-            self.selected_only.setVisible(layer is not None and is_wanted)
+            is_placed = layer is not None and self._role_form.has_positions
+            self.selected_only.setVisible(is_placed and is_wanted)
         lacks_crs = layer is not None and not layer.crs().isValid()
+        lacks_crs = lacks_crs and self._role_form.has_positions
         self.form.show_row("x_field", not self._has_geometry or "x_field" in given)
         self.form.show_row("crs", not self._has_geometry or lacks_crs or "crs" in given)
         for name in self._advanced_settings:

@@ -9,10 +9,13 @@ from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtWidgets import QComboBox, QWidget
 
 from ...core.common.errors import InputError
+from ...core.inputs.existing.count import LineFigures
 from ...core.study.assumptions import Economics, NetworkSettings
 from ...i18n import tr
 from ..common.widgets import push_button, row, stack
+from .branch_picker import BranchPicker
 from .feeder_form import FeederForm
+from .figures_label import FiguresLabel
 from .layer_list import LayerList
 from .layer_picker import LayerPicker
 from .settings_form import SettingsForm
@@ -34,8 +37,14 @@ class LinesForm(QWidget):
         super().__init__()
         self._economics, self._feeders = economics, feeders
         self.conductor_names: dict[str, str] = {}
-        self.picker = LayerPicker("lines")
-        self.switches = LayerList("switches")
+        self.picker = BranchPicker("lines")
+        self.label = FiguresLabel()
+        self.conductors_button = push_button(
+            tr("Match the conductors…"),
+            tr("Map each name to the catalogue, add it, or load your own table of conductors."),
+        )
+        self.conductors_button.hide()
+        self.switches = LayerList("switches", BranchPicker)
         self.voltage = SettingsForm(NetworkSettings, [(_VOLTAGE,)])
         self.flow_button = push_button(
             tr("Show the network as it stands"),
@@ -48,7 +57,15 @@ class LinesForm(QWidget):
         works = feeders.settings.row_of("works")
         flow = row(self.flow_button, self.years)
         flow.layout().setStretchFactor(self.years, 0)
-        stack(self._details, self.switches, self.voltage, works, flow)
+        stack(
+            self._details,
+            self.label,
+            self.conductors_button,
+            self.switches,
+            self.voltage,
+            works,
+            flow,
+        )
         stack(self, self.picker, self._details)
 
         own, shared = self.voltage.editors[_VOLTAGE], network.editors[_VOLTAGE]
@@ -56,6 +73,9 @@ class LinesForm(QWidget):
         shared.changed.connect(lambda: own.set(shared.get()))
         economics.changed.connect(self._offer_years)
         self.picker.changed.connect(self._update)
+        self.label.counted.connect(
+            lambda: self.conductors_button.setVisible(bool(self.km_to_match))
+        )
         for part in (self.picker, self.switches):
             part.changed.connect(self.changed)
         self._offer_years()
@@ -70,6 +90,15 @@ class LinesForm(QWidget):
     def pickers(self) -> list[LayerPicker]:
         """The picker of the lines, and then those of the switches."""
         return [self.picker, *self.switches.pickers]
+
+    @property
+    def km_to_match(self) -> dict[str, float]:
+        """The length of the lines by each conductor that is unknown or mapped, as last counted."""
+        figures = self.label.figures
+        if not isinstance(figures, LineFigures):
+            return {}
+        names = {*figures.unknown, *self.conductor_names}
+        return {name: km for name, km in figures.km.items() if name in names}
 
     @property
     def year(self) -> int:

@@ -16,6 +16,7 @@ from ...core.inputs.guessing import words
 from ...core.study.existing_lines import LineLayer, SwitchLayer
 from ...core.study.layers import Barriers, CustomerLayer, Domains, HvLines, Layer, SiteLayer
 from ...i18n import tr
+from .conductor_table import ConductorTable
 
 # The rows of a form, each given as the names of the settings that stand side by side in it.
 Rows = Sequence[Sequence[str]]
@@ -38,6 +39,7 @@ class RoleForm(NamedTuple):
     name_words: Sequence[str] = ()  # in the name of a layer that is suggested, likeliest first
     other_geometry_types: Sequence[Any] = ()  # these are offered too, but never suggested
     caption: str = ""  # An optional layer that has one takes a single row until it is chosen.
+    has_positions: bool = True
 
     def offers(self, layer: QgsVectorLayer) -> bool:
         """Return whether the layer may suit. A table may hold any shapes, and so may a drawing."""
@@ -90,6 +92,7 @@ ROLE_FORMS = {
         advanced_rows=(
             ("id_field", "open_field"),
             ("length_field", "length_unit"),
+            ("circuits_field",),
             ("snap_m",),
             ("reach_m",),
         ),
@@ -103,6 +106,17 @@ ROLE_FORMS = {
         advanced_rows=(("id_field",),),
         name_words=(r"switch|schalter|chave|se[cz]+ion|interrup|breaker|reclos|fuse|unsemt",),
         caption=tr("Switches"),
+    ),
+    "conductors": RoleForm(
+        ConductorTable,
+        (_TABLES,),
+        rows=(
+            ("code_field", "price_field"),
+            ("resistance_field", "reactance_field", "current_field"),
+        ),
+        name_words=(r"condu[ct]|cable|kabel|leiter|line ?(code|type)|catalog|segcon",),
+        caption=tr("From a table"),
+        has_positions=False,
     ),
     "streets": RoleForm(Layer, (_LINES,)),
     "barriers": RoleForm(Barriers, (_LINES, _POLYGONS), rows=(("crossing_cost",),)),

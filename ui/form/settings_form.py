@@ -76,6 +76,10 @@ class SettingsForm(QWidget):
         """Return the text that labels the setting `name`."""
         return str(self._fields[name].metadata["label"])
 
+    def field_of(self, name: str) -> dataclasses.Field:
+        """Return the declaration of a setting, whether or not it has an editor."""
+        return self._fields[name]
+
     def row_of(self, name: str) -> QWidget:
         """Return a setting's row. It can be shown elsewhere, and still belongs to this form."""
         return self._rows[name]

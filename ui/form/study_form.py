@@ -89,12 +89,13 @@ class StudyForm(QWidget):
         self.context = ContextForm(network)
         self.feeders = FeederForm(network, solver, _WIDE_LABEL_CHARS)
         self.lines = LinesForm(network, economics, self.feeders)
+        self.conductors = CatalogueTable(DEFAULT_CONDUCTORS)
         # The editors of whole sections of the study, by their key in the study.
         self.parts: dict[str, SettingsForm | CatalogueTable] = {
             "network": network,
             "economics": economics,
             "transformers": CatalogueTable(DEFAULT_TRANSFORMERS),
-            "conductors": CatalogueTable(DEFAULT_CONDUCTORS),
+            "conductors": self.conductors,
             "solver": solver,
         }
         self.resilience = ResilienceForm(_WIDE_LABEL_CHARS)

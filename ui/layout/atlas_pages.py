@@ -30,6 +30,7 @@ from .substation_figures import (
     works_years,
     year_of_figures,
 )
+from .works_tables import works_extents, works_list
 
 # The columns of the substations layer that are listed on a substation's own page.
 _FIGURE_COLUMNS = (
@@ -51,6 +52,7 @@ def substation_pages(view: MapView, whole: QgsRectangle) -> Iterator[Page]:
     figures, extents = figures_in_year(view), view.area_extents()
     for site in in_service(view):
         boxes = [extents.get(site.id, whole), *feeder_extents(view, site.id)]
+        boxes += works_extents(view, site.id)
         extent = extent_around(boxes, [(site.x, site.y)])
         name, position = titled(view, site.name), position_sentence(view, site.x, site.y)
         load = _load(view, figures[site.id])
@@ -79,7 +81,7 @@ def substation_pages(view: MapView, whole: QgsRectangle) -> Iterator[Page]:
             " ".join(filter(None, summary)),
             extent,
             blocks,
-            [feeders] if feeders.rows else [],
+            [table for table in (works_list(view, site.id), feeders) if table.rows],
             [*_works(view, site, row), *load],
             site.id,
         )

@@ -18,6 +18,7 @@ from ..maps.base_map import credits_of
 from .atlas_pages import substation_pages
 from .content import Page
 from .drawing import ArrangedPage, PageDrawer
+from .flow_pages import flow_overview, flow_pages
 from .legend import Legend, look_of
 from .map_frame import ground_shown
 from .map_view import MapView
@@ -79,7 +80,10 @@ def build_layout(view: MapView, paper_name: str, atlas: bool) -> Building:
     stage, needs, footer = tr("Laying out the pages"), view.needs, _footer(view)
 
     def overview(page_of: Mapping[str, int]) -> Page:
-        page = need_overview(view, needs, page_of) if needs else overview_page(view, page_of)
+        if view.flow:
+            page = flow_overview(view, view.flow, page_of)
+        else:
+            page = need_overview(view, needs, page_of) if needs else overview_page(view, page_of)
         return page._replace(opens_atlas=atlas)
 
     def arranged_on(
@@ -91,7 +95,8 @@ def build_layout(view: MapView, paper_name: str, atlas: bool) -> Building:
     whole = overview({}).extent
     pages: list[Page] = []
     if atlas:
-        for page in need_pages(view, needs, whole) if needs else substation_pages(view, whole):
+        others = need_pages(view, needs, whole) if needs else substation_pages(view, whole)
+        for page in flow_pages(view, view.flow, whole) if view.flow else others:
             pages.append(page)
             yield Progress(stage, 0)
     yield Progress(stage, 0)

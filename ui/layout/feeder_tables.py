@@ -14,10 +14,13 @@ from .content import Block, Cell, Note, Table, cells
 from .map_view import MapView
 
 
-def designed_feeders(view: MapView, site_id: str) -> Table:
-    """Return a row for each feeder of a substation, beside its colour if the map shows that."""
+def designed_feeders(view: MapView, site_id: str = "") -> Table:
+    """Return a row for each feeder, or each of a substation's, beside any colour on the map."""
     sections = view.by_role.get("sections")
-    has_colours = sections in view.layers and THEMES[view.colouring.theme].role != "sections"
+    theme = THEMES[view.colouring.theme]
+    is_by_feeder = not theme.field if theme.role == "sections" else "works" not in view.by_role
+    has_colours = sections in view.layers and is_by_feeder
+    own = {"substation": site_id} if site_id else {}
     rows = [
         [
             Cell("", fill=row["colour"] if has_colours else ""),
@@ -26,11 +29,11 @@ def designed_feeders(view: MapView, site_id: str) -> Table:
                 conductor_text(row["conductor"], row["circuits"]),
                 f"{row['load_mva']:,.1f}",
                 f"{row['length_km']:,.1f}",
-                f"{row['loading']:.0%}",
-                f"{row['lowest_pu']:.1%}",
+                _share(row["loading"], 0),
+                _share(row["lowest_pu"], 1),
             ),
         ]
-        for row in view.result.rows("feeders", substation=site_id)
+        for row in (view.flow or view.result).rows("feeders", **own)
     ]
     header = (
         "  ",
@@ -43,6 +46,11 @@ def designed_feeders(view: MapView, site_id: str) -> Table:
     )
     title = tr("Feeders in {year}: highest loading, lowest voltage")
     return Table(title.format(year=view.last_year), header, rows, (1, 2))
+
+
+def _share(value: object, decimals: int) -> str:
+    """Return a percentage, or a dash where the power flow has no solution."""
+    return f"{value:.{decimals}%}" if isinstance(value, float) else "–"
 
 
 def feeder_extents(view: MapView, site_id: str = "") -> list[QgsRectangle]:

@@ -27,8 +27,8 @@ from qgis.core import (
 from ...core.model.needs import Needs
 from ...core.study.schema import layer_entries
 from ..maps.highlight import ChosenSite
-from ..maps.result_folder import NeedsFolder, ResultFolder
-from ..maps.result_layers import LAYER_TITLES, NETWORK_ROLES, ROLE_PROPERTY, YEARLY
+from ..maps.result_folder import FlowFolder, NeedsFolder, ResultFolder, Run
+from ..maps.result_layers import LAST_YEAR_ROLES, LAYER_TITLES, ROLE_PROPERTY, YEARLY
 from ..maps.themes import THEMES, colouring_of
 
 # These roles belong to a group of their own, which lies over a plan.
@@ -41,6 +41,7 @@ _REPEATS = {
     "barriers": "barriers",
     "domains": "wards",
     "sites": "unbuilt_sites",
+    "lines": "sections",
 }
 # More points than this print as a grey smear, and make the file slow to open.
 _MAX_PRINTED_POINTS = 50_000
@@ -70,13 +71,13 @@ class MapView:
     def __init__(
         self,
         project: QgsProject,
-        run: ResultFolder | NeedsFolder,
+        run: Run,
         by_role: dict[str, QgsVectorLayer],
         choices: PanelChoices,
     ) -> None:
         self.project, self.run, self.by_role, self.choices = project, run, by_role, choices
-        found = run.plan if isinstance(run, ResultFolder) else run.needs
-        self.crs = QgsCoordinateReferenceSystem(found.crs)
+        self.crs = QgsCoordinateReferenceSystem(run.crs)
+        self.flow = run if isinstance(run, FlowFolder) else None
         self.colouring = colouring_of(by_role)
         self._ticked = _ticked_layers(project, by_role)
         roles = {role_of(layer) for layer in self._ticked}
@@ -92,19 +93,21 @@ class MapView:
         ]
         economics = run.study.economics
         self.last_year = economics.calendar_year(economics.years)
+        if self.flow:  # It has one year only.
+            self.last_year = self.flow.flow.calendar_year
         self.playing_year = None
         if roles & set(YEARLY) and self.colouring.year is None:
             year = choices.year or self.last_year
             self.playing_year = min(max(year, economics.calendar_year(1)), self.last_year)
         if self.playing_year and self.playing_year < self.last_year:
-            self.layers = [x for x in self.layers if role_of(x) not in NETWORK_ROLES]
+            self.layers = [x for x in self.layers if role_of(x) not in LAST_YEAR_ROLES]
         self.year = self.colouring.year or self.playing_year or self.last_year
-        usual = "today_areas" if self.needs else "service_areas"
+        usual = "today_areas" if self.needs else "sections" if self.flow else "service_areas"
         self.areas = by_role[next((x for x in _AREA_ROLES if x in roles), usual)]
 
     @property
     def result(self) -> ResultFolder:
-        """The run with its plan. Only a view that has no `needs` is sure to have one."""
+        """The run with its plan. Only a view without `needs` or `flow` is sure to have one."""
         if not isinstance(self.run, ResultFolder):
             raise TypeError("the run has no plan")
         return self.run
@@ -122,13 +125,17 @@ class MapView:
         """What happens if nothing is done, if the map is of that and not of a plan."""
         if isinstance(self.run, NeedsFolder):
             return self.run.needs
-        return self.run.plan.needs if THEMES[self.colouring.theme].role == "today_areas" else None
+        return (
+            self.result.plan.needs if THEMES[self.colouring.theme].role == "today_areas" else None
+        )
 
     @property
     def site_names(self) -> dict[str, str]:
         """The name of each substation that the map may show, by its id."""
         if needs := self.needs:
             return {site.id: site.name for site in needs.substations}
+        if self.flow:
+            return {row["id"]: row["name"] for row in self.flow.rows("substations")}
         return self.result.plan.site_names()
 
     @property

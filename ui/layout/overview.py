@@ -33,6 +33,7 @@ from .substation_figures import (
     works_years,
     year_of_figures,
 )
+from .works_tables import outcome, works_list
 
 _MIN_MAP_SPAN_M = 500
 _SHORT_NAME_CHARS = 7
@@ -74,7 +75,7 @@ def overview_page(view: MapView, page_of: Mapping[str, int]) -> Page:
     areas = [view.by_role["service_areas"].extent(), view.areas.extent()]
     extent = extent_around([*areas, *feeder_extents(view)], places)
     blocks: list[Block] = [_costs_table(view)]
-    blocks += bill(view)
+    blocks += bill(view) if plan.works is None else outcome(view)
     if baseline:
         against = tr("Against {run}:").format(run=baseline_name)
         blocks.append(Note(" ".join([against, *site_changes(baseline.plan, plan)])))
@@ -88,7 +89,7 @@ def overview_page(view: MapView, page_of: Mapping[str, int]) -> Page:
         blocks.append(Note(" ".join(filter(None, remarks))))
     if plan.stages and plan.budget:
         blocks.append(_budget_table(view))
-    lists = [_substation_table(view, page_of), _unbuilt_table(view)]
+    lists = [works_list(view), _substation_table(view, page_of), _unbuilt_table(view)]
     summary = headline(plan, study.currency)
     page = Page(titled(view, study.title), summary, extent, blocks, [x for x in lists if x.rows])
     return page._replace(numbered=[site.id for site in in_service(view)])

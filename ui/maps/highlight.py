@@ -5,12 +5,20 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from qgis.core import QgsCoordinateReferenceSystem, QgsGeometry, QgsPointXY, QgsRectangle
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsGeometry,
+    QgsPointXY,
+    QgsRectangle,
+    QgsReferencedRectangle,
+    QgsWkbTypes,
+)
 from qgis.gui import QgsMapCanvas, QgsRubberBand
 from qgis.PyQt.QtGui import QColor
 
 Place = tuple[float, float]  # x and y
 CHOSEN_COLOUR = "#FFC400"
+_LEAST_VIEW_M = 400
 _MARGIN_M = 0.0016  # on the screen, between a feeder and its outline
 
 
@@ -67,7 +75,7 @@ class Highlight:
             self._canvas.refresh()
 
     def show_feeder(
-        self, routes: QgsGeometry, place: QgsGeometry, crs: str, keeps_view: bool
+        self, routes: QgsGeometry, place: QgsGeometry | None, crs: str, keeps_view: bool
     ) -> None:
         """Replace the marks with an outline around a feeder's routes, and a ring at one `place`.
 
@@ -79,7 +87,8 @@ class Highlight:
         margin = min(_MARGIN_M * self._canvas.scale(), size / 25)  # close to it after zooming in
         outline = self._add(routes.buffer(margin, 4), crs, CHOSEN_COLOUR)
         outline.setFillColor(QColor(0, 0, 0, 0))
-        self._add(place, crs, "#CC3311").setIconSize(14)
+        if place is not None:
+            self._add(place, crs, "#CC3311").setIconSize(14)
         box, view = outline.asGeometry().boundingBox(), self._canvas.extent()
         if not keeps_view and not view.contains(box):
             view = QgsRectangle.fromCenterAndSize(box.center(), view.width(), view.height())
@@ -87,8 +96,32 @@ class Highlight:
             self._canvas.setExtent(view)
             self._canvas.refresh()
 
+    def zoom_to(self, shapes: Sequence[QgsGeometry], crs: str) -> None:
+        """Replace the marks with a glow along these lines and rings at these points, and zoom in.
+
+        `crs` is in metres.
+        """
+        self.clear()
+        if not (shapes := [shape for shape in shapes if not shape.isEmpty()]):
+            return
+        box = shapes[0].boundingBox()
+        for shape in shapes:
+            box.combineExtentWith(shape.boundingBox())
+            if shape.type() == QgsWkbTypes.GeometryType.LineGeometry:
+                glow = self._add(shape, crs, CHOSEN_COLOUR)
+                glow.setWidth(11)
+                glow.setOpacity(0.45)
+            else:
+                self._add(shape, crs, "#CC3311").setFillColor(QColor(0, 0, 0, 0))
+        sides = (max(1.3 * side, _LEAST_VIEW_M) for side in (box.width(), box.height()))
+        view = QgsRectangle.fromCenterAndSize(box.center(), *sides)
+        self._canvas.setReferencedExtent(
+            QgsReferencedRectangle(view, QgsCoordinateReferenceSystem(crs))
+        )
+        self._canvas.refresh()
+
     def clear(self) -> None:
-        """Remove the marks that `show` or `show_feeder` has made."""
+        """Remove all the marks but the ring of the chosen site."""
         while self.bands:
             self._canvas.scene().removeItem(self.bands.pop())
 

@@ -122,7 +122,8 @@ def add_input_layer(role: str, layer: QgsVectorLayer) -> QgsVectorLayer:
     for known in project.mapLayers().values():
         if known.source() == layer.source() and known.isValid():
             return known
-    _style(role if role in _STYLES else f"candidates.{role}", layer)
+    if layer.isSpatial():
+        _style(role if role in _STYLES else f"candidates.{role}", layer)
     # Areas go beneath the other inputs, which they would hide, but above a base map.
     nodes = project.layerTreeRoot().children()
     is_area = layer.geometryType() == _Geometry.PolygonGeometry
@@ -149,10 +150,15 @@ def hide_unstyled_layers(layers: Iterable[QgsVectorLayer | None]) -> None:
 
     Customers and wards in QGIS's random colours would muddy the service areas above them.
     """
+    given = (layer for layer in layers if layer is not None)
+    untick(x for x in given if not (x.customProperty(_STYLED_PROPERTY) or is_own_layer(x)))
+
+
+def untick(layers: Iterable[QgsVectorLayer | None]) -> None:
+    """Hide these layers on the map."""
     root = QgsProject.instance().layerTreeRoot()
-    for layer in (x for x in layers if x is not None):
-        node = root.findLayer(layer)
-        if node is not None and not (layer.customProperty(_STYLED_PROPERTY) or is_own_layer(layer)):
+    for layer in layers:
+        if layer is not None and (node := root.findLayer(layer)) is not None:
             node.setItemVisibilityChecked(False)
 
 

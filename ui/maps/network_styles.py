@@ -38,23 +38,25 @@ from ...i18n import tr
 from .symbols import CROWDED_VARIABLE, FOCUS_VARIABLE, label_points, text_format
 from .today_styles import TODAY_STYLES
 
-_LEGEND_COLOUR = "#444444"
+LEGEND_COLOUR = "#444444"
 _THINNEST_MM, _THICKEST_MM = 0.38, 1.0
 # The feeders are named once the middle one spreads this far on the map.
 _NAMED_FROM_MM = 30
 # These are the colours of a theme's classes. The lines also widen from class to class.
-_CLASS_COLOURS = ("#4FA8DC", "#1F9048", "#E08600", "#C4281C", "#4A0A5E")
+CLASS_COLOURS = ("#4FA8DC", "#1F9048", "#E08600", "#C4281C", "#4A0A5E")
 _AREA_OPACITY = 0.3
 _BORDER_COLOUR = "#444444"
 _PALE_COLOURS = {"customers": "#C4BCB4", "streets": "#C8C8C8"}
 
 
-def _line(colour: str, width: float) -> QgsLineSymbol:
+def solid_line(colour: str, width: float) -> QgsLineSymbol:
+    """Return a line with round ends, whose width is in millimetres."""
     ends = {"capstyle": "round", "joinstyle": "round"}
     return QgsLineSymbol.createSimple({"line_color": colour, "line_width": f"{width:.2f}", **ends})
 
 
-def _in_feeders_colour(symbol: QgsSymbol, part: QgsSymbolLayer.Property) -> QgsSymbol:
+def in_feeders_colour(symbol: QgsSymbol, part: QgsSymbolLayer.Property) -> QgsSymbol:
+    """Have a part of the symbol take the colour of each row's feeder, and return the symbol."""
     symbol.symbolLayer(0).setDataDefinedProperty(part, QgsProperty.fromField("colour"))
     return symbol
 
@@ -68,12 +70,12 @@ def _style_sections(layer: QgsVectorLayer) -> None:
     step = (_THICKEST_MM - _THINNEST_MM) / max(len(amperes) - 1, 2)
     categories = []
     for rank, (conductor, circuits) in enumerate(sorted(amperes, key=amperes.__getitem__)):
-        line = _line(_LEGEND_COLOUR, _THINNEST_MM + rank * step)
+        line = solid_line(LEGEND_COLOUR, _THINNEST_MM + rank * step)
         line.symbolLayer(0).setRenderingPass(len(amperes) - rank)
         categories.append(
             QgsRendererCategory(
                 f"{circuits} {conductor}",
-                _in_feeders_colour(line, QgsSymbolLayer.Property.PropertyStrokeColor),
+                in_feeders_colour(line, QgsSymbolLayer.Property.PropertyStrokeColor),
                 tr("Feeder of {conductor}").format(conductor=conductor_text(conductor, circuits)),
             )
         )
@@ -84,7 +86,7 @@ def _style_sections(layer: QgsVectorLayer) -> None:
 def _style_feeders(layer: QgsVectorLayer) -> None:
     """Draw each whole feeder in its colour, with an entry of its own in the legend."""
     categories = [
-        QgsRendererCategory(row["feeder"], _line(row["colour"], 0.5), row["feeder"])
+        QgsRendererCategory(row["feeder"], solid_line(row["colour"], 0.5), row["feeder"])
         for row in layer.getFeatures()
     ]
     layer.setRenderer(QgsCategorizedSymbolRenderer("feeder", categories))
@@ -93,10 +95,10 @@ def _style_feeders(layer: QgsVectorLayer) -> None:
 def _style_supply_points(layer: QgsVectorLayer) -> None:
     """Draw dots in their feeders' colours, and name each feeder at the dot nearest its middle."""
     outline = {"outline_color": "#FFFFFF", "outline_width": "0.08"}
-    dot = QgsMarkerSymbol.createSimple({"color": _LEGEND_COLOUR, "size": "1.2", **outline})
+    dot = QgsMarkerSymbol.createSimple({"color": LEGEND_COLOUR, "size": "1.2", **outline})
     dot.setDataDefinedSize(QgsProperty.fromExpression(f"if(@{CROWDED_VARIABLE}, 0.7, 1.2)"))
     fill = QgsSymbolLayer.Property.PropertyFillColor
-    layer.setRenderer(QgsSingleSymbolRenderer(_in_feeders_colour(dot, fill)))
+    layer.setRenderer(QgsSingleSymbolRenderer(in_feeders_colour(dot, fill)))
 
     by_feeder = defaultdict(list)
     for row in layer.getFeatures():
@@ -186,9 +188,9 @@ def classed_sections(field: str, study: Study) -> QgsGraduatedSymbolRenderer:
     labels[-1] = tr("{span} (limit)").format(span=labels[-1])
     edges[-1] += 1e-6
     ranges = [
-        QgsRendererRange(low, high, _line(colour, 0.45 + 0.17 * rank), label)
+        QgsRendererRange(low, high, solid_line(colour, 0.45 + 0.17 * rank), label)
         for rank, (low, high, colour, label) in enumerate(
-            zip(edges, edges[1:], _CLASS_COLOURS, labels)
+            zip(edges, edges[1:], CLASS_COLOURS, labels)
         )
     ]
     renderer = QgsGraduatedSymbolRenderer(field, ranges)

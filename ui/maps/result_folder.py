@@ -3,13 +3,17 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from itertools import islice
 from pathlib import Path
+from typing import Union
 
 from qgis.core import QgsExpression, QgsFeature, QgsVectorLayer
 
+from ...core.model.flow import Flow
 from ...core.model.needs import Needs
 from ...core.model.plan import Plan
-from ...core.outputs.formats.geopackage import NEEDS_LAYERS_FILE, PLAN_LAYERS_FILE
+from ...core.outputs.formats.flow_json import FLOW_FILE, read_flow
+from ...core.outputs.formats.geopackage import FLOW_LAYERS_FILE, NEEDS_LAYERS_FILE, PLAN_LAYERS_FILE
 from ...core.outputs.formats.needs_json import NEEDS_FILE, read_needs
 from ...core.outputs.formats.plan_json import PLAN_FILE, read_plan
 from ...core.study.file import STUDY_FILE, load_study
@@ -42,14 +46,17 @@ class ResultFolder:
         """
         return _layers(self.geopackage, ("substations", "service_areas"), "plan")
 
-    def rows(self, role: str, **equal: str) -> list[QgsFeature]:
+    @property
+    def crs(self) -> str:
+        """The run's working CRS."""
+        return self.plan.crs
+
+    def rows(self, role: str, **equal: object) -> list[QgsFeature]:
         """Return those of a layer's rows whose fields have these values.
 
         They are read from the file, as the project's layer may be filtered or removed.
         """
-        layer = open_result_layer(self.geopackage, role, styled=False)
-        tests = (QgsExpression.createFieldEqualityExpression(*pair) for pair in equal.items())
-        return list(layer.getFeatures(" AND ".join(tests)) if equal else layer.getFeatures())
+        return _rows(self.geopackage, role, equal)
 
 
 @dataclass(frozen=True)
@@ -70,19 +77,72 @@ class NeedsFolder:
         """The file that holds the run's map layers."""
         return self.folder / NEEDS_LAYERS_FILE
 
+    @property
+    def crs(self) -> str:
+        """The run's working CRS."""
+        return self.needs.crs
+
     def layers(self) -> dict[str, QgsVectorLayer]:
         """Return the run's layers in the project by role, and add them again if they are gone."""
         return _layers(self.geopackage, NEED_ROLES, "needs")
 
 
-def has_only_needs(folder: Path) -> bool:
-    """Tell whether a run's folder holds the needs and no plan."""
-    return (folder / NEEDS_FILE).exists() and not (folder / PLAN_FILE).exists()
+@dataclass(frozen=True)
+class FlowFolder:
+    """A power flow of the existing lines as they stand."""
+
+    folder: Path
+    study: Study
+    flow: Flow
+    crs: str
+
+    @classmethod
+    def read(cls, folder: Path) -> FlowFolder:
+        """Read the study and the figures from a run's folder."""
+        return cls(folder, load_study(folder / STUDY_FILE), *read_flow(folder))
+
+    @property
+    def geopackage(self) -> Path:
+        """The file that holds the run's map layers."""
+        return self.folder / FLOW_LAYERS_FILE
+
+    def layers(self) -> dict[str, QgsVectorLayer]:
+        """Return the run's layers in the project by role, and add them again if they are gone."""
+        return _layers(self.geopackage, ("sections",), "flow")
+
+    def rows(self, role: str, **equal: object) -> list[QgsFeature]:
+        """Return a layer's rows whose fields have these values, as `ResultFolder.rows` does."""
+        return _rows(self.geopackage, role, equal)
+
+    def findings(self, kind: str, most: int) -> list[QgsFeature]:
+        """Return the first rows of one kind from the layer of findings."""
+        return _rows(self.geopackage, "findings", {"kind": kind}, most)
 
 
-def read_run(folder: Path) -> ResultFolder | NeedsFolder:
-    """Read a run's folder of either kind."""
-    return NeedsFolder.read(folder) if has_only_needs(folder) else ResultFolder.read(folder)
+Run = Union[ResultFolder, NeedsFolder, FlowFolder]
+
+
+def has_no_plan(folder: Path) -> bool:
+    """Tell whether a run's folder holds the needs or a power flow, and no plan."""
+    has_other = (folder / NEEDS_FILE).exists() or (folder / FLOW_FILE).exists()
+    return has_other and not (folder / PLAN_FILE).exists()
+
+
+def read_run(folder: Path) -> Run:
+    """Read a run's folder of any kind."""
+    if not has_no_plan(folder):
+        return ResultFolder.read(folder)
+    return NeedsFolder.read(folder) if (folder / NEEDS_FILE).exists() else FlowFolder.read(folder)
+
+
+def _rows(
+    geopackage: Path, role: str, equal: dict[str, object], most: int | None = None
+) -> list[QgsFeature]:
+    layer = open_result_layer(geopackage, role, styled=False)
+    tests = (QgsExpression.createFieldEqualityExpression(*pair) for pair in equal.items())
+    return list(
+        islice(layer.getFeatures(" AND ".join(tests)) if equal else layer.getFeatures(), most)
+    )
 
 
 def _layers(geopackage: Path, main_roles: tuple[str, ...], kind: str) -> dict[str, QgsVectorLayer]:

@@ -1,9 +1,9 @@
 """Add the layers of a result's GeoPackage to the project, as a styled group.
 
 A layer's role is its name in the GeoPackage, such as "substations". A group's kind says what it
-shows: a "plan", the "needs" if nothing is done, a "preview" of load points, a "comparison" of two
-runs, or the sites chosen across "scenarios". Both are stored as custom properties, so they are
-known when a project is reopened.
+shows: a "plan", the "needs" if nothing is done, the "flow" in the existing lines, a "preview" of
+load points, a "comparison" of two runs, or the sites chosen across "scenarios". Both are stored as
+custom properties, so they are known when a project is reopened.
 """
 
 from __future__ import annotations
@@ -23,6 +23,7 @@ _KIND_PROPERTY = "substation_planner/kind"
 # The title of each role's layer, from the top of the map down.
 LAYER_TITLES = {
     "site_choices": tr("Sites by scenario"),
+    "findings": tr("Findings in the data"),
     "substations": tr("Substations"),
     "yearly_substations": tr("Substations by year"),
     "today_substations": tr("Substations today"),
@@ -33,10 +34,16 @@ LAYER_TITLES = {
     "changes": tr("Changed supplier"),
     "moved_load": tr("Load that moves"),
     "left_out": tr("Customers left out"),
+    "works": tr("Numbers of the works"),
+    "work_switches": tr("Switching"),
+    "work_lines": tr("Lines to build"),
+    "open_points": tr("Open points"),
+    "switches": tr("Switches"),
     "load_points": tr("Load points"),
     "supply_points": tr("Supply points"),
     "sections": tr("Feeder sections"),
     "feeders": tr("Feeders"),
+    "finding_lines": tr("Lines of the findings"),
     "customers": tr("Customers"),
     "wards": tr("Wards"),
     "streets": tr("Streets"),
@@ -47,23 +54,30 @@ LAYER_TITLES = {
     "service_areas": tr("Service areas"),
 }
 NEED_ROLES = ("today_substations", "today_areas")
+WORK_ROLES = ("works", "work_switches", "work_lines")
 NETWORK_ROLES = ("supply_points", "sections")
+# While the years play, these show only in the last one, which the network is designed for.
+LAST_YEAR_ROLES = (*NETWORK_ROLES, "open_points", *WORK_ROLES)
 YEARLY = ("yearly_substations", "yearly_areas")
 # These layers show the place. They stay as they are ticked, whatever the theme or the year.
 PLACE_ROLES = ("customers", "wards", "streets", "barriers")
 # The years would lie on top of each other. The layers about today are shown by their themes.
-_HIDDEN_AT_FIRST = (*YEARLY, *NEED_ROLES, "headroom", "moved_load")
+_HIDDEN_AT_FIRST = (*YEARLY, *NEED_ROLES, "headroom", "moved_load", "switches")
+# The legends of these layers are unfolded whatever the theme.
+KEYED_ROLES = ("substations", "findings", "work_switches", "work_lines")
 # A group of one of these kinds has the map to itself.
-WHOLE_MAP_KINDS = ("plan", "needs", "preview")
+WHOLE_MAP_KINDS = ("plan", "needs", "flow", "preview")
 
 
 def roles_in(geopackage: Path) -> list[str]:
     """Return the roles of the file's layers, top first. Raises InputError if it is unreadable."""
     parts = QgsProviderRegistry.instance().providerMetadata("ogr").querySublayers(str(geopackage))
     present = {part.name() for part in parts}
-    if not present & {"domains", "changes", "site_choices", "today_areas"}:
+    if not present & {"domains", "changes", "site_choices", "today_areas", "sections"}:
         message = tr("The layers in {file} cannot be read. Put the file back, or plan again.")
         raise InputError(message.format(file=geopackage))
+    if "open_points" in present and not _open(geopackage, "open_points").featureCount():
+        present.remove("open_points")
     return [role for role in LAYER_TITLES if role in present]
 
 
@@ -75,6 +89,8 @@ def shown_at_first(roles: Collection[str]) -> set[str]:
     repeated = {"proposed_sites"} if "unbuilt_sites" in roles else set()
     if "sections" in roles:  # The designed network shows these in more detail.
         repeated |= {"feeders", "load_points", "domains"}
+    if "works" in roles:  # These would draw the eye from the changes.
+        repeated |= {"supply_points", "open_points", "service_areas"}
     return set(roles) - set(_HIDDEN_AT_FIRST) - repeated
 
 
@@ -113,7 +129,8 @@ def open_result_layer(geopackage: Path, role: str, styled: bool = True) -> QgsVe
 def style_result_layer(layer: QgsVectorLayer, role: str, file: Path) -> None:
     """Style a layer as suits any study that is saved beside its file."""
     study = file.with_name(STUDY_FILE)
-    style_layer(layer, role, load_study(study) if study.exists() else None)
+    has_works = role in WORK_ROLES or (role == "sections" and "works" in roles_in(file))
+    style_layer(layer, role, load_study(study) if study.exists() else None, has_works)
 
 
 def _open(geopackage: Path, role: str) -> QgsVectorLayer:
@@ -149,7 +166,7 @@ def add_group(layers: list[QgsVectorLayer], title: str, kind: str) -> None:
     for role, layer in zip(roles, layers):
         node = group.addLayer(layer)
         node.setExpanded(True)  # QGIS folds a long legend without telling the view.
-        node.setExpanded(role in ("substations", "sections", "site_choices"))
+        node.setExpanded(role in (*KEYED_ROLES, "sections", "site_choices"))
         node.setItemVisibilityChecked(role in shown)
     group.setExpanded(False)  # the view shows it folded, and follows only a change
     group.setExpanded(True)

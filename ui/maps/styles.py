@@ -28,6 +28,7 @@ from qgis.core import (
 from ...core.outputs.formats.columns import COLUMNS
 from ...core.study.schema import Study
 from ...i18n import tr
+from .existing_styles import EXISTING_STYLES, style_flow_substations
 from .network_styles import NETWORK_STYLES, let_recede
 from .place_styles import PLACE_STYLES
 from .symbols import (
@@ -44,6 +45,7 @@ from .symbols import (
     text_format,
 )
 from .today_styles import TODAY_STYLES
+from .works_styles import WORKS_STYLES
 
 # On a map about one substation, the features of the others fade to this opacity, in percent.
 OPACITY_OUT_OF_FOCUS = {
@@ -73,15 +75,23 @@ _LABEL_COLOUR = (
 _FIRM_LINE = phrase(tr("firm headroom {} MVA"), "format_number(firm_headroom_mva, 1)")
 
 
-def style_layer(layer: QgsVectorLayer, role: str, study: Study | None = None) -> None:
+def style_layer(
+    layer: QgsVectorLayer, role: str, study: Study | None = None, has_works: bool = False
+) -> None:
     """Give a layer the style of its role, and readable aliases for its fields.
 
     If its `study` has an N-1 rule, each substation's label has its firm headroom. If the study
-    designs the feeders, what lies under them is pale.
+    designs the feeders, what lies under them is pale. If the run `has_works`, so are its lines.
     """
     is_firm, is_designed = bool(study and study.network.firm), bool(study and study.feeder_design)
     if role == "substations" and is_firm and "firm_headroom_mva" in layer.fields().names():
         _style_substations(layer, _FIRM_LINE)
+    elif role == "substations" and "added" not in layer.fields().names():
+        style_flow_substations(layer)
+    elif has_works and role in WORKS_STYLES:
+        WORKS_STYLES[role](layer)
+    elif role in EXISTING_STYLES and (role != "sections" or "supply" in layer.fields().names()):
+        EXISTING_STYLES[role](layer)
     elif is_designed and role in NETWORK_STYLES:
         NETWORK_STYLES[role](layer)
     else:
@@ -89,7 +99,8 @@ def style_layer(layer: QgsVectorLayer, role: str, study: Study | None = None) ->
     if is_designed:
         let_recede(layer, role)
     # A preview has no substations, and QGIS draws nothing where the rule names a missing field.
-    if role in OPACITY_OUT_OF_FOCUS and "substation" in layer.fields().names():
+    is_faded = role in OPACITY_OUT_OF_FOCUS and not (has_works and role in WORKS_STYLES)
+    if is_faded and "substation" in layer.fields().names():
         fade_out_of_focus(layer, OPACITY_OUT_OF_FOCUS[role])
     for index, name in enumerate(layer.fields().names()):
         if name in COLUMNS:

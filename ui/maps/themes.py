@@ -23,6 +23,7 @@ from ...core.common.errors import InputError
 from ...core.study.assumptions import NetworkSettings
 from ...core.study.schema import Study
 from ...i18n import tr
+from .existing_styles import style_by_feeder, style_by_figure
 from .headroom import HeadroomInYear, areas_with_plan
 from .network_styles import classed_sections
 from .result_layers import shown_at_first, tick_only
@@ -66,6 +67,7 @@ def _of_sections(label: str, field: str) -> Theme:
 
 THEMES = {
     DEFAULT_THEME: Theme(tr("Substation")),
+    "feeder": Theme(tr("Feeder"), "sections", shows=("substations", "supply_points")),
     "feeder loading": _of_sections(tr("Feeder loading"), "loading"),
     "feeder voltage": _of_sections(tr("Voltage"), "voltage_drop"),
     "loading": Theme(tr("Loading"), "service_areas", "loading", _YELLOW_TO_RED),
@@ -122,13 +124,22 @@ def themes_for(roles: Collection[str]) -> dict[str, str]:
     if "sections" in roles:
         labels.pop("voltage drop", None)  # The sections show it better than the domains do.
         labels.update({DEFAULT_THEME: tr("Feeder"), "loading": tr("Substation loading")})
+        if "service_areas" not in roles:  # It is a power flow, with no plan.
+            own = (DEFAULT_THEME, "feeder loading", "feeder voltage")
+            labels = {key: labels[key] for key in sorted(own, key=list(THEMES).index)}
+    if "works" in roles:
+        labels[DEFAULT_THEME] = tr("Works")
+    else:
+        labels.pop("feeder", None)
     return labels
 
 
 def colouring_of(layers: Mapping[str, QgsVectorLayer]) -> Colouring:
     """Return the colouring that a result's layers now show."""
     styles = (layer.styleManager().currentStyle() for layer in layers.values())
-    plain = Colouring(DEFAULT_THEME if "service_areas" in layers else NEED_THEME)
+    plain = Colouring(
+        DEFAULT_THEME if layers.keys() & {"service_areas", "sections"} else NEED_THEME
+    )
     return next(filter(None, map(Colouring.of_style, styles)), plain)
 
 
@@ -141,6 +152,8 @@ def apply_colouring(
     """
     theme, before = THEMES[colouring.theme], THEMES[colouring_of(layers).theme]
     coloured = theme.role
+    if colouring.theme == DEFAULT_THEME and ("works" in layers or coloured not in layers):
+        coloured = "sections" if "sections" in layers else coloured
     if theme.is_yearly and coloured == "service_areas" and colouring.year is not None:
         coloured = areas_with_plan(layers, colouring.year)
     if not {coloured, *theme.shows} <= layers.keys():
@@ -166,9 +179,11 @@ def apply_colouring(
     if (
         theme.shows
         or before.shows
+        or "works" in layers
         or ("sections" in layers and "domains" in (coloured, before.role))
     ):
-        tick_only(layers, {coloured, *(theme.shows or shown_at_first(layers))})
+        beside = ["open_points"] if theme.role == "sections" else []
+        tick_only(layers, {coloured, *beside, *(theme.shows or shown_at_first(layers))})
     return coloured
 
 
@@ -185,7 +200,12 @@ def _draw(
         else:
             headroom.shade(layer)
     elif role == "sections":
-        layer.setRenderer(classed_sections(theme.field, study))
+        if not study.lines:
+            layer.setRenderer(classed_sections(theme.field, study))
+        elif theme.field:
+            style_by_figure(layer, theme.field, study)
+        else:
+            style_by_feeder(layer)
         fade_out_of_focus(layer, 0)
     elif role != theme.role:  # The domains above the service areas carry the colour.
         layer.setRenderer(QgsSingleSymbolRenderer(QgsFillSymbol.createSimple(_BOLD_OUTLINE)))

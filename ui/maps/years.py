@@ -16,7 +16,7 @@ from qgis.gui import QgisInterface, QgsMapCanvas
 from qgis.PyQt.QtCore import QDate, QDateTime, QTime
 from qgis.PyQt.QtWidgets import QDockWidget
 
-from .result_layers import NETWORK_ROLES, YEARLY, shown_at_first, tick_only
+from .result_layers import LAST_YEAR_ROLES, YEARLY, shown_at_first, tick_only
 
 
 def show_years(
@@ -33,8 +33,8 @@ def show_years(
     one that they are designed for.
     """
     usual = shown_at_first(layers)
-    tick_only(layers, {*YEARLY, *usual & {"domains", *NETWORK_ROLES}} if is_on else usual)
-    for role in layers.keys() & NETWORK_ROLES:
+    tick_only(layers, {*YEARLY, *usual & {"domains", *LAST_YEAR_ROLES}} if is_on else usual)
+    for role in layers.keys() & LAST_YEAR_ROLES:
         time = layers[role].temporalProperties()
         time.setMode(Qgis.VectorTemporalMode.FixedTemporalRange)
         begin = whole_year(first_year + year_count - 1).begin().addMonths(6)

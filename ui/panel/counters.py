@@ -14,13 +14,13 @@ from ..common.task import Task
 from ..common.widgets import debounce_timer
 from ..form.figures_label import FiguresLabel
 from ..form.study_form import StudyForm
-from ..sources.counting import demand_count, site_count
+from ..sources.counting import demand_count, line_count, site_count
 
 _Work = Callable[[Monitor], Any]
 
 
 def counters_of(form: StudyForm) -> list[Counter]:
-    """Start the counters of the demand and of the sites, and return them."""
+    """Start the counters of the demand, the sites and the existing lines, and return them."""
 
     def prepare_demand() -> _Work:
         if not all(layer["source"] for layer in form.customers.state()):
@@ -36,10 +36,17 @@ def counters_of(form: StudyForm) -> list[Counter]:
             )
         return site_count(form.state())
 
+    def prepare_lines() -> _Work:
+        if not form.lines.has_lines:
+            raise InputError(tr("Choose the layer of your existing lines."))
+        return line_count(form.state())
+
+    line_parts = (form.lines.picker, form.conductors)
     demand_parts = (form.customers, form.parts["network"], form.parts["economics"])
     return [
         Counter(tr("Counting customers"), form.demand_label, prepare_demand, demand_parts),
         Counter(tr("Counting sites"), form.sites_label, prepare_sites, [form.sites]),
+        Counter(tr("Counting lines"), form.lines.label, prepare_lines, line_parts),
     ]
 
 

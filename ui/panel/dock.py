@@ -117,7 +117,7 @@ class Panel(QgsDockWidget):
     def run_command(self, command: Callable[..., None], *arguments: Any) -> None:
         """Call a command with the session and `arguments`, and show any error as a message."""
         self.setFocus()  # which makes an editor commit what was typed into it
-        shows_feeder = self.result_tab.feeders.profile.isVisible()
+        shows_feeder = any(page.profile.isVisible() for page in self.result_tab.feeder_pages)
         if self.tabs.currentIndex() != WHAT_IF_TAB and not shows_feeder:
             self.highlight.clear()
         with self.run_bar.guarded():
@@ -134,7 +134,7 @@ class Panel(QgsDockWidget):
             self.highlight.show(error.places, error.crs)
 
     def _state(self) -> PanelState:
-        run = self.session.result or self.session.needs
+        run = self.session.result or self.session.needs or self.session.flow
         return PanelState(
             self.form.state(),
             self.form.results_folder.filePath(),

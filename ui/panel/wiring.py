@@ -9,7 +9,17 @@ from typing import Callable
 from ...core.outputs.formats.xlsx import WORKBOOK_FILE
 from ...core.outputs.report.plan_report import REPORT_FILE
 from ...core.sample.files import MAP_STUDY_FILE, SITING_STUDY_FILE
-from ..commands import feeders, layer_file, printing, questions, results, scenarios, study, what_if
+from ..commands import (
+    existing,
+    feeders,
+    layer_file,
+    printing,
+    questions,
+    results,
+    scenarios,
+    study,
+    what_if,
+)
 from ..commands.session import STUDY_TAB, Session
 from ..views.answers import BUDGET
 from ..views.study_bar import StudyBar
@@ -36,6 +46,8 @@ def _connect_buttons(
         session.run_bar.plan_button: study.plan,
         session.run_bar.needs_button: questions.find_needs,
         session.form.preview_button: study.preview,
+        session.form.lines.flow_button: existing.show_flow,
+        session.form.lines.conductors_button: existing.match_conductors,
         study_bar.sample_button: study.try_sample,
         study_bar.open_button: study.open_study,
         study_bar.save_button: study.save_study_as,
@@ -96,11 +108,15 @@ def _connect_result_tab(session: Session, run_command: Callable[..., None]) -> N
             run_command(results.show_run, session.shown.folder)
 
     tab.substation_clicked.connect(lambda site: run_command(results.show_substation, site))
-    tab.feeders.feeder_chosen.connect(partial(run_command, feeders.show_feeder))
+    for page in tab.feeder_pages:
+        page.feeder_chosen.connect(partial(run_command, feeders.show_feeder))
+    tab.works.work_chosen.connect(partial(run_command, existing.show_work))
+    tab.flow.findings.finding_chosen.connect(partial(run_command, existing.show_finding))
     tab.answers.moved.table.row_chosen.connect(
         lambda row: run_command(results.show_moved_load, row)
     )
-    tab.questions.current_changed.connect(lambda _: session.highlight.clear())
+    for view in (tab, tab.flow):
+        view.questions.current_changed.connect(lambda _: session.highlight.clear())
     tab.runs.activated.connect(lambda: run_command(results.show_run, Path(tab.runs.currentData())))
     tab.baseline_runs.activated.connect(choose_baseline)
     tab.colours.chosen.connect(lambda: run_command(results.colour_by))

@@ -178,6 +178,9 @@ def _export_map(run: AlgorithmRun) -> Values:
     roles = shown_at_first(roles_in(result.geopackage))
     layers = {role: open_result_layer(result.geopackage, role) for role in roles}
     project.addMapLayers(list(layers.values()))
+    if "works" in roles:  # The map of works does not show them, but its locators do.
+        areas = open_result_layer(result.geopackage, "service_areas")
+        layers["service_areas"] = project.addMapLayer(areas, False)
     paper = _PAPERS[run.get("Enum", "PAPER")]
     view = MapView(project, result, layers, PanelChoices())
     steps = export_layout(layout_of(view, paper, run.get("Boolean", "ATLAS")), path)

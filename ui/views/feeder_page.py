@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 
 from qgis.PyQt.QtCore import pyqtSignal
@@ -10,9 +11,10 @@ from qgis.PyQt.QtWidgets import QWidget
 from ...core.model.network_evaluation import FeederResult
 from ...core.outputs.formats.columns import Column, ResultTable
 from ...core.outputs.report.claims import network_sentence
+from ...core.study.schema import Study
 from ...i18n import tr
 from ..common.widgets import bold, plain_label, stack
-from ..maps.result_folder import ResultFolder
+from ..maps.result_folder import FlowFolder, ResultFolder
 from .table_view import TableView
 from .voltage_profile import Span, VoltageProfile
 
@@ -35,15 +37,12 @@ class FeederPage(QWidget):
         super().__init__()
         self._feeders: list[FeederResult] = []
         self._names: dict[str, str] = {}
-        self._limit_pu = 0.0
+        self._limit_pu, self._peak = 0.0, ""
         self.headline = bold(plain_label())
         self.caption = plain_label()
         self.profile = VoltageProfile()
         self.table = TableView(fits_width=True)
         self.table.setMinimumHeight(6 * self.fontMetrics().height())
-        self.table.setToolTip(
-            tr("Each feeder's highest loading and lowest voltage, at the last year's peak.")
-        )
         self.table.row_chosen.connect(lambda row: self.feeder_chosen.emit(self._feeders[row].id))
         column = stack(self, self.headline, self.caption, self.profile)
         column.addWidget(self.table, 1)
@@ -52,19 +51,10 @@ class FeederPage(QWidget):
     def show_result(self, result: ResultFolder) -> None:
         """List a run's feeders, with the lowest voltage first, and none of them chosen."""
         network = result.plan.network
-        feeders = network.feeders if network else ()
-        self._feeders = sorted(feeders, key=lambda feeder: feeder.lowest_voltage_pu)
-        self._names = result.plan.site_names()
-        self._limit_pu = 1 - result.study.network.max_voltage_drop
-        rows = [
-            (x.id, x.load_mva, x.length_km, x.loading, x.lowest_voltage_pu) for x in self._feeders
-        ]
-        self.table.show_table(ResultTable("", _COLUMNS, rows))
-        self.table.setVisible(bool(rows))
-        self.profile.hide()
+        self._names, self._peak = result.plan.site_names(), tr("the last year's peak")
+        self._list(network.feeders if network else (), result.study)
         if network:
             self.headline.setText(network_sentence(network))
-            self.caption.setText(tr("Click a feeder, here or on the map, for its voltage profile."))
         else:
             self.headline.setText(tr("This run has not designed its feeders."))
             self.caption.setText(
@@ -74,27 +64,54 @@ class FeederPage(QWidget):
                 )
             )
 
+    def show_flow(self, run: FlowFolder) -> None:
+        """List the feeders of a power flow in the same way."""
+        self._names = {row["id"]: row["name"] for row in run.rows("substations")}
+        self._peak = tr("the peak of {year}").format(year=run.flow.calendar_year)
+        self._list(run.flow.feeders, run.study)
+        self.headline.setText(tr("The feeders at {peak}").format(peak=self._peak))
+
+    def _list(self, feeders: Sequence[FeederResult], study: Study) -> None:
+        # A feeder whose power flow has no solution comes first.
+        self._feeders = sorted(
+            feeders, key=lambda x: 0 if math.isnan(x.lowest_voltage_pu) else x.lowest_voltage_pu
+        )
+        self._limit_pu = 1 - study.network.max_voltage_drop
+        rows = [
+            (x.id, x.load_mva, x.length_km, x.loading, x.lowest_voltage_pu) for x in self._feeders
+        ]
+        self.table.show_table(ResultTable("", _COLUMNS, rows))
+        self.table.setVisible(bool(rows))
+        tip = tr("Each feeder's highest loading and lowest voltage, at {peak}.")
+        self.table.setToolTip(tip.format(peak=self._peak))
+        self.caption.setText(tr("Click a feeder, here or on the map, for its voltage profile."))
+        self.profile.hide()
+
     def show_profile(self, feeder_id: str, spans: Sequence[Span], colour: str) -> None:
-        """Mark a feeder's row, and draw the voltage along its sections."""
+        """Mark a feeder's row, and draw the voltage along its `spans`, if it has any."""
         row, feeder = next((n, x) for n, x in enumerate(self._feeders) if x.id == feeder_id)
         self.blockSignals(True)
         self.table.setCurrentCell(row, 0)
         self.blockSignals(False)
-        lowest = min(spans, key=lambda span: span.to_pu)
         self.headline.setText(
             tr("Feeder {id} of {site}").format(id=feeder.id, site=self._names[feeder.substation])
         )
+        self.profile.setVisible(bool(spans))
+        if not spans:
+            self.caption.setText(tr("Its power flow has no solution, so it has no voltages."))
+            return
+        lowest = min(spans, key=lambda span: span.to_pu)
         text = tr(
-            "Supply points: {count:,}. At the last year's peak the voltage is lowest at {node}, "
+            "Supply points: {count:,}. At {peak} the voltage is lowest at {node}, "
             "{km:,.1f} km out: {voltage:.1%} of nominal."
         )
         self.caption.setText(
             text.format(
                 count=feeder.supply_points,
+                peak=self._peak,
                 node=lowest.to_node,
                 km=lowest.to_km,
                 voltage=lowest.to_pu,
             )
         )
         self.profile.show_feeder(spans, colour, self._limit_pu)
-        self.profile.show()

@@ -32,7 +32,7 @@ from ..common.widgets import (
     stack,
     tool_button,
 )
-from ..maps.result_folder import NeedsFolder, ResultFolder, has_only_needs
+from ..maps.result_folder import FlowFolder, NeedsFolder, ResultFolder, Run, has_no_plan
 from ..maps.result_layers import layers_of, roles_in
 from ..maps.themes import DEFAULT_THEME, NEED_THEME, THEMES, colouring_of, themes_for
 from .answers import HEADROOM, NEED, QUESTIONS, Answers
@@ -40,8 +40,10 @@ from .colour_chooser import ColourChooser
 from .connect_load import ConnectLoadView
 from .cost_grid import CostGrid
 from .feeder_page import FEEDERS, FeederPage
+from .flow_view import FlowView
 from .questions import Questions
 from .substation_table import SubstationTable
+from .works_list import WorksList
 
 PLAN = "plan"
 
@@ -96,11 +98,13 @@ class ResultTab(QWidget):
             "/mActionStart.svg",
         )
         self._make_output_controls()
+        self.works = WorksList()
         plan_page = QWidget()
         column = stack(
             plan_page,
             row(self.baseline_runs, label=tr("Against")),
             self.headline,
+            self.works,
             self.costs,
         )
         column.addWidget(self.table, 1)
@@ -123,6 +127,9 @@ class ResultTab(QWidget):
         column = stack(self._details, row(self.report_button, self.files_button), export_row)
         column.addWidget(row(self.colours, self.play_button))
         column.addWidget(self.questions, 1)
+        self.flow = FlowView()
+        column.addWidget(self.flow, 1)
+        self.feeder_pages = self.feeders, self.flow.feeders
         outer = stack(self, row(self.runs, self.open_button, label=tr("Run")), margin=4)
         outer.addWidget(self._details, 1)
         self.connect_today = ConnectLoadView()
@@ -152,6 +159,7 @@ class ResultTab(QWidget):
         self._warnings_box.setTitle(", ".join(x.format(count=n) for x, n in counts.items() if n))
         self._warnings_box.setVisible(bool(plan.warnings))
         self._show_controls(result)
+        self.works.show_result(result)
         self.feeders.show_result(result)
         self.answers.show_result(result)
         self.answers.show_headroom(result, self.colours.year)
@@ -164,13 +172,21 @@ class ResultTab(QWidget):
 
     def show_needs(self, run: NeedsFolder) -> None:
         """Show a run that has only the needs. The questions about a plan then wait for one."""
+        self._show_without_plan(run)
+        self.answers.need.show_needs(run.needs)
+        self.questions.turn_to(NEED)
+
+    def show_flow(self, run: FlowFolder) -> None:
+        """Show a power flow of the existing lines, which has questions of its own."""
+        self._show_without_plan(run)
+        self.flow.show_flow(run)
+
+    def _show_without_plan(self, run: NeedsFolder | FlowFolder) -> None:
         if run.folder not in self.folders:
             self.folders.append(run.folder)
         self._list_runs(run.folder)
         self._show_controls(run)
         self.play_button.hide()
-        self.answers.need.show_needs(run.needs)
-        self.questions.turn_to(NEED)
         self._details.show()
 
     def name_of(self, folder: Path) -> str:
@@ -194,13 +210,17 @@ class ResultTab(QWidget):
             domains = tr("The two runs have different domains, so those cannot be compared.")
         self.remarks.setText(" ".join([*site_changes(before.plan, after.plan), domains]))
 
-    def _show_controls(self, run: ResultFolder | NeedsFolder) -> None:
+    def _show_controls(self, run: Run) -> None:
         """Offer the questions, themes and exports that suit a run, and say how it is coloured."""
         has_plan = isinstance(run, ResultFolder)
         self.questions.offer_only(None if has_plan else NEED)
+        is_flow = isinstance(run, FlowFolder)
+        self.questions.setVisible(not is_flow)
+        self.flow.setVisible(is_flow)
+        self.workbook_action.setVisible(not is_flow)
         self.shapefiles_action.setVisible(has_plan)
         for action in self.network_actions.values():
-            action.setVisible(isinstance(run, ResultFolder) and run.plan.network is not None)
+            action.setVisible(is_flow or (isinstance(run, ResultFolder) and bool(run.plan.network)))
         themes = {DEFAULT_THEME: THEMES[DEFAULT_THEME].label}
         with suppress(InputError):  # The figures can be read even if the layers are gone.
             themes = themes_for(roles_in(run.geopackage))
@@ -219,7 +239,7 @@ class ResultTab(QWidget):
             label = f"{number}. {self.name_of(folder)}"
             self.runs.addItem(label, str(folder))
             self.runs.setItemData(number - 1, folder.name, Qt.ItemDataRole.ToolTipRole)
-            if folder != shown and not has_only_needs(folder):
+            if folder != shown and not has_no_plan(folder):
                 self.baseline_runs.addItem(label, str(folder))
         self.runs.setCurrentIndex(self.runs.findData(str(shown)))
         self.baseline_runs.parent().setVisible(self.baseline_runs.count() > 1)

@@ -126,7 +126,7 @@ def _shared_columns(table: Table, layer: BranchLayer, prefix: str, first: int) -
 
 def _lines(table: Table, layer: LineLayer, conductors: Sequence[Conductor]) -> Rows:
     codes, names = read_codes(table, layer.conductor_field)
-    km = _lengths_km(table, layer)
+    km = stated_km(table, layer)
     # This is how a network that was exported holds its switches and links.
     is_device = (km == 0) & (np.array(names, dtype=object) == "")[codes]
     is_device &= bool(layer.conductor_field)
@@ -165,7 +165,8 @@ def catalogue_names(
     return [name if name in exact else alike.get(key(name), name) for name in meant]
 
 
-def _lengths_km(table: Table, layer: LineLayer) -> np.ndarray:
+def stated_km(table: Table, layer: LineLayer) -> np.ndarray:
+    """Return the length that each row states, or NaN."""
     if not layer.length_field:
         return np.full(len(table), np.nan)
     km = read_quantities(table, layer.length_field, {**_KM, "": _KM[layer.length_unit]}.get).values

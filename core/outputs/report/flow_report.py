@@ -16,7 +16,7 @@ from ..formats.columns import ResultTable, layer_table
 from ..layers.frames import Layers
 from ..tables.flow_tables import findings_table, flow_table
 from .flow_maps import loading_map, voltage_map
-from .flow_summary import flow_figures, flow_headline
+from .flow_summary import flow_figures, flow_headline, left_out
 from .html_page import (
     MOST_ROWS,
     bullets,
@@ -56,7 +56,7 @@ def write_flow_report(
         *_violations(flow),
         *_findings(findings, warnings),
         element("h2", tr("What the model leaves out")),
-        bullets(_left_out(study)),
+        bullets(left_out(study)),
         element("h2", tr("The network")),
         short_section(flow_table(flow), tr("The most loaded first."), is_whole=True),
         short_section(substations, is_whole=True),
@@ -96,22 +96,4 @@ def _findings(findings: Sequence[DataFinding], warnings: Sequence[str]) -> list[
         heading,
         short_section(table, note, is_whole=True) if findings else nothing,
         *(warnings_section(others) if others else []),
-    ]
-
-
-def _left_out(study: Study) -> list[str]:
-    busbars = tr(
-        "The grid and the substations' transformers: each busbar is held at {pu:g} pu of {kv:g} kV."
-    )
-    return [
-        tr("Voltage regulators. One among the switches is a closed link, and raises no voltage."),
-        tr("Capacitors, generators and the capacitance of cables, unless the demand nets them."),
-        tr(
-            "Unbalance: every line has three equally loaded phases. A single-phase line really has "
-            "more current, loss and voltage drop."
-        ),
-        tr("The ratings of switches and fuses."),
-        tr("The distribution transformers and the low-voltage lines, with their losses."),
-        tr("Diversity: all supply points draw their demand at one time, whatever the voltage."),
-        busbars.format(pu=study.network.source_voltage_pu or 1, kv=study.network.voltage_kv),
     ]

@@ -1,4 +1,4 @@
-"""The sentences that sum up a power flow of the existing lines, for the report and the terminal."""
+"""The sentences that sum up a power flow of the existing lines, wherever it is shown."""
 
 from __future__ import annotations
 
@@ -8,6 +8,7 @@ from ....i18n import tr
 from ...common.formatting import spoken_list
 from ...model.data_findings import UNKNOWN_CONDUCTOR
 from ...model.flow import Flow
+from ...study.schema import Study
 
 
 def flow_headline(flow: Flow) -> str:
@@ -53,3 +54,22 @@ def flow_figures(flow: Flow) -> list[str]:
         text = tr("These figures leave out {mva:,.3f} MVA of demand that no closed line reaches.")
         texts.append(text.format(mva=flow.unsupplied_mva))
     return texts
+
+
+def left_out(study: Study) -> list[str]:
+    """Give a sentence for each thing that the power flow does not model."""
+    busbars = tr(
+        "The grid and the substations' transformers: each busbar is held at {pu:g} pu of {kv:g} kV."
+    )
+    return [
+        tr("Voltage regulators. One among the switches is a closed link, and raises no voltage."),
+        tr("Capacitors, generators and the capacitance of cables, unless the demand nets them."),
+        tr(
+            "Unbalance: every line has three equally loaded phases. A single-phase line really has "
+            "more current, loss and voltage drop."
+        ),
+        tr("The ratings of switches and fuses."),
+        tr("The distribution transformers and the low-voltage lines, with their losses."),
+        tr("Diversity: all supply points draw their demand at one time, whatever the voltage."),
+        busbars.format(pu=study.network.source_voltage_pu or 1, kv=study.network.voltage_kv),
+    ]
