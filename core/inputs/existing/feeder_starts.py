@@ -17,7 +17,7 @@ _BUSBAR_FACTOR = 3
 def near_substations(
     wiring: Wiring, nodes: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Return those of the nodes that are near a substation, with the nearest one and its distance."""
+    """Return the nodes that are near a substation, with the nearest one and its distance."""
     tree = cKDTree(wiring.xy[: len(wiring.substations)])
     metres, site = tree.query(wiring.xy[nodes], distance_upper_bound=START_REACH_M + 1e-6)
     is_near = np.isfinite(metres)

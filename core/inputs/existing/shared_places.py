@@ -203,7 +203,7 @@ class _Places:
             self._join_where_possible(urgent or pairs[:1])
 
     def put_in_switches(self, rows_at: dict[int, list[int]]) -> set[int]:
-        """Merge the joined ends, put the open switches between the groups, and return their rows."""
+        """Merge the joined ends, put the switches between the groups, and return their rows."""
         wiring, into, pairs, rows = self.wiring, {}, [], []
         for place, nodes in self.nodes_at.items():
             groups = list(dict.fromkeys(map(self.groups.find, nodes)))

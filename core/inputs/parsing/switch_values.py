@@ -15,16 +15,16 @@ from ....i18n import tr
 from ...common.formatting import abbreviated_list
 from ...model.network import BREAKER, FUSE, LINK, RECLOSER, SWITCH
 from .table import Table
-from .texts import read_codes
+from .texts import plain_id, read_codes
 
 OPEN, CLOSED = "open", "closed"
 _NORMALLY = r"(?:norm(?:al(?:ly|mente|ement)?)?|n)?"
 _OPEN = (
-    "open(?:ed)?|abert[ao]|abiert[ao]|ouverte?|apert[ao]|offen|geoffnet|otwarty|acik|разомкнут[аo]?"
+    "open(?:ed)?|abert[ao]|abiert[ao]|ouverte?|apert[ao]|offen|geoffnet|otwarty|acik|разомкнут[ао]?"
 )
 _CLOSED = (
     "closed?|fechad[ao]|cerrad[ao]|fermee?|chius[ao]|geschlossen|gesloten|dicht|zamkniety|kapali|"
-    "замкнут[аo]?"
+    "замкнут[ао]?"
 )
 # These say open and closed only in each other's company. Alone, NO may be "no", and NA "not known".
 _PAIRS = (("no", "nc"), ("no", "nf"), ("na", "nf"), ("na", "nc"), ("o", "c"), ("a", "f"),
@@ -45,9 +45,9 @@ _KINDS = {
 
 
 def plain_word(text: str) -> str:
-    """Return the text in lower case, without accents, spaces and marks. A minus sign stays."""
+    """Return the text in lower case, without accents, spaces and marks, unless it is all marks."""
     letters = unicodedata.normalize("NFKD", text.casefold().replace("ı", "i"))
-    return re.sub(r"(?!^-\d)[\W_]", "", letters)
+    return re.sub(r"(?!^-\d)[\W_]", "", letters) or letters.strip()
 
 
 def state_meanings(
@@ -57,7 +57,7 @@ def state_meanings(
 
     `given` has what the study says. If it says what 1 or "yes" means, then 0 or "no" is the other.
     """
-    said = {plain_word(value): state for value, state in (given or {}).items()}
+    said = {plain_word(plain_id(value)): state for value, state in (given or {}).items()}
     words = {plain_word(value) for value in values}
     is_open_field = bool(_OPEN_FIELD.fullmatch(plain_word(field)))
     known: dict[str, str] = {"": "", **dict.fromkeys(_ALWAYS_CLOSED, CLOSED)}
