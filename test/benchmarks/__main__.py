@@ -25,6 +25,7 @@ BENCHMARKS = (
     "supply_points",
     "feeders",
     "cmst",
+    "existing_lines",
 )
 
 if __name__ == "__main__":

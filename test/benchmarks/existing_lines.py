@@ -11,12 +11,12 @@ import numpy as np
 from benchmarks.tables import print_table
 from substation_planner.core import load_study
 from substation_planner.core.common.progress import NO_MONITOR
+from substation_planner.core.inputs.context_layers import ContextLayers
 from substation_planner.core.inputs.demand import read_demand
 from substation_planner.core.inputs.existing.read import read_existing
 from substation_planner.core.inputs.formats.gdal import ENGINE
 from substation_planner.core.inputs.sites import read_sites
 from substation_planner.core.workflow.network_instance import supply_ground
-from substation_planner.core.inputs.context_layers import ContextLayers
 from support.drawn_lines import drawn_study
 from support.random_lines import random_network, spoilt
 

@@ -11,7 +11,7 @@ STEP_M = 150
 
 
 def random_network(seed, side, ties=0.1, loads=0.3):
-    """Rows of lines with node ids, some of them open, and loads. S1 stands at 0, 0 in the middle."""
+    """Lines with node ids, some of them open, and loads. S1 stands at 0, 0 in the middle."""
     rng = np.random.default_rng(seed)
     grid = np.arange(side * side).reshape(side, side)
     xy = np.column_stack(np.divmod(grid.ravel(), side)) + rng.uniform(-0.1, 0.1, (grid.size, 2))
@@ -63,14 +63,16 @@ def spoilt(lines, seed, jitter_m=0.3):
 
 def _joined_through(lines):
     """Draw pairs of closed lines that follow each other as one, so that others meet its middle."""
-    waiting = {}
+    waiting, taken = {}, {"S1"}
     for line in lines:
-        first = None if line["open"] else waiting.pop((line["from"], line["conductor"]), None)
-        if first:
+        first = waiting.get(line["from"])
+        if first and not line["open"] and first["conductor"] == line["conductor"]:
+            del waiting[line["from"]]
             xy = shapely.get_coordinates([first["shape"], line["shape"]])
             yield {**first, "shape": shapely.LineString(xy[[0, 1, 3]])}
-        elif line["open"] or line["to"] == "S1" or (line["to"], line["conductor"]) in waiting:
+        elif line["open"] or line["to"] in taken:
             yield line
         else:
-            waiting[line["to"], line["conductor"]] = line
+            waiting[line["to"]] = line
+            taken.add(line["to"])
     yield from waiting.values()

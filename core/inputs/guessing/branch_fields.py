@@ -70,7 +70,11 @@ def guess_open_field(sample: Sample) -> Guess:
             continue
         states = set(state_meanings(values, column.name).values())
         is_named = says(column.name, _STATE)
-        if None not in states and (is_named or OPEN in states) and not says(column.name, "[fp]h?ase"):
+        if (
+            None not in states
+            and (is_named or OPEN in states)
+            and not says(column.name, "[fp]h?ase")
+        ):
             ranks[column.name] = (0, not says(column.name, r"normal|\bn\b"))
         elif is_named and len(values) == 2 and all(len(value) <= 5 for value in values):
             ranks[column.name] = (1, False)
@@ -113,7 +117,9 @@ def guess_kind_field(sample: Sample) -> Guess:
     ranks = {}
     for column in sample.columns:
         is_plain = column.is_mostly(sum(bool(kind_of(text)) for text in column.filled))
-        is_named = bool(column.filled) and says(column.name, _KIND) and not says(column.name, _CONDUCTOR)
+        is_named = (
+            bool(column.filled) and says(column.name, _KIND) and not says(column.name, _CONDUCTOR)
+        )
         is_own = any(letter.isdigit() for text in column.filled for letter in text)
         if is_named or (is_plain and not is_own):
             ranks[column.name] = (not is_plain, not is_named)

@@ -122,7 +122,11 @@ def test_lengths_in_the_wrong_unit_are_doubted(tmp_path):
 
 @pytest.mark.parametrize(
     ("field", "value", "words"),
-    [("length", -1, "cannot be -1 km"), ("circuits", 1.5, "1.5 circuits"), ("open", "NO", "states")],
+    [
+        ("length", -1, "cannot be -1 km"),
+        ("circuits", 1.5, "1.5 circuits"),
+        ("open", "NO", "states"),
+    ],
 )
 def test_a_bad_value_is_refused_with_its_row(tmp_path, field, value, words):
     with pytest.raises(InputError, match=f"“lines.gpkg”, row 1: .*{words}"):

@@ -115,4 +115,5 @@ def test_tapejara_has_its_two_trees(data, tmp_path):
     topology, nodes = traced(existing.network), existing.network.nodes
     assert len(topology.heads) == 2 and not len(topology.loops)
     assert sum(x.kind == "supply_point" and f >= 0 for x, f in zip(nodes, topology.feeder)) == 273
-    assert kinds_of(existing) == {}
+    # Its open switches have a line on one side only, and some lines end far from their nodes.
+    assert set(kinds_of(existing)) == {"feeder_start", "unplaced_switch", "misplaced_node"}
