@@ -174,6 +174,7 @@ class RunFlow(_Algorithm):
         self.addOutput(QgsProcessingOutputNumber("LOWEST_VOLTAGE", tr("Lowest voltage (pu)")))
         self.addOutput(QgsProcessingOutputNumber("HIGHEST_LOADING", tr("Highest line loading")))
         self.addOutput(QgsProcessingOutputHtml("REPORT", tr("Report")))
+        self.addOutput(QgsProcessingOutputVectorLayer("SUBSTATIONS", tr("Substations")))
         self.addOutput(QgsProcessingOutputVectorLayer("SECTIONS", tr("Sections")))
         self.addOutput(QgsProcessingOutputVectorLayer("SUPPLY_POINTS", tr("Supply points")))
         self.addOutput(QgsProcessingOutputVectorLayer("FINDINGS", tr("Findings in the data")))

@@ -135,7 +135,8 @@ def _run_flow(run: AlgorithmRun) -> Values:
         flow = run.in_own_thread(lambda monitor: flow_into(study, draft, monitor, year))
     run.warn((*flow.warnings, *flow.violations))
     run.feedback.pushInfo(" ".join([flow_headline(flow), *flow_figures(flow)]))
-    roles = {role.upper(): role for role in NETWORK_ROLES}
+    shown = ("substations", *NETWORK_ROLES, *(["findings"] if flow.findings else []))
+    roles = {role.upper(): role for role in shown}
     figures = {
         "LOSS_KW": flow.loss_kw,
         "LOWEST_VOLTAGE": flow.lowest_voltage_pu,
@@ -144,9 +145,9 @@ def _run_flow(run: AlgorithmRun) -> Values:
     # A figure of only some feeders would pass for that of all.
     is_solved = flow.feeders and not any(math.isnan(x.loss_kw) for x in flow.feeders)
     return {
+        "FINDINGS": None,
         **_folder_outputs(run, folder, FLOW_LAYERS_FILE, roles),
         **{name: figure if is_solved else None for name, figure in figures.items()},
-        "FINDINGS": f"{folder / FLOW_LAYERS_FILE}|layername=findings" if flow.findings else None,
         "NETWORK": str(folder / NETWORK_FILE),
         "VIOLATIONS": len(flow.violations),
     }

@@ -300,7 +300,8 @@ def test_runflow_gives_the_figures_and_its_layers_even_over_a_limit(context, tmp
     assert outputs["VIOLATIONS"] == 1
     assert QgsProcessingUtils.mapLayerFromString(outputs["FINDINGS"], context).featureCount() == 1
     loaded = context.layersToLoadOnCompletion()
-    assert {outputs["SECTIONS"], outputs["SUPPLY_POINTS"]} <= set(loaded)
+    names = "SUBSTATIONS", "SECTIONS", "SUPPLY_POINTS", "FINDINGS"
+    assert set(loaded) == {outputs[name] for name in names}
     for source, details in loaded.items():
         layer = QgsProcessingUtils.mapLayerFromString(source, context)
         details.postProcessor().postProcessLayer(layer, context, QgsProcessingFeedback())
