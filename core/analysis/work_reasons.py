@@ -91,7 +91,7 @@ class Reasons:
                 continue
             giver = self._sites[self._transition.network.nodes[source].id]
             since = self._overloaded_since(giver)
-            text = tr("{mva:,.1f} MVA from {site} (over its limit {since} without works)")
+            text = tr("{mva:,.1f} MVA from {site} (without works over its limit {since})")
             text = text if since else tr("{mva:,.1f} MVA from {site}")
             parts.append(text.format(mva=mva, site=giver.name, since=since))
         takes = tr("It takes {loads}.").format(loads=spoken_list(parts)) if parts else ""
@@ -147,8 +147,18 @@ class Reasons:
         """Say whose load lies beyond a new or newly closed section, and how that fares today."""
         topology, plan = self._plan.topology, self._transition.plan
         is_own = np.isin(topology.section[topology.order], [*work.built, *work.closed])
-        beyond = topology.order[topology.trees.sum_above(1.0 * is_own) > 0.5]
-        points = beyond[plan.is_supply_point[beyond]]
+        is_beyond = topology.trees.sum_above(1.0 * is_own) > 0.5
+        # What lies beyond a further work is counted there.
+        is_other = self._transition.today.is_open[topology.section[topology.order]] & ~is_own
+        others = topology.trees.sum_above(1.0 * is_other)[is_beyond]
+        beyond = topology.order[is_beyond]
+        own = beyond[others < others.min() + 0.5]
+        points = own[plan.is_supply_point[own]]
+        if not plan.demand[beyond].any() and not len(points):
+            yield tr("It moves only lines without load.")
+        elif not plan.demand[own].any() and not len(points):
+            text = tr("It carries the {mva:,.2f} MVA that later works bring.")
+            yield text.format(mva=abs(plan.demand[beyond].sum()))
         before = self._today.topology.feeder[points]
         taken = [(x, mva) for x, mva in _largest_first(before, plan.demand[points]) if x != NONE]
         for feeder, mva in taken[:_MOST_NAMED]:
@@ -156,7 +166,7 @@ class Reasons:
             if self._today.topology.heads[feeder] == topology.heads[work.feeder]:
                 text = tr("It gives another route to {mva:,.2f} MVA of feeder {feeder}{trouble}.")
             yield text.format(
-                mva=mva, feeder=self._feeder_names[feeder], trouble=self._trouble(feeder)
+                mva=mva, feeder=self._feeder_names[feeder], trouble=self._trouble(feeder, work)
             )
         if rest := taken[_MOST_NAMED:]:
             yield tr("It takes {mva:,.2f} MVA from others.").format(mva=sum(x for _, x in rest))
@@ -169,7 +179,7 @@ class Reasons:
                 )
             yield text.format(mva=abs(plan.demand[new].sum()), count=len(new))
 
-    def _trouble(self, feeder: int) -> str:
+    def _trouble(self, feeder: int, work: LineWork) -> str:
         """Return a clause on the limit that a feeder breaks without works, if it breaks any."""
         state = self._today
         source = self._transition.network.nodes[state.topology.feeder_source[feeder]].id
@@ -179,16 +189,20 @@ class Reasons:
         if source not in self._planned.substations:
             text = tr(", as {site} is retired")
         elif math.isnan(loading):
-            text = tr(", which without works is over a limit {since}, and collapses by {last}")
-        elif loading > most:
             text = tr(
-                ", which without works is over a limit {since} ({loading:.0%} loaded in {last})"
+                " (without works it cannot carry its load in {last}, and is over a limit {since})"
             )
+        elif loading > most:
+            text = tr(" (without works {loading:.0%} loaded in {last}, and over a limit {since})")
         elif self._is_low(pu):
-            text = tr(", which without works is over a limit {since} ({pu:.3f} pu in {last})")
+            text = tr(" (without works down to {pu:.3f} pu in {last}, and over a limit {since})")
+        elif self._planned.feeders[work.feeder].substation == source:
+            text = ""
         elif since := self._overloaded_since(site):
             is_relieved = self._planned.substations[source].load_mva < self._load_mva(state, site)
-            text = tr(" of {site}, which without works is over its limit {since}") * is_relieved
+            text = (
+                tr(", and so relieves {site} (without works over its limit {since})") * is_relieved
+            )
         else:
             text = ""
         last = self._calendar(self._last_year)
@@ -209,7 +223,7 @@ class Reasons:
         year = next((year for year, state in enumerate(self._years) if holds(state)), None)
         if year is None:
             return ""
-        return tr("from {year}").format(year=self._calendar(year)) if year else tr("today")
+        return tr("from {year}").format(year=self._calendar(year)) if year else tr("already today")
 
     def _calendar(self, year: int) -> int:
         return self._instance.economics.calendar_year(year)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -12,7 +13,7 @@ import numpy as np
 import shapely
 
 from ...i18n import tr
-from ..common.formatting import abbreviated_list, conductor_text, spoken_list, units_text
+from ..common.formatting import conductor_text, length_text, spoken_list, units_text
 from ..model.network import BREAKER, FUSE, RECLOSER, SWITCH, ExistingNetwork, Section
 from ..model.network_evaluation import NetworkEvaluation
 from ..model.plan import BudgetItem, Plan
@@ -133,23 +134,25 @@ class LineWorkWriter:
         figures = {
             "start": self._name(start),
             "end": self._name(end),
-            "km": math.fsum(x.length_km for x in built),
+            "length": length_text(math.fsum(x.length_km for x in built)),
             "new": _conductors(built),
-            "count": len(built),
         }
         if group.kind == REPLACEMENT:
-            text = tr("Replace {km:,.2f} km of {old} with {new}, from {start} to {end} ({lines}).")
-            lines = abbreviated_list([x.replaces for x in built], 3)
+            text = tr("Replace {length} of {old} with {new}, from {start} to {end} ({lines}).")
+            # The pieces of a line that was split have its id before a #.
+            lines = spoken_list(
+                [*dict.fromkeys(re.sub(r"#\d+$", "", x.replaces) for x in built)], 3
+            )
             old = _conductors([self._old[x.replaces] for x in built])
             return text.format(old=old, lines=lines, **figures)
         if group.kind == NEW_FEEDER:
-            text = tr("Add a bay at {start}, and lay {km:,.2f} km of {new} to {end}.")
+            text = tr("Add a bay at {start}, and lay {length} of {new} to {end}.")
         elif group.kind == CONNECTION:
-            text = tr("Connect {points} with {km:,.2f} km of {new} from {start}.")
+            text = tr("Connect {points} with {length} of {new} from {start}.")
             points = [self._name(x) for x in np.unique(ends[ends != start]) if self._is_point(x)]
             figures["points"] = spoken_list(points or [self._name(end)], 3)
         else:
-            text = tr("Lay {km:,.2f} km of {new} from {start} to {end}.")
+            text = tr("Lay {length} of {new} from {start} to {end}.")
         return text.format(**figures)
 
     def _switching(self, closed: Sequence[Section], opened: Sequence[Section]) -> str:

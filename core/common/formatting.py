@@ -30,6 +30,12 @@ def conductor_text(name: str, circuits: int) -> str:
     return f"{circuits} × {name}" if circuits > 1 else name
 
 
+def length_text(km: float) -> str:
+    """Return a length of line, such as "2.4 km" or "350 m"."""
+    text = tr("{km:,.1f} km") if round(km, 3) >= 1 else tr("{metres:.0f} m")
+    return text.format(km=km, metres=1000 * km)
+
+
 def units_text(sizes_mva: Iterable[float]) -> str:
     """Return a set of transformer ratings as planners write it, such as "2×15 + 30"."""
     counts = sorted(Counter(sizes_mva).items())

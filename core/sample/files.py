@@ -1,30 +1,35 @@
-"""Writes the generated sample town as shapefiles, with three studies (files of settings) for it.
+"""Writes the generated sample town as shapefiles, with four studies (files of settings) for it.
 
-The first study uses only the customers, wards and sites. The second, `MAP_STUDY_FILE`, also uses
-the streets and the river. Both design the feeders and find the build years. `SITING_STUDY_FILE` is
-the first without these two steps.
+The first study reinforces the town's existing lines. `FROM_NOTHING_STUDY_FILE` ignores them, and
+designs every feeder. `MAP_STUDY_FILE` does that along the streets and across the river. All three
+find the build years. `SITING_STUDY_FILE` only chooses the sites.
 """
 
 from __future__ import annotations
 
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from ...i18n import tr
 from ..common.atomic_files import new_folder
 from ..common.errors import InputError
 from ..outputs.formats.shapefiles import write_shapefile
 from ..study.assumptions import Economics, NetworkSettings
+from ..study.existing_lines import LineLayer, SwitchLayer
 from ..study.feeder_design import FeederDesign
 from ..study.file import STUDY_FILE, save_study
 from ..study.layers import Barriers, Candidates, CustomerLayer, Domains, Layer, SiteLayer
 from ..study.schema import Study
+from .lines import CONDUCTORS
 from .town import generate_town
 
 DEFAULT_CUSTOMERS = 20_000
+FROM_NOTHING_STUDY_FILE = "study-from-nothing.json"
 MAP_STUDY_FILE = "study-on-the-map.json"
 SITING_STUDY_FILE = "study-sites-only.json"
 _SUPPLY_POINT_MVA = 0.4  # a common size of distribution transformer
+_REACH_M = 600  # every customer lies this close to a line
 _CUSTOMER_RANGE = (100, 5_000_000)
 _HORIZON_KVA = 135_000  # the town's demand in the last year of the planning horizon
 _GROWTH_RATE = 0.12  # a boom town, whose substations only just carry it today
@@ -46,7 +51,8 @@ def write_sample(folder: Path, customers: int = DEFAULT_CUSTOMERS) -> Path:
         siting = _basic_study(draft)
         design = FeederDesign(supply_point_mva=_SUPPLY_POINT_MVA)
         designed = replace(siting, feeder_design=design, staging=True)
-        save_study(designed, draft / STUDY_FILE)
+        save_study(_with_lines(designed, draft), draft / STUDY_FILE)
+        save_study(designed, draft / FROM_NOTHING_STUDY_FILE)
         save_study(_with_streets_and_river(designed, draft), draft / MAP_STUDY_FILE)
         save_study(siting, draft / SITING_STUDY_FILE)
         note = tr(
@@ -54,6 +60,22 @@ def write_sample(folder: Path, customers: int = DEFAULT_CUSTOMERS) -> Path:
         )
         (draft / "README.txt").write_text(note + "\n", encoding="utf-8")
     return folder / STUDY_FILE
+
+
+def _with_lines(study: Study, folder: Path) -> Study:
+    """Return the study with the town's lines and switches, and with their obsolete conductor."""
+    ids: dict[str, Any] = {"id_field": "id", "from_field": "from_node", "to_field": "to_node"}
+    lines = LineLayer(
+        str(folder / "lines.shp"),
+        conductor_field="conductor",
+        feeder_field="feeder",
+        reach_m=_REACH_M,
+        **ids,
+    )
+    switches = SwitchLayer(
+        str(folder / "switches.shp"), open_field="state", kind_field="kind", **ids
+    )
+    return replace(study, lines=lines, switches=(switches,), conductors=CONDUCTORS)
 
 
 def _with_streets_and_river(study: Study, folder: Path) -> Study:

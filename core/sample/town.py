@@ -1,4 +1,4 @@
-"""Generates the layers of the sample town: wards, river, streets, sites and customers.
+"""Generates the layers of the sample town: wards, river, streets, sites, customers and lines.
 
 Everything comes from one fixed seed, so the town is the same each time. Positions are in metres
 east and north of the town's centre until `_layer` places them on the globe.
@@ -6,6 +6,7 @@ east and north of the town's centre until `_layer` places them on the globe.
 
 from __future__ import annotations
 
+import math
 from typing import NamedTuple
 
 import geopandas as gpd
@@ -14,6 +15,7 @@ import shapely
 
 from ..geometry.polygons import contains_points
 from .land import WARD_NAMES, Land, generate_land
+from .lines import existing_network
 
 # An empty stretch of the Sahara, so that the town is not mistaken for a real one.
 CRS = "EPSG:32633"
@@ -57,6 +59,7 @@ _EXISTING = (
     _ExistingSubstation("South", (-300, -2100), "15", max_units=1),
 )
 _CANDIDATE_COUNT = 20
+_MOST_SAMPLED = 20_000  # of the customers, for laying the lines
 _MIN_SITE_TO_EDGE_M = 600  # keeps sites away from the edge of town
 # The typical demand of each class of customer, relative to a home's.
 _RELATIVE_DEMAND = {"home": 1.0, "shop": 5.0, "industry": 40.0}
@@ -68,16 +71,42 @@ def generate_town(customers: int, total_kva: float) -> dict[str, gpd.GeoDataFram
     land = generate_land(rng)
     codes = [f"W{number:02}" for number in range(1, len(WARD_NAMES) + 1)]
     kinds = ["main"] * len(land.main_roads) + ["local"] * len(land.streets)
+    streets, sites = np.concatenate([land.main_roads, land.streets]), _sites(land, rng)
+    meters = _customers(land, customers, total_kva, rng)
     return {
         "wards": _layer({"code": codes, "name": WARD_NAMES}, land.wards),
         "river": _layer({"name": ["River"]}, np.array([land.river])),
-        "streets": _layer({"kind": kinds}, np.concatenate([land.main_roads, land.streets])),
-        "sites": _sites(land, rng),
-        "customers": _customers(land, customers, total_kva, rng),
+        "streets": _layer({"kind": kinds}, streets),
+        "sites": sites,
+        "customers": meters,
+        **_network(streets, sites, meters),
     }
 
 
-def _layer(columns: dict, shapes: np.ndarray) -> gpd.GeoDataFrame:
+def _network(
+    streets: np.ndarray, sites: gpd.GeoDataFrame, customers: gpd.GeoDataFrame
+) -> dict[str, gpd.GeoDataFrame]:
+    """Return the layers "lines" and "switches", which are laid for today's demand."""
+    some = customers.iloc[:: math.ceil(len(customers) / _MOST_SAMPLED)]
+    mva = some["peak_kva"].to_numpy() * customers["peak_kva"].sum() / some["peak_kva"].sum() / 1000
+    substations = [
+        (row.id, xy, sum(map(float, row.installed.split("+"))))
+        for row, xy in zip(sites[: len(_EXISTING)].itertuples(), _own_xy(sites))
+    ]
+    layers = {}
+    for name, rows in zip(
+        ("lines", "switches"), existing_network(streets, substations, _own_xy(some), mva)
+    ):
+        shapes = np.array([row.pop("geometry") for row in rows])
+        layers[name] = _layer(rows, shapes)
+    return layers
+
+
+def _own_xy(layer: gpd.GeoDataFrame) -> np.ndarray:
+    return shapely.get_coordinates(np.asarray(layer.geometry.array)) - _ORIGIN
+
+
+def _layer(columns: dict | list, shapes: np.ndarray) -> gpd.GeoDataFrame:
     """Return a layer of the shapes, moved from the town's own coordinates into `CRS`."""
     placed = shapely.transform(shapes, lambda xy: (xy + _ORIGIN).round(2))
     return gpd.GeoDataFrame(columns, geometry=placed, crs=CRS)

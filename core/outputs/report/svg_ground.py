@@ -66,7 +66,7 @@ def _designed_feeders(page: Page, sections: gpd.GeoDataFrame) -> tuple[list[str]
     """Return the SVG of the feeders, in their colours and widths by conductor, and a legend."""
     if "open_today" in sections:
         # Existing lines have too many conductors to tell apart, and their open points show as gaps.
-        closed = sections[sections["feeder"] != ""]
+        closed = sections[(sections["feeder"] != "") & (sections["device"] == "")]
         sections = closed.assign(conductor="")
     names = sections.sort_values("rating_a", kind="stable")["conductor"].unique()
     # Many lines must be finer.

@@ -38,7 +38,9 @@ def works_map(layers: Layers) -> str:
     place = {name: layers[name] for name in ("streets", "barriers") if name in layers}
     parts, ground_legend = ground(page, place)
     kept = shapely.line_merge(
-        shapely.multilinestrings(shapes_of(sections[sections["status"] != "new"]))
+        shapely.multilinestrings(
+            shapes_of(sections[(sections["status"] != "new") & (sections["device"] == "")])
+        )
     )
     parts.append(_line(page.path(np.array([kept])), _KEPT))
     legend = {}

@@ -6,7 +6,7 @@ import math
 from collections.abc import Sequence
 
 from ....i18n import tr
-from ...common.formatting import spoken_list
+from ...common.formatting import length_text, spoken_list
 from ...model.plan import Plan
 from ...model.works import CONNECTION, NEW_FEEDER, NEW_LINE, REPLACEMENT, SWITCHING, Work
 
@@ -31,8 +31,7 @@ def line_works_clauses(plan: Plan) -> list[str]:
     clauses = []
     for kind, (one, many) in texts.items():
         if own := [work for work in plan.works or () if work.kind == kind]:
-            km = math.fsum(work.length_km for work in own)
-            length = (tr("{km:,.1f} km") if km >= 1 else tr("{m:.0f} m")).format(km=km, m=1000 * km)
+            length = length_text(math.fsum(work.length_km for work in own))
             clauses.append((many if len(own) > 1 else one).format(count=len(own), km=length))
     return clauses
 

@@ -56,8 +56,8 @@ def test_a_moved_open_point_is_one_work_that_names_the_overload_it_cures():
     assert work.description == "Close switch tie, and open line s2."
     # 4 MVA and 2.6% of loss are 119% of 3.46 MVA, and 0.9 of that is the first over 100%.
     assert work.reason == (
-        "It takes 1.50 MVA from feeder North, which without works is over a limit from 2031 (119% "
-        "loaded in 2032)."
+        "It takes 1.50 MVA from feeder North (without works 119% loaded in 2032, and over a limit "
+        "from 2031)."
     )
     assert (plan.without_works.overloaded_km, plan.with_works.overloaded_km) == (1, 0)
 
@@ -75,8 +75,8 @@ def test_replaced_spans_in_a_row_are_one_work_and_take_no_bay():
     network = replaced(today, "thick", "s1", "s2", "s3")
     north, south = plan_of(instance_with_lines(today), network).works
     assert (north.sections, north.length_km, north.cost) == (("new s1", "new s2"), 3, 9000)
-    assert north.description == "Replace 3.00 km of thin with thick, from H to P2 (s1, s2)."
-    assert north.reason.startswith("Without works it is overloaded today, and carries 123% of")
+    assert north.description == "Replace 3.0 km of thin with thick, from H to P2 (s1, s2)."
+    assert north.reason.startswith("Without works it is overloaded already today, and carries 123% of")
     # 1 MVA is 57.7 A, and the resistance falls by 0.38 Ω.
     assert (south.cost, south.reason) == (3000, "It saves 3.8 kW of loss at the peak of 2030.")
 
@@ -95,8 +95,8 @@ def test_a_new_feeder_has_its_bay_and_its_opening_and_a_connection_stands_apart(
     plan = plan_of(with_plot(today), network)
     assert [(x.number, x.description, x.cost) for x in plan.works] == [
         (1, "Build Plot with 10 MVA.", 59_000),
-        (2, "Add a bay at Plot, and lay 1.00 km of thick to P2. Open line s2.", 3700),
-        (3, "Connect P4 with 0.50 km of thin from P2.", 500),
+        (2, "Add a bay at Plot, and lay 1.0 km of thick to P2. Open line s2.", 3700),
+        (3, "Connect P4 with 500 m of thin from P2.", 500),
     ]
     assert (
         plan.works[0].reason == "It takes 2.0 MVA from Site A and 0.5 MVA that has no supply today."
