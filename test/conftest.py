@@ -32,14 +32,15 @@ def data():
 
 @pytest.fixture(scope="session")
 def town(tmp_path_factory):
-    """The study file of a small sample town. To be quick, it has no design and no build years."""
+    """The study file of a small sample town. To be quick, it has no lines, design or years."""
     from substation_planner.core import load_study
-    from substation_planner.core.sample.files import MAP_STUDY_FILE, write_sample
+    from substation_planner.core.sample.files import MAP_STUDY_FILE, SITING_STUDY_FILE, write_sample
     from substation_planner.core.study.file import save_study
 
     file = write_sample(tmp_path_factory.mktemp("town") / "files", customers=600)
-    for path in (file, file.with_name(MAP_STUDY_FILE)):
-        save_study(replace(load_study(path), feeder_design=None, staging=False), path)
+    shutil.copy(file.with_name(SITING_STUDY_FILE), file)
+    on_the_map = file.with_name(MAP_STUDY_FILE)
+    save_study(replace(load_study(on_the_map), feeder_design=None, staging=False), on_the_map)
     return file
 
 

@@ -61,8 +61,8 @@ def take_pictures() -> None:
     click_the_longest_feeder(panel)
     take("feeders.png")
 
-    open_tab(panel, "Study")
-    panel.form.feeders.is_on.setChecked(False)
+    panel.study_bar.siting_sample_action.trigger()
+    wait_until(lambda: not panel.run_bar.busy)
     press(panel, panel.run_bar.plan_button)
     move_a_domain(panel)
     take("what-if.png")

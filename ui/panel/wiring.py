@@ -8,7 +8,7 @@ from typing import Callable
 
 from ...core.outputs.formats.xlsx import WORKBOOK_FILE
 from ...core.outputs.report.plan_report import REPORT_FILE
-from ...core.sample.files import MAP_STUDY_FILE, SITING_STUDY_FILE
+from ...core.sample.files import FROM_NOTHING_STUDY_FILE, MAP_STUDY_FILE, SITING_STUDY_FILE
 from ..commands import (
     existing,
     feeders,
@@ -52,6 +52,9 @@ def _connect_buttons(
         study_bar.open_button: study.open_study,
         study_bar.save_button: study.save_study_as,
         session.form.context.propose_button: what_if.propose_now,
+        study_bar.design_sample_action: partial(
+            study.try_sample, study_name=FROM_NOTHING_STUDY_FILE
+        ),
         study_bar.map_sample_action: partial(study.try_sample, study_name=MAP_STUDY_FILE),
         study_bar.siting_sample_action: partial(study.try_sample, study_name=SITING_STUDY_FILE),
         session.form.scenarios.compare_button: scenarios.compare,

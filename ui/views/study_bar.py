@@ -19,6 +19,7 @@ class StudyBar(QWidget):
         self.sample_button = tool_button("/mIconPolygonLayer.svg", tr("Try the sample town"))
         self.sample_button.setMenu(samples := QMenu(self))
         self.sample_button.setPopupMode(QToolButton.ToolButtonPopupMode.MenuButtonPopup)
+        self.design_sample_action = samples.addAction(tr("Feeders designed from nothing"))
         self.map_sample_action = samples.addAction(tr("With streets, barriers and proposed sites"))
         self.siting_sample_action = samples.addAction(tr("Sites only, without designed feeders"))
         self.open_button = tool_button(

@@ -75,8 +75,10 @@ def test_replaced_spans_in_a_row_are_one_work_and_take_no_bay():
     network = replaced(today, "thick", "s1", "s2", "s3")
     north, south = plan_of(instance_with_lines(today), network).works
     assert (north.sections, north.length_km, north.cost) == (("new s1", "new s2"), 3, 9000)
-    assert north.description == "Replace 3.0 km of thin with thick, from H to P2 (s1, s2)."
-    assert north.reason.startswith("Without works it is overloaded already today, and carries 123% of")
+    assert north.description == "Replace 3.0 km of thin with thick, from H to P2 (s1 and s2)."
+    assert north.reason.startswith(
+        "Without works it is overloaded already today, and carries 123% of"
+    )
     # 1 MVA is 57.7 A, and the resistance falls by 0.38 Ω.
     assert (south.cost, south.reason) == (3000, "It saves 3.8 kW of loss at the peak of 2030.")
 

@@ -10,7 +10,7 @@ from pytest import approx
 from substation_planner.core import InputError, NoFeasiblePlan, load_study, read_plan, run_study
 from substation_planner.core.cli.commands import main
 from substation_planner.core.common.progress import NO_MONITOR
-from substation_planner.core.sample.files import write_sample
+from substation_planner.core.sample.files import FROM_NOTHING_STUDY_FILE, write_sample
 from substation_planner.core.study.layers import Barriers
 from substation_planner.core.workflow import plan_network
 from substation_planner.core.workflow.compare_scenarios import compare_into
@@ -239,7 +239,8 @@ def test_scenarios_are_designed_and_their_regret_says_how_it_was_judged(tmp_path
 
 
 def test_the_sample_towns_merged_customers_lie_in_their_service_areas(tmp_path):
-    plan = run_study(quick(write_sample(tmp_path / "town", 600), 1), tmp_path / "out")
+    study_file = write_sample(tmp_path / "town", 600).with_name(FROM_NOTHING_STUDY_FILE)
+    plan = run_study(quick(study_file, 1), tmp_path / "out")
     assert len(plan.load_points) < sum(row.customers for row in plan.substations) == 600
     file = tmp_path / "out/plan.gpkg"
     areas = gpd.read_file(file, layer="service_areas").set_index("substation").geometry

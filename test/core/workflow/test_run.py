@@ -112,7 +112,8 @@ def test_stop_keeps_the_best_plan_so_far():
 
 def test_the_sample_is_seeded_and_says_that_it_is_generated(town, tmp_path):
     again = write_sample(tmp_path / "again", customers=600)
-    for name in ("customers.shp", "sites.shp", "wards.shp", "streets.shp", "river.shp"):
+    for layer in ("customers", "sites", "wards", "streets", "river", "lines", "switches"):
+        name = f"{layer}.shp"
         assert again.with_name(name).read_bytes() == town.with_name(name).read_bytes()
     installed = gpd.read_file(town.with_name("sites.shp"))["installed"]
     assert (installed.notna().sum(), installed.isna().sum()) == (4, 20)

@@ -33,7 +33,8 @@ def feeders():
     panel = open_panel()
     view, form, page = panel.result_tab, panel.form.feeders, panel.result_tab.feeders
     assert form.is_on.isVisible() and not form.is_on.isChecked() and not form.more.isVisible()
-    press(panel, panel.study_bar.sample_button)
+    panel.study_bar.design_sample_action.trigger()
+    wait_until(lambda: not panel.run_bar.busy)
     assert form.is_on.isChecked() and form.more.isVisible() and not form.box.isVisible()
     screenshot("study.png")
     assert not form.is_on.visibleRegion().isEmpty()
