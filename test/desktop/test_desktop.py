@@ -62,10 +62,11 @@ def test_designed_feeders(tmp_path):
 
 def test_ipatinga_goes_from_its_geopackage_to_a_map_of_works(data, tmp_path):
     before = (data / "ipatinga/ipatinga.gpkg").read_bytes()
+    (tmp_path / "ipatinga.gpkg").write_bytes(before)
     perform("ipatinga.py", tmp_path)
     text = subprocess.check_output(["pdftotext", tmp_path / "works.pdf", "-"], text=True)
     assert all(words in text for words in ("Works, at today", "Existing line", "Switch to open"))
-    assert (data / "ipatinga/ipatinga.gpkg").read_bytes() == before
+    assert (tmp_path / "ipatinga.gpkg").read_bytes() == before
 
 
 def test_connecting_a_load(tmp_path):

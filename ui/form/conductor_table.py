@@ -26,10 +26,10 @@ class ConductorTable(Layer):
     """Names the fields of a table of conductors. It is read once, and is no part of a study."""
 
     code_field: str | None = setting(None, Text(), tr("Name"), tip=tr("As the lines spell it."))
-    resistance_field: str | None = setting(None, Text(), tr("R, Ω/km"), tip=tr("Resistance."))
-    reactance_field: str | None = setting(None, Text(), tr("X, Ω/km"), tip=tr("Reactance."))
+    resistance_field: str | None = setting(None, Text(), tr("R (Ω/km)"), tip=tr("Resistance."))
+    reactance_field: str | None = setting(None, Text(), tr("X (Ω/km)"), tip=tr("Reactance."))
     current_field: str | None = setting(
-        None, Text(), tr("Limit, A"), tip=tr("The most current in one circuit.")
+        None, Text(), tr("Limit (A)"), tip=tr("The most current in one circuit.")
     )
     price_field: str | None = setting(
         None, Text(), tr("Cost per km"), tip=tr("Without it, you type the prices below.")

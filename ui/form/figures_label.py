@@ -54,7 +54,7 @@ def _lines_text(figures: LineFigures) -> str:
         count=figures.lines, km=sum(figures.km.values())
     )
     if figures.unknown:
-        doubt = tr("Conductors that are not in the catalogue: {count:,}, on {km:,.1f} km.")
+        doubt = tr("Unknown conductors: {count:,}, on {km:,.1f} km.")
         km = sum(figures.km[name] for name in figures.unknown)
         text += "\n⚠ " + doubt.format(count=len(figures.unknown), km=km)
     return text

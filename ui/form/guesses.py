@@ -10,6 +10,7 @@ from typing import Any, Callable
 from qgis.PyQt.QtWidgets import QComboBox, QLabel
 
 from ...core.common.formatting import abbreviated_list
+from ...core.inputs.guessing.branch_fields import BRANCH_GUESSES
 from ...core.inputs.guessing.conductor_fields import CONDUCTOR_GUESSES
 from ...core.inputs.guessing.demand_field import guess_demand_field, guess_demand_unit
 from ...core.inputs.guessing.row_fields import guess_id_field, guess_name_field, guess_position
@@ -31,6 +32,7 @@ _FIELD_GUESSES: dict[str, Callable[[Sample], Guess]] = {
     "cost_field": guess_cost_field,
     "id_field": guess_id_field,
     "rule_field": guess_rule_field,
+    **BRANCH_GUESSES,
     **CONDUCTOR_GUESSES,
 }
 
@@ -68,7 +70,7 @@ class Guesses(QLabel):
         sample = self._take_sample()
         editors = self._form.editors
         with self.paused():
-            for name in editors.keys() & _FIELD_GUESSES.keys():
+            for name in editors.keys() & _FIELD_GUESSES.keys() - {"node_field"}:
                 guess = _FIELD_GUESSES[name](sample)
                 self._suggest(name, guess.field)
                 if guess.rivals:
@@ -84,6 +86,12 @@ class Guesses(QLabel):
             self._guess_crs()
             if "demand_field" in editors:
                 self._guess_unit(sample, is_new_layer=True)
+
+    def guess_node(self) -> None:
+        """Guess the field of the customers' nodes, which only lines with node ids have use for."""
+        if not self._form.editors["node_field"].get():
+            with self.paused():
+                self._suggest("node_field", _FIELD_GUESSES["node_field"](self._take_sample()).field)
 
     def forget(self) -> None:
         """Take the settings as the planner's own, as those of a saved study are."""

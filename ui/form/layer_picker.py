@@ -50,7 +50,7 @@ class LayerPicker(QWidget):
         self.role = role
         self.revision = 0
         self._role_form = role_form = ROLE_FORMS[role]
-        self._is_restoring = self._is_for_design = False
+        self._is_restoring = self._is_for_design = self._has_lines = False
         self._has_geometry = True  # whether the rows have positions without X and Y fields
         self._watched_layer: QgsVectorLayer | None = None
         # Only a layer that is new is suggested, so a list that the planner has cleared stays so.
@@ -159,9 +159,9 @@ class LayerPicker(QWidget):
         self._offer_layers(layer)
         self.layers.setLayer(layer)
 
-    def offer_design_fields(self, is_wanted: bool) -> None:
-        """Say whether the advanced rows include the fields that only a design of feeders needs."""
-        self._is_for_design = is_wanted
+    def offer_design_fields(self, is_wanted: bool, has_lines: bool) -> None:
+        """Say whether the advanced rows include those for a design, and for existing lines."""
+        self._is_for_design, self._has_lines = is_wanted, has_lines
         self._show_rows()
 
     def sample(self) -> Sample:
@@ -261,7 +261,9 @@ class LayerPicker(QWidget):
         self.form.show_row("crs", not self._has_geometry or lacks_crs or "crs" in given)
         for name in self._advanced_settings:
             is_idle = name in DESIGN_FIELDS and not given.keys() & DESIGN_FIELDS
-            self.form.show_row(name, self.more.isChecked() and (self._is_for_design or not is_idle))
+            is_idle = is_idle and not self._is_for_design
+            is_idle = is_idle or (name == "node_field" and not (self._has_lines or name in given))
+            self.form.show_row(name, self.more.isChecked() and not is_idle)
 
     def _on_layers_removed(self, ids: list[str]) -> None:
         # Left alone, the list would move on to some other layer without a word.

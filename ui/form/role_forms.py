@@ -64,6 +64,7 @@ ROLE_FORMS = {
             ("supplier_field",),
             ("year_field", "from_year"),
             DESIGN_FIELDS,
+            ("node_field",),
         ),
         name_words=(words.CUSTOMERS, words.METERS),
     ),
@@ -88,9 +89,9 @@ ROLE_FORMS = {
     "lines": RoleForm(
         LineLayer,
         (_LINES,),
-        rows=(("conductor_field", "feeder_field"), ("from_field", "to_field")),
+        rows=(("conductor_field", "open_field"), ("from_field", "to_field")),
         advanced_rows=(
-            ("id_field", "open_field"),
+            ("id_field", "feeder_field"),
             ("length_field", "length_unit"),
             ("circuits_field",),
             ("snap_m",),

@@ -127,8 +127,10 @@ class StudyForm(QWidget):
             chooser.file_wanted.connect(self.file_wanted)
         self.sites_label.counted.connect(lambda figures: self.overrides.set_sites(figures.sites))
         self.demand_label.counted.connect(self.feeders.show_demand)
-        for signal in (self.feeders.is_on.toggled, self.customers.changed):
+        for signal in (self.feeders.is_on.toggled, self.customers.changed, self.lines.changed):
             signal.connect(self._show_design_rows)
+        for picker in (self.customers.pickers[0], self.lines.picker):
+            picker.layers.activated.connect(self._guess_customers_nodes)
         self.results_folder.fileChanged.connect(self.changed)
         self.domains.changed.connect(self._show_domain_rows)
 
@@ -230,7 +232,12 @@ class StudyForm(QWidget):
 
     def _show_design_rows(self, *_: object) -> None:
         for picker in (*self.customers.pickers, self.scenarios.customers):
-            picker.offer_design_fields(self.feeders.is_on.isChecked())
+            picker.offer_design_fields(self.feeders.is_on.isChecked(), self.lines.has_lines)
+
+    def _guess_customers_nodes(self, *_: object) -> None:
+        if self.lines.has_lines and self.lines.picker.state().get("from_field"):
+            for picker in self.customers.pickers:
+                picker.guesses.guess_node()
 
     def _show_domain_rows(self) -> None:
         """Offer only the settings that apply to the chosen way of forming domains."""

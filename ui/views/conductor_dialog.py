@@ -7,6 +7,7 @@ from functools import partial
 from typing import Any
 
 from qgis.PyQt.QtWidgets import (
+    QCheckBox,
     QComboBox,
     QDialog,
     QDialogButtonBox,
@@ -33,6 +34,7 @@ from .table_view import TableView
 _COLUMNS = (Column(tr("In the lines")), Column(tr("km"), ",.2f"), Column(tr("In the catalogue")))
 _CHOICE_COLUMN, _ADD_ROW = 2, 1
 _PRICE = "cost_per_km"
+_EXAMPLES = [conductor.to_document() for conductor in DEFAULT_CONDUCTORS]
 
 
 class ConductorDialog(QDialog):
@@ -59,6 +61,8 @@ class ConductorDialog(QDialog):
         )
         self.catalogue = CatalogueTable(DEFAULT_CONDUCTORS)
         self.catalogue.restore(catalogue)
+        self.without_examples = QCheckBox(tr("Build none of the example conductors"))
+        self.without_examples.setToolTip(tr("They are marked obsolete, and stay in the catalogue."))
         self.table = TableView(fits_width=True)
         rows = [(name or tr("(blank)"), length, "") for name, length in self._km.items()]
         self.table.show_table(ResultTable("", _COLUMNS, rows))
@@ -78,16 +82,19 @@ class ConductorDialog(QDialog):
         self.buttons.accepted.connect(self.accept)
         self.buttons.rejected.connect(self.reject)
         self.load_button.clicked.connect(self._load)
+        self.without_examples.toggled.connect(self._update)
         self.source.changed.connect(self._update)
         self.catalogue.changed.connect(self._update)
         self._update()
 
     def conductors(self) -> list[dict[str, Any]]:
         """Return the catalogue's rows, in which a conductor without a price is obsolete."""
-        return [
-            {**row, _PRICE: 0, "obsolete": True} if row[_PRICE] is None else row
-            for row in self.catalogue.state()
-        ]
+        rows = self.catalogue.state()
+        drops_examples = self.without_examples.isChecked() and _builds_both_kinds(rows)
+        for values in rows:
+            if values[_PRICE] is None or (drops_examples and values in _EXAMPLES):
+                values.update({_PRICE: values[_PRICE] or 0, "obsolete": True})
+        return rows
 
     def accept(self) -> None:
         """Close the dialog, unless a row of the catalogue is at fault."""
@@ -113,6 +120,7 @@ class ConductorDialog(QDialog):
         right = QWidget()
         column = stack(right, self.source, row(self.load_button))
         column.addWidget(self.catalogue, 1)
+        column.addWidget(self.without_examples)
         grid = QGridLayout(self)
         grid.addWidget(bold(plain_label(tr("The names in your lines"))), 0, 0)
         grid.addWidget(bold(plain_label(tr("The catalogue"))), 0, 1)
@@ -134,6 +142,7 @@ class ConductorDialog(QDialog):
         for loaded in rows:
             self.names.pop(loaded["name"], None)
         self.catalogue.merge(rows)
+        self.without_examples.setChecked(True)
 
     def _on_chosen(self, name: str, index: int) -> None:
         self.names.pop(name, None)
@@ -146,7 +155,7 @@ class ConductorDialog(QDialog):
             self.names[name] = conductor
         self._update()
 
-    def _update(self) -> None:
+    def _update(self, *_: object) -> None:
         """Offer the catalogue's conductors for each name, and say what is left to do."""
         rows = self.conductors()
         known = [row["name"] for row in rows if row["name"]]
@@ -176,9 +185,16 @@ class ConductorDialog(QDialog):
             )
         self.status.setText(" ".join(sentences))
         self.load_button.setVisible(self.source.layers.currentLayer() is not None)
+        self.without_examples.setVisible(_builds_both_kinds(self.catalogue.state()))
         self.problem.hide()
 
     def refuse(self, text: str) -> None:
         """Say what is wrong, until the next edit."""
         self.problem.setText(f"⚠ {text}")
         self.problem.show()
+
+
+def _builds_both_kinds(rows: list[dict[str, Any]]) -> bool:
+    """Tell whether both examples and conductors of the planner's own may be built."""
+    built = [x for x in rows if x[_PRICE] is not None and not x.get("obsolete")]
+    return 0 < sum(x in _EXAMPLES for x in built) < len(built)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from qgis.PyQt.QtWidgets import QWidget
 
+from ...core.model.data_findings import FINDING_TITLES
 from ...core.outputs.report.flow_summary import flow_figures, flow_headline, left_out
 from ...i18n import tr
 from ..common.widgets import bold, plain_label, section, stack
@@ -56,11 +57,13 @@ class FlowView(QWidget):
         self._limits_box.setTitle(title.format(count=len(flow.violations)))
         self._limits_box.setVisible(bool(limits))
         self.left_out.setText("\n".join(f"• {text}" for text in left_out(run.study)))
-        self.warnings.setText("\n\n".join(flow.warnings))
+        of_findings = tuple(f"{title}:" for title in FINDING_TITLES.values())
+        warnings = [text for text in flow.warnings if not text.startswith(of_findings)]
+        self.warnings.setText("\n\n".join(warnings))
         self._warnings_box.setTitle(
-            tr("Warnings and remarks ({count:,})").format(count=len(flow.warnings))
+            tr("Warnings and remarks ({count:,})").format(count=len(warnings))
         )
-        self._warnings_box.setVisible(bool(flow.warnings))
+        self._warnings_box.setVisible(bool(warnings))
         self.findings.show_flow(run)
         self.feeders.show_flow(run)
         self.questions.turn_to(SUMMARY)

@@ -1,8 +1,5 @@
 """Take Ipatinga from its GeoPackage, at twice its load, to an exported map of works."""
 
-import os
-from pathlib import Path
-
 from qgis.PyQt.QtCore import Qt, QTimer
 from qgis.PyQt.QtTest import QTest
 from qgis.PyQt.QtWidgets import QApplication, QComboBox, QDockWidget, QInputDialog
@@ -22,7 +19,7 @@ from robot import (
     wait_until,
 )
 
-GEOPACKAGE = Path(os.environ["SUBSTATION_PLANNER_DATA"]) / "ipatinga" / "ipatinga.gpkg"
+GEOPACKAGE = FOLDER / "ipatinga.gpkg"
 
 
 def open_layer(panel, picker, name):
@@ -52,7 +49,7 @@ def load_the_conductors(panel):
         dialog.grab().save(str(FOLDER / "conductors.png"))
         click(dialog.buttons.button(dialog.buttons.StandardButton.Ok))
     finally:
-        dialog.reject()
+        dialog.close()
 
 
 def fill_in_the_study(panel):

@@ -44,7 +44,7 @@ def unknown(panel, tmp_path):
     keys = dict.fromkeys(("id_field", "open_field", "from_field", "to_field", "feeder_field"))
     open_study(panel, edit_study(file, "lines", source="own.gpkg", conductor_field="type", **keys))
     assert counted(panel, panel.form.lines.label) == (
-        "4 lines, 7.0 km\n⚠ Conductors that are not in the catalogue: 3, on 5.0 km."
+        "4 lines, 7.0 km\n⚠ Unknown conductors: 3, on 5.0 km."
     )
     return panel.form.lines
 
@@ -147,4 +147,21 @@ def test_the_catalogue_is_loaded_from_a_table(panel, unknown, tmp_path):
         ["rabbit", 0.543, 0.37, 185, 0, True],
         ["Dog", 0.273, 0.35, 278, 28_000],
     ]
-    assert counted(panel, unknown.label).endswith("catalogue: 1, on 1.0 km.")
+    assert counted(panel, unknown.label).endswith("conductors: 1, on 1.0 km.")
+
+
+def test_the_examples_give_way_to_a_table_only_once_it_has_a_price(panel, unknown, tmp_path):
+    (tmp_path / "cables.csv").write_text("name,r,x,amps\nDog,0.273,0.35,278\n")
+    panel.form.conductors.restore(None)
+    counted(panel, unknown.label)
+
+    def load(dialog):
+        press(panel, dialog.source.file_button, tmp_path / "cables.csv")
+        dialog.load_button.click()
+        assert "48-AL1" in dialog.status.text() and dialog.without_examples.isHidden()
+        dialog.catalogue.table.item(4, 4).setText("28000")
+
+    assert in_dialog(panel, load) == ""
+    assert [row["name"] for row in panel.form.conductors.state() if "obsolete" not in row] == [
+        "Dog"
+    ]
