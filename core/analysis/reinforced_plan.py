@@ -33,6 +33,7 @@ def with_works(
     yearly_mva: np.ndarray,
     *,
     is_staged: bool,
+    currency: str,
     checkpoint: Callable[[], None],
 ) -> Plan:
     """Return the plan of the `checked` network with its works, which are dated if it `is_staged`.
@@ -65,9 +66,12 @@ def with_works(
         plan = replace(plan, substations=tuple(substations), stages=stages)
 
     today = evaluate_as_it_stands(instance, cast(ExistingNetwork, instance.existing).network)
-    reasons = Reasons(transition, groups, checked, today)
+    reasons = Reasons(transition, groups, checked, today, currency)
     writer = LineWorkWriter(transition, checked, reasons)
-    on_lines = [writer.work(group, dating.year_of(group, years)) for group in groups]
+    on_lines = []
+    for group in groups:
+        checkpoint()
+        on_lines.append(writer.work(group, dating.year_of(group, years)))
     circuit_km = transition.plan.length_km * transition.plan.circuits
     bought = [
         BudgetItem(x.year, "feeders", x.substation, math.fsum(circuit_km[[*group.built]]), x.cost)

@@ -21,15 +21,15 @@ from ..network.topology import NONE, Topology
 class State:
     """The power flow of one such network. An unsolved feeder has NaN for its figures.
 
-    `loading` goes by section and `voltage_pu` by node. `load_mva` goes by node too, and is what a
-    substation carries. The others go by feeder: its most loaded section, its lowest voltage, its
+    `length_km` and `loading` go by section. `load_mva` goes by node, and is what a substation
+    carries. The others go by feeder: its most loaded section, its lowest voltage, its
     loss, and the load that it would have to shed to keep its limits, estimated in proportion.
     `dead_mva` is the demand without supply.
     """
 
     topology: Topology
+    length_km: np.ndarray
     loading: np.ndarray
-    voltage_pu: np.ndarray
     load_mva: np.ndarray
     worst_loading: np.ndarray
     lowest_pu: np.ndarray
@@ -63,6 +63,7 @@ class Transition:
             plan,
             is_substation=was_substation,
             is_open=np.append(old.is_open, True)[at],
+            length_km=np.append(old.length_km, 0)[at],
             ohms=np.append(old.ohms, 0)[at],
             rating_a=np.append(old.rating_a, np.inf)[at],
         )
@@ -93,6 +94,7 @@ class Transition:
             demand=self.demand_in(year),
             is_substation=plan.is_substation | (today.is_substation & (not has_retired)),
             is_open=np.where(is_switched, plan.is_open, today.is_open),
+            length_km=np.where(is_replaced, plan.length_km, today.length_km),
             ohms=np.where(is_replaced, plan.ohms, today.ohms),
             rating_a=np.where(is_replaced, plan.rating_a, today.rating_a),
         )
@@ -123,8 +125,8 @@ def _solved(arrays: NetworkArrays, instance: NetworkInstance) -> State:
     )
     return State(
         topology,
+        arrays.length_km,
         loading,
-        voltage_pu,
         np.abs(load),
         worst_loading,
         lowest_pu,

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
@@ -16,10 +15,13 @@ from ..model.site import REQUIRED, Site
 from ..model.works import REPLACEMENT
 from ..network.topology import NONE
 from .line_works import LineWork
+from .omissions import Omissions
 from .transition import State, Transition
 from .works_years import most_load_mva
 
 _MOST_NAMED = 3
+# Leaving a work out takes a power flow. In a large network that is tried for the dearest only.
+_MOST_NODES_SOLVED = 1_000_000
 
 
 class Reasons:
@@ -31,6 +33,7 @@ class Reasons:
         works: Sequence[LineWork],
         planned: NetworkEvaluation,
         today: NetworkEvaluation,
+        currency: str,
     ) -> None:
         self._transition, self._instance = transition, transition.instance
         self._planned, self._last_year = planned, transition.last_year
@@ -41,20 +44,22 @@ class Reasons:
             transition.state(first, nothing, year, False) for year in range(self._last_year + 1)
         ]
         self._today = self._years[-1]
-        self._plan = transition.state(~nothing, ~nothing, self._last_year, True)
+        self._omissions = Omissions(transition, planned, currency)
+        self._plan = self._omissions.plan
         self._sites = {site.id: site for site in self._instance.sites}
         names = {today.network.sections[x.head].id: x.id for x in today.feeders}
         heads = (transition.old_ids[x] for x in self._today.topology.heads.tolist())
         self._feeder_names = [names.get(head, head) for head in heads]
-        self._undone = dict(self._without_each([x for x in works if x.kind == REPLACEMENT]))
+        dearest_first = sorted(works, key=lambda x: -planned.sections.cost[list(x.built)].sum())
+        self._tried = set(dearest_first[: _MOST_NODES_SOLVED // len(transition.plan.xy)])
         self._was_connected = np.abs(transition.demand_in(0)) > 0
 
     def of_lines(self, work: LineWork) -> str:
         """Say why a work on the lines is needed, or what it does for the load."""
         if work.kind == REPLACEMENT:
-            return self._of_replacement(work)
+            return f"{self._of_replacement(work)} {self._if_left_out(work)}".strip()
         if work.built or work.closed:
-            return " ".join(self._of_new_supply(work))
+            return " ".join([*self._of_new_supply(work), self._if_left_out(work)]).strip()
         if not work.is_first:
             return tr("What lies beyond it no longer supplies anything.")
         ends = self._transition.plan.ends[work.opened[0]]
@@ -98,55 +103,26 @@ class Reasons:
         return f"{tr('Your rules require it.') if site.rule == REQUIRED else ''} {takes}".strip()
 
     def _of_replacement(self, work: LineWork) -> str:
+        """Say from when a line is overloaded without works, or return "" if it never is."""
         lines, most = list(work.built), self._instance.design.max_feeder_loading + TOLERANCE
-        last = self._calendar(self._last_year)
-        if (loading := np.max(self._today.loading[lines])) > most:
-            text = tr(
-                "Without works it is overloaded {since}, and carries {loading:.0%} of its rating "
-                "in {last}."
-            )
-            since = self._since(lambda state: np.max(state.loading[lines]) > most)
-            return text.format(since=since, loading=loading, last=last)
-        if work not in self._undone:
+        loading, last = np.max(self._today.loading[lines]), self._calendar(self._last_year)
+        if not loading > most:
             return ""
-        loading, lowest_pu, loss_kw = self._undone[work]
-        if math.isnan(loss_kw):
-            return tr("The old conductor could not deliver the load that the plan gives it.")
-        if loading > most:
-            text = tr("In the plan, the old conductor would carry {loading:.0%} of its rating.")
-            return text.format(loading=loading)
-        if self._is_low(lowest_pu):
-            text = tr("In the plan, the old conductor would let the voltage fall to {pu:.3f} pu.")
-            return text.format(pu=lowest_pu)
-        saved_kw = loss_kw - self._plan.loss_kw[work.feeder]
-        text = tr("It saves {kw:,.1f} kW of loss at the peak of {last}.")
-        return text.format(kw=saved_kw, last=last) if saved_kw >= 0.05 else ""
+        text = tr("Without works it is {loading:.0%} loaded in {last}, and over its limit {since}.")
+        since = self._since(lambda state: np.max(state.loading[lines]) > most)
+        return text.format(since=since, loading=loading, last=last)
 
-    def _without_each(
-        self, runs: Sequence[LineWork]
-    ) -> Iterator[tuple[LineWork, tuple[float, float, float]]]:
-        """Yield each run's loading, and its feeder's voltage and loss, if it alone is not done.
-
-        Feeders do not affect one another, so each power flow leaves out one run of every feeder.
-        """
-        counts, rounds = Counter[int](), dict[int, list[LineWork]]()
-        for run in runs:
-            if run.feeder != NONE:
-                counts[run.feeder] += 1
-                rounds.setdefault(counts[run.feeder], []).append(run)
-        everything = np.ones(len(self._transition.old_ids), dtype=bool)
-        for left_out in rounds.values():
-            is_replaced = everything.copy()
-            is_replaced[[section for run in left_out for section in run.built]] = False
-            state = self._transition.state(everything, is_replaced, self._last_year, True)
-            for run in left_out:
-                loading = float(state.loading[list(run.built)].max())
-                yield run, (loading, state.lowest_pu[run.feeder], state.loss_kw[run.feeder])
+    def _if_left_out(self, work: LineWork) -> str:
+        if work not in self._tried or (state := self._omissions.without(work)) is None:
+            return ""
+        return self._omissions.broken_limit(state) or self._omissions.saving(state)
 
     def _of_new_supply(self, work: LineWork) -> Iterator[str]:
         """Say whose load lies beyond a new or newly closed section, and how that fares today."""
         topology, plan = self._plan.topology, self._transition.plan
         is_own = np.isin(topology.section[topology.order], [*work.built, *work.closed])
+        if not is_own.any():
+            return
         is_beyond = topology.trees.sum_above(1.0 * is_own) > 0.5
         # What lies beyond a further work is counted there.
         is_other = self._transition.today.is_open[topology.section[topology.order]] & ~is_own

@@ -6,7 +6,7 @@ from collections import Counter
 
 import numpy as np
 
-from ..model.network import ExistingNetwork, Network
+from ..model.network import SUBSTATION, ExistingNetwork, Network
 from ..network.topology import Topology
 
 
@@ -15,21 +15,36 @@ def feeder_ids(network: Network, topology: Topology, existing: ExistingNetwork |
 
     A feeder on an existing bay has the name of its first named line, so it keeps that name when
     open points move. One on a new bay, or whose name another would have too, gets its substation's
-    id and its number there.
+    id and its bay's number there. An existing bay keeps its number in every plan.
     """
     names = _names_at_bays(network, topology, existing) if existing else {}
     counts = Counter(names.values())
-    numbers: Counter[str] = Counter()
+    old = _old_bays(existing.network) if existing else {}
+    taken = {*counts, *(x.feeder_name for x in (existing.network.sections if existing else ()))}
+    numbers = Counter(substation for substation, _ in old)
     ids = []
     for feeder, source in enumerate(topology.feeder_source.tolist()):
-        substation = network.nodes[source].id
-        numbers[substation] += 1
+        substation, head = network.nodes[source].id, network.sections[topology.heads[feeder]]
         name = names.get(feeder, "")
         if counts[name] != 1:
-            while (name := f"{substation}-{numbers[substation]}") in counts:
+            number = old.get((substation, head.replaces or head.id))
+            while not number or (name := f"{substation}-{number}") in taken:
                 numbers[substation] += 1
+                number = numbers[substation]
         ids.append(name)
     return ids
+
+
+def _old_bays(today: Network) -> dict[tuple[str, str], int]:
+    """Number the bays that are closed today, by the ids of their substation and their section."""
+    numbers = {node.id: 0 for node in today.nodes if node.kind == SUBSTATION}
+    bays = {}
+    for line in today.sections:
+        for end in (line.from_node, line.to_node):
+            if end in numbers and not line.is_open:
+                numbers[end] += 1
+                bays[end, line.id] = numbers[end]
+    return bays
 
 
 def _names_at_bays(

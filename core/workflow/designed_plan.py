@@ -188,6 +188,7 @@ def _reinforced(
         prepared.instance,
         _yearly_mva(prepared),
         is_staged=prepared.study.staging,
+        currency=prepared.study.currency,
         checkpoint=monitor.checkpoint,
     )
     at_risk = at_risk_warning(plan, prepared.study.economics)

@@ -64,5 +64,12 @@ def plan_of(instance, network, shares=(1, 1), is_staged=False, lead_years=None):
     plan = Plan("EPSG:32633", costs, None, substations, (), {}, (), record, None)
     yearly_mva = np.outer(shares, instance.supply_points.mva)
     return with_works(
-        plan, instance, checked, siting, yearly_mva, is_staged=is_staged, checkpoint=lambda: None
+        plan,
+        instance,
+        checked,
+        siting,
+        yearly_mva,
+        is_staged=is_staged,
+        currency="USD",
+        checkpoint=lambda: None,
     )

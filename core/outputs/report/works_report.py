@@ -77,8 +77,8 @@ def _list(plan: Plan, study: Study) -> str:
         budget_caveat(plan, first_year),
         years_model_sentence(plan) if plan.stages else "",
         tr(
-            "A work that names no broken limit makes room for another, or lowers the losses and "
-            "interruptions."
+            "“Without works” is today's network, and “without it” is the plan in its last year "
+            "with that one work left out. Leaving out several may break a limit."
         ),
         _switches_note(plan, study),
     ]

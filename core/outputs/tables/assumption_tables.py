@@ -19,6 +19,8 @@ from ...study.schema import Study
 from ..formats.columns import TEXT, Column, ResultTable
 
 _CATALOGUES = ("transformers", "conductors")
+# These settings of the network have no effect on a study with existing lines.
+_WITHOUT_LINES = ("existing_feeders", "connected_areas")
 _CALENDAR_YEARS = ("first_year", "from_year")
 
 
@@ -45,11 +47,15 @@ def assumption_tables(study: Study, sites: Sequence[Site]) -> dict[str, ResultTa
     """
     supply_points = (study.anchors.supply_points if study.anchors else None) or {}
     wording = _Wording({site.id: site.name for site in sites}, study.economics, supply_points)
+    rows = list(_setting_rows(study, tr("Study"), wording))
+    if study.lines:
+        fields = {x.name: x.metadata["label"] for x in dataclasses.fields(study.network)}
+        rows = [row for row in rows if row.label not in map(fields.get, _WITHOUT_LINES)]
     return {
         "assumptions": ResultTable(
             tr("Assumptions"),
             [Column(tr("Part")), Column(tr("Setting")), Column(tr("Value"))],
-            list(_setting_rows(study, tr("Study"), wording)),
+            rows,
         ),
         "transformers": _catalogue(tr("Transformer catalogue"), study.transformers),
         "conductors": _catalogue(tr("Conductor catalogue"), study.conductors),

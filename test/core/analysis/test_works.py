@@ -16,7 +16,12 @@ from substation_planner.core.model.network import (
 )
 from substation_planner.core.model.site import RETIRED, Site
 from substation_planner.core.study.assumptions import LeadYears
-from support.drawn_networks import instance_with_lines, random_network, two_existing_feeders
+from support.drawn_networks import (
+    changed,
+    instance_with_lines,
+    random_network,
+    two_existing_feeders,
+)
 from support.works import plan_of, replaced, switched, with_sections
 
 C = Node("C", SUBSTATION, 3000, 1000)
@@ -57,7 +62,7 @@ def test_a_moved_open_point_is_one_work_that_names_the_overload_it_cures():
     # 4 MVA and 2.6% of loss are 119% of 3.46 MVA, and 0.9 of that is the first over 100%.
     assert work.reason == (
         "It takes 1.50 MVA from feeder North (without works 119% loaded in 2032, and over a limit "
-        "from 2031)."
+        "from 2031). Without it, feeder North would be 118.6% loaded."
     )
     assert (plan.without_works.overloaded_km, plan.with_works.overloaded_km) == (1, 0)
 
@@ -67,7 +72,6 @@ def test_an_opened_line_is_said_to_have_no_switch_only_if_the_study_has_switches
     instance = replace(instance_with_lines(today), existing=ExistingNetwork(today, True))
     (work,) = plan_of(instance, switched(today, "tie", "s2")).works
     assert work.description == "Close switch tie, and open line s2 (no switch on record)."
-    assert work.reason == "It takes 2.00 MVA from feeder North."
 
 
 def test_replaced_spans_in_a_row_are_one_work_and_take_no_bay():
@@ -77,17 +81,21 @@ def test_replaced_spans_in_a_row_are_one_work_and_take_no_bay():
     assert (north.sections, north.length_km, north.cost) == (("new s1", "new s2"), 3, 9000)
     assert north.description == "Replace 3.0 km of thin with thick, from H to P2 (s1 and s2)."
     assert north.reason.startswith(
-        "Without works it is overloaded already today, and carries 123% of"
+        "Without works it is 123% loaded in 2030, and over its limit alr"
     )
-    # 1 MVA is 57.7 A, and the resistance falls by 0.38 Ω.
-    assert (south.cost, south.reason) == (3000, "It saves 3.8 kW of loss at the peak of 2030.")
+    # 1 MVA is 57.7 A and the resistance falls by 0.38 Ω, which saves 3.85 kW at 219 USD for each.
+    assert south.cost == 3000
+    assert south.reason == (
+        "The plan would keep its limits of loading and voltage without it. It saves 843 USD of "
+        "line losses and interruptions, at present value."
+    )
 
 
 def test_a_replacement_for_load_that_the_plan_brings_says_so():
     today = town(P2=2, P3=2)
     network = replaced(switched(today, "tie", "s2"), "thick", "s3")
     replacement, _ = plan_of(instance_with_lines(today), network).works
-    assert replacement.reason == "In the plan, the old conductor would carry 120% of its rating."
+    assert replacement.reason == "Without it, feeder South would be 119.9% loaded."
 
 
 def test_a_new_feeder_has_its_bay_and_its_opening_and_a_connection_stands_apart():
@@ -105,6 +113,22 @@ def test_a_new_feeder_has_its_bay_and_its_opening_and_a_connection_stands_apart(
     )
     assert plan.investment == 63_200 == plan.costs.substations + plan.costs.feeders
     assert (plan.without_works.unsupplied_points, plan.without_works.running_cost) == (1, None)
+
+
+def test_a_move_within_one_substation_is_not_said_to_relieve_it():
+    today = changed(town(P1=0.1), "s3", from_node="A")
+    instance = instance_with_lines(today)
+    instance = replace(instance, network=replace(instance.network, max_loading=0.2))
+    (work,) = plan_of(instance, switched(today, "tie", "s2")).works
+    assert work.reason.startswith("It takes 2.00 MVA from feeder North. ")
+
+
+def test_a_feeder_without_a_name_keeps_its_number_when_another_bay_is_opened():
+    lines = (replace(x, feeder_name="") for x in changed(town(), "s3", from_node="A").sections[1:])
+    today = changed(replace(town(), sections=tuple(lines)), "s1", from_node="A")
+    (work,) = plan_of(instance_with_lines(today), switched(today, "tie", "s1")).works
+    assert work.feeder == "A-2"
+    assert work.reason.startswith("It takes 2.00 MVA from feeder A-1.")
 
 
 def test_a_loop_in_the_data_is_opened_first():

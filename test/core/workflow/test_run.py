@@ -18,8 +18,8 @@ def result(town, tmp_path_factory):
 
 
 def test_the_public_names_are_these():
-    names = "Cancelled InputError Needs NoFeasiblePlan Plan PlannerError Progress Study"
-    functions = ["export_network", "find_needs", "load_study", "read_plan", "run_study"]
+    names = "Cancelled Flow InputError Needs NoFeasiblePlan Plan PlannerError Progress Study"
+    functions = ["export_network", "find_needs", "load_study", "read_plan", "run_flow", "run_study"]
     assert core.__all__ == [*names.split(), *functions]
 
 

@@ -1,0 +1,81 @@
+"""Leaving one work out of a plan, to say which limit then breaks, or else what the work saves."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ...i18n import tr
+from ..common.formatting import estimate
+from ..evaluation.violations import TOLERANCE
+from ..formulation.present_worth import HOURS_PER_YEAR, cost_factors
+from ..model.network_evaluation import NetworkEvaluation
+from ..model.works import REPLACEMENT
+from ..network.reliability import line_interruptions
+from .line_works import LineWork
+from .transition import State, Transition
+from .works_years import most_load_mva
+
+
+class Omissions:
+    """Solves the plan's last year without one work at a time."""
+
+    def __init__(self, transition: Transition, planned: NetworkEvaluation, currency: str) -> None:
+        self._transition, self._instance, self._currency = transition, transition.instance, currency
+        self._feeder_ids = {feeder.head: feeder.id for feeder in planned.feeders}
+        self._everything = np.ones(len(transition.old_ids), dtype=bool)
+        self.plan = self._state(self._everything, self._everything)
+        self._running_cost = self._running_cost_of(self.plan)
+
+    def without(self, work: LineWork) -> State | None:
+        """Return the plan without a work, or None if other works cannot be done without it."""
+        done = self._everything.copy()
+        done[[*work.built, *work.switched]] = False
+        if work.kind == REPLACEMENT:
+            return self._state(self._everything, done)
+        state = self._state(done, self._everything)
+        return None if len(state.topology.loops) or state.dead_mva else state
+
+    def broken_limit(self, state: State) -> str:
+        """Name a limit that such a network breaks, or return "" if it keeps them all."""
+        instance, network = self._instance, self._transition.network
+        if state.excess_mva.any():
+            feeder = int(state.excess_mva.argmax())
+            loading, head = state.worst_loading[feeder], int(state.topology.heads[feeder])
+            text = tr("Without it, the voltage on feeder {feeder} would fall to {pu:.3f} pu.")
+            if np.isnan(loading):
+                text = tr("Without it, feeder {feeder} could not deliver its load.")
+            elif loading > instance.design.max_feeder_loading + TOLERANCE:
+                text = tr("Without it, feeder {feeder} would be {loading:.1%} loaded.")
+            name = self._feeder_ids.get(head, self._transition.old_ids[head])
+            return text.format(feeder=name, loading=loading, pu=state.lowest_pu[feeder])
+        for site in instance.sites:
+            if (change := network.changes.get(site.id)) is not None:
+                units = change.applied_to(site.installed_mva)
+                most_mva = most_load_mva(units, instance.network) + TOLERANCE * sum(units)
+                if state.load_mva[self._transition.plan.index[site.id]] > most_mva:
+                    return tr("Without it, {site} would be over its limit.").format(site=site.name)
+        return ""
+
+    def saving(self, state: State) -> str:
+        """Say that the limits hold without a work, and what it saves, if anything."""
+        saved = self._running_cost_of(state) - self._running_cost
+        text = tr("The plan would keep its limits of loading and voltage without it.")
+        if saved < 1:
+            return text
+        saves = tr("It saves {cost} of line losses and interruptions, at present value.")
+        return f"{text} {saves.format(cost=estimate(saved, self._currency))}"
+
+    def _state(self, is_switched: np.ndarray, is_replaced: np.ndarray) -> State:
+        return self._transition.state(is_switched, is_replaced, self._transition.last_year, True)
+
+    def _running_cost_of(self, state: State) -> float:
+        instance, arrays = self._instance, self._transition.plan
+        limits, factors = instance.network, cost_factors(instance.economics, power_factor=1)
+        faults = limits.failures_per_km_year * state.length_km
+        hours = line_interruptions(
+            state.topology, faults, instance.design.switching_hours, limits.repair_hours
+        ).hours
+        unsupplied_mw = float((arrays.demand.real * hours).sum()) / HOURS_PER_YEAR
+        return (
+            factors.per_peak_kw * state.loss_kw.sum() + factors.per_unsupplied_mva * unsupplied_mw
+        )
