@@ -38,6 +38,7 @@ class Connection:
     "feeder" (no conductor meets the limits), "capacity", "firm capacity", "not in service" (in some
     of those years) or "bays" (a designed plan uses them all). `later_year` is the first year of the
     study from which a substation with an obstacle could take the load after all, if there is one.
+    If no conductor may be built, there is no feeder and the obstacle is "obsolete".
     """
 
     substation: str
@@ -66,6 +67,8 @@ def connections(
         if math.isfinite(km):
             feeder = sizer.new_feeder(load.mva, km, int(load.crossings[index]))
         obstacle, later_year = "no route" if feeder is None else "feeder", None
+        if all(conductor.obsolete for conductor in instance.conductors):
+            obstacle, feeder = "obsolete", None
         if feeder and feeder.within_limits:
             mva = load.mva + feeder.loss_kw / 1000
             by_year = {

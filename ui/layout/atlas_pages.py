@@ -125,7 +125,9 @@ def _outages(view: MapView, site: Substation) -> Iterator[tuple[str, str]]:
     """Yield the load that each outage leaves without supply, with what that figure rests on."""
     for outage in (x for x in view.result.plan.outages if x.substation == site.id):
         if view.result.plan.network:
-            label = tr("{outage} (no ties)").format(outage=_OUTAGES[outage.lost])
+            has_lines = view.result.plan.works is not None
+            label = tr("{outage} (no switching)") if has_lines else tr("{outage} (no ties)")
+            label = label.format(outage=_OUTAGES[outage.lost])
             yield label, tr("about {mva:,.1f} MVA").format(mva=dark_without_ties_mva(outage))
             continue
         is_limit = outage.dark_mva and outage.cut_short is not False

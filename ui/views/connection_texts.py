@@ -19,6 +19,7 @@ HEADINGS = {
     "not in service": tr("Not in service in all those years"),
     "bays": tr("No bay is free"),
     "feeder": tr("No feeder meets the current and voltage limits"),
+    "obsolete": tr("Every conductor is obsolete"),
     "no route": tr("No route leads there"),
 }
 _MOST_MOVES = 4

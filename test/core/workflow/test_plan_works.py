@@ -13,12 +13,13 @@ from substation_planner.core.common.progress import NO_MONITOR
 from substation_planner.core.sample.files import write_sample
 from substation_planner.core.workflow import plan_network
 from substation_planner.core.workflow.compare_scenarios import compare_into
+from substation_planner.core.workflow.connect_load import LoadConnector
 from substation_planner.core.workflow.flow import run_flow
 from substation_planner.core.workflow.follow_up import analysis_into
 from substation_planner.core.workflow.prepare import prepare
 from support.documents import read
 from support.lines import CONDUCTORS, edit_study, study_with_lines
-from support.studies import quick, write_study
+from support.studies import ORIGIN, quick, write_study
 
 THIN, THICK = CONDUCTORS
 OLD = [{**THIN, "obsolete": True}, THICK]
@@ -162,6 +163,16 @@ def test_an_obsolete_conductor_sizes_no_domain_and_no_spoke(tmp_path):
     assert gpd.read_file(tmp_path / "out/plan.gpkg", layer="feeders")["conductor"][0] == "thick"
     # Half of 450 A at 20 kV.
     assert load_study(tmp_path / "out/study.json").domains.max_mva == 7.8
+
+
+@pytest.mark.parametrize(
+    "conductors, answer", [(OLD, ("", "thick")), (OLD[:1], ("obsolete", None))]
+)
+def test_a_new_loads_feeder_is_never_of_an_obsolete_conductor(tmp_path, conductors, answer):
+    study = load_study(study_with_lines(tmp_path, conductors=conductors, economics=FREE))
+    connector = LoadConnector(prepare(study, NO_MONITOR), None)
+    (found,) = connector.connections(*(ORIGIN - 500), 0.5, 2030)
+    assert (found.obstacle, found.feeder and found.feeder.conductor) == answer
 
 
 def test_without_lines_a_catalogue_of_obsolete_conductors_is_refused(tmp_path):
