@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from ...i18n import tr
@@ -14,6 +16,15 @@ from ..network.reliability import line_interruptions
 from .line_works import LineWork
 from .transition import State, Transition
 from .works_years import most_load_mva
+
+# Leaving a work out takes a power flow, and all those together solve at most so many nodes.
+_MOST_NODES_SOLVED = 1_000_000
+
+
+def affordable(works: Sequence[LineWork], planned: NetworkEvaluation) -> set[LineWork]:
+    """Return the works that there is time to leave out: all, or in a large network the dearest."""
+    dearest_first = sorted(works, key=lambda x: -planned.sections.cost[list(x.built)].sum())
+    return set(dearest_first[: _MOST_NODES_SOLVED // len(planned.network.nodes)])
 
 
 class Omissions:
@@ -56,9 +67,13 @@ class Omissions:
                     return tr("Without it, {site} would be over its limit.").format(site=site.name)
         return ""
 
+    def saved(self, state: State) -> float:
+        """Return the present value of the line losses and interruptions that the plan saves."""
+        return self._running_cost_of(state) - self._running_cost
+
     def saving(self, state: State) -> str:
         """Say that the limits hold without a work, and what it saves, if anything."""
-        saved = self._running_cost_of(state) - self._running_cost
+        saved = self.saved(state)
         text = tr("The plan would keep its limits of loading and voltage without it.")
         if saved < 1:
             return text

@@ -15,13 +15,11 @@ from ..model.site import REQUIRED, Site
 from ..model.works import REPLACEMENT
 from ..network.topology import NONE
 from .line_works import LineWork
-from .omissions import Omissions
+from .omissions import Omissions, affordable
 from .transition import State, Transition
 from .works_years import most_load_mva
 
 _MOST_NAMED = 3
-# Leaving a work out takes a power flow. In a large network that is tried for the dearest only.
-_MOST_NODES_SOLVED = 1_000_000
 
 
 class Reasons:
@@ -50,8 +48,7 @@ class Reasons:
         names = {today.network.sections[x.head].id: x.id for x in today.feeders}
         heads = (transition.old_ids[x] for x in self._today.topology.heads.tolist())
         self._feeder_names = [names.get(head, head) for head in heads]
-        dearest_first = sorted(works, key=lambda x: -planned.sections.cost[list(x.built)].sum())
-        self._tried = set(dearest_first[: _MOST_NODES_SOLVED // len(transition.plan.xy)])
+        self._tried = affordable(works, planned)
         self._was_connected = np.abs(transition.demand_in(0)) > 0
 
     def of_lines(self, work: LineWork) -> str:

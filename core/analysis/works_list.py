@@ -39,6 +39,7 @@ _DEVICES = {
     FUSE: tr("fuse {id}"),
 }
 _MOST_NAMED = 6
+_LEAST_KM = 0.0005
 
 
 def in_order(works: Sequence[Work]) -> tuple[Work, ...]:
@@ -151,6 +152,8 @@ class LineWorkWriter:
             text = tr("Connect {points} with {length} of {new} from {start}.")
             points = [self._name(x) for x in np.unique(ends[ends != start]) if self._is_point(x)]
             figures["points"] = spoken_list(points or [self._name(end)], 3)
+        elif math.fsum(x.length_km for x in built) < _LEAST_KM:
+            text = tr("Join {start} to {end}, which lie at one place. The joint has no price.")
         else:
             text = tr("Lay {length} of {new} from {start} to {end}.")
         return text.format(**figures)

@@ -16,6 +16,7 @@ from typing import Any
 import numpy as np
 import shapely
 from scipy.spatial import cKDTree
+from shapely.ops import substring
 
 from ..study.assumptions import Conductor, NetworkSettings
 from .feeders import Streets, Tie, Tree, lay_feeders, lay_ties
@@ -27,7 +28,7 @@ CONDUCTORS = (
     Conductor("XLPE 240", 0.122, 0.112, 421, 85_000),
 )
 _MOST_LOADING = 0.6
-_SWITCH_EVERY_M = 600
+_SWITCH_M, _SWITCH_EVERY_M = 8, 600
 
 
 def existing_network(
@@ -95,6 +96,7 @@ class _Records:
                 start = self._add_switch("breaker", start, site_xy)
             elif metres > _SWITCH_EVERY_M or (below[top] > 1 and below[end]):
                 start, metres = self._add_switch("switch", start, course[0]), 0.0
+                course = _beyond_the_switch(course)
             nodes[end] = next(self._new_nodes)
             line = self._add_line(start, nodes[end], name, course, carried_mva[corners[1]])
             unswitched_m[end] = metres + line.length
@@ -122,6 +124,12 @@ class _Records:
         row = {"id": f"L{len(self.lines) + 1}", "from_node": start, "to_node": end}
         self.lines.append({**row, "feeder": feeder, "conductor": conductor, "geometry": line})
         return line
+
+
+def _beyond_the_switch(course: np.ndarray) -> np.ndarray:
+    """Start a line a little way along, so that the two sides of a switch are not at one place."""
+    line = shapely.LineString(course)
+    return shapely.get_coordinates(substring(line, min(_SWITCH_M, line.length / 2), line.length))
 
 
 def _rating_mva(conductor: Conductor) -> float:

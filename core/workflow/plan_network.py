@@ -12,6 +12,7 @@ from dataclasses import replace
 from typing import NamedTuple, cast
 
 from ...i18n import tr
+from ..analysis.needless_works import without_needless_works
 from ..analysis.runners_up import as_alternatives
 from ..common.errors import NoFeasiblePlan
 from ..common.progress import Progress
@@ -31,7 +32,7 @@ from .prepare import PreparedStudy
 _SITING_SHARE, _MOVING_SHARE, _FIRM_SHARE = 0.06, 0.15, 0.02
 _YEARS_SHARE, _OUTAGE_SHARE = 0.12, 0.01
 # With existing lines, these are for placing any proposed sites, and for listing and dating works.
-_PLACING_SHARE, _WORKS_SHARE = 0.05, 0.02
+_PLACING_SHARE, _WORKS_SHARE = 0.05, 0.03
 
 
 class FoundDesign(NamedTuple):
@@ -130,15 +131,18 @@ def _design(
         design = design_network(instance, routes, budget, sites, start)
     except NoFeasiblePlan as error:
         raise prepared.refusal_in_words([str(error)], error.places) from None
+    best = design.best
+    if instance.existing:
+        best = without_needless_works(instance, best, budget.monitor.checkpoint)
     record = SolverRecord(
         settings.method, settings.seed, began.elapsed_s, design.generations, design.stopped
     )
-    alternatives = as_alternatives(instance, design.best, design.runners_up)
+    alternatives = as_alternatives(instance, best, design.runners_up)
     plan = replace(
-        designed_plan(prepared, design.best, record),
+        designed_plan(prepared, best, record),
         alternatives=alternatives if alternatives or prepared.study.alternatives else None,
     )
-    return FoundDesign(prepared, design.best, plan)
+    return FoundDesign(prepared, best, plan)
 
 
 def _estimate(plan: Plan) -> SitingEstimate:

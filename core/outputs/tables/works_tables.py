@@ -78,7 +78,7 @@ def works_by_kind_table(plan: Plan, currency: str) -> ResultTable:
 def outcome_table(
     without: NetworkFigures, with_works: NetworkFigures, last_year: int, currency: str
 ) -> ResultTable:
-    """Set today's network beside the plan's. The rows differ in their units, so they are text."""
+    """Return a row for today's network in the last year, and one for the plan's."""
     figures = {
         "feeders": Column(tr("Feeders"), ",.0f"),
         "unsolved_feeders": Column(tr("Feeders whose power flow has no solution"), ",.0f"),
@@ -97,10 +97,7 @@ def outcome_table(
     for rare in ("unsolved_feeders", "unsupplied_points"):
         if not before[rare]:
             del figures[rare]
-    rows = [(x.label, x.show(before[key]), x.show(after[key])) for key, x in figures.items()]
-    columns = [
-        Column(tr("At the peak of {year}").format(year=last_year)),
-        Column(tr("Without works"), ",g"),
-        Column(tr("With the plan"), ",g"),
-    ]
+    cases = {tr("Without works"): before, tr("With the plan"): after}
+    rows = [(name, *(values[key] for key in figures)) for name, values in cases.items()]
+    columns = [Column(tr("At the peak of {year}").format(year=last_year)), *figures.values()]
     return ResultTable(tr("Without and with the works"), columns, rows)

@@ -5,6 +5,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from substation_planner.core.analysis.needless_works import without_needless_works
+from substation_planner.core.evaluation.network import evaluate_network
 from substation_planner.core.model.instance import Change
 from substation_planner.core.model.network import (
     JUNCTION,
@@ -129,6 +131,20 @@ def test_a_feeder_without_a_name_keeps_its_number_when_another_bay_is_opened():
     (work,) = plan_of(instance_with_lines(today), switched(today, "tie", "s1")).works
     assert work.feeder == "A-2"
     assert work.reason.startswith("It takes 2.00 MVA from feeder A-1.")
+
+
+def test_works_that_no_limit_needs_and_that_do_not_pay_are_taken_out():
+    today = town(P1=2.5, P2=1.5, P3=0.1)
+    instance, needed = instance_with_lines(today), switched(today, "tie", "s2")
+    checked = evaluate_network(instance, replaced(needed, "thick", "s3"))
+    assert without_needless_works(instance, checked, lambda: None).network == needed
+
+
+def test_an_open_point_that_is_moved_for_no_gain_goes_back():
+    instance = instance_with_lines(town())
+    instance = replace(instance, network=replace(instance.network, failures_per_km_year=0))
+    checked = evaluate_network(instance, switched(town(), "tie", "s4"))
+    assert without_needless_works(instance, checked, lambda: None).network == town()
 
 
 def test_a_loop_in_the_data_is_opened_first():
