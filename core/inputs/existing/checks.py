@@ -18,8 +18,9 @@ from ...network.topology import NONE, Topology, trace
 from ...study.existing_lines import LineLayer
 from .courses import SAME_PLACE_M
 from .feeder_starts import START_REACH_M, near_substations
+from .grouping import best_of_each, grouped
 from .records import drawn_km, lengths_km
-from .wiring import NO_ROW, Wiring, best_of_each, grouped
+from .wiring import NO_ROW, Wiring
 
 # A dead part this close to another line, or within some multiple of the snapping, nearly meets it.
 _NEAR_MISS_M, _NEAR_MISS_SNAPS = 10.0, 3

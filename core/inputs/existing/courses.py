@@ -10,9 +10,11 @@ from functools import cached_property
 
 import numpy as np
 import shapely
+from scipy.spatial import cKDTree
 
 from ...common.progress import Monitor
-from ...geometry.segments import repeated
+from ...geometry.segments import nearest_on, repeated
+from .grouping import best_of_each
 
 Route = tuple[tuple[float, float], ...]
 
@@ -27,6 +29,7 @@ class Courses:
     def __init__(self, shapes: np.ndarray) -> None:
         self.shapes = shapes
         self._xy, course = shapely.get_coordinates(shapes, return_index=True)
+        self._course = course
         steps = np.where(np.diff(course) == 0, np.hypot(*np.diff(self._xy, axis=0).T), _BETWEEN_M)
         self._measures = np.concatenate([[0.0], np.cumsum(steps)])
         counts = np.bincount(course, minlength=len(shapes))
@@ -50,8 +53,14 @@ class Courses:
         return [points[start:stop] for start, stop in zip(starts.tolist(), stops.tolist())]
 
     @cached_property
-    def _tree(self) -> shapely.STRtree:
-        return shapely.STRtree(self.shapes)
+    def _index(self) -> tuple[cKDTree, np.ndarray, float]:
+        """A tree of points along the courses, the vertex before each, and their longest step."""
+        metres = np.diff(self._measures) * (np.diff(self._course) == 0)
+        step_m = max(metres.sum() / len(self._measures), SAME_PLACE_M)
+        counts = np.ceil(metres / step_m).astype(int)
+        vertex, number = repeated(counts)
+        middles = self.at(self._measures[vertex] + (number + 0.5) * metres[vertex] / counts[vertex])
+        return cKDTree(middles, balanced_tree=False, compact_nodes=False), vertex, step_m
 
     def near(
         self, xy: np.ndarray, metres: float, monitor: Monitor
@@ -60,13 +69,19 @@ class Courses:
         found = [(np.empty(0, dtype=int), np.empty(0), np.empty(0))]
         for start in range(0, len(xy), SLICE):
             monitor.checkpoint()
-            some = xy[start : start + SLICE]
-            point, course = self._tree.query(shapely.box(*(some - metres).T, *(some + metres).T))
-            points = shapely.points(some)[point]
-            distance = shapely.distance(points, self.shapes[course])
-            kept = (distance <= metres) & (np.diff(self.spans[course])[:, 0] > 0)
-            measures = self.measures_of(points[kept], course[kept])
-            found.append((point[kept] + start, measures, distance[kept]))
+            tree, vertex_of, step_m = self._index
+            some = cKDTree(xy[start : start + SLICE], balanced_tree=False)
+            pairs = some.sparse_distance_matrix(tree, metres + step_m / 2, output_type="ndarray")
+            point, vertex = pairs["i"] + start, vertex_of[pairs["j"]]
+            share, nearest = nearest_on(self._xy[vertex[:, None] + [0, 1]], xy[point])
+            distance = np.hypot(*(nearest - xy[point]).T)
+            point, vertex, share, distance = (
+                x[distance <= metres] for x in (point, vertex, share, distance)
+            )
+            low, high = self._measures[vertex], self._measures[vertex + 1]
+            measures = np.where(share < 1, np.minimum(low + share * (high - low), high), high)
+            best = best_of_each(point * len(self.spans) + self._course[vertex], distance)
+            found.append((point[best], measures[best], distance[best]))
         point, measures, distance = map(np.concatenate, zip(*found))
         return point, measures, distance
 

@@ -7,9 +7,10 @@ import pandas as pd
 
 from ....i18n import tr
 from ...model.data_findings import DUPLICATE
+from .grouping import components
 from .node_ids import UNNAMED
 from .shared_places import CROSSING_ENDS
-from .wiring import Wiring, components
+from .wiring import Wiring
 
 
 def leave_out_duplicates(wiring: Wiring) -> None:

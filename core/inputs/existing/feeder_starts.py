@@ -7,7 +7,8 @@ from scipy.spatial import cKDTree
 
 from ....i18n import tr
 from ...model.data_findings import FEEDER_START
-from .wiring import Wiring, best_of_each, grouped
+from .grouping import best_of_each, grouped
+from .wiring import Wiring
 
 START_REACH_M = 100.0
 # A node where lines meet is taken for the busbar only if it is this much nearer than any loose end.

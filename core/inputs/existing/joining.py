@@ -6,8 +6,10 @@ import numpy as np
 
 from ....i18n import tr
 from ...model.data_findings import SAME_ENDS
+from ..parsing.table import layer_error
 from .courses import SAME_PLACE_M
 from .duplicates import leave_out_duplicates
+from .grouping import grouped
 from .node_ids import UNNAMED
 from .point_switches import (
     bridge_named_nodes,
@@ -19,7 +21,7 @@ from .point_switches import (
 )
 from .shared_places import part_shared_places
 from .snapping import join_stranded, note_gaps, snap
-from .wiring import Wiring, grouped
+from .wiring import Wiring
 
 
 def join(wiring: Wiring, snap_m: float) -> None:
@@ -38,8 +40,8 @@ def join(wiring: Wiring, snap_m: float) -> None:
 def _join_by_geometry(wiring: Wiring, snap_m: float) -> None:
     switches = take_point_switches(wiring, snap_m)
     if not len(wiring.ends):
-        note_unplaced(wiring, switches, snap_m)
-        return
+        problem = tr("all its lines are drawn with no length. Choose another layer.")
+        raise layer_error(wiring.rows.layer[0], problem)
     switches = bridge_named_nodes(wiring, switches, snap_m)
     measures = measures_on_lines(wiring, switches)
     is_on_line = ~np.isnan(measures)

@@ -19,8 +19,9 @@ from ...model.site import Site
 from ..parsing.table import row_error
 from ..parsing.texts import plain_id
 from .courses import Courses, single_parts
+from .grouping import best_of_each
 from .rows import Rows
-from .wiring import Wiring, best_of_each
+from .wiring import Wiring
 
 UNNAMED = -1
 # A line that ends further than this from its node may have a wrong id.

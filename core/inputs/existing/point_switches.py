@@ -10,8 +10,9 @@ from scipy.spatial import cKDTree
 from ....i18n import tr
 from ...model.data_findings import DOUBTFUL_OPEN_POINT, DOUBTFUL_SWITCH, UNPLACED_SWITCH
 from .courses import SAME_PLACE_M
+from .grouping import best_of_each, grouped
 from .node_ids import UNNAMED
-from .wiring import Wiring, best_of_each, grouped
+from .wiring import Wiring
 
 # A switch this near to a line, and this far from its ends, was put on that line on purpose.
 _ON_LINE_M, _OFF_END_M = 0.002, 0.05
@@ -120,7 +121,8 @@ def ends_at(wiring: Wiring, nodes: np.ndarray, is_wanted: np.ndarray) -> dict[in
 
 def insert(wiring: Wiring, rows_at: dict[int, list[int]], ends: dict[int, list[End]]) -> None:
     """Put each row between its node and one of the `ends` there: the one that branches off."""
-    new_xy, pairs, placed = [], [], []
+    new_xy: list[np.ndarray] = []
+    pairs, placed = [], []
     for node, rows in rows_at.items():
         wiring.monitor.checkpoint()
         here = sorted(ends[node], key=lambda end: -_least_bend(end, ends[node]))

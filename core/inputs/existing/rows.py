@@ -69,6 +69,10 @@ def read_branches(
     for layer in switches:
         tables.append(table := _open(layer, demand, monitor))
         if layer.from_field and not lines.from_field:
+            if not has_geometry(table).any():
+                raise table.error(
+                    tr("it has only node ids, and the lines have none. Name the lines' node ids.")
+                )
             table.warn(tr("its node ids are not used, since the lines have none."))
             layer = replace(layer, from_field=None, to_field=None)
         parts.append(_switches(table, layer, first=sum(len(x.ids) for x in parts[1:]) + 1))

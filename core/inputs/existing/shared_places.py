@@ -20,32 +20,11 @@ from ...common.formatting import abbreviated_list
 from ...model.data_findings import NOT_JOINED
 from ...model.network import LINK
 from .feeder_starts import nearest_starts
+from .grouping import Sets
 from .point_switches import End, ends_at, note_doubt
 from .wiring import Wiring
 
 CROSSING_ENDS = 4
-
-
-class _Sets:
-    """Numbers that are joined into sets, each of which is known by one of its members."""
-
-    def __init__(self) -> None:
-        self._above: dict[int, int] = {}
-
-    def find(self, member: int) -> int:
-        top = member
-        while top in self._above:
-            top = self._above[top]
-        while member != top:
-            self._above[member], member = top, self._above[member]
-        return top
-
-    def join(self, one: int, other: int) -> bool:
-        """Join two members' sets, and return whether they were two."""
-        low, high = sorted((self.find(one), self.find(other)))
-        if low != high:
-            self._above[high] = low
-        return low != high
 
 
 class _Pair(NamedTuple):
@@ -130,7 +109,7 @@ class _Places:
         part, is_live = wiring.parts()
         is_live |= np.isin(part, part[starts])
         self.part = dict(zip(new.tolist(), np.where(is_live, self._LIVE, part)[new].tolist()))
-        self.parts, self.groups = _Sets(), _Sets()
+        self.parts, self.groups = Sets(), Sets()
         self.group_count = {place: len(nodes) for place, nodes in self.nodes_at.items()}
 
     def _names(self, place: int) -> set[str]:
@@ -204,7 +183,8 @@ class _Places:
 
     def put_in_switches(self, rows_at: dict[int, list[int]]) -> set[int]:
         """Merge the joined ends, put the switches between the groups, and return their rows."""
-        wiring, into, pairs, rows = self.wiring, {}, [], []
+        wiring, into, pairs = self.wiring, {}, []
+        rows: list[int] = []
         for place, nodes in self.nodes_at.items():
             groups = list(dict.fromkeys(map(self.groups.find, nodes)))
             # The place's own node, with its id and its open lines, goes to a live group.

@@ -12,10 +12,12 @@ from scipy.spatial import cKDTree
 
 from ....i18n import tr
 from ...model.data_findings import CLOSED_GAP
+from ...model.network import DataFinding
 from .courses import SAME_PLACE_M, SLICE
 from .feeder_starts import nearest_starts
+from .grouping import Sets, best_of_each, components
 from .node_ids import UNNAMED
-from .wiring import NO_ROW, Wiring, best_of_each, components
+from .wiring import NO_ROW, Wiring
 
 # A line is short if it is no longer than this many times the snapping distance.
 _SHORT_SNAPS = 3
@@ -24,7 +26,7 @@ _SHORT_SNAPS = 3
 def snap(wiring: Wiring, snap_m: float, switch_xy: np.ndarray) -> np.ndarray:
     """Give every end a node, and return the node at each place in `switch_xy`.
 
-    A line is split where a loose end or a switch meets its middle.
+    A line is split where a loose end, a switch or a substation with no line meets its middle.
     """
     named = len(wiring.xy)
     is_unnamed = wiring.ends == UNNAMED
@@ -41,11 +43,15 @@ def snap(wiring: Wiring, snap_m: float, switch_xy: np.ndarray) -> np.ndarray:
 
     is_loose = (wiring.degrees(~wiring.is_open) <= 1) & (wiring.degrees() > 0)
     is_loose[switches] = True
-    loose = np.flatnonzero(is_loose[named:]) + named
+    is_loose[:named] = False
+    is_loose[: len(wiring.substations)] = wiring.degrees()[: len(wiring.substations)] == 0
+    loose = np.flatnonzero(is_loose)
     cluster = components(len(wiring.xy), pairs)
     nodes, measures = _touched_lines(wiring, loose, cluster, snap_m)
     joints = wiring.cut(measures)
-    return wiring.merge(nodes, joints)[switches]
+    is_substation = nodes < named
+    switches = wiring.merge(nodes[~is_substation], joints[~is_substation])[switches]
+    return wiring.merge(joints[is_substation], nodes[is_substation])[switches]
 
 
 def _close_gaps(wiring: Wiring, pairs: np.ndarray, named: int, snap_m: float) -> np.ndarray:
@@ -97,24 +103,22 @@ def join_stranded(wiring: Wiring, snap_m: float) -> None:
 
     Between live parts, such a place is a crossing at which one line happens to be broken.
     """
-    while True:
-        part, is_live = wiring.parts()
-        is_live |= np.isin(part, part[nearest_starts(wiring, np.ones(len(part), dtype=bool))[0]])
-        is_plain = wiring.is_line & ~wiring.is_open
-        if is_live[wiring.ends[is_plain]].all():
-            return
-        nodes = np.flatnonzero((wiring.degrees(is_plain) > 1) & (wiring.names == ""))
-        index, measures, metres = wiring.courses.near(wiring.xy[nodes], snap_m, wiring.monitor)
-        node, line = nodes[index], wiring.branch_at(measures)
-        other = wiring.ends[line, 0]
-        is_joint = (line >= 0) & is_plain[line] & (is_live[node] != is_live[other])
-        is_joint &= np.abs(wiring.spans[line] - measures[:, None]).min(axis=1) > snap_m
-        if not is_joint.any():
-            return
-        dead = np.where(is_live[node], part[other], part[node])[is_joint]
-        best = np.flatnonzero(is_joint)[best_of_each(dead, metres[is_joint])]
-        best = best[best_of_each(node[best], metres[best])]
-        wiring.merge(node[best], wiring.cut(measures[best]))
+    part, is_live = wiring.parts()
+    is_live |= np.isin(part, part[nearest_starts(wiring, np.ones(len(part), dtype=bool))[0]])
+    is_plain = wiring.is_line & ~wiring.is_open
+    if is_live[wiring.ends[is_plain]].all():
+        return
+    part[is_live] = -1
+    nodes = np.flatnonzero((wiring.degrees(is_plain) > 1) & (wiring.names == ""))
+    index, measures, metres = wiring.courses.near(wiring.xy[nodes], snap_m, wiring.monitor)
+    node, line = nodes[index], wiring.branch_at(measures)
+    is_inside = np.abs(wiring.spans[line] - measures[:, None]).min(axis=1) > snap_m
+    found = np.flatnonzero((line >= 0) & is_plain[line] & is_inside)
+    found, parts = found[best_of_each(node[found], metres[found])], Sets()
+    found = found[np.argsort(metres[found], kind="stable")]
+    sides = zip(part[node[found]].tolist(), part[wiring.ends[line[found], 0]].tolist())
+    joints = found[np.array([parts.join(*pair) for pair in sides], dtype=bool)]
+    wiring.merge(node[joints], wiring.cut(measures[joints]))
 
 
 def note_gaps(wiring: Wiring) -> None:
@@ -131,5 +135,7 @@ def note_gaps(wiring: Wiring) -> None:
         wiring.monitor.checkpoint()
         some = gaps[start : start + SLICE]
         ids = wiring.rows.ids[wiring.row[branch[some]]].tolist()
-        for name, gap, place in zip(ids, metres[some].tolist(), zip(*tips[some].T.tolist())):
-            wiring.note(CLOSED_GAP, text.format(metres=gap, id=name), (name,), place)
+        wiring.findings += [
+            DataFinding(CLOSED_GAP, text.format(metres=gap, id=name), (name,), ((place,),))
+            for name, gap, place in zip(ids, metres[some].tolist(), zip(*tips[some].T.tolist()))
+        ]

@@ -17,8 +17,9 @@ from ...study.schema import Study
 from ..customers import Customers
 from ..parsing.texts import plain_id
 from .courses import SAME_PLACE_M, SLICE
+from .grouping import best_of_each
 from .node_ids import FAR_FROM_NODE_M
-from .wiring import Wiring, best_of_each
+from .wiring import Wiring
 
 NOWHERE = -1
 # Low-voltage lines are rarely longer than this, so it is the reach if the study gives none.

@@ -5,13 +5,12 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 
 import numpy as np
-from scipy.sparse import csr_matrix
-from scipy.sparse.csgraph import connected_components
 
 from ...common.progress import Monitor
 from ...model.network import DataFinding
 from ...model.site import Site
 from .courses import SAME_PLACE_M, Courses, Route
+from .grouping import components
 from .rows import Rows
 
 NO_ROW = -1
@@ -75,7 +74,7 @@ class Wiring:
 
     def branch_at(self, measures: np.ndarray) -> np.ndarray:
         """Return the branch on which each measure lies, or -1 for a course that has none."""
-        order = np.argsort(self.spans[:, 0])
+        order = np.argsort(self.spans[:, 0], kind="stable")
         branch = order[np.searchsorted(self.spans[order, 0], measures, side="right") - 1]
         low, high = self.spans[branch].T
         return np.where((low <= measures) & (measures <= high), branch, -1)
@@ -128,7 +127,7 @@ class Wiring:
         rows = self.row[branches]
         return list(dict.fromkeys(self.rows.ids[rows[rows != NO_ROW]].tolist()))
 
-    def note(self, kind: str, text: str, ids: Iterable[str], *places: Iterable[float]) -> None:
+    def note(self, kind: str, text: str, ids: Iterable[str], *places: np.ndarray) -> None:
         """Add a finding at one place, or along the straight line through several."""
         run = tuple((float(x), float(y)) for x, y in places)
         self.findings.append(DataFinding(kind, text, tuple(ids), (run,)))
@@ -137,25 +136,6 @@ class Wiring:
         """Add a finding that shows these branches."""
         runs = (run[:1] if len(set(run)) == 1 else run for run in self.routes(branches))
         self.findings.append(DataFinding(kind, text, tuple(self.ids_of(branches)), tuple(runs)))
-
-
-def components(count: int, pairs: np.ndarray) -> np.ndarray:
-    """Return a number for each of `count` nodes, which is the same for those that pairs connect."""
-    graph = csr_matrix((np.ones(len(pairs), dtype=bool), tuple(pairs.T)), shape=(count, count))
-    return connected_components(graph, directed=False)[1]
-
-
-def best_of_each(group: np.ndarray, *costs: np.ndarray) -> np.ndarray:
-    """Return the index of the least entry of each group. Later `costs` break ties."""
-    order = np.lexsort((*reversed(costs), group))
-    return order[np.diff(group[order], prepend=-1) != 0]
-
-
-def grouped(group: np.ndarray, members: np.ndarray) -> dict[int, np.ndarray]:
-    """Return the members of each group."""
-    order = np.argsort(group, kind="stable")
-    keys, starts = np.unique(group[order], return_index=True)
-    return dict(zip(keys.tolist(), np.split(members[order], starts[1:])))
 
 
 def _far_enough(measures: np.ndarray, least_m: float) -> np.ndarray:

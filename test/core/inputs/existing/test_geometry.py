@@ -2,6 +2,7 @@
 
 import pytest
 
+from substation_planner.core.common.errors import InputError
 from support.drawn_lines import finding_of, kinds_of, metres, path_to, read_drawn, row, sections_of
 
 MAIN = row("a", "0 0, 1000 0")
@@ -139,6 +140,24 @@ def test_two_feeders_on_one_pole_stay_apart_but_a_wrong_name_cuts_nothing_off(tm
     existing = read_drawn(tmp_path, lines, loads=[(500, -500), (1500, 0)])
     assert (path_to(existing, "L1"), path_to(existing, "L2")) == ("a b", "c d e")
     assert kinds_of(existing) == {"other_feeder": 1, "not_joined": 1}
+
+
+def test_a_line_through_a_substation_is_two_feeders(tmp_path):
+    existing = read_drawn(tmp_path, [row("a", "-500 0, 1000 0")], loads=[(-500, 0), (1000, 0)])
+    assert (path_to(existing, "L1"), path_to(existing, "L2")) == ("a#1", "a#2")
+
+
+@pytest.mark.parametrize(
+    ("lines", "switches", "words"),
+    [
+        ([row("a", "5 5")], (), "holds no lines"),
+        ([row("a", "5 5, 5 5")], (), "drawn with no length"),
+        ([MAIN], [row("s", None, nodes=("m", "n"))], "only node ids, and the lines have none"),
+    ],
+)
+def test_layers_that_cannot_be_joined_are_refused(tmp_path, lines, switches, words):
+    with pytest.raises(InputError, match=words):
+        read_drawn(tmp_path, lines, switches)
 
 
 def test_a_line_that_is_drawn_twice_is_no_loop(tmp_path):
