@@ -17,6 +17,7 @@ from ...study.assumptions import Conductor
 from ...study.existing_lines import BranchLayer, LineLayer, SwitchLayer
 from ..demand import Demand
 from ..formats.open_layer import checked_geometry, read_rows
+from ..parsing.blanks import plain_text
 from ..parsing.crs import reproject
 from ..parsing.nearness import check_near
 from ..parsing.numbers import read_numbers, read_quantities
@@ -157,7 +158,7 @@ def catalogue_names(
     """Return the catalogue's name for each of the layer's, or the layer's own if there is none."""
 
     def key(name: str) -> str:
-        return "".join(plain_id(name).casefold().split())
+        return "".join(plain_text(plain_id(name)).casefold().split())
 
     exact = {wire.name for wire in conductors}
     keys = [key(name) for name in exact]

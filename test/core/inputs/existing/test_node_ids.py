@@ -55,8 +55,8 @@ def test_whole_numbers_are_one_id_however_they_are_stored(tmp_path):
 
 def test_a_table_without_shapes_takes_its_places_from_the_customers_and_sites(tmp_path):
     file = drawn_study(tmp_path, [TO_LOAD], loads=[(1000, 0), (1000, 500)])
-    table = "id;from;to;conductor;km\na;S1;n;thin;0,6\nb;n;L1;Thin ;700 m\nc;L2;L1;thin;\n"
-    (tmp_path / "lines.csv").write_text(table)
+    table = "id;from;to;conductor;km\na;S1;n;thin;0,6\nb;n;L1;Thin ;700 m\nc;L2;L1;ｔｈｉｎ;\n"
+    (tmp_path / "lines.csv").write_text(table, encoding="utf-8")
     existing = existing_of(edit_study(file, "lines", source="lines.csv", length_field="km"))
     assert path_to(existing, "L2") == "a b c"
     assert [x.length_km for x in existing.network.sections] == pytest.approx([0.6, 0.7, 0.5])
@@ -64,7 +64,7 @@ def test_a_table_without_shapes_takes_its_places_from_the_customers_and_sites(tm
     assert metres(finding_of(existing, "misplaced_node").shape[0]) == [[500, 0]]
     with pytest.raises(InputError, match="row 2: the line a has no shape and no length"):
         existing_of(edit_study(file, "lines", length_field=None))
-    (tmp_path / "lines.csv").write_text(table + "d;x;y;thin;1\n")
+    (tmp_path / "lines.csv").write_text(table + "d;x;y;thin;1\n", encoding="utf-8")
     with pytest.raises(InputError, match="row 5: d has no shape, and leads to no customer"):
         existing_of(edit_study(file, "lines", length_field="km"))
 
