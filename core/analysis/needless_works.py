@@ -19,12 +19,24 @@ from .transition import Transition
 
 # A work that saves less than this share of the total is not worth doing.
 _ROUNDING = 1e-9
+_MOST_PASSES = 3
 
 
 def without_needless_works(
     instance: NetworkInstance, checked: NetworkEvaluation, checkpoint: Callable[[], None]
 ) -> NetworkEvaluation:
     """Return a network that passes the check too, costs no more, and may have fewer works."""
+    # Taking one out may make another needless.
+    for _ in range(_MOST_PASSES):
+        before, checked = checked, _one_pass(instance, checked, checkpoint)
+        if checked is before:
+            break
+    return checked
+
+
+def _one_pass(
+    instance: NetworkInstance, checked: NetworkEvaluation, checkpoint: Callable[[], None]
+) -> NetworkEvaluation:
     planned = checked.network
     transition = Transition(instance, planned, instance.supply_points.mva[None])
     omissions, slack = Omissions(transition, checked, ""), _ROUNDING * checked.costs.total
@@ -39,7 +51,7 @@ def without_needless_works(
         state = omissions.without(work)
         if (
             state
-            and not omissions.broken_limit(state)
+            and not omissions.broken_limit(state, {})
             and omissions.saved(state) <= costs[work] + slack
         ):
             trial = evaluate_network(instance, _undone(checked.network, planned, work, today))

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
@@ -46,8 +46,11 @@ class Omissions:
         state = self._state(done, self._everything)
         return None if len(state.topology.loops) or state.dead_mva else state
 
-    def broken_limit(self, state: State) -> str:
-        """Name a limit that such a network breaks, or return "" if it keeps them all."""
+    def broken_limit(self, state: State, names_today: Mapping[str, str]) -> str:
+        """Name a limit that such a network breaks, or return "" if it keeps them all.
+
+        `names_today` has the names of today's feeders, by the ids of their first sections.
+        """
         instance, network = self._instance, self._transition.network
         if state.excess_mva.any():
             feeder = int(state.excess_mva.argmax())
@@ -57,7 +60,8 @@ class Omissions:
                 text = tr("Without it, feeder {feeder} could not deliver its load.")
             elif loading > instance.design.max_feeder_loading + TOLERANCE:
                 text = tr("Without it, feeder {feeder} would be {loading:.1%} loaded.")
-            name = self._feeder_ids.get(head, self._transition.old_ids[head])
+            old_id = self._transition.old_ids[head]
+            name = self._feeder_ids.get(head) or names_today.get(old_id, old_id)
             return text.format(feeder=name, loading=loading, pu=state.lowest_pu[feeder])
         for site in instance.sites:
             if (change := network.changes.get(site.id)) is not None:

@@ -45,9 +45,9 @@ class Reasons:
         self._omissions = Omissions(transition, planned, currency)
         self._plan = self._omissions.plan
         self._sites = {site.id: site for site in self._instance.sites}
-        names = {today.network.sections[x.head].id: x.id for x in today.feeders}
+        self._names = {today.network.sections[x.head].id: x.id for x in today.feeders}
         heads = (transition.old_ids[x] for x in self._today.topology.heads.tolist())
-        self._feeder_names = [names.get(head, head) for head in heads]
+        self._feeder_names = [self._names.get(head, head) for head in heads]
         self._tried = affordable(works, planned)
         self._was_connected = np.abs(transition.demand_in(0)) > 0
 
@@ -74,6 +74,11 @@ class Reasons:
             "With the plan it carries {load:,.1f} MVA in {last}, and today's transformers may "
             "carry {most:,.1f} MVA."
         )
+        if most_mva < self._instance.network.max_loading * sum(site.installed_mva):
+            text = tr(
+                "With the plan it carries {load:,.1f} MVA in {last}, and its firm capacity today "
+                "is {most:,.1f} MVA."
+            )
         text = text.format(load=load_mva, most=most_mva, last=self._calendar(self._last_year))
         if since := self._overloaded_since(site):
             text += " " + tr("Without works it is over that {since}.").format(since=since)
@@ -112,7 +117,7 @@ class Reasons:
     def _if_left_out(self, work: LineWork) -> str:
         if work not in self._tried or (state := self._omissions.without(work)) is None:
             return ""
-        return self._omissions.broken_limit(state) or self._omissions.saving(state)
+        return self._omissions.broken_limit(state, self._names) or self._omissions.saving(state)
 
     def _of_new_supply(self, work: LineWork) -> Iterator[str]:
         """Say whose load lies beyond a new or newly closed section, and how that fares today."""
