@@ -214,4 +214,6 @@ def at_risk_warning(plan: Plan, economics: Economics) -> str:
         if stage.at_risk_mva
     ]
     text = tr("The works cannot be ready in time, so load is at risk above the limits in {years}.")
+    if plan.works is not None:
+        text = tr("With the works that can be ready, load is still above a limit in {years}.")
     return text.format(years=", ".join(years)) if years else ""
