@@ -230,5 +230,5 @@ def _heads(parent: np.ndarray) -> np.ndarray:
     for _ in range(len(parent).bit_length()):  # each pass looks twice as far up
         head = head[head]
     if not is_first[head].all():
-        raise ValueError("Some supply points hang in a loop, and not from a site.")
+        raise AssertionError("some supply points hang in a loop, and not from a site")
     return head

@@ -4,6 +4,7 @@ import json
 
 import geopandas as gpd
 import pytest
+from pyproj import Transformer
 from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsField,
@@ -17,9 +18,9 @@ from qgis.PyQt.QtCore import QVariant
 from substation_planner.core import load_study
 from substation_planner.core.common.progress import NO_MONITOR
 from substation_planner.core.workflow.prepare import aggregate
-from support.driving import counted, layer_named, open_study, press
+from support.driving import counted, layer_named, open_study, plan, press
 from support.forms import FORMS
-from support.studies import ORIGIN, write_study
+from support.studies import CRS, ORIGIN, write_study
 
 
 def saved_load_points(panel, file):
@@ -110,3 +111,22 @@ def test_the_culprits_are_ringed_until_the_next_command(panel, tmp_path):
     assert panel.iface.mapCanvas().extent().contains(ring)
     press(panel, panel.form.preview_button)
     assert not panel.highlight.bands
+
+
+def test_rings_and_zooms_find_their_place_on_a_map_in_another_crs(panel, tmp_path):
+    canvas = panel.iface.mapCanvas()
+    QgsProject.instance().setCrs(QgsCoordinateReferenceSystem("EPSG:3857"))
+    canvas.setDestinationCrs(QgsProject.instance().crs())
+    on_map = Transformer.from_crs(CRS, 3857, always_xy=True).transform
+    loads, sites = [(1, 0, 4), (90, 0, 9)], [(0, 0, "30", ""), (91, 1, "30", "")]
+    open_study(panel, write_study(tmp_path / "a", loads, sites[:1]))
+    press(panel, panel.run_bar.plan_button)
+    (ring,) = panel.highlight.bands[0].asGeometry().asMultiPoint()
+    assert (ring.x(), ring.y()) == pytest.approx(on_map(*ORIGIN + (90_000, 0)))
+    plan(panel, write_study(tmp_path / "b", loads, sites))
+    table = panel.result_tab.table
+    table.itemClicked.emit(table.topLevelItem(0), 0)
+    assert table.topLevelItem(0).text(0) == "S1"
+    own, other = (on_map(*ORIGIN + (1000 * x, 0)) for x in (1, 90))
+    view = canvas.extent()
+    assert view.contains(*own) and view.center().distance(*own) < view.center().distance(*other) / 2
