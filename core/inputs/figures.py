@@ -28,6 +28,7 @@ from .parsing.crs import DEGREES
 from .parsing.table import layer_error
 from .parsing.units import PowerUnit
 from .sites import sites_of
+from .strays import stray_warnings
 
 # Each of these lies well beyond what distribution networks have.
 _MOST_MVA_A_CUSTOMER = 100
@@ -68,6 +69,7 @@ def figure_warnings(study: Study, customers: Customers, sites: Sequence[Site]) -
     """Return every doubt about a study that has been read, except those in `customers.warnings`."""
     demand = judge_demand(study, len(customers.ids), float(customers.demand_mva.sum()))
     doubts = all_doubts(study, demand, judge_sites(study.sites, sites))
+    doubts += stray_warnings(customers, sites, has_lines=study.lines is not None)
     return [doubt for doubt in doubts if doubt not in customers.warnings]
 
 
