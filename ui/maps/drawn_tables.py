@@ -7,7 +7,14 @@ from __future__ import annotations
 
 from collections.abc import Collection
 
-from qgis.core import QgsMapLayer, QgsMarkerSymbol, QgsProject, QgsVectorLayer
+from qgis.core import (
+    QgsCategorizedSymbolRenderer,
+    QgsMapLayer,
+    QgsMarkerSymbol,
+    QgsProject,
+    QgsRendererCategory,
+    QgsVectorLayer,
+)
 
 from ...i18n import tr
 from ..sources.table_points import TablePoints
@@ -16,9 +23,12 @@ from .symbols import NEAR_BLACK, label_points, single_symbol_style, text_format
 # These custom properties hold a drawing's key, which names its role and table, and its digest.
 _KEY_PROPERTY = "substation_planner/drawing"
 _DIGEST_PROPERTY = "substation_planner/digest"
-_MARKS = {
-    "customers": {"color": "68,119,170,170", "size": "1", "outline_style": "no"},
-    "sites": {"name": "triangle", "color": "#EE7733", "size": "3.6", "outline_color": NEAR_BLACK},
+_CUSTOMER_MARK = {"color": "68,119,170,170", "size": "1", "outline_style": "no"}
+# The legend's entry, the shape, the colour and the size of a site, by its status.
+_SITE_MARKS = {
+    "existing": (tr("Existing substation"), "square", "#FFFFFF", "3"),
+    "candidate": (tr("Candidate site"), "triangle", "#EE7733", "3.6"),
+    "unknown": (tr("Site"), "circle", "#BBBBBB", "3"),
 }
 
 
@@ -46,9 +56,10 @@ def draw(key: str, role: str, table_name: str, points: TablePoints, is_ticked: b
     layer.setReadOnly(True)
     layer.setCustomProperty(_KEY_PROPERTY, key)
     layer.setCustomProperty(_DIGEST_PROPERTY, points.digest)
-    single_symbol_style(QgsMarkerSymbol, **_MARKS[role])(layer)
     if role == "sites":
-        label_points(layer, "name", text_format(8.5, bold=True), priority=8)
+        _style_sites(layer)
+    else:
+        single_symbol_style(QgsMarkerSymbol, **_CUSTOMER_MARK)(layer)
     project = QgsProject.instance()
     nodes = project.layerTreeRoot().children()
     # The many customers go beneath the other drawings, or they would hide the sites.
@@ -58,6 +69,18 @@ def draw(key: str, role: str, table_name: str, points: TablePoints, is_ticked: b
     node = project.layerTreeRoot().insertLayer(position, project.addMapLayer(layer, False))
     node.setItemVisibilityChecked(is_ticked)
     return True
+
+
+def _style_sites(layer: QgsVectorLayer) -> None:
+    """Name the sites, and tell the existing substations from the candidates by shape and colour."""
+    present, categories = layer.uniqueValues(layer.fields().indexOf("status")), []
+    for status, (label, shape, colour, size) in _SITE_MARKS.items():
+        if status in present:
+            mark = {"name": shape, "color": colour, "size": size, "outline_color": NEAR_BLACK}
+            symbol = QgsMarkerSymbol.createSimple({**mark, "outline_width": "0.35"})
+            categories.append(QgsRendererCategory(status, symbol, label))
+    layer.setRenderer(QgsCategorizedSymbolRenderer("status", categories))
+    label_points(layer, "name", text_format(8.5, bold=True), priority=8)
 
 
 def remove_drawings(keys: Collection[str]) -> None:

@@ -82,6 +82,26 @@ def test_a_project_saved_without_drawings_keeps_its_map_and_its_layout(panel, tm
     assert len(project.layoutManager().printLayouts()) == 1
 
 
+def test_existing_substations_and_candidates_look_different(panel, tmp_path):
+    rows = ["name,lon,lat,installed,remark", "A,-8.42,41.54,2x20,old", "B,-8.44,41.55,,meadow"]
+    (tmp_path / "s.csv").write_text("\n".join(rows))
+    picker = panel.form.sites.pickers[0]
+    pick(picker, tmp_path / "s.csv")
+
+    def looks(field):
+        picker.form.editors["installed_field"].set(field)
+        assert len(drawn(panel)) == 2
+        (layer,) = drawings().values()
+        categories = layer.renderer().categories()
+        assert len({x.symbol().symbolLayer(0).shape() for x in categories}) == len(categories)
+        labels = {x.value(): x.label() for x in categories}
+        return [labels[row[layer.renderer().classAttribute()]] for row in layer.getFeatures()]
+
+    assert looks("installed") == ["Existing substation", "Candidate site"]
+    assert looks(None) == ["Candidate site"] * 2
+    assert looks("remark") == ["Site"] * 2  # which cannot be read as transformers
+
+
 def test_a_large_table_is_thinned_but_keeps_its_strays(panel, tmp_path, monkeypatch):
     monkeypatch.setattr(table_points, "_MOST_POINTS", 10)
     rows = [f"{-8.4 if n != 13 else -3.7},{41.5 + n / 1000},9" for n in range(40)]
