@@ -31,7 +31,6 @@ from ..maps.drawn_tables import tick_drawings
 from ..maps.result_folder import ResultFolder, read_run
 from ..maps.result_layers import KEYED_ROLES, show_only
 from ..maps.themes import DEFAULT_THEME, THEMES, apply_colouring
-from ..maps.years import show_years
 from ..views.run_bar import Steps
 from .session import Session
 from .show_result import add_layers, open_file
@@ -59,10 +58,15 @@ def show_run(session: Session, folder: Path) -> None:
     session.show_run(run)
 
 
-def compare(session: Session, folder: Path, then: Callable[[], None] | None = None) -> None:
+def compare(
+    session: Session,
+    folder: Path,
+    then: Callable[[], None] | None = None,
+    cancelled: Callable[[], None] | None = None,
+) -> None:
     """Show how the shown run differs from the one in `folder`, and map the reassigned domains.
 
-    `then` is called once that is done.
+    `then` is called once that is done, or else `cancelled` if the planner cancels it.
     """
     before = ResultFolder.read(folder)
     after = session.shown
@@ -84,7 +88,7 @@ def compare(session: Session, folder: Path, then: Callable[[], None] | None = No
         if then:
             then()
 
-    session.run_bar.run(tr("Comparing"), work, present)
+    session.run_bar.run(tr("Comparing"), work, present, cancelled=cancelled)
 
 
 def colour_by(session: Session) -> None:
@@ -126,13 +130,7 @@ def play_years(session: Session) -> None:
     if is_on and THEMES[colours.colouring.theme].shows:
         colours.choose_theme(DEFAULT_THEME)
         colour_by(session)
-    show_years(
-        session.iface,
-        shown.layers(),
-        shown.study.economics.calendar_year(1),
-        len(shown.plan.stages),
-        is_on,
-    )
+    session.show_years(shown, shown.layers())
     if is_on and shown.plan.network:
         note = tr("The feeders are shown only in the last year, which they are designed for.")
         session.messages.note(f"{note} {years_model_sentence(shown.plan)}")

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from qgis.core import QgsVectorLayer
 from qgis.gui import QgisInterface
 from qgis.PyQt.QtWidgets import QTabWidget
 
@@ -16,6 +18,8 @@ from ..form.study_form import StudyForm
 from ..maps.candidate_tool import CandidateTool
 from ..maps.highlight import Highlight
 from ..maps.result_folder import FlowFolder, NeedsFolder, ResultFolder, Run
+from ..maps.result_layers import layers_of
+from ..maps.years import show_years
 from ..views.result_tab import ResultTab
 from ..views.run_bar import RunBar
 from ..views.what_if_tab import WhatIfTab
@@ -76,6 +80,11 @@ class Session:
         is_open = self.tabs.currentIndex() == WHAT_IF_TAB and self.result is not None
         return is_open and not self.what_if.is_loaded and not self.run_bar.busy
 
+    def show_years(self, result: ResultFolder, layers: Mapping[str, QgsVectorLayer]) -> None:
+        """Turn the animation of a result's `layers` on or off, as the Play button now stands."""
+        first_year, count = result.study.economics.calendar_year(1), len(result.plan.stages)
+        show_years(self.iface, layers, first_year, count, self.result_tab.play_button.isChecked())
+
     def show_run(self, run: Run) -> None:
         """Show a run of any kind on the Result tab."""
         if isinstance(run, ResultFolder):
@@ -92,6 +101,9 @@ class Session:
 
     def show_result(self, result: ResultFolder | None) -> None:
         """Show a result on the Result tab. With None, go back to the Study tab."""
+        if self.result and self.result_tab.play_button.isChecked():
+            self.result_tab.play_button.setChecked(False)
+            self.show_years(self.result, layers_of(self.result.geopackage))
         self.result, self.needs, self.flow = result, None, None
         self.tabs.setCurrentIndex(RESULT_TAB if result else STUDY_TAB)
         self.tabs.setTabEnabled(WHAT_IF_TAB, result is not None)

@@ -45,10 +45,10 @@ def present_result(
     yield from add_layers(session, result.geopackage, title, "plan")
     session.form.overrides.adopt_anchors(AnchoredOverrides.of(result.study))
     session.show_result(result)
-    announce_plan(session, result, notes)
+    announce_plan(session, result, *notes)
 
 
-def announce_plan(session: Session, result: ResultFolder, notes: tuple[str, ...]) -> None:
+def announce_plan(session: Session, result: ResultFolder, *notes: str) -> None:
     """Say what a run builds, with any warnings. Its remarks are left to the Result tab."""
     warnings, _ = split_warnings(result.plan.warnings)
     announce(session, headline(result.plan, result.study.currency), (*notes, *warnings))

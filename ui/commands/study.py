@@ -56,7 +56,9 @@ def plan(session: Session, start: Plan | None = None, notes: tuple[str, ...] = (
         before = session.result
         yield from present_result(session, result, notes)
         if start and before and before.geopackage.exists():
-            compare(session, before.folder, then=partial(announce_plan, session, result, notes))
+            tell = partial(announce_plan, session, result, *notes)
+            note = tr("The comparison was cancelled. The new plan is saved.")
+            compare(session, before.folder, then=tell, cancelled=partial(tell, note))
 
     run = partial(session.run_bar.run, tr("Planning substations"), work, present, state["currency"])
     after_checking_figures(session, builder.settings, run)

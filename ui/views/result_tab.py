@@ -166,7 +166,6 @@ class ResultTab(QWidget):
         has_works = any(row.added_mva for row in plan.substations)
         self.years_button.setVisible(has_works and not result.study.staging)
         self.play_button.setVisible(bool(plan.stages))
-        self.play_button.setChecked(False)
         self.table.show_plan(plan, result.study.network.firm, result.study.economics)
         self.questions.turn_to(PLAN)
 

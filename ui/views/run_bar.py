@@ -81,12 +81,20 @@ class RunBar(QWidget):
         work: Callable[[Monitor], Any],
         present: Callable[[Any], Steps | None],
         currency: str = "",
+        cancelled: Callable[[], None] | None = None,
     ) -> None:
         """Do `work` in the background, then `present` its result on the main thread.
 
         If `present` is a generator, the window handles its events at each yield. `currency` labels
-        the best cost in the progress text.
+        the best cost in the progress text. If the work is cancelled, `cancelled` is called in place
+        of the message that nothing was written.
         """
+
+        def show_failure(error: BaseException) -> None:
+            if cancelled and isinstance(error, Cancelled):
+                cancelled()
+            else:
+                self._show_error(error)
 
         def end_with(show: Callable[[Any], Steps | None], outcome: Any) -> None:
             def steps() -> Steps:
@@ -98,7 +106,7 @@ class RunBar(QWidget):
             self._step_timer.start()
 
         succeeded = partial(end_with, present)
-        failed = partial(end_with, self._show_error)
+        failed = partial(end_with, show_failure)
         self._messages.clear()
         self._currency = currency
         self.chart.clear()

@@ -1,10 +1,14 @@
+from unittest import mock
+
 import pytest
 from qgis.core import QgsProject
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtTest import QTest
 
 from substation_planner.core import load_study, run_study
+from substation_planner.core.common.errors import Cancelled
 from substation_planner.core.study.file import save_study
+from substation_planner.ui.commands import results
 from support.driving import choose, counted, message, plan, press, wait_until
 from support.studies import numbered_sites, quick, reverse_rows, write_study
 from support.two_substations import two_substations
@@ -147,6 +151,16 @@ def test_plan_again_says_that_it_does_not_use_typed_transformers(panel, what_if_
     type_set(what_if_tab, "15")
     assert "did not use those that you typed" in press(panel, what_if_tab.again_button)
     assert "you typed" not in press(panel, open_what_if(panel).again_button)
+
+
+def test_cancelling_the_comparison_does_not_deny_the_new_plan(panel, what_if_tab, monkeypatch):
+    monkeypatch.setattr(results, "changed_domains", mock.Mock(side_effect=Cancelled))
+    first = panel.session.result
+    type_set(what_if_tab, "15")
+    said = press(panel, what_if_tab.again_button)
+    assert "The comparison was cancelled. The new plan is saved." in said
+    assert "Nothing was written" not in said and "those that you typed" in said
+    assert panel.session.result.folder != first.folder and panel.session.result.geopackage.exists()
 
 
 def test_a_replacement_is_shown_and_can_be_edited(panel, tmp_path):
