@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Generator
+from collections.abc import Generator, Sequence
 from contextlib import closing
 from pathlib import Path
 
 from qgis.core import QgsProject
 from qgis.PyQt import sip
 
-from ...core.common.errors import InputError
+from ...core.common.errors import Cancelled, InputError
 from ...core.common.formatting import file_name
 from ...core.common.progress import Progress
 from ...i18n import tr
@@ -32,8 +32,12 @@ def export_map(session: Session) -> None:
     suggested = view.run.folder / f"{file_name(view.run.study.title)}.pdf"
     path = dialogs.file_to_save(session.tabs, tr("Export the map"), suggested, FORMATS)
 
+    def ask(older: Sequence[Path]) -> None:
+        if not dialogs.replace_pages(session.tabs, older):
+            raise Cancelled
+
     def work(file: Path) -> _Work:
-        yield from export_layout(_layout(session, view), file)
+        yield from export_layout(_layout(session, view), file, ask)
         session.messages.success(tr("The map is saved as {file}").format(file=file))
 
     if path:

@@ -8,6 +8,7 @@ from pathlib import Path
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QFileDialog, QInputDialog, QMessageBox, QWidget
 
+from ...core.common.formatting import abbreviated_list
 from ...i18n import tr
 
 
@@ -48,13 +49,26 @@ def one_of(parent: QWidget, title: str, question: str, names: Sequence[str]) -> 
 
 def plan_despite(parent: QWidget, doubts: Sequence[str]) -> bool:
     """Show the doubts about a study's figures, and return whether the user wants to plan anyway."""
+    text = "\n\n".join([tr("A plan from these figures is likely to be wrong."), *doubts])
+    return _confirm(parent, tr("Check the figures"), text, tr("Plan anyway"), tr("Go back"))
+
+
+def replace_pages(parent: QWidget, files: Sequence[Path]) -> bool:
+    """Return whether the user wants the further pages of an image to replace these files."""
+    text = tr("Each page gets a file of its own, and these exist already: {files}. Replace them?")
+    text = text.format(files=abbreviated_list([file.name for file in files]))
+    return _confirm(parent, tr("Export the map"), text, tr("Replace"), tr("Cancel"))
+
+
+def _confirm(parent: QWidget, title: str, text: str, yes: str, no: str) -> bool:
+    """Show a warning with two buttons, of which `no` is the default. Return whether it is `yes`."""
     box = QMessageBox(parent)
     box.setIcon(QMessageBox.Icon.Warning)
-    box.setWindowTitle(tr("Check the figures"))
+    box.setWindowTitle(title)
     box.setTextFormat(Qt.TextFormat.PlainText)
-    box.setText("\n\n".join([tr("A plan from these figures is likely to be wrong."), *doubts]))
-    go_on = box.addButton(tr("Plan anyway"), QMessageBox.ButtonRole.AcceptRole)
-    box.setDefaultButton(box.addButton(tr("Go back"), QMessageBox.ButtonRole.RejectRole))
+    box.setText(text)
+    go_on = box.addButton(yes, QMessageBox.ButtonRole.AcceptRole)
+    box.setDefaultButton(box.addButton(no, QMessageBox.ButtonRole.RejectRole))
     box.exec()
     is_confirmed = box.clickedButton() is go_on
     box.deleteLater()

@@ -6,7 +6,7 @@ QGIS's own export draws all the pages in one call, during which the window would
 from __future__ import annotations
 
 import shutil
-from collections.abc import Generator, Sequence
+from collections.abc import Callable, Generator, Sequence
 from contextlib import ExitStack, closing
 from dataclasses import replace
 from pathlib import Path
@@ -30,11 +30,14 @@ FORMATS = {".pdf": tr("PDF document"), ".png": tr("PNG image"), ".svg": tr("SVG 
 _BUILDING_SHARE = 0.3
 
 
-def export_layout(building: Building, path: Path) -> Generator[Progress, None, None]:
+def export_layout(
+    building: Building, path: Path, before_replacing: Callable[[Sequence[Path]], None]
+) -> Generator[Progress, None, None]:
     """Build a layout and write it to `path`, in the format of its suffix, and yield the progress.
 
     Nothing is written there until every page is drawn, so closing the generator cancels the export.
-    Further pages of an image get _2, _3 and so on.
+    Further pages of an image get _2, _3 and so on. The user has not named those files, so any that
+    exist are first passed to `before_replacing`, which may raise Cancelled.
     """
     if path.suffix.lower() not in FORMATS:
         raise InputError(tr("End the map's file name in .pdf, .png or .svg."))
@@ -48,9 +51,13 @@ def export_layout(building: Building, path: Path) -> Generator[Progress, None, N
     numbers = [number for number in range(pages.pageCount()) if pages.shouldExportPage(number)]
     if not numbers:
         raise InputError(tr("The layout has no page to export. Add one, or delete the layout."))
+    files = _page_files(path, len(numbers))
+    if older := [file for file in files[1:] if file.exists()]:
+        before_replacing(older)
     with temporary_folder() as folder:
+        drawn = _page_files(folder / f"page{path.suffix.lower()}", len(numbers))
         try:
-            with closing(_draw(layout, numbers, folder / f"page{path.suffix.lower()}")) as steps:
+            with closing(_draw(layout, numbers, drawn)) as steps:
                 for progress in steps:
                     done = _BUILDING_SHARE + (1 - _BUILDING_SHARE) * progress.fraction
                     yield replace(progress, fraction=done)
@@ -60,13 +67,20 @@ def export_layout(building: Building, path: Path) -> Generator[Progress, None, N
         except OSError as error:
             message = tr("QGIS could not draw the map into {folder}. Free some space or memory.")
             raise InputError(message.format(folder=folder.parent)) from error
-        _deliver(sorted(folder.glob(f"page*{path.suffix.lower()}")), path)
+        _deliver(drawn, files)
+
+
+def _page_files(path: Path, pages: int) -> list[Path]:
+    """Return the one file of a PDF, or else a file for each page."""
+    further = () if path.suffix.lower() == ".pdf" else range(2, pages + 1)
+    return [path, *(path.with_stem(f"{path.stem}_{number}") for number in further)]
 
 
 def _draw(
-    layout: QgsPrintLayout, numbers: Sequence[int], file: Path
+    layout: QgsPrintLayout, numbers: Sequence[int], files: Sequence[Path]
 ) -> Generator[Progress, None, None]:
-    """Draw the pages of these numbers into `file`, or into a file each if they are images."""
+    """Draw the pages of these numbers into one PDF file, or into an image file each."""
+    file = files[0]
 
     def drawing(done: int) -> Progress:
         text = tr("Drawing page {page} of {pages}").format(page=done + 1, pages=len(numbers))
@@ -82,16 +96,15 @@ def _draw(
     for place, number in enumerate(numbers):
         yield drawing(place)
         image = (png_of if file.suffix == ".png" else svg_of)(layout, number)
-        (file.with_stem(f"{file.stem}_{place + 1}") if place else file).write_bytes(image)
+        files[place].write_bytes(image)
 
 
-def _deliver(files: Sequence[Path], path: Path) -> None:
-    """Copy the drawn files to `path`. No older file is replaced until all of them are copied."""
+def _deliver(files: Sequence[Path], targets: Sequence[Path]) -> None:
+    """Copy the drawn files to their targets. No older file is replaced until all are copied."""
     refusals = []
     with ExitStack() as unfinished:
         drafts = [unfinished.enter_context(ExitStack()) for _ in files]
-        for file, draft in zip(files, drafts):
-            target = path.with_stem(path.stem + file.stem.removeprefix("page"))
+        for file, target, draft in zip(files, targets, drafts):
             shutil.copyfile(file, draft.enter_context(replace_file(target, tr("the map"))))
         for draft in drafts:
             try:

@@ -27,6 +27,7 @@ from ..maps.base_map import is_base_map
 from ..maps.styles import OPACITY_OUT_OF_FOCUS
 from .items import place, set_type
 from .map_view import MapView, role_of
+from .thinning import sampling_step
 from .typesetting import line_height, text_width, wrap
 
 _SYMBOL_WIDTH, _SYMBOL_HEIGHT, _LARGEST_MARKER = 5.5, 2.6, 3.6
@@ -56,10 +57,12 @@ class Legend:
             if is_base_map(layer):  # It hides the layers under it.
                 break
             if isinstance(layer, QgsVectorLayer) and layer.renderer() is not None:
-                self._entries += [
-                    x._replace(label=wrap(x.label, _LABEL_WIDTH_PER_POINT * points, points))
-                    for x in _entries(view, layer, extent, focus)
-                ]
+                step = sampling_step(layer)
+                text = tr("{label} (1 in {step} shown)") if step > 1 else "{label}"
+                for entry in _entries(view, layer, extent, focus):
+                    label = text.format(label=entry.label, step=step)
+                    label = wrap(label, _LABEL_WIDTH_PER_POINT * points, points)
+                    self._entries.append(entry._replace(label=label))
 
     def height(self, width: float) -> float:
         """Return the height that the legend needs at this width."""

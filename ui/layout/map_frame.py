@@ -32,10 +32,12 @@ from .content import Page
 from .items import add_text, place
 from .label_places import place_labels, substation_places
 from .map_view import MapView
+from .thinning import thinned_styles
 from .typesetting import line_height, text_width
 
 _LAND_COLOUR = "#F7F6F2"
 _GRID_SPACING_MM = 65  # at most
+_GRID_POINTS = 5.5
 _RING_RADIUS_MM = 3.8
 _SMALL_POINTS = 6
 _CLEAR_MM = 4  # between a substation and the scale bar or the north arrow
@@ -98,6 +100,9 @@ def _add_map_item(
     item.setCrs(view.crs)
     item.setLayers(layers)
     item.setKeepLayerSet(True)
+    if styles := thinned_styles(layers):
+        item.setKeepLayerStyles(True)
+        item.setLayerStyleOverrides(styles)
     item.zoomToExtent(extent)
     item.setBackgroundColor(QColor(_LAND_COLOUR))
     item.setFrameEnabled(True)
@@ -134,13 +139,26 @@ def _add_grid(item: QgsLayoutItemMap) -> None:
     grid.setCrossLength(1.1)
     grid.setLineSymbol(QgsLineSymbol.createSimple({"color": "#8A93A0", "width": "0.1"}))
     grid.setAnnotationEnabled(True)
-    grid.setAnnotationPrecision(0)
-    grid.setAnnotationTextFormat(text_format(5.5, colour=GREY))
+    grid.setAnnotationFormat(kind.AnnotationFormat.CustomFormat)
+    grid.setAnnotationExpression(_grid_number(item.extent()))
+    grid.setAnnotationTextFormat(text_format(_GRID_POINTS, colour=GREY))
     grid.setAnnotationFrameDistance(0.7)
     grid.setAnnotationDirection(kind.AnnotationDirection.Vertical, kind.BorderSide.Left)
     for side in (kind.BorderSide.Right, kind.BorderSide.Bottom):
         grid.setAnnotationDisplay(kind.DisplayMode.HideAll, side)
     item.updateBoundingRect()
+
+
+def _grid_number(extent: QgsRectangle) -> str:
+    """Return a QGIS expression for a grid's number, which is blank if it would overhang a corner.
+
+    There it could touch a number of the other side.
+    """
+    edges = (extent.xMinimum(), extent.xMaximum(), extent.yMinimum(), extent.yMaximum())
+    half_mm = max(text_width(f"{edge:.0f}", _GRID_POINTS) for edge in edges) / 2
+    room = "min(@grid_number - {0}_min(@map_extent), {0}_max(@map_extent) - @grid_number)"
+    room_m = f"if(@grid_axis = 'x', {room.format('x')}, {room.format('y')})"
+    return f"if({room_m} < {half_mm:.2f} * @map_scale / 1000, '', to_int(round(@grid_number)))"
 
 
 def _add_scale_bar(item: QgsLayoutItemMap, frame: QRectF) -> QgsLayoutItem:

@@ -21,7 +21,6 @@ from qgis.core import (
     QgsRectangle,
     QgsRenderContext,
     QgsVectorLayer,
-    QgsWkbTypes,
 )
 
 from ...core.model.needs import Needs
@@ -43,8 +42,6 @@ _REPEATS = {
     "sites": "unbuilt_sites",
     "lines": "sections",
 }
-# More points than this print as a grey smear, and make the file slow to open.
-_MAX_PRINTED_POINTS = 50_000
 
 
 class PanelChoices(NamedTuple):
@@ -87,9 +84,7 @@ class MapView:
             if _REPEATS.get(key) in roles
         }
         self.layers = [
-            layer
-            for layer in self._ticked
-            if not _has_too_many_points(layer) and not any(_reads(layer, *x) for x in repeated)
+            layer for layer in self._ticked if not any(_reads(layer, *x) for x in repeated)
         ]
         economics = run.study.economics
         self.last_year = economics.calendar_year(economics.years)
@@ -197,7 +192,7 @@ def _ticked_layers(project: QgsProject, by_role: dict[str, QgsVectorLayer]) -> l
     for role, layer in by_role.items():
         if layer in order and root.findLayer(layer).itemVisibilityChecked():
             own[role] = layer
-    others = [x for x in visible if not role_of(x) and not _has_too_many_points(x)]
+    others = [x for x in visible if not role_of(x)]
     in_order = (own[role] for role in LAYER_TITLES if role in own)
     shown = (x for x in order if x in others or x in own.values())
     return [next(in_order) if role_of(layer) else layer for layer in shown]
@@ -208,11 +203,3 @@ def _reads(layer: QgsMapLayer, file: Path, name: str | None) -> bool:
     parts = QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source())
     is_same_file = not role_of(layer) and Path(parts.get("path") or "") == file
     return is_same_file and (not name or (parts.get("layerName") or name) == name)
-
-
-def _has_too_many_points(layer: QgsMapLayer) -> bool:
-    return (
-        isinstance(layer, QgsVectorLayer)
-        and layer.geometryType() == QgsWkbTypes.GeometryType.PointGeometry
-        and layer.featureCount() > _MAX_PRINTED_POINTS
-    )

@@ -80,11 +80,13 @@ def style_layer(
 ) -> None:
     """Give a layer the style of its role, and readable aliases for its fields.
 
-    If its `study` has an N-1 rule, each substation's label has its firm headroom. If the study
-    designs the feeders, what lies under them is pale. If the run `has_works`, so are its lines.
+    If its `study` has an N-1 rule, each substation's label has its firm headroom, unless build
+    years take that room. If the study designs the feeders, what lies under them is pale. If the run
+    `has_works`, so are its lines.
     """
-    is_firm, is_designed = bool(study and study.network.firm), bool(study and study.feeder_design)
-    if role == "substations" and is_firm and "firm_headroom_mva" in layer.fields().names():
+    is_designed = bool(study and study.feeder_design)
+    shows_firm = bool(study and study.network.firm and not study.staging)
+    if role == "substations" and shows_firm and "firm_headroom_mva" in layer.fields().names():
         _style_substations(layer, _FIRM_LINE)
     elif role == "substations" and "added" not in layer.fields().names():
         style_flow_substations(layer)

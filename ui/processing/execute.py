@@ -9,6 +9,7 @@ such as "substations" or "feeders".
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -25,6 +26,7 @@ from qgis.PyQt.QtCore import QCoreApplication
 from ...core.common.atomic_files import new_folder
 from ...core.common.errors import Cancelled, PlannerError
 from ...core.common.file_locks import temporary_folder
+from ...core.common.formatting import abbreviated_list
 from ...core.common.progress import Monitor
 from ...core.model.plan import Plan
 from ...core.outputs.formats.geopackage import (
@@ -45,6 +47,7 @@ from ...core.workflow.export_network import export_network
 from ...core.workflow.flow import flow_into
 from ...core.workflow.needs import needs_into
 from ...core.workflow.run import plan_into, preview_into
+from ...i18n import tr
 from ..common.programs import PROGRAMS
 from ..layout.builder import layout_of
 from ..layout.export import export_layout
@@ -184,7 +187,12 @@ def _export_map(run: AlgorithmRun) -> Values:
         layers["service_areas"] = project.addMapLayer(areas, False)
     paper = _PAPERS[run.get("Enum", "PAPER")]
     view = MapView(project, result, layers, PanelChoices())
-    steps = export_layout(layout_of(view, paper, run.get("Boolean", "ATLAS")), path)
+
+    def warn(older: Sequence[Path]) -> None:  # An algorithm cannot ask, and replaces its outputs.
+        text = tr("The further pages replace these files: {files}.")
+        run.feedback.pushWarning(text.format(files=abbreviated_list([x.name for x in older])))
+
+    steps = export_layout(layout_of(view, paper, run.get("Boolean", "ATLAS")), path, warn)
     try:
         for progress in steps:
             run.feedback.setProgress(100 * progress.fraction)

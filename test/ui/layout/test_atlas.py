@@ -122,6 +122,19 @@ def test_cancel_leaves_the_older_file_and_no_other(atlas, tmp_path, name, stage)
     assert atlas.result_tab.isEnabled()
 
 
+def test_further_pages_replace_older_files_only_if_the_user_agrees(atlas, tmp_path, monkeypatch):
+    monkeypatch.setattr(dialogs, "replace_pages", ask := mock.Mock(side_effect=[False, True]))
+    out, button = tmp_path / "out", atlas.result_tab.export_button
+    for name in ("a_3.svg", "a_4.svg"):
+        (out / name).write_text("older")
+    assert press(atlas, button, out / "a.svg") == "Cancelled. Nothing was written."
+    assert [x.read_text() for x in out.iterdir()] == ["older"] * 2
+    assert "is saved" in press(atlas, button, out / "a.svg")
+    assert [call.args[1] for call in ask.call_args_list] == [[out / "a_3.svg"]] * 2
+    is_older = {x.stem: x.read_bytes() == b"older" for x in out.iterdir()}
+    assert is_older == {"a": False, "a_2": False, "a_3": False, "a_4": True}
+
+
 def test_a_full_disk_at_the_last_image_keeps_every_older_one(atlas, tmp_path, monkeypatch):
     def copy(source, target):
         target.write_text("half")

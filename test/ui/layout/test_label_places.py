@@ -1,8 +1,16 @@
+import re
 from itertools import combinations
 
 import numpy as np
 import pytest
-from qgis.core import QgsLayoutExporter, QgsPointXY, QgsPrintLayout, QgsProject, QgsRectangle
+from qgis.core import (
+    Qgis,
+    QgsLayoutExporter,
+    QgsPointXY,
+    QgsPrintLayout,
+    QgsProject,
+    QgsRectangle,
+)
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QRectF
 
@@ -49,3 +57,19 @@ def test_the_scale_bar_and_the_north_arrow_move_off_a_substation(panel, tmp_path
     assert layout.itemById("scale_bar").sceneBoundingRect().left() > 5 + 2
     assert layout.itemById("north_arrow").sceneBoundingRect().right() < 95 - 2
     sip.delete(layout)
+
+
+def test_no_grid_number_overhangs_a_corner(panel, tmp_path):
+    result = plan(panel, write_study(tmp_path, [(1, 1, 4)], [(0, 0, "15", "")]))
+    view = MapView(QgsProject.instance(), result, result.layers(), PanelChoices())
+    layout = QgsPrintLayout(view.project)
+    layout.initializeDefaults()
+    # Grid lines are 5 km apart, and two of them cross 0.5 mm from the top left corner.
+    extent = QgsRectangle(*ORIGIN + (-50, -10_950), *ORIGIN + (10_950, 50))
+    list(add_map(layout, view, Page("", "", extent, [], []), QRectF(20, 20, 110, 110)))
+    settings = QgsLayoutExporter.SvgExportSettings()
+    settings.textRenderFormat = Qgis.TextRenderFormat.AlwaysText
+    QgsLayoutExporter(layout).exportToSvg(str(tmp_path / "map.svg"), settings)
+    sip.delete(layout)
+    numbers = re.findall(r">(\d{6,})\s*<", (tmp_path / "map.svg").read_text(encoding="utf-8"))
+    assert sorted(numbers) == ["4990000", "4995000", "505000", "510000"]

@@ -2,13 +2,17 @@
 
 import re
 
-from qgis.core import QgsProject, QgsTemporalNavigationObject, QgsVectorLayer
+import numpy as np
+from qgis.core import QgsMarkerSymbol, QgsProject, QgsTemporalNavigationObject, QgsVectorLayer
 from qgis.PyQt.QtGui import QColor, QImage
+from scipy import ndimage
 
+from substation_planner.ui.layout import thinning
 from substation_planner.ui.maps import base_map
-from support.driving import choose, plan, press, wait_until
+from substation_planner.ui.maps.symbols import single_symbol_style
+from support.driving import choose, plan, press, ticked_roles, wait_until
 from support.printing import exported_pages, item_on, legend_on
-from support.studies import ORIGIN
+from support.studies import ORIGIN, write_study
 from support.two_substations import two_substations
 
 
@@ -43,6 +47,24 @@ def play_first_year(panel):
     canvas.setTemporalController(controller)
     press(panel, panel.result_tab.play_button)
     controller.setCurrentFrameNumber(0)
+
+
+def test_the_years_stop_playing_when_another_run_is_shown(panel, tmp_path):
+    planned(panel, tmp_path, staging=True)
+    view, modes = panel.result_tab, QgsTemporalNavigationObject.NavigationMode
+    for show_another in (
+        lambda: press(panel, panel.run_bar.needs_button),
+        lambda: choose(panel, view.runs, view.runs.itemText(1)),
+    ):
+        usual = ticked_roles(panel)
+        play_first_year(panel)
+        controller = panel.iface.mapCanvas().temporalController()
+        assert controller.navigationMode() == modes.Animated
+        show_another()
+        assert controller.navigationMode() == modes.NavigationOff
+        assert not view.play_button.isChecked()
+        choose(panel, view.runs, view.runs.itemText(0))
+        assert ticked_roles(panel) == usual
 
 
 def test_a_substation_is_listed_and_has_a_page_until_it_is_retired(panel, tmp_path):
@@ -189,3 +211,22 @@ def test_the_place_is_drawn_once_with_the_names_of_its_wards(panel, town, tmp_pa
         assert printed.count(name) == 1 and name in legend_on(0)
     wards = [row["name"] for row in layers["wards"].getFeatures()]
     assert sum(name in page for name in wards) > len(wards) / 2
+
+
+def test_of_very_many_customers_a_sample_is_printed_and_the_legend_says_so(
+    panel, tmp_path, monkeypatch
+):
+    monkeypatch.setattr(thinning, "_MOST_POINTS", 4)
+    loads = [(n % 4, n // 4 + 0.5, 0.5) for n in range(12)]
+    grid = {"method": "grid", "cell_m": 100_000, "max_mva": 7}
+    result = plan(panel, write_study(tmp_path, loads, [(0, 0, "15", "")], domains=grid))
+    customers = result.layers()["customers"]
+    single_symbol_style(QgsMarkerSymbol, color="#FF00FF", size="4", outline_style="no")(customers)
+    press(panel, panel.result_tab.export_button, tmp_path / "map.png")
+    assert "Customers (1 in 3 shown)" in legend_on(0)
+    image = QImage(str(tmp_path / "map.png")).convertToFormat(QImage.Format.Format_RGB32)
+    pixels = np.frombuffer(image.constBits().asstring(image.sizeInBytes()), np.uint32)
+    is_magenta = pixels.reshape(image.height(), -1) == 0xFFFF00FF
+    _, dots = ndimage.label(ndimage.binary_dilation(is_magenta, iterations=6))
+    assert dots == 4 + 1  # The legend has one too.
+    assert customers.renderer().type() == "singleSymbol"

@@ -1,5 +1,6 @@
 """What the map says about today, read from its legend and labels as QGIS draws them."""
 
+import re
 import subprocess
 
 from qgis.core import QgsExpression, QgsExpressionContextUtils, QgsRenderContext
@@ -76,3 +77,11 @@ def test_a_firm_plan_shows_its_firm_headroom_removals_and_new_feeders(panel, tmp
     text = " ".join(subprocess.run(command, capture_output=True, text=True).stdout.split())
     assert "Map: Load that moves" in text
     assert "S1 2×10 2×20 2×10 26.4 66% 13.6" in text
+
+
+def test_with_build_years_a_label_leaves_the_firm_headroom_to_the_table(panel, tmp_path):
+    two_substations(tmp_path, staging=True, network={"firm": {"transfer_share": 0.5}})
+    plan(panel, tmp_path / "study.json")
+    name, works = drawn(panel, "substations")["S1"][1].split("\n")
+    assert name == "S1" and re.fullmatch(r"\+\d+ MVA, 20\d\d", works)
+    assert not panel.result_tab.table.isColumnHidden(7)
