@@ -41,8 +41,12 @@ def outcome(view: MapView) -> list[Block]:
         return []
     currency = view.result.study.currency
     table = outcome_table(plan.without_works, plan.with_works, view.last_year, currency)
-    header = [column.label for column in table.columns]
-    return [Table(table.title, header, [cells(*row) for row in table.rows])]
+    # The page has room for a row for each figure, and not for a column.
+    header, *rows = (
+        [column.label, *map(column.show, values)]
+        for column, *values in zip(table.columns, *table.rows)
+    )
+    return [Table(table.title, header, [cells(*row) for row in rows])]
 
 
 def works_extents(view: MapView, site_id: str) -> list[QgsRectangle]:
