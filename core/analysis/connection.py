@@ -13,6 +13,7 @@ from ..evaluation.feeders import FeederSizer
 from ..model.capacity import SubstationYear
 from ..model.evaluation import DirectConnection
 from ..model.instance import Instance
+from ..model.network import NetworkInstance
 
 TOLERANCE_MVA = 1e-9
 
@@ -105,7 +106,7 @@ def _rank(answer: Connection) -> tuple[bool, float]:
     return bool(answer.obstacle), answer.feeder.cost if answer.feeder else math.inf
 
 
-def shortage(instance: Instance, row: SubstationYear | None, mva: float) -> str:
+def shortage(instance: Instance | NetworkInstance, row: SubstationYear | None, mva: float) -> str:
     """Return the obstacle to a substation's taking `mva` more in one year, or "" if it has none."""
     if row is None:
         return "not in service"

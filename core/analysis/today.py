@@ -97,17 +97,18 @@ def _substation_needs(
                 limit_mva,
                 firm_mva,
                 load_mva=tuple(load_mva.tolist()),
-                first_overload_year=_first_year_over(load_mva, limit_mva),
-                first_over_firm_year=_first_year_over(load_mva, firm_mva),
-                first_over_capacity_year=_first_year_over(load_mva, capacity_mva),
-                first_feeder_overload_year=_first_year_over(share_of_limit, 1),
+                first_overload_year=first_year_over(load_mva, limit_mva),
+                first_over_firm_year=first_year_over(load_mva, firm_mva),
+                first_over_capacity_year=first_year_over(load_mva, capacity_mva),
+                first_feeder_overload_year=first_year_over(share_of_limit, 1),
                 is_inferred=bool(today.is_inferred[loads].any()),
             )
         )
     return tuple(needs)
 
 
-def _first_year_over(values: Sequence[float] | np.ndarray, limit: float | None) -> int | None:
+def first_year_over(values: Sequence[float] | np.ndarray, limit: float | None) -> int | None:
+    """Return the first year whose value is over a limit, or None if there is none."""
     if limit is None:
         return None
     return next((year for year, value in enumerate(values) if value > limit * _ROUNDING), None)

@@ -20,6 +20,7 @@ from ..outputs.report.needs_summary import needs_headline, worst_first
 from ..outputs.report.summary import headline, investment_lines, remarks
 from ..outputs.report.works_summary import dearest, without_works_sentence
 from ..outputs.tables.budget_tables import budget_table, total_table
+from ..outputs.tables.feeder_need_tables import feeder_needs_table
 from ..outputs.tables.flow_tables import findings_table, flow_table
 from ..outputs.tables.option_texts import option_remark, option_sentence
 from ..outputs.tables.today_tables import needs_table
@@ -67,6 +68,8 @@ def print_needs(needs: Needs) -> None:
     """Print what happens if nothing is done, with the worst substations first."""
     table = needs_table(replace(needs, substations=worst_first(needs)))
     print(needs_headline(needs), table_text(table), sep="\n\n", end="\n\n")
+    if needs.feeders:
+        print(table_text(feeder_needs_table(needs)), end="\n\n")
 
 
 def print_flow(flow: Flow) -> None:

@@ -50,13 +50,18 @@ def evaluate_network(instance: NetworkInstance, network: Network) -> NetworkEval
 
 
 class NetworkCheck:
-    """The power flow of one network, and the figures that follow from it."""
+    """The power flow of one network, and the figures that follow from it.
 
-    def __init__(self, instance: NetworkInstance, network: Network) -> None:
-        self._instance, self._network = instance, network
-        self.arrays = arrays = NetworkArrays.of(instance, network)
-        self.topology, flow = arrays.solve(instance)
-        topology = self.topology
+    Any `arrays` that are given stand for the network's own, and may have another demand.
+    `source_power` is the complex MVA that each node supplies as a substation.
+    """
+
+    def __init__(
+        self, instance: NetworkInstance, network: Network, arrays: NetworkArrays | None = None
+    ) -> None:
+        self._instance, self.network = instance, network
+        self.arrays = arrays = arrays or NetworkArrays.of(instance, network)
+        self.topology, self.flow = topology, flow = arrays.solve(instance)
         self.nodes = NodeResults(
             feeder=topology.feeder,
             section=topology.section,
@@ -80,12 +85,13 @@ class NetworkCheck:
         self._demand_mw = topology.feeder_sums(arrays.demand.real)
         demand = self._demand_mw + 1j * topology.feeder_sums(arrays.demand.imag)
         self._bay_power = np.where(flow.is_solved, flow.power[topology.heads], demand)
+        self.source_power = np.zeros(len(network.nodes), dtype=complex)
+        np.add.at(self.source_power, topology.feeder_source, self._bay_power)
         # Such a section may start at a busbar, and then draws on it beside the feeders' bays.
-        self._meeting_power = np.zeros(len(network.nodes), dtype=complex)
         entering, phasors = flow.power[meetings], flow.voltage_pu[arrays.ends[meetings]]
-        np.add.at(self._meeting_power, arrays.ends[meetings, 0], entering)
+        np.add.at(self.source_power, arrays.ends[meetings, 0], entering)
         leaving = entering * phasors[:, 1] / phasors[:, 0]
-        np.add.at(self._meeting_power, arrays.ends[meetings, 1], -leaving)
+        np.add.at(self.source_power, arrays.ends[meetings, 1], -leaving)
         self.reliability_sums = self._reliability_sums()
 
     def evaluation(self) -> NetworkEvaluation:
@@ -93,7 +99,7 @@ class NetworkCheck:
         feeders = self.feeders()
         substations = self.substations(feeders)
         return NetworkEvaluation(
-            network=self._network,
+            network=self.network,
             costs=self.costs(substations),
             reliability=_reliability(*self.reliability_sums.sum(axis=0).tolist()),
             substations=substations,
@@ -124,10 +130,10 @@ class NetworkCheck:
         nodes_of, lines_of = (
             members_of(x.feeder - NONE, len(topology.heads) + 1)[1:] for x in (self.nodes, sections)
         )
-        ids = feeder_ids(self._network, topology, self._instance.existing)
+        ids = feeder_ids(self.network, topology, self._instance.existing)
         results = []
         for feeder, (nodes, lines) in enumerate(zip(nodes_of, lines_of)):
-            substation = self._network.nodes[topology.feeder_source[feeder]].id
+            substation = self.network.nodes[topology.feeder_source[feeder]].id
             bay = design.bay_cost * self.arrays.is_added[topology.heads[feeder]]
             junctions = design.junction_cost * self.arrays.is_new_junction[nodes].sum()
             sums = self.reliability_sums[feeder].tolist()
@@ -160,10 +166,10 @@ class NetworkCheck:
             indexes = np.flatnonzero(self.topology.feeder_source == node)
             own = [feeders[index] for index in indexes]
             solved = [feeder for feeder in own if not np.isnan(feeder.loss_kw)]
-            equipped = EquippedSite(site, self._network.changes.get(site.id, Change()), instance)
+            equipped = EquippedSite(site, self.network.changes.get(site.id, Change()), instance)
             energy_mwh = float(self._demand_mw[indexes].sum()) * hours_at_peak
             results[site.id] = equipped.result(
-                load_mva=float(abs(self._bay_power[indexes].sum() + self._meeting_power[node])),
+                load_mva=float(abs(self.source_power[node])),
                 worst_drop=max((1 - feeder.lowest_voltage_pu for feeder in solved), default=0.0),
                 feeder_km=sum((feeder.length_km for feeder in own), 0.0),
                 feeder_loss_kw=sum(feeder.loss_kw for feeder in solved),
@@ -175,7 +181,7 @@ class NetworkCheck:
     def costs(self, substations: dict[str, SubstationResult]) -> NetworkCosts:
         """Return the present value of each term."""
         design, arrays = self._instance.design, self.arrays
-        changes = (self._network.changes.get(name, Change()) for name in substations)
+        changes = (self.network.changes.get(name, Change()) for name in substations)
         priced = substation_costs(substations.values(), changes, self._instance)
         ties = int((arrays.is_open & arrays.is_added).sum())
         junctions = int(arrays.is_new_junction.sum())

@@ -99,6 +99,17 @@ class SectionRoutes:
         factor = min(network.distance_factor, 1 if network.distance == "streets" else np.inf)
         return metres * factor / 1000, crossings
 
+    def between(self, from_xy: np.ndarray, to_xy: np.ndarray) -> tuple[float, int, Route]:
+        """Return the km, the crossings and the route of one section. A straight one's is empty."""
+        (km,), (crossings,) = self.measure(from_xy, to_xy)
+        route: Route = ()
+        if isinstance(sections := self._sections, StreetSections):
+            start, end = sections.nodes_at(_positions(from_xy), _positions(to_xy))
+            (path,) = sections.paths(start, end, NO_MONITOR)
+            if path is not None and len(path) > 2:
+                route = tuple(map(tuple, sections.graph.nodes.xy[path].tolist()))
+        return float(km), int(crossings), route
+
     def lay_out(
         self,
         parent: np.ndarray,

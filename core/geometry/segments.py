@@ -6,6 +6,8 @@ its end. An array of points, `xy`, has shape (points, 2).
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
 import shapely
 
@@ -54,3 +56,12 @@ def repeated(counts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Return each index as often as `counts` says, and the number of each repeat, from 0."""
     index = np.repeat(np.arange(len(counts)), counts)
     return index, np.arange(len(index)) - (counts.cumsum() - counts)[index]
+
+
+def lines_along(segments: np.ndarray, routes: Sequence[Sequence[Sequence[float]]]) -> np.ndarray:
+    """Return a line along each route, or along its straight segment where the route is empty."""
+    lines = shapely.linestrings(segments)
+    if vertices := [point for route in routes for point in route]:
+        owner = np.arange(len(routes)).repeat([len(route) for route in routes])
+        shapely.linestrings(np.array(vertices), indices=owner, out=lines)
+    return lines

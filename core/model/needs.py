@@ -8,7 +8,9 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 
+from ..common.formatting import spoken_list
 from .capacity import SubstationYear
+from .hosting import LIMIT_LABELS
 
 FORMAT = 1
 
@@ -42,6 +44,32 @@ class SubstationNeed:
 
 
 @dataclass(frozen=True)
+class FeederNeed:
+    """An existing feeder if nothing is done. Its three series have an entry for each year from 0.
+
+    `loading` is that of its most loaded line. It and the voltage are None in a year whose power
+    flow has no solution. `limits` are those that it breaks in its `first_overload_year`: "rating",
+    "voltage" or "no flow". The last two figures are today's hosting capacity of its best and its
+    worst node.
+    """
+
+    id: str
+    substation: str
+    load_mva: tuple[float, ...]
+    loading: tuple[float | None, ...]
+    lowest_voltage_pu: tuple[float | None, ...]
+    first_overload_year: int | None
+    limits: tuple[str, ...]
+    most_hosting_mva: float
+    least_hosting_mva: float
+
+    @property
+    def limits_text(self) -> str:
+        """The limits that it breaks first, in words."""
+        return spoken_list([LIMIT_LABELS[limit] for limit in self.limits])
+
+
+@dataclass(frozen=True)
 class Needs:
     """What becomes of today's substations if nothing is built.
 
@@ -49,6 +77,9 @@ class Needs:
     points whose supplier the data does not give, so that the plugin worked it out. For each load
     point with customers that connect after today, `later_customers` has their number and
     `later_mva` their demand in the last year.
+
+    A study with existing lines also has `feeders`, and its loads are those of the power flow. They
+    leave out each year's `unsupplied_mva`, which is the demand that no closed line reaches.
     """
 
     crs: str
@@ -59,6 +90,8 @@ class Needs:
     warnings: tuple[str, ...] = ()
     later_customers: dict[str, int] = field(default_factory=dict)
     later_mva: dict[str, float] = field(default_factory=dict)
+    feeders: tuple[FeederNeed, ...] = ()
+    unsupplied_mva: tuple[float, ...] = ()
 
     @property
     def last_year(self) -> int:

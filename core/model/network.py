@@ -117,6 +117,17 @@ class Network:
     sections: tuple[Section, ...]
 
 
+def may_start_section(network: Network) -> list[bool]:
+    """Tell at which nodes a new section may end: at all but a supply point that hangs on a LINK."""
+    linked, on_lines = set[str](), set[str]()
+    for section in network.sections:
+        (linked if section.device == LINK else on_lines).update(
+            (section.from_node, section.to_node)
+        )
+    hanging = linked - on_lines
+    return [node.kind != SUPPLY_POINT or node.id not in hanging for node in network.nodes]
+
+
 @dataclass(frozen=True)
 class DataFinding:
     """A fault or a doubt in the existing lines' data, at one place, in a user's words.

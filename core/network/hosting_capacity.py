@@ -19,7 +19,7 @@ import numpy as np
 from .power_flow import PowerFlow
 from .topology import NONE, Topology
 
-# What limits a node. NO_FLOW is for one that is dead, or on a feeder that is not solved.
+# What limits a node. NO_FLOW is for one that is dead, or on a feeder that is meshed or not solved.
 RATING, VOLTAGE, SUBSTATION, NO_FLOW = range(4)
 # The limits are worked out for powers at these angles, and joined by straight lines in between.
 _STEPS = 12
@@ -76,7 +76,7 @@ def hosting_capacity(
     result.mva[sources] = 1 / _share_of_disc(source_power[sources], room[sources], direction)
     result.mva[sources] *= 1 - _MARGIN
     result.limit[sources], result.at[sources] = SUBSTATION, sources
-    if flow.is_solved.any():
+    if (flow.is_solved & ~topology.is_meshed).any():
         feeders = _Feeders(topology, flow, ohms / voltage_kv**2)
         rating = limits.rating_a[feeders.section] * (math.sqrt(3) * voltage_kv / 1000)
         bounds = _Bounds(feeders, rating, limits, source_power, room)
@@ -100,7 +100,7 @@ class _Feeders:
         self.nodes, self.section = order, topology.section[order]
         self.feeder = topology.feeder[order]
         self.source = topology.feeder_source[self.feeder]
-        self.is_solved = is_solved = flow.is_solved[self.feeder]
+        self.is_solved = is_solved = (flow.is_solved & ~topology.is_meshed)[self.feeder]
         position = np.full(len(topology.parent), NONE)
         position[order] = np.arange(len(order))
         above = position[topology.parent[order]]

@@ -11,6 +11,7 @@ import shapely
 
 from ...i18n import tr
 from ..analysis.connection import Connection, NewLoad, connections, with_bays
+from ..analysis.joining import Joiner, Joining, PlacedLoad
 from ..analysis.reinforcement import PlannedNetwork, Reinforcement, cheapest_reinforcement
 from ..common.deadline import Deadline
 from ..common.errors import InputError
@@ -21,9 +22,11 @@ from ..model.plan import Plan
 from ..solver.problem import Problem, Solution
 from ..study.feeder_design import FeederDesign
 from .budget import TimeBudget
+from .designed_plan import saved_network
 from .prepare import PreparedStudy
 from .saved_run import planned_headroom
 from .search import reoptimise
+from .unknown_conductors import refuse_unknown_conductors
 
 # The settings accept no smaller limit on the voltage drop.
 _LEAST_DROP = 0.0001
@@ -59,6 +62,14 @@ class LoadConnector:
             )
         # A route is as long either way, so the sites stand in for the load points.
         self._routes = prepared.routes.to([(site.x, site.y) for site in sites])
+        self._joiner = None
+        if today_network := prepared.today_network:
+            refuse_unknown_conductors(prepared.network_instance)
+            planned = saved_network(plan)
+            network = prepared.through_the_years(planned) if planned else today_network
+            self._joiner = Joiner(
+                network, prepared.routes_of_sections, self._headroom if plan else ()
+            )
 
     @property
     def years(self) -> range:
@@ -81,6 +92,17 @@ class LoadConnector:
         bays = Counter(feeder.substation for feeder in (network.feeders if network else ()))
         full = [site for site, count in bays.items() if count >= (design.max_bays or np.inf)]
         return with_bays(answers, design.bay_cost, full)
+
+    def joinings(self, x: float, y: float, mva: float, year: int) -> list[Joining]:
+        """Return the ways to join the load to the lines, or none if the study has no lines."""
+        load = PlacedLoad(x, y, mva, self._year_of_study(mva, year))
+        return self._joiner.joinings(load) if self._joiner else []
+
+    def route_to(self, x: float, y: float, joining: Joining) -> list[tuple[float, float]]:
+        """Return the corners of a joining's new section, from a place to its node."""
+        ends = [(x, y), (joining.node.x, joining.node.y)]
+        *_, route = self._prepared.routes_of_sections.between(*np.array(ends))
+        return list(route or ends)
 
     def route(self, x: float, y: float, site: str) -> list[tuple[float, float]]:
         """Return the corners of the route from a place to the site with this id."""
@@ -118,13 +140,18 @@ class LoadConnector:
         return ReinforcementSearch(found, is_cut_short)
 
     def _load(self, x: float, y: float, mva: float, year: int) -> NewLoad:
+        year = self._year_of_study(mva, year)
+        (length_km,), (crossings,) = self._routes.measure([(x, y)], NO_MONITOR)
+        return NewLoad(mva, year, length_km, crossings)
+
+    def _year_of_study(self, mva: float, year: int) -> int:
+        """Check a load's figures, and return its calendar year as a year of the study."""
         if year not in self.years:
             message = tr("The year {year} is outside the study. Give one from {first} to {last}.")
             raise InputError(message.format(year=year, first=self.years[0], last=self.years[-1]))
         if not 0 < mva < np.inf:
             raise InputError(tr("Give the new load's MVA, above 0."))
-        (length_km,), (crossings,) = self._routes.measure([(x, y)], NO_MONITOR)
-        return NewLoad(mva, self.years.index(year), length_km, crossings)
+        return self.years.index(year)
 
 
 def _with_limits_of(design: FeederDesign, instance: Instance) -> Instance:

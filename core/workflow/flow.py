@@ -28,6 +28,8 @@ from ..outputs.tables.assumption_tables import assumption_tables
 from ..study.assumptions import Economics
 from ..study.file import STUDY_FILE, save_study
 from ..study.schema import Study
+from .hosting import hosting_layers
+from .network_instance import yearly_power
 from .prepare import PreparedStudy, prepare
 from .unknown_conductors import refuse_unknown_conductors, unknown_conductors_text
 
@@ -65,10 +67,11 @@ def flow_into(
     year = _plan_year(year, study.economics)
     prepared = prepare(study, monitor)
     instance, crs = prepared.designed_for, prepared.demand.crs
+    today = cast(ExistingNetwork, instance.existing).network
     if not allow_unknown_conductors:
         refuse_unknown_conductors(instance)
     monitor.report(Progress(tr("Running the power flow"), 0.4))
-    checked = evaluate_as_it_stands(instance, _in_year(prepared, year))
+    checked = evaluate_as_it_stands(instance, network_in_year(prepared, today, year))
     if text := unknown_conductors_text(instance):
         checked = replace(checked, violations=(Violation(text), *checked.violations))
     flow = flow_of(checked, year, study.economics.calendar_year(year), prepared.warnings)
@@ -76,6 +79,7 @@ def flow_into(
     if folder:
         monitor.report(Progress(tr("Writing the results"), 0.5))
         layers = flow_layers(checked, instance, crs)
+        layers.update(hosting_layers(prepared, today, year))
         layers.update(place_layers(prepared.demand, prepared.context_layers))
         write_layers(layers, folder / FLOW_LAYERS_FILE, monitor)
         save_study(study := prepared.saved_study(), folder / STUDY_FILE)
@@ -102,18 +106,15 @@ def _plan_year(year: int | None, economics: Economics) -> int:
     raise InputError(message.format(year=year, today=today, last=today + horizon, horizon=horizon))
 
 
-def _in_year(prepared: PreparedStudy, year: int) -> Network:
-    """Return today's network with the demand of a year, and the customers who are there by then."""
-    existing = cast(ExistingNetwork, prepared.designed_for.existing)
+def network_in_year(prepared: PreparedStudy, network: Network, year: int) -> Network:
+    """Return a network with the demand of a year, and the customers who are there by then."""
     customers, points = prepared.demand.customers, prepared.designed_for.supply_points
-    mva = customers.mva_in_year(year, prepared.study.economics.years)
-    power = np.zeros(len(points.ids), dtype=complex)
-    np.add.at(power, points.of_customer, mva * np.exp(1j * customers.angle))
     is_later = (customers.start_year > year) & (customers.demand_mva > 0)
     counts = points.customers - np.bincount(points.of_customer, customers.count * is_later)
+    power = yearly_power(customers, points, prepared.study.economics.years)[year]
     loads = dict(zip(points.ids, zip(power.tolist(), counts.astype(int).tolist())))
     nodes = (
         replace(node, power=load[0], customers=load[1]) if (load := loads.get(node.id)) else node
-        for node in existing.network.nodes
+        for node in network.nodes
     )
-    return replace(existing.network, nodes=tuple(nodes))
+    return replace(network, nodes=tuple(nodes))

@@ -23,10 +23,13 @@ from ..outputs.report.needs_report import write_needs_report
 from ..outputs.report.plan_report import REPORT_FILE
 from ..outputs.tables.assumption_tables import assumption_tables
 from ..outputs.tables.customer_table import customer_table
+from ..outputs.tables.feeder_need_tables import feeder_sheets
 from ..outputs.tables.today_tables import needs_headroom_table, needs_table
 from ..study.file import STUDY_FILE, save_study
 from ..study.schema import Study
+from .hosting import todays_feeder_layers
 from .prepare import PreparedStudy, prepare
+from .unknown_conductors import refuse_unknown_conductors
 
 
 def find_needs(study: Study, out: str | os.PathLike[str] | None = None) -> Needs:
@@ -43,6 +46,7 @@ def find_needs(study: Study, out: str | os.PathLike[str] | None = None) -> Needs
 def needs_into(study: Study, folder: Path | None, monitor: Monitor) -> Needs:
     """Work out the needs, and write their files into `folder`, which exists."""
     prepared = prepare(study, monitor)
+    refuse_unknown_conductors(prepared.network_instance)
     needs = prepared.needs
     if needs is None:
         raise InputError(
@@ -63,6 +67,7 @@ def _write_result(needs: Needs, prepared: PreparedStudy, folder: Path, monitor: 
     study, load_points = prepared.saved_study(), prepared.load_points
     layers = needs_layers(needs, load_points.ids, prepared.shapes)
     layers.update(place_layers(prepared.demand, prepared.context_layers))
+    layers.update(todays_feeder_layers(prepared))
     customers = prepared.demand.customers
     columns = {"id": customers.ids, "mva": customers.demand_mva}
     layers["customers"] = layer_of(columns, shapely.points(customers.xy), needs.crs)
@@ -71,6 +76,7 @@ def _write_result(needs: Needs, prepared: PreparedStudy, folder: Path, monitor: 
     tables = [
         needs_table(needs),
         needs_headroom_table(needs),
+        *feeder_sheets(needs, layers.get("today_hosting")),
         customer_table(customers, load_points, needs),
         assumptions,
     ]

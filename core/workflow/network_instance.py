@@ -108,6 +108,15 @@ def _within_lead_times(site: Site, instance: Instance) -> Site:
     return replace(site, rule=EXCLUDED)
 
 
+def yearly_power(customers: Customers, points: SupplyPoints, years: int) -> np.ndarray:
+    """Return each supply point's complex MVA, with a row for each year from today to the last."""
+    power, direction = np.zeros((years + 1, len(points.ids)), complex), np.exp(1j * customers.angle)
+    for year, row in enumerate(power):
+        each = customers.mva_in_year(year, years) * direction
+        row.real, row.imag = (np.bincount(points.of_customer, x) for x in (each.real, each.imag))
+    return power
+
+
 def shared_demand(
     points: SupplyPoints, load_points: LoadPoints, customers: Customers
 ) -> csr_matrix:

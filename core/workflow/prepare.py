@@ -17,7 +17,9 @@ from ...i18n import tr
 from ..aggregation.adjacency import neighbouring_pairs
 from ..aggregation.drawing import drawn_and_cut_shapes
 from ..aggregation.load_points import LoadPoints, domain_limit_mva, feeder_rating_mva
+from ..analysis.feeder_needs import with_feeders
 from ..analysis.today import do_nothing, with_later_customers
+from ..analysis.yearly_network import YearlyNetwork
 from ..anchoring.load_points import LoadGround
 from ..anchoring.overrides import AnchoredOverrides, Ground
 from ..anchoring.plans import places_in
@@ -39,14 +41,14 @@ from ..inputs.sites import read_sites
 from ..model.given_plan import GivenPlan
 from ..model.instance import Finding, Instance
 from ..model.needs import Needs
-from ..model.network import NetworkInstance
+from ..model.network import Network, NetworkInstance
 from ..model.overrides import resolve_pins, with_rules
 from ..model.transformers import interpolation_notes
 from ..study.assumptions import Economics
 from ..study.layers import Candidates
 from ..study.schema import DemandStudy, Study
 from .load_points import measure, sum_into_load_points, yearly_demand
-from .network_instance import network_instance, refuse_oversized_design, supply_ground
+from .network_instance import network_instance, refuse_oversized_design, supply_ground, yearly_power
 from .proposed_sites import placed, propose_for
 from .suppliers import suppliers_today, with_suppliers_and_peaks
 from .traced_supply import traced_supply
@@ -64,7 +66,8 @@ class PreparedStudy:
     which has the sites as their layers give them. `yearly_mva` is the demand by year, from today to
     the horizon, and by load point. `needs` is None if no substation exists yet.
     `context_layers` has the streets even if they are only drawn. `network_instance` and
-    `section_routes` are None unless the study designs the feeders.
+    `section_routes` are None unless the study designs the feeders, and `today_network` is None
+    unless it has existing lines.
     """
 
     study: Study
@@ -82,11 +85,21 @@ class PreparedStudy:
     warnings: tuple[str, ...]
     network_instance: NetworkInstance | None = None
     section_routes: SectionRoutes | None = None
+    today_network: YearlyNetwork | None = None
 
     @property
     def designed_for(self) -> NetworkInstance:
         """The `network_instance` of a study that is known to design its feeders."""
         return cast(NetworkInstance, self.network_instance)
+
+    @property
+    def routes_of_sections(self) -> SectionRoutes:
+        """The `section_routes` of a study that is known to design its feeders."""
+        return cast(SectionRoutes, self.section_routes)
+
+    def through_the_years(self, network: Network) -> YearlyNetwork:
+        """Return a network of this study under each year's demand."""
+        return _through_the_years(self.designed_for, network, self.demand)
 
     def saved_study(self) -> Study:
         """Return the study with the defaults that were worked out, so that it repeats the run."""
@@ -204,6 +217,10 @@ def prepare(study: Study, monitor: Monitor, earlier: GivenPlan | None = None) ->
         is_later = demand.customers.is_not_yet_connected
         later_ids = [points.ids[load] for load in points.of_customer[is_later].tolist()]
         needs = with_later_customers(needs, later_ids, demand.customers.demand_mva[is_later])
+    today_network = None
+    if needs and network and network.existing:
+        today_network = _through_the_years(network, network.existing.network, demand)
+        needs = with_feeders(needs, today_network, monitor)
     if study.streets and not streets:
         context_layers = with_streets_to_draw(context_layers, study.streets, demand, monitor)
     warnings = (
@@ -236,7 +253,15 @@ def prepare(study: Study, monitor: Monitor, earlier: GivenPlan | None = None) ->
         warnings,
         network,
         SectionRoutes(network, context_layers) if network else None,
+        today_network,
     )
+
+
+def _through_the_years(
+    instance: NetworkInstance, network: Network, demand: Demand
+) -> YearlyNetwork:
+    power = yearly_power(demand.customers, instance.supply_points, instance.economics.years)
+    return YearlyNetwork(instance, network, power)
 
 
 def formulate_or_refuse(prepared: PreparedStudy, monitor: Monitor) -> Formulation:

@@ -34,10 +34,12 @@ from ..outputs.layers.yearly_layers import yearly_layers
 from ..outputs.report.plan_report import write_report
 from ..outputs.tables.assumption_tables import assumption_tables
 from ..outputs.tables.customer_table import customer_table
+from ..outputs.tables.feeder_need_tables import feeder_sheets
 from ..outputs.tables.plan_tables import plan_tables
 from ..study.file import STUDY_FILE, save_study
 from ..study.schema import DemandStudy, Study
 from .budget import SEARCH_ENDS, LoadMeter, TimeBudget, reserve_for_writing
+from .hosting import hosting_layers, todays_feeder_layers
 from .plan_network import find_designed_plan
 from .plan_substations import find_plan
 from .prepare import PreparedStudy, aggregate, prepare
@@ -113,6 +115,9 @@ def write_result(
     layers.update(today_layers(plan, first_year, shapes))
     if plan.works:
         layers.update(works_layers(plan.works, layers["sections"], first_year))
+    if result.network:
+        layers.update(todays_feeder_layers(prepared))
+        layers.update(hosting_layers(prepared, result.network.network, study.economics.years))
     layers.update(site_layers(result))
     layers.update(place_layers(prepared.demand, prepared.context_layers))
     monitor.report(Progress(tr("Writing the results"), 0.95, *figures))
@@ -123,7 +128,8 @@ def write_result(
         **assumption_tables(study, result.instance.sites),
     }
     customers = customer_table(prepared.demand.customers, points, plan.needs, plan)
-    write_workbook([*tables.values(), customers], folder / WORKBOOK_FILE, monitor)
+    feeders = feeder_sheets(plan.needs, layers.get("today_hosting"))
+    write_workbook([*tables.values(), *feeders, customers], folder / WORKBOOK_FILE, monitor)
     write_report(plan, study, layers, tables, folder)
     plan = _with_seconds(plan, run)
     write_plan(plan, folder)

@@ -75,3 +75,10 @@ def random_grid(seed, count, feeders=3):
     lowest_pu = abs(flow.voltage_pu).min() - random.uniform(0.002, 0.06)
     source_mva = abs(load) + random.uniform(2, 20)
     return grid._replace(limits=Limits(rating_a, lowest_pu, 1.1, source_mva))
+
+
+def grid_of(yearly):
+    """A study's network in its last year."""
+    check, settings = yearly.check(yearly.horizon), yearly.instance.network
+    figures = settings.power_factor, settings.source_voltage_pu or 1, settings.voltage_kv
+    return Grid(check.topology, check.arrays.ohms, check.arrays.demand, yearly.limits, *figures)

@@ -9,9 +9,13 @@ from qgis.PyQt.QtCore import Qt, pyqtSignal
 
 
 class PlaceTool(QgsMapTool):
-    """A click emits `picked` with the place and its CRS. A right click ends the tool."""
+    """A click emits `picked` with the place and its CRS. A right click ends the tool.
+
+    `hovered` carries the place under the mouse.
+    """
 
     picked = pyqtSignal(object)
+    hovered = pyqtSignal(object)
 
     def __init__(self, canvas: QgsMapCanvas) -> None:
         super().__init__(canvas)
@@ -33,5 +37,10 @@ class PlaceTool(QgsMapTool):
         if event.button() == Qt.MouseButton.RightButton:
             self.set_in_use(False)
         elif event.button() == Qt.MouseButton.LeftButton:
-            crs = self.canvas().mapSettings().destinationCrs()
-            self.picked.emit(QgsReferencedPointXY(event.mapPoint(), crs))
+            self.picked.emit(self._place(event))
+
+    def canvasMoveEvent(self, event: QgsMapMouseEvent) -> None:
+        self.hovered.emit(self._place(event))
+
+    def _place(self, event: QgsMapMouseEvent) -> QgsReferencedPointXY:
+        return QgsReferencedPointXY(event.mapPoint(), self.canvas().mapSettings().destinationCrs())

@@ -10,7 +10,7 @@ from typing import Any
 from ....i18n import tr
 from ...common.atomic_files import read_json
 from ...common.errors import InputError
-from ...model.needs import FORMAT, Needs, SubstationNeed
+from ...model.needs import FORMAT, FeederNeed, Needs, SubstationNeed
 
 NEEDS_FILE = "needs.json"
 
@@ -34,7 +34,8 @@ def read_needs(folder: Path) -> Needs:
 def needs_from(document: dict[str, Any]) -> Needs:
     """Turn the JSON form of the needs back into records."""
     substations = tuple(SubstationNeed(**with_tuples(row)) for row in document["substations"])
-    return Needs(**{**with_tuples(document), "substations": substations})
+    feeders = tuple(FeederNeed(**with_tuples(row)) for row in document.get("feeders", ()))
+    return Needs(**{**with_tuples(document), "substations": substations, "feeders": feeders})
 
 
 def with_tuples(row: dict[str, Any]) -> dict[str, Any]:

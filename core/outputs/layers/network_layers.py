@@ -13,6 +13,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from ...geometry.segments import lines_along
 from ...geometry.tiling import members_of
 from ...model.network import LINK, SUPPLY_POINT, ExistingNetwork, Section
 from ...model.network_evaluation import NetworkEvaluation
@@ -91,11 +92,8 @@ def _sections(
     ).reshape(-1, 2)
     is_reversed = nodes.section[ends[:, 0]] == np.arange(len(sections))
     start, end = np.where(is_reversed[:, None], ends[:, ::-1], ends).T
-    lines = shapely.linestrings(np.stack([xy[start], xy[end]], axis=1))
     routes = [x.route[::-1] if turn else x.route for x, turn in zip(sections, is_reversed.tolist())]
-    if vertices := [point for route in routes for point in route]:
-        owner = np.arange(len(routes)).repeat([len(route) for route in routes])
-        shapely.linestrings(np.array(vertices), indices=owner, out=lines)
+    lines = lines_along(np.stack([xy[start], xy[end]], axis=1), routes)
     rating_a = {conductor.name: float(conductor.max_current_a) for conductor in conductors}
     columns = {
         "id": [x.id for x in sections],

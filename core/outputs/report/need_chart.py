@@ -1,6 +1,6 @@
-"""Drawing one substation's load against its limits, year by year.
+"""Drawing a substation's load, or the feeders' loading or voltage, against the limits by year.
 
-The chart is plain SVG Tiny without a style sheet, so that Qt draws it as a browser does.
+A chart is plain SVG Tiny without a style sheet, so that Qt draws it as a browser does.
 """
 
 from __future__ import annotations
@@ -13,20 +13,21 @@ from typing import NamedTuple
 from ....i18n import tr
 from ...common.formatting import round_down
 from ...model.capacity import SubstationYear
-from ...model.needs import SubstationNeed
+from ...model.needs import Needs, SubstationNeed
 
 _WIDTH = 420
 # These are the edges of the plot. The legend lies below it, in two columns.
 _LEFT, _RIGHT, _TOP, _BOTTOM = 44, 400, 44, 190
 _LEGEND_TOP, _LEGEND_ROW = 228, 16
 _MOST_YEAR_LABELS = 7
-_MOST_TITLE_LETTERS = 42
+_MOST_TITLE_LETTERS, _MOST_LABEL_LETTERS = 42, 24
+_FEEDER_COLOURS = ("#222222", "#0066bb", "#b87700", "#009988", "#aa3377")
 _RED, _AMBER, _GREY, _BLUE = "#cc3311", "#b87700", "#888888", "#0066bb"
 _DASHED, _DOTTED = "7,4", "2,3"
 
 
 class _Line(NamedTuple):
-    """One line of the chart. Its `points` are years of the plan, each with its MVA."""
+    """One line of the chart. Its `points` are years of the plan, each with its value."""
 
     label: str
     points: Sequence[tuple[float, float]]
@@ -49,27 +50,60 @@ def need_chart_svg(
 
     If `with_plan` has rows of this substation, its load and limits with the plan are drawn too.
     """
-    last = len(need.load_mva) - 1
-    lines = _todays_lines(need) + _planned_lines(need, with_plan)
-    highest = max(mva for line in lines for _, mva in line.points)
-    step = round_down(highest / 3)
-    top = step * math.ceil(1.03 * highest / step)
+    heading = _heading(need.name, tr("MVA"))
+    if need.is_inferred:
+        heading.append(_text(tr("Today's customers are inferred"), _RIGHT, 34, "end"))
+    year, lines = need.first_overload_year, _todays_lines(need) + _planned_lines(need, with_plan)
+    return _chart(heading, lines, first_year, [] if year is None else [(year, need.load_mva[year])])
 
-    def place(year: float, mva: float) -> tuple[float, float]:
-        return _LEFT + (_RIGHT - _LEFT) * year / last, _BOTTOM - (_BOTTOM - _TOP) * mva / top
 
-    parts = _heading(need)
-    for mva in (step * count for count in range(round(top / step) + 1)):
-        y = place(0, mva)[1]
+def feeder_chart_svg(needs: Needs, figure: str, limit: float) -> str:
+    """Return a chart of the "loading" or the lowest "pu" of the feeders where it gets worst."""
+    is_loading, lines = figure == "loading", []
+    scale = 100 if is_loading else 1
+    for need in needs.feeders:
+        values = need.loading if is_loading else need.lowest_voltage_pu
+        if points := [(year, scale * x) for year, x in enumerate(values) if x is not None]:
+            lines.append(_Line(_shortened(need.id, _MOST_LABEL_LETTERS), points, _GREY, 2))
+    lines.sort(key=lambda line: min(-x if is_loading else x for _, x in line.points))
+    lines = [line._replace(colour=colour) for line, colour in zip(lines, _FEEDER_COLOURS)]
+    level = [(0, scale * limit), (len(needs.unsupplied_mva) - 1, scale * limit)]
+    lines.append(_Line(tr("Limit"), level, _RED, dashes=_DASHED))
+    if is_loading:
+        return _chart(_heading(tr("The most loaded feeders"), "%"), lines, needs.first_year)
+    lowest = min(x for line in lines for _, x in line.points)
+    heading = _heading(tr("The feeders with the lowest voltage"), tr("pu"))
+    return _chart(heading, lines, needs.first_year, lowest=lowest - 0.002)
+
+
+def _chart(
+    heading: Sequence[str],
+    lines: Sequence[_Line],
+    first_year: int,
+    dots: Sequence[tuple[float, float]] = (),
+    lowest: float = 0.0,
+) -> str:
+    """Return a chart whose scale reaches down to `lowest`, with red `dots` on its lines."""
+    last = round(max(year for line in lines for year, _ in line.points))
+    span = max(value for line in lines for _, value in line.points) - lowest
+    step = round_down(span / 3)
+    steps = range(math.floor(lowest / step), math.ceil((lowest + 1.03 * span) / step) + 1)
+
+    def place(year: float, value: float) -> tuple[float, float]:
+        height = (value / step - steps[0]) / (len(steps) - 1)
+        return _LEFT + (_RIGHT - _LEFT) * year / last, _BOTTOM - (_BOTTOM - _TOP) * height
+
+    parts = list(heading)
+    for value in (step * count for count in steps):
+        y = place(0, value)[1]
         parts.append(_Line("", (), "#e3e3e3", 1).drawn([(_LEFT, y), (_RIGHT, y)]))
-        parts.append(_text(f"{mva:,g}", _LEFT - 6, y + 4, "end"))
+        parts.append(_text(f"{value:,g}", _LEFT - 6, y + 4, "end"))
     for year in range(last, -1, -math.ceil((last + 1) / _MOST_YEAR_LABELS)):
         x = place(year, 0)[0]
         parts.append(_Line("", (), _GREY, 1).drawn([(x, _BOTTOM), (x, _BOTTOM + 4)]))
         parts.append(_text(str(first_year + year - 1), x, _BOTTOM + 17, "middle"))
     parts += [line.drawn(place(*point) for point in line.points) for line in reversed(lines)]
-    if (first := need.first_overload_year) is not None:
-        x, y = place(first, need.load_mva[first])
+    for x, y in (place(*dot) for dot in dots):
         parts.append(f'<circle cx="{x:.1f}" cy="{y:.1f}" r="4" fill="{_RED}"/>')
     rows = math.ceil(len(lines) / 2)
     for number, line in enumerate(lines):
@@ -121,18 +155,15 @@ def _steps(today_mva: float, levels: Iterable[tuple[int, float]]) -> list[tuple[
     return points
 
 
-def _heading(need: SubstationNeed) -> list[str]:
+def _heading(title: str, unit: str) -> list[str]:
+    name = _text(_shortened(title, _MOST_TITLE_LETTERS), 12, 17)
+    return [f'<g font-size="14" font-weight="bold">{name}</g>', _text(unit, 12, 34)]
+
+
+def _shortened(name: str, letters: int) -> str:
     # XML cannot hold control characters.
-    name = "".join(letter if letter.isprintable() else " " for letter in need.name)
-    if len(name) > _MOST_TITLE_LETTERS:
-        name = name[: _MOST_TITLE_LETTERS - 1] + "…"
-    parts = [
-        f'<g font-size="14" font-weight="bold">{_text(name, 12, 17)}</g>',
-        _text(tr("MVA"), 12, 34),
-    ]
-    if need.is_inferred:
-        parts.append(_text(tr("Today's customers are inferred"), _RIGHT, 34, "end"))
-    return parts
+    name = "".join(letter if letter.isprintable() else " " for letter in name)
+    return name[: letters - 1] + "…" if len(name) > letters else name
 
 
 def _text(text: str, x: float, y: float, anchor: str = "start") -> str:

@@ -14,6 +14,7 @@ from ...study.schema import Study
 from ..formats.columns import ResultTable
 from ..layers.frames import Layers
 from ..tables.today_tables import needs_table
+from .feeder_needs import feeder_needs_section
 from .html_page import (
     element,
     made_on,
@@ -73,10 +74,11 @@ def need_section(needs: Needs, study: Study, layers: Layers, answer: str = "") -
             needs_table(needs)._replace(title=""),
             note,
             firm_note(study),
-            inferred if needs.inferred else "",
+            inferred if needs.inferred and not needs.feeders else "",
         ),
         *_charts(needs),
         needs_map(layers, needs.last_year),
+        *feeder_needs_section(needs, study, layers),
     ]
 
 

@@ -8,6 +8,7 @@ from typing import Callable
 from ....i18n import tr
 from ...common.formatting import spoken_list
 from ...model.needs import Needs, SubstationNeed
+from ..tables.feeder_need_tables import worst_feeders_first
 
 _MOST_NAMES = 4
 
@@ -23,9 +24,37 @@ def needs_headline(needs: Needs) -> str:
         sentences.append(tr("Even the full capacity is exceeded {sites}.").format(sites=sites))
     if sites := _sites_by_year(needs, lambda need: need.first_over_firm_year):
         sentences.append(tr("Firm capacity is exceeded {sites}.").format(sites=sites))
-    if sites := _sites_by_year(needs, lambda need: need.first_feeder_overload_year):
+    if needs.feeders:
+        sentences += _feeder_sentences(needs)
+    elif sites := _sites_by_year(needs, lambda need: need.first_feeder_overload_year):
         sentences.append(tr("Feeders exceed a limit {sites}.").format(sites=sites))
     return " ".join(filter(None, [*sentences, inferred_sentence(needs)]))
+
+
+def _feeder_sentences(needs: Needs) -> list[str]:
+    """Say which of today's feeders go over a limit first, and what demand they do not reach."""
+    over = [x for x in worst_feeders_first(needs) if x.first_overload_year is not None]
+    sentences = [tr("Every feeder stays within its limits to {year}.").format(year=needs.last_year)]
+    if over:
+        year = over[0].first_overload_year
+        text = tr("Feeders over a limit by {last}: {count:,} of {total:,}, first {feeders} {when}.")
+        if over[-1].first_overload_year == year:
+            text = tr("Feeders over a limit by {last}: {count:,} of {total:,}, {feeders} {when}.")
+        first = [f"{x.id} ({x.limits_text})" for x in over if x.first_overload_year == year]
+        when = tr("from {year}") if year else tr("already today")
+        sentences[0] = text.format(
+            total=len(needs.feeders),
+            count=len(over),
+            last=needs.last_year,
+            feeders=spoken_list(first, 2),
+            when=when.format(year=needs.calendar_year(year)),
+        )
+    if mva := needs.unsupplied_mva[-1]:
+        text = tr(
+            "No closed line reaches {mva:,.2f} MVA of the demand in {year}, so it is left out."
+        )
+        sentences.append(text.format(mva=mva, year=needs.last_year))
+    return sentences
 
 
 def inferred_sentence(needs: Needs) -> str:
