@@ -14,24 +14,24 @@ from ...i18n import tr
 from ..analysis.network_edits import Edit, apply_edits
 from ..analysis.network_trial import Trial
 from ..common.errors import InputError
+from ..common.progress import Monitor
 from ..evaluation.network import evaluate_network
 from ..evaluation.network_arrays import NetworkArrays
 from ..evaluation.network_rules import rule_violations
 from ..evaluation.standing_network import evaluate_as_it_stands
+from ..evaluation.violations import TOLERANCE
 from ..geometry.segments import lines_along
 from ..model.network import LINK, SUBSTATION, Network, Section, may_start_section
 from ..model.network_evaluation import NetworkEvaluation
+from ..model.plan import Plan
 from ..outputs.formats.network_json import write_network
+from ..outputs.layers.network_layers import network_layers
 from ..study.file import STUDY_FILE, save_study
+from ..study.schema import Study
+from .designed_plan import saved_network
 from .flow import network_in_year
 from .prepare import PreparedStudy, prepare
 from .saved_run import prepare_again
-from .designed_plan import saved_network
-from ..study.schema import Study
-from ..model.plan import Plan
-from ..common.progress import Monitor
-from ..evaluation.violations import TOLERANCE
-from ..outputs.layers.network_layers import network_layers
 from .unknown_conductors import refuse_unknown_conductors
 
 # Nodes this close together count as standing in one place.

@@ -73,6 +73,10 @@ def test_connecting_a_load(tmp_path):
     perform("connect_load.py", tmp_path)
 
 
+def test_room_a_new_load_and_switching_on_existing_lines(tmp_path):
+    perform("existing_lines.py", tmp_path)
+
+
 def test_the_need_and_the_questions(tmp_path):
     perform("questions.py", tmp_path)
 

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from functools import partial
+from math import isfinite
 from pathlib import Path
 from typing import Any, Callable
 
@@ -10,6 +12,7 @@ from qgis.core import QgsCoordinateReferenceSystem, QgsReferencedPointXY
 from qgis.PyQt.QtCore import QObject, Qt, QTimer
 from qgis.PyQt.QtGui import QColor
 
+from ...core.analysis.joining import Joining
 from ...core.common.errors import InputError, PlannerError
 from ...core.common.file_locks import temporary_folder
 from ...core.common.progress import Monitor, Progress
@@ -19,12 +22,13 @@ from ...core.workflow.prepare import prepare
 from ...core.workflow.saved_run import file_stamps, prepare_again
 from ...i18n import tr
 from ..common.task import Task
-from ..maps.highlight import Highlight
+from ..maps.highlight import Highlight, Place
 from ..maps.kept_loads import CUSTOMER_SETTINGS, add_load, loads_layer, place_in
 from ..maps.place_tool import PlaceTool
 from ..maps.result_folder import ResultFolder
 from ..sources.study_builder import StudyBuilder
 from ..views import connection_texts as texts
+from ..views import joining_texts
 from ..views.connect_load import ConnectLoadView
 from .session import Session
 
@@ -45,6 +49,7 @@ class ConnectLoad(QObject):
         self._connector: LoadConnector | None = None
         self._last_read: tuple[object, LoadConnector] | None = None  # with what it was read from
         self._place: QgsReferencedPointXY | None = None
+        self._joinings: list[Joining] = []
         self._kept: dict[Path, list[_Load]] = {}  # by the folder of the run that was asked
         canvas = session.iface.mapCanvas()
         self.tool, self.marks = PlaceTool(canvas), Highlight(canvas)
@@ -60,6 +65,7 @@ class ConnectLoad(QObject):
         session.result_tab.result_shown.connect(self._follow_result)
         view.question.changed.connect(self._guarded(self._answer))
         view.substation_chosen.connect(self._mark)
+        view.joining_chosen.connect(self._show_joining)
         view.reinforce_button.clicked.connect(self._guarded(self._reinforce))
         view.stop_button.clicked.connect(lambda: self._task and self._task.stop())
         view.keep_button.clicked.connect(self._keep)
@@ -123,6 +129,13 @@ class ConnectLoad(QObject):
         self._abandon()
         view, (connector, load) = self._view, self._question()
         *_, mva, year = load
+        view.keep_button.setEnabled(load not in self._kept_since_run())
+        if joinings := connector.joinings(*load):
+            self._joinings = joinings
+            view.show_texts(joining_texts.verdict(connector, joinings, mva, year), "")
+            view.show_joinings(connector, joinings)
+            self._show_joining(0)
+            return
         answers = connector.connections(*load)
         best = next((x.substation for x in answers if not x.obstacle), None)
         details = texts.conditions(connector, answers, mva)
@@ -132,16 +145,25 @@ class ConnectLoad(QObject):
         view.show_texts(texts.verdict(connector, answers, mva, year), details)
         view.show_connections(answers, connector.years[0])
         view.reinforce_button.setVisible(not best and can_reinforce)
-        view.keep_button.setEnabled(load not in self._kept_since_run())
         self._mark(best)
+
+    def _show_joining(self, number: int) -> None:
+        """Describe one way to join the lines, and draw its new section."""
+        (connector, (x, y, *_)), way = self._question(), self._joinings[number]
+        self._view.details.setText(joining_texts.details(connector, self._joinings, way))
+        self._draw(connector, (x, y), connector.route_to(x, y, way) if isfinite(way.km) else [])
 
     def _mark(self, site: str | None) -> None:
         """Ring the load's place, and draw the route from it to a site if one is given."""
         connector, (x, y, *_) = self._question()
-        self.marks.show([(x, y)], connector.crs, [connector.route(x, y, site)] if site else [])
+        self._draw(connector, (x, y), connector.route(x, y, site) if site else [])
+
+    def _draw(self, connector: LoadConnector, place: Place, route: Sequence[Place]) -> None:
+        self.marks.show([place], connector.crs, [route] if route else [])
         for band in self.marks.bands:  # The route must stand out from the plan's feeders.
             band.setStrokeColor(QColor("#AA3377"))
-        if site and connector.plan and connector.plan.network:  # One of those may have that colour.
+        has_lines = connector.study.lines or (connector.plan and connector.plan.network)
+        if route and has_lines:  # One of those may have that colour.
             self.marks.bands[0].setLineStyle(Qt.PenStyle.DotLine)
 
     def _reinforce(self) -> None:

@@ -6,7 +6,7 @@ from functools import partial
 from typing import Callable
 
 import shapely
-from qgis.core import QgsCoordinateReferenceSystem, QgsReferencedPointXY, QgsPointXY
+from qgis.core import QgsCoordinateReferenceSystem, QgsPointXY, QgsReferencedPointXY
 from qgis.PyQt.QtCore import QObject, QTimer
 from qgis.PyQt.QtWidgets import QPushButton
 
@@ -58,6 +58,7 @@ class EditNetwork(QObject):
         view.undo_button.clicked.connect(self._guarded(partial(self._edit, NetworkEditor.undo)))
         view.reset_button.clicked.connect(self._guarded(partial(self._edit, NetworkEditor.reset)))
         view.save_button.clicked.connect(self._guarded(self._save))
+        session.run_bar.busy_changed.connect(view.setDisabled)
         self._canvas.destinationCrsChanged.connect(self._show_timer.start)
 
     @property
@@ -93,6 +94,8 @@ class EditNetwork(QObject):
             return
         study, result = self._session.run.study, self._session.result
         self._view.offer(study, has_plan=result is not None)
+        if flow := self._session.flow:
+            self._view.years.setCurrentIndex(flow.flow.year)
         self._view.show_status(tr("Reading the layers…"))
 
         def succeeded(editors: dict[bool, NetworkEditor]) -> None:
@@ -194,7 +197,9 @@ class EditNetwork(QObject):
     def _save(self) -> None:
         session, editor = self._session, self.editor
         network = editor.now.edited.network
-        folder = unused_folder_path(session.home, tr("{title} edited").format(title=editor.study.title))
+        folder = unused_folder_path(
+            session.home, tr("{title} edited").format(title=editor.study.title)
+        )
 
         def work(_monitor: Monitor) -> NetworkEvaluation:
             with new_folder(folder) as draft:

@@ -55,7 +55,10 @@ def find_needs(session: Session) -> None:
         )
 
     start = partial(session.run_bar.run, tr("Working out the need"), work, present)
-    after_checking_figures(session, replace(builder.settings, feeder_design=None), start)
+    study = builder.settings  # Its feeder design counts here only if it has existing lines.
+    after_checking_figures(
+        session, study if study.lines else replace(study, feeder_design=None), start
+    )
 
 
 def map_answer(session: Session, question: str) -> None:

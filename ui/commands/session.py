@@ -22,6 +22,7 @@ from ..maps.result_layers import layers_of
 from ..maps.years import show_years
 from ..views.result_tab import ResultTab
 from ..views.run_bar import RunBar
+from ..views.what_if_pages import WhatIfPages
 from ..views.what_if_tab import WhatIfTab
 
 STUDY_TAB, RESULT_TAB, WHAT_IF_TAB = range(3)
@@ -41,7 +42,7 @@ class Session:
     tabs: QTabWidget
     form: StudyForm
     result_tab: ResultTab
-    what_if: WhatIfTab
+    what_if_pages: WhatIfPages
     run_bar: RunBar
     candidate_tool: CandidateTool
     highlight: Highlight
@@ -51,6 +52,11 @@ class Session:
     comparison_folder: Path | None = None
     data_folder: Path | None = None  # where the planner has last chosen a layer's file
     overruled_doubts: set[str] = field(default_factory=set)
+
+    @property
+    def what_if(self) -> WhatIfTab:
+        """The page of the What if tab that changes sites and pins."""
+        return self.what_if_pages.sites
 
     @property
     def home(self) -> Path:
@@ -78,7 +84,8 @@ class Session:
     def awaits_what_if(self) -> bool:
         """Whether the What if tab is open and should now read the shown run's input layers."""
         is_open = self.tabs.currentIndex() == WHAT_IF_TAB and self.result is not None
-        return is_open and not self.what_if.is_loaded and not self.run_bar.busy
+        is_wanted = is_open and self.what_if_pages.shows_sites
+        return is_wanted and not self.what_if.is_loaded and not self.run_bar.busy
 
     def show_years(self, result: ResultFolder, layers: Mapping[str, QgsVectorLayer]) -> None:
         """Turn the animation of a result's `layers` on or off, as the Play button now stands."""
@@ -97,6 +104,7 @@ class Session:
         else:
             self.needs = run
             self.result_tab.show_needs(run)
+        self._offer_what_if(run)
         self.tabs.setCurrentIndex(RESULT_TAB)
 
     def show_result(self, result: ResultFolder | None) -> None:
@@ -106,7 +114,11 @@ class Session:
             self.show_years(self.result, layers_of(self.result.geopackage))
         self.result, self.needs, self.flow = result, None, None
         self.tabs.setCurrentIndex(RESULT_TAB if result else STUDY_TAB)
-        self.tabs.setTabEnabled(WHAT_IF_TAB, result is not None)
+        self._offer_what_if(result)
         self.result_tab.show_result(result)
         self.what_if.forget()
         self.highlight.clear()
+
+    def _offer_what_if(self, run: Run | None) -> None:
+        has_page = self.what_if_pages.offer(run.study if run else None, self.result is not None)
+        self.tabs.setTabEnabled(WHAT_IF_TAB, has_page)

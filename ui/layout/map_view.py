@@ -28,7 +28,7 @@ from ...core.study.schema import layer_entries
 from ..maps.highlight import ChosenSite
 from ..maps.result_folder import FlowFolder, NeedsFolder, ResultFolder, Run
 from ..maps.result_layers import LAST_YEAR_ROLES, LAYER_TITLES, ROLE_PROPERTY, YEARLY
-from ..maps.themes import THEMES, colouring_of
+from ..maps.themes import THEMES, TODAYS_ROOM_THEME, colouring_of
 
 # These roles belong to a group of their own, which lies over a plan.
 _OVERLAYS = ("changes", "site_choices")
@@ -97,6 +97,8 @@ class MapView:
         if self.playing_year and self.playing_year < self.last_year:
             self.layers = [x for x in self.layers if role_of(x) not in LAST_YEAR_ROLES]
         self.year = self.colouring.year or self.playing_year or self.last_year
+        if self.colouring.theme == TODAYS_ROOM_THEME:
+            self.year = economics.calendar_year(0)
         usual = "today_areas" if self.needs else "sections" if self.flow else "service_areas"
         self.areas = by_role[next((x for x in _AREA_ROLES if x in roles), usual)]
 
@@ -120,9 +122,8 @@ class MapView:
         """What happens if nothing is done, if the map is of that and not of a plan."""
         if isinstance(self.run, NeedsFolder):
             return self.run.needs
-        return (
-            self.result.plan.needs if THEMES[self.colouring.theme].role == "today_areas" else None
-        )
+        is_of_today = THEMES[self.colouring.theme].role in ("today_areas", "today_hosting")
+        return self.result.plan.needs if is_of_today else None
 
     @property
     def site_names(self) -> dict[str, str]:

@@ -43,6 +43,9 @@ LAYER_TITLES = {
     "supply_points": tr("Supply points"),
     "sections": tr("Feeder sections"),
     "feeders": tr("Feeders"),
+    "hosting": tr("Room for new load"),
+    "today_hosting": tr("Room in today's network"),
+    "today_feeders": tr("Feeders today"),
     "finding_lines": tr("Lines of the findings"),
     "customers": tr("Customers"),
     "wards": tr("Wards"),
@@ -62,7 +65,16 @@ YEARLY = ("yearly_substations", "yearly_areas")
 # These layers show the place. They stay as they are ticked, whatever the theme or the year.
 PLACE_ROLES = ("customers", "wards", "streets", "barriers")
 # The years would lie on top of each other. The layers about today are shown by their themes.
-_HIDDEN_AT_FIRST = (*YEARLY, *NEED_ROLES, "headroom", "moved_load", "switches")
+_ROOM_ROLES = ("hosting", "today_hosting")
+_HIDDEN_AT_FIRST = (
+    *YEARLY,
+    *NEED_ROLES,
+    *_ROOM_ROLES,
+    "today_feeders",
+    "headroom",
+    "moved_load",
+    "switches",
+)
 # The legends of these layers are unfolded whatever the theme.
 KEYED_ROLES = ("substations", "findings", "work_switches", "work_lines")
 # A group of one of these kinds has the map to itself.
@@ -84,7 +96,7 @@ def roles_in(geopackage: Path) -> list[str]:
 def shown_at_first(roles: Collection[str]) -> set[str]:
     """Return those of a run's roles whose layers are ticked when it is first shown."""
     if "today_areas" in roles and "service_areas" not in roles:  # It has only found the need.
-        return set(roles) & {*NEED_ROLES, *PLACE_ROLES}
+        return set(roles) & {*NEED_ROLES, "today_feeders", *PLACE_ROLES}
     # The proposed sites are then among the substations and the unbuilt sites.
     repeated = {"proposed_sites"} if "unbuilt_sites" in roles else set()
     if "sections" in roles:  # The designed network shows these in more detail.

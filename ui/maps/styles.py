@@ -29,6 +29,7 @@ from ...core.outputs.formats.columns import COLUMNS
 from ...core.study.schema import Study
 from ...i18n import tr
 from .existing_styles import EXISTING_STYLES, style_flow_substations
+from .hosting_styles import HOSTING_STYLES
 from .network_styles import NETWORK_STYLES, let_recede
 from .place_styles import PLACE_STYLES
 from .symbols import (
@@ -276,6 +277,7 @@ def _style_changes(layer: QgsVectorLayer) -> None:
 _STYLES: dict[str, Callable[[QgsVectorLayer], None]] = {
     **TODAY_STYLES,
     **PLACE_STYLES,
+    **HOSTING_STYLES,
     "substations": _style_substations,
     "unbuilt_sites": _style_unbuilt_sites,
     "retired_sites": _style_retired_sites,

@@ -25,18 +25,21 @@ from ...core.study.schema import Study
 from ...i18n import tr
 from .existing_styles import style_by_feeder, style_by_figure
 from .headroom import HeadroomInYear, areas_with_plan
+from .hosting_styles import style_hosting
 from .network_styles import classed_sections
 from .result_layers import shown_at_first, tick_only
 from .styles import fade_out_of_focus
 from .symbols import AREA_OUTLINE, area_symbol
 
-DEFAULT_THEME, NEED_THEME = "substation", "need"
+DEFAULT_THEME, NEED_THEME, TODAYS_ROOM_THEME = "substation", "need", "hosting today"
 # ColorBrewer's sequential schemes, which run from light to dark and so suit colour-blind readers.
 _YELLOW_TO_RED = ("#FFFFB2", "#FECC5C", "#FD8D3C", "#F03B20", "#BD0026")
 _GREEN_TO_BLUE = ("#F0F9E8", "#BAE4BC", "#7BCCC4", "#43A2CA", "#0868AC")
 _PURPLES = ("#F7F7F7", "#CBC9E2", "#9E9AC8", "#756BB1", "#54278F")
 _BOLD_OUTLINE = {**AREA_OUTLINE, "style": "no", "outline_color": "#000000", "outline_width": "0.9"}
 _HAIRLINE = {"outline_color": "#999999", "outline_width": "0.08"}
+# Where a result has these layers, they are shown with the layer that is coloured.
+_BESIDE = {"sections": ("open_points",), "today_areas": ("today_feeders",)}
 
 
 class Theme(NamedTuple):
@@ -65,6 +68,10 @@ def _of_sections(label: str, field: str) -> Theme:
     return Theme(label, "sections", field, shows=("substations",))
 
 
+def _todays_room(label: str, field: str) -> Theme:
+    return Theme(label, "today_hosting", field, shows=("today_substations",))
+
+
 THEMES = {
     DEFAULT_THEME: Theme(tr("Substation")),
     "feeder": Theme(tr("Feeder"), "sections", shows=("substations", "supply_points")),
@@ -80,6 +87,9 @@ THEMES = {
         tr("Dark if the substation fails"), "service_areas", "dark_site_mva", _PURPLES
     ),
     NEED_THEME: Theme(tr("If nothing is done"), "today_areas", shows=("today_substations",)),
+    "hosting": Theme(tr("Room for new load"), "hosting", shows=("substations",)),
+    TODAYS_ROOM_THEME: _todays_room(tr("Room for new load today"), "hosting_mva"),
+    "hosting without plan": _todays_room(tr("Room left if nothing is done"), "last_hosting_mva"),
     "moved": Theme(tr("Load that moves"), "moved_load", shows=("substations", "service_areas")),
     "headroom": _headroom(tr("Headroom"), "service_areas", "headroom_mva"),
     "firm headroom": _headroom(tr("Firm headroom"), "service_areas", "firm_headroom_mva"),
@@ -125,7 +135,7 @@ def themes_for(roles: Collection[str]) -> dict[str, str]:
         labels.pop("voltage drop", None)  # The sections show it better than the domains do.
         labels.update({DEFAULT_THEME: tr("Feeder"), "loading": tr("Substation loading")})
         if "service_areas" not in roles:  # It is a power flow, with no plan.
-            own = (DEFAULT_THEME, "feeder loading", "feeder voltage")
+            own = (DEFAULT_THEME, "feeder loading", "feeder voltage", *labels.keys() & {"hosting"})
             labels = {key: labels[key] for key in sorted(own, key=list(THEMES).index)}
     if "works" in roles:
         labels[DEFAULT_THEME] = tr("Works")
@@ -182,7 +192,7 @@ def apply_colouring(
         or "works" in layers
         or ("sections" in layers and "domains" in (coloured, before.role))
     ):
-        beside = ["open_points"] if theme.role == "sections" else []
+        beside = _BESIDE.get(theme.role, ()) if not theme.is_yearly else ()
         tick_only(layers, {coloured, *beside, *(theme.shows or shown_at_first(layers))})
     return coloured
 
@@ -199,6 +209,8 @@ def _draw(
             headroom.label_substations(layers.get("today_substations"))
         else:
             headroom.shade(layer)
+    elif role == "today_hosting":
+        style_hosting(layer, theme.field)
     elif role == "sections":
         if not study.lines:
             layer.setRenderer(classed_sections(theme.field, study))

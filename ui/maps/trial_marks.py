@@ -71,14 +71,23 @@ class TrialMarks:
         dark = shapely.points(np.reshape([(x.x, x.y) for x in now.dark.values()], (-1, 2)))
         marks = (
             (dark, _ICONS.ICON_CIRCLE, 5, _BLACK, _BLACK, None),
-            (middles[is_switch & ~now.is_open], _ICONS.ICON_FULL_BOX, 4, _GREY, _BLACK, ("▪", tr("Closed switch"))),
+            (
+                middles[is_switch & ~now.is_open],
+                _ICONS.ICON_FULL_BOX,
+                4,
+                _GREY,
+                _BLACK,
+                ("▪", tr("Closed switch")),
+            ),
             (middles[now.is_open], _ICONS.ICON_CIRCLE, 9, _BLACK, _WHITE, ("○", tr("Open"))),
             (sites, _ICONS.ICON_FULL_BOX, 13, _BLACK, _WHITE, None),
             (edited, _ICONS.ICON_CIRCLE, 20, _NEW, "#00000000", ("◯", tr("Edited"))),
         )
         for points, icon, size, outline, fill, key in marks:
             if len(points):
-                band = self._add(self.bands, shapely.multipoints(points), outline, 1 + (size > 10), fill)
+                band = self._add(
+                    self.bands, shapely.multipoints(points), outline, 1 + (size > 10), fill
+                )
                 band.setIcon(icon)
                 band.setIconSize(size)
                 legend += [Key(key[0], outline, key[1])] if key else []

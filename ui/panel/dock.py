@@ -12,6 +12,7 @@ from qgis.PyQt.QtWidgets import QFrame, QTabWidget, QWidget
 from ...core.common.errors import NoFeasiblePlan, PlannerError
 from ...i18n import tr
 from ..commands.connect_load import ConnectLoad
+from ..commands.edit_network import EditNetwork
 from ..commands.feeders import show_clicked_feeder
 from ..commands.session import WHAT_IF_TAB, Session
 from ..common.messages import Messages
@@ -24,6 +25,7 @@ from ..maps.result_folder import read_run
 from ..views.result_tab import ResultTab
 from ..views.run_bar import RunBar
 from ..views.study_bar import StudyBar
+from ..views.what_if_pages import WhatIfPages
 from ..views.what_if_tab import WhatIfTab
 from .counters import counters_of
 from .project_state import PanelState, read_state, write_state
@@ -45,6 +47,7 @@ class Panel(QgsDockWidget):
         self.result_tab = ResultTab()
         self.run_bar = RunBar(self.messages)
         self.what_if = WhatIfTab(self.form.overrides, self.run_bar.guarded)
+        self.what_if_pages = WhatIfPages(self.what_if)
         self.candidate_tool = CandidateTool(iface.mapCanvas(), self.run_bar.guarded)
         self.highlight = Highlight(iface.mapCanvas())
         self.run_bar.planner_error_raised.connect(self._highlight_infeasibility)
@@ -57,7 +60,7 @@ class Panel(QgsDockWidget):
             self.tabs,
             self.form,
             self.result_tab,
-            self.what_if,
+            self.what_if_pages,
             self.run_bar,
             self.candidate_tool,
             self.highlight,
@@ -65,6 +68,7 @@ class Panel(QgsDockWidget):
         connect_commands(self.session, self.study_bar, self.run_command)
         self.connect_load = ConnectLoad(self.session, self.result_tab.connect_load)
         self.connect_today = ConnectLoad(self.session, self.result_tab.connect_today)
+        self.edit_network = EditNetwork(self.session)
         self._map_clicks = MapClicks(iface.mapCanvas(), self)
         self._map_clicks.clicked.connect(self._on_map_clicked)
 
@@ -99,6 +103,7 @@ class Panel(QgsDockWidget):
         self._map_clicks.stop()
         self.connect_load.shut_down()
         self.connect_today.shut_down()
+        self.edit_network.shut_down()
         for counter in self._counters:
             counter.abandon()
         self.table_drawer.abandon()
@@ -109,7 +114,7 @@ class Panel(QgsDockWidget):
     def _lay_out(self) -> None:
         self.tabs.addTab(_ScrollArea(self.form), tr("Study"))
         self.tabs.addTab(_ScrollArea(self.result_tab), tr("Result"))
-        self.tabs.addTab(_ScrollArea(self.what_if), tr("What if"))
+        self.tabs.addTab(_ScrollArea(self.what_if_pages), tr("What if"))
         self.tabs.setMinimumWidth(self.fontMetrics().horizontalAdvance("0" * 50))
         self.setWidget(QWidget())
         stack(self.widget(), self.study_bar, self.tabs, self.run_bar, margin=3)

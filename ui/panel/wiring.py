@@ -155,6 +155,7 @@ def _connect_what_if_tab(session: Session, run_command: Callable[..., None]) -> 
     what_if_tab.removed.editingFinished.connect(apply_typed_transformers)
     what_if_tab.evaluated.connect(partial(what_if.show_hand_plan, session))
     session.tabs.currentChanged.connect(load_what_if)
+    session.what_if_pages.turned.connect(load_what_if)
     for signal in (what_if_tab.sites.currentIndexChanged, session.tabs.currentChanged):
         signal.connect(lambda _: printing.mark_chosen_site(session))
     what_if_tab.sites.activated.connect(lambda _: printing.mark_chosen_site(session, True))

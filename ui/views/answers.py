@@ -62,7 +62,7 @@ class Answers:
         """Fill every page but that of the headroom, which also needs a year."""
         plan = result.plan
         if plan.needs:
-            self.need.show_needs(plan.needs, plan.headroom)
+            self.need.show_needs(plan.needs, result.study, plan.headroom)
             self._show_moved_load(plan, inferred_sentence(plan.needs))
         else:
             for page in (self.need, self.moved):

@@ -3,22 +3,26 @@
 from __future__ import annotations
 
 import html
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from math import isfinite
 
 from qgis.PyQt.QtCore import QEvent, QSize, Qt, pyqtSignal
 from qgis.PyQt.QtWidgets import QHeaderView, QTreeWidget, QTreeWidgetItem, QWidget
 
 from ...core.analysis.connection import Connection
+from ...core.analysis.joining import Joining
 from ...core.common.formatting import estimate
 from ...core.study.fields import Number, Settings, setting
+from ...core.workflow.connect_load import LoadConnector
 from ...i18n import tr
 from ..common.widgets import bold, plain_label, push_button, row, stack, tool_button
 from ..form.settings_form import SettingsForm
 from .connection_texts import HEADINGS
+from .joining_texts import way_name, way_text
 
 _RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
-_SITE = Qt.ItemDataRole.UserRole
+_CHOICE = Qt.ItemDataRole.UserRole
 
 
 @dataclass(frozen=True)
@@ -35,11 +39,13 @@ class ConnectLoadView(QWidget):
     """Takes a load's MVA and year, and shows each substation's answer.
 
     `shown_changed` says that the view has come into sight or left it. `substation_chosen` carries
-    the id of the site whose row the planner has chosen.
+    the id of the site whose row the planner has chosen, and `joining_chosen` the number of the way
+    to join the lines.
     """
 
     shown_changed = pyqtSignal(bool)
     substation_chosen = pyqtSignal(str)
+    joining_chosen = pyqtSignal(int)
 
     def __init__(self) -> None:
         super().__init__()
@@ -102,9 +108,42 @@ class ConnectLoadView(QWidget):
 
     def show_connections(self, answers: Sequence[Connection], first_year: int) -> None:
         """List the substations under their obstacles. `first_year` is today's calendar year."""
+        groups = {
+            heading: [_table_row(x, first_year) for x in answers if x.obstacle == obstacle]
+            for obstacle, heading in HEADINGS.items()
+        }
+        tip = tr(
+            "The feeder's length and cost, and the headroom and firm headroom in MVA before the "
+            "load. Click a row to see its route."
+        )
+        labels = [tr("Substation"), tr("km"), tr("Cost"), tr("Headroom"), tr("Firm")]
+        self._show_groups(labels, tip, groups)
+
+    def show_joinings(self, connector: LoadConnector, joinings: Sequence[Joining]) -> None:
+        """List the ways to join the lines, the new feeders, and the ways that do not fit."""
+        headings = tr("Join a feeder"), tr("Build a new feeder"), tr("Cannot take it")
+        groups: dict[str, list[QTreeWidgetItem]] = {heading: [] for heading in headings}
+        for number, way in enumerate(joinings):
+            km = f"{way.km:,.2f}" if isfinite(way.km) else "–"
+            cost = "–" if way.obstacle else estimate(way.cost, "")
+            cells = [way_name(connector, way), km, cost, f"{way.room_mva:,.2f}"]
+            item = _item(cells, way_text(connector, way), number)
+            groups[headings[2 if way.obstacle else not way.feeder]].append(item)
+        tip = tr(
+            "The new line's length, its cost with any bay, and the room in MVA where it starts. "
+            "Click a row to see its route and its figures."
+        )
+        self._show_groups([tr("From"), tr("km"), tr("Cost"), tr("Room")], tip, groups)
+
+    def _show_groups(
+        self, labels: Sequence[str], tip: str, groups: Mapping[str, Sequence[QTreeWidgetItem]]
+    ) -> None:
         self.table.clear()
-        for obstacle, heading in HEADINGS.items():
-            if rows := [_table_row(x, first_year) for x in answers if x.obstacle == obstacle]:
+        self.table.setColumnCount(len(labels))
+        self.table.setHeaderLabels(labels)
+        self.table.setToolTip(tip)
+        for heading, rows in groups.items():
+            if rows:
                 group = QTreeWidgetItem(self.table, [f"{heading} ({len(rows)})"])
                 font = self.table.font()
                 font.setBold(True)
@@ -135,25 +174,19 @@ class ConnectLoadView(QWidget):
         self.table.setRootIsDecorated(False)
         self.table.setIndentation(6)
         self.table.setTextElideMode(Qt.TextElideMode.ElideMiddle)
-        self.table.setHeaderLabels(
-            [tr("Substation"), tr("km"), tr("Cost"), tr("Headroom"), tr("Firm")]
-        )
-        self.table.setToolTip(
-            tr(
-                "The feeder's length and cost, and the headroom and firm headroom in MVA before "
-                "the load. Click a row to see its route."
-            )
-        )
         header = self.table.header()
         header.setStretchLastSection(False)
         header.setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
         header.setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
         self.table.setMinimumHeight(9 * self.fontMetrics().height())
-        self.table.currentItemChanged.connect(self._emit_substation_chosen)
+        self.table.currentItemChanged.connect(self._emit_choice)
 
-    def _emit_substation_chosen(self, item: QTreeWidgetItem | None) -> None:
-        if item is not None and (site := item.data(0, _SITE)):
-            self.substation_chosen.emit(site)
+    def _emit_choice(self, item: QTreeWidgetItem | None) -> None:
+        choice = None if item is None else item.data(0, _CHOICE)
+        if isinstance(choice, int):
+            self.joining_chosen.emit(choice)
+        elif choice:
+            self.substation_chosen.emit(choice)
 
 
 class _Table(QTreeWidget):
@@ -167,17 +200,20 @@ def _table_row(answer: Connection, first_year: int) -> QTreeWidgetItem:
     feeder, firm_mva, name = answer.feeder, answer.firm_headroom_mva, answer.name
     if answer.later_year is not None:
         name = tr("{name} (from {year})").format(name=name, year=first_year + answer.later_year)
-    item = QTreeWidgetItem(
-        [
-            name,
-            f"{feeder.length_km:,.1f}" if feeder else "–",
-            estimate(feeder.cost, "") if feeder and feeder.within_limits else "–",
-            f"{answer.headroom_mva:,.1f}",
-            "–" if firm_mva is None else f"{firm_mva:,.1f}",
-        ]
-    )
-    item.setToolTip(0, f"<p>{html.escape(name)}</p>")
-    item.setData(0, _SITE, answer.substation if feeder else "")
+    cells = [
+        name,
+        f"{feeder.length_km:,.1f}" if feeder else "–",
+        estimate(feeder.cost, "") if feeder and feeder.within_limits else "–",
+        f"{answer.headroom_mva:,.1f}",
+        "–" if firm_mva is None else f"{firm_mva:,.1f}",
+    ]
+    return _item(cells, name, answer.substation if feeder else "")
+
+
+def _item(cells: Sequence[str], tip: str, choice: str | int) -> QTreeWidgetItem:
+    item = QTreeWidgetItem(cells)
+    item.setToolTip(0, f"<p>{html.escape(tip)}</p>")
+    item.setData(0, _CHOICE, choice)
     for column in range(1, item.columnCount()):
         item.setTextAlignment(column, _RIGHT)
     return item

@@ -43,14 +43,19 @@ def verdict(connector: LoadConnector, joinings: Sequence[Joining], mva: float, y
     if not best.obstacle:
         text = tr("Feeder {way} can take {mva:g} MVA from {year}: {km:.2f} km, about {cost}.")
         if not best.feeder:
-            text = tr("A new feeder from {way} can take {mva:g} MVA from {year}: {km:.2f} km, about {cost}.")
+            text = tr(
+                "{mva:g} MVA from {year} fit on a new feeder from {way}: {km:.2f} km, about {cost}."
+            )
     cost = "" if best.obstacle else estimate(best.cost, connector.study.currency)
     return text.format(way=way_name(connector, best), mva=mva, year=year, km=best.km, cost=cost)
 
 
 def way_text(connector: LoadConnector, joining: Joining) -> str:
     """Say what the power flow has found for one way."""
-    text = tr("{way}, with {conductor}: the feeder is then loaded to {loading:.0%}, and its lowest voltage is {pu:.3f} pu.")
+    text = tr(
+        "{way}, with {conductor}: the feeder is then loaded to {loading:.0%}, and its lowest "
+        "voltage is {pu:.3f} pu."
+    )
     if joining.obstacle:
         text = tr("{way} is stopped by {obstacle}.")
     return text.format(

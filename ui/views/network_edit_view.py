@@ -30,7 +30,9 @@ class NetworkEditView(QWidget):
         self.years = QComboBox()
         self.years.setToolTip(tr("The flows are those of this year's peak. Costs cover all years."))
         self.switch_button = push_button(
-            tr("Open or close"), tr("Click a switch or a line on the map."), "/mActionSplitFeatures.svg"
+            tr("Open or close"),
+            tr("Click a switch or a line on the map."),
+            "/mActionSplitFeatures.svg",
         )
         self.draw_button = push_button(
             tr("Draw a line"), tr("Click one node, and then another."), "/mActionCaptureLine.svg"
@@ -49,7 +51,9 @@ class NetworkEditView(QWidget):
         self.figures, self.feeders = _Grid(), _Grid()
         self.violations, self.edits = plain_label(), plain_label()
         self.violations.setStyleSheet("color: #CC3311")
-        self.undo_button = push_button(tr("Undo"), tr("Take back the last edit."), "/mActionUndo.svg")
+        self.undo_button = push_button(
+            tr("Undo"), tr("Take back the last edit."), "/mActionUndo.svg"
+        )
         self.reset_button = push_button(tr("Reset"), tr("Take back all the edits."))
         self.save_button = push_button(
             tr("Save"),
@@ -76,7 +80,7 @@ class NetworkEditView(QWidget):
         self.show_tool(None)
 
     def offer(self, study: Study, has_plan: bool) -> None:
-        """List a run's networks, years and conductors. The data of a network says if it is today's."""
+        """List a run's networks, years and conductors. A network's data tells if it is today's."""
         for box in (self.networks, self.years, self.conductors):
             box.clear()
         if has_plan:
@@ -110,7 +114,10 @@ class NetworkEditView(QWidget):
         self.status.hide()
         self._body.show()
         entry = '<span style="color:{}">{}</span>&nbsp;{}'
-        entries = (entry.format(x.colour, x.sign, html.escape(x.text).replace(" ", "&nbsp;")) for x in legend)
+        entries = (
+            entry.format(x.colour, x.sign, html.escape(x.text).replace(" ", "&nbsp;"))
+            for x in legend
+        )
         self.legend.setText(" &nbsp; ".join(entries))
         self.verdict.setText(texts.verdict(editor))
         self.figures.show_table(texts.figures_table(editor))

@@ -172,7 +172,7 @@ class ResultTab(QWidget):
     def show_needs(self, run: NeedsFolder) -> None:
         """Show a run that has only the needs. The questions about a plan then wait for one."""
         self._show_without_plan(run)
-        self.answers.need.show_needs(run.needs)
+        self.answers.need.show_needs(run.needs, run.study)
         self.questions.turn_to(NEED)
 
     def show_flow(self, run: FlowFolder) -> None:

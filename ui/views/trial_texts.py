@@ -35,7 +35,9 @@ def verdict(editor: NetworkEditor) -> str:
     if sentences:
         return " ".join(sentences)
     broken, earlier = len(now.checked.violations), len(before.checked.violations)
-    text = tr("Limits broken in {year}: {broken}.") if broken else tr("Every limit is met in {year}.")
+    text = (
+        tr("Limits broken in {year}: {broken}.") if broken else tr("Every limit is met in {year}.")
+    )
     if editor.edits and broken != earlier:
         text += " " + tr("Broken before the edits: {earlier}.")
     year = editor.study.economics.calendar_year(editor.year)
@@ -135,14 +137,22 @@ def _switching_text(section: Section, was_open: bool, has_switches: bool) -> str
     elif was_open:
         text = tr("Closed line {id}")
     else:
-        text = tr("Opened line {id}, which has no switch") if has_switches else tr("Opened line {id}")
+        text = (
+            tr("Opened line {id}, which has no switch") if has_switches else tr("Opened line {id}")
+        )
     return text.format(id=section.id, old=section.replaces)
 
 
 def pointer_text(section: Section) -> str:
     """Say what a click on a section would do."""
     if section.device:
-        text = tr("Click to close switch {id}.") if section.is_open else tr("Click to open switch {id}.")
+        text = (
+            tr("Click to close switch {id}.")
+            if section.is_open
+            else tr("Click to open switch {id}.")
+        )
     else:
-        text = tr("Click to close line {id}.") if section.is_open else tr("Click to open line {id}.")
+        text = (
+            tr("Click to close line {id}.") if section.is_open else tr("Click to open line {id}.")
+        )
     return text.format(id=section.id)

@@ -30,9 +30,7 @@ def feeder_needs_section(needs: Needs, study: Study, layers: Layers) -> list[str
         "The worst first, from an AC power flow at each year's peak. A feeder's loading is that of "
         "its most loaded line, and the limits are {loading:.0%} and {pu:.3g} pu."
     ).format(loading=most, pu=lowest)
-    charts = [
-        feeder_chart_svg(needs, figure, x) for figure, x in (("loading", most), ("pu", lowest))
-    ]
+    charts = [feeder_chart_svg(needs, study, is_loading) for is_loading in (True, False)]
     return [
         short_section(feeder_needs_table(needs), note),
         f'<div class="charts">{"".join(charts)}</div>',

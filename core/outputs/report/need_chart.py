@@ -7,13 +7,16 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from html import escape
 from typing import NamedTuple
 
 from ....i18n import tr
 from ...common.formatting import round_down
 from ...model.capacity import SubstationYear
-from ...model.needs import Needs, SubstationNeed
+from ...model.needs import FeederNeed, Needs, SubstationNeed
+from ...study.feeder_design import FeederDesign
+from ...study.schema import Study
 
 _WIDTH = 420
 # These are the edges of the plot. The legend lies below it, in two columns.
@@ -57,9 +60,15 @@ def need_chart_svg(
     return _chart(heading, lines, first_year, [] if year is None else [(year, need.load_mva[year])])
 
 
-def feeder_chart_svg(needs: Needs, figure: str, limit: float) -> str:
-    """Return a chart of the "loading" or the lowest "pu" of the feeders where it gets worst."""
-    is_loading, lines = figure == "loading", []
+def one_feeder_chart_svg(needs: Needs, need: FeederNeed, study: Study) -> str:
+    """Return a chart of a feeder's voltage if that is its first limit, or else of its loading."""
+    return feeder_chart_svg(replace(needs, feeders=(need,)), study, need.limits != ("voltage",))
+
+
+def feeder_chart_svg(needs: Needs, study: Study, is_loading: bool) -> str:
+    """Return a chart of the loading, or the lowest voltage, of the feeders where it gets worst."""
+    most = (study.feeder_design or FeederDesign()).max_feeder_loading
+    limit, lines = most if is_loading else 1 - study.network.max_voltage_drop, []
     scale = 100 if is_loading else 1
     for need in needs.feeders:
         values = need.loading if is_loading else need.lowest_voltage_pu
@@ -70,9 +79,9 @@ def feeder_chart_svg(needs: Needs, figure: str, limit: float) -> str:
     level = [(0, scale * limit), (len(needs.unsupplied_mva) - 1, scale * limit)]
     lines.append(_Line(tr("Limit"), level, _RED, dashes=_DASHED))
     if is_loading:
-        return _chart(_heading(tr("The most loaded feeders"), "%"), lines, needs.first_year)
+        return _chart(_heading(tr("Loading of the most loaded line"), "%"), lines, needs.first_year)
     lowest = min(x for line in lines for _, x in line.points)
-    heading = _heading(tr("The feeders with the lowest voltage"), tr("pu"))
+    heading = _heading(tr("Lowest voltage"), tr("pu"))
     return _chart(heading, lines, needs.first_year, lowest=lowest - 0.002)
 
 

@@ -3,10 +3,8 @@ from pytest import approx
 
 from substation_planner.core import InputError, load_study, run_study
 from substation_planner.core.common.progress import NO_MONITOR
-from substation_planner.core.workflow.designed_plan import saved_network
 from substation_planner.core.workflow.edit_network import editors_of
 from substation_planner.core.workflow.given_network import evaluate_network_file
-from substation_planner.core.workflow.prepare import prepare
 from support.lines import course, edit_study, study_with_lines
 from support.studies import ORIGIN, quick, write_layer, write_study
 

@@ -1,0 +1,73 @@
+"""On the sample's lines: see the need and the room, place a load, and move an open point."""
+
+import numpy as np
+from qgis.core import QgsRectangle
+from robot import (
+    FOLDER,
+    choose,
+    click,
+    click_map,
+    iface,
+    message,
+    open_panel,
+    open_tab,
+    perform,
+    press,
+    screenshot,
+    wait_until,
+)
+
+
+def click_section(editor, index):
+    """Zoom in on a section, click its middle, and zoom out again."""
+    canvas, middle = iface.mapCanvas(), editor.lines[index].interpolate(0.5, normalized=True)
+    whole = canvas.extent()
+    canvas.setExtent(QgsRectangle(middle.x - 50, middle.y - 50, middle.x + 50, middle.y + 50))
+    click_map(middle.x, middle.y)
+    canvas.setExtent(whole)
+    canvas.refresh()
+
+
+def existing_lines():
+    panel = open_panel()
+    tab, canvas = panel.result_tab, iface.mapCanvas()
+    press(panel, panel.study_bar.sample_button)
+    press(panel, panel.run_bar.needs_button)
+    assert tab.answers.need.feeders.rowCount() > 1, message()
+    screenshot("need.png")
+    choose(panel, tab.themes, "Room for new load today")
+    screenshot("room.png")
+
+    view = tab.connect_today
+    tab.today_box.setCollapsed(False)
+    wait_until(view.year.isEnabled)
+    view.mva.setValue(0.5)
+    click_map(canvas.center().x(), canvas.center().y())
+    assert "0.5 MVA from" in view.verdict.text(), view.details.text()
+    screenshot("connect.png")
+
+    open_tab(panel, "What if")
+    view = panel.what_if_pages.lines
+    wait_until(view.switch_button.isChecked)
+    editor = panel.edit_network.editor
+    click_section(editor, np.flatnonzero(editor.now.is_open)[0])
+    assert "yellow path" in view.verdict.text(), view.hint.text()
+    screenshot("loop.png")
+    on_loop = np.flatnonzero(editor.now.is_on_loop)
+    click_section(editor, max(on_loop, key=lambda index: editor.now.sections[index].length_km))
+    assert editor.now.loop_count == 0 and view.feeders.rows, view.verdict.text()
+    screenshot("moved.png")
+
+    click(view.draw_button)
+    substation = next(node for node in editor.network.nodes if node.kind == "substation")
+    weakest = editor.network.nodes[editor.now.checked.nodes.distance_km.argmax()]
+    for node in (substation, weakest):
+        click_map(node.x, node.y)
+    assert "3. Drew drawn-1" in view.edits.text(), view.hint.text()
+    screenshot("drawn.png")
+    click(view.undo_button)
+    press(panel, view.save_button)
+    assert len(list(FOLDER.glob("results/*edited*/network.json"))) == 1, message()
+
+
+perform(existing_lines)
