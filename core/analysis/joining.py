@@ -47,7 +47,7 @@ class Joining:
     capacity before the load. `loading` and `lowest_pu` are the feeder's worst with the load. The
     `obstacle` is "" if the load fits, and otherwise a key of `LIMIT_LABELS`, "no route", "bays" or
     "not in service". It is met `at` a section, a node or a substation, where "" stands for the new
-    section and the load.
+    section and the load, and in a `year` of the study if it depends on that.
     """
 
     node: Node
@@ -59,6 +59,7 @@ class Joining:
     room_mva: float
     obstacle: str = ""
     at: str = ""
+    year: int | None = None
     loading: float = math.nan
     lowest_pu: float = math.nan
 
@@ -166,7 +167,7 @@ class Joiner:
         for year in range(load.year, self._yearly.horizon) if self._headroom else ():
             row = self._headroom.get((joining.substation, year))
             if obstacle := shortage(self._instance, row, mva):
-                return replace(joining, obstacle=obstacle, at=self._names[joining.substation])
+                return replace(joining, obstacle=obstacle, at=self._names[joining.substation], year=year)
         return joining
 
 
@@ -209,7 +210,7 @@ class _FeederWithLoad:
             settings.source_voltage_pu or 1.0,
         )
         if not flow.is_solved.all():
-            return replace(joining, obstacle="no flow"), 0.0
+            return replace(joining, obstacle="no flow", year=year), 0.0
         limits, most = yearly.limits, yearly.instance.design.max_feeder_loading
         loading = (
             most * flow.current_a / np.append(limits.rating_a[self._sections], joining.line.limit_a)
@@ -226,7 +227,7 @@ class _FeederWithLoad:
             obstacle = kind
             at = next(x.name for x in yearly.instance.sites if x.id == joining.substation)
         joining = replace(joining, loading=float(loading.max()), lowest_pu=float(voltage_pu.min()))
-        return replace(joining, obstacle=obstacle, at=at), abs(added)
+        return replace(joining, obstacle=obstacle, at=at, year=year), abs(added)
 
     @staticmethod
     def _id(records: Sequence[Node | Section], indexes: np.ndarray, figure: np.ndarray) -> str:

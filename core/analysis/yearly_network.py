@@ -16,6 +16,7 @@ from ..model.instance import Change
 from ..model.network import Network, NetworkInstance
 from ..network import hosting_capacity as capacity
 
+_AMPLE_MVA = 1e4
 _LIMITS = {
     capacity.RATING: "rating",
     capacity.VOLTAGE: "voltage",
@@ -92,10 +93,15 @@ class YearlyNetwork:
         """Return what each node can still take at the peak of a year."""
         year = self._last_like(year)
         if year not in self._hosting:
-            self._hosting[year] = self._hosting_of(self.check(year))
+            self._hosting[year] = self._hosting_of(self.check(year), self.limits)
         return self._hosting[year]
 
-    def _hosting_of(self, check: NetworkCheck) -> NodeHosting:
+    def hosting_of_lines(self, year: int) -> NodeHosting:
+        """Return what each node could take if its substation were large enough."""
+        unlimited = self.limits._replace(source_mva=self.limits.source_mva + _AMPLE_MVA)
+        return self._hosting_of(self.check(year), unlimited)
+
+    def _hosting_of(self, check: NetworkCheck, limits: capacity.Limits) -> NodeHosting:
         settings, topology = self.instance.network, check.topology
         found = capacity.hosting_capacity(
             topology,
@@ -103,7 +109,7 @@ class YearlyNetwork:
             self.arrays.ohms,
             check.source_power,
             settings.voltage_kv,
-            self.limits,
+            limits,
             settings.power_factor,
         )
         limit = np.array([_LIMITS[x] for x in sorted(_LIMITS)], dtype=object)[found.limit]

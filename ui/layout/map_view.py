@@ -28,7 +28,7 @@ from ...core.study.schema import layer_entries
 from ..maps.highlight import ChosenSite
 from ..maps.result_folder import FlowFolder, NeedsFolder, ResultFolder, Run
 from ..maps.result_layers import LAST_YEAR_ROLES, LAYER_TITLES, ROLE_PROPERTY, YEARLY
-from ..maps.themes import THEMES, TODAYS_ROOM_THEME, colouring_of
+from ..maps.themes import THEMES, TODAYS_ROOM_THEMES, colouring_of
 
 # These roles belong to a group of their own, which lies over a plan.
 _OVERLAYS = ("changes", "site_choices")
@@ -97,7 +97,7 @@ class MapView:
         if self.playing_year and self.playing_year < self.last_year:
             self.layers = [x for x in self.layers if role_of(x) not in LAST_YEAR_ROLES]
         self.year = self.colouring.year or self.playing_year or self.last_year
-        if self.colouring.theme == TODAYS_ROOM_THEME:
+        if self.colouring.theme in TODAYS_ROOM_THEMES:
             self.year = economics.calendar_year(0)
         usual = "today_areas" if self.needs else "sections" if self.flow else "service_areas"
         self.areas = by_role[next((x for x in _AREA_ROLES if x in roles), usual)]

@@ -21,8 +21,8 @@ _SHIFT_MVA = 0.001
 
 
 def style_hosting(layer: QgsVectorLayer, field: str = "hosting_mva") -> None:
-    """Colour each line by the room at its far end. Every year of a layer has the same classes."""
-    most_mva = layer.maximumValue(layer.fields().indexOf("hosting_mva")) or 0
+    """Colour each line by the room at its far end. The last year has today's classes."""
+    most_mva = layer.maximumValue(layer.fields().indexOf(field.removeprefix("last_"))) or 0
     ranges = [
         QgsRendererRange(
             low - _SHIFT_MVA, min(high, 1e6) - _SHIFT_MVA, solid_line(colour, 0.7), label
@@ -35,8 +35,8 @@ def style_hosting(layer: QgsVectorLayer, field: str = "hosting_mva") -> None:
 def _style_today_feeders(layer: QgsVectorLayer) -> None:
     """Draw each feeder by when it goes over a limit."""
     kinds = (
-        (solid_line("#67000D", 0.8), tr("Feeder over a limit today")),
-        (solid_line("#D94801", 0.55), tr("Feeder over a limit later")),
+        (solid_line("#000000", 0.9), tr("Feeder over a limit today")),
+        (solid_line("#67000D", 0.55), tr("Feeder over a limit later")),
         (solid_line("#2A62B0", 0.3), tr("Feeder within its limits")),
     )
     rank = "CASE WHEN over_today = 1 THEN 0 WHEN first_overload IS NOT NULL THEN 1 ELSE 2 END"

@@ -31,7 +31,8 @@ from .result_layers import shown_at_first, tick_only
 from .styles import fade_out_of_focus
 from .symbols import AREA_OUTLINE, area_symbol
 
-DEFAULT_THEME, NEED_THEME, TODAYS_ROOM_THEME = "substation", "need", "hosting today"
+DEFAULT_THEME, NEED_THEME = "substation", "need"
+TODAYS_ROOM_THEMES = ("hosting today", "hosting of lines")
 # ColorBrewer's sequential schemes, which run from light to dark and so suit colour-blind readers.
 _YELLOW_TO_RED = ("#FFFFB2", "#FECC5C", "#FD8D3C", "#F03B20", "#BD0026")
 _GREEN_TO_BLUE = ("#F0F9E8", "#BAE4BC", "#7BCCC4", "#43A2CA", "#0868AC")
@@ -88,7 +89,8 @@ THEMES = {
     ),
     NEED_THEME: Theme(tr("If nothing is done"), "today_areas", shows=("today_substations",)),
     "hosting": Theme(tr("Room for new load"), "hosting", shows=("substations",)),
-    TODAYS_ROOM_THEME: _todays_room(tr("Room for new load today"), "hosting_mva"),
+    "hosting today": _todays_room(tr("Room for new load today"), "hosting_mva"),
+    "hosting of lines": _todays_room(tr("Room in the lines alone today"), "lines_hosting_mva"),
     "hosting without plan": _todays_room(tr("Room left if nothing is done"), "last_hosting_mva"),
     "moved": Theme(tr("Load that moves"), "moved_load", shows=("substations", "service_areas")),
     "headroom": _headroom(tr("Headroom"), "service_areas", "headroom_mva"),

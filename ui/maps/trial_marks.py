@@ -53,24 +53,24 @@ class TrialMarks:
         ground = shapely.buffer(shapely.box(*shapely.total_bounds(lines)), 20_000, quad_segs=1)
         self._add(self.bands, ground, _VEIL, 0, _VEIL)
         glows = (
-            (now.is_on_loop, CHOSEN_COLOUR, tr("Loop")),
-            (editor.is_over_limit, "#FF9C96", tr("Over a limit")),
+            (editor.is_over_limit, "#FF9C96", 14, tr("Over a limit")),
+            (now.is_on_loop, CHOSEN_COLOUR, 9, tr("Loop")),
+            (is_dark, _GREY, 7, tr("No supply")),
         )
-        for mask, colour, text in glows:
-            if self._lines(lines[mask], colour, 11):
+        for mask, colour, width, text in glows:
+            if self._lines(lines[mask], colour, width):
                 legend.append(Key("█", colour, text))
         for mask, colour, text in _classes(editor, colouring):
-            if self._lines(lines[mask & (now.feeder >= 0)], colour, 2.5) and text:
+            if self._lines(lines[mask & (now.feeder >= 0)], colour, 2) and text:
                 legend.append(Key("━", colour, text))
-        if self._lines(lines[is_dark], _BLACK, 3.5):
-            legend.append(Key("━", _BLACK, tr("No supply")))
+        self._lines(lines[is_dark], _WHITE, 2)
         if band := self._lines(lines[now.is_open], _GREY, 2):
             band.setLineStyle(Qt.PenStyle.DotLine)
         middles = shapely.line_interpolate_point(lines, 0.5, normalized=True)
         edited = middles[[edit.position for edit in editor.edits]]
         dark = shapely.points(np.reshape([(x.x, x.y) for x in now.dark.values()], (-1, 2)))
         marks = (
-            (dark, _ICONS.ICON_CIRCLE, 5, _BLACK, _BLACK, None),
+            (dark, _ICONS.ICON_CIRCLE, 7, _GREY, _GREY, None),
             (
                 middles[is_switch & ~now.is_open],
                 _ICONS.ICON_FULL_BOX,
@@ -112,7 +112,7 @@ class TrialMarks:
         while bands:
             self._canvas.scene().removeItem(bands.pop())
 
-    def _lines(self, lines: np.ndarray, colour: str, width: float) -> QgsRubberBand | None:
+    def _lines(self, lines: np.ndarray, colour: str, width: int) -> QgsRubberBand | None:
         """Draw lines as few long ones, which is quicker. Return None if there is none."""
         lines = lines[shapely.length(lines) > 0]
         if not len(lines):
@@ -125,7 +125,7 @@ class TrialMarks:
         bands: list[QgsRubberBand],
         shape: shapely.Geometry,
         colour: str,
-        width: float,
+        width: int,
         fill: str = _WHITE,
     ) -> QgsRubberBand:
         geometry = QgsGeometry()
@@ -134,7 +134,7 @@ class TrialMarks:
         bands.append(band)
         band.setStrokeColor(QColor(colour))
         band.setFillColor(QColor(fill))
-        band.setWidth(round(width))
+        band.setWidth(width)
         band.setToGeometry(geometry, self._crs)
         return band
 

@@ -16,7 +16,7 @@ _OBSTACLES = {
     "voltage": (tr("the voltage at {at}"), tr("the voltage at the load")),
     "capacity": (tr("the loading limit of {at}"), ""),
     "firm capacity": (tr("the firm capacity of {at}"), ""),
-    "not in service": (tr("{at} not being in service yet"), ""),
+    "not in service": (tr("{at} being out of service"), ""),
     "bays": (tr("the lack of a free bay at {at}"), ""),
     "no route": ("", tr("the lack of a route")),
     "no flow": ("", tr("a collapse of the voltage")),
@@ -58,8 +58,13 @@ def way_text(connector: LoadConnector, joining: Joining) -> str:
     )
     if joining.obstacle:
         text = tr("{way} is stopped by {obstacle}.")
+        if joining.year is not None:
+            text = tr("{way} is stopped by {obstacle} in {year}.")
     return text.format(
-        way=way_name(connector, joining),
+        year=connector.years[joining.year or 0],
+        way=(tr("Feeder {way}") if joining.feeder else tr("A new feeder from {way}")).format(
+            way=way_name(connector, joining)
+        ),
         conductor=conductor_text(joining.line.conductor, joining.line.circuits),
         loading=joining.loading,
         pu=joining.lowest_pu,
@@ -71,6 +76,8 @@ def details(connector: LoadConnector, joinings: Sequence[Joining], chosen: Joini
     """Give the figures of the chosen way, and what they rest on."""
     sentences = [way_text(connector, chosen)]
     if joinings[0].obstacle:
+        other = next((x for x in joinings if bool(x.feeder) != bool(chosen.feeder)), None)
+        sentences += [way_text(connector, other)] if other else []
         sentences.append(tr("Keep the load and press Plan to see what must be built."))
     if connector.plan:
         text = tr("Checked by power flow up to {year}, with all the plan's lines built.")

@@ -12,7 +12,7 @@ from ...core.outputs.formats.columns import ResultTable
 from ...core.study.schema import Study
 from ...core.workflow.edit_network import NetworkEditor
 from ...i18n import tr
-from ..common.widgets import bold, choice, plain_label, push_button, row, stack
+from ..common.widgets import bold, choice, plain_label, push_button, row, set_italic, stack
 from ..maps.trial_marks import COLOURINGS, Key
 from . import trial_texts as texts
 
@@ -147,6 +147,7 @@ class _Grid(QWidget):
         self._grid = QGridLayout(self)
         self._grid.setContentsMargins(0, 2, 0, 2)
         self._grid.setVerticalSpacing(0)
+        self._grid.setHorizontalSpacing(12)
         self._grid.setColumnStretch(0, 1)
 
     def show_table(self, table: ResultTable) -> None:
@@ -165,7 +166,7 @@ class _Grid(QWidget):
     def _add_label(self, line: int, column: int) -> None:
         label = self._labels[line, column] = plain_label()
         label.setWordWrap(False)
-        label.setEnabled(line > 0)  # which greys the headings
+        set_italic(label, line == 0)
         if column:
             label.setAlignment(Qt.AlignmentFlag.AlignRight)
         else:

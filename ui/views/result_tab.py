@@ -131,11 +131,11 @@ class ResultTab(QWidget):
         column.addWidget(self.flow, 1)
         self.feeder_pages = self.feeders, self.flow.feeders
         outer = stack(self, row(self.runs, self.open_button, label=tr("Run")), margin=4)
-        outer.addWidget(self._details, 1)
         self.connect_today = ConnectLoadView()
         title = tr("Where does a new load fit today, with no plan?")
         self.today_box = section(title, self.connect_today, folded=True)
         outer.addWidget(self.today_box)
+        outer.addWidget(self._details, 1)
         outer.addStretch()
 
     def show_result(self, result: ResultFolder | None) -> None:

@@ -28,7 +28,7 @@ def verdict(editor: NetworkEditor) -> str:
     if cut_off := [node for name, node in now.dark.items() if name not in before.dark]:
         text = tr(
             "Customers without supply: {count:,}, with {mva:,.2f} MVA. Close an open point beside "
-            "the black part, or draw a line to it."
+            "the grey part, or draw a line to it."
         )
         count, mva = sum(x.customers for x in cut_off), sum(abs(x.power) for x in cut_off)
         sentences.append(text.format(count=count, mva=mva))

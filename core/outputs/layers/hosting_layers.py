@@ -22,9 +22,11 @@ def hosting_layer(
 ) -> gpd.GeoDataFrame:
     """Return a row for each node that has supply, drawn as the section that leads to it.
 
-    Each hosting capacity gets three columns, whose names start with its prefix.
+    A node at a busbar itself has none. Each hosting capacity gets three columns, whose names start with its prefix.
     """
-    nodes, feeders = check.topology.order, check.feeders()
+    order, feeders = check.topology.order, check.feeders()
+    is_on_line = check.nodes.distance_km[order] > 0
+    nodes = order[is_on_line]
     feeder = check.topology.feeder[nodes].tolist()
     columns: dict[str, object] = {
         "node": [check.network.nodes[x].id for x in nodes.tolist()],
@@ -35,7 +37,7 @@ def hosting_layer(
         columns[f"{prefix}hosting_mva"] = hosting.mva[nodes]
         columns[f"{prefix}limited_by"] = [LIMIT_LABELS[x] for x in hosting.limit[nodes]]
         columns[f"{prefix}limited_at"] = hosting.at[nodes]
-    return layer_of(columns, _lines(check), crs)
+    return layer_of(columns, _lines(check)[is_on_line], crs)
 
 
 def feeder_needs_layer(check: NetworkCheck, needs: Needs) -> gpd.GeoDataFrame:

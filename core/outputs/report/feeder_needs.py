@@ -18,6 +18,8 @@ from .need_chart import feeder_chart_svg
 from .svg_ground import ground, shapes_of
 from .svg_page import Page, marker
 
+# The lines get a map of their own if the substations hold back more than this share of the nodes.
+_NOTABLE_SHARE = 0.1
 _SQUARE = '<rect x="-5" y="-5" width="10" height="10" fill="#fff" stroke="#222"/>'
 
 
@@ -31,6 +33,10 @@ def feeder_needs_section(needs: Needs, study: Study, layers: Layers) -> list[str
         "its most loaded line, and the limits are {loading:.0%} and {pu:.3g} pu."
     ).format(loading=most, pu=lowest)
     charts = [feeder_chart_svg(needs, study, is_loading) for is_loading in (True, False)]
+    nodes, year = layers["today_hosting"], needs.first_year - 1
+    maps = {"hosting_mva": tr("Room for new load today ({year})")}
+    if (nodes["hosting_mva"] < 0.9 * nodes["lines_hosting_mva"]).mean() > _NOTABLE_SHARE:
+        maps["lines_hosting_mva"] = tr("Room in the lines alone, if substations are enlarged ({year})")
     return [
         short_section(feeder_needs_table(needs), note),
         f'<div class="charts">{"".join(charts)}</div>',
@@ -42,23 +48,24 @@ def feeder_needs_section(needs: Needs, study: Study, layers: Layers) -> list[str
             ).format(factor=study.network.power_factor),
             _limits_sentence(layers),
         ),
-        _hosting_map(layers, needs.first_year - 1),
+        *(_hosting_map(layers, x, title.format(year=year)) for x, title in maps.items() if nodes[x].any()),
     ]
 
 
 def _limits_sentence(layers: Layers) -> str:
     counts = layers["today_hosting"]["limited_by"].value_counts()
     parts = [
-        tr("by {limit} at {count:,}").format(limit=label, count=counts[label])
+        tr("at {count:,} by {limit}").format(limit=label, count=counts[label])
         for label in sorted(set(LIMIT_LABELS.values()) & set(counts.index), key=counts.get)[::-1]
     ]
-    text = tr("Of today's {total:,} nodes with supply, it is limited {limits}.")
-    return text.format(total=counts.sum(), limits=spoken_list(parts, len(parts)))
+    text = tr("Today {room:,} of the {total:,} nodes have room. It is limited {limits}.")
+    room = (layers["today_hosting"]["hosting_mva"] > 0).sum()
+    return text.format(room=room, total=counts.sum(), limits=spoken_list(parts, len(parts)))
 
 
-def _hosting_map(layers: Layers, year: int) -> str:
+def _hosting_map(layers: Layers, field: str, title: str) -> str:
     nodes, substations = layers["today_hosting"], layers["today_substations"]
-    lines, mva = shapes_of(nodes), nodes["hosting_mva"].to_numpy()
+    lines, mva = shapes_of(nodes), nodes[field].to_numpy()
     page = Page(np.concatenate([lines, shapes_of(substations)]))
     parts, ground_legend = ground(page, {x: layers[x] for x in ("barriers",) if x in layers})
     legend = {}
@@ -70,5 +77,4 @@ def _hosting_map(layers: Layers, year: int) -> str:
             legend[f'<path d="M-8,0H8" {style}/>'] = label
     for (x, y), name in zip(page.points(shapes_of(substations)), substations["name"]):
         parts.append(marker(_SQUARE, x, y, name))
-    title = tr("Room for new load today ({year})").format(year=year)
     return page.drawing(title, parts, {**legend, _SQUARE: tr("Substation"), **ground_legend})

@@ -7,6 +7,7 @@ from typing import Callable
 
 from ....i18n import tr
 from ...common.formatting import spoken_list
+from ...model.hosting import LIMIT_LABELS
 from ...model.needs import Needs, SubstationNeed
 from ..tables.feeder_need_tables import worst_feeders_first
 
@@ -37,17 +38,19 @@ def _feeder_sentences(needs: Needs) -> list[str]:
     sentences = [tr("Every feeder stays within its limits to {year}.").format(year=needs.last_year)]
     if over:
         year = over[0].first_overload_year
-        text = tr("Feeders over a limit by {last}: {count:,} of {total:,}, first {feeders} {when}.")
-        if over[-1].first_overload_year == year:
-            text = tr("Feeders over a limit by {last}: {count:,} of {total:,}, {feeders} {when}.")
-        first = [f"{x.id} ({x.limits_text})" for x in over if x.first_overload_year == year]
-        when = tr("from {year}") if year else tr("already today")
+        first = [x for x in over if x.first_overload_year == year]
+        text = tr(
+            "Feeders over a limit by {last}: {count:,} of {total:,}. It begins {when} at {feeders}, "
+            "with {limits}."
+        )
+        limits = dict.fromkeys(LIMIT_LABELS[limit] for x in first for limit in x.limits)
         sentences[0] = text.format(
             total=len(needs.feeders),
             count=len(over),
             last=needs.last_year,
-            feeders=spoken_list(first, 2),
-            when=when.format(year=needs.calendar_year(year)),
+            when=(tr("in {year}") if year else tr("today")).format(year=needs.calendar_year(year)),
+            feeders=spoken_list([x.id for x in first], _MOST_NAMES),
+            limits=spoken_list(list(limits)),
         )
     if mva := needs.unsupplied_mva[-1]:
         text = tr(

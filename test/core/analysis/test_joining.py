@@ -62,7 +62,7 @@ def test_growth_bays_barriers_and_obsolete_conductors_count(tmp_path):
         barriers={"source": write_layer(tmp_path / "river.gpkg", [course((1.8, 0.5), (3, 0.5))])},
     )
     found = {x.feeder: x for x in ask(edit_study(file, "customers", growth_rate=0.1), 2)}
-    assert (found["A"].obstacle, found[""].obstacle) == ("rating", "bays")
+    assert (found["A"].obstacle, found["A"].year, found[""].obstacle) == ("rating", 6, "bays")
     assert (found["B"].node.id, found["B"].line.conductor, found["B"].obstacle) == (
         "J",
         "thick",

@@ -29,7 +29,7 @@ def test_a_feeder_passes_its_rating_in_the_year_that_its_growth_gives(tmp_path):
     assert a.loading[0] == approx(4.547 / 6.928, abs=1e-3)
     assert a.lowest_voltage_pu[0] == approx(1 - 0.6 * (4.5 + 3 + 1.5) / 400, abs=5e-4)
     assert needs.substations[0].first_feeder_overload_year == 5
-    assert "A (a line's rating) from 2035" in needs_headline(needs)
+    assert "1 of 2. It begins in 2035 at A, with a line's rating." in needs_headline(needs)
     assert read_needs(tmp_path / "out") == needs
     saved = json.loads((tmp_path / "out/needs.json").read_text())
     assert saved["feeders"][0]["first_overload_year"] == 5
@@ -77,6 +77,7 @@ def test_the_layer_says_what_a_node_can_take_and_why(tmp_path, network, room, li
         .loc["L3"]
     )
     assert (row.hosting_mva, row.limited_by, row.limited_at) == (approx(room, rel=0.04), limit, at)
+    assert row.lines_hosting_mva == approx(room if at != "S1" else 6.928 - 3 - 0.13, rel=0.04)
     assert row.last_hosting_mva < room or not room
 
 

@@ -35,7 +35,7 @@ def existing_lines():
     press(panel, panel.run_bar.needs_button)
     assert tab.answers.need.feeders.rowCount() > 1, message()
     screenshot("need.png")
-    choose(panel, tab.themes, "Room for new load today")
+    choose(panel, tab.themes, "Room in the lines alone today")
     screenshot("room.png")
 
     view = tab.connect_today

@@ -1,0 +1,89 @@
+from qgis.core import QgsCoordinateReferenceSystem, QgsProject, QgsRectangle, QgsReferencedPointXY, QgsPointXY
+
+from substation_planner.ui.commands.session import RESULT_TAB, WHAT_IF_TAB
+from support.driving import cells, choose, open_study, plan, press, ticked_roles, wait_until
+from support.lines import study_with_lines
+from support.studies import CRS, ORIGIN, write_study
+
+
+def place(east, north):
+    return QgsReferencedPointXY(QgsPointXY(*ORIGIN + (east, north)), QgsCoordinateReferenceSystem(CRS))
+
+
+def show(panel):
+    panel.setFloating(True)
+    panel.show()
+
+
+def open_lines(panel):
+    show(panel)
+    panel.tabs.setCurrentIndex(WHAT_IF_TAB)
+    choose(panel, panel.what_if_pages.box, "Switches and lines")
+    wait_until(panel.what_if_pages.lines.switch_button.isChecked)
+    panel.iface.mapCanvas().setExtent(QgsRectangle(*ORIGIN, *ORIGIN + 1000))
+    return panel.what_if_pages.lines
+
+
+def click(panel, *places):
+    for east, north in places:
+        panel.edit_network.tool.hovered.emit(place(east, north))
+        panel.edit_network.tool.picked.emit(place(east, north))
+
+
+def test_the_need_the_room_a_load_and_the_edits_of_today_s_network(panel, tmp_path):
+    open_study(panel, study_with_lines(tmp_path / "in", switches=True))
+    press(panel, panel.run_bar.needs_button)
+    tab = panel.result_tab
+    assert [row[:4] for row in cells(tab.answers.need.feeders)] == [
+        ["A", "–", "–", "44%"],
+        ["B", "–", "–", "29%"],
+    ]
+    assert "today_feeders" in ticked_roles(panel)
+    choose(panel, tab.themes, "Room for new load today")
+    assert ticked_roles(panel) & {"today_hosting", "today_feeders"} == {"today_hosting"}
+
+    show(panel)
+    tab.today_box.setCollapsed(False)
+    wait_until(tab.connect_today.year.isEnabled)
+    tab.connect_today.mva.setValue(4.5)
+    panel.connect_today.tool.picked.emit(place(2000, 1500))
+    assert tab.connect_today.verdict.text().startswith("Feeder B at L4 can take 4.5 MVA")
+    tab.connect_today.table.setCurrentItem(tab.connect_today.table.topLevelItem(2).child(0))
+    assert "A at L3 is stopped by the rating of line A1" in tab.connect_today.details.text()
+
+    files = {x: x.read_bytes() for x in tmp_path.rglob("*.json")}
+    layers, view = set(QgsProject.instance().mapLayers()), open_lines(panel)
+    click(panel, (1500, 1000))
+    assert "without supply: 1, with 1.00 MVA" in view.verdict.text()
+    assert view.figures.rows[0][1] == "–"
+    click(panel, (2000, 0))
+    assert view.verdict.text().startswith("Every limit is met")
+    assert view.edits.text() == "1. Opened line A3, which has no switch\n2. Closed switch SW1"
+    assert [row[:2] for row in view.feeders.rows] == [["A", "3.02 → 2.01"], ["B", "2.01 → 3.02"]]
+    assert "is saved as" in press(panel, view.save_button)
+    panel.tabs.setCurrentIndex(RESULT_TAB)
+    assert not panel.edit_network.marks.bands
+    open_lines(panel).undo_button.click()
+    assert view.edits.text().count("\n") == 0 and "without supply" in view.verdict.text()
+    view.reset_button.click()
+    assert not view.edits.text() and not view.save_button.isEnabled()
+    assert set(QgsProject.instance().mapLayers()) == layers
+    assert all(x.read_bytes() == before for x, before in files.items())
+
+
+def test_a_line_is_drawn_into_a_network_designed_from_nothing(panel, tmp_path):
+    points = [(1, 0, 1), (2, 0, 1), (3, 0, 1)]
+    plan(panel, write_study(tmp_path / "in", points, [(0, 0, "15", "")], feeder_design={}))
+    assert panel.what_if_pages.shows_sites
+    view = open_lines(panel)
+    view.draw_button.click()
+    click(panel, (0, 0), (3000, 0))
+    assert "yellow path" in view.verdict.text()
+    for colouring in ("Voltage", "Loading"):
+        choose(panel, view.colourings, colouring)
+    assert "No&nbsp;power&nbsp;flow" in view.legend.text()
+    view.switch_button.click()
+    click(panel, (2500, 0))
+    assert view.verdict.text().startswith("Every limit is met")
+    assert "2. Left out the new line" in view.edits.text()
+    assert view.figures.rows[0][2].startswith("+")
