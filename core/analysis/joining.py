@@ -167,7 +167,9 @@ class Joiner:
         for year in range(load.year, self._yearly.horizon) if self._headroom else ():
             row = self._headroom.get((joining.substation, year))
             if obstacle := shortage(self._instance, row, mva):
-                return replace(joining, obstacle=obstacle, at=self._names[joining.substation], year=year)
+                return replace(
+                    joining, obstacle=obstacle, at=self._names[joining.substation], year=year
+                )
         return joining
 
 

@@ -13,7 +13,11 @@ def todays_feeder_layers(prepared: PreparedStudy) -> Layers:
     today, needs = prepared.today_network, prepared.needs
     if not (today and needs and needs.feeders):
         return {}
-    by_prefix = {"": today.hosting(0), "last_": today.hosting(today.horizon), "lines_": today.hosting_of_lines(0)}
+    by_prefix = {
+        "": today.hosting(0),
+        "last_": today.hosting(today.horizon),
+        "lines_": today.hosting_of_lines(0),
+    }
     return {
         "today_feeders": feeder_needs_layer(today.check(0), needs),
         "today_hosting": hosting_layer(today.check(0), by_prefix, needs.crs),

@@ -26,6 +26,7 @@ BENCHMARKS = (
     "feeders",
     "cmst",
     "existing_lines",
+    "hosting",
 )
 
 if __name__ == "__main__":

@@ -102,7 +102,7 @@ def feeders_table(editor: NetworkEditor) -> ResultTable:
         for bay, feeder in {**now, **before}.items()
         if (old := cells(before.get(bay))) != (new := cells(now.get(bay)))
     ]
-    return ResultTable("", [Column(tr("Feeder")), *columns.values()], rows)
+    return ResultTable("", [Column(tr("Feeder")), *columns.values()], sorted(rows))
 
 
 def edit_texts(editor: NetworkEditor) -> list[str]:

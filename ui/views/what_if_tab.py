@@ -107,9 +107,8 @@ class WhatIfTab(QWidget):
         self.by_hand = section(tr("Price my plan"), *by_hand)
         self.design_note = plain_label(
             tr(
-                "Designed feeders cannot be priced by hand, because each change needs new routes "
-                "and a new power flow. Set a rule, or pin supply points, and press Plan again: it "
-                "goes on from this network."
+                "Set a rule, or pin supply points, and press Plan again: it goes on from this "
+                "network. To price a change by hand, choose Switches and lines above."
             )
         )
         stack(

@@ -22,7 +22,8 @@ def hosting_layer(
 ) -> gpd.GeoDataFrame:
     """Return a row for each node that has supply, drawn as the section that leads to it.
 
-    A node at a busbar itself has none. Each hosting capacity gets three columns, whose names start with its prefix.
+    A node at a busbar itself has none. Each hosting capacity gets three columns, whose names
+    start with its prefix.
     """
     order, feeders = check.topology.order, check.feeders()
     is_on_line = check.nodes.distance_km[order] > 0

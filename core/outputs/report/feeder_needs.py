@@ -36,7 +36,9 @@ def feeder_needs_section(needs: Needs, study: Study, layers: Layers) -> list[str
     nodes, year = layers["today_hosting"], needs.first_year - 1
     maps = {"hosting_mva": tr("Room for new load today ({year})")}
     if (nodes["hosting_mva"] < 0.9 * nodes["lines_hosting_mva"]).mean() > _NOTABLE_SHARE:
-        maps["lines_hosting_mva"] = tr("Room in the lines alone, if substations are enlarged ({year})")
+        maps["lines_hosting_mva"] = tr(
+            "Room in the lines alone, if substations are enlarged ({year})"
+        )
     return [
         short_section(feeder_needs_table(needs), note),
         f'<div class="charts">{"".join(charts)}</div>',
@@ -48,7 +50,11 @@ def feeder_needs_section(needs: Needs, study: Study, layers: Layers) -> list[str
             ).format(factor=study.network.power_factor),
             _limits_sentence(layers),
         ),
-        *(_hosting_map(layers, x, title.format(year=year)) for x, title in maps.items() if nodes[x].any()),
+        *(
+            _hosting_map(layers, x, title.format(year=year))
+            for x, title in maps.items()
+            if nodes[x].any()
+        ),
     ]
 
 

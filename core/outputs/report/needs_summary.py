@@ -40,8 +40,8 @@ def _feeder_sentences(needs: Needs) -> list[str]:
         year = over[0].first_overload_year
         first = [x for x in over if x.first_overload_year == year]
         text = tr(
-            "Feeders over a limit by {last}: {count:,} of {total:,}. It begins {when} at {feeders}, "
-            "with {limits}."
+            "Feeders over a limit by {last}: {count:,} of {total:,}. It begins {when} at "
+            "{feeders}, with {limits}."
         )
         limits = dict.fromkeys(LIMIT_LABELS[limit] for x in first for limit in x.limits)
         sentences[0] = text.format(

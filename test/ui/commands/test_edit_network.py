@@ -1,4 +1,10 @@
-from qgis.core import QgsCoordinateReferenceSystem, QgsProject, QgsRectangle, QgsReferencedPointXY, QgsPointXY
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsPointXY,
+    QgsProject,
+    QgsRectangle,
+    QgsReferencedPointXY,
+)
 
 from substation_planner.ui.commands.session import RESULT_TAB, WHAT_IF_TAB
 from support.driving import cells, choose, open_study, plan, press, ticked_roles, wait_until
@@ -7,7 +13,9 @@ from support.studies import CRS, ORIGIN, write_study
 
 
 def place(east, north):
-    return QgsReferencedPointXY(QgsPointXY(*ORIGIN + (east, north)), QgsCoordinateReferenceSystem(CRS))
+    return QgsReferencedPointXY(
+        QgsPointXY(*ORIGIN + (east, north)), QgsCoordinateReferenceSystem(CRS)
+    )
 
 
 def show(panel):
