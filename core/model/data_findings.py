@@ -44,3 +44,8 @@ FINDING_TITLES = {
     NO_LENGTH: tr("Lines with no length given"),
     FEEDER_START: tr("Feeders joined to a substation nearby"),
 }
+
+
+def is_about_findings(warning: str) -> bool:
+    """Tell whether a run's warning is the one that counts some kind of finding."""
+    return warning.startswith(tuple(f"{title}:" for title in FINDING_TITLES.values()))

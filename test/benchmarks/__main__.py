@@ -27,6 +27,7 @@ BENCHMARKS = (
     "cmst",
     "existing_lines",
     "hosting",
+    "lines_in_panel",
 )
 
 if __name__ == "__main__":

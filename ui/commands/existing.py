@@ -7,6 +7,8 @@ from qgis.core import QgsFeature, QgsGeometry, QgsPointXY
 from ...core.common.atomic_files import new_folder
 from ...core.common.errors import InputError
 from ...core.common.progress import Monitor
+from ...core.common.remarks import split_warnings
+from ...core.model.data_findings import is_about_findings
 from ...core.model.works import Work
 from ...core.outputs.report.flow_summary import flow_headline
 from ...core.study.schema import Study
@@ -27,6 +29,8 @@ from .study import COPIES_FOLDER
 def match_conductors(session: Session) -> None:
     """Open the dialog for the conductors that are unknown or have been mapped, and apply it."""
     lines, catalogue = session.form.lines, session.form.conductors
+    if lines.label.figures is None:  # They are being counted, or the label says why they cannot be.
+        raise InputError(lines.label.text())
     dialog = ConductorDialog(
         session.tabs, lines.km_to_match, catalogue.state(), lines.conductor_names
     )
@@ -62,8 +66,10 @@ def show_flow(session: Session) -> None:
         text, found = flow_headline(run.flow), run.flow.findings
         if faults := sum(count for kind, count in found.items() if kind not in MINOR_FINDINGS):
             text += " " + tr("Places to check in the data: {count:,}.").format(count=faults)
-        is_well = not (faults or run.flow.violations)
-        (session.messages.success if is_well else session.messages.warning)(text)
+        warnings = [x for x in split_warnings(run.flow.warnings)[0] if not is_about_findings(x)]
+        is_well = not (faults or warnings or run.flow.violations)
+        show = session.messages.success if is_well else session.messages.warning
+        show("\n".join([text, *warnings]))
 
     session.run_bar.run(tr("Tracing the feeders"), work, present)
 

@@ -133,6 +133,8 @@ def play_years(session: Session) -> None:
     session.show_years(shown, shown.layers())
     if is_on and shown.plan.network:
         note = tr("The feeders are shown only in the last year, which they are designed for.")
+        if shown.plan.works:
+            note = tr("Each work is shown from its year on.")
         session.messages.note(f"{note} {years_model_sentence(shown.plan)}")
 
 

@@ -67,8 +67,8 @@ def _setting_changes(old: Settings, new: Settings) -> Iterator[str]:
             continue
         if isinstance(value, Settings) and isinstance(was, Settings):
             yield from _part_changes(was, value, label)
-        elif isinstance(value, tuple) and field.name in ("customers", "sites"):
-            yield from _layer_changes(was, value, label)
+        elif field.name in ("customers", "sites", "switches"):
+            yield from _layer_changes(was or (), value or (), label)
         elif label:
             yield _value_text(field, value)
 

@@ -15,6 +15,7 @@ from qgis.PyQt.QtGui import QDesktopServices
 from ...core.anchoring.overrides import AnchoredOverrides
 from ...core.common.errors import InputError
 from ...core.common.remarks import split_warnings
+from ...core.model.data_findings import is_about_findings
 from ...core.outputs.formats.plan_json import PLAN_FILE
 from ...core.outputs.report.summary import headline
 from ...i18n import tr
@@ -51,6 +52,9 @@ def present_result(
 def announce_plan(session: Session, result: ResultFolder, *notes: str) -> None:
     """Say what a run builds, with any warnings. Its remarks are left to the Result tab."""
     warnings, _ = split_warnings(result.plan.warnings)
+    if any(map(is_about_findings, warnings)):  # They would cover half of the map.
+        warnings = [text for text in warnings if not is_about_findings(text)]
+        warnings.append(tr("The lines' data has places to check: see Warnings on the Result tab."))
     announce(session, headline(result.plan, result.study.currency), (*notes, *warnings))
 
 
@@ -86,8 +90,9 @@ def add_layers(session: Session, geopackage: Path, title: str, kind: str) -> Ste
     add_group(layers, title, kind)
     pickers = (*session.form.customers.pickers, session.form.wards)
     hide_unstyled_layers(picker.layers.currentLayer() for picker in pickers)
-    if "sections" in roles:  # The run has its own lines and switches.
-        untick(picker.layers.currentLayer() for picker in session.form.lines.pickers)
+    if "sections" in roles and session.form.lines.has_lines:  # The run draws these itself.
+        repeated = (*session.form.lines.pickers, *session.form.customers.pickers)
+        untick(picker.layers.currentLayer() for picker in repeated)
     yield
     if kind in WHOLE_MAP_KINDS:
         tick_drawings(kind == "preview")  # A run has its own customers and sites.

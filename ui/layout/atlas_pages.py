@@ -75,15 +75,19 @@ def substation_pages(view: MapView, whole: QgsRectangle) -> Iterator[Page]:
         feeders = (designed_feeders if view.result.plan.network else _load_point_feeders)(
             view, site.id
         )
+        works = works_list(view, site.id)
         summary = [substation_sentence(site), position, from_nothing_sentence(view.result.plan)]
+        if view.by_role.get("works") in view.layers:
+            summary.append(tr("Its own lines are darker, and only its own works are numbered."))
         yield Page(
             name,
             " ".join(filter(None, summary)),
             extent,
             blocks,
-            [table for table in (works_list(view, site.id), feeders) if table.rows],
+            [table for table in (works, feeders) if table.rows],
             [*_works(view, site, row), *load],
             site.id,
+            works=len(works.rows[:-1]),
         )
 
 
@@ -103,6 +107,9 @@ def _works(view: MapView, site: Substation, row: QgsFeature) -> list[tuple[str, 
     items = [item for item in plan.budget if item.substation == site.id]
     feeders = sum(item.cost for item in items if item.item == "feeders")
     works = sum(item.cost for item in items if item.item != "feeders")
+    if plan.works is not None:
+        costs = (tr("Substation works"), works), (tr("Works on its lines"), feeders)
+        return [*figures, *((label, estimate(cost, currency)) for label, cost in costs)]
     figures.append((tr("Cost of the works"), estimate(works, currency)))
     return [*figures, (tr("New feeders"), estimate(feeders, currency))] if feeders else figures
 

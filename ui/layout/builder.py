@@ -24,7 +24,7 @@ from .map_frame import ground_shown
 from .map_view import MapView
 from .need_pages import need_overview, need_pages
 from .overview import overview_page
-from .sheet import PAPERS, Paper, arrange
+from .sheet import MANY_WORKS, PAPERS, Paper, arrange
 
 Building = Generator[Progress, None, QgsPrintLayout]
 
@@ -75,7 +75,7 @@ def for_editing(layout: QgsPrintLayout) -> QgsPrintLayout:
 def build_layout(view: MapView, paper_name: str, atlas: bool) -> Building:
     """Return a new layout of the view, which is not yet added to the project.
 
-    With an empty `paper_name`, it is A4 for a few substations and A3 for many.
+    With an empty `paper_name`, it is A4 for a few substations and works, and A3 for many.
     """
     stage, needs, footer = tr("Laying out the pages"), view.needs, _footer(view)
 
@@ -103,7 +103,8 @@ def build_layout(view: MapView, paper_name: str, atlas: bool) -> Building:
 
     # The overview lists the substations' pages, and its own length decides their numbers.
     draft = overview({page.focus: 999 for page in pages})
-    paper = PAPERS[paper_name or ("A4" if len(draft.numbered) <= _MAX_SUBSTATIONS_ON_A4 else "A3")]
+    is_small = len(draft.numbered) <= _MAX_SUBSTATIONS_ON_A4 and draft.works <= MANY_WORKS
+    paper = PAPERS[paper_name or ("A4" if is_small else "A3")]
     first = yield from arranged_on(paper, draft, 0)
     upright = yield from arranged_on(paper.turned(), draft, 0)
     if _rank(upright, _PORTRAIT_HANDICAP) > _rank(first, 1):

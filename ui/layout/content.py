@@ -58,6 +58,7 @@ class Page(NamedTuple):
     above the map, by their names. `focus` is the id of the substation that the page is about.
     `numbered` has the ids of the substations that a list numbers from 1, for a map that has no room
     for their names. If the page `opens_atlas`, a large map matters more than keeping its lists.
+    So it does if the map numbers many `works`.
     """
 
     title: str
@@ -69,6 +70,7 @@ class Page(NamedTuple):
     focus: str = ""
     numbered: Sequence[str] = ()
     opens_atlas: bool = False
+    works: int = 0
 
 
 def cells(*texts: str, bold: bool = False, colour: str = NEAR_BLACK, fill: str = "") -> list[Cell]:

@@ -44,7 +44,7 @@ def flow_overview(view: MapView, run: FlowFolder, page_of: Mapping[str, int]) ->
         lists.append(designed_feeders(view))
     found = [(FINDING_TITLES[kind], f"{count:,}") for kind, count in flow.findings.items()]
     blocks: list[Block] = [figures_table(tr("Findings in the data"), found)] if found else []
-    blocks.append(Note(" ".join([tr("What the model leaves out."), *left_out(run.study)])))
+    blocks.append(Note("\n• ".join([tr("What the model leaves out:"), *left_out(run.study)])))
     title = tr("{title}: the network as it stands").format(title=run.study.title)
     summary = " ".join([flow_headline(flow), *flow_figures(flow)])
     lists, ids = [table for table in lists if table.rows], [site["id"] for site in sites]
@@ -62,7 +62,7 @@ def flow_pages(view: MapView, run: FlowFolder, whole: QgsRectangle) -> Iterator[
             (tr("Load in {year}").format(year=view.year), load),
             *((COLUMNS[x].label, COLUMNS[x].show(site[x])) for x in ("customers", "feeder_km")),
         ]
-        summary = tr("Its feeders as they stand.")
+        summary = tr("The map shows only its own feeders.")
         yield Page(
             titled(view, site["name"]),
             f"{summary} {position_sentence(view, *_place(site))}",

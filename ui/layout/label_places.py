@@ -37,8 +37,8 @@ _LABEL_MARGIN = 0.5
 # Labels may cover these shares of a map with whole names, with their details, and with any names.
 _ROOMY_COVER, _AMPLE_COVER, _MOST_COVER = 0.05, 0.08, 0.13
 _FEW_LABELS = 12  # So few keep their details for as long as they keep their names.
-# A label moves up to two gaps further, if it then keeps this far from the sites that are not built.
-_UNBUILT_CLEARANCE = 1.2
+# A label moves up to two gaps further, if it then keeps this far from the points of these roles.
+_AVOIDED_ROLES, _CLEARANCE = ("unbuilt_sites", "works", "work_switches"), 1.2
 # Substations within this distance of each other compete for room.
 _NEIGHBOURHOOD = 18
 
@@ -73,7 +73,7 @@ def place_labels(
     frame = map_item.mapRectToScene(map_item.rect())
     if not (labels := _labels(view, map_item)):
         return False
-    room = _Room(frame.adjusted(1, 1, -1, -1), taken, _unbuilt_markers(view, map_item))
+    room = _Room(frame.adjusted(1, 1, -1, -1), taken, _other_markers(view, map_item))
     bold = {label.site for label in labels if label.is_bold}
     names = without_shared_word(view.site_names)
     numbers, has_numbers = row_numbers(names, numbered, bold), False
@@ -108,12 +108,12 @@ def substation_places(view: MapView, map_item: QgsLayoutItemMap) -> list[QPointF
     return [label.anchor for label in _labels(view, map_item)]
 
 
-def _unbuilt_markers(view: MapView, map_item: QgsLayoutItemMap) -> list[shapely.Geometry]:
+def _other_markers(view: MapView, map_item: QgsLayoutItemMap) -> list[shapely.Geometry]:
     to_paper, _ = map_item.layoutToMapCoordsTransform().inverted()
-    layers = (layer for layer in view.layers if role_of(layer) == "unbuilt_sites")
+    layers = (layer for layer in view.layers if role_of(layer) in _AVOIDED_ROLES)
     sites = (site for layer in layers for site, _ in view.drawn(layer, map_item.extent()))
     middles = (to_paper.map(site.geometry().asPoint().toQPointF()) for site in sites)
-    return [shapely.Point(at.x(), at.y()).buffer(_UNBUILT_CLEARANCE, 2) for at in middles]
+    return [shapely.Point(at.x(), at.y()).buffer(_CLEARANCE, 2) for at in middles]
 
 
 def _labels(view: MapView, map_item: QgsLayoutItemMap) -> list[_Label]:

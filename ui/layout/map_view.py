@@ -27,7 +27,7 @@ from ...core.model.needs import Needs
 from ...core.study.schema import layer_entries
 from ..maps.highlight import ChosenSite
 from ..maps.result_folder import FlowFolder, NeedsFolder, ResultFolder, Run
-from ..maps.result_layers import LAST_YEAR_ROLES, LAYER_TITLES, ROLE_PROPERTY, YEARLY
+from ..maps.result_layers import LAYER_TITLES, ROLE_PROPERTY, WORK_ROLES, YEARLY, last_year_roles
 from ..maps.themes import THEMES, TODAYS_ROOM_THEMES, colouring_of
 
 # These roles belong to a group of their own, which lies over a plan.
@@ -95,7 +95,7 @@ class MapView:
             year = choices.year or self.last_year
             self.playing_year = min(max(year, economics.calendar_year(1)), self.last_year)
         if self.playing_year and self.playing_year < self.last_year:
-            self.layers = [x for x in self.layers if role_of(x) not in LAST_YEAR_ROLES]
+            self.layers = [x for x in self.layers if role_of(x) not in last_year_roles(by_role)]
         self.year = self.colouring.year or self.playing_year or self.last_year
         if self.colouring.theme in TODAYS_ROOM_THEMES:
             self.year = economics.calendar_year(0)
@@ -168,6 +168,8 @@ class MapView:
             request.setFilterExpression(f"substation = {QgsExpression.quotedString(only)}")
         elif self.playing_year and role_of(layer) in YEARLY:
             request.setFilterExpression(f"calendar = {self.playing_year}")
+        elif self.playing_year and role_of(layer) in WORK_ROLES:
+            request.setFilterExpression(f"calendar <= {self.playing_year}")
         context, renderer = QgsRenderContext(), layer.renderer().clone()
         scopes = QgsExpressionContextUtils.globalProjectLayerScopes(layer)
         context.setExpressionContext(QgsExpressionContext(scopes))

@@ -92,7 +92,9 @@ def overview_page(view: MapView, page_of: Mapping[str, int]) -> Page:
     lists = [works_list(view), _substation_table(view, page_of), _unbuilt_table(view)]
     summary = headline(plan, study.currency)
     page = Page(titled(view, study.title), summary, extent, blocks, [x for x in lists if x.rows])
-    return page._replace(numbered=[site.id for site in in_service(view)])
+    return page._replace(
+        numbered=[site.id for site in in_service(view)], works=len(plan.works or ())
+    )
 
 
 def _costs_table(view: MapView) -> Table:

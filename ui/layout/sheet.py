@@ -21,6 +21,7 @@ PAGE_NUMBER_WIDTH = 48
 _MARGIN, _GAP = 10, 5
 _GRID_MARGIN = 3  # for the coordinates above the map and to its left
 _LEAST_MAP_SHARE = 0.42  # of the room under the heading
+MANY_WORKS = 12
 _MANY_SITES, _MANY_SITES_IN_ATLAS = 30, 18
 
 
@@ -122,6 +123,8 @@ def arrange(
     # A map with many substations needs more room for their labels.
     many = _MANY_SITES_IN_ATLAS if page.opens_atlas else _MANY_SITES
     least_share = _LEAST_MAP_SHARE if len(page.numbered) <= many else 0.58
+    if page.works > MANY_WORKS:
+        least_share = 0.62
 
     def sheets(blocks: Sequence[Block]) -> Iterator[Sheet]:
         for panel, room, is_usual in _panels(paper, heading.body, blocks):

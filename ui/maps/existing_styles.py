@@ -32,8 +32,9 @@ from .symbols import GREY, NEAR_BLACK, label_substations, phrase, single_symbol_
 Class = tuple[str, str, QgsSymbol]
 
 _THINNEST_MM, _THICKEST_MM = 0.3, 1.1
-_FINDING_SHAPES = ("triangle", "diamond", "pentagon", "star", "hexagon", "square")
-_FINDING_COLOURS = ("#FFD500", "#FF7AD9", "#7AF0FF", "#FFFFFF")
+# The two counts share no factor, so each kind gets another pair. No shape is a substation's.
+_FINDING_SHAPES = ("triangle", "cross_fill", "pentagon", "arrow", "hexagon")
+_FINDING_COLOURS = ("#FFD500", "#FF7AD9", "#7AF0FF", "#B6F25C")
 # These kinds only tell how the data was read, and may be thousands, so they start unticked.
 MINOR_FINDINGS = tuple(FINDING_TITLES)[list(FINDING_TITLES).index(NOT_JOINED) :]
 
@@ -91,7 +92,7 @@ def style_by_feeder(layer: QgsVectorLayer) -> None:
         key.PropertyStrokeWidth, QgsProperty.fromExpression(width)
     )
     in_feeders_colour(line, key.PropertyStrokeColor)
-    label = tr("Feeder, each in its colour, and wider with more load")
+    label = tr("Feeder, wider with more load")
     set_classes(layer, [*_idle_lines(), ("supply = 'supplied' AND open = 0", label, line)])
 
 
@@ -130,7 +131,7 @@ def style_flow_substations(layer: QgsVectorLayer) -> None:
 def _style_findings(layer: QgsVectorLayer) -> None:
     """Give each kind of finding a bright mark of its own."""
     marks = zip(FINDING_TITLES, cycle(_FINDING_SHAPES), cycle(_FINDING_COLOURS))
-    outline = {"outline_color": NEAR_BLACK, "outline_width": "0.3", "size": "3.2"}
+    outline = {"outline_color": NEAR_BLACK, "outline_width": "0.3", "size": "3.6"}
     symbols = {
         kind: QgsMarkerSymbol.createSimple({"name": shape, "color": colour, **outline})
         for kind, shape, colour in marks
@@ -140,7 +141,7 @@ def _style_findings(layer: QgsVectorLayer) -> None:
 
 def _style_finding_lines(layer: QgsVectorLayer) -> None:
     """Draw a band under the lines of each finding, in the colour of its mark."""
-    colours = cycle(x.replace("#FFFFFF", "#D0D0D0") for x in _FINDING_COLOURS)
+    colours = cycle(_FINDING_COLOURS)
     _by_kind(layer, {kind: solid_line(x, 1.8) for kind, x in zip(FINDING_TITLES, colours)})
 
 

@@ -19,6 +19,8 @@ from qgis.PyQt.QtGui import QColor
 Place = tuple[float, float]  # x and y
 CHOSEN_COLOUR = "#FFC400"
 _LEAST_VIEW_M = 400
+# A feeder with more is outlined as a whole, as following each branch would stall the window.
+_MOST_OUTLINED_VERTICES = 2000
 _MARGIN_M = 0.0016  # on the screen, between a feeder and its outline
 
 
@@ -85,6 +87,9 @@ class Highlight:
         # A band over the feeder would change the colours that tell its loading or voltage.
         size = max(routes.boundingBox().width(), routes.boundingBox().height(), 1)
         margin = min(_MARGIN_M * self._canvas.scale(), size / 25)  # close to it after zooming in
+        routes = routes.mergeLines().simplify(margin / 3)
+        if routes.constGet().nCoordinates() > _MOST_OUTLINED_VERTICES:
+            routes = routes.convexHull()
         outline = self._add(routes.buffer(margin, 4), crs, CHOSEN_COLOUR)
         outline.setFillColor(QColor(0, 0, 0, 0))
         if place is not None:

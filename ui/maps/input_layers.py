@@ -151,14 +151,14 @@ def hide_unstyled_layers(layers: Iterable[QgsVectorLayer | None]) -> None:
     Customers and wards in QGIS's random colours would muddy the service areas above them.
     """
     given = (layer for layer in layers if layer is not None)
-    untick(x for x in given if not (x.customProperty(_STYLED_PROPERTY) or is_own_layer(x)))
+    untick(x for x in given if not x.customProperty(_STYLED_PROPERTY))
 
 
 def untick(layers: Iterable[QgsVectorLayer | None]) -> None:
-    """Hide these layers on the map."""
+    """Hide these layers on the map, except those of sites or loads that were placed by hand."""
     root = QgsProject.instance().layerTreeRoot()
     for layer in layers:
-        if layer is not None and (node := root.findLayer(layer)) is not None:
+        if layer is not None and not is_own_layer(layer) and (node := root.findLayer(layer)):
             node.setItemVisibilityChecked(False)
 
 

@@ -35,8 +35,8 @@ LAYER_TITLES = {
     "moved_load": tr("Load that moves"),
     "left_out": tr("Customers left out"),
     "works": tr("Numbers of the works"),
-    "work_switches": tr("Switching"),
     "work_lines": tr("Lines to build"),
+    "work_switches": tr("Switching"),
     "open_points": tr("Open points"),
     "switches": tr("Switches"),
     "load_points": tr("Load points"),
@@ -59,8 +59,6 @@ LAYER_TITLES = {
 NEED_ROLES = ("today_substations", "today_areas")
 WORK_ROLES = ("works", "work_switches", "work_lines")
 NETWORK_ROLES = ("supply_points", "sections")
-# While the years play, these show only in the last one, which the network is designed for.
-LAST_YEAR_ROLES = (*NETWORK_ROLES, "open_points", *WORK_ROLES)
 YEARLY = ("yearly_substations", "yearly_areas")
 # These layers show the place. They stay as they are ticked, whatever the theme or the year.
 PLACE_ROLES = ("customers", "wards", "streets", "barriers")
@@ -104,6 +102,14 @@ def shown_at_first(roles: Collection[str]) -> set[str]:
     if "works" in roles:  # These would draw the eye from the changes.
         repeated |= {"supply_points", "open_points", "service_areas"}
     return set(roles) - set(_HIDDEN_AT_FIRST) - repeated
+
+
+def last_year_roles(roles: Collection[str]) -> set[str]:
+    """Return the roles that the playing years show only in the last, which they are designed for.
+
+    The map of works has none: it shows today's lines throughout, and each work from its year on.
+    """
+    return set() if "works" in roles else set(roles) & {*NETWORK_ROLES, "open_points"}
 
 
 def tick_only(layers: Mapping[str, QgsVectorLayer], roles: Collection[str]) -> None:

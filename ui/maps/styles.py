@@ -117,7 +117,7 @@ def fade_out_of_focus(layer: QgsVectorLayer, opacity: int) -> None:
         f"coalesce(@{FOCUS_VARIABLE}, substation) = substation",
     )
     pale = f"set_color_part(@value, 'alpha', color_part(@value, 'alpha') * {opacity / 100})"
-    rules = {key.PropertyLayerEnabled: is_in_focus}
+    rules = {key.PropertyLayerEnabled: f"{is_in_focus} OR coalesce(@map_id, '') = 'locator'"}
     if opacity:
         rules = {
             key.PropertyFillColor: f"if({is_in_focus}, @value, {pale})",
@@ -232,8 +232,8 @@ def _feeder_line(colour: str, width: float) -> QgsLineSymbol:
     return line
 
 
-def make_temporal(layer: QgsVectorLayer) -> None:
-    """Let QGIS's temporal controller show each feature only in its calendar year.
+def make_temporal(layer: QgsVectorLayer, lasts: bool = False) -> None:
+    """Have the temporal controller show each feature in its calendar year, and after if it `lasts`.
 
     This is no part of the stored style, because QGIS 3.22 resets it as the layer opens.
     """
@@ -242,7 +242,7 @@ def make_temporal(layer: QgsVectorLayer) -> None:
     time = layer.temporalProperties()
     time.setMode(Qgis.VectorTemporalMode.FeatureDateTimeStartAndEndFromExpressions)
     time.setStartExpression(moment.format(0))
-    time.setEndExpression(moment.format(1))
+    time.setEndExpression("make_datetime(9999, 1, 1, 0, 0, 0)" if lasts else moment.format(1))
     time.setIsActive(True)
 
 

@@ -14,7 +14,6 @@ from qgis.core import (
     QgsNullSymbolRenderer,
     QgsPalLayerSettings,
     QgsProperty,
-    QgsSimpleLineCallout,
     QgsSymbolLayer,
     QgsVectorLayer,
 )
@@ -26,8 +25,9 @@ from .network_styles import solid_line
 from .symbols import FOCUS_VARIABLE, NEAR_BLACK, label_points, padded, text_format
 
 # These are the colours of the substations that are built, and of those that are expanded.
-_NEW, _REPLACED = "#C42B0A", "#004488"
-_EXISTING, _OUT_OF_FOCUS = "#A6A6A6", "#D6D6D6"
+_NEW, _NEW_TEXT, _REPLACED = "#C42B0A", "#A3240A", "#004488"
+# The existing lines are slate, since streets are grey.
+_EXISTING, _OUT_OF_FOCUS = "#7E93A5", "#C5CFD8"
 _IS_IN_FOCUS = f"coalesce(@{FOCUS_VARIABLE}, substation) = substation"
 
 
@@ -39,13 +39,13 @@ def _cased(colour: str, width: float, core: str, core_width: float) -> QgsLineSy
 
 
 def _style_sections(layer: QgsVectorLayer) -> None:
-    """Draw all lines thin and grey. The page of a substation pales those of the others."""
-    line = solid_line(_EXISTING, 0.25)
+    """Draw today's lines thin and dull. The page of a substation pales those of the others."""
+    line = solid_line(_EXISTING, 0.3)
     colour = f"if(substation = '' OR {_IS_IN_FOCUS}, @value, '{_OUT_OF_FOCUS}')"
     line.symbolLayer(0).setDataDefinedProperty(
         QgsSymbolLayer.Property.PropertyStrokeColor, QgsProperty.fromExpression(colour)
     )
-    set_classes(layer, [("device = ''", tr("Existing line"), line)])
+    set_classes(layer, [("device = '' AND status <> 'new'", tr("Existing line"), line)])
 
 
 def _style_lines(layer: QgsVectorLayer) -> None:
@@ -62,32 +62,33 @@ def _style_lines(layer: QgsVectorLayer) -> None:
 def _style_switches(layer: QgsVectorLayer) -> None:
     def mark(fill: str, outline: str, width: str) -> QgsMarkerSymbol:
         look = {"color": fill, "outline_color": outline, "outline_width": width}
-        return QgsMarkerSymbol.createSimple({"size": "2.5", **look})
+        return QgsMarkerSymbol.createSimple({"size": "2.1", **look})
 
     classes = [
         ("action = 'close'", tr("Switch to close"), mark("#00502F", "#FFFFFF", "0.2")),
-        ("action = 'open'", tr("Switch to open"), mark("#FFFFFF", NEAR_BLACK, "0.5")),
+        ("action = 'open'", tr("Switch to open"), mark("#FFFFFF", NEAR_BLACK, "0.4")),
     ]
     set_classes(layer, classes)
-    _number(layer, "TRUE", priority=7)
+    _number(layer, "TRUE", f"'{NEAR_BLACK}'", priority=7)
 
 
 def _style_numbers(layer: QgsVectorLayer) -> None:
     """Number each work that builds a line. A switch has its own label, and a substation a name."""
     layer.setRenderer(QgsNullSymbolRenderer())
-    _number(layer, "length_km > 0", priority=8)
+    colour = f"if(kind = '{REPLACEMENT}', '{_REPLACED}', '{_NEW_TEXT}')"
+    _number(layer, f"kind IN {(NEW_FEEDER, NEW_LINE, CONNECTION, REPLACEMENT)}", colour, priority=8)
 
 
-def _number(layer: QgsVectorLayer, condition: str, priority: int) -> None:
+def _number(layer: QgsVectorLayer, condition: str, colour: str, priority: int) -> None:
+    """Label the rows with their works' numbers. `condition` and `colour` are QGIS expressions."""
     number = f"if({condition} AND {_IS_IN_FOCUS}, to_string(number), NULL)"
-    label_points(layer, padded(number), text_format(7, bold=True), priority)
+    label_points(layer, padded(number), text_format(6.5, bold=True), priority)
     labels = layer.labeling().settings()
     labels.placement = QgsPalLayerSettings.Placement.AroundPoint
-    labels.dist = 1.6
-    leader = QgsSimpleLineCallout()
-    leader.setEnabled(True)
-    leader.setLineSymbol(solid_line(NEAR_BLACK, 0.15))
-    labels.setCallout(leader)
+    labels.dataDefinedProperties().setProperty(
+        QgsPalLayerSettings.Property.Color, QgsProperty.fromExpression(colour)
+    )
+    labels.dist = 1.1
     layer.labeling().setSettings(labels)
 
 

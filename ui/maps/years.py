@@ -16,7 +16,15 @@ from qgis.gui import QgisInterface, QgsMapCanvas
 from qgis.PyQt.QtCore import QDate, QDateTime, QTime
 from qgis.PyQt.QtWidgets import QDockWidget
 
-from .result_layers import LAST_YEAR_ROLES, YEARLY, shown_at_first, tick_only
+from .result_layers import (
+    NETWORK_ROLES,
+    WORK_ROLES,
+    YEARLY,
+    last_year_roles,
+    shown_at_first,
+    tick_only,
+)
+from .styles import make_temporal
 
 
 def show_years(
@@ -33,8 +41,12 @@ def show_years(
     one that they are designed for.
     """
     usual = shown_at_first(layers)
-    tick_only(layers, {*YEARLY, *usual & {"domains", *LAST_YEAR_ROLES}} if is_on else usual)
-    for role in layers.keys() & LAST_YEAR_ROLES:
+    kept = usual & {"domains", "open_points", *NETWORK_ROLES, *WORK_ROLES}
+    tick_only(layers, {*YEARLY, *kept} if is_on else usual)
+    for role in layers.keys() & WORK_ROLES:
+        make_temporal(layers[role], lasts=True)
+        layers[role].temporalProperties().setIsActive(is_on)
+    for role in last_year_roles(layers):
         time = layers[role].temporalProperties()
         time.setMode(Qgis.VectorTemporalMode.FixedTemporalRange)
         begin = whole_year(first_year + year_count - 1).begin().addMonths(6)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from qgis.core import QgsFeature
 from qgis.PyQt.QtCore import Qt, pyqtSignal
-from qgis.PyQt.QtWidgets import QListView, QListWidget, QWidget
+from qgis.PyQt.QtWidgets import QListView, QListWidget, QSizePolicy, QWidget
 
 from ...core.model.data_findings import FINDING_TITLES
 from ...i18n import tr
@@ -12,7 +12,7 @@ from ..common.widgets import choice, plain_label, stack
 from ..maps.result_folder import FlowFolder
 
 _MOST_LISTED = 1000
-_LEAST_LINES = 7
+_LEAST_LINES = 6
 
 
 class FindingsPage(QWidget):
@@ -34,7 +34,8 @@ class FindingsPage(QWidget):
         self.places.setVerticalScrollMode(QListView.ScrollMode.ScrollPerPixel)
         self.places.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.places.setFixedHeight(_LEAST_LINES * self.fontMetrics().height())
-        stack(self, self.counts, self.kinds, self.places, self.note).addStretch()
+        stack(self, self.counts, self.kinds, self.places, self.note)
+        self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Maximum)
         self.kinds.currentIndexChanged.connect(self._list_places)
         self.places.currentRowChanged.connect(self._on_marked)
         self.places.itemClicked.connect(lambda: self._on_marked(self.places.currentRow()))

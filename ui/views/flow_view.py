@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from qgis.PyQt.QtWidgets import QWidget
 
-from ...core.model.data_findings import FINDING_TITLES
+from ...core.model.data_findings import is_about_findings
 from ...core.outputs.report.flow_summary import flow_figures, flow_headline, left_out
 from ...i18n import tr
 from ..common.widgets import bold, plain_label, section, stack
@@ -37,7 +37,7 @@ class FlowView(QWidget):
             section(tr("What is wrong with the data"), self.findings),
             section(tr("What the model leaves out"), self.left_out, folded=True),
             self._warnings_box,
-        ).addStretch()
+        ).addStretch(1)
         self.questions = Questions()
         self.questions.box.setToolTip(tr("What you want to know about the existing lines."))
         self.questions.add(SUMMARY, tr("How does the network stand?"), summary)
@@ -57,8 +57,7 @@ class FlowView(QWidget):
         self._limits_box.setTitle(title.format(count=len(flow.violations)))
         self._limits_box.setVisible(bool(limits))
         self.left_out.setText("\n".join(f"• {text}" for text in left_out(run.study)))
-        of_findings = tuple(f"{title}:" for title in FINDING_TITLES.values())
-        warnings = [text for text in flow.warnings if not text.startswith(of_findings)]
+        warnings = [text for text in flow.warnings if not is_about_findings(text)]
         self.warnings.setText("\n\n".join(warnings))
         self._warnings_box.setTitle(
             tr("Warnings and remarks ({count:,})").format(count=len(warnings))

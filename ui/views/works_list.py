@@ -31,6 +31,7 @@ class WorksList(QWidget):
         self.note = plain_label()
         stack(self, self.table, self.note)
         self.table.row_chosen.connect(self._on_marked)
+        self.table.cellClicked.connect(lambda row, _: self._on_marked(row))  # to zoom back to it
 
     def show_result(self, result: ResultFolder) -> None:
         """List a run's works. The list is hidden if it has none."""

@@ -3,8 +3,9 @@
 import subprocess
 
 import pytest
-from qgis.core import QgsProject
+from qgis.core import QgsProject, QgsVectorLayerTemporalContext
 
+from substation_planner.ui.maps.years import whole_year
 from support.driving import cells, choose, open_study, plan, press, ticked_roles
 from support.lines import study_with_lines
 from support.studies import ORIGIN
@@ -86,9 +87,27 @@ def test_the_map_of_works_shows_only_the_changes_and_a_click_zooms(panel, tmp_pa
 
     text = printed(panel, tmp_path / "works.pdf", "Atlas, A4")
     assert text.count("Works, at today") >= 2 and "Existing line" in text
+    assert "Supply points without supply 1 0" in text
     choose(panel, tab.themes, "Feeder")
     assert "work_lines" not in ticked_roles(panel) and "supply_points" in ticked_roles(panel)
     choose(panel, tab.themes, "Substation loading")
     assert "service_areas" in ticked_roles(panel)
     choose(panel, tab.themes, "Works")
     assert "work_lines" in ticked_roles(panel) and "service_areas" not in ticked_roles(panel)
+
+
+def test_the_playing_years_keep_the_lines_and_show_each_work_from_its_year(panel, tmp_path):
+    result = plan(panel, study_with_lines(tmp_path / "study", new_load=True, staging=True))
+    assert "from its year on" in press(panel, panel.result_tab.play_button)
+    layers = result.layers()
+    assert {"sections", "work_lines"} <= ticked_roles(panel)
+    assert not layers["sections"].temporalProperties().isActive()
+    built = min(row["calendar"] for row in result.rows("work_lines"))
+
+    def lines_in(year):
+        context = QgsVectorLayerTemporalContext()
+        context.setLayer(lines := layers["work_lines"])
+        rule = lines.temporalProperties().createFilterString(context, whole_year(year))
+        return len(list(lines.getFeatures(rule)))
+
+    assert lines_in(built - 1) == 0 < lines_in(built) <= lines_in(built + 3)
