@@ -55,7 +55,7 @@ def form_supply_points(
 
     They are sorted by id if those are the user's own, and otherwise from north to south. So sorting
     the rows changes no design. Raises InputError if there would be too many. Where the study
-    `has_lines`, small customers get no lines of their own, and need no warning.
+    `has_lines`, the warning of meters waits until it is known which are connected.
     """
     refuse_too_many_supply_points(customers.demand_mva, max_mva)
     x, y = customers.xy.T
@@ -184,14 +184,18 @@ def _row_warnings(customers: Customers, has_lines: bool) -> list[str]:
             "one out, make its demand blank."
         )
         warnings.append(text.format(ids=abbreviated_list(idle)))
-    if not has_lines and (mva := proposed_supply_point_mva(customers.demand_mva, customers.xy)):
-        text = tr(
-            "The customers look like meters or buildings, not like distribution transformers. Each "
-            "gets a medium-voltage line, so the network's cost is overstated. If so, merge them up "
-            "to {mva:g} MVA (the key feeder_design.supply_point_mva)."
-        )
-        warnings.append(text.format(mva=mva))
-    return warnings
+    return warnings if has_lines else warnings + meter_warnings(customers, tr("The customers"))
+
+
+def meter_warnings(customers: Customers, who: str) -> list[str]:
+    """Return a warning if these customers, which each get a line, look like meters."""
+    mva = proposed_supply_point_mva(customers.demand_mva, customers.xy)
+    text = tr(
+        "{who} look like meters or buildings, not like distribution transformers. Each gets a "
+        "medium-voltage line, so the network's cost is overstated. If so, merge them up to {mva:g} "
+        "MVA (the key feeder_design.supply_point_mva)."
+    )
+    return [text.format(who=who, mva=mva)] if mva else []
 
 
 def _merge_warnings(customers: Customers, max_mva: float, supplied_at: np.ndarray) -> list[str]:

@@ -9,6 +9,7 @@ from typing import NamedTuple, cast
 import numpy as np
 
 from ...i18n import tr
+from ..aggregation.supply_points import meter_warnings
 from ..anchoring.supply_points import SupplyGround
 from ..common.formatting import abbreviated_list
 from ..common.progress import Monitor
@@ -62,6 +63,10 @@ def _traced(
     supply = cast(SupplyGround, supply_ground(study, demand.customers, sites, context, monitor))
     existing = read_existing(study, demand, sites, supply.points, monitor)
     supplier = _suppliers(existing.network, supply.points.ids)[supply.points.of_customer]
+    if not supply.is_merged:
+        waiting = demand.customers.only((supplier == "") & (demand.customers.demand_mva > 0))
+        meters = meter_warnings(waiting, tr("The customers that are not yet connected"))
+        existing = replace(existing, warnings=(*existing.warnings, *meters))
     is_known = np.ones(len(supplier), dtype=bool)
     customers = replace(demand.customers, supplier=supplier, has_given_supplier=is_known)
     return TracedSupply(replace(demand, customers=customers), supply, existing)

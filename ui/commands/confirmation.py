@@ -41,7 +41,8 @@ def after_checking_figures(
     def work(monitor: Monitor) -> list[str]:
         counted = count_demand(monitor)
         doubts = all_doubts(study, counted, count_sites(monitor))
-        if study.feeder_design and not study.feeder_design.supply_point_mva and counted.merge_mva:
+        design = None if study.lines else study.feeder_design  # Existing lines supply any row.
+        if design and not design.supply_point_mva and counted.merge_mva:
             text = tr(
                 "The customers look like meters or buildings, and each would get a medium-voltage "
                 "line. If they are, go back and merge them up to {mva:g} MVA."

@@ -73,6 +73,7 @@ class FeederForm(QWidget):
     def proposed_mva(self) -> float | None:
         """The size up to which the customers had better be merged, if they are not merged yet."""
         is_unmerged = self.is_on.isChecked() and _MERGE not in self.settings.state()
+        is_unmerged = is_unmerged and not self._has_lines  # Existing lines supply any row.
         return self._demand.merge_mva if self._demand and is_unmerged else None
 
     def state(self) -> dict[str, Any]:

@@ -1,11 +1,14 @@
 """The tick for the design of feeders, with its settings and proposals."""
 
+import json
+
 import pytest
 from qgis.core import QgsProject
 
 from substation_planner.core import load_study
 from substation_planner.ui.common import dialogs
 from support.driving import counted, open_study, press
+from support.lines import study_with_lines
 from support.studies import write_study
 
 SITES = [(0, 0, "15", "")]
@@ -78,6 +81,14 @@ def test_merging_is_proposed_for_meters_and_left_to_the_planner(
     feeders.merge_button.click()
     assert panel.form.state()["feeder_design"]["supply_point_mva"] == 0.4
     assert feeders.merge_button.isHidden() and feeders.proposal.isHidden()
+
+
+def test_merging_is_not_proposed_for_small_customers_on_existing_lines(panel, feeders, tmp_path):
+    file = study_with_lines(tmp_path / "meters")
+    write_study(file.parent, METERS, SITES, lines=json.loads(file.read_text())["lines"])
+    open_study(panel, file)
+    counted(panel)
+    assert feeders.is_on.isChecked() and feeders.merge_button.isHidden()
 
 
 def test_the_design_is_saved_with_the_project_and_the_study(panel, tmp_path):

@@ -111,6 +111,12 @@ def test_an_open_switch_among_three_lines_goes_by_the_feeders_or_is_a_named_gues
     assert kinds_of(existing) == ({} if names else {"doubtful_open_point": 1})
 
 
+def test_a_switch_that_is_moved_along_its_line_is_no_guess(tmp_path):
+    lines = [MAIN, row("b", "1000 0, 2000 0"), row("c", "0 0, 900 500, 1000 0")]
+    existing = read_drawn(tmp_path, lines, [row("s", "999.9 0", open=1)], loads=[(2000, 0)])
+    assert path_to(existing, "L1") == "c b" and not existing.findings
+
+
 def test_a_guess_at_an_open_switch_leaves_no_spur_dead(tmp_path):
     lines = [MAIN, row("b", "1000 0, 1500 0, 0 900, 0 0"), row("spur", "1000 0, 1000 -500")]
     existing = read_drawn(tmp_path, lines, [row("s", "1000 0", open=1)], loads=[(1000, -500)])

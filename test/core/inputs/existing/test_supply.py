@@ -74,6 +74,12 @@ def test_merged_meters_are_linked_and_named_customers_cannot_be_merged(tmp_path)
         existing_of(merged(study_with_lines(tmp_path / "2"), 2))
 
 
+@pytest.mark.parametrize(("off_m", "is_warned"), [(20, False), (900, True)])
+def test_only_meters_that_need_new_lines_are_warned_of(tmp_path, off_m, is_warned):
+    existing = read_drawn(tmp_path, [MAIN], loads=[(5 * x, off_m, 0.005) for x in range(120)])
+    assert ("look like meters" in " ".join(existing.warnings)) == is_warned
+
+
 def test_rows_without_demand_are_junctions_and_do_not_count_as_supply_points(tmp_path, monkeypatch):
     monkeypatch.setattr(limits, "SUPPLY_POINTS", 1)
     lines = [row("a", None, nodes=("S1", "L1")), row("b", None, nodes=("L1", "L2"))]
