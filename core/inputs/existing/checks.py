@@ -37,8 +37,8 @@ def check(
     conductors: Collection[str],
     points: SupplyPoints,
     point_nodes: np.ndarray,
-) -> list[str]:
-    """Add the findings that the whole network shows, and return any warning of a wrong unit."""
+) -> None:
+    """Add the findings that the whole network shows."""
     sources = np.arange(len(wiring.substations))
     topology = trace(len(wiring.xy), wiring.ends, ~wiring.is_open, sources)
     wiring.monitor.checkpoint()
@@ -54,7 +54,7 @@ def check(
         site = wiring.substations[node]
         words = text.format(site=site.name, metres=START_REACH_M)
         wiring.note(kinds.UNUSED_SUBSTATION, words, [site.id], wiring.xy[node])
-    return _lengths(wiring, layer)
+    _lengths(wiring, layer)
 
 
 def counted(findings: Sequence[DataFinding]) -> list[str]:
@@ -103,7 +103,7 @@ def _loops(wiring: Wiring, topology: Topology) -> None:
 
 def _dead_parts(wiring: Wiring, points: SupplyPoints, point_nodes: np.ndarray) -> None:
     part, is_live = wiring.parts()
-    km, count = lengths_km(wiring), len(wiring.xy)
+    km, is_line, count = lengths_km(wiring), wiring.is_line, len(wiring.xy)
     loads = np.bincount(part[point_nodes], minlength=count)
     mva = np.bincount(part[point_nodes], points.mva, count)
     dead = np.flatnonzero(~wiring.is_open & ~is_live[wiring.ends[:, 0]])
@@ -113,7 +113,7 @@ def _dead_parts(wiring: Wiring, points: SupplyPoints, point_nodes: np.ndarray) -
     )
     for number, branches in grouped(part[wiring.ends[dead, 0]], dead).items():
         wiring.monitor.checkpoint()
-        if wiring.is_line[branches].any() or loads[number]:
+        if is_line[branches].any() or loads[number]:
             ids = abbreviated_list(wiring.ids_of(branches), 3)
             words = text.format(
                 ids=ids, km=km[branches].sum(), mva=mva[number], count=loads[number]
@@ -194,14 +194,25 @@ def _other_feeders(wiring: Wiring, topology: Topology) -> None:
             wiring.note_branches(kinds.OTHER_FEEDER, words, groups[key])
 
 
-def _lengths(wiring: Wiring, layer: LineLayer) -> list[str]:
+def _lengths(wiring: Wiring, layer: LineLayer) -> None:
     rows, drawn = wiring.rows, drawn_km(wiring)[1]
     is_line, is_drawn = rows.device == "", ~shapely.is_missing(rows.shape)
     is_stated = is_line & (rows.km > 0)
     is_odd = np.maximum(rows.km, drawn) > _ODD_FACTOR * np.minimum(rows.km, drawn)
     is_odd &= is_stated & is_drawn & (np.abs(rows.km - drawn) > _ODD_KM)
     is_missing = is_line & ~is_stated & (bool(layer.length_field) | ~is_drawn | (drawn == 0))
-    noted = np.flatnonzero((is_odd | is_missing)[wiring.row] & (wiring.row != NO_ROW))
+    stated_km, map_km = rows.km[is_stated & (drawn > 0)].sum(), drawn[is_stated].sum()
+    has_row = wiring.row != NO_ROW
+    if 0 < _WRONG_UNIT_FACTOR * min(stated_km, map_km) < max(stated_km, map_km):
+        words = tr(
+            "The lines' lengths sum to {stated:,.1f} km, but on the map to {drawn:,.1f} km. Check "
+            "that “{field}” is in {unit} (the key length_unit)."
+        ).format(stated=stated_km, drawn=map_km, field=layer.length_field, unit=layer.length_unit)
+        wiring.note_branches(
+            kinds.ODD_LENGTH, words, np.flatnonzero(is_stated[wiring.row] & has_row)
+        )
+        is_odd[:] = False
+    noted = np.flatnonzero((is_odd | is_missing)[wiring.row] & has_row)
     odd = tr("{id} is given as {stated:,.3f} km, but drawn {drawn:,.3f} km long.")
     missing = tr("{id} has no length, and is taken to be as long as on the map: {drawn:,.3f} km.")
     for row, branches in grouped(wiring.row[noted], noted).items():
@@ -209,12 +220,3 @@ def _lengths(wiring: Wiring, layer: LineLayer) -> list[str]:
         kind, text = (kinds.ODD_LENGTH, odd) if is_odd[row] else (kinds.NO_LENGTH, missing)
         words = text.format(id=rows.ids[row], stated=rows.km[row], drawn=drawn[row])
         wiring.note_branches(kind, words, branches)
-    stated_km, map_km = rows.km[is_stated & (drawn > 0)].sum(), drawn[is_stated].sum()
-    if not 0 < _WRONG_UNIT_FACTOR * min(stated_km, map_km) < max(stated_km, map_km):
-        return []
-    text = tr(
-        "The lines' lengths sum to {stated:,.1f} km, but on the map to {drawn:,.1f} km. Check that "
-        "“{field}” is in {unit} (the key length_unit)."
-    )
-    field, unit = layer.length_field, layer.length_unit
-    return [text.format(stated=stated_km, drawn=map_km, field=field, unit=unit)]

@@ -29,7 +29,7 @@ class Courses:
     def __init__(self, shapes: np.ndarray) -> None:
         self.shapes = shapes
         self._xy, course = shapely.get_coordinates(shapes, return_index=True)
-        self._course = course
+        self._course, self._axes = course, np.ascontiguousarray(self._xy.T)
         steps = np.where(np.diff(course) == 0, np.hypot(*np.diff(self._xy, axis=0).T), _BETWEEN_M)
         self._measures = np.concatenate([[0.0], np.cumsum(steps)])
         counts = np.bincount(course, minlength=len(shapes))
@@ -38,7 +38,7 @@ class Courses:
 
     def at(self, measures: np.ndarray) -> np.ndarray:
         """Return the x and y at these measures, along a new last axis."""
-        return np.stack([np.interp(measures, self._measures, x) for x in self._xy.T], axis=-1)
+        return np.stack([np.interp(measures, self._measures, x) for x in self._axes], axis=-1)
 
     def routes(self, spans: np.ndarray) -> list[Route]:
         """Return the course of each span, from its first measure to its second."""

@@ -10,7 +10,7 @@ from scipy.spatial import cKDTree
 from ....i18n import tr
 from ...model.data_findings import DOUBTFUL_OPEN_POINT, DOUBTFUL_SWITCH, UNPLACED_SWITCH
 from .courses import SAME_PLACE_M
-from .grouping import best_of_each, grouped
+from .grouping import grouped
 from .node_ids import UNNAMED
 from .wiring import Wiring
 
@@ -98,9 +98,8 @@ def measures_on_lines(wiring: Wiring, switches: PointSwitches) -> np.ndarray:
     is_alone = np.bincount(index)[index] == 1
     found = np.full(len(switches.row), np.nan)
     found[index[is_inside & is_alone]] = measures[is_inside & is_alone]
-    for switch in index[best_of_each(index, is_inside)]:
-        if np.isnan(found[switch]) and is_inside[index == switch].all():
-            note_doubt(wiring, switches.row[switch], switches.xy[switch])
+    for switch in np.setdiff1d(index[~is_alone], index[~is_inside]):  # those on a crossing
+        note_doubt(wiring, switches.row[switch], switches.xy[switch])
     return found
 
 

@@ -48,12 +48,12 @@ def read_existing(
     own_points = replace(points, of_customer=points.of_customer[is_supplied])
     point_nodes, reach_warnings = attach(wiring, layer, own_points, customers, is_merged)
     conductors = {wire.name for wire in study.conductors}
-    unit_warnings = check(wiring, layer, conductors, points, point_nodes)
+    check(wiring, layer, conductors, points, point_nodes)
     rank = {kind: number for number, kind in enumerate(FINDING_TITLES)}
     findings = sorted(wiring.findings, key=lambda finding: rank[finding.kind])
     return ExistingNetwork(
         as_network(wiring, points, point_nodes, [site.id for site in sites]),
         bool(switches),
         tuple(findings),
-        (*unit_warnings, *counted(findings), *warnings, *id_warnings, *reach_warnings),
+        (*counted(findings), *warnings, *id_warnings, *reach_warnings),
     )

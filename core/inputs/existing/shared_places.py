@@ -51,7 +51,8 @@ def part_shared_places(wiring: Wiring, rows_at: dict[int, list[int]]) -> dict[in
         if node >= first and degree[node] > 1
         if (found := [row for row in rows if wiring.rows.is_open[row]])
     }
-    is_shared = (wiring.names == "") & ((degree >= CROSSING_ENDS) | _has_two_feeders(wiring))
+    is_crossing = (degree >= CROSSING_ENDS) & _is_meshed(wiring)
+    is_shared = (wiring.names == "") & (is_crossing | _has_two_feeders(wiring))
     is_shared[list(opened)] = True
     if not is_shared.any():
         return rows_at
@@ -60,6 +61,14 @@ def part_shared_places(wiring: Wiring, rows_at: dict[int, list[int]]) -> dict[in
     placed = places.put_in_switches(rows_at)
     left = {node: [row for row in rows if row not in placed] for node, rows in rows_at.items()}
     return {node: rows for node, rows in left.items() if rows}
+
+
+def _is_meshed(wiring: Wiring) -> np.ndarray:
+    """Tell for each node whether its part has a loop, or joins two substations."""
+    part, first = wiring.parts()[0], len(wiring.substations)
+    branches = np.bincount(part[wiring.ends[~wiring.is_open, 0]], minlength=len(part))
+    roots = np.maximum(np.bincount(part[:first], minlength=len(part)), 1)
+    return (branches + roots > np.bincount(part, minlength=len(part)))[part]
 
 
 def _has_two_feeders(wiring: Wiring) -> np.ndarray:
