@@ -15,6 +15,7 @@ from ..model.hosting import NodeHosting
 from ..model.instance import Change
 from ..model.network import Network, NetworkInstance
 from ..network import hosting_capacity as capacity
+from ..network.topology import NONE
 
 _AMPLE_MVA = 1e4
 _LIMITS = {
@@ -117,8 +118,16 @@ class YearlyNetwork:
         for kind, records in (("rating", self.network.sections), ("voltage", self.network.nodes)):
             at[limit == kind] = [records[x].id for x in found.at[limit == kind].tolist()]
         names = {site.id: site.name for site in self.instance.sites}
+        source = np.append(topology.feeder_source, NONE)[topology.feeder]
+        source[topology.sources] = topology.sources
         for node, (_, kind) in self.substation_limits.items():
-            own = (found.limit == capacity.SUBSTATION) & (found.at == node)
+            # A load at another power factor adds less than its MVA, but the headroom is the figure
+            # that a substation's table gives, and no node is to show more.
+            headroom_mva = max(limits.source_mva[node] - abs(check.source_power[node]), 0)
+            own = (source == node) & (
+                (found.limit == capacity.SUBSTATION) | (found.mva > headroom_mva)
+            )
+            found.mva[own] = np.minimum(found.mva[own], headroom_mva)
             limit[own], at[own] = kind, names[self.network.nodes[node].id]
         limit[topology.order[topology.is_meshed[topology.feeder[topology.order]]]] = "loop"
         limit[topology.dead] = "no supply"

@@ -24,6 +24,7 @@ from ..maps.result_folder import NeedsFolder, ResultFolder
 from ..maps.themes import DEFAULT_THEME, NEED_THEME, THEMES
 from ..sources.study_builder import StudyBuilder
 from ..views.answers import BUDGET, HEADROOM, MOVED, NEED, OPTIONS
+from ..views.connect_load import CONNECT
 from ..views.run_bar import Steps
 from .confirmation import after_checking_figures
 from .results import colour_by
@@ -31,7 +32,7 @@ from .session import Session
 from .show_result import add_layers, announce, present_result
 from .study import COPIES_FOLDER
 
-_THEME_OF_QUESTION = {NEED: NEED_THEME, MOVED: "moved", HEADROOM: "headroom"}
+_THEME_OF_QUESTION = {NEED: NEED_THEME, MOVED: "moved", HEADROOM: "headroom", CONNECT: "hosting"}
 
 
 def find_needs(session: Session) -> None:

@@ -21,6 +21,7 @@ from ..form.settings_form import SettingsForm
 from .connection_texts import HEADINGS
 from .joining_texts import way_name, way_text
 
+CONNECT = "connect"
 _RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 _CHOICE = Qt.ItemDataRole.UserRole
 
@@ -130,8 +131,8 @@ class ConnectLoadView(QWidget):
             item = _item(cells, way_text(connector, way), number)
             groups[headings[2 if way.obstacle else not way.feeder]].append(item)
         tip = tr(
-            "The new line's length, its cost with any bay, and the room in MVA where it starts. "
-            "Click a row to see its route and its figures."
+            "The new line's length, its cost with any bay, and the least room in MVA where it "
+            "starts, in any year from the load's first. Click a row to see its route."
         )
         self._show_groups([tr("From"), tr("km"), tr("Cost"), tr("Room")], tip, groups)
 

@@ -37,7 +37,7 @@ from ..maps.result_layers import layers_of, roles_in
 from ..maps.themes import DEFAULT_THEME, NEED_THEME, THEMES, colouring_of, themes_for
 from .answers import HEADROOM, NEED, QUESTIONS, Answers
 from .colour_chooser import ColourChooser
-from .connect_load import ConnectLoadView
+from .connect_load import CONNECT, ConnectLoadView
 from .cost_grid import CostGrid
 from .feeder_page import FEEDERS, FeederPage
 from .flow_view import FlowView
@@ -121,7 +121,7 @@ class ResultTab(QWidget):
         self.questions.current_changed.connect(lambda key: self.colours.needs_year(key == HEADROOM))
         export_row = row(self.pages, self.base_map_button, self.export_button, self.layout_button)
         self.connect_load = ConnectLoadView()
-        self.questions.add("connect", tr("Where does a new load fit?"), self.connect_load)
+        self.questions.add(CONNECT, tr("Where does a new load fit?"), self.connect_load)
         self._details = QWidget()
         # The controls come first, so that no long answer pushes them off a small screen.
         column = stack(self._details, row(self.report_button, self.files_button), export_row)

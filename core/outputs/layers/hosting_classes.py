@@ -14,9 +14,9 @@ _LEAST_MVA = 0.005
 
 def hosting_classes(most_mva: float) -> list[tuple[float, float, str]]:
     """Return each class's lower and upper edge and its label. A class includes its lower edge."""
-    edges = [round_down(max(0.7 * most_mva, 0.2))]
-    for _ in range(len(HOSTING_COLOURS) - 3):
-        edges.insert(0, round_down(0.9 * edges[0]))
+    widest = max(most_mva, 1) / (len(HOSTING_COLOURS) - 1)
+    step = max(round_down(widest), 1.5 * round_down(widest / 1.5))
+    edges = [round(step * count, 6) for count in range(1, len(HOSTING_COLOURS) - 1)]
     between = tr("{low:g} to {high:g} MVA")
     return [
         (0.0, _LEAST_MVA, tr("No room")),

@@ -30,7 +30,8 @@ def feeder_needs_section(needs: Needs, study: Study, layers: Layers) -> list[str
     most, lowest = study.feeder_design.max_feeder_loading, 1 - study.network.max_voltage_drop
     note = tr(
         "The worst first, from an AC power flow at each year's peak. A feeder's loading is that of "
-        "its most loaded line, and the limits are {loading:.0%} and {pu:.3g} pu."
+        "its most loaded line, and the limits are {loading:.0%} and {pu:.3g} pu. The charts have "
+        "the worst few."
     ).format(loading=most, pu=lowest)
     charts = [feeder_chart_svg(needs, study, is_loading) for is_loading in (True, False)]
     nodes, year = layers["today_hosting"], needs.first_year - 1
@@ -64,7 +65,7 @@ def _limits_sentence(layers: Layers) -> str:
         tr("at {count:,} by {limit}").format(limit=label, count=counts[label])
         for label in sorted(set(LIMIT_LABELS.values()) & set(counts.index), key=counts.get)[::-1]
     ]
-    text = tr("Today {room:,} of the {total:,} nodes have room. It is limited {limits}.")
+    text = tr("Today {room:,} of the {total:,} nodes have room. The room is limited {limits}.")
     room = (layers["today_hosting"]["hosting_mva"] > 0).sum()
     return text.format(room=room, total=counts.sum(), limits=spoken_list(parts, len(parts)))
 

@@ -17,6 +17,7 @@ from ...model.capacity import SubstationYear
 from ...model.needs import FeederNeed, Needs, SubstationNeed
 from ...study.feeder_design import FeederDesign
 from ...study.schema import Study
+from ..tables.feeder_need_tables import worst_feeders_first
 
 _WIDTH = 420
 # These are the edges of the plot. The legend lies below it, in two columns.
@@ -66,16 +67,17 @@ def one_feeder_chart_svg(needs: Needs, need: FeederNeed, study: Study) -> str:
 
 
 def feeder_chart_svg(needs: Needs, study: Study, is_loading: bool) -> str:
-    """Return a chart of the loading, or the lowest voltage, of the feeders where it gets worst."""
+    """Return a chart of the loading, or the lowest voltage, of the feeders that fare worst."""
     most = (study.feeder_design or FeederDesign()).max_feeder_loading
     limit, lines = most if is_loading else 1 - study.network.max_voltage_drop, []
     scale = 100 if is_loading else 1
-    for need in needs.feeders:
+    # Both charts have the same feeders in the same colours, the worst by each figure in turn.
+    by_voltage = sorted(needs.feeders, key=lambda x: min(pu or 0 for pu in x.lowest_voltage_pu))
+    worst = dict.fromkeys(x for pair in zip(worst_feeders_first(needs), by_voltage) for x in pair)
+    for need, colour in zip(worst, _FEEDER_COLOURS):
         values = need.loading if is_loading else need.lowest_voltage_pu
         if points := [(year, scale * x) for year, x in enumerate(values) if x is not None]:
-            lines.append(_Line(_shortened(need.id, _MOST_LABEL_LETTERS), points, _GREY, 2))
-    lines.sort(key=lambda line: min(-x if is_loading else x for _, x in line.points))
-    lines = [line._replace(colour=colour) for line, colour in zip(lines, _FEEDER_COLOURS)]
+            lines.append(_Line(_shortened(need.id, _MOST_LABEL_LETTERS), points, colour, 2))
     level = [(0, scale * limit), (len(needs.unsupplied_mva) - 1, scale * limit)]
     lines.append(_Line(tr("Limit"), level, _RED, dashes=_DASHED))
     if is_loading:

@@ -2,14 +2,14 @@ from dataclasses import replace
 
 from pytest import approx
 
-from substation_planner.core import load_study
+from substation_planner.core import load_study, run_study
 from substation_planner.core.common.progress import NO_MONITOR
 from substation_planner.core.evaluation.standing_network import evaluate_as_it_stands
 from substation_planner.core.model.network import SUPPLY_POINT, Node, Section
 from substation_planner.core.workflow.connect_load import LoadConnector
 from substation_planner.core.workflow.prepare import prepare
 from support.lines import CONDUCTORS, course, edit_study, study_with_lines
-from support.studies import ORIGIN, write_layer
+from support.studies import ORIGIN, quick, write_layer
 
 PLACE = ORIGIN + (2000, 1500)  # 500 m north of L3
 
@@ -68,6 +68,18 @@ def test_growth_bays_barriers_and_obsolete_conductors_count(tmp_path):
         "thick",
         "",
     )
+
+
+def test_on_a_plan_its_lines_and_its_transformers_take_the_load(tmp_path):
+    study = quick(study_with_lines(tmp_path, 2, new_load=True))
+    prepared = prepare(study, NO_MONITOR)
+    today, planned = LoadConnector(prepared, None), LoadConnector(prepared, run_study(study))
+    place = ORIGIN + (2500, -1100)  # beside L6, which the plan connects
+    assert all(x.obstacle for x in today.joinings(*place, 1.5, today.years[1]))
+    best = planned.joinings(*place, 1.5, today.years[1])[0]
+    assert (best.node.id, best.obstacle) == ("L6", "")
+    too_soon = planned.joinings(*place, 1.5, today.years[0])
+    assert all(x.obstacle for x in too_soon) and too_soon[0].year == 0
 
 
 def test_ipatinga_s_answers_pass_the_check_of_the_whole_network(data):

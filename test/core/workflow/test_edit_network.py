@@ -1,10 +1,15 @@
+from dataclasses import replace
+
 import pytest
+import shapely
 from pytest import approx
 
 from substation_planner.core import InputError, load_study, run_study
 from substation_planner.core.common.progress import NO_MONITOR
-from substation_planner.core.workflow.edit_network import editors_of
+from substation_planner.core.workflow.connect_load import LoadConnector
+from substation_planner.core.workflow.edit_network import NetworkEditor, editors_of
 from substation_planner.core.workflow.given_network import evaluate_network_file
+from substation_planner.core.workflow.prepare import prepare
 from support.lines import course, edit_study, study_with_lines
 from support.studies import ORIGIN, quick, write_layer, write_study
 
@@ -127,6 +132,44 @@ def test_no_line_is_drawn_across_a_barrier(tmp_path):
     with pytest.raises(InputError, match="No route"):
         draw(editor, "J", "L2")
     assert editor.edits == []
+
+
+def test_along_streets_a_drawn_line_and_a_new_load_follow_them(tmp_path):
+    grid = [course((x, -1), (x, 0), (x, 1), (x, 2)) for x in range(3)]
+    grid += [course((0, y), (1, y), (2, y)) for y in range(-1, 3)]
+    streets = {"source": write_layer(tmp_path / "streets.gpkg", grid)}
+    limits = {"voltage_kv": 20, "distance": "streets", "distance_factor": 1}
+    file = study_with_lines(tmp_path / "in", streets=streets, network=limits)
+    editor = editor_of(file)
+    draw(editor, "J", "L3")
+    switch(editor, "A3")
+    assert (editor.now.sections[-1].length_km, editor.lines[-1].length) == approx((2, 2000))
+    assert evaluated(editor, tmp_path / "out")[0].violations == ()
+    connector, place = (
+        LoadConnector(prepare(load_study(file), NO_MONITOR), None),
+        ORIGIN + (1800, 2100),
+    )
+    best = connector.joinings(*place, 1, connector.years[0])[0]
+    assert (best.node.id, best.km) == ("L3", approx(0.1 + 0.2 + 1))
+    assert shapely.LineString(connector.route_to(*place, best)).length == approx(1300)
+
+
+def test_an_opened_replacement_leaves_the_old_line(tmp_path):
+    file = study_with_lines(tmp_path / "in")
+    prepared = prepare(load_study(file), NO_MONITOR)
+    today = prepared.today_network.network
+    new = {
+        "id": "R1",
+        "conductor": "thick",
+        "length_km": 1.1,
+        "is_existing": False,
+        "replaces": "A3",
+    }
+    sections = tuple(replace(x, **new) if x.id == "A3" else x for x in today.sections)
+    editor = NetworkEditor(prepared, replace(today, sections=sections), is_today=False)
+    switch(editor, "R1", "T1")
+    assert (editor.before.priced.costs.lines, editor.now.priced.costs.lines) == approx((33_000, 0))
+    assert evaluated(editor, tmp_path / "out")[0].violations == ()
 
 
 def test_in_a_network_from_nothing_an_opened_section_is_not_built(tmp_path):
