@@ -23,7 +23,7 @@ from .existing_graph import ExistingGraph
 from .feeder_problem import Distances, FeederFormulation
 
 # A switch is moved only to save this share of what the lines' losses and faults cost today.
-_SWITCHING_SHARE = 4e-5
+_SWITCHING_SHARE = 1e-5
 
 
 def searched_instance(instance: NetworkInstance, graph: ExistingGraph) -> NetworkInstance:

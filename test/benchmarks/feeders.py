@@ -9,7 +9,8 @@ from pathlib import Path
 from benchmarks.running import SEEDS, above, command_line, data_folder
 from benchmarks.supply_points import lisbon_along_streets
 from benchmarks.tables import print_table
-from substation_planner.core import run_study, save_study
+from substation_planner.core import run_study
+from substation_planner.core.study.file import save_study
 from support.studies import network_referee, quick
 
 LIMITS = {

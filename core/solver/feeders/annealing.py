@@ -50,7 +50,7 @@ class Annealer:
         per_km = problem.tables.cost_per_km(np.array([batch.mean_load]))
         link_cost = batch.km[near].mean(axis=1) * per_km
         if problem.is_laid_out:  # Open points change the losses and the faults, and little else.
-            link_cost[:] = _running_cost(self._state) / batch.points
+            link_cost[:] = self._state.running_cost / batch.points
         typical = link_cost.mean() or max(self._state.cost.mean(), 1.0)
         # Where the points are sparse the links cost more, and so it is warmer there.
         self._scale = typical * np.sqrt(link_cost / typical + 0.1)
@@ -59,6 +59,11 @@ class Annealer:
         self._best_figures = PointFigures(*(x[: batch.points].copy() for x in self._state.figures))
         self._best_totals = np.full((2, batch.districts), np.inf)
         self._refresh()
+
+    @property
+    def state(self) -> State:
+        """The trees as they are now."""
+        return self._state
 
     def run(self, first: float | np.ndarray, progress: Callable[[int], float]) -> list[Priced]:
         """Cool from the `first` temperature, as `progress(steps)` goes from 0 to 1.
@@ -103,10 +108,3 @@ class Annealer:
         now = state.forest.parent, *state.figures
         for best, latest in zip((self._best_parent, *self._best_figures), now):
             np.copyto(best, latest[: batch.points], where=is_better[of_point])
-
-
-def _running_cost(state: State) -> float:
-    """Return about what the losses and faults of these trees' lines cost."""
-    problem, flow = state.batch.problem, state.flow
-    losses = problem.line_types.loss_price * state.lines.impedance(0).real * flow**2
-    return float(np.sum(losses + problem.fault_price * state.km * flow))

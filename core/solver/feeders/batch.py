@@ -30,7 +30,7 @@ class Batch:
         demand, at_risk: Each node's power, and its load in the price of faults. A site's demand is
             that of its feeders outside the district.
         phase: The direction of each node's current, or None if all the points' are the same.
-        links, km: The links' prices and lengths.
+        links, km, ends: The links' prices and lengths, and the point and the other node of each.
         near_nodes, near_links: For each point, its NEAR_POINTS nearest points and then its
             NEAR_SITES nearest sites, and the links to them. Existing links come first, and short
             lists are repeated.
@@ -128,7 +128,8 @@ class Batch:
 
     def _index(self, point: np.ndarray, other: np.ndarray) -> None:
         """Build the look-ups from the two ends of every link."""
-        self._sum_of_ends = np.append([-1, -1], point + other)
+        self.ends = np.vstack([np.full((2, 2), -1), np.column_stack([point, other])])
+        self._sum_of_ends = self.ends.sum(axis=1)
         link, is_line = NO_LINK + 1 + np.arange(len(point)), other < self.points
         point, other = np.append(point, other[is_line]), np.append(other, point[is_line])
         link = np.append(link, link[is_line])

@@ -24,6 +24,8 @@ from .annealing import Annealer
 from .construction import trees_from
 from .districts import NeighbouringFeeders, with_district
 from .effort import Effort
+from .existing import NOT_EXISTING
+from .open_points import OpenPoints
 from .pool import FeederPool
 from .problem import District, FeederProblem, Priced
 from .siting import Reach, Siting
@@ -39,7 +41,9 @@ _BATCH_POINTS, _MOST_IN_BATCH = 1800, 6
 _SMALL_POINTS, _DISTRICT_POINTS, _ROUNDS_PER_DISTRICT = 900, 450, 3
 # These are the shares of the time by which the stages end.
 _PROPOSALS_END, _RACE_ENDS, _TRIALS_END, _WHOLE_ENDS, _DISTRICTS_END = 0.1, 0.22, 0.45, 0.75, 0.95
-_OPEN_POINTS_BEGIN = 0.93
+# Among existing lines, the rest goes to the open points. They get more if no line is built.
+_TREES_END, _TREES_END_WITHOUT_BUILDING = 0.9, 0.45
+_OPEN_POINT_TEMPERATURES, _SWEEPS = (0.5, 4, 8, 16), 150
 # A rival gets rounds while it is within this share of the cost, times the time to `_RIVALS_END`.
 _RIVAL_MARGIN, _RIVALS_END = 0.015, 0.85
 # A small design is done after this many rounds without a gain, and one more for every two points.
@@ -83,8 +87,7 @@ class FeederSearch:
         self._most_steps = _STEPS_PER_POINT * problem.points + _LEAST_STEPS
         is_small = problem.points <= _SMALL_POINTS
         self._pool = FeederPool(problem, self._rng) if is_small else None
-        self._has_last_stage = bool(problem.existing) and not problem.is_laid_out
-        self._end = _OPEN_POINTS_BEGIN if self._has_last_stage else 1
+        self._end = 1.0
         self.generations = 0
 
     def run(self, proposed: np.ndarray, parents: np.ndarray | None = None) -> list[Priced]:
@@ -104,13 +107,17 @@ class FeederSearch:
         if self._designs:
             trials = SiteTrials(problem, self._siting, self._price_factor, self._rng)
             self._try_sites(trials)
+            if existing := problem.existing:
+                best = self._ranked()[0].district
+                builds = (existing.find(best.points, best.parent) == NOT_EXISTING).any()
+                self._end = _TREES_END if builds else _TREES_END_WITHOUT_BUILDING
             if self._pool:
                 self._recombine_whole(self._pool)
             else:
                 self._anneal_whole()
                 self._recombine_districts()
                 self._retry_rivals(trials)
-        if self._designs and self._has_last_stage:
+        if self._designs and problem.existing:
             self._move_open_points()
         by_sites: dict[bytes, Priced] = {}
         for design in self._ranked():
@@ -193,11 +200,9 @@ class FeederSearch:
             self._keep([with_district(self._problem, design, part) for part in found])
 
     def _anneal_whole(self) -> None:
-        if not self._effort.has_ended(_WHOLE_ENDS):
+        if not self._effort.has_ended(ends := _WHOLE_ENDS * self._end):
             steps = _STEPS_PER_GENERATION * self._length
-            self._keep(
-                self._anneal([self._ranked()[0].district], _WHOLE_TEMPERATURE, steps, _WHOLE_ENDS)
-            )
+            self._keep(self._anneal([self._ranked()[0].district], _WHOLE_TEMPERATURE, steps, ends))
 
     def _recombine_districts(self) -> None:
         problem, effort = self._problem, self._effort
@@ -230,17 +235,22 @@ class FeederSearch:
             effort.should_stop(_TRIALS_END + (1 - _TRIALS_END) * rounds / self._length)
 
     def _move_open_points(self) -> None:
-        """Anneal the best design with no links but its own and those that exist."""
-        effort, best = self._effort, self._ranked()[0].district
-        if effort.is_stopped:
-            return
-        copies = int(np.clip(_BATCH_POINTS // len(best.points), 1, _MOST_IN_BATCH))
-        annealer = Annealer(self._problem.laid_out_as(best), [best] * copies, self._rng)
-        steps = min(_STEPS_PER_GENERATION * self._length, self._most_steps)
-        self.generations += copies
-        self._keep(
-            annealer.run(_FIRST_TEMPERATURE, effort.schedule(steps, effort.seconds_until(1), 1))
-        )
+        """Propose other open points for the best design, in rounds, and mend and price those."""
+        effort, rng, rounds = self._effort, self._rng, 0
+        problem = self._problem.laid_out_as(self._ranked()[0].district)
+        most_rounds = min(self._length, _PATIENCE + problem.points // 10)
+        while rounds < most_rounds and not (effort.is_stopped or rounds and effort.has_ended(0.99)):
+            best = self._ranked()[0].district
+            state, starts = Annealer(problem, [best], rng).state, []
+            for number, first in enumerate(_OPEN_POINT_TEMPERATURES):
+                # Half of the time that is left is kept for mending and pricing.
+                seconds = effort.seconds_until(1) / (2 * len(_OPEN_POINT_TEMPERATURES) - number)
+                schedule = effort.schedule(min(_SWEEPS, self._most_steps), seconds, 0)
+                starts.append(best._replace(parent=OpenPoints(state, rng).run(first, schedule)))
+            schedule = effort.schedule(_LEAST_STEPS, effort.seconds_until(1), 0)
+            self._keep(Annealer(problem, starts, rng).run(_MENDING_TEMPERATURE, schedule))
+            self.generations += len(starts)
+            rounds += 1
 
     def _recombined(self, best: Priced, pool: FeederPool) -> list[Priced]:
         """Combine the pool's feeders into new trees, and anneal those at several temperatures."""

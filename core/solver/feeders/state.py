@@ -98,6 +98,13 @@ class State:
         return options.fixed_cost + (options.linear_cost + options.quadratic_cost * load) * load
 
     @property
+    def running_cost(self) -> float:
+        """About what the losses and the faults of all lines cost."""
+        problem, flow = self.batch.problem, self.flow
+        losses = problem.line_types.loss_price * self.lines.impedance(0).real * flow**2
+        return float(np.sum(losses + problem.fault_price * self.km * flow))
+
+    @property
     def site_excess_bays(self) -> np.ndarray:
         """The number of each site's feeders that is above the limit."""
         return np.maximum(self.site_bays - self.batch.free_bays, 0)
