@@ -27,6 +27,8 @@ from .state import State
 _WHOLE_SHARE, _BYPASS_SHARE = 0.6, 0.5
 # For each of those two kinds, this share has its top above its joint, by about so many links.
 _WHOLE_CLIMB, _BYPASS_CLIMB = (0.5, 4.0), (0.2, 1.4)
+# A climb has fewer links than 2 to this power.
+_CLIMB_LEVELS = 5
 # Each branch is tried hanging from this many targets, and spliced above so many.
 _HANGS, _SPLICES = 3, 2
 MOST_MOVES_PER_POINT = 2 * (_HANGS + _SPLICES)
@@ -166,9 +168,13 @@ class Estimator:
         """Return the points, with a share of them replaced by a random ancestor in their feeder."""
         forest, draws = self.state.forest, self._draws
         some = np.flatnonzero(draws.uniform(len(points)) < share)
-        steps = (draws.exponential(len(some)) * links).astype(np.intp) + 1
-        node = points[some]
-        for level, above in enumerate(forest.jumps[:5]):
+        climb, jumps = draws.exponential(len(some)) * links, forest.jumps[:_CLIMB_LEVELS]
+        if self.state.batch.problem.existing and len(forest.jumps) > _CLIMB_LEVELS:
+            # Existing feeders can be hundreds of links deep, and some climbs must match that.
+            jumps = forest.jumps
+            climb[::2] *= 2 ** (len(jumps) - _CLIMB_LEVELS)
+        steps, node = climb.astype(np.intp) + 1, points[some]
+        for level, above in enumerate(jumps):
             node = np.where(steps & (1 << level), above[node], node)
         tops = points.copy()
         tops[some] = np.where(node < self.state.batch.points, node, forest.head[points[some]])

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
@@ -31,7 +31,7 @@ class FeederProblem:
         max_drop: How far a voltage may lie below the `source_voltage`.
         pinned_site: The site that must supply each point, or NOT_PINNED.
         existing: The links that exist already, if any do. Those of a site take no new bay.
-        is_laid_out: Whether the links are so few that only the open points are left to choose.
+        is_laid_out: Whether all links exist already, so that only the open points are chosen.
     """
 
     demand: np.ndarray
@@ -95,25 +95,6 @@ class FeederProblem:
         if not self.existing:
             return is_head
         return is_head & (self.existing.find(points, parent) == NOT_EXISTING)
-
-    def laid_out_as(self, design: District) -> FeederProblem:
-        """Return the problem with no links but those that exist, and those of a design."""
-        used = np.column_stack([design.points, design.parent])
-        if self.existing:
-            used = np.vstack([used, self.existing.ends])
-        is_site = used[:, 1] >= self.points
-        links, lines = (np.sort(x) @ [self.points, 1] for x in (self.link_ends, used[~is_site]))
-        is_kept, site_km = np.isin(links, lines), np.full_like(self.site_km, np.inf)
-        at = used[is_site, 1] - self.points, used[is_site, 0]
-        site_km[at] = self.site_km[at]
-        return replace(
-            self,
-            link_ends=self.link_ends[is_kept],
-            link_km=self.link_km[is_kept],
-            link_cost=self.link_cost[is_kept],
-            site_km=site_km,
-            is_laid_out=True,
-        )
 
 
 class District(NamedTuple):

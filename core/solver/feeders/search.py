@@ -6,8 +6,8 @@
 4. One district after another is improved by recombining the feeders of several annealings. A small
    design is one district, and its closest rivals then get their turns too.
 
-Among existing lines every annealing starts from trees that use them, and a last stage moves the
-open points alone.
+Among existing lines every annealing starts from trees that use them, and branch exchange moves
+the open points after the first stage and after the last.
 """
 
 from __future__ import annotations
@@ -25,7 +25,7 @@ from .construction import trees_from
 from .districts import NeighbouringFeeders, with_district
 from .effort import Effort
 from .existing import NOT_EXISTING
-from .open_points import OpenPoints
+from .branch_exchange import BranchExchange
 from .pool import FeederPool
 from .problem import District, FeederProblem, Priced
 from .siting import Reach, Siting
@@ -43,7 +43,8 @@ _SMALL_POINTS, _DISTRICT_POINTS, _ROUNDS_PER_DISTRICT = 900, 450, 3
 _PROPOSALS_END, _RACE_ENDS, _TRIALS_END, _WHOLE_ENDS, _DISTRICTS_END = 0.1, 0.22, 0.45, 0.75, 0.95
 # Among existing lines, the rest goes to the open points. They get more if no line is built.
 _TREES_END, _TREES_END_WITHOUT_BUILDING = 0.9, 0.45
-_OPEN_POINT_TEMPERATURES, _SWEEPS = (0.5, 4, 8, 16), 150
+_FIRST_EXCHANGES_END, _FIRST_EXCHANGE_PATIENCE = 0.33, 2
+_EXCHANGE_TEMPERATURES = (0.5, 3, 8, 16)
 # A rival gets rounds while it is within this share of the cost, times the time to `_RIVALS_END`.
 _RIVAL_MARGIN, _RIVALS_END = 0.015, 0.85
 # A small design is done after this many rounds without a gain, and one more for every two points.
@@ -105,6 +106,8 @@ class FeederSearch:
         if all(x.violation for x in self._ranked()) and not effort.is_stopped:
             self._race(_HIGH_PRICE_FACTORS, proposed & False, _RACE_ENDS + 0.04, _RACE_ENDS + 0.12)
         if self._designs:
+            if problem.existing:
+                self._exchange_branches(_FIRST_EXCHANGES_END, _FIRST_EXCHANGE_PATIENCE)
             trials = SiteTrials(problem, self._siting, self._price_factor, self._rng)
             self._try_sites(trials)
             if existing := problem.existing:
@@ -118,7 +121,7 @@ class FeederSearch:
                 self._recombine_districts()
                 self._retry_rivals(trials)
         if self._designs and problem.existing:
-            self._move_open_points()
+            self._exchange_branches(1, _PATIENCE + problem.points // 10)
         by_sites: dict[bytes, Priced] = {}
         for design in self._ranked():
             capacity = problem.options.max_load[
@@ -229,28 +232,26 @@ class FeederSearch:
             design = min([best, *rivals], key=lambda x: turns[_key(x)])
             turns[_key(design)] += 1
             self._keep(self._recombined(design, pool))
-            latest = self._ranked()[0]
-            gains = latest.violation < best.violation or latest.cost < best.cost * (1 - 1e-6)
-            rounds, idle = rounds + 1, 0 if gains else idle + 1
+            rounds, idle = rounds + 1, 0 if _gains(self._ranked()[0], best) else idle + 1
             effort.should_stop(_TRIALS_END + (1 - _TRIALS_END) * rounds / self._length)
 
-    def _move_open_points(self) -> None:
-        """Propose other open points for the best design, in rounds, and mend and price those."""
-        effort, rng, rounds = self._effort, self._rng, 0
-        problem = self._problem.laid_out_as(self._ranked()[0].district)
-        most_rounds = min(self._length, _PATIENCE + problem.points // 10)
-        while rounds < most_rounds and not (effort.is_stopped or rounds and effort.has_ended(0.99)):
-            best = self._ranked()[0].district
-            state, starts = Annealer(problem, [best], rng).state, []
-            for number, first in enumerate(_OPEN_POINT_TEMPERATURES):
-                # Half of the time that is left is kept for mending and pricing.
-                seconds = effort.seconds_until(1) / (2 * len(_OPEN_POINT_TEMPERATURES) - number)
-                schedule = effort.schedule(min(_SWEEPS, self._most_steps), seconds, 0)
-                starts.append(best._replace(parent=OpenPoints(state, rng).run(first, schedule)))
-            schedule = effort.schedule(_LEAST_STEPS, effort.seconds_until(1), 0)
-            self._keep(Annealer(problem, starts, rng).run(_MENDING_TEMPERATURE, schedule))
-            self.generations += len(starts)
-            rounds += 1
+    def _exchange_branches(self, ends: float, patience: int) -> None:
+        """Propose other open points and ties for the best design, and mend and price those.
+
+        The rounds go on until the share `ends` of the time, or until so many have gained nothing.
+        """
+        problem, effort, rng, rounds, idle = self._problem, self._effort, self._rng, 0, 0
+        while rounds < self._length and idle < patience and not effort.has_ended(ends - 0.01):
+            best = self._ranked()[0]
+            state, starts = Annealer(problem, [best.district], rng).state, []
+            for number, first in enumerate(_EXCHANGE_TEMPERATURES):
+                exchange = BranchExchange(state, rng)
+                # Some of the time that is left is kept for mending and pricing.
+                seconds = effort.seconds_until(ends) / (len(_EXCHANGE_TEMPERATURES) + 2 - number)
+                parent = exchange.run(first, effort.schedule(exchange.sweeps, seconds, 0))
+                starts.append(best.district._replace(parent=parent))
+            self._keep(self._anneal(starts, _MENDING_TEMPERATURE, _LEAST_STEPS, ends))
+            rounds, idle = rounds + 1, 0 if _gains(self._ranked()[0], best) else idle + 1
 
     def _recombined(self, best: Priced, pool: FeederPool) -> list[Priced]:
         """Combine the pool's feeders into new trees, and anneal those at several temperatures."""
@@ -289,6 +290,10 @@ class FeederSearch:
 
     def _ranked(self) -> list[Priced]:
         return sorted(self._designs.values(), key=Priced.rank)
+
+
+def _gains(latest: Priced, before: Priced) -> bool:
+    return latest.violation < before.violation or latest.cost < before.cost * (1 - 1e-6)
 
 
 def _key(design: Priced) -> bytes:

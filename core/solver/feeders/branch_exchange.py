@@ -1,8 +1,9 @@
-"""Annealing the open points of a network whose lines are settled, by branch exchange.
+"""Annealing the open points among existing lines, by branch exchange.
 
 To close an open link makes a loop, and any link of that loop may open in its place. With the loads'
 currents held constant, one walk round the loop prices all of those (Civanlar and others, 1988), and
 one is drawn by its cost. Few links are open, so this is far quicker than the search for trees.
+The new links that promise most count as open ones, at the price of building them.
 
 It keeps the capacities of lines and sites, but knows no voltages. So its trees are only proposals.
 """
@@ -15,14 +16,17 @@ from typing import Callable, NamedTuple, cast
 
 import numpy as np
 
-from .batch import NO_LINK, Batch
+from .batch import Batch
 from .links import ExistingLinks
+from .open_links import open_links
 from .state import State
 
 # Temperatures are shares of what the losses and faults of a mean link cost.
 _LAST_TEMPERATURE = 0.004
 # A walk ends once the cost has risen by this many times the temperature.
 _HOPELESS = 12
+# An annealing visits about so many nodes, in a number of sweeps within these bounds.
+_VISITS, _SWEEPS = 150_000, (10, 150)
 _NOISES = 20_011
 _NONE = -1
 
@@ -51,16 +55,20 @@ class _Side(NamedTuple):
     room: float
 
 
-class OpenPoints:
-    """The trees of one district, on lists. A site hangs from a common root by a link of its own."""
+class BranchExchange:
+    """The trees of one district, on lists. A site hangs from a common root by a link of its own.
+
+    `sweeps` is a fair length for one annealing of a network of this size.
+    """
 
     def __init__(self, state: State, rng: np.random.Generator) -> None:
         batch, forest = state.batch, state.forest
         self._batch, self._fault_price = batch, batch.problem.feeder_fault_price
-        links = _links_of(state)
-        self._above = [links[x] for x in state.link[: batch.points].tolist()] + _site_links(batch)
-        in_use = set(state.link.tolist())
-        self._open = [x for row, x in enumerate(links) if row > NO_LINK and row not in in_use]
+        used = state.link[: batch.points]
+        self._above = _links(batch, used, state.flow[: batch.points]) + _site_links(batch)
+        self._open = _links(batch, *open_links(state, rng))
+        depth = forest.path_sums(np.ones(batch.nodes)).mean()
+        self.sweeps = float(np.clip(_VISITS / (depth * len(self._open) + 1), *_SWEEPS))
         self._parent: list[int] = forest.parent[: batch.points].tolist()
         self._parent += [_NONE] * (batch.nodes - batch.points)
         # The currents are turned so that their real parts stand for the loads.
@@ -177,17 +185,16 @@ class OpenPoints:
         return cut
 
 
-def _links_of(state: State) -> list[_Link]:
-    """Return the batch's links. One that the trees build or replace keeps its type of line."""
-    batch, lines, used = state.batch, state.lines, state.link
-    links = cast(ExistingLinks, batch.links)
-    quadratic, fixed = links.loss_cost.copy(), links.cost.copy()
-    quadratic[used] = batch.problem.line_types.loss_price * lines.impedance(0).real
-    fixed[used] = lines.cost - (quadratic[used] * state.flow + links.fault_cost[used]) * state.flow
-    limit = np.minimum(links.limit, links.most_kept)
-    limit[used] = np.where(state.flow > limit[used], links.limit[used], limit[used])
-    columns = links.km, fixed, links.fault_cost, quadratic, limit, links.cutting_cost == 0
-    return list(map(_Link, *(column.tolist() for column in (*batch.ends.T, *columns))))
+def _links(batch: Batch, link: np.ndarray, current: np.ndarray) -> list[_Link]:
+    """Return these links, each with the type of line that is best for its current."""
+    links, lines = cast(ExistingLinks, batch.links), batch.links.carrying(link, current)
+    linear = links.fault_cost[link]
+    quadratic = batch.problem.line_types.loss_price * lines.impedance(0).real
+    fixed = lines.cost - (quadratic * current + linear) * current
+    limit = np.minimum(links.limit, links.most_kept)[link]
+    limit = np.where(current > limit, links.limit[link], limit)
+    columns = lines.km, fixed, linear, quadratic, limit, links.cutting_cost[link] == 0
+    return list(map(_Link, *(column.tolist() for column in (*batch.ends[link].T, *columns))))
 
 
 def _site_links(batch: Batch) -> list[_Link]:
