@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from ...i18n import tr
 from ..model.network import JUNCTION, LINK, Network, NetworkInstance, Section
 from ..model.network_evaluation import Violation
+from ..model.site import RETIRED
 from .network_rules import LENGTH_SLACK_KM, POSITION_SLACK_M, about_nodes, about_sections
 
 
@@ -15,6 +16,7 @@ def existing_violations(instance: NetworkInstance, network: Network) -> list[Vio
     """Check the sections and junctions that are said to exist, or to replace what does."""
     today = instance.existing.network if instance.existing else Network({}, (), ())
     violations = [*_section_violations(today, network), *_junction_violations(today, network)]
+    violations += _open_links(instance, network)
     if instance.existing and instance.design.works == "switching":
         text = tr("The study only moves open points, and these sections are built: {ids}.")
         violations += about_sections(text, [x for x in network.sections if not x.is_existing])
@@ -52,8 +54,14 @@ def _section_violations(today: Network, network: Network) -> Iterator[Violation]
     yield from about_sections(text, short)
     text = tr("These existing sections are left out: {ids}. One that is not needed stays, open.")
     yield from about_sections(text, list(left.values()))
+
+
+def _open_links(instance: NetworkInstance, network: Network) -> Iterator[Violation]:
+    """A link cannot open, unless it is the bay of a substation that is retired."""
+    retired = {site.id for site in instance.sites if site.rule == RETIRED}
+    links = [x for x in network.sections if x.is_open and x.device == LINK]
     text = tr("These sections are open, but are links that have no switch: {ids}.")
-    yield from about_sections(text, [x for x in network.sections if x.is_open and x.device == LINK])
+    return about_sections(text, [x for x in links if retired.isdisjoint((x.from_node, x.to_node))])
 
 
 def _is_unchanged(section: Section, line: Section) -> bool:

@@ -16,7 +16,14 @@ from scipy.sparse import csr_matrix
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import cKDTree
 
-from ..model.network import LINK, SUBSTATION, ExistingNetwork, NetworkInstance, SupplyPoints
+from ..model.network import (
+    LINK,
+    SUBSTATION,
+    SUPPLY_POINT,
+    ExistingNetwork,
+    NetworkInstance,
+    SupplyPoints,
+)
 from ..model.site import RETIRED
 
 # So many nodes stay near each point without supply, and near each site, for new lines to end at.
@@ -119,7 +126,8 @@ class _WholeGraph:
         self.power, self.customers = np.zeros(len(nodes), dtype=complex), np.zeros(len(nodes), int)
         np.add.at(self.power, self.group, [node.power for node in nodes])
         np.add.at(self.customers, self.group, [node.customers for node in nodes])
-        self.is_kept = (self.power != 0) | ((self.customers > 0) & ~self.is_live)
+        needs_supply = np.bincount(self.group, [x.kind == SUPPLY_POINT for x in nodes], len(nodes))
+        self.is_kept = (self.power != 0) | ((needs_supply > 0) & ~self.is_live)
         pinned = [index[instance.supply_points.ids[point]] for point in instance.pins]
         self.is_kept[self.group[pinned]] = True
         km = sum(section.length_km for section in self.sections)

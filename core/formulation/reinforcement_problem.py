@@ -2,7 +2,8 @@
 
 The model lets any line be opened or closed for nothing. The search still charges a trifle for each
 change, so that it lists none that gains next to nothing. Where the study has switches, it charges
-the price of a tie for opening a line that has none. Neither charge is part of a plan's cost.
+the price of a tie for opening a line that has none, and for a new line between two nodes that have
+supply. So it does for such a line of no length in any study. No charge is part of a plan's cost.
 """
 
 from __future__ import annotations
@@ -24,6 +25,7 @@ from .feeder_problem import Distances, FeederFormulation
 
 # A switch is moved only to save this share of what the lines' losses and faults cost today.
 _SWITCHING_SHARE = 1e-5
+_NO_LENGTH_KM = 0.002
 
 
 def searched_instance(instance: NetworkInstance, graph: ExistingGraph) -> NetworkInstance:
@@ -70,6 +72,9 @@ def with_existing_lines(
     bays = point[at_site & (lines.km == 0)]
     is_new = lines.find(*problem.link_ends.T) == NOT_EXISTING
     is_new &= ~np.isin(problem.link_ends, bays).any(axis=1)
+    is_tie = (lines.parent[problem.link_ends] >= 0).all(axis=1)
+    is_tie &= existing.has_switches | (problem.link_km < _NO_LENGTH_KM)
+    link_cost = problem.link_cost + most + instance.design.tie_cost * is_tie
     site_km, site_cost = problem.site_km.copy(), problem.site_link_cost + most
     site_km[:, bays] = np.inf
     pairs = node[at_site] - problem.points, point[at_site]
@@ -78,7 +83,7 @@ def with_existing_lines(
         problem,
         link_ends=np.vstack([problem.link_ends[is_new], lines.ends[~at_site]]),
         link_km=np.append(problem.link_km[is_new], lines.km[~at_site]),
-        link_cost=np.append(problem.link_cost[is_new] + most, cost[~at_site]),
+        link_cost=np.append(link_cost[is_new], cost[~at_site]),
         site_km=site_km,
         site_link_cost=site_cost,
         existing=lines,

@@ -28,6 +28,7 @@ BENCHMARKS = (
     "existing_lines",
     "hosting",
     "lines_in_panel",
+    "reinforcement",
 )
 
 if __name__ == "__main__":

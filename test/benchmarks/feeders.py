@@ -22,9 +22,9 @@ LIMITS = {
 LISBON, STREETS_LIMIT = "data/lisbon/feeders", 240
 
 
-def refereed(case, seed, **domains):
+def refereed(case, seed, seconds, **domains):
     study_file = data_folder().parent / case / "study.json"
-    study = quick(study_file, None, seed=seed, time_limit_s=LIMITS[case])
+    study = quick(study_file, None, seed=seed, time_limit_s=seconds)
     study = replace(study, domains=replace(study.domains, **domains))
     with tempfile.TemporaryDirectory() as folder:
         plan = run_study(study, folder)
@@ -34,10 +34,15 @@ def refereed(case, seed, **domains):
     return plan
 
 
-def cost_rows():
-    for case, seconds in LIMITS.items():
+def print_costs(limits):
+    header = ("case", "limit, s", "mean", "best", "worst", "longest run, s")
+    print_table("Cost above the best known network, five seeds", header, cost_rows(limits))
+
+
+def cost_rows(limits):
+    for case, seconds in limits.items():
         known = json.loads((data_folder().parent / case / "best_known.json").read_text())
-        plans = [refereed(case, seed) for seed in SEEDS]
+        plans = [refereed(case, seed, seconds) for seed in SEEDS]
         costs = [plan.costs.total for plan in plans]
         figures = statistics.mean(costs), min(costs), max(costs)
         longest = max(plan.solver.seconds for plan in plans)
@@ -51,7 +56,7 @@ def cost_rows():
 
 def domain_rows():
     for max_mva in (2, 4, 7):
-        plan = refereed(LISBON, 1, max_mva=max_mva)
+        plan = refereed(LISBON, 1, LIMITS[LISBON], max_mva=max_mva)
         yield max_mva, f"{plan.costs.total / 1e6:.2f}", f"{plan.siting_estimate.total / 1e6:.2f}"
 
 
@@ -66,8 +71,7 @@ def street_rows(folder):
 
 
 def main():
-    header = ("case", "limit, s", "mean", "best", "worst", "longest run, s")
-    print_table("Cost above the best known network, five seeds", header, cost_rows())
+    print_costs(LIMITS)
     header = ("max_mva", "designed, M", "siting estimate, M")
     print_table("Lisbon with other load points", header, domain_rows())
     with tempfile.TemporaryDirectory() as folder:

@@ -7,6 +7,8 @@ import numpy as np
 
 from support.studies import ORIGIN
 
+_ENDS = "from_bus", "to_bus"
+
 
 def published_losses(data):
     """The best known loss of each feeder, in kW."""
@@ -79,6 +81,3 @@ def reconfiguration_study(data, name, folder):
     }
     (folder / "study.json").write_text(json.dumps(study))
     return folder / "study.json"
-
-
-_ENDS = "from_bus", "to_bus"

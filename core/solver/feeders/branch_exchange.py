@@ -68,7 +68,8 @@ class BranchExchange:
         self._above = _links(batch, used, state.flow[: batch.points]) + _site_links(batch)
         self._open = _links(batch, *open_links(state, rng))
         depth = forest.path_sums(np.ones(batch.nodes)).mean()
-        self.sweeps = float(np.clip(_VISITS / (depth * len(self._open) + 1), *_SWEEPS))
+        sweeps = min(_VISITS / (depth * len(self._open) + 1), batch.points / 2)
+        self.sweeps = float(np.clip(sweeps, *_SWEEPS))
         self._parent: list[int] = forest.parent[: batch.points].tolist()
         self._parent += [_NONE] * (batch.nodes - batch.points)
         # The currents are turned so that their real parts stand for the loads.

@@ -21,11 +21,11 @@ from typing import Callable
 import numpy as np
 
 from .annealing import Annealer
+from .branch_exchange import BranchExchange
 from .construction import trees_from
 from .districts import NeighbouringFeeders, with_district
 from .effort import Effort
 from .existing import NOT_EXISTING
-from .branch_exchange import BranchExchange
 from .pool import FeederPool
 from .problem import District, FeederProblem, Priced
 from .siting import Reach, Siting
