@@ -90,7 +90,8 @@ def add_layers(session: Session, geopackage: Path, title: str, kind: str) -> Ste
     add_group(layers, title, kind)
     pickers = (*session.form.customers.pickers, session.form.wards)
     hide_unstyled_layers(picker.layers.currentLayer() for picker in pickers)
-    if "sections" in roles and session.form.lines.has_lines:  # The run draws these itself.
+    draws_lines = "sections" in roles or "today_feeders" in roles
+    if draws_lines and session.form.lines.has_lines:  # The run draws these itself.
         repeated = (*session.form.lines.pickers, *session.form.customers.pickers)
         untick(picker.layers.currentLayer() for picker in repeated)
     yield
