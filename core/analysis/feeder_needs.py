@@ -24,7 +24,7 @@ def with_feeders(needs: Needs, today: YearlyNetwork, monitor: Monitor) -> Needs:
         by_year.append(today.check(year).feeders())
     checks = [today.check(year) for year in range(today.horizon + 1)]
     # A node at the busbar itself says nothing about the feeder's lines.
-    on_lines = np.where(checks[0].nodes.distance_km > 0, checks[0].nodes.feeder, -1)
+    on_lines = np.where(checks[0].is_beyond_busbar, checks[0].nodes.feeder, -1)
     room_mva, feeders = today.hosting(0).mva, []
     for index, results in enumerate(zip(*by_year)):
         own = np.flatnonzero(checks[0].nodes.feeder == index)

@@ -77,7 +77,7 @@ class Joiner:
         check = yearly.check(yearly.horizon)
         self._topology, self._feeders = check.topology, check.feeders()
         # A node at the busbar itself would give the load a feeder without paying for a bay.
-        self._may_join = np.array(may_start_section(yearly.network)) & (check.nodes.distance_km > 0)
+        self._may_join = np.array(may_start_section(yearly.network)) & check.is_beyond_busbar
         for year in yearly.peak_years(0):
             yearly.hosting(year)
 

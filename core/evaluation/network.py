@@ -94,6 +94,12 @@ class NetworkCheck:
         np.add.at(self.source_power, arrays.ends[meetings, 1], -leaving)
         self.reliability_sums = self._reliability_sums()
 
+    @property
+    def is_beyond_busbar(self) -> np.ndarray:
+        """Whether a line, and not switches alone, lies between each node and its substation."""
+        # The lines are counted, because a sum of their lengths is not exactly 0 after rounding.
+        return self.topology.path_sums((self.arrays.length_km > 0).astype(float)) > 0
+
     def evaluation(self) -> NetworkEvaluation:
         """Return all the figures, as yet without any violation."""
         feeders = self.feeders()

@@ -26,7 +26,7 @@ def hosting_layer(
     start with its prefix.
     """
     order, feeders = check.topology.order, check.feeders()
-    is_on_line = check.nodes.distance_km[order] > 0
+    is_on_line = check.is_beyond_busbar[order]
     nodes = order[is_on_line]
     feeder = check.topology.feeder[nodes].tolist()
     columns: dict[str, object] = {

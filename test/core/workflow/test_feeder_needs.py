@@ -87,4 +87,6 @@ def test_ipatinga_s_room_is_a_little_under_that_of_bisection(data):
     nodes = grid.topology.order[::900]
     shares = today.hosting(0).mva[nodes] / [grid.bisected(node, 13) for node in nodes]
     assert shares.min() > 0.85 and shares.max() <= 1
+    # No node at the busbar is mapped, since no line limits its room.
+    assert today.hosting_of_lines(0).mva[today.check(0).is_beyond_busbar].max() < 20
     assert today.hosting(0).mva.max() == approx(0.75 * 50 - 27.6, abs=0.05)
