@@ -25,7 +25,7 @@ def needs_headline(needs: Needs) -> str:
         sentences.append(tr("Even the full capacity is exceeded {sites}.").format(sites=sites))
     if sites := _sites_by_year(needs, lambda need: need.first_over_firm_year):
         sentences.append(tr("Firm capacity is exceeded {sites}.").format(sites=sites))
-    if needs.feeders:
+    if needs.unsupplied_mva:  # The study has existing lines.
         sentences += _feeder_sentences(needs)
     elif sites := _sites_by_year(needs, lambda need: need.first_feeder_overload_year):
         sentences.append(tr("Feeders exceed a limit {sites}.").format(sites=sites))
@@ -36,6 +36,8 @@ def _feeder_sentences(needs: Needs) -> list[str]:
     """Say which of today's feeders go over a limit first, and what demand they do not reach."""
     over = [x for x in worst_feeders_first(needs) if x.first_overload_year is not None]
     sentences = [tr("Every feeder stays within its limits to {year}.").format(year=needs.last_year)]
+    if not needs.feeders:
+        sentences = [tr("No closed line leaves a substation.")]
     if over:
         year = over[0].first_overload_year
         first = [x for x in over if x.first_overload_year == year]

@@ -81,6 +81,17 @@ def test_the_layer_says_what_a_node_can_take_and_why(tmp_path, network, room, li
     assert row.last_hosting_mva < room or not room
 
 
+def test_a_loop_has_its_flows_and_no_room_and_lines_that_are_all_open_have_neither(tmp_path):
+    file = edit_study(study_with_lines(tmp_path / "in"), "lines", open_field=None)
+    needs = find_needs(load_study(file), tmp_path / "loop")
+    assert needs.substations[0].load_mva[0] == approx(5.03, abs=0.01)
+    rows = gpd.read_file(tmp_path / "loop/needs.gpkg", layer="today_hosting")
+    assert not rows.hosting_mva.any() and rows.limited_by.str.startswith("a loop").all()
+    gpd.read_file(lines := tmp_path / "in/lines.gpkg").assign(open=1).to_file(lines)
+    needs = find_needs(load_study(edit_study(file, "lines", open_field="open")), tmp_path / "open")
+    assert "No closed line reaches 5.00 MVA" in needs_headline(needs)
+
+
 def test_ipatinga_s_room_is_a_little_under_that_of_bisection(data):
     today = prepare(load_study(data / "ipatinga/study.json"), NO_MONITOR).today_network
     grid = grid_of(today)

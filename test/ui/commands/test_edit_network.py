@@ -8,7 +8,7 @@ from qgis.core import (
 
 from substation_planner.ui.commands.session import RESULT_TAB, WHAT_IF_TAB
 from support.driving import cells, choose, open_study, plan, press, ticked_roles, wait_until
-from support.lines import study_with_lines
+from support.lines import edit_study, study_with_lines
 from support.studies import CRS, ORIGIN, write_study
 
 
@@ -77,6 +77,17 @@ def test_the_need_the_room_a_load_and_the_edits_of_today_s_network(panel, tmp_pa
     assert not view.edits.text() and not view.save_button.isEnabled()
     assert set(QgsProject.instance().mapLayers()) == layers
     assert all(x.read_bytes() == before for x, before in files.items())
+
+
+def test_a_power_flow_has_its_room_and_is_edited_in_its_own_year(panel, tmp_path):
+    open_study(panel, edit_study(study_with_lines(tmp_path / "in"), "customers", growth_rate=0.1))
+    panel.form.lines.years.setCurrentIndex(0)
+    press(panel, panel.form.lines.flow_button)
+    choose(panel, panel.result_tab.themes, "Room for new load")
+    assert ticked_roles(panel) & {"hosting", "sections"} == {"hosting"}
+    flow = panel.session.flow.flow
+    assert open_lines(panel).figures.rows[2][1] == f"{flow.loss_kw:.1f}"
+    assert panel.edit_network.editor.year == flow.year == 0
 
 
 def test_a_line_is_drawn_into_a_network_designed_from_nothing(panel, tmp_path):
