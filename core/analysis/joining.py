@@ -10,6 +10,7 @@ import cmath
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -72,7 +73,6 @@ class Joiner:
     ) -> None:
         self._yearly, self._routes, self._instance = yearly, routes, yearly.instance
         self._headroom = {(row.substation, row.year): row for row in headroom}
-        self._choices = line_choices(yearly.instance)
         self._names = {site.id: site.name for site in yearly.instance.sites}
         check = yearly.check(yearly.horizon)
         self._topology, self._feeders = check.topology, check.feeders()
@@ -80,6 +80,10 @@ class Joiner:
         self._may_join = np.array(may_start_section(yearly.network)) & check.is_beyond_busbar
         for year in yearly.peak_years(0):
             yearly.hosting(year)
+
+    @cached_property
+    def _choices(self) -> list[LineChoice]:
+        return line_choices(self._instance)
 
     def joinings(self, load: PlacedLoad) -> list[Joining]:
         """Return the best way by each near feeder and substation, the cheapest that fits first.
