@@ -32,7 +32,7 @@ from .session import Session
 from .show_result import add_layers, announce, present_result
 from .study import COPIES_FOLDER
 
-_THEME_OF_QUESTION = {NEED: NEED_THEME, MOVED: "moved", HEADROOM: "headroom", CONNECT: "hosting"}
+_THEME_OF_QUESTION = {NEED: NEED_THEME, MOVED: "moved", HEADROOM: "headroom", CONNECT: "room"}
 
 
 def find_needs(session: Session) -> None:

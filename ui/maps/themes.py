@@ -88,7 +88,8 @@ THEMES = {
         tr("Dark if the substation fails"), "service_areas", "dark_site_mva", _PURPLES
     ),
     NEED_THEME: Theme(tr("If nothing is done"), "today_areas", shows=("today_substations",)),
-    "hosting": Theme(tr("Room for new load"), "hosting", shows=("substations",)),
+    # QGIS 3.40 names a layer's own style after its role, so the key must differ from that.
+    "room": Theme(tr("Room for new load"), "hosting", shows=("substations",)),
     "hosting today": _todays_room(tr("Room for new load today"), "hosting_mva"),
     "hosting of lines": _todays_room(tr("Room in the lines alone today"), "lines_hosting_mva"),
     "hosting without plan": _todays_room(tr("Room left if nothing is done"), "last_hosting_mva"),
@@ -137,7 +138,7 @@ def themes_for(roles: Collection[str]) -> dict[str, str]:
         labels.pop("voltage drop", None)  # The sections show it better than the domains do.
         labels.update({DEFAULT_THEME: tr("Feeder"), "loading": tr("Substation loading")})
         if "service_areas" not in roles:  # It is a power flow, with no plan.
-            own = (DEFAULT_THEME, "feeder loading", "feeder voltage", *labels.keys() & {"hosting"})
+            own = (DEFAULT_THEME, "feeder loading", "feeder voltage", *labels.keys() & {"room"})
             labels = {key: labels[key] for key in sorted(own, key=list(THEMES).index)}
     if "works" in roles:
         labels[DEFAULT_THEME] = tr("Works")
