@@ -8,7 +8,7 @@ from typing import Any
 from qgis.core import QgsProject
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtGui import QImage
-from qgis.PyQt.QtWidgets import QDockWidget
+from qgis.PyQt.QtWidgets import QAction, QDockWidget
 from robot import (
     FOLDER,
     choose,
@@ -51,13 +51,48 @@ def click_the_longest_feeder(panel: Any) -> None:
     click_map(*max(points.getFeatures(), key=lambda row: row["distance_km"]).geometry().asPoint())
 
 
+def take_page(panel: Any, page_format: str, name: str) -> None:
+    """Export the map, and save its first page as wide as the window."""
+    choose(panel, panel.result_tab.pages, page_format)
+    press(panel, panel.result_tab.export_button, FOLDER / "page.png")
+    page = QImage(str(FOLDER / "page.png")).convertToFormat(QImage.Format.Format_RGB32)
+    smooth = Qt.TransformationMode.SmoothTransformation
+    page.scaledToWidth(iface.mainWindow().width(), smooth).save(str(FOLDER / name))
+
+
+def start_over(panel: Any, sample: QAction) -> None:
+    """Open one of the sample town's other studies in a new project."""
+    home = panel.form.results_folder.filePath()
+    QgsProject.instance().clear()
+    pause(0.3)
+    panel.form.results_folder.setFilePath(home)
+    sample.trigger()
+    wait_until(lambda: not panel.run_bar.busy)
+
+
+def reinforce_the_lines(panel: Any) -> None:
+    """Show the sample's existing lines in the last year, and plan their works."""
+    lines = panel.form.lines
+    panel.tabs.currentWidget().ensureWidgetVisible(lines.flow_button)
+    choose(panel, lines.years, lines.years.itemText(lines.years.count() - 1))
+    take("lines.png")
+    press(panel, lines.flow_button)
+    choose(panel, panel.result_tab.themes, "Feeder loading")
+    take("today.png")
+    press(panel, panel.run_bar.plan_button)
+    take("result.png")
+    take_page(panel, "One page, A4", "works.png")
+
+
 def take_pictures() -> None:
     iface.mainWindow().findChild(QDockWidget, "Browser").hide()
     panel = open_panel()
     press(panel, panel.study_bar.sample_button)
     take("study.png")
+    reinforce_the_lines(panel)
+
+    start_over(panel, panel.study_bar.design_sample_action)
     press(panel, panel.run_bar.plan_button)
-    take("result.png")
     click_the_longest_feeder(panel)
     take("feeders.png")
 
@@ -67,12 +102,7 @@ def take_pictures() -> None:
     move_a_domain(panel)
     take("what-if.png")
 
-    home = panel.form.results_folder.filePath()
-    QgsProject.instance().clear()
-    pause(0.3)
-    panel.form.results_folder.setFilePath(home)
-    panel.study_bar.map_sample_action.trigger()
-    wait_until(lambda: not panel.run_bar.busy)
+    start_over(panel, panel.study_bar.map_sample_action)
     panel.form.resilience.is_firm.setChecked(True)
     press(panel, panel.run_bar.plan_button)
     if panel.session.result is None:
@@ -81,11 +111,7 @@ def take_pictures() -> None:
 
     panel.form.resilience.is_firm.setChecked(False)
     press(panel, panel.run_bar.plan_button)
-    choose(panel, panel.result_tab.pages, "Atlas, A4")
-    press(panel, panel.result_tab.export_button, FOLDER / "page.png")
-    page = QImage(str(FOLDER / "page.png")).convertToFormat(QImage.Format.Format_RGB32)
-    smooth = Qt.TransformationMode.SmoothTransformation
-    page.scaledToWidth(iface.mainWindow().width(), smooth).save(str(FOLDER / "atlas.png"))
+    take_page(panel, "Atlas, A4", "atlas.png")
 
 
 perform(take_pictures)
