@@ -83,6 +83,8 @@ def overview_page(view: MapView, page_of: Mapping[str, int]) -> Page:
     if plan.network:
         years = years_model_sentence(plan) if plan.stages else ""
         remarks = [network_sentence(plan.network), *remarks, years]
+    if view.by_role.get("works") in view.layers:
+        remarks.append(tr("The numbers on the map are those of the list of works."))
     if chosen:
         remarks.append(tr("The yellow ring marks {site}.").format(site=chosen.name))
     if any(remarks):

@@ -54,8 +54,8 @@ def _polygons(**properties: str) -> _InputStyle:
 # Muted styles for the layers that the plugin itself opens, from the top of the map down.
 _STYLES = {
     "sites": _points(name="triangle", color="#FFFFFF", size="2.2", outline_color="#333333"),
-    "switches": _points(name="square", color="#555555", size="1", outline_style="no"),
-    "lines": _lines(line_color="#555555", line_width="0.25"),
+    "switches": _points(name="square", color="#1F5C99", size="1", outline_style="no"),
+    "lines": _lines(line_color="#1F5C99", line_width="0.3"),
     "customers": _points(color="90,90,90,130", size="0.4", outline_style="no"),
     "scenarios": _points(color="#AA3377", size="2"),
     "hv_lines": _lines(line_color="#AA3377", line_width="0.5", line_style="dash"),

@@ -9,6 +9,7 @@ from __future__ import annotations
 from typing import Callable
 
 from qgis.core import (
+    QgsFillSymbol,
     QgsLineSymbol,
     QgsMarkerSymbol,
     QgsNullSymbolRenderer,
@@ -16,7 +17,9 @@ from qgis.core import (
     QgsProperty,
     QgsSymbolLayer,
     QgsVectorLayer,
+    QgsVectorLayerSimpleLabeling,
 )
+from qgis.PyQt.QtCore import Qt
 
 from ...core.model.works import CONNECTION, NEW_FEEDER, NEW_LINE, REPLACEMENT
 from ...i18n import tr
@@ -24,10 +27,10 @@ from .existing_styles import set_classes
 from .network_styles import solid_line
 from .symbols import FOCUS_VARIABLE, NEAR_BLACK, label_points, padded, text_format
 
-# These are the colours of the substations that are built, and of those that are expanded.
-_NEW, _NEW_TEXT, _REPLACED = "#C42B0A", "#A3240A", "#004488"
+# Red is for what is built and blue for what is enlarged, as with the substations.
+_NEW, _REPLACED = "#A3240A", "#004488"
 # The existing lines are slate, since streets are grey.
-_EXISTING, _OUT_OF_FOCUS = "#7E93A5", "#C5CFD8"
+_EXISTING, _OUT_OF_FOCUS = "#93A6B6", "#CFD8DF"
 _IS_IN_FOCUS = f"coalesce(@{FOCUS_VARIABLE}, substation) = substation"
 
 
@@ -35,6 +38,8 @@ def _cased(colour: str, width: float, core: str, core_width: float) -> QgsLineSy
     line = solid_line(colour, width)
     inner = solid_line(core, core_width)
     line.appendSymbolLayer(inner.symbolLayer(0).clone())
+    for part in line.symbolLayers():  # With round ends, a short line would look like a switch.
+        part.setPenCapStyle(Qt.PenCapStyle.SquareCap)
     return line
 
 
@@ -50,23 +55,30 @@ def _style_sections(layer: QgsVectorLayer) -> None:
 
 def _style_lines(layer: QgsVectorLayer) -> None:
     is_new = f"kind IN ('{NEW_FEEDER}', '{NEW_LINE}')"
-    replaced = _cased(_REPLACED, 1.15, "#FFFFFF", 0.45)
+    replaced = _cased(_REPLACED, 1.3, "#FFFFFF", 0.45)
     classes = [
         (f"kind = '{REPLACEMENT}'", tr("Line to replace"), replaced),
         (f"kind = '{CONNECTION}'", tr("New connection"), solid_line(_NEW, 0.4)),
-        (is_new, tr("New feeder or line"), solid_line(_NEW, 0.9)),
+        (is_new, tr("New feeder or line"), _cased("#FFFFFF", 1.6, _NEW, 1.1)),
     ]
     set_classes(layer, classes)
+    no_labels = QgsPalLayerSettings()  # It keeps other layers' labels off the lines.
+    no_labels.drawLabels = False
+    no_labels.obstacleSettings().setFactor(1.5)
+    layer.setLabeling(QgsVectorLayerSimpleLabeling(no_labels))
+    layer.setLabelsEnabled(True)
 
 
 def _style_switches(layer: QgsVectorLayer) -> None:
-    def mark(fill: str, outline: str, width: str) -> QgsMarkerSymbol:
+    """Draw the dots over the rings, so that both show where two switches stand together."""
+
+    def mark(size: str, fill: str, outline: str, width: str) -> QgsMarkerSymbol:
         look = {"color": fill, "outline_color": outline, "outline_width": width}
-        return QgsMarkerSymbol.createSimple({"size": "2.1", **look})
+        return QgsMarkerSymbol.createSimple({"size": size, **look})
 
     classes = [
-        ("action = 'close'", tr("Switch to close"), mark("#00502F", "#FFFFFF", "0.2")),
-        ("action = 'open'", tr("Switch to open"), mark("#FFFFFF", NEAR_BLACK, "0.4")),
+        ("action = 'open'", tr("Switch to open"), mark("2.3", "#FFFFFF", NEAR_BLACK, "0.35")),
+        ("action = 'close'", tr("Switch to close"), mark("1.8", "#00502F", "#FFFFFF", "0.25")),
     ]
     set_classes(layer, classes)
     _number(layer, "TRUE", f"'{NEAR_BLACK}'", priority=7)
@@ -75,8 +87,16 @@ def _style_switches(layer: QgsVectorLayer) -> None:
 def _style_numbers(layer: QgsVectorLayer) -> None:
     """Number each work that builds a line. A switch has its own label, and a substation a name."""
     layer.setRenderer(QgsNullSymbolRenderer())
-    colour = f"if(kind = '{REPLACEMENT}', '{_REPLACED}', '{_NEW_TEXT}')"
+    colour = f"if(kind = '{REPLACEMENT}', '{_REPLACED}', '{_NEW}')"
     _number(layer, f"kind IN {(NEW_FEEDER, NEW_LINE, CONNECTION, REPLACEMENT)}", colour, priority=8)
+    labels = layer.labeling().settings()  # A frame shows in grey too where a short line lies.
+    text = labels.format()
+    frame = {"color": "#FFFFFF", "outline_color": NEAR_BLACK, "outline_width": "0.18"}
+    patch = text.background()
+    patch.setFillSymbol(QgsFillSymbol.createSimple(frame))
+    text.setBackground(patch)
+    labels.setFormat(text)
+    layer.labeling().setSettings(labels)
 
 
 def _number(layer: QgsVectorLayer, condition: str, colour: str, priority: int) -> None:
@@ -88,7 +108,7 @@ def _number(layer: QgsVectorLayer, condition: str, colour: str, priority: int) -
     labels.dataDefinedProperties().setProperty(
         QgsPalLayerSettings.Property.Color, QgsProperty.fromExpression(colour)
     )
-    labels.dist = 1.1
+    labels.dist = 1.4
     layer.labeling().setSettings(labels)
 
 
