@@ -15,7 +15,7 @@ def main(target: Path = PICTURES) -> int:
     """Write every picture into `target`, and return 0. If one is missing, write none."""
     folder = SCRIPTS.parent / "build" / "pictures"
     shutil.rmtree(folder, ignore_errors=True)
-    run_in_desktop(SCRIPTS / "inside" / "take_pictures.py", folder)
+    run_in_desktop(SCRIPTS / "inside" / "take_pictures.py", folder, timeout=1800)
     taken = [folder / picture.name for picture in sorted(PICTURES.glob("*.png"))]
     if not all(file.exists() for file in (folder / "passed", *taken)):
         print(f"No picture was replaced. See {folder / 'qgis.log'}", file=sys.stderr)

@@ -80,7 +80,8 @@ def wrap(text: str, width: float, points: float, bold: bool = False) -> str:
 
 def text_height(text: str, width: float, points: float, bold: bool = False) -> float:
     """Return the height of a text that wraps at this width."""
-    return (wrap(text, width, points, bold).count("\n") + 1) * line_height(points) + 0.5
+    lines = sum(wrap(part, width, points, bold).count("\n") + 1 for part in text.split("\n"))
+    return lines * line_height(points) + 0.5
 
 
 def set_table(table: Table, width: float, points: float) -> SetTable:
