@@ -339,3 +339,14 @@ def test_plansubstations_designs_feeders_over_merged_customers(context, town, tm
     }
     plan = read_plan(run(context, "plansubstations", values)["OUTPUT"])
     assert plan.network and 135 / 3 <= len(plan.load_points) < 150
+
+
+@pytest.mark.parametrize(
+    ("algorithm", "in_legend"), [("runflow", "Open points"), ("runstudy", "New connection")]
+)
+def test_exportmap_prints_existing_lines_and_their_works(context, tmp_path, algorithm, in_legend):
+    study = study_with_lines(tmp_path / "study", new_load=True, solver={"generations": 1})
+    outputs = run(context, algorithm, {"STUDY": str(study), "OUTPUT": str(tmp_path / "out")})
+    export = {"PLAN": outputs["OUTPUT"], "ATLAS": True, "OUTPUT": str(tmp_path / "map.pdf")}
+    file = run(context, "exportmap", export)["OUTPUT"]
+    assert in_legend in subprocess.check_output(["pdftotext", file, "-"], text=True)
