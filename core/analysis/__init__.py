@@ -1,5 +1,5 @@
-"""Further questions about a finished plan that need the solver to answer them.
+"""Further questions about a finished plan, or about the network as it stands today.
 
-They are its outages, its build years, its regret in other scenarios, and better places for its
-proposed sites.
+They are the need, a plan's works, outages and build years, its regret in other scenarios, new
+loads, edits by hand, and better places for proposed sites.
 """

@@ -47,7 +47,7 @@ class Omissions:
         return None if len(state.topology.loops) or state.dead_mva else state
 
     def broken_limit(self, state: State, names_today: Mapping[str, str]) -> str:
-        """Name a limit that such a network breaks, or return "" if it keeps them all.
+        """Name a limit or a pin that such a network breaks, or return "" if it keeps them all.
 
         `names_today` has the names of today's feeders, by the ids of their first sections.
         """
@@ -63,12 +63,22 @@ class Omissions:
             old_id = self._transition.old_ids[head]
             name = self._feeder_ids.get(head) or names_today.get(old_id, old_id)
             return text.format(feeder=name, loading=loading, pu=state.lowest_pu[feeder])
+        index, topology = self._transition.plan.index, state.topology
         for site in instance.sites:
             if (change := network.changes.get(site.id)) is not None:
                 units = change.applied_to(site.installed_mva)
                 most_mva = most_load_mva(units, instance.network) + TOLERANCE * sum(units)
-                if state.load_mva[self._transition.plan.index[site.id]] > most_mva:
+                load_mva = state.load_mva[index[site.id]]
+                if load_mva < (instance.network.min_loading - TOLERANCE) * sum(units):
+                    text = tr("Without it, {site} would be below its least loading.")
+                    return text.format(site=site.name)
+                if load_mva > most_mva:
                     return tr("Without it, {site} would be over its limit.").format(site=site.name)
+        for point, number in instance.pins.items():
+            name, site = instance.supply_points.ids[point], instance.sites[number]
+            if topology.feeder_source[topology.feeder[index[name]]] != index[site.id]:
+                text = tr("Without it, {site} would not supply {point}, which is pinned to it.")
+                return text.format(site=site.name, point=name)
         return ""
 
     def saved(self, state: State) -> float:

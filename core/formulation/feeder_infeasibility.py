@@ -48,6 +48,8 @@ def restraint_notes(instance: NetworkInstance, closest: NetworkEvaluation) -> It
         yield text.format(sites=abbreviated_list(full))
     if _only_switches(instance):
         yield _ONLY_SWITCHING
+    elif all(conductor.obsolete for conductor in instance.conductors):
+        yield tr("Every conductor is obsolete, so no line can be built. Add one that is not.")
     if instance.pins:
         yield tr("The pins may be the cause: try without them.")
 

@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+
 from ...i18n import tr
+from .network import DataFinding
 
 UNKNOWN_CONDUCTOR = "unknown_conductor"
 LOOP = "loop"
@@ -18,6 +21,7 @@ MISPLACED_NODE = "misplaced_node"
 DUPLICATE = "duplicate"
 SAME_ENDS = "same_ends"
 NOT_JOINED = "not_joined"
+SHARED_POLE = "shared_pole"
 CLOSED_GAP = "closed_gap"
 DOUBTFUL_SWITCH = "doubtful_switch"
 NO_LENGTH = "no_length"
@@ -32,18 +36,28 @@ FINDING_TITLES = {
     UNUSED_SUBSTATION: tr("Substations with no line"),
     NEAR_MISS: tr("Gaps that were left open"),
     UNPLACED_SWITCH: tr("Switches that join no two lines"),
-    DOUBTFUL_OPEN_POINT: tr("Open switches whose sides are a guess"),
+    DOUBTFUL_OPEN_POINT: tr("Open points that are a guess"),
     OTHER_FEEDER: tr("Lines traced to another feeder"),
     ODD_LENGTH: tr("Lengths far from the drawn ones"),
     MISPLACED_NODE: tr("Nodes whose place is in doubt"),
     DUPLICATE: tr("Duplicates that were left out"),
     SAME_ENDS: tr("Lines that end where they start"),
     NOT_JOINED: tr("Feeders that touch and were kept apart"),
+    SHARED_POLE: tr("Circuits side by side that were joined"),
     CLOSED_GAP: tr("Gaps that were closed"),
     DOUBTFUL_SWITCH: tr("Closed switches whose line is a guess"),
     NO_LENGTH: tr("Lines with no length given"),
     FEEDER_START: tr("Feeders joined to a substation nearby"),
 }
+
+
+def by_kind(findings: Iterable[DataFinding]) -> dict[str, tuple[int, str]]:
+    """Return how often each kind was found, with the text of its first finding."""
+    kinds: dict[str, tuple[int, str]] = {}
+    for finding in findings:
+        count, first = kinds.get(finding.kind, (0, finding.text))
+        kinds[finding.kind] = count + finding.count, first
+    return kinds
 
 
 def is_about_findings(warning: str) -> bool:

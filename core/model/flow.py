@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import math
-from collections import Counter
 from dataclasses import dataclass
 
+from .data_findings import by_kind
 from .network_evaluation import FeederResult, NetworkEvaluation
 
 
@@ -47,6 +47,6 @@ def flow_of(
         highest_loading=max((feeder.loading for feeder in solved), default=math.nan),
         unsupplied_mva=math.fsum(abs(node.power) for node, feeder in nodes if feeder < 0),
         violations=tuple(violation.text for violation in checked.violations),
-        findings=dict(Counter(finding.kind for finding in findings)),
+        findings={kind: count for kind, (count, _) in by_kind(findings).items()},
         warnings=warnings,
     )

@@ -133,13 +133,15 @@ class DataFinding:
     """A fault or a doubt in the existing lines' data, at one place, in a user's words.
 
     `kind` groups those that are counted together. `ids` are those of the user's rows. `shape` has
-    the courses to show on the map, each a run of x and y, which may be a single point.
+    the courses to show on the map, each a run of x and y, which may be a single point. Where
+    a kind is found very often, one finding stands for a `count` of lesser ones.
     """
 
     kind: str
     text: str
     ids: tuple[str, ...]
     shape: tuple[tuple[tuple[float, float], ...], ...]
+    count: int = 1
 
 
 @dataclass(frozen=True)

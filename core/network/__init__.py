@@ -1,4 +1,4 @@
-"""The electrical network on arrays: its topology, its power flow and its reliability.
+"""The electrical network on arrays: its topology, power flow, hosting capacity and reliability.
 
 Nodes and sections go by index. Nothing here knows of maps, studies or money.
 """

@@ -1,1 +1,4 @@
-"""Reads the existing lines and switches, joins them into a network, and finds what is wrong."""
+"""Reads the existing lines and switches, joins them into a network, and finds what is wrong.
+
+Start reading at `read.read_existing`. Each of its steps changes one `wiring.Wiring`.
+"""

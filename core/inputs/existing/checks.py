@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Collection, Sequence
 
 import numpy as np
@@ -20,7 +19,7 @@ from .courses import SAME_PLACE_M
 from .feeder_starts import START_REACH_M, near_substations
 from .grouping import best_of_each, grouped
 from .records import drawn_km, lengths_km
-from .wiring import NO_ROW, Wiring
+from .wiring import MOST_SINGLE, NO_ROW, Wiring
 
 # A dead part this close to another line, or within some multiple of the snapping, nearly meets it.
 _NEAR_MISS_M, _NEAR_MISS_SNAPS = 10.0, 3
@@ -59,16 +58,14 @@ def check(
 
 def counted(findings: Sequence[DataFinding]) -> list[str]:
     """Return a warning for each kind of finding, with their number and the first of them."""
-    counts = Counter(finding.kind for finding in findings)
-    first = {finding.kind: finding.text for finding in reversed(findings)}
     one, several = tr("{title}: 1. {text}"), tr("{title}: {count:,}. The first: {text}")
     return [
         FEEDERS_STARTED.format(count=count, metres=START_REACH_M)
         if kind == kinds.FEEDER_START
         else (several if count > 1 else one).format(
-            title=kinds.FINDING_TITLES[kind], count=count, text=first[kind]
+            title=kinds.FINDING_TITLES[kind], count=count, text=first
         )
-        for kind, count in counts.items()
+        for kind, (count, first) in kinds.by_kind(findings).items()
     ]
 
 
@@ -111,14 +108,22 @@ def _dead_parts(wiring: Wiring, points: SupplyPoints, point_nodes: np.ndarray) -
         "No substation reaches {ids}: {km:,.2f} km of line, with {mva:,.3f} MVA at {count:,} "
         "supply points."
     )
-    for number, branches in grouped(part[wiring.ends[dead, 0]], dead).items():
+    dead_part = part[wiring.ends[dead, 0]]
+    km, lines = (np.bincount(dead_part, x[dead], count) for x in (km, is_line))
+    numbers = np.unique(dead_part[(lines + loads)[dead_part] > 0])
+    numbers = numbers[np.lexsort((-km[numbers], -mva[numbers]))]
+    for number in numbers[:MOST_SINGLE]:
         wiring.monitor.checkpoint()
-        if is_line[branches].any() or loads[number]:
-            ids = abbreviated_list(wiring.ids_of(branches), 3)
-            words = text.format(
-                ids=ids, km=km[branches].sum(), mva=mva[number], count=loads[number]
-            )
-            wiring.note_branches(kinds.DEAD_PART, words, branches)
+        branches = dead[dead_part == number]
+        ids = abbreviated_list(wiring.ids_of(branches), 3)
+        words = text.format(ids=ids, km=km[number], mva=mva[number], count=loads[number])
+        wiring.note_branches(kinds.DEAD_PART, words, branches)
+    if len(rest := numbers[MOST_SINGLE:]):
+        ids = tr("{count:,} smaller parts").format(count=len(rest))
+        words = text.format(
+            ids=ids, km=km[rest].sum(), mva=mva[rest].sum(), count=loads[rest].sum()
+        )
+        wiring.note_branches(kinds.DEAD_PART, words, dead[np.isin(dead_part, rest)], len(rest))
     is_cut_off = (wiring.degrees(~wiring.is_open) == 0) & (wiring.degrees() > 0)
     text = tr("Every line to {id} is open.")
     for point in np.flatnonzero(is_cut_off[point_nodes]):
@@ -147,11 +152,12 @@ def _near_misses(wiring: Wiring, within_m: float) -> None:
     best = misses[best_of_each(np.where(is_live[node], other, one)[misses], metres[misses])]
     best = best[best_of_each((np.minimum(one, other) * len(part) + np.maximum(one, other))[best])]
     text = tr("{id} ends {metres:.1f} m from {other}, and is not joined to it.")
-    for miss in best:
-        ids = wiring.rows.ids[wiring.row[[line_at[node[miss]], branch[miss]]]].tolist()
-        places = [wiring.xy[node[miss]], wiring.courses.at(measures[miss])]
-        words = text.format(id=ids[0], other=ids[1], metres=metres[miss])
-        wiring.note(kinds.NEAR_MISS, words, ids, *places[: 1 + (metres[miss] > SAME_PLACE_M)])
+    pairs = wiring.rows.ids[wiring.row[np.column_stack([line_at[node[best]], branch[best]])]]
+    places = np.stack([wiring.xy[node[best]], wiring.courses.at(measures[best])], axis=1)
+    for ids, ends, gap in zip(pairs.tolist(), places.tolist(), metres[best].tolist()):
+        wiring.monitor.checkpoint()
+        words = text.format(id=ids[0], other=ids[1], metres=gap)
+        wiring.note(kinds.NEAR_MISS, words, ids, *ends[: 1 + (gap > SAME_PLACE_M)])
 
 
 def _ends_at_substations(wiring: Wiring, point_nodes: np.ndarray) -> None:
@@ -161,7 +167,10 @@ def _ends_at_substations(wiring: Wiring, point_nodes: np.ndarray) -> None:
     nodes, sites, metres = near_substations(wiring, np.flatnonzero(is_loose))
     branch, side = np.nonzero(np.isin(wiring.ends, nodes))
     line_at = dict(zip(wiring.ends[branch, side], branch))
-    text = tr("{id} ends {metres:,.0f} m from {site}, but is not taken for the start of a feeder.")
+    text = tr(
+        "{id} ends {metres:,.0f} m from {site}, but is not taken for the start of a feeder. If it "
+        "is one, draw it to {site}, and look for a tie that is wrongly closed."
+    )
     for node, site, gap in zip(nodes, sites, metres):
         (name,) = wiring.ids_of([line_at[node]])
         words = text.format(id=name, metres=gap, site=wiring.substations[site].name)

@@ -3,16 +3,19 @@
 from __future__ import annotations
 
 import numpy as np
+import pandas as pd
 from scipy.spatial import cKDTree
 
 from ....i18n import tr
 from ...model.data_findings import FEEDER_START
-from .grouping import best_of_each, grouped
+from .grouping import best_of_each, components, grouped
 from .wiring import Wiring
 
 START_REACH_M = 100.0
 # A node where lines meet is taken for the busbar only if it is this much nearer than any loose end.
 _BUSBAR_FACTOR = 3
+# A loose end this near to a customer is there to supply it.
+_AT_CUSTOMER_M = 5.0
 
 
 def near_substations(
@@ -37,10 +40,39 @@ def nearest_starts(wiring: Wiring, is_eligible: np.ndarray) -> tuple[np.ndarray,
     return nodes[best], site[best]
 
 
-def start_feeders(wiring: Wiring, is_loaded: np.ndarray) -> None:
+def _further_starts(
+    wiring: Wiring, starts: np.ndarray, is_loose: np.ndarray, loads_xy: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Return a start, and its substation, for each named feeder that only another one supplies.
+
+    Two feeders are one part where a tie between them is closed, and each still has its own bay.
+    """
+    nodes, sites, metres = near_substations(wiring, np.flatnonzero(is_loose))
+    first = len(wiring.substations)
+    is_free = (nodes >= first) & ~np.isin(nodes, starts)
+    if is_free.any():
+        is_free &= cKDTree(loads_xy).query(wiring.xy[nodes])[0] > _AT_CUSTOMER_M
+    if not is_free.any():
+        return nodes[:0], sites[:0]
+    # A feeder's name is that of its lines, which may lie behind a breaker.
+    names = wiring.rows.feeder[wiring.row]
+    group = components(len(wiring.xy), wiring.ends[~wiring.is_line & ~wiring.is_open])
+    named = np.flatnonzero(wiring.is_line & (names != ""))
+    ends, names = group[wiring.ends[named]], names[named]
+    has_start = names[np.isin(ends, group[[*range(first), *starts]]).any(axis=1)]
+    name_at = np.full(len(group), "", dtype=object)
+    name_at[ends] = names[:, None]
+    own = name_at[group[nodes]]
+    found = np.flatnonzero(is_free & ~pd.Index(own).isin(["", *has_start]))
+    best = found[best_of_each(pd.factorize(own[found])[0], metres[found])]
+    return nodes[best], sites[best]
+
+
+def start_feeders(wiring: Wiring, is_loaded: np.ndarray, loads_xy: np.ndarray) -> None:
     """Link each dead part's loose end to its substation. A busbar becomes the substation.
 
-    `is_loaded` marks the nodes that customers name. Nothing is joined around an open switch.
+    `is_loaded` marks the nodes that customers name, and `loads_xy` has all their places. Nothing
+    is joined around an open switch.
     """
     nodes, sites = nearest_starts(wiring, np.ones(len(wiring.xy), dtype=bool))
     part, is_live = wiring.parts()
@@ -53,6 +85,8 @@ def start_feeders(wiring: Wiring, is_loaded: np.ndarray) -> None:
     before_dead = np.concatenate([opened[~is_supplied[opened[:, 1 - x]], x] for x in (0, 1)])
     is_start |= (degree[nodes] == 1) & np.isin(nodes, before_dead)
     nodes, sites = nodes[is_start], sites[is_start]
+    further = _further_starts(wiring, nodes, is_supplied & (closed == 1) & (degree == 1), loads_xy)
+    nodes, sites = np.concatenate([[nodes, sites], further], axis=1)
 
     branch, side = np.nonzero(np.isin(wiring.ends, nodes))
     branches_at = grouped(wiring.ends[branch, side], branch)

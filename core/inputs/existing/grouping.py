@@ -45,4 +45,5 @@ def grouped(group: np.ndarray, members: np.ndarray) -> dict[int, np.ndarray]:
     """Return the members of each group."""
     order = np.argsort(group, kind="stable")
     keys, starts = np.unique(group[order], return_index=True)
-    return dict(zip(keys.tolist(), np.split(members[order], starts[1:])))
+    members, bounds = members[order], [*starts.tolist(), len(order)]
+    return {key: members[low:high] for key, low, high in zip(keys.tolist(), bounds, bounds[1:])}

@@ -84,6 +84,8 @@ def _oriented(
     """
     xy = np.full((len(known) + 1, 2), np.nan)  # the last is for UNNAMED
     named = np.flatnonzero(ends.ravel() != UNNAMED)
+    if not len(named):
+        return ends, xy[:-1]
     named = named[np.argsort(ends.ravel()[named], kind="stable")]
     node = ends.ravel()[named]
     # Each end is compared with the next branch at its node, or else with the node's known place.

@@ -7,7 +7,7 @@ same line, the same feeder, and the straightest course. No such join closes a lo
 
 from __future__ import annotations
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable
 from itertools import combinations
 from typing import NamedTuple
@@ -17,7 +17,7 @@ import pandas as pd
 
 from ....i18n import tr
 from ...common.formatting import abbreviated_list
-from ...model.data_findings import NOT_JOINED
+from ...model.data_findings import DOUBTFUL_OPEN_POINT, NOT_JOINED, SHARED_POLE
 from ...model.network import LINK
 from .feeder_starts import nearest_starts
 from .grouping import Sets
@@ -206,7 +206,9 @@ class _Places:
                 pairs += [(into[one], into[other]) for one, other in sides.values()]
                 rows += sides
             elif len(groups) > 1:
-                self._note_apart(place)
+                self._note_apart(place, rows_at.get(place, []))
+            elif len(nodes) >= CROSSING_ENDS and _has_two_circuits([self.end[x] for x in nodes]):
+                self._note_joined(place)
         wiring.merge(np.array(list(into)), np.array(list(into.values())))
         wiring.add_branches(np.array(pairs, dtype=int).reshape(-1, 2), np.array(rows, dtype=int))
         return set(rows)
@@ -229,8 +231,27 @@ class _Places:
                 note_doubt(wiring, row, wiring.xy[place])
         return {**sides, links[0]: (one, others[0])} if is_bypass else sides
 
-    def _note_apart(self, place: int) -> None:
-        ids = self.wiring.ids_of([self.end[node].branch for node in self.nodes_at[place]])
+    def _ids_at(self, place: int) -> list[str]:
+        return self.wiring.ids_of([self.end[node].branch for node in self.nodes_at[place]])
+
+    def _note_joined(self, place: int) -> None:
+        ids = self._ids_at(place)
+        text = tr("{ids} meet here, and some run side by side. That all are joined is a guess.")
+        words = text.format(ids=abbreviated_list(ids))
+        self.wiring.note(SHARED_POLE, words, ids, self.wiring.xy[place])
+
+    def _note_apart(self, place: int, switches: list[int]) -> None:
+        """Note a place whose lines are not all joined. Any `switches` there are closed."""
+        ids, groups = self._ids_at(place), Counter(map(self.groups.find, self.nodes_at[place]))
+        if switches and min(groups.values()) == 1:
+            text = tr(
+                "{switch} is closed, and one of {ids} ends at it. That line is kept apart from the "
+                "others, as if it were open. If it is a closed tie, there is a loop."
+            )
+            switch = self.wiring.rows.ids[switches[0]]
+            words = text.format(switch=switch, ids=abbreviated_list(ids))
+            self.wiring.note(DOUBTFUL_OPEN_POINT, words, [switch, *ids], self.wiring.xy[place])
+            return
         text = tr(
             "{ids} meet here, and joining them all would close a loop. Which of them are joined is "
             "a guess."

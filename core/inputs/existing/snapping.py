@@ -13,11 +13,11 @@ from scipy.spatial import cKDTree
 from ....i18n import tr
 from ...model.data_findings import CLOSED_GAP
 from ...model.network import DataFinding
-from .courses import SAME_PLACE_M, SLICE
+from .courses import SAME_PLACE_M
 from .feeder_starts import nearest_starts
 from .grouping import Sets, best_of_each, components
 from .node_ids import UNNAMED
-from .wiring import NO_ROW, Wiring
+from .wiring import MOST_SINGLE, NO_ROW, Wiring
 
 # A line is short if it is no longer than this many times the snapping distance.
 _SHORT_SNAPS = 3
@@ -35,7 +35,8 @@ def snap(wiring: Wiring, snap_m: float, switch_xy: np.ndarray) -> np.ndarray:
     wiring.ends[is_unnamed] = wiring.add_nodes(tips[first])[place]
     switches = wiring.add_nodes(switch_xy)
     wiring.monitor.checkpoint()
-    pairs = cKDTree(wiring.xy, balanced_tree=False).query_pairs(snap_m, output_type="ndarray")
+    tree = cKDTree(wiring.xy, balanced_tree=False, compact_nodes=False)
+    pairs = tree.query_pairs(snap_m, output_type="ndarray")
     pairs = pairs[pairs[:, 1] >= named]
     into = _close_gaps(wiring, pairs, named, snap_m)
     switches = into[switches]
@@ -122,7 +123,10 @@ def join_stranded(wiring: Wiring, snap_m: float) -> None:
 
 
 def note_gaps(wiring: Wiring) -> None:
-    """Add a finding for each node that some line without node ids does not quite reach."""
+    """Add a finding for each node that some line without node ids does not quite reach.
+
+    The widest gaps come first.
+    """
     is_snapped = (wiring.rows.nodes == "").any(axis=1)[wiring.row] & (wiring.row != NO_ROW)
     branch = np.repeat(np.flatnonzero(is_snapped & ~np.isnan(wiring.spans[:, 0])), 2)
     side = np.arange(len(branch)) % 2
@@ -130,12 +134,14 @@ def note_gaps(wiring: Wiring) -> None:
     metres = np.hypot(*(tips - wiring.xy[node]).T)
     gaps = np.flatnonzero(metres > SAME_PLACE_M)
     gaps = gaps[best_of_each(node[gaps], -metres[gaps])]
+    gaps = gaps[np.argsort(-metres[gaps], kind="stable")]
+    ids, metres, tips = wiring.rows.ids[wiring.row[branch[gaps]]].tolist(), metres[gaps], tips[gaps]
+    wiring.monitor.checkpoint()
     text = tr("A gap of {metres:.2f} m at an end of {id} was closed.")
-    for start in range(0, len(gaps), SLICE):
-        wiring.monitor.checkpoint()
-        some = gaps[start : start + SLICE]
-        ids = wiring.rows.ids[wiring.row[branch[some]]].tolist()
-        wiring.findings += [
-            DataFinding(CLOSED_GAP, text.format(metres=gap, id=name), (name,), ((place,),))
-            for name, gap, place in zip(ids, metres[some].tolist(), zip(*tips[some].T.tolist()))
-        ]
+    for name, gap, place in zip(ids[:MOST_SINGLE], metres, tips):
+        wiring.note(CLOSED_GAP, text.format(metres=gap, id=name), [name], place)
+    if rest := tuple(ids[MOST_SINGLE:]):
+        text = tr("{count:,} more gaps of up to {metres:.2f} m were closed.")
+        words = text.format(count=len(rest), metres=metres[MOST_SINGLE])
+        places = tuple(zip(zip(*tips[MOST_SINGLE:].T.tolist())))
+        wiring.findings.append(DataFinding(CLOSED_GAP, words, rest, places, len(rest)))

@@ -104,7 +104,9 @@ def _nearest_ends(
     if not len(waiting) or not len(nodes):
         return found
     pairs = cKDTree(points.xy[waiting]).sparse_distance_matrix(
-        cKDTree(wiring.xy[nodes]), snap_m, output_type="ndarray"
+        cKDTree(wiring.xy[nodes], balanced_tree=False, compact_nodes=False),
+        snap_m,
+        output_type="ndarray",
     )
     point, node = pairs["i"], nodes[pairs["j"]]
     best = best_of_each(point, ~wiring.parts()[1][node], pairs["v"].round(3), node)

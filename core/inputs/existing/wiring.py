@@ -14,6 +14,8 @@ from .grouping import components
 from .rows import Rows
 
 NO_ROW = -1
+# Of a kind that every row may have, so many get a finding of their own. The rest share one.
+MOST_SINGLE = 1000
 
 
 class Wiring:
@@ -35,6 +37,7 @@ class Wiring:
         self.row = np.empty(0, dtype=int)
         self.spans = np.empty((0, 2))
         self.findings: list[DataFinding] = []
+        self._last_parts = np.empty((0, 2), dtype=int), np.empty(0, dtype=int)
 
     @property
     def is_open(self) -> np.ndarray:
@@ -74,7 +77,7 @@ class Wiring:
 
     def branch_at(self, measures: np.ndarray) -> np.ndarray:
         """Return the branch on which each measure lies, or -1 for a course that has none."""
-        order = np.argsort(self.spans[:, 0], kind="stable")
+        order = np.argsort(self.spans[:, 0])
         branch = order[np.searchsorted(self.spans[order, 0], measures, side="right") - 1]
         low, high = self.spans[branch].T
         return np.where((low <= measures) & (measures <= high), branch, -1)
@@ -111,8 +114,13 @@ class Wiring:
 
     def parts(self) -> tuple[np.ndarray, np.ndarray]:
         """Return each node's part, which closed branches connect, and whether that is live."""
-        part = components(len(self.xy), self.ends[~self.is_open])
-        return part, np.isin(part, part[: len(self.substations)])
+        closed, (known, part) = self.ends[~self.is_open], self._last_parts
+        if len(part) != len(self.xy) or not np.array_equal(closed, known):
+            part = components(len(self.xy), closed)
+            self._last_parts = closed, part
+        is_live = np.zeros(len(part), dtype=bool)
+        is_live[part[: len(self.substations)]] = True
+        return part.copy(), is_live[part]
 
     def routes(self, branches: np.ndarray) -> list[Route]:
         """Return the course of each branch, which is straight if none was drawn."""
@@ -132,10 +140,11 @@ class Wiring:
         run = tuple((float(x), float(y)) for x, y in places)
         self.findings.append(DataFinding(kind, text, tuple(ids), (run,)))
 
-    def note_branches(self, kind: str, text: str, branches: np.ndarray) -> None:
+    def note_branches(self, kind: str, text: str, branches: np.ndarray, count: int = 1) -> None:
         """Add a finding that shows these branches."""
         runs = (run[:1] if len(set(run)) == 1 else run for run in self.routes(branches))
-        self.findings.append(DataFinding(kind, text, tuple(self.ids_of(branches)), tuple(runs)))
+        ids = tuple(self.ids_of(branches))
+        self.findings.append(DataFinding(kind, text, ids, tuple(runs), count))
 
 
 def _far_enough(measures: np.ndarray, least_m: float) -> np.ndarray:

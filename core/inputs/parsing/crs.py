@@ -67,10 +67,10 @@ def working_crs(given: str | None, centre: np.ndarray) -> pyproj.CRS:
 
 def reproject(table: Table, geometry: np.ndarray, crs: pyproj.CRS | str) -> np.ndarray:
     """Return `geometry`, one shape for each row of the table, in `crs` and without heights."""
-    transformer = _transformer(table, crs)
-
-    parts = np.array_split(geometry, len(geometry) // _SLICE_ROWS + 1)
-    moved = np.concatenate([shapely.transform(part, partial(_move, transformer)) for part in parts])
+    transformer, moved = _transformer(table, crs), geometry.copy()
+    if transformer.name != "noop" or (shapely.get_coordinate_dimension(geometry) > 2).any():
+        parts = np.array_split(geometry, len(geometry) // _SLICE_ROWS + 1)
+        moved = np.concatenate([shapely.transform(x, partial(_move, transformer)) for x in parts])
     xy, row_of_vertex = shapely.get_coordinates(moved, return_index=True)
     for position in row_of_vertex[~np.isfinite(xy).all(axis=1)][:1]:
         raise position_error(table, position)

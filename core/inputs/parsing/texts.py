@@ -34,7 +34,10 @@ def read_codes(table: Table, field: str | None) -> tuple[np.ndarray, list[str]]:
     if not field:
         return np.zeros(len(table), dtype=int), [""]
     codes, values = pd.factorize(table.fields[field])
-    texts = [plain_id(value) for value in values.tolist()] + [""] * bool((codes < 0).any())
+    values = values.tolist()
+    texts = list(map(plain_id, values)) + [""] * bool((codes < 0).any())
+    if texts == values:
+        return codes, texts
     merged, distinct = pd.factorize(np.array(texts, dtype=object))
     return merged[codes], distinct.tolist()
 

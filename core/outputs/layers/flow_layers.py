@@ -62,10 +62,10 @@ def finding_layers(findings: Sequence[DataFinding], crs: str) -> Layers:
     points, lines = [], []
     for finding in findings:
         courses = [run for run in finding.shape if len(set(run)) > 1]
-        spots = [shapely.Point(run[0]) for run in finding.shape if len(set(run)) == 1]
+        spots = [run[0] for run in finding.shape if len(set(run)) == 1]
         if courses and not spots:
-            spots = [shapely.LineString(courses[0]).interpolate(0.5, normalized=True)]
-        points.append(shapely.MultiPoint(spots) if spots else None)
+            spots = shapely.LineString(courses[0]).interpolate(0.5, normalized=True).coords[:]
+        points.append(shapely.multipoints(spots) if spots else None)
         lines.append(shapely.MultiLineString(courses) if courses else None)
     columns = pd.DataFrame(
         {

@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Sequence
 from dataclasses import fields
 
 import pandas as pd
 
 from ....i18n import tr
-from ...model.data_findings import FINDING_TITLES
+from ...model.data_findings import FINDING_TITLES, by_kind
 from ...model.flow import Flow
 from ...model.network import DataFinding
 from ...model.network_evaluation import FeederResult
@@ -27,8 +26,7 @@ def flow_table(flow: Flow) -> ResultTable:
 
 def findings_table(findings: Sequence[DataFinding], with_first: bool = True) -> ResultTable:
     """Return the number of findings of each kind, and `with_first` the text of the first."""
-    first = {finding.kind: finding.text for finding in reversed(findings)}
-    counts, width = Counter(finding.kind for finding in findings), 2 + with_first
-    rows = [(FINDING_TITLES[kind], count, first[kind])[:width] for kind, count in counts.items()]
+    width = 2 + with_first
+    rows = [(FINDING_TITLES[kind], *found)[:width] for kind, found in by_kind(findings).items()]
     columns = [Column(tr("Kind")), Column(tr("Places"), ",.0f"), Column(tr("The first"))]
     return ResultTable(tr("Findings in the lines' data"), columns[:width], rows)

@@ -7,7 +7,14 @@ import geopandas as gpd
 import pytest
 from pytest import approx
 
-from substation_planner.core import InputError, find_needs, load_study, read_plan, run_study
+from substation_planner.core import (
+    InputError,
+    NoFeasiblePlan,
+    find_needs,
+    load_study,
+    read_plan,
+    run_study,
+)
 from substation_planner.core.cli.commands import main
 from substation_planner.core.common.progress import NO_MONITOR
 from substation_planner.core.sample.files import write_sample
@@ -189,3 +196,14 @@ def test_the_sample_towns_lines_are_clean_and_sound_today_and_outgrown_later(tmp
     assert today.lowest_voltage_pu > 0.95
     switches = gpd.read_file(tmp_path / "town/switches.shp")
     assert (switches["state"] == "open").sum() >= len(today.feeders) == 14
+
+
+def test_a_work_that_a_pin_needs_says_so(tmp_path):
+    plan = run_study(quick(study_with_lines(tmp_path, 0.2, pins={"L4": "S2"})))
+    reasons = " ".join(x.reason for x in plan.works)
+    assert "Without it, S2 would not supply L4, which is pinned to it." in reasons
+
+
+def test_an_overload_that_only_obsolete_conductors_could_mend_names_them(tmp_path):
+    with pytest.raises(NoFeasiblePlan, match="Every conductor is obsolete"):
+        run_study(quick(study_with_lines(tmp_path, 3.2, conductors=OLD[:1])))

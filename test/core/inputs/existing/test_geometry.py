@@ -1,8 +1,11 @@
 """Lines and switches that are joined only by where they are drawn."""
 
+import gc
+
 import pytest
 
 from substation_planner.core.common.errors import InputError
+from substation_planner.core.inputs.existing import checks, snapping
 from support.drawn_lines import finding_of, kinds_of, metres, path_to, read_drawn, row, sections_of
 
 MAIN = row("a", "0 0, 1000 0")
@@ -180,3 +183,39 @@ def test_what_has_no_node_ids_joins_lines_that_have_them(tmp_path):
     switches = [row("s", "500 0", open=0), row("t", "200 0", open=0)]
     existing = read_drawn(tmp_path, lines, switches, [(1000, 0), (800, 400)])
     assert path_to(existing, "L2") == "a#1 t a#2 s b#1 c" and not existing.findings
+
+
+def test_circuits_side_by_side_that_are_all_joined_are_named(tmp_path):
+    # The second circuit has no source of its own, so it is joined to the first at the pole.
+    lines = [row("a", "0 0, 500 0"), row("b", "500 0, 1000 0"), row("c", "500 0, 900 0, 900 300")]
+    lines += [row("d", "500 0, 500 400"), row("ring", "0 0, -400 0, -400 -400, 0 -400")]
+    existing = read_drawn(tmp_path, [*lines, row("back", "0 -400, 0 0")])
+    finding = finding_of(existing, "shared_pole")
+    assert (sorted(finding.ids), metres(finding.shape[0])) == (list("abcd"), [[500, 0]])
+
+
+def test_a_closed_tie_between_two_named_feeders_is_not_opened_in_silence(tmp_path):
+    lines = [row("a", "0 0, 1000 0", feeder="F"), row("b", "0 0, 0 500, 1000 0", feeder="G")]
+    existing = read_drawn(tmp_path, lines, [row("tie", "1000 0", open=0)], loads=[(500, 0)])
+    assert finding_of(existing, "doubtful_open_point").text.startswith("tie is closed")
+
+
+def test_the_lesser_gaps_and_dead_parts_share_one_finding(tmp_path, monkeypatch):
+    for module in (checks, snapping):
+        monkeypatch.setattr(module, "MOST_SINGLE", 1)
+    lines = [MAIN, row("b", "1000.2 0, 2000 0"), row("c", "2000.6 0, 3000 0")]
+    lines += [
+        row("d", "3000.4 0, 4000 0"),
+        *(row(f"x{y}", f"0 {y}, 500 {y}") for y in (7e2, 8e2, 9e2)),
+    ]
+    existing = read_drawn(tmp_path, lines, loads=[(500, 800, 2), (500, 900)])
+    dead, more_dead, gap, more_gaps = existing.findings
+    assert (
+        dead.ids == ("x800.0",) and "2 smaller parts: 1.00 km of line, with 1.000" in more_dead.text
+    )
+    assert "0.60 m" in gap.text and more_gaps.text == "2 more gaps of up to 0.40 m were closed."
+    assert len(more_dead.shape) == len(more_gaps.shape) == 2
+    assert {"Dead parts: 3", "Gaps that were closed: 3"} <= {
+        x.split(".")[0] for x in existing.warnings
+    }
+    assert gc.isenabled()

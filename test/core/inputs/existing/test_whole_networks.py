@@ -1,18 +1,19 @@
 """Whole networks give the same feeders and flows, however they are drawn."""
 
 import json
+import math
 from collections import defaultdict
 from dataclasses import replace
 
 import geopandas as gpd
 import pytest
 
-from substation_planner.core import Study, load_study, run_flow, run_study
+from substation_planner.core import InputError, Study, load_study, run_flow, run_study
 from substation_planner.core.common.progress import NO_MONITOR
 from substation_planner.core.common.remarks import split_warnings
 from substation_planner.core.workflow.prepare import prepare
-from support.drawn_lines import drawn_study, kinds_of, traced
-from support.lines import CONDUCTORS, existing_of, study_with_lines
+from support.drawn_lines import drawn_study, kinds_of, row, traced
+from support.lines import CONDUCTORS, edit_study, existing_of, study_with_lines
 from support.random_lines import random_network, spoilt
 from support.studies import quick, write_study
 
@@ -63,6 +64,36 @@ def test_exported_switches_read_back_from_the_layer_of_lines(tmp_path):
     assert drops(replace(study, lines=lines, switches=None), tmp_path / "2") == expected
 
 
+def tied_feeders(folder, second="G", loads=((1000, 0, 2), (1000, 500, 2))):
+    """Two feeders that start 20 and 30 m from S1, and whose tie is closed."""
+    lines = [
+        row("a", "20 0, 1000 0", nodes=("m", "L1"), feeder="F"),
+        row("b", "0 30, 1000 500", nodes=("n", "L2"), feeder=second),
+        row("tie", "1000 0, 1000 500", nodes=("L1", "L2"), feeder="F"),
+    ]
+    return drawn_study(folder, lines, loads=loads)
+
+
+def test_two_feeders_with_a_closed_tie_keep_their_own_bays(tmp_path):
+    study = quick(tied_feeders(tmp_path))
+    flow = run_flow(study)
+    assert flow.findings == {"loop": 1, "feeder_start": 2}
+    assert [x.load_mva for x in flow.feeders] == pytest.approx([2, 2], rel=0.1)
+    assert [x.description for x in run_study(study).works] == ["Open line tie."]
+
+
+def test_a_second_end_is_no_bay_on_the_same_feeder_or_at_a_customer(tmp_path):
+    assert kinds_of(existing_of(tied_feeders(tmp_path, "F"))) == {"near_miss": 1, "feeder_start": 1}
+    file = tied_feeders(tmp_path / "spur", loads=((1000, 0), (1000, 500), (0, 31)))
+    assert kinds_of(existing_of(file))["feeder_start"] == 1
+
+
+def test_lines_without_any_substation_are_refused(tmp_path):
+    file = edit_study(study_with_lines(tmp_path), "sites", installed_field=None)
+    with pytest.raises(InputError, match=r"lines.gpkg.*no site has transformers.*installed_field"):
+        run_flow(load_study(file), tmp_path / "out")
+
+
 def lines_by_feeder(existing):
     """The sets of lines that the tracing puts on one feeder."""
     feeders = defaultdict(set)
@@ -92,6 +123,22 @@ def test_ipatinga_has_its_nine_feeders_with_node_ids_and_without(data):
     existing = prepare(study, NO_MONITOR).designed_for.existing
     assert lines_by_feeder(existing) == stated
     assert not {"loop", "dead_part", "out_of_reach", "other_feeder"} & set(kinds_of(existing))
+
+
+def test_ipatinga_without_ids_and_names_has_a_finding_wherever_two_feeders_are_mixed(data):
+    study = load_study(data / "ipatinga/study.json")
+    lines, switches = replace(study.lines, feeder_field=None, **NO_IDS), study.switches[0]
+    study = replace(study, lines=lines, switches=(replace(switches, **NO_IDS),))
+    existing = prepare(study, NO_MONITOR).designed_for.existing
+    true = {x: number for number, ids in enumerate(stated_feeders(lines.path)) for x in ids}
+    feeders_at = defaultdict(set)
+    for section in existing.network.sections:
+        for node in () if section.device else (section.from_node, section.to_node):
+            feeders_at[node].add(true[section.id.split("#")[0]])
+    mixed = [(x.x, x.y) for x in existing.network.nodes if len(feeders_at[x.id]) > 1]
+    kinds = ("not_joined", "shared_pole", "doubtful_open_point")
+    named = [x.shape[0][0] for x in existing.findings if x.kind in kinds]
+    assert mixed and all(min(math.dist(x, y) for y in named) < 1 for x in mixed)
 
 
 def test_tapejara_has_its_two_trees(data, tmp_path):
