@@ -7,6 +7,8 @@ from dataclasses import replace
 from typing import NamedTuple, cast
 
 import numpy as np
+from scipy.sparse import csr_matrix
+from scipy.sparse.csgraph import dijkstra
 
 from ...i18n import tr
 from ..aggregation.supply_points import meter_warnings
@@ -19,9 +21,10 @@ from ..inputs.existing.read import read_existing
 from ..inputs.suppliers import scaled_to_peaks, with_supplier_ids
 from ..model.network import SUBSTATION, ExistingNetwork, Network
 from ..model.site import Site
-from ..network.topology import trace
 from ..study.schema import Study
 from .network_instance import supply_ground
+
+_LEAST_KM = 1e-6  # A graph has no edge of no length.
 
 
 class TracedSupply(NamedTuple):
@@ -73,12 +76,16 @@ def _traced(
 
 
 def _suppliers(network: Network, points: Sequence[str]) -> np.ndarray:
-    """Return the id of each supply point's substation, or "" for one without supply."""
-    nodes, sections = network.nodes, network.sections
+    """Return the id of each supply point's substation, or "" for one without supply.
+
+    Where closed lines join two substations, it is the nearer one along them.
+    """
+    nodes, closed = network.nodes, [x for x in network.sections if not x.is_open]
     index = {node.id: position for position, node in enumerate(nodes)}
-    ends = np.array([(index[x.from_node], index[x.to_node]) for x in sections], dtype=np.intp)
-    is_closed = np.array([not section.is_open for section in sections], dtype=bool)
+    ends = np.array([(index[x.from_node], index[x.to_node]) for x in closed], dtype=np.int32)
+    km = np.array([section.length_km for section in closed]) + _LEAST_KM
+    graph = csr_matrix((km, tuple(ends.reshape(-1, 2).T)), shape=(len(nodes),) * 2)
     sources = np.flatnonzero([node.kind == SUBSTATION for node in nodes])
-    topology = trace(len(nodes), ends.reshape(-1, 2), is_closed, sources)
-    owners = np.array([*(nodes[node].id for node in topology.feeder_source), ""], dtype=object)
-    return owners[topology.feeder[[index[name] for name in points]]]
+    found = dijkstra(graph, False, sources, return_predecessors=True, min_only=True)[2]
+    own = found[[index[name] for name in points]].tolist()
+    return np.array([nodes[x].id if x >= 0 else "" for x in own], dtype=object)

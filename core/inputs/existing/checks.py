@@ -13,7 +13,7 @@ from ...common.formatting import abbreviated_list
 from ...common.remarks import FEEDERS_STARTED
 from ...model import data_findings as kinds
 from ...model.network import DataFinding, SupplyPoints
-from ...network.topology import NONE, Topology, trace
+from ...network.topology import Topology, trace
 from ...study.existing_lines import LineLayer
 from .courses import SAME_PLACE_M
 from .feeder_starts import START_REACH_M, near_substations
@@ -188,9 +188,13 @@ def _loose_switches(wiring: Wiring, point_nodes: np.ndarray) -> None:
 
 
 def _other_feeders(wiring: Wiring, topology: Topology) -> None:
-    """Note the lines whose feeder's name is not that of most of their traced feeder."""
+    """Note the lines whose feeder's name is not that of most of their traced feeder.
+
+    Where feeders are joined in a loop, the tracing cannot tell them apart.
+    """
     feeder, stated = topology.section_feeder, wiring.rows.feeder[wiring.row]
-    lines = np.flatnonzero(wiring.is_line & (feeder != NONE) & (stated != ""))
+    is_radial = np.isin(feeder, np.flatnonzero(~topology.is_meshed))
+    lines = np.flatnonzero(wiring.is_line & is_radial & (stated != ""))
     codes, names = pd.factorize(stated[lines])
     groups = grouped(feeder[lines] * len(names) + codes, lines)
     usual: dict[int, str] = {}

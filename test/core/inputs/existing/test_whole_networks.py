@@ -88,6 +88,12 @@ def test_a_second_end_is_no_bay_on_the_same_feeder_or_at_a_customer(tmp_path):
     assert kinds_of(existing_of(file))["feeder_start"] == 1
 
 
+def test_a_line_between_two_substations_is_shared_by_the_nearer(tmp_path):
+    loads, sites = [(500, 0), (1400, 0), (1600, 0), (2500, 0)], [(0, 0), (3000, 0)]
+    study = load_study(drawn_study(tmp_path, [row("a", "0 0, 3000 0")], (), loads, sites))
+    assert prepare(study, NO_MONITOR).demand.customers.supplier.tolist() == ["S1", "S1", "S2", "S2"]
+
+
 def test_lines_without_any_substation_are_refused(tmp_path):
     file = edit_study(study_with_lines(tmp_path), "sites", installed_field=None)
     with pytest.raises(InputError, match=r"lines.gpkg.*no site has transformers.*installed_field"):
