@@ -11,24 +11,39 @@ It keeps the capacities of lines and sites, but knows no voltages. So its trees 
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 from itertools import cycle
 from typing import Callable, NamedTuple, cast
 
 import numpy as np
 
 from .batch import Batch
+from .effort import Effort
 from .links import ExistingLinks
 from .open_links import open_links
 from .state import State
 
 # Temperatures are shares of what the losses and faults of a mean link cost.
-_LAST_TEMPERATURE = 0.004
+_FIRST_TEMPERATURES, _LAST_TEMPERATURE = (0.5, 3, 8, 16), 0.004
 # A walk ends once the cost has risen by this many times the temperature.
 _HOPELESS = 12
 # An annealing visits about so many nodes, in a number of sweeps within these bounds.
 _VISITS, _SWEEPS = 150_000, (10, 150)
 _NOISES = 20_011
 _NONE = -1
+
+
+def proposals(
+    state: State, rng: np.random.Generator, effort: Effort, ends: float
+) -> Iterator[np.ndarray]:
+    """Yield the points' parents after each of a few annealings, before the share `ends` of the time.
+
+    Some of that time is left over, in which to mend and price them.
+    """
+    for number, first in enumerate(_FIRST_TEMPERATURES):
+        exchange = _BranchExchange(state, rng)
+        seconds = effort.seconds_until(ends) / (len(_FIRST_TEMPERATURES) + 2 - number)
+        yield exchange.run(first, effort.schedule(exchange.sweeps, seconds, 0))
 
 
 class _Link(NamedTuple):
@@ -55,7 +70,7 @@ class _Side(NamedTuple):
     room: float
 
 
-class BranchExchange:
+class _BranchExchange:
     """The trees of one district, on lists. A site hangs from a common root by a link of its own.
 
     `sweeps` is a fair length for one annealing of a network of this size.

@@ -21,7 +21,7 @@ from typing import Callable
 import numpy as np
 
 from .annealing import Annealer
-from .branch_exchange import BranchExchange
+from .branch_exchange import proposals
 from .construction import trees_from
 from .districts import NeighbouringFeeders, with_district
 from .effort import Effort
@@ -44,7 +44,8 @@ _PROPOSALS_END, _RACE_ENDS, _TRIALS_END, _WHOLE_ENDS, _DISTRICTS_END = 0.1, 0.22
 # Among existing lines, the rest goes to the open points. They get more if no line is built.
 _TREES_END, _TREES_END_WITHOUT_BUILDING = 0.9, 0.45
 _FIRST_EXCHANGES_END, _FIRST_EXCHANGE_PATIENCE = 0.33, 2
-_EXCHANGE_TEMPERATURES = (0.5, 3, 8, 16)
+# After so many rounds without a gain, so many annealings start from today's trees again.
+_RESTART_EVERY, _RESTARTS = 3, 3
 # A rival gets rounds while it is within this share of the cost, times the time to `_RIVALS_END`.
 _RIVAL_MARGIN, _RIVALS_END = 0.015, 0.85
 # A small design is done after this many rounds without a gain, and one more for every two points.
@@ -88,6 +89,7 @@ class FeederSearch:
         self._most_steps = _STEPS_PER_POINT * problem.points + _LEAST_STEPS
         is_small = problem.points <= _SMALL_POINTS
         self._pool = FeederPool(problem, self._rng) if is_small else None
+        self._today = problem.existing and trees_from(problem, reach.km, problem.existing.parent)
         self._end = 1.0
         self.generations = 0
 
@@ -98,10 +100,9 @@ class FeederSearch:
         `parents`, which has −1 where a parent is not known.
         """
         problem, effort = self._problem, self._effort
-        known = [parents, problem.existing.parent if problem.existing else None]
-        starts = [trees_from(problem, self._siting.reach.km, x) for x in known if x is not None]
-        if found := [x for x in starts if x]:
-            self._keep(self._anneal(found, _MENDING_TEMPERATURE, _MENDING_STEPS, 0.04))
+        earlier = None if parents is None else trees_from(problem, self._siting.reach.km, parents)
+        if starts := [x for x in (earlier, self._today) if x]:
+            self._keep(self._anneal(starts, _MENDING_TEMPERATURE, _MENDING_STEPS, 0.04))
         self._race(_PRICE_FACTORS, proposed, _PROPOSALS_END, _RACE_ENDS)
         if all(x.violation for x in self._ranked()) and not effort.is_stopped:
             self._race(_HIGH_PRICE_FACTORS, proposed & False, _RACE_ENDS + 0.04, _RACE_ENDS + 0.12)
@@ -231,7 +232,12 @@ class FeederSearch:
             rivals = [x for x in others[:2] if not x.violation and x.cost < reach]
             design = min([best, *rivals], key=lambda x: turns[_key(x)])
             turns[_key(design)] += 1
-            self._keep(self._recombined(design, pool))
+            if self._today and idle % _RESTART_EVERY == _RESTART_EVERY - 1:
+                # The place of a new feeder seldom changes again, so other places get a chance.
+                starts = [design.district._replace(parent=self._today.parent)] * _RESTARTS
+                self._keep(self._anneal(starts, _FIRST_TEMPERATURE, _TRIAL_STEPS, self._end))
+            else:
+                self._keep(self._recombined(design, pool))
             rounds, idle = rounds + 1, 0 if _gains(self._ranked()[0], best) else idle + 1
             effort.should_stop(_TRIALS_END + (1 - _TRIALS_END) * rounds / self._length)
 
@@ -243,13 +249,8 @@ class FeederSearch:
         problem, effort, rng, rounds, idle = self._problem, self._effort, self._rng, 0, 0
         while rounds < self._length and idle < patience and not effort.has_ended(ends - 0.01):
             best = self._ranked()[0]
-            state, starts = Annealer(problem, [best.district], rng).state, []
-            for number, first in enumerate(_EXCHANGE_TEMPERATURES):
-                exchange = BranchExchange(state, rng)
-                # Some of the time that is left is kept for mending and pricing.
-                seconds = effort.seconds_until(ends) / (len(_EXCHANGE_TEMPERATURES) + 2 - number)
-                parent = exchange.run(first, effort.schedule(exchange.sweeps, seconds, 0))
-                starts.append(best.district._replace(parent=parent))
+            state = Annealer(problem, [best.district], rng).state
+            starts = [best.district._replace(parent=x) for x in proposals(state, rng, effort, ends)]
             self._keep(self._anneal(starts, _MENDING_TEMPERATURE, _LEAST_STEPS, ends))
             rounds, idle = rounds + 1, 0 if _gains(self._ranked()[0], best) else idle + 1
 
