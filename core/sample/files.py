@@ -33,12 +33,14 @@ _REACH_M = 600  # every customer lies this close to a line
 _CUSTOMER_RANGE = (100, 5_000_000)
 _HORIZON_KVA = 135_000  # the town's demand in the last year of the planning horizon
 _GROWTH_RATE = 0.12  # a boom town, whose substations only just carry it today
+# The study with lines scales the demand down, so that the network has room today and runs out later.
+_LINES_SCALE = 0.625
 
 
 def write_sample(folder: Path, customers: int = DEFAULT_CUSTOMERS) -> Path:
     """Write the town into a new folder, and return the path of its first study file.
 
-    The demand at the horizon is always 135 MVA, whatever the number of customers.
+    The demand at the horizon is 135 MVA before any scale, whatever the number of customers.
     """
     low, high = _CUSTOMER_RANGE
     if not low <= customers <= high:
@@ -46,7 +48,7 @@ def write_sample(folder: Path, customers: int = DEFAULT_CUSTOMERS) -> Path:
         raise InputError(message.format(low=low, high=high, count=customers))
     with new_folder(folder) as draft:
         today_kva = _HORIZON_KVA / (1 + _GROWTH_RATE) ** Economics().years
-        for name, layer in generate_town(customers, today_kva).items():
+        for name, layer in generate_town(customers, today_kva, _LINES_SCALE).items():
             write_shapefile(layer, draft / f"{name}.shp")
         siting = _basic_study(draft)
         design = FeederDesign(supply_point_mva=_SUPPLY_POINT_MVA)
@@ -75,7 +77,15 @@ def _with_lines(study: Study, folder: Path) -> Study:
     switches = SwitchLayer(
         str(folder / "switches.shp"), open_field="state", kind_field="kind", **ids
     )
-    return replace(study, lines=lines, switches=(switches,), conductors=CONDUCTORS)
+    customers = (replace(study.customers[0], scale=_LINES_SCALE),)
+    return replace(
+        study,
+        customers=customers,
+        feeder_design=FeederDesign(supply_point_mva=_LINES_SCALE * _SUPPLY_POINT_MVA),
+        lines=lines,
+        switches=(switches,),
+        conductors=CONDUCTORS,
+    )
 
 
 def _with_streets_and_river(study: Study, folder: Path) -> Study:

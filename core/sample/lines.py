@@ -27,7 +27,7 @@ CONDUCTORS = (
     Conductor("XLPE 95", 0.313, 0.132, 252, 70_000),
     Conductor("XLPE 240", 0.122, 0.112, 421, 85_000),
 )
-_MOST_LOADING = 0.6
+_MOST_LOADING = 0.7
 _SWITCH_M, _SWITCH_EVERY_M = 8, 600
 
 

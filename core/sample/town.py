@@ -65,8 +65,13 @@ _MIN_SITE_TO_EDGE_M = 600  # keeps sites away from the edge of town
 _RELATIVE_DEMAND = {"home": 1.0, "shop": 5.0, "industry": 40.0}
 
 
-def generate_town(customers: int, total_kva: float) -> dict[str, gpd.GeoDataFrame]:
-    """Return the town's layers by name, with `customers` customers who demand `total_kva` today."""
+def generate_town(
+    customers: int, total_kva: float, lines_scale: float
+) -> dict[str, gpd.GeoDataFrame]:
+    """Return the town's layers by name, with `customers` customers who demand `total_kva` today.
+
+    The lines are laid for `lines_scale` times that demand.
+    """
     rng = np.random.default_rng(_SEED)
     land = generate_land(rng)
     codes = [f"W{number:02}" for number in range(1, len(WARD_NAMES) + 1)]
@@ -79,16 +84,16 @@ def generate_town(customers: int, total_kva: float) -> dict[str, gpd.GeoDataFram
         "streets": _layer({"kind": kinds}, streets),
         "sites": sites,
         "customers": meters,
-        **_network(streets, sites, meters),
+        **_network(streets, sites, meters, lines_scale * total_kva),
     }
 
 
 def _network(
-    streets: np.ndarray, sites: gpd.GeoDataFrame, customers: gpd.GeoDataFrame
+    streets: np.ndarray, sites: gpd.GeoDataFrame, customers: gpd.GeoDataFrame, total_kva: float
 ) -> dict[str, gpd.GeoDataFrame]:
-    """Return the layers "lines" and "switches", which are laid for today's demand."""
+    """Return the layers "lines" and "switches", which are laid for this demand in all."""
     some = customers.iloc[:: math.ceil(len(customers) / _MOST_SAMPLED)]
-    mva = some["peak_kva"].to_numpy() * customers["peak_kva"].sum() / some["peak_kva"].sum() / 1000
+    mva = some["peak_kva"].to_numpy() * total_kva / some["peak_kva"].sum() / 1000
     substations = [
         (row.id, xy, sum(map(float, row.installed.split("+"))))
         for row, xy in zip(sites[: len(_EXISTING)].itertuples(), _own_xy(sites))

@@ -191,7 +191,8 @@ def test_without_lines_a_catalogue_of_obsolete_conductors_is_refused(tmp_path):
 def test_the_sample_towns_lines_are_clean_and_sound_today_and_outgrown_later(tmp_path):
     study = load_study(write_sample(tmp_path / "town", 4000))
     today, last = run_flow(study, year=0), run_flow(study)
-    assert (today.findings, today.unsupplied_mva) == ({}, 0)
+    assert (today.findings, today.unsupplied_mva, today.violations) == ({}, 0, ())
+    assert sum("is loaded to" in text for text in last.violations) == 4  # all the substations
     assert today.highest_loading < 1 < last.highest_loading
     assert today.lowest_voltage_pu > 0.95
     switches = gpd.read_file(tmp_path / "town/switches.shp")
