@@ -2,8 +2,9 @@
 
 The lines and the switching of one substation's feeders are done together, so that the network is
 radial in every year. They come with its first transformer, or sooner if the network needs them.
-Those of a substation that gets no transformer come in year 1. Each transformer comes in the first
-year that needs it. Nothing is brought forward to save losses.
+Those of a substation that gets no transformer come in year 1, or wait while they would call for a
+transformer elsewhere. Each transformer comes in the first year that needs it.
+Nothing is brought forward to save losses.
 """
 
 from __future__ import annotations
@@ -48,6 +49,10 @@ def most_load_mva(units: Units, network: NetworkSettings) -> float:
     return min(network.max_loading * sum(units), np.inf if firm_mva is None else firm_mva)
 
 
+def _added_mva(year: Year) -> float:
+    return sum(sum(change.added) for change in year.changes.values())
+
+
 class WorksYears:
     """Works out the years of a plan, with the lead times of the `siting` model's instance."""
 
@@ -81,17 +86,17 @@ class WorksYears:
 
     def in_stages(self, checkpoint: Callable[[], None]) -> list[Year]:
         """Return the years from year 1, with the works put off for as long as the limits allow."""
-        done = frozenset(name for name, change in self._final.items() if not change.added)
+        lines_only = frozenset(name for name, change in self._final.items() if not change.added)
+        done = frozenset[str]()
         changes: dict[str, Change] = {}
         years = []
         for year in range(1, self._transition.last_year):
             checkpoint()
-            now = self._year(done, changes, year)
-            if now.at_risk_mva:
-                now = self._relieved(now, changes, year)
-            # A transformer brings its substation's lines, which may call for more.
-            while due := {name for name, x in now.changes.items() if x.added} - now.done:
-                now = self._relieved(self._year(now.done | due, now.changes, year), changes, year)
+            now = self._settled(done | lines_only, changes, year)
+            if lines_only - done and _added_mva(now):
+                waiting = self._settled(done, changes, year)
+                if waiting.at_risk_mva <= now.at_risk_mva and _added_mva(waiting) < _added_mva(now):
+                    now = waiting
             years.append(now)
             done, changes = now.done, now.changes
         done = frozenset(self._final)
@@ -107,6 +112,14 @@ class WorksYears:
             return self._owners[work.feeder] in done
         # A stretch is cut off once nothing can depend on it any more.
         return work.is_first or all(name in done for name in self._owners)
+
+    def _settled(self, done: frozenset[str], earlier: dict[str, Change], year: int) -> Year:
+        """Return a year with these substations' line works, and with all else that it needs."""
+        now = self._relieved(self._year(done, earlier, year), earlier, year)
+        # A transformer brings its substation's lines, which may call for more.
+        while due := {name for name, x in now.changes.items() if x.added} - now.done:
+            now = self._relieved(self._year(now.done | due, now.changes, year), earlier, year)
+        return now
 
     def _relieved(self, now: Year, earlier: dict[str, Change], year: int) -> Year:
         """Do all the line works that can be ready, and put off again those that do not help."""

@@ -182,6 +182,15 @@ def test_a_new_substation_and_its_feeder_wait_until_todays_line_is_full():
     assert at_a == pytest.approx([2.4, 3.2, 2.25, 2.5], rel=0.03)
 
 
+def test_load_is_not_moved_early_to_where_it_would_call_for_a_new_substation():
+    today = town(P1=1.5, P2=1.5, P3=1.5)
+    # North can take P3 only once it has given P2 to the plot, and nothing is overloaded before.
+    network = with_sections(from_the_plot(today), Section("more", "P1", "P3", "thin", 1))
+    plan = plan_of(with_plot(today), switched(network, "s3"), (0.9, 0.9, 0.9, 1), is_staged=True)
+    assert {work.year for work in plan.works} == {3}
+    assert [x.at_risk_mva for x in plan.stages] == [0, 0, 0]
+
+
 def test_a_lead_time_leaves_the_load_above_the_lines_rating_at_risk():
     today, lead = town(P1=2.5, P2=1.5), LeadYears(new_site=3)
     plan = plan_of(with_plot(today), from_the_plot(today), (1, 1, 1, 1, 1), True, lead)
