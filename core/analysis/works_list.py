@@ -13,7 +13,7 @@ import numpy as np
 import shapely
 
 from ...i18n import tr
-from ..common.formatting import conductor_text, length_text, spoken_list, units_text
+from ..common.formatting import bare_id, conductor_text, length_text, spoken_list, units_text
 from ..model.network import BREAKER, FUSE, RECLOSER, SWITCH, ExistingNetwork, Section
 from ..model.network_evaluation import NetworkEvaluation
 from ..model.plan import BudgetItem, Plan
@@ -132,18 +132,16 @@ class LineWorkWriter:
         start, end = ends[distance_km.argmin()], ends[distance_km.argmax()]
         if start == end:
             start, end = ends[:2]
+        name = self._name if group.kind == REPLACEMENT else self._name_with_line
         figures = {
-            "start": self._name(start),
-            "end": self._name(end),
+            "start": name(start),
+            "end": name(end),
             "length": length_text(math.fsum(x.length_km for x in built)),
             "new": _conductors(built),
         }
         if group.kind == REPLACEMENT:
             text = tr("Replace {length} of {old} with {new}, from {start} to {end} ({lines}).")
-            # The pieces of a line that was split have its id before a #.
-            lines = spoken_list(
-                [*dict.fromkeys(re.sub(r"#\d+$", "", x.replaces) for x in built)], 3
-            )
+            lines = spoken_list([*dict.fromkeys(_whole_id(x.replaces) for x in built)], 3)
             old = _conductors([self._old[x.replaces] for x in built])
             return text.format(old=old, lines=lines, **figures)
         if group.kind == NEW_FEEDER:
@@ -151,6 +149,7 @@ class LineWorkWriter:
         elif group.kind == CONNECTION:
             text = tr("Connect {points} with {length} of {new} from {start}.")
             points = [self._name(x) for x in np.unique(ends[ends != start]) if self._is_point(x)]
+            points = [tr("supply point {id}").format(id=x) if x.isdigit() else x for x in points]
             figures["points"] = spoken_list(points or [self._name(end)], 3)
         elif math.fsum(x.length_km for x in built) < _LEAST_KM:
             text = tr("Join {start} to {end}, which lie at one place. The joint has no price.")
@@ -170,7 +169,7 @@ class LineWorkWriter:
 
     def _switch(self, section: Section, expects_a_switch: bool) -> str:
         text = tr("line {id} (no switch on record)") if expects_a_switch else tr("line {id}")
-        return _DEVICES.get(section.device, text).format(id=section.replaces or section.id)
+        return _DEVICES.get(section.device, text).format(id=bare_id(section.replaces or section.id))
 
     def _is_point(self, node: int) -> bool:
         return bool(self._arrays.is_supply_point[node])
@@ -178,6 +177,18 @@ class LineWorkWriter:
     def _name(self, node: int) -> str:
         name = self._nodes[node].id
         return self._names.get(name, name) if self._arrays.is_substation[node] else name
+
+    def _name_with_line(self, node: int) -> str:
+        """Name a junction with a line that ends there, as its own id may be in no user's layer."""
+        name = self._name(node)
+        if self._is_point(node) or self._arrays.is_substation[node]:
+            return name
+        meeting = (self._sections[x] for x in np.flatnonzero((self._arrays.ends == node).any(1)))
+        old = [
+            x.replaces or x.id for x in meeting if (x.replaces or x.is_existing) and not x.device
+        ]
+        text = tr("{node} on line {id}")
+        return text.format(node=name, id=bare_id(_whole_id(old[0]))) if old else name
 
     def _place(self, sections: Sequence[Section], built: int) -> tuple[float, float]:
         """Return the middle of the section that is halfway along what is built, or of the first."""
@@ -187,6 +198,11 @@ class LineWorkWriter:
         line = shapely.LineString(section.route or self._arrays.xy[ends])
         middle = line.interpolate(line.length / 2)
         return middle.x, middle.y
+
+
+def _whole_id(piece: str) -> str:
+    """Return a line's id, which the pieces of one that was split have before a #."""
+    return re.sub(r"#\d+$", "", piece)
 
 
 def _conductors(sections: Sequence[Section]) -> str:

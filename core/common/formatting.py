@@ -25,6 +25,11 @@ def spoken_list(names: Sequence[str], limit: int = 4) -> str:
     return tr("{names} and {last}").format(names=", ".join(names[:-1]), last=names[-1])
 
 
+def bare_id(name: str) -> str:
+    """Return an id to follow the word "line" or "switch", with which a row without one is named."""
+    return re.sub(r"^(line|switch) (?=\d)", "", name)
+
+
 def conductor_text(name: str, circuits: int) -> str:
     """Return a conductor's name, after its number of circuits if it has several."""
     return f"{circuits} × {name}" if circuits > 1 else name

@@ -33,7 +33,7 @@ _REACH_M = 600  # every customer lies this close to a line
 _CUSTOMER_RANGE = (100, 5_000_000)
 _HORIZON_KVA = 135_000  # the town's demand in the last year of the planning horizon
 _GROWTH_RATE = 0.12  # a boom town, whose substations only just carry it today
-# The study with lines scales the demand down, so that the network has room today and runs out later.
+# The study with lines scales the demand, so that the network has room today and runs out later.
 _LINES_SCALE = 0.625
 
 

@@ -13,6 +13,8 @@ from math import isclose
 from ...core.common.atomic_files import new_folder
 from ...core.common.errors import InputError
 from ...core.common.progress import Monitor
+from ...core.common.remarks import split_warnings
+from ...core.model.data_findings import is_about_findings
 from ...core.model.site import REQUIRED
 from ...core.study.schema import Study
 from ...core.workflow.follow_up import alternative_into, analysis_into
@@ -51,9 +53,11 @@ def find_needs(session: Session) -> None:
         yield from add_layers(session, run.geopackage, name, "needs")
         session.show_run(run)
         colour_by(session)
-        announce(
-            session, tr("The Result tab shows what happens if nothing is done."), run.needs.warnings
-        )
+        notes = run.needs.warnings
+        if any(map(is_about_findings, notes)):  # They would cover half of the map.
+            others = (x for x in split_warnings(notes)[0] if not is_about_findings(x))
+            notes = (*others, tr("The lines' data has places to check: see the report's Warnings."))
+        announce(session, tr("The Result tab shows what happens if nothing is done."), notes)
 
     start = partial(session.run_bar.run, tr("Working out the need"), work, present)
     study = builder.settings  # Its feeder design counts here only if it has existing lines.

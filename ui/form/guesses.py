@@ -13,7 +13,12 @@ from ...core.common.formatting import abbreviated_list
 from ...core.inputs.guessing.branch_fields import BRANCH_GUESSES
 from ...core.inputs.guessing.conductor_fields import CONDUCTOR_GUESSES
 from ...core.inputs.guessing.demand_field import guess_demand_field, guess_demand_unit
-from ...core.inputs.guessing.row_fields import guess_id_field, guess_name_field, guess_position
+from ...core.inputs.guessing.row_fields import (
+    guess_growth_field,
+    guess_id_field,
+    guess_name_field,
+    guess_position,
+)
 from ...core.inputs.guessing.sample import Column, Guess, Sample
 from ...core.inputs.guessing.site_fields import (
     guess_cost_field,
@@ -31,6 +36,7 @@ _FIELD_GUESSES: dict[str, Callable[[Sample], Guess]] = {
     "name_field": guess_name_field,
     "cost_field": guess_cost_field,
     "id_field": guess_id_field,
+    "growth_field": guess_growth_field,
     "rule_field": guess_rule_field,
     **BRANCH_GUESSES,
     **CONDUCTOR_GUESSES,

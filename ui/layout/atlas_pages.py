@@ -101,7 +101,9 @@ def _when(view: MapView, site: Substation, otherwise: str) -> tuple[str, str]:
 def _works(view: MapView, site: Substation, row: QgsFeature) -> list[tuple[str, str]]:
     """Return when the substation's works are due, and what they cost with any new feeders."""
     plan, currency = view.result.plan, view.result.study.currency
-    figures = [_when(view, site, tr("not dated") if site.added_mva else tr("no works"))]
+    has_works = any(work.substation == site.id for work in plan.works or ())
+    otherwise = tr("see the list") if has_works else tr("no works")
+    figures = [_when(view, site, tr("not dated") if site.added_mva else otherwise)]
     if not plan.budget:
         return [*figures, (tr("Investment"), estimate(row["investment"], currency))]
     items = [item for item in plan.budget if item.substation == site.id]

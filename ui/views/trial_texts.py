@@ -6,7 +6,7 @@ import math
 from typing import Callable
 
 from ...core.analysis.network_trial import Trial
-from ...core.common.formatting import conductor_text, spoken_list
+from ...core.common.formatting import bare_id, conductor_text, spoken_list
 from ...core.model.network import Section
 from ...core.model.network_evaluation import FeederResult
 from ...core.outputs.formats.columns import Column, ResultTable, money_column
@@ -140,7 +140,7 @@ def _switching_text(section: Section, was_open: bool, has_switches: bool) -> str
         text = (
             tr("Opened line {id}, which has no switch") if has_switches else tr("Opened line {id}")
         )
-    return text.format(id=section.id, old=section.replaces)
+    return text.format(id=bare_id(section.id), old=bare_id(section.replaces))
 
 
 def pointer_text(section: Section) -> str:
@@ -155,4 +155,4 @@ def pointer_text(section: Section) -> str:
         text = (
             tr("Click to close line {id}.") if section.is_open else tr("Click to open line {id}.")
         )
-    return text.format(id=section.id)
+    return text.format(id=bare_id(section.id))

@@ -12,7 +12,7 @@ from ....i18n import tr
 from ...common.formatting import abbreviated_list
 from ...common.remarks import FEEDERS_STARTED
 from ...model import data_findings as kinds
-from ...model.network import DataFinding, SupplyPoints
+from ...model.network import LINK, DataFinding, SupplyPoints
 from ...network.topology import Topology, trace
 from ...study.existing_lines import LineLayer
 from .courses import SAME_PLACE_M
@@ -94,8 +94,11 @@ def _loops(wiring: Wiring, topology: Topology) -> None:
         text = tr("{ids} form a loop with no open point.")
         if one != other:
             text = tr("{ids} join two feeders with no open point.")
-        ids = abbreviated_list(wiring.ids_of(branches), 3)
-        wiring.note_branches(kinds.LOOP, text.format(ids=ids), branches)
+        text = text.format(ids=abbreviated_list(wiring.ids_of(branches), 3))
+        can_open = ~np.isin(wiring.rows.device[wiring.row[branches]], ("", LINK))
+        if switches := wiring.ids_of(branches[can_open]):
+            text += " " + tr("Check the state of {ids}.").format(ids=abbreviated_list(switches, 8))
+        wiring.note_branches(kinds.LOOP, text, branches)
 
 
 def _dead_parts(wiring: Wiring, points: SupplyPoints, point_nodes: np.ndarray) -> None:

@@ -66,10 +66,12 @@ def attach(
     are_most_named = 2 * np.count_nonzero(at[is_today] != NOWHERE) > is_today.sum()
     snap_m, warnings = max(layer.snap_m, SAME_PLACE_M), []
     if are_most_named and layer.reach_m is None:
-        text = tr("No line has a node for {id}, so it is not yet connected.")
+        text = tr("No line has a node for supply point {id}, so it is not yet connected.")
         reach_m = 0.0
     else:
-        text = tr("No line is within {metres:g} m of {id}, so it is not yet connected.")
+        text = tr(
+            "No line is within {metres:g} m of supply point {id}, so it is not yet connected."
+        )
         reach_m = DEFAULT_REACH_M if layer.reach_m is None else layer.reach_m
         waiting = np.flatnonzero(is_today & (at == NOWHERE))
         at[waiting] = _nearest_ends(wiring, points, waiting, snap_m)

@@ -17,7 +17,7 @@ _AFTER = (
     r"|\bnaar\b|^t "
 )
 _FEEDER = (
-    r"feeder|\bfdr|circuito?\b|alimenta|\bctmt\b|abgang|\bdepart\b|salida|\bstrang|streng|фидер"
+    r"feeder|\bfdr|circuito?\b|aliment|\bctmt\b|abgang|\bdepart\b|salida|\bstrang|streng|фидер"
 )
 _CONDUCTOR = (
     r"condu[ct]t|\bcond\b|\bcnd\b|cable|\bcab[ao]\b|\bcavo\b|kabel|\bwire|leiter|line ?code"

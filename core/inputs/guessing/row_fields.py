@@ -1,4 +1,4 @@
-"""Guesses the fields that any layer may have: each row's id, its name and its position."""
+"""Guesses the fields that any layer may have: each row's id, its name, growth and position."""
 
 from __future__ import annotations
 
@@ -17,6 +17,7 @@ _LEAST_DISTINCT_NAMES = 0.5
 _LEAST_ON_THE_GLOBE = 0.9  # a few mistyped positions do not make the others any less degrees
 _WIDEST_TOWN_DEGREES = 3
 _NARROWEST_TOWN_KM = 0.5
+_CODE = re.compile(r"[A-Za-z]+[-_]?\d+")
 _DEGREES = r"[NSEW]?\s*[+-]?\d{1,3}"
 _DECIMAL_DEGREES = rf"{_DEGREES}[.,]\d{{3,}}\s*°?\s*[NSEWO]?"
 _WITH_MINUTES = rf"{_DEGREES}(\s*[°º:d][\d\s.,:'\"′″’”ms]*|(\s+\d[\d.,]*){{1,2}})\s*[NSEWO]?"
@@ -33,7 +34,10 @@ class PositionGuess(NamedTuple):
 
 
 def guess_id_field(sample: Sample) -> Guess:
-    """Return the first field that is called an id or a code, and that tells the rows apart."""
+    """Return the first field that is called an id or a code, and that tells the rows apart.
+
+    Failing that, the first field of all will do if it holds codes such as TR001, each once.
+    """
     for pattern in (r"^id$", r"^(co?d(e|igo|ice)?|kod)$", words.IDENTIFIER):
         for column in sample.columns:
             # GIS programs renumber these, so they are no better than the rows' own numbers.
@@ -41,7 +45,17 @@ def guess_id_field(sample: Sample) -> Guess:
             is_named = says(column.name, pattern) and not is_row_number and not column.unit
             if is_named and column.distinct_share >= _LEAST_DISTINCT_IDS:
                 return Guess(column.name)
+    for column in sample.columns[:1]:
+        codes = {text for text in column.filled if _CODE.fullmatch(text)}
+        if len(codes) == len(column.texts) > 1:
+            return Guess(column.name)
     return Guess()
+
+
+def guess_growth_field(sample: Sample) -> Guess:
+    """Offer the fields that are named for growth. None is chosen, as it would overrule the rate."""
+    named = (x.name for x in sample.columns if x.filled and says(x.name, words.GROWTH))
+    return Guess(None, tuple(named))
 
 
 def guess_name_field(sample: Sample) -> Guess:

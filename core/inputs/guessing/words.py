@@ -69,9 +69,10 @@ COST = (
     r"\bcost|price|kosten|preis|\bcout|\bprix|precio|\bcusto\b|preco|prezzo|prijs|koszt"
     r"|\bcena|kostnad|capex|стоим"
 )
+GROWTH = r"growth|wachstum|cre[cs]+im|crescita|croissance"
 RATIO = (
-    r"fa[ck]?tt?(ore?|eur)\b|\bcos\b|cosphi|\bpf\b|ratio\b|percent|\bpct\b|%|prozent|\brate\b|growth"
-    r"|wachstum|cre[cs]+imi?ento|croissance|share|\btaux|loading|auslastung|utili[sz]a|densi"
+    r"fa[ck]?tt?(ore?|eur)\b|\bcos\b|cosphi|\bpf\b|ratio\b|percent|\bpct\b|%|prozent|\brate\b"
+    rf"|{GROWTH}|share|\btaux|loading|auslastung|utili[sz]a|densi"
 )
 # Power that is not drawn by customers.
 NOT_DEMAND = (

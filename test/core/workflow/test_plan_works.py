@@ -1,5 +1,6 @@
 """A run on existing lines: its works in every file, and what follows from its plan."""
 
+import re
 import zipfile
 from dataclasses import replace
 
@@ -208,3 +209,19 @@ def test_a_work_that_a_pin_needs_says_so(tmp_path):
 def test_an_overload_that_only_obsolete_conductors_could_mend_names_them(tmp_path):
     with pytest.raises(NoFeasiblePlan, match="Every conductor is obsolete"):
         run_study(quick(study_with_lines(tmp_path, 3.2, conductors=OLD[:1])))
+
+
+def test_a_loop_names_its_switches_and_rows_without_ids_read_well_in_the_works(tmp_path):
+    file = overloaded(tmp_path, switches=True)
+    switches = gpd.read_file(tmp_path / "switches.gpkg").assign(open=0, kind=["link", "switch"])
+    switches.to_file(tmp_path / "closed.gpkg")
+    edit_study(file, "switches", source="closed.gpkg", id_field=None)
+    edit_study(file, "lines", id_field=None)
+    loads = tmp_path / "loads.csv"
+    loads.write_text(loads.read_text().replace("L6,", "6,"))
+    run_study(load_study(file), tmp_path / "out")
+    plan = read_plan(tmp_path / "out")
+    assert any(text.endswith("Check the state of switch 2.") for text in plan.warnings)
+    works = " ".join(work.description for work in plan.works)
+    assert "Connect supply point 6 with" in works
+    assert re.search(r"[Oo]pen (switch|line) \d", works)

@@ -7,7 +7,16 @@ from qgis.core import (
 )
 
 from substation_planner.ui.commands.session import RESULT_TAB, WHAT_IF_TAB
-from support.driving import cells, choose, open_study, plan, press, ticked_roles, wait_until
+from support.driving import (
+    cells,
+    choose,
+    message,
+    open_study,
+    plan,
+    press,
+    ticked_roles,
+    wait_until,
+)
 from support.lines import edit_study, study_with_lines
 from support.studies import CRS, ORIGIN, write_study
 
@@ -106,3 +115,11 @@ def test_a_line_is_drawn_into_a_network_designed_from_nothing(panel, tmp_path):
     assert view.verdict.text().startswith("Every limit is met")
     assert "2. Left out the new line" in view.edits.text()
     assert view.figures.rows[0][2].startswith("+")
+
+
+def test_the_need_leaves_the_findings_in_the_lines_to_its_report(panel, tmp_path):
+    open_study(panel, study_with_lines(tmp_path / "in", new_load=True))
+    press(panel, panel.run_bar.needs_button)
+    assert "places to check" in message(panel) and "L6" not in message(panel)
+    (report,) = panel.session.home.glob("*doing nothing*/report.html")
+    assert "supply point L6, so it is not yet connected" in report.read_text(encoding="utf-8")

@@ -66,3 +66,7 @@ def test_the_real_layers(data):
     assert of("ipatinga/ipatinga.gpkg", "switches") == {**ends, "open": "normally_open"}
     assert of(tapejara, "switches")["kind"] == "type_code"
     assert of(tapejara, "transformers")["node"] == "node"
+
+
+def test_a_feeder_field_with_a_shortened_name():
+    assert BRANCH_GUESSES["feeder_field"](sample_of(ALIMENT="AL-01|AL-02")).field == "ALIMENT"

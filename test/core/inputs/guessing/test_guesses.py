@@ -7,6 +7,7 @@ from substation_planner.core.inputs.guessing.demand_field import (
     guess_demand_unit,
 )
 from substation_planner.core.inputs.guessing.row_fields import (
+    guess_growth_field,
     guess_id_field,
     guess_name_field,
     guess_position,
@@ -271,3 +272,11 @@ def test_the_energy_of_a_season_is_left_to_the_planner():
 
 def test_a_cost_centre_is_no_cost():
     assert guess_cost_field(sample(Kostenstelle="4711|4712")) == Guess()
+
+
+def test_a_first_field_of_codes_is_the_id_and_a_field_of_growth_is_offered():
+    layer = sample(trafo="TR001|TR002|CH-3", crescimento="4|5|7")
+    assert guess_id_field(layer) == Guess("trafo")
+    assert guess_growth_field(layer) == Guess(None, ("crescimento",))
+    for texts in ("TR1|TR1|TR2", "TR1||TR2", "75|150|225", "Ward 1|Ward 2"):
+        assert guess_id_field(sample(trafo=texts)) == Guess()
