@@ -70,9 +70,8 @@ class Courses:
         for start in range(0, len(xy), SLICE):
             monitor.checkpoint()
             tree, vertex_of, step_m = self._index
-            some = cKDTree(xy[start : start + SLICE], balanced_tree=False)
-            pairs = some.sparse_distance_matrix(tree, metres + step_m / 2, output_type="ndarray")
-            point, vertex = pairs["i"] + start, vertex_of[pairs["j"]]
+            point, middle = _pairs_within(tree, xy[start : start + SLICE], metres + step_m / 2)
+            point, vertex = point + start, vertex_of[middle]
             share, nearest = nearest_on(self._xy[vertex[:, None] + [0, 1]], xy[point])
             distance = np.hypot(*(nearest - xy[point]).T)
             point, vertex, share, distance = (
@@ -89,6 +88,18 @@ class Courses:
         """Return the measure on each of these courses that is nearest to its point."""
         along = shapely.line_locate_point(self.shapes[course], points)
         return np.minimum(self.spans[course, 0] + along, self.spans[course, 1])
+
+
+def _pairs_within(tree: cKDTree, xy: np.ndarray, metres: float) -> np.ndarray:
+    """Return the indexes of each place and each point of the tree that are within `metres`."""
+    pairs, left, most = [], np.arange(len(xy)), 6
+    while len(left):
+        found = tree.query(xy[left], most, distance_upper_bound=metres + 1e-9)[1]
+        has_more = found[:, -1] < tree.n
+        row, column = np.nonzero((found < tree.n) & ~has_more[:, None])
+        pairs.append(np.stack([left[row], found[row, column]]))
+        left, most = left[has_more], 4 * most
+    return np.concatenate(pairs, axis=1)
 
 
 def single_parts(shapes: np.ndarray, is_whole: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

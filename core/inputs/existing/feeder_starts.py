@@ -22,8 +22,11 @@ def near_substations(
     wiring: Wiring, nodes: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Return the nodes that are near a substation, with the nearest one and its distance."""
-    tree = cKDTree(wiring.xy[: len(wiring.substations)])
-    metres, site = tree.query(wiring.xy[nodes], distance_upper_bound=START_REACH_M + 1e-6)
+    tree, reach_m = cKDTree(wiring.xy[: len(wiring.substations)]), START_REACH_M + 1e-6
+    # Most nodes lie too far east or west of every substation, which is quickly seen.
+    east, x = np.sort(tree.data[:, 0]), wiring.xy[nodes, 0]
+    nodes = nodes[east.searchsorted(x - reach_m) < east.searchsorted(x + reach_m)]
+    metres, site = tree.query(wiring.xy[nodes], distance_upper_bound=reach_m)
     is_near = np.isfinite(metres)
     return nodes[is_near], site[is_near], metres[is_near]
 

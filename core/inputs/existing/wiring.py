@@ -77,6 +77,8 @@ class Wiring:
 
     def branch_at(self, measures: np.ndarray) -> np.ndarray:
         """Return the branch on which each measure lies, or -1 for a course that has none."""
+        if not len(measures):
+            return np.empty(0, dtype=int)
         order = np.argsort(self.spans[:, 0])
         branch = order[np.searchsorted(self.spans[order, 0], measures, side="right") - 1]
         low, high = self.spans[branch].T
