@@ -36,7 +36,7 @@ _NONE = -1
 def proposals(
     state: State, rng: np.random.Generator, effort: Effort, ends: float
 ) -> Iterator[np.ndarray]:
-    """Yield the points' parents after each of a few annealings, before the share `ends` of the time.
+    """Yield the parents after each of a few annealings, before the share `ends` of the time.
 
     Some of that time is left over, in which to mend and price them.
     """
