@@ -252,6 +252,14 @@ class _Places:
             words = text.format(switch=switch, ids=abbreviated_list(ids))
             self.wiring.note(DOUBTFUL_OPEN_POINT, words, [switch, *ids], self.wiring.xy[place])
             return
+        if len(self.nodes_at[place]) == 2:
+            text = tr(
+                "{ids} meet end to end, with no open switch. They are of different feeders, and "
+                "are kept apart as if one stood here. If a tie is closed, there is a loop."
+            )
+            words = text.format(ids=abbreviated_list(ids))
+            self.wiring.note(DOUBTFUL_OPEN_POINT, words, ids, self.wiring.xy[place])
+            return
         text = tr(
             "{ids} meet here, and joining them all would close a loop. Which of them are joined is "
             "a guess."

@@ -151,6 +151,13 @@ def test_two_feeders_on_one_pole_stay_apart_but_a_wrong_name_cuts_nothing_off(tm
     assert kinds_of(existing) == {"other_feeder": 1, "not_joined": 1}
 
 
+def test_two_feeders_that_meet_end_to_end_have_an_open_point_that_is_a_guess(tmp_path):
+    lines = [row("a", "0 0, 1000 0", feeder="F"), row("b", "0 0, 500 400, 1000 0", feeder="G")]
+    existing = read_drawn(tmp_path, lines, [row("tie", "900 0", open=0)], [(500, 0), (500, 400)])
+    assert kinds_of(existing) == {"doubtful_open_point": 1}
+    assert "If a tie is closed" in existing.findings[0].text
+
+
 def test_a_line_through_a_substation_is_two_feeders(tmp_path):
     existing = read_drawn(tmp_path, [row("a", "-500 0, 1000 0")], loads=[(-500, 0), (1000, 0)])
     assert (path_to(existing, "L1"), path_to(existing, "L2")) == ("a#1", "a#2")

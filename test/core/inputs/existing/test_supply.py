@@ -38,7 +38,7 @@ def test_customers_are_at_an_end_on_the_line_beside_it_or_out_of_reach(tmp_path)
         None,
         "a#1 link L6",
     ]
-    assert "within 300 m of L5" in finding_of(existing, "out_of_reach").text
+    assert "within 300 m of supply point L5" in finding_of(existing, "out_of_reach").text
     assert kinds_of(existing_of(edit_study(file, "lines", reach_m=25))) == {"out_of_reach": 3}
 
 
