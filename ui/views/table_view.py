@@ -6,7 +6,7 @@ import html
 import textwrap
 from collections.abc import Sequence
 
-from qgis.PyQt.QtCore import QSize, Qt, pyqtSignal
+from qgis.PyQt.QtCore import QSize, Qt, QTimer, pyqtSignal
 from qgis.PyQt.QtWidgets import (
     QAbstractItemView,
     QHeaderView,
@@ -41,7 +41,11 @@ class TableView(QTableWidget):
         self.setShowGrid(False)
         self.verticalHeader().hide()
         self.horizontalHeader().setHighlightSections(False)
-        self.horizontalHeader().sectionResized.connect(self.resizeRowsToContents)
+        # A stretched column signals before it has its new width, so the rows are fitted afterwards.
+        refit = QTimer(self)
+        refit.setSingleShot(True)
+        refit.timeout.connect(self.resizeRowsToContents)
+        self.horizontalHeader().sectionResized.connect(lambda: refit.start(0))
         self.setMinimumHeight(8 * self.fontMetrics().height())
         self.currentCellChanged.connect(self._emit_row_chosen)
 
