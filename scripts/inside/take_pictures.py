@@ -54,8 +54,10 @@ def click_the_longest_feeder(panel: Any) -> None:
 def take_page(panel: Any, page_format: str, name: str) -> None:
     """Export the map, and save its first page as wide as the window."""
     choose(panel, panel.result_tab.pages, page_format)
-    press(panel, panel.result_tab.export_button, FOLDER / "page.png")
-    page = QImage(str(FOLDER / "page.png")).convertToFormat(QImage.Format.Format_RGB32)
+    # Each export has a name of its own, because the panel asks before it replaces further pages.
+    exported = FOLDER / f"page-of-{name}"
+    press(panel, panel.result_tab.export_button, exported)
+    page = QImage(str(exported)).convertToFormat(QImage.Format.Format_RGB32)
     smooth = Qt.TransformationMode.SmoothTransformation
     page.scaledToWidth(iface.mainWindow().width(), smooth).save(str(FOLDER / name))
 
