@@ -49,7 +49,7 @@ def resilience():
     unfold(panel, "Outages and build years", form.resilience.is_firm)
     form.resilience.is_firm.click()
     form.resilience.firm.editors["transfer_share"].set(0.4)
-    form.resilience.years.editors["staging"].widget.click()
+    assert form.resilience.years.editors["staging"].widget.isChecked()
     press(panel, panel.run_bar.plan_button)
     assert "Firm capacity costs" in view.remarks.text(), message()
     screenshot("streets.png")
