@@ -10,9 +10,8 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.sparse import coo_matrix
-from scipy.sparse.csgraph import connected_components
 
+from ..common.graphs import components
 from ..model.works import CONNECTION, NEW_FEEDER, NEW_LINE, REPLACEMENT, SWITCHING
 from ..network.topology import NONE, Topology, trace
 from .transition import Transition
@@ -49,7 +48,7 @@ def line_works(transition: Transition, topology: Topology) -> list[LineWork]:
     `topology` is the plan's.
     """
     plan, today = transition.plan, transition.today
-    part = _components(len(plan.xy), plan.ends[~plan.is_open & ~today.is_open])
+    part = components(len(plan.xy), plan.ends[~plan.is_open & ~today.is_open])
     is_opened = plan.is_open & ~today.is_open
     parts = trace(len(part), part[plan.ends], is_opened, part[today.is_substation])
     was_live = ~np.isin(part, parts.dead)
@@ -108,7 +107,7 @@ def _feeding_groups(
     meets_at = np.where(was_live[ends], ends, count + part[ends])
     may_meet = (takes_over | ~was_live[ends]) & ~plan.is_substation[ends]
     pairs = np.column_stack([np.repeat(own, 2), meets_at.ravel()])[may_meet.ravel()]
-    return _grouped(sections, _components(2 * count + len(sections), pairs)[own])
+    return _grouped(sections, components(2 * count + len(sections), pairs)[own])
 
 
 def _replaced_runs(transition: Transition) -> list[np.ndarray]:
@@ -128,15 +127,10 @@ def _replaced_runs(transition: Transition) -> list[np.ndarray]:
         if np.array_equal(before, reach_km):
             break
     bridges = kept[reach_km[ends].sum(axis=1) + km <= _MOST_GAP_KM]
-    run = _components(count, plan.ends[[*np.flatnonzero(joins & is_replaced), *bridges]])
+    run = components(count, plan.ends[[*np.flatnonzero(joins & is_replaced), *bridges]])
     # A line at a bay joins the run at its other end.
     one, other = plan.ends[sections].T
     return _grouped(sections, run[np.where(plan.is_substation[one], other, one)])
-
-
-def _components(count: int, pairs: np.ndarray) -> np.ndarray:
-    graph = coo_matrix((np.ones(len(pairs)), (pairs[:, 0], pairs[:, 1])), shape=(count, count))
-    return connected_components(graph, directed=False)[1].astype(np.intp)
 
 
 def _indexes(values: np.ndarray) -> tuple[int, ...]:

@@ -12,10 +12,9 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse import csr_matrix
-from scipy.sparse.csgraph import connected_components
 from scipy.spatial import cKDTree
 
+from ..common.graphs import components
 from ..model.network import (
     LINK,
     SUBSTATION,
@@ -120,7 +119,7 @@ class _WholeGraph:
         is_opened = is_retired[ends].any(axis=1) | (~is_link & (ends[:, 0] == ends[:, 1]))
         self.opened = np.flatnonzero(is_opened).tolist()
         self._usable = np.flatnonzero(~is_opened & ~is_inner)
-        part = self._parts(ends[is_closed & ~is_opened])
+        part = components(len(self.xy), ends[is_closed & ~is_opened])
         self.is_live = np.isin(part, part[self.site >= 0])
 
         self.power, self.customers = np.zeros(len(nodes), dtype=complex), np.zeros(len(nodes), int)
@@ -168,7 +167,7 @@ class _WholeGraph:
 
     def _without_dead_ends(self) -> list[dict[int, int]]:
         """Return each node's sections with their far ends, less those that lead to nothing kept."""
-        part = self._parts(self.ends[self._usable])
+        part = components(len(self.xy), self.ends[self._usable])
         usable = self._usable[np.isin(part, part[self.is_kept])[self.ends[self._usable, 0]]]
         at: list[dict[int, int]] = [{} for _ in self.xy]
         for section, (one, other) in zip(usable.tolist(), self.ends[usable].tolist()):
@@ -182,15 +181,11 @@ class _WholeGraph:
 
     def _groups(self, links: np.ndarray, lines: np.ndarray) -> np.ndarray:
         """Return, for each node, the one with the most lines among those that links join it to."""
-        part = self._parts(links)
+        part = components(len(self.xy), links)
         order = np.argsort(np.bincount(lines.ravel(), minlength=len(part)), kind="stable")
         chosen = np.empty(len(part), dtype=np.intp)
         chosen[part[order]] = order
         return chosen[part]
-
-    def _parts(self, ends: np.ndarray) -> np.ndarray:
-        graph = csr_matrix((np.ones(len(ends)), ends.T), (len(self.xy),) * 2)
-        return connected_components(graph, directed=False)[1]
 
     def _keep_nearest(self, xy: np.ndarray, count: int) -> None:
         rows = np.flatnonzero(self.is_live & (self.site < 0))

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from ....i18n import tr
+from ...common.graphs import components
 from ...model.data_findings import DUPLICATE
-from .grouping import components
 from .node_ids import UNNAMED
 from .shared_places import CROSSING_ENDS
 from .wiring import Wiring

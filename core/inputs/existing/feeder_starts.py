@@ -7,8 +7,9 @@ import pandas as pd
 from scipy.spatial import cKDTree
 
 from ....i18n import tr
+from ...common.graphs import components
 from ...model.data_findings import FEEDER_START
-from .grouping import best_of_each, components, grouped
+from .grouping import best_of_each, grouped
 from .wiring import Wiring
 
 START_REACH_M = 100.0

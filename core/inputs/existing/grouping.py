@@ -1,10 +1,8 @@
-"""Sorting numbered things into groups, and finding those that are connected."""
+"""Sorting numbered things into groups."""
 
 from __future__ import annotations
 
 import numpy as np
-from scipy.sparse import csr_matrix
-from scipy.sparse.csgraph import connected_components
 
 
 class Sets:
@@ -27,12 +25,6 @@ class Sets:
         if low != high:
             self._above[high] = low
         return low != high
-
-
-def components(count: int, pairs: np.ndarray) -> np.ndarray:
-    """Return a number for each of `count` nodes, which is the same for those that pairs connect."""
-    graph = csr_matrix((np.ones(len(pairs), dtype=bool), tuple(pairs.T)), shape=(count, count))
-    return connected_components(graph, directed=False)[1]
 
 
 def best_of_each(group: np.ndarray, *costs: np.ndarray) -> np.ndarray:

@@ -11,11 +11,12 @@ from scipy.sparse.csgraph import minimum_spanning_tree
 from scipy.spatial import cKDTree
 
 from ....i18n import tr
+from ...common.graphs import components
 from ...model.data_findings import CLOSED_GAP
 from ...model.network import DataFinding
 from .courses import SAME_PLACE_M
 from .feeder_starts import nearest_starts
-from .grouping import Sets, best_of_each, components
+from .grouping import Sets, best_of_each
 from .node_ids import UNNAMED
 from .wiring import MOST_SINGLE, NO_ROW, Wiring
 

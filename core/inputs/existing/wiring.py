@@ -6,11 +6,11 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
+from ...common.graphs import components
 from ...common.progress import Monitor
 from ...model.network import DataFinding
 from ...model.site import Site
 from .courses import SAME_PLACE_M, Courses, Route
-from .grouping import components
 from .rows import Rows
 
 NO_ROW = -1
