@@ -74,9 +74,18 @@ class FeederDesign(Settings):
     )
     backfeed: str = setting(
         "none",
-        Choice({"none": tr("No new ties")}),
+        Choice(
+            {
+                "none": tr("No new ties"),
+                "economic": tr("Ties that pay"),
+                "all": tr("A second way for all"),
+            }
+        ),
         tr("Backfeed"),
-        tip=tr("Whether to build ties, over which load is restored after a fault."),
+        tip=tr(
+            "Which ties to build. A tie is an open line over which load is restored after a fault. "
+            "It pays if it costs less than the interruptions that it saves."
+        ),
     )
     tie_cost: float = setting(
         8000.0, Number(), tr("Tie cost"), tip=tr("For the switch of each new open point.")
@@ -104,8 +113,6 @@ class FeederDesign(Settings):
     )
 
     def uses(self, name: str) -> bool:
-        # These concern ties, and a design has none.
-        of_ties = "backfeed", "tie_cost", "emergency_loading", "emergency_voltage_drop"
         if name == "transformer_repair_hours":
             return self.transformer_failures_per_year > 0
-        return name not in (*of_ties, "max_spur_mva")
+        return name != "max_spur_mva" or self.backfeed == "all"

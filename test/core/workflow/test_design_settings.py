@@ -80,9 +80,9 @@ def test_a_refusal_blames_lead_times_that_rule_out_the_works(tmp_path):
         run_study(load_study(file))
 
 
-def test_ties_are_refused(tmp_path):
-    with pytest.raises(InputError, match="backfeed: give 'none', not 'economic'"):
-        load_study(two_rows(tmp_path, design={"backfeed": "economic"}))
+def test_an_unknown_backfeed_is_refused(tmp_path):
+    with pytest.raises(InputError, match="backfeed: give one of none, economic, all, not 'some'"):
+        load_study(two_rows(tmp_path, design={"backfeed": "some"}))
 
 
 def test_a_design_that_is_stopped_at_once_says_that_it_may_be_dear(tmp_path):

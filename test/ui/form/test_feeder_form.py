@@ -44,6 +44,10 @@ def test_the_settings_appear_folded_with_the_tick_and_only_those_that_count(pane
         "max_bays",
         "max_feeder_loading",
         "switching_hours",
+        "backfeed",
+        "tie_cost",
+        "emergency_loading",
+        "emergency_voltage_drop",
         "transformer_failures_per_year",
     }
     feeders.settings.editors["transformer_failures_per_year"].set(0.01)
