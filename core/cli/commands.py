@@ -29,6 +29,7 @@ from ..sample.files import DEFAULT_CUSTOMERS, write_sample
 from ..study.file import load_study
 from ..study.scenario_sets import SCENARIO_SETS
 from ..study.schema import Study
+from ..workflow.compare_backfeed import with_comparison
 from ..workflow.compare_scenarios import compare_into
 from ..workflow.design_network import refuse_impossible_design
 from ..workflow.export_network import EXPORT_FORMATS, export_network
@@ -88,6 +89,11 @@ def _parser() -> argparse.ArgumentParser:
     _add_study_argument(run)
     _add_out_flag(run)
     _add_solver_flags(run)
+    run.add_argument(
+        "--compare-backfeed",
+        action="store_true",
+        help=tr("set no new ties, ties that pay and a second way for all side by side"),
+    )
 
     needs = add_command("needs", _needs, tr("show what happens if nothing is built"))
     _add_study_argument(needs)
@@ -176,6 +182,8 @@ def _study_with_flags(arguments: argparse.Namespace) -> Study:
 def _run(arguments: argparse.Namespace) -> None:
     """Plan the study, write the results, and print what to build and what it costs."""
     study = _study_with_flags(arguments)
+    if arguments.compare_backfeed:
+        study = with_comparison(study)
     with Terminal(study.currency) as terminal, new_folder(arguments.out) as folder:
         monitor = Monitor(terminal.show, terminal.should_stop, started=arguments.started)
         plan = plan_into(study, folder, monitor)

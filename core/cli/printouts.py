@@ -19,6 +19,7 @@ from ..outputs.report.flow_summary import flow_figures, flow_headline
 from ..outputs.report.needs_summary import needs_headline, worst_first
 from ..outputs.report.summary import headline, investment_lines, remarks
 from ..outputs.report.works_summary import dearest, without_works_sentence
+from ..outputs.tables.backfeed_table import backfeed_figures, backfeed_remarks, backfeed_table
 from ..outputs.tables.budget_tables import budget_table, total_table
 from ..outputs.tables.feeder_need_tables import feeder_needs_table
 from ..outputs.tables.flow_tables import findings_table, flow_table
@@ -47,9 +48,18 @@ def print_plan(plan: Plan, study: Study) -> None:
         else "",
         table_text(total_table(plan, currency)),
         "\n".join([tr("Options (the best found, not proven)"), *options]) if options else "",
+        _backfeed(plan, currency),
         remarks(plan, currency),
     ]
     print(*filter(None, blocks), sep="\n\n")
+
+
+def _backfeed(plan: Plan, currency: str) -> str:
+    """Return the three modes of backfeed side by side, or "" if they were not compared."""
+    if not (plan.network and plan.network.backfeed_options):
+        return ""
+    table = backfeed_table(plan.network.backfeed_options, currency)
+    return "\n".join([table_text(backfeed_figures(table)), *backfeed_remarks(table)])
 
 
 def _works(plan: Plan, study: Study) -> list[str]:

@@ -6,6 +6,7 @@ between two nodes. The closed sections form trees, and a feeder is the tree on o
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -115,6 +116,19 @@ class Network:
     changes: dict[str, Change]
     nodes: tuple[Node, ...]
     sections: tuple[Section, ...]
+
+
+def is_new_tie(section: Section) -> bool:
+    """Tell whether a section is built to stand open, and so needs a switch of its own."""
+    return section.is_open and not (section.is_existing or section.replaces)
+
+
+def new_bays(network: Network, built: Iterable[Section]) -> int:
+    """Count the bays that these new sections take. A replacement keeps its line's."""
+    substations = {node.id for node in network.nodes if node.kind == SUBSTATION}
+    return sum(
+        end in substations for x in built if not x.replaces for end in (x.from_node, x.to_node)
+    )
 
 
 def may_start_section(network: Network) -> list[bool]:

@@ -50,6 +50,11 @@ class Reliability:
     saidi_hours: float
     unserved_mwh: float
 
+    @property
+    def saidi_minutes(self) -> float:
+        """SAIDI as regulators state it."""
+        return 60 * self.saidi_hours
+
 
 @dataclass(frozen=True)
 class FeederResult:

@@ -13,16 +13,40 @@ from .network_evaluation import FeederResult, NetworkCosts, Reliability
 
 
 @dataclass(frozen=True)
+class BackfeedOption:
+    """The cheapest network that was found under the rules of one `mode` of backfeed.
+
+    That of the study's own mode `is_plan`. It came from the search in the mode `found_for`. Its
+    `ties`, `length_km` and `bays` are the new ones. If the mode's own search was `cut_short`, a far
+    cheaper network may exist. A mode with no network has only the `reason`.
+    """
+
+    mode: str
+    is_plan: bool = False
+    found_for: str = ""
+    costs: NetworkCosts | None = None
+    reliability: Reliability | None = None
+    investment: float = 0.0
+    ties: int = 0
+    length_km: float = 0.0
+    bays: int = 0
+    cut_short: bool = False
+    reason: str = ""
+
+
+@dataclass(frozen=True)
 class NetworkSummary:
     """The figures of a designed network, whose nodes and sections are in network.json.
 
     `_whole` holds those for a run that goes on from the plan. It is not public, nor in plan.json.
+    `backfeed_options` has the three modes of backfeed, if they were compared.
     """
 
     costs: NetworkCosts
     reliability: Reliability
     feeders: tuple[FeederResult, ...]
     _whole: Network | None = field(default=None, compare=False, repr=False)
+    backfeed_options: tuple[BackfeedOption, ...] = ()
 
     @property
     def length_km(self) -> float:

@@ -9,7 +9,13 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from ...i18n import tr
-from .fields import Choice, Number, Settings, setting
+from .fields import Choice, Flag, Number, Settings, setting
+
+BACKFEED_LABELS = {
+    "none": tr("No new ties"),
+    "economic": tr("Ties that pay"),
+    "all": tr("A second way for all"),
+}
 
 
 @dataclass(frozen=True)
@@ -74,13 +80,7 @@ class FeederDesign(Settings):
     )
     backfeed: str = setting(
         "none",
-        Choice(
-            {
-                "none": tr("No new ties"),
-                "economic": tr("Ties that pay"),
-                "all": tr("A second way for all"),
-            }
-        ),
+        Choice(BACKFEED_LABELS),
         tr("Backfeed"),
         tip=tr(
             "Which ties to build. A tie is an open line over which load is restored after a fault. "
@@ -111,8 +111,17 @@ class FeederDesign(Settings):
         "MVA",
         tr("The load that may do without a second way of supply."),
     )
+    compare_backfeed: bool = setting(
+        False,
+        Flag(),
+        tr("Compare the backfeed"),
+        tip=tr(
+            "Also plan with the two other kinds of backfeed, and set the three side by side in the "
+            "report. They share the time limit."
+        ),
+    )
 
     def uses(self, name: str) -> bool:
         if name == "transformer_repair_hours":
             return self.transformer_failures_per_year > 0
-        return name != "max_spur_mva" or self.backfeed == "all"
+        return name != "max_spur_mva" or self.backfeed == "all" or self.compare_backfeed

@@ -11,6 +11,7 @@ from ..common.progress import Monitor
 from ..evaluation.evaluate import evaluate
 from ..model.given_plan import GivenPlan
 from ..model.network_evaluation import NetworkEvaluation
+from ..model.network_summary import BackfeedOption
 from ..model.plan import Alternative, Plan
 from ..model.result import PlanResult
 from ..study.rules import SiteRule
@@ -18,7 +19,9 @@ from ..study.schema import Study
 from .alternatives import with_alternatives
 from .budget import LoadMeter, TimeBudget, reserve_for_writing
 from .build_plan import build_plan
+from .compare_backfeed import compared_design, with_comparison
 from .designed_plan import analysed_design, checked_again, designed_plan, routes_still_hold
+from .plan_network import FoundDesign
 from .plan_substations import with_outages_and_years, with_search_caveat
 from .prepare import PreparedStudy, prepare
 from .run import plan_into, write_result
@@ -50,7 +53,11 @@ def analysis_into(
             return plan_into(study, folder, monitor, plan)
         reserve_s = reserve_for_writing(prepared, meter)
         budget = TimeBudget.within(deadline, reserve_s, study.solver, monitor)
-        result = analysed_design(prepared, checked, _without_years(prepared, checked, plan), budget)
+        found = FoundDesign(prepared, checked, _without_years(prepared, checked, plan))
+        if prepared.designed_for.design.compare_backfeed and not _backfeed_options(plan):
+            result = compared_design(found, budget)
+        else:
+            result = analysed_design(*found, budget)
         return write_result(prepared, result, folder, monitor, deadline)
     given, _ = follow_plan(given, prepared.ground)
     if not plan.headroom or not given.added_mva.keys() <= {x.id for x in prepared.instance.sites}:
@@ -77,7 +84,26 @@ def analysis_into(
 def _without_years(prepared: PreparedStudy, checked: NetworkEvaluation, plan: Plan) -> Plan:
     """Return a designed plan as its search left it."""
     bare = designed_plan(prepared, checked, plan.solver)
-    return replace(bare, alternatives=plan.alternatives, siting_estimate=plan.siting_estimate)
+    return replace(
+        bare,
+        alternatives=plan.alternatives,
+        siting_estimate=plan.siting_estimate,
+        network=bare.network and replace(bare.network, backfeed_options=_backfeed_options(plan)),
+    )
+
+
+def _backfeed_options(plan: Plan) -> tuple[BackfeedOption, ...]:
+    return plan.network.backfeed_options if plan.network else ()
+
+
+def backfeed_comparison_into(study: Study, plan: Plan, folder: Path, monitor: Monitor) -> Plan:
+    """Write a designed plan again, with the two other modes of backfeed beside its own.
+
+    Those two share the time limit. A network of theirs that is cheaper under the study's own
+    rules takes the plan's place.
+    """
+    plan = replace(plan, network=plan.network and replace(plan.network, backfeed_options=()))
+    return analysis_into(with_comparison(study), plan, folder, monitor, alternatives=False)
 
 
 def alternative_into(
@@ -94,6 +120,8 @@ def alternative_into(
     )
     study = replace(study, site_rules=rules, alternatives=False)
     if plan.network:
+        design = study.feeder_design and replace(study.feeder_design, compare_backfeed=False)
+        study = replace(study, feeder_design=design)
         return plan_into(study, folder, monitor, plan, sites=alternative.added_mva.keys())
     deadline = monitor.deadline(study.solver.time_limit_s)
     given = GivenPlan.of(plan)._replace(

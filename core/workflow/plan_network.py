@@ -47,12 +47,17 @@ def find_designed_plan(
     prepared: PreparedStudy, budget: TimeBudget, start: Plan | None, sites: Collection[str]
 ) -> PlanResult:
     """Search for the cheapest network, from `start` if one is given, and analyse it."""
-    ends = 1 - _OUTAGE_SHARE - (_YEARS_SHARE if prepared.study.staging else 0)
-    if prepared.designed_for.existing:
-        ends = 1 - _WORKS_SHARE
+    ends = design_share(prepared)
     return analysed_design(
         *search_design(prepared, budget.part(0, ends), start, sites), budget.part(ends, 1)
     )
+
+
+def design_share(prepared: PreparedStudy) -> float:
+    """Return the share of the time for finding the network. The rest is for analysing it."""
+    if prepared.designed_for.existing:
+        return 1 - _WORKS_SHARE
+    return 1 - _OUTAGE_SHARE - (_YEARS_SHARE if prepared.study.staging else 0)
 
 
 def search_design(

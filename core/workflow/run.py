@@ -39,6 +39,7 @@ from ..outputs.tables.plan_tables import plan_tables
 from ..study.file import STUDY_FILE, save_study
 from ..study.schema import DemandStudy, Study
 from .budget import SEARCH_ENDS, LoadMeter, TimeBudget, reserve_for_writing
+from .compare_backfeed import find_compared_plan
 from .hosting import hosting_layers, todays_feeder_layers
 from .plan_network import find_designed_plan
 from .plan_substations import find_plan
@@ -85,7 +86,9 @@ def plan_into(
     refuse_unknown_conductors(prepared.network_instance)
     reserve_s = reserve_for_writing(prepared, meter) if folder else 0
     budget = TimeBudget.within(deadline, reserve_s, study.solver, monitor)
-    if study.feeder_design:
+    if study.feeder_design and study.feeder_design.compare_backfeed:
+        result = find_compared_plan(prepared, budget, start, sites)
+    elif study.feeder_design:
         result = find_designed_plan(prepared, budget, start, sites)
     else:
         result = find_plan(prepared, budget, start)

@@ -146,6 +146,7 @@ COLUMNS = {
     "lowest_last": Column(tr("Lowest voltage in the last year (pu)"), ".4f", "pu_last"),
     "over_today": Column(tr("Over a limit today"), ".0f"),
     "saifi": Column(tr("SAIFI (a year)"), ",.2f"),
+    "saidi_min": Column(tr("SAIDI (minutes a year)"), ",.1f"),
     "saidi_hours": Column(tr("SAIDI (hours a year)"), ",.2f", "saidi_h"),
 }
 # In a table a share is shown as a percentage, and needs no explaining.
@@ -168,6 +169,12 @@ class ResultTable(NamedTuple):
     rows: Sequence[Sequence[Any]]
     ends_in_total: bool = False
     is_faint: bool = False
+
+    def turned(self) -> ResultTable:
+        """Return a wide table with its rows as columns, and so with its figures as text."""
+        columns = [self.columns[0], *(Column(row[0], ",g") for row in self.rows)]
+        rows = [(x.label, *map(x.show, values)) for x, values in zip(self.columns, zip(*self.rows))]
+        return self._replace(columns=columns, rows=rows[1:])
 
 
 def money_column(label: str, currency: str) -> Column:

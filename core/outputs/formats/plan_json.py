@@ -19,7 +19,7 @@ from ...common.errors import InputError
 from ...model.capacity import SubstationYear
 from ...model.evaluation import Costs
 from ...model.network_evaluation import FeederResult, NetworkCosts, Reliability
-from ...model.network_summary import NetworkSummary, SitingEstimate
+from ...model.network_summary import BackfeedOption, NetworkSummary, SitingEstimate
 from ...model.plan import (
     FORMAT,
     Alternative,
@@ -127,10 +127,19 @@ def _network(entry: dict[str, Any], file: Path) -> NetworkSummary:
     whole = None
     with suppress(InputError):  # The plan can be shown without it, and whatever needs it says so.
         whole = read_network(file, power_factor=1).network
-    feeders = map(feeder_from, entry["feeders"])
     return NetworkSummary(
-        NetworkCosts(**entry["costs"]), Reliability(**entry["reliability"]), tuple(feeders), whole
+        NetworkCosts(**entry["costs"]),
+        Reliability(**entry["reliability"]),
+        tuple(map(feeder_from, entry["feeders"])),
+        whole,
+        backfeed_options=tuple(map(_backfeed_option, entry.get("backfeed_options", ()))),
     )
+
+
+def _backfeed_option(row: dict[str, Any]) -> BackfeedOption:
+    costs = row["costs"] and NetworkCosts(**row["costs"])
+    reliability = row["reliability"] and Reliability(**row["reliability"])
+    return BackfeedOption(**{**row, "costs": costs, "reliability": reliability})
 
 
 def feeder_from(row: dict[str, Any]) -> FeederResult:

@@ -16,6 +16,7 @@ from ...study.schema import Study
 from ..formats.columns import TABLE_LABELS, ResultTable
 from .claims import network_sentence
 from .html_page import element, paragraph, short_section
+from .reliability_report import backfeed_section
 
 # The report's page has room for these columns of the table of feeders.
 _FEEDER_COLUMNS = 9
@@ -58,6 +59,7 @@ def feeder_sections(
         else "",
         short_section(_most_loaded_first(tables["feeders"]), limits),
         short_section(tables["reliability"], faults),
+        backfeed_section(tables["backfeed"]) if "backfeed" in tables else "",
     ]
 
 

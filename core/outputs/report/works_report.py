@@ -9,7 +9,7 @@ from ...common.formatting import money
 from ...model.plan import Plan
 from ...model.works import WORK_LABELS, Work
 from ...study.schema import Study
-from ..formats.columns import COLUMNS, Column, ResultTable
+from ..formats.columns import COLUMNS, ResultTable
 from ..layers.frames import Layers
 from .claims import at_risk_warning, budget_caveat, years_model_sentence
 from .html_page import element, paragraph, short_section
@@ -36,7 +36,7 @@ def works_sections(
             warnings if plan.warnings else "",
         ),
     ]
-    outcome = short_section(_turned(tables["outcome"]), *_outcome_notes(plan, study))
+    outcome = short_section(tables["outcome"].turned(), *_outcome_notes(plan, study))
     if not plan.works:
         return [*parts, outcome]
     return [
@@ -46,13 +46,6 @@ def works_sections(
         outcome,
         _list(plan, study),
     ]
-
-
-def _turned(table: ResultTable) -> ResultTable:
-    """Return a wide table with its rows as columns, and so with its figures as text."""
-    columns = [table.columns[0], *(Column(row[0], ",g") for row in table.rows)]
-    rows = [(x.label, *map(x.show, values)) for x, values in zip(table.columns, zip(*table.rows))]
-    return table._replace(columns=columns, rows=rows[1:])
 
 
 def _outcome_notes(plan: Plan, study: Study) -> list[str]:

@@ -23,6 +23,7 @@ from ..formats.columns import (
     money_column,
 )
 from ..layers.frames import Layers
+from .backfeed_table import backfeed_table
 from .budget_tables import (
     alternatives_table,
     at_risk_table,
@@ -98,6 +99,8 @@ def _design_tables(
             checked.network, checked.costs, instance.conductors, instance.crossing_cost, currency
         )
     tables["reliability"] = reliability_table(checked)
+    if plan.network and plan.network.backfeed_options:
+        tables["backfeed"] = backfeed_table(plan.network.backfeed_options, currency)
     if plan.siting_estimate:
         tables["siting"] = siting_table(plan, plan.siting_estimate, currency)
     return tables

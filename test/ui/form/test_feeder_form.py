@@ -45,6 +45,7 @@ def test_the_settings_appear_folded_with_the_tick_and_only_those_that_count(pane
         "max_feeder_loading",
         "switching_hours",
         "backfeed",
+        "compare_backfeed",
         "tie_cost",
         "emergency_loading",
         "emergency_voltage_drop",
