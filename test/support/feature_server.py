@@ -10,7 +10,8 @@ CUSTOMERS, PAGE = 600, 200
 
 
 def _customer(number):
-    place = [15 + number % 30 / 1000, 45 + number // 30 / 1000]
+    """Return a customer. After the last one the first come again, under new ids."""
+    place = [15 + number % 30 / 1000, 45 + number % CUSTOMERS // 30 / 1000]
     return {
         "type": "Feature",
         "id": number + 1,
@@ -34,7 +35,7 @@ class _Handler(BaseHTTPRequestHandler):
             if first >= 2 * PAGE and self.server.is_broken.value:
                 self.send_error(503)
                 return
-            end = 2 * PAGE if self.server.ends_quietly else CUSTOMERS
+            end = self.server.rows
             last = min(first + size, end)
             after = f"{items}?limit={size}&offset={last}"
             body = {
@@ -68,16 +69,16 @@ class _Handler(BaseHTTPRequestHandler):
 
 
 @contextmanager
-def feature_server(tells_count=True, ends_quietly=False):
+def feature_server(tells_count=True, rows=CUSTOMERS):
     """Yield a server of 600 customers of 10 kVA, whose third page fails while `is_broken.value`.
 
-    With `ends_quietly` the pages end after 400 customers. The server answers from a
+    The pages end after `rows` customers, whatever the server has promised. It answers from a
     process of its own, as QGIS can hold Python's lock while it waits.
     """
     processes = multiprocessing.get_context("fork")
     with HTTPServer(("127.0.0.1", 0), _Handler) as server:
         server.url = f"http://127.0.0.1:{server.server_port}"
-        server.tells_count, server.ends_quietly = tells_count, ends_quietly
+        server.tells_count, server.rows = tells_count, rows
         server.is_broken = processes.Value("b", True)
         process = processes.Process(target=server.serve_forever, daemon=True)
         process.start()

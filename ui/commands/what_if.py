@@ -13,7 +13,12 @@ from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
-from qgis.core import QgsCoordinateReferenceSystem, QgsCoordinateTransform, QgsProject
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsCoordinateTransform,
+    QgsFeatureRequest,
+    QgsProject,
+)
 
 from ...core.anchoring.plans import follow_plan
 from ...core.common.atomic_files import new_folder
@@ -37,6 +42,7 @@ from ..form.layer_picker import LayerPicker
 from ..maps.candidate_tool import add_candidate, candidates_layer
 from ..maps.result_folder import ResultFolder
 from ..sources.study_builder import StudyBuilder
+from ..sources.transfer_check import features_of
 from .session import Session
 from .show_result import present_result
 from .study import plan
@@ -124,7 +130,7 @@ def _usual_site_cost(picker: LayerPicker) -> float:
     state = picker.state()
     costs = []
     if layer and "cost_field" in state:
-        for row in layer.getFeatures():
+        for row in features_of(layer, QgsFeatureRequest()):
             with suppress(TypeError, ValueError):
                 costs.append(float(row[state["cost_field"]]))
     return statistics.median([cost for cost in costs if cost > 0] or [state["site_cost"]])

@@ -24,7 +24,7 @@ from ...core.inputs.guessing.sample import Column, Sample
 from ...core.inputs.parsing.table import find_field
 from ...core.study.layers import CustomerLayer, Layer, SiteLayer
 from .layer_files import ORIGIN_PROPERTY, file_keys_of, is_table_file
-from .transfer_check import is_remote
+from .transfer_check import features_of, is_remote
 
 # A sample has every row of a layer of sites, unless the window would wait for a server.
 _SAMPLE_ROWS = limits.SITES
@@ -74,7 +74,7 @@ def sample_of(layer: QgsVectorLayer, settings: Mapping[str, Any]) -> Sample:
     request = QgsFeatureRequest().setFlags(QgsFeatureRequest.Flag.NoGeometry)
     # The request has no limit, as QGIS drops a limited download when the map asks for all rows.
     most = _REMOTE_SAMPLE_ROWS if is_remote(layer) else _SAMPLE_ROWS
-    rows = [feature.attributes() for feature in islice(layer.getFeatures(request), most)]
+    rows = [feature.attributes() for feature in islice(features_of(layer, request), most)]
     columns = [
         Column(name, [_text(row[index]) for row in rows])
         for index, name in enumerate(layer.fields().names())

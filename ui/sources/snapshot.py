@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable
+from contextlib import closing
 from pathlib import Path
 from typing import Callable
 
@@ -28,8 +29,6 @@ from qgis.PyQt import sip
 
 from ...core.common.progress import Monitor
 from .transfer_check import TransferCheck
-
-_ROWS_PER_CANCEL_CHECK = 1000
 
 
 class Snapshot:
@@ -75,7 +74,7 @@ class Snapshot:
     def write(self, path: Path, monitor: Monitor) -> None:
         """Write a GeoPackage with one layer, called `self.name`.
 
-        Raise OSError if it cannot be written, and InputError if the layer breaks off.
+        Raise OSError if it cannot be written, and InputError if rows are missing or surplus.
         """
         options = QgsVectorFileWriter.SaveVectorOptions()
         options.driverName = "GPKG"
@@ -110,16 +109,12 @@ class Snapshot:
         # The selection is not given to the request, which would return its rows in any order.
         request = QgsFeatureRequest().setSubsetOfAttributes(self._field_indexes)
         copy = QgsFeature(self._fields)
-        features = self._get_features(request)
-        try:
-            for count, feature in enumerate(self._transfer.checked(features)):
-                if count % _ROWS_PER_CANCEL_CHECK == 0:
-                    monitor.checkpoint()
+        features = self._transfer.checked(lambda: self._get_features(request), monitor)
+        with closing(features):
+            for feature in features:
                 if self._selected_ids is None or feature.id() in self._selected_ids:
                     values = feature.attributes()
                     copy.setAttributes([values[index] for index in self._field_indexes])
                     copy.setGeometry(feature.geometry())
                     if not writer.addFeature(copy):
                         raise OSError(writer.errorMessage())
-        finally:
-            sip.delete(features)  # which lets go of the source, on the thread that has opened it

@@ -2,11 +2,15 @@
 
 import gc
 from contextlib import suppress
+from itertools import count
 from pathlib import Path
 
+import geopandas
 import pytest
 from qgis.core import (
     QgsApplication,
+    QgsFeature,
+    QgsFeatureIterator,
     QgsNullSymbolRenderer,
     QgsProcessingAlgRunnerTask,
     QgsProcessingContext,
@@ -20,7 +24,9 @@ from qgis.core import (
 from substation_planner.core.common.errors import Cancelled, InputError
 from substation_planner.core.common.progress import NO_MONITOR, Monitor
 from substation_planner.ui.processing.provider import Provider
+from substation_planner.ui.sources.layer_reading import sample_of
 from substation_planner.ui.sources.snapshot import Snapshot
+from substation_planner.ui.sources.transfer_check import TransferCheck
 from support.driving import counted, press, wait_until
 from support.feature_server import feature_server
 
@@ -102,10 +108,86 @@ def test_processing_in_the_background_refuses_it_until_it_comes_whole(aggregate_
 
 
 def test_fewer_rows_than_the_server_promised_are_refused_without_any_error(panel, tmp_path):
-    with feature_server(ends_quietly=True) as server:
+    with feature_server(rows=400) as server:
         snapshot = Snapshot.of_layer(web_layer(server), ["kva"], selected_only=False)
         with pytest.raises(InputError, match=r"after 400 rows \(it should have 600\)"):
             snapshot.write(tmp_path / "copy.gpkg", NO_MONITOR)
+
+
+def test_more_rows_than_the_server_promised_are_refused(panel, tmp_path):
+    with feature_server(rows=700) as server:
+        server.is_broken.value = False
+        snapshot = Snapshot.of_layer(web_layer(server), ["kva"], selected_only=False)
+        with pytest.raises(InputError, match="gave 700 rows but should have 600"):
+            snapshot.write(tmp_path / "copy.gpkg", NO_MONITOR)
+
+
+def places_in_copy(snapshot, folder):
+    snapshot.write(folder / "copy.gpkg", NO_MONITOR)
+    return [(point.x, point.y) for point in geopandas.read_file(folder / "copy.gpkg").geometry]
+
+
+@pytest.mark.parametrize("tally", [500, 700])
+def test_a_count_that_qgis_has_made_itself_is_not_taken_for_a_promise(panel, tmp_path, tally):
+    with feature_server(tells_count=False) as server:
+        server.is_broken.value = False
+        layer = web_layer(server)
+        snapshot = Snapshot(layer, layer.getFeatures, TransferCheck(layer, lambda: tally), ["kva"])
+        assert len(places_in_copy(snapshot, tmp_path)) == 600
+
+
+def test_a_count_that_has_grown_during_the_transfer_holds(panel, tmp_path):
+    tallies = iter([200, 600])
+    with feature_server() as server:
+        server.is_broken.value = False
+        layer = web_layer(server)
+        transfer = TransferCheck(layer, lambda: next(tallies))
+        snapshot = Snapshot(layer, layer.getFeatures, transfer, ["kva"])
+        assert len(places_in_copy(snapshot, tmp_path)) == 600
+
+
+def with_first_page_twice(features, id_shift=0):
+    """Return an iterator such as QGIS gives a reader that joins while a page is being stored."""
+    features = list(features)
+    repeats = [QgsFeature(feature) for feature in features[:40]]
+    for feature in repeats:
+        feature.setId(feature.id() + id_shift)
+    return Replay(repeats + features)
+
+
+class Replay(QgsFeatureIterator):
+    def __init__(self, features):
+        super().__init__()
+        self._features = features
+
+    def __iter__(self):
+        return iter(self._features)
+
+
+# The download is running for the first reader alone, or for all, as a limit ends the first early.
+@pytest.mark.parametrize(("id_shift", "early_readers"), [(1000, 1), (0, 9)])
+def test_a_page_that_qgis_gives_twice_is_copied_once(panel, tmp_path, id_shift, early_readers):
+    readers = count()
+
+    def get_features(request):
+        features = layer.getFeatures(request)
+        is_early = next(readers) < early_readers
+        return with_first_page_twice(features, id_shift) if is_early else features
+
+    with feature_server(tells_count=False) as server:
+        server.is_broken.value = False
+        layer = web_layer(server)
+        snapshot = Snapshot(layer, get_features, TransferCheck(layer, lambda: -1), ["kva"])
+        places = places_in_copy(snapshot, tmp_path)
+    assert len(places) == len(set(places)) == 600
+
+
+def test_a_page_that_qgis_gives_twice_is_sampled_once(panel, monkeypatch):
+    with feature_server(tells_count=False, rows=50) as server:
+        layer = web_layer(server)
+        features = with_first_page_twice(layer.getFeatures())
+        monkeypatch.setattr(layer, "getFeatures", lambda _: features)
+        assert len(sample_of(layer, {}).column("kva").texts) == 50
 
 
 @pytest.mark.skipif(not Path("/proc/self/fd").exists(), reason="only Linux lists open files there")
