@@ -11,7 +11,7 @@ import numpy as np
 from ..common.progress import Monitor
 from ..evaluation.violations import TOLERANCE
 from ..model.needs import FeederNeed, Needs, SubstationNeed
-from ..model.network_evaluation import FeederResult
+from ..model.network_evaluation import FeederFlow
 from .today import first_year_over
 from .yearly_network import YearlyNetwork
 
@@ -46,7 +46,7 @@ def with_feeders(needs: Needs, today: YearlyNetwork, monitor: Monitor) -> Needs:
 
 def _feeder_need(
     today: YearlyNetwork,
-    results: Sequence[FeederResult],
+    results: Sequence[FeederFlow],
     highest_pu: Sequence[float],
     room_mva: np.ndarray,
 ) -> FeederNeed:

@@ -5,23 +5,31 @@ It shares no code with the search for a network, so a fault in either shows as a
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
+from ..common.progress import NO_MONITOR, Monitor
 from ..geometry.tiling import members_of
 from ..model.evaluation import SubstationResult
 from ..model.instance import Change
 from ..model.network import Network, NetworkInstance
 from ..model.network_evaluation import (
+    FeederFlow,
     FeederResult,
     NetworkCosts,
     NetworkEvaluation,
+    NodeFlows,
     NodeResults,
     Reliability,
     SectionResults,
+    Violation,
 )
-from ..network.reliability import line_interruptions
+from ..model.restoration import Switching
+from ..network.faults.grid import Grid
+from ..network.faults.line_faults import Faults, analyse_faults
 from ..network.topology import NONE
 from .existing_rules import existing_violations
 from .feeder_names import feeder_ids
@@ -29,22 +37,39 @@ from .feeders import HOURS_PER_YEAR
 from .network_arrays import NetworkArrays
 from .network_limits import limit_violations, supply_violations
 from .network_rules import rule_violations
+from .restoration import (
+    given_operations,
+    grid_of,
+    line_faults_of,
+    spur_violations,
+    switching_violations,
+)
 from .substations import EquippedSite, substation_costs
 
 
-def evaluate_network(instance: NetworkInstance, network: Network) -> NetworkEvaluation:
+def evaluate_network(
+    instance: NetworkInstance,
+    network: Network,
+    restoration: Mapping[str, Switching] | None = None,
+    monitor: Monitor = NO_MONITOR,
+) -> NetworkEvaluation:
     """Return the costs, figures and violations of any network, feasible or not.
+
+    The switching after each fault is found, unless a `restoration` gives it by the section's id.
+    That is then verified, and priced as it is stated.
 
     A feeder whose power flow cannot be solved has a violation that says so. Its voltages, currents
     and losses are NaN, and the costs count it with its demand and without losses.
     """
     check = NetworkCheck(instance, network)
-    result = check.evaluation()
+    result = check.evaluation(restoration, monitor)
     violations = (
         *rule_violations(instance, network, check.arrays),
         *existing_violations(instance, network),
         *limit_violations(instance, result, check.topology),
         *supply_violations(network, check.topology),
+        *result.violations,
+        *spur_violations(instance, network, result.faults),
     )
     return replace(result, violations=violations)
 
@@ -62,7 +87,7 @@ class NetworkCheck:
         self._instance, self.network = instance, network
         self.arrays = arrays = arrays or NetworkArrays.of(instance, network)
         self.topology, self.flow = topology, flow = arrays.solve(instance)
-        self.nodes = NodeResults(
+        self.nodes = NodeFlows(
             feeder=topology.feeder,
             section=topology.section,
             distance_km=topology.path_sums(arrays.length_km),
@@ -92,7 +117,6 @@ class NetworkCheck:
         np.add.at(self.source_power, arrays.ends[meetings, 0], entering)
         leaving = entering * phasors[:, 1] / phasors[:, 0]
         np.add.at(self.source_power, arrays.ends[meetings, 1], -leaving)
-        self.reliability_sums = self._reliability_sums()
 
     @property
     def is_beyond_busbar(self) -> np.ndarray:
@@ -100,38 +124,64 @@ class NetworkCheck:
         # The lines are counted, because a sum of their lengths is not exactly 0 after rounding.
         return self.topology.path_sums((self.arrays.length_km > 0).astype(float)) > 0
 
-    def evaluation(self) -> NetworkEvaluation:
-        """Return all the figures, as yet without any violation."""
-        feeders = self.feeders()
+    @cached_property
+    def grid(self) -> Grid:
+        """The network with its switches and emergency limits, on which outages are analysed."""
+        return grid_of(self._instance, self.network, self.arrays, self.topology, self._bay_power)
+
+    def evaluation(
+        self, restoration: Mapping[str, Switching] | None = None, monitor: Monitor = NO_MONITOR
+    ) -> NetworkEvaluation:
+        """Return all the figures, for which the faults are analysed.
+
+        The only violations as yet are those of a `restoration` that is given.
+        """
+        network, given, violations = self.network, None, list[Violation]()
+        if restoration is not None:
+            given, violations = given_operations(network, self.grid, restoration)
+        faults = analyse_faults(self.grid, given=given, checkpoint=monitor.checkpoint)
+        km = np.zeros(len(network.sections))
+        km[faults.lines] = self.arrays.length_km[faults.lines]
+        per_year = self._instance.network.failures_per_km_year * km
+        nodes, customers = self._with_reliability(faults, per_year), self.arrays.customers
+        events, hours = customers * nodes.interruptions_per_year, customers * nodes.hours_per_year
+        figures = customers, events, hours, nodes.unserved_mwh
+        sums = np.column_stack([self.topology.feeder_sums(figure) for figure in figures])
+        feeders = tuple(
+            FeederResult(**vars(feeder), reliability=_reliability(*own))
+            for feeder, own in zip(self.feeders(), sums.tolist())
+        )
         substations = self.substations(feeders)
         return NetworkEvaluation(
-            network=self.network,
+            network=network,
             costs=self.costs(substations),
-            reliability=_reliability(*self.reliability_sums.sum(axis=0).tolist()),
+            reliability=_reliability(*sums.sum(axis=0).tolist()),
             substations=substations,
             feeders=feeders,
-            nodes=self.nodes,
+            nodes=nodes,
             sections=self.sections,
-            violations=(),
+            faults=line_faults_of(network, faults, per_year),
+            violations=(*violations, *switching_violations(network, faults)),
             existing=self._instance.existing,
         )
 
-    def _reliability_sums(self) -> np.ndarray:
-        """Return each feeder's customers, their interruptions and hours, and the unserved MWh."""
-        arrays, limits, design = self.arrays, self._instance.network, self._instance.design
-        faults = limits.failures_per_km_year * arrays.length_km
-        lines = line_interruptions(
-            self.topology, faults, design.switching_hours, limits.repair_hours
+    def _with_reliability(self, faults: Faults, per_year: np.ndarray) -> NodeResults:
+        instance, arrays, design = self._instance, self.arrays, self._instance.design
+        lines = faults.interruptions(
+            per_year, design.switching_hours, instance.network.repair_hours
         )
         own = design.transformer_failures_per_year * arrays.is_supply_point
-        per_year, hours = lines.per_year + own, lines.hours + own * design.transformer_repair_hours
-        mean_mw = arrays.demand.real * self._instance.economics.load_factor
-        customers = arrays.customers
-        figures = customers, customers * per_year, customers * hours, mean_mw * hours
-        return np.column_stack([self.topology.feeder_sums(figure) for figure in figures])
+        own *= self.nodes.feeder != NONE
+        hours = lines.hours + own * design.transformer_repair_hours
+        return NodeResults(
+            **vars(self.nodes),
+            interruptions_per_year=lines.per_year + own,
+            hours_per_year=hours,
+            unserved_mwh=hours * arrays.demand.real * instance.economics.load_factor,
+        )
 
-    def feeders(self) -> tuple[FeederResult, ...]:
-        """Return the figures of each feeder."""
+    def feeders(self) -> tuple[FeederFlow, ...]:
+        """Return the figures of each feeder that need no analysis of faults."""
         topology, design, sections = self.topology, self._instance.design, self.sections
         nodes_of, lines_of = (
             members_of(x.feeder - NONE, len(topology.heads) + 1)[1:] for x in (self.nodes, sections)
@@ -142,21 +192,19 @@ class NetworkCheck:
             substation = self.network.nodes[topology.feeder_source[feeder]].id
             bay = design.bay_cost * self.arrays.is_added[topology.heads[feeder]]
             junctions = design.junction_cost * self.arrays.is_new_junction[nodes].sum()
-            sums = self.reliability_sums[feeder].tolist()
             results.append(
-                FeederResult(
+                FeederFlow(
                     id=ids[feeder],
                     substation=substation,
                     head=int(topology.heads[feeder]),
                     supply_points=int(self.arrays.is_supply_point[nodes].sum()),
-                    customers=round(sums[0]),
+                    customers=round(self.arrays.customers[nodes].sum()),
                     load_mva=float(abs(self._bay_power[feeder])),
                     length_km=float(self.arrays.length_km[lines].sum()),
                     loading=float(sections.loading[lines].max()),
                     lowest_voltage_pu=float(self.nodes.voltage_pu[nodes].min()),
                     loss_kw=float(sections.loss_kw[lines].sum()),
                     cost=float(bay + sections.cost[lines].sum() + junctions),
-                    reliability=_reliability(*sums),
                 )
             )
         return tuple(results)

@@ -12,6 +12,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...i18n import tr
+from ..common.progress import NO_MONITOR, Monitor
 from ..model.network import Network, NetworkInstance
 from ..model.network_evaluation import NetworkEvaluation, Violation
 from .network import NetworkCheck
@@ -19,14 +20,16 @@ from .network_limits import limit_violations
 from .network_rules import about_nodes
 
 
-def evaluate_as_it_stands(instance: NetworkInstance, network: Network) -> NetworkEvaluation:
+def evaluate_as_it_stands(
+    instance: NetworkInstance, network: Network, monitor: Monitor = NO_MONITOR
+) -> NetworkEvaluation:
     """Return the figures of the existing network, and the limits that it violates.
 
     A supply point without supply is a violation only if it has demand.
     """
     instance = replace(instance, pins={}, network=replace(instance.network, min_loading=0.0))
     check = NetworkCheck(instance, network)
-    result = check.evaluation()
+    result = check.evaluation(monitor=monitor)
     violations = (*_unsupplied(check, network), *limit_violations(instance, result, check.topology))
     return replace(result, violations=violations)
 

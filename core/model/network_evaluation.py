@@ -12,6 +12,7 @@ import numpy as np
 from ...i18n import tr
 from .evaluation import SubstationResult
 from .network import ExistingNetwork, Network
+from .restoration import LineFaults
 
 NETWORK_COST_LABELS = {
     "substations": tr("Substations"),
@@ -57,7 +58,7 @@ class Reliability:
 
 
 @dataclass(frozen=True)
-class FeederResult:
+class FeederFlow:
     """The figures of the tree on one bay. `head` is the index of its first section.
 
     Its `id` is the name that the existing lines give it, or else its substation's id and its number
@@ -76,11 +77,17 @@ class FeederResult:
     lowest_voltage_pu: float
     loss_kw: float
     cost: float
+
+
+@dataclass(frozen=True)
+class FeederResult(FeederFlow):
+    """A feeder's figures, with the reliability of its customers' supply."""
+
     reliability: Reliability
 
 
 @dataclass(frozen=True)
-class NodeResults:
+class NodeFlows:
     """An entry for each node of the network, in its order.
 
     `feeder` is an index into the feeders, and `section` is that of the section that supplies the
@@ -92,6 +99,18 @@ class NodeResults:
     section: np.ndarray
     distance_km: np.ndarray
     voltage_pu: np.ndarray
+
+
+@dataclass(frozen=True)
+class NodeResults(NodeFlows):
+    """Each node's figures, with what faults interrupt it for in a year, which is 0 off the feeders.
+
+    They count the faults of the lines, and of a supply point's own transformer.
+    """
+
+    interruptions_per_year: np.ndarray
+    hours_per_year: np.ndarray
+    unserved_mwh: np.ndarray
 
 
 @dataclass(frozen=True)
@@ -138,5 +157,6 @@ class NetworkEvaluation:
     feeders: tuple[FeederResult, ...]
     nodes: NodeResults
     sections: SectionResults
+    faults: LineFaults
     violations: tuple[Violation, ...]
     existing: ExistingNetwork | None = None

@@ -15,7 +15,8 @@ class Preorder:
     """Sums over trees whose nodes are listed depth first, so that each subtree is one slice.
 
     `above` has the position of each node's parent in that list, or NONE at the top of a tree. All
-    trees share one running total, so the values that are summed must be finite.
+    trees share one running total, so the values that are summed must be finite. `last` has the
+    position at which each subtree ends.
     """
 
     def __init__(self, above: np.ndarray) -> None:
@@ -25,7 +26,7 @@ class Preorder:
         last[above[children]] = children
         while not np.array_equal(further := last[last], last):
             last = further
-        self._last = last
+        self.last = last
         self._by_last = np.argsort(last, kind="stable")
         ending_here = np.bincount(last, minlength=len(above))
         self._ended_before = np.cumsum(ending_here) - ending_here
@@ -33,7 +34,7 @@ class Preorder:
     def sum_below(self, values: np.ndarray) -> np.ndarray:
         """Return, for each node, the sum over itself and all that lies below it."""
         total = _running_total(values)
-        return total[1:][self._last] - total[:-1]
+        return total[1:][self.last] - total[:-1]
 
     def sum_above(self, values: np.ndarray) -> np.ndarray:
         """Return, for each node, the sum over itself and the path to the top of its tree."""

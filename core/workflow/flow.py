@@ -71,7 +71,7 @@ def flow_into(
     if not allow_unknown_conductors:
         refuse_unknown_conductors(instance)
     monitor.report(Progress(tr("Running the power flow"), 0.4))
-    checked = evaluate_as_it_stands(instance, network_in_year(prepared, today, year))
+    checked = evaluate_as_it_stands(instance, network_in_year(prepared, today, year), monitor)
     if text := unknown_conductors_text(instance):
         checked = replace(checked, violations=(Violation(text), *checked.violations))
     flow = flow_of(checked, year, study.economics.calendar_year(year), prepared.warnings)

@@ -51,7 +51,7 @@ def evaluate_network_file(
 
     network, of_nodes = with_study_nodes(instance, saved.network)
     network, of_sections = with_study_routes(instance, routes, network, monitor)
-    evaluation = evaluate_network(instance, network)
+    evaluation = evaluate_network(instance, network, saved.restoration, monitor)
     warnings, total = list(prepared.warnings), evaluation.costs.total
     if saved.total is not None and not math.isclose(saved.total, total, rel_tol=_SAME_SHARE):
         text = tr("{file} states a total of {stated}, but under this study it costs {total}.")

@@ -31,6 +31,7 @@ from ...model.network import (
     Section,
 )
 from ...model.network_evaluation import NetworkEvaluation
+from ...model.restoration import Switching
 from ...study.fields import NO_DEFAULT, Choice, Flag, Number, Rule, SettingError, Text
 
 NETWORK_FILE = "network.json"
@@ -42,11 +43,12 @@ _METRES, _POWER, _COUNT = Number(-1e8, 1e8), Number(-1e6, 1e6), Number(0, 1e9, w
 
 
 class SavedNetwork(NamedTuple):
-    """A network from a file, with the `crs` and the `total` cost that the file states, if any."""
+    """A network from a file, with its `crs`, `total` cost and `restoration` where it has them."""
 
     network: Network
     crs: str
     total: float | None
+    restoration: dict[str, Switching] | None
 
 
 def write_network(evaluation: NetworkEvaluation, crs: str, folder: Path) -> None:
@@ -65,7 +67,7 @@ def write_network(evaluation: NetworkEvaluation, crs: str, folder: Path) -> None
         ],
         "nodes": list(map(_node_row, network.nodes, evaluation.nodes.voltage_pu)),
         "sections": list(map(_section_row, network.sections, flows.loading, flows.loss_kw)),
-        "restoration": {},
+        "restoration": {name: vars(x) for name, x in evaluation.faults.switching.items()},
     }
     entries = (f' "{key}": {_with_a_row_a_line(value)}' for key, value in document.items())
     (folder / NETWORK_FILE).write_text("{\n" + ",\n".join(entries) + "\n}\n", encoding="utf-8")
@@ -74,6 +76,9 @@ def write_network(evaluation: NetworkEvaluation, crs: str, folder: Path) -> None
 def _with_a_row_a_line(value: Any) -> str:
     if isinstance(value, list):
         return "[" + ",".join("\n  " + json.dumps(x, ensure_ascii=False) for x in value) + "\n ]"
+    if isinstance(value, dict) and any(isinstance(x, dict) for x in value.values()):
+        rows = (json.dumps({key: x}, ensure_ascii=False)[1:-1] for key, x in value.items())
+        return "{" + ",".join("\n  " + row for row in rows) + "\n }"
     return json.dumps(value, ensure_ascii=False)
 
 
@@ -132,8 +137,6 @@ def read_network(path: Path, power_factor: float) -> SavedNetwork:
     """
     path = path / NETWORK_FILE if path.is_dir() else path
     document = _Entry(read_json(path, FORMAT), path.name)
-    if document.values.get("restoration"):
-        raise document.error(tr("restoration: switching after a fault is not supported. Empty it."))
     nodes = tuple(_node(row, power_factor) for row in document.rows("nodes"))
     sections = tuple(map(_section, document.rows("sections")))
     changes: dict[str, Change] = {}
@@ -145,7 +148,19 @@ def read_network(path: Path, power_factor: float) -> SavedNetwork:
         changes[name] = Change(tuple(sorted(added)), tuple(sorted(removed)))
     costs = _Entry(document.values.get("costs") or {}, f"{path.name}: costs")
     crs, total = document.get("crs", Text(), ""), costs.get("total", Number(0, math.inf), None)
-    return SavedNetwork(Network(changes, nodes, sections), crs, total)
+    return SavedNetwork(Network(changes, nodes, sections), crs, total, _restoration(document))
+
+
+def _restoration(document: _Entry) -> dict[str, Switching] | None:
+    if document.values.get("restoration") is None:
+        return None
+    entries, ids, restoration = document.entry("restoration"), _List(Text()), {}
+    for name in entries.values:
+        entry = entries.entry(name)
+        if other := next((key for key in entry.values if key not in ("close", "open")), None):
+            raise entry.error(tr("write close or open, not {other}.").format(other=other))
+        restoration[name] = Switching(entry.get("close", ids, ()), entry.get("open", ids, ()))
+    return restoration
 
 
 def _node(row: _Entry, power_factor: float) -> Node:
@@ -224,6 +239,9 @@ class _Entry:
             return rule.accept(value)
         except SettingError as error:
             raise self.error(str(error.under(key))) from None
+
+    def entry(self, key: str) -> _Entry:
+        return _Entry(self.values[key], f"{self._place}: {key:.60}")
 
     def rows(self, key: str) -> Iterator[_Entry]:
         rows = self.values.get(key)

@@ -34,7 +34,7 @@ def test_a_network_comes_back_as_it_was(tmp_path):
     changes = network.changes | {"S1": Change((10, 20), (10,))}
     network = replace(network, changes=changes, sections=(routed, *network.sections[1:]))
     total = written(network, tmp_path)["costs"]["total"]
-    assert read_network(tmp_path, 1) == (network, "EPSG:3763", total)
+    assert read_network(tmp_path, 1) == (network, "EPSG:3763", total, {})
 
 
 def test_the_file_has_the_figures_of_the_power_flow(tmp_path):
@@ -86,7 +86,9 @@ def test_a_node_with_only_mva_has_the_power_factor(tmp_path):
         (lambda x: x["sections"][1].update(device="fuse"), "only an existing section can be"),
         (lambda x: x["substations"][1].update(id="A"), "listed twice"),
         (lambda x: x["substations"][1].update(added_mva=15), "added_mva: give a list"),
-        (lambda x: x.update(restoration={"s1": {"close": ["s2"]}}), "not supported"),
+        (lambda x: x.update(restoration={"s1": {"close": "s2"}}), "s1: close: give a list"),
+        (lambda x: x.update(restoration={"s1": {"closed": ["s2"]}}), "not closed"),
+        (lambda x: x.update(restoration=[]), "restoration: give keys"),
         (lambda x: x.update(format=2), "Update Substation Planner"),
     ],
 )
