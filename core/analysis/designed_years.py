@@ -1,17 +1,16 @@
-"""Carrying the years and outages that were found on a `SitingView` over to the designed plan."""
+"""Carrying the years that were found on a `SitingView` over to the designed plan."""
 
 from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from ..model.capacity import SubstationYear
 from ..model.network_evaluation import NetworkEvaluation
-from ..model.plan import BudgetItem, Outage, Plan
+from ..model.plan import BudgetItem, Plan
 from .siting_view import SitingView
 from .timeline import discounted_total
 
@@ -45,7 +44,6 @@ def in_designed_terms(
         budget=budget,
         stages=stages,
         headroom=(*(row for row in plan.headroom if row.year < last_year), *at_horizon),
-        outages=unscaled_outages(plan.outages, view),
         discounted_total=discounted_total(plan.costs.total, budget, instance.economics)
         if stages
         else None,
@@ -70,18 +68,3 @@ def _lines_and_bays(plan: Plan, checked: NetworkEvaluation) -> list[BudgetItem]:
         for row in plan.substations
         if row.id in circuit_km
     ]
-
-
-def unscaled_outages(outages: Sequence[Outage], view: SitingView) -> tuple[Outage, ...]:
-    """Return the outages that were found on the view, with the real demand."""
-    scale = {site.id: float(ratio) for site, ratio in zip(view.instance.sites, view.scale)}
-    return tuple(_unscaled(outage, scale[outage.substation]) for outage in outages)
-
-
-def _unscaled(outage: Outage, scale: float) -> Outage:
-    return replace(
-        outage,
-        kept_mva=outage.kept_mva / scale,
-        picked_up_mva={site: mva / scale for site, mva in outage.picked_up_mva.items()},
-        dark_mva=outage.dark_mva / scale,
-    )

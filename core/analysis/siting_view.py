@@ -1,4 +1,4 @@
-"""A designed network as the siting model sees it, for the years before the horizon and for outages.
+"""A designed network as the siting model sees it, for the years before the horizon and for regret.
 
 That model gives each load point a spoke, which is a feeder of its own. Here a load point is cut
 into pieces, one for each feeder that serves it. Their demand is scaled so that, at the horizon,
@@ -30,15 +30,13 @@ _SCALING_ROUNDS, _SCALING_SLACK = 6, 1e-9
 class SitingView:
     """The `instance` of pieces, each named after its first supply point, and the design on them.
 
-    `yearly_mva` has their scaled demand by year from today. `piece` has each supply point's piece,
-    and `scale` each site's ratio of the scaled demand to the real one.
+    `yearly_mva` has their scaled demand by year from today. `piece` has each supply point's piece.
     """
 
     instance: Instance
     decisions: Decisions
     yearly_mva: np.ndarray
     piece: np.ndarray
-    scale: np.ndarray
 
     @classmethod
     def of(
@@ -78,7 +76,7 @@ class SitingView:
             tuple(site.tolist()),
             {index: change.removed for index, change in changes.items() if change.removed},
         )
-        return cls(instance, decisions, mva * scale[site], piece, scale)
+        return cls(instance, decisions, mva * scale[site], piece)
 
 
 def feeder_of_points(instance: NetworkInstance, checked: NetworkEvaluation) -> np.ndarray:

@@ -24,6 +24,7 @@ from ..outputs.tables.budget_tables import budget_table, total_table
 from ..outputs.tables.feeder_need_tables import feeder_needs_table
 from ..outputs.tables.flow_tables import findings_table, flow_table
 from ..outputs.tables.option_texts import option_remark, option_sentence
+from ..outputs.tables.outage_table import outage_table
 from ..outputs.tables.today_tables import needs_table
 from ..study.schema import Study
 from .terminal import table_text
@@ -87,6 +88,7 @@ def print_flow(flow: Flow) -> None:
     blocks = [
         "\n".join([flow_headline(flow), *flow_figures(flow)]),
         table_text(flow_table(flow)) if flow.feeders else "",
+        table_text(outage_table(flow.outages, flow.site_names)) if flow.outages else "",
         "\n".join(flow.violations),
     ]
     print(*filter(None, blocks), sep="\n\n", end="\n\n")

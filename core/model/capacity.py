@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from ..study.assumptions import FirmCapacity, NetworkSettings
+from ..study.feeder_design import FeederDesign
 
 
 @dataclass(frozen=True)
@@ -56,3 +57,11 @@ def firm_capacity_mva(units: Sequence[float], firm: FirmCapacity | None) -> floa
     if firm.transfer_share == 1:
         return None
     return firm.emergency_loading * remaining_mva / (1 - firm.transfer_share)
+
+
+def transformer_emergency_loading(network: NetworkSettings, design: FeederDesign) -> float:
+    """Return what a network's transformers may carry while a unit or a substation is out.
+
+    A rule of firm capacity has sized them for its own figure, so that one comes first.
+    """
+    return (network.firm or design).emergency_loading

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from .data_findings import by_kind
 from .network_evaluation import FeederResult, NetworkEvaluation
+from .plan import Outage
 
 
 @dataclass(frozen=True)
@@ -16,7 +17,8 @@ class Flow:
     The loss, the lowest voltage and the highest loading are those of the feeders whose power flow
     has a solution, and are NaN if none has. No figure counts the `unsupplied_mva`, which is the
     demand that no closed line reaches. `violations` has a text for each broken limit, and
-    `findings` counts the faults and doubts in the lines' data by their kind.
+    `findings` counts the faults and doubts in the lines' data by their kind. `outages` has the
+    loss of each substation's largest unit and of all of it, and `site_names` their names by id.
     """
 
     year: int
@@ -29,6 +31,8 @@ class Flow:
     violations: tuple[str, ...]
     findings: dict[str, int]
     warnings: tuple[str, ...]
+    outages: tuple[Outage, ...] = ()
+    site_names: dict[str, str] = field(default_factory=dict)
 
 
 def flow_of(

@@ -87,6 +87,9 @@ class Outage:
     It keeps some of its load, other substations pick some up, and the rest is dark (not supplied).
     If the search for the best switching was `cut_short`, less may be dark. That is None in a plan
     that did not record it.
+
+    On a network, load moves over its own ties alone. `ties` then counts those that lead from this
+    substation's feeders to another's. It and `dark_customers` are None where ties are assumed.
     """
 
     substation: str
@@ -95,11 +98,8 @@ class Outage:
     picked_up_mva: dict[str, float]
     dark_mva: float
     cut_short: bool | None = None
-
-
-def dark_without_ties_mva(outage: Outage) -> float:
-    """Return the demand that an outage leaves dark if no other substation can take any over."""
-    return outage.dark_mva + sum(outage.picked_up_mva.values())
+    ties: int | None = None
+    dark_customers: int | None = None
 
 
 @dataclass(frozen=True)

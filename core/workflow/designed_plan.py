@@ -12,11 +12,11 @@ from typing import cast
 import numpy as np
 
 from ...i18n import tr
-from ..analysis.contingency import run_contingencies
-from ..analysis.designed_years import in_designed_terms, unscaled_outages
+from ..analysis.designed_years import in_designed_terms
 from ..analysis.reinforced_plan import with_works
 from ..analysis.runners_up import suppliers
 from ..analysis.siting_view import SitingView
+from ..analysis.substation_outages import SubstationOutages
 from ..common.progress import Monitor
 from ..evaluation.evaluate import evaluate
 from ..evaluation.network import evaluate_network
@@ -30,13 +30,17 @@ from ..model.network_summary import NetworkSummary
 from ..model.plan import LoadPoint, Plan, SolverRecord
 from ..model.result import PlanResult
 from ..outputs.report.claims import at_risk_warning
+from ..outputs.report.outage_claims import transfer_share_warnings
 from ..study.schema import has_example_prices
 from .budget import TimeBudget
 from .build_plan import restrictions_of, substation_of
 from .given_network import with_study_routes
 from .network_instance import shared_demand
-from .plan_substations import with_outages_and_years, with_search_caveat
+from .plan_substations import with_search_caveat, with_years
 from .prepare import PreparedStudy
+
+# The build years get this share of the time for the analyses, and the outages the rest.
+_YEARS_SHARE = 0.85
 
 
 def designed_plan(
@@ -168,13 +172,13 @@ def analysed_design(
     )
     if prepared.designed_for.existing:
         plan = _reinforced(prepared, checked, result.plan, budget.monitor)
-        outages = run_contingencies(
-            view.instance, view.decisions, evaluation, budget.monitor, budget.start().has_passed
-        )
-        return replace(result, plan=replace(plan, outages=unscaled_outages(outages, view)))
-    result = with_outages_and_years(replace(prepared, yearly_mva=view.yearly_mva), result, budget)
-    plan = in_designed_terms(result.plan, view, checked, _yearly_mva(prepared))
-    return replace(result, plan=plan)
+    else:
+        years_budget = budget.part(0, _YEARS_SHARE)
+        plan = with_years(replace(prepared, yearly_mva=view.yearly_mva), result, years_budget)
+        plan = in_designed_terms(plan, view, checked, _yearly_mva(prepared))
+    outages = SubstationOutages(prepared.designed_for, checked, budget.monitor).summaries()
+    doubts = transfer_share_warnings(outages, plan.site_names(), prepared.study.network.firm)
+    return replace(result, plan=replace(plan, outages=outages, warnings=plan.warnings + doubts))
 
 
 def _reinforced(

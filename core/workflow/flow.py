@@ -10,6 +10,7 @@ from typing import cast
 import numpy as np
 
 from ...i18n import tr
+from ..analysis.substation_outages import SubstationOutages
 from ..common.atomic_files import new_folder
 from ..common.errors import InputError
 from ..common.progress import Monitor, Progress
@@ -23,6 +24,7 @@ from ..outputs.formats.network_json import write_network
 from ..outputs.layers.flow_layers import flow_layers
 from ..outputs.layers.place_layers import place_layers
 from ..outputs.report.flow_report import write_flow_report
+from ..outputs.report.outage_claims import transfer_share_warnings
 from ..outputs.report.plan_report import REPORT_FILE
 from ..outputs.tables.assumption_tables import assumption_tables
 from ..study.assumptions import Economics
@@ -75,6 +77,11 @@ def flow_into(
     if text := unknown_conductors_text(instance):
         checked = replace(checked, violations=(Violation(text), *checked.violations))
     flow = flow_of(checked, year, study.economics.calendar_year(year), prepared.warnings)
+    monitor.report(Progress(tr("Checking the outages of the substations"), 0.45))
+    outages = SubstationOutages(instance, checked, monitor).summaries()
+    names = {site.id: site.name for site in instance.sites if site.id in checked.substations}
+    warnings = flow.warnings + transfer_share_warnings(outages, names, study.network.firm)
+    flow = replace(flow, warnings=warnings, outages=outages, site_names=names)
     findings = checked.existing.findings if checked.existing else ()
     if folder:
         monitor.report(Progress(tr("Writing the results"), 0.5))

@@ -76,15 +76,18 @@ def search_plan(
     return _search_once(prepared, budget, start, needs_plan)
 
 
+def with_years(prepared: PreparedStudy, result: PlanResult, budget: TimeBudget) -> Plan:
+    """Return a plan with its headroom and budget, and its build years if they are asked for."""
+    result = replace(result, plan=built_at_once(result, prepared.yearly_mva[1:]))
+    return _with_build_years(prepared, result, budget) if prepared.study.staging else result.plan
+
+
 def with_outages_and_years(
     prepared: PreparedStudy, result: PlanResult, budget: TimeBudget
 ) -> PlanResult:
     """Add a plan's headroom and budget, its build years if asked for, and its outage analysis."""
-    result, years_end = replace(result, plan=built_at_once(result, prepared.yearly_mva[1:])), 0.0
-    plan = result.plan
-    if prepared.study.staging:
-        years_end = _AUXILIARY_SHARE / (_AUXILIARY_SHARE + _OUTAGE_SHARE)
-        plan = _with_years(prepared, result, budget.part(0, years_end))
+    years_end = prepared.study.staging * _AUXILIARY_SHARE / (_AUXILIARY_SHARE + _OUTAGE_SHARE)
+    plan = with_years(prepared, result, budget.part(0, years_end))
     deadline = budget.part(years_end, 1).start()
     outages = run_contingencies(
         result.instance, result.decisions, result.evaluation, budget.monitor, deadline.has_passed
@@ -166,7 +169,7 @@ def with_cost_without_firm(result: PlanResult, budget: TimeBudget) -> PlanResult
     return replace(result, plan=replace(result.plan, cost_without_firm=cost))
 
 
-def _with_years(prepared: PreparedStudy, result: PlanResult, budget: TimeBudget) -> Plan:
+def _with_build_years(prepared: PreparedStudy, result: PlanResult, budget: TimeBudget) -> Plan:
     """Return the plan with its build years, or with a warning that says why it has none."""
     instance, yearly_mva = result.instance, prepared.yearly_mva[1:]
     earlier_years, cut_short = len(yearly_mva) - 1, set()

@@ -14,7 +14,7 @@ from qgis.core import (
 
 from ...core.common.formatting import conductor_text, estimate
 from ...core.model.capacity import SubstationYear
-from ...core.model.plan import Substation, dark_without_ties_mva
+from ...core.model.plan import Substation
 from ...core.outputs.formats.columns import COLUMNS, TABLE_LABELS
 from ...core.outputs.report.claims import build_years_caveat, from_nothing_sentence
 from ...core.outputs.report.summary import substation_sentence
@@ -133,17 +133,16 @@ def _load(view: MapView, figures: SubstationYear) -> list[tuple[str, str]]:
 def _outages(view: MapView, site: Substation) -> Iterator[tuple[str, str]]:
     """Yield the load that each outage leaves without supply, with what that figure rests on."""
     for outage in (x for x in view.result.plan.outages if x.substation == site.id):
-        if view.result.plan.network:
-            has_lines = view.result.plan.works is not None
-            label = tr("{outage} (no switching)") if has_lines else tr("{outage} (no ties)")
-            label = label.format(outage=_OUTAGES[outage.lost])
-            yield label, tr("about {mva:,.1f} MVA").format(mva=dark_without_ties_mva(outage))
-            continue
         is_limit = outage.dark_mva and outage.cut_short is not False
         text = tr("at most {mva:,.1f} MVA") if is_limit else tr("{mva:,.1f} MVA")
         label = _OUTAGES[outage.lost]
-        if outage.picked_up_mva:
-            label = tr("{outage} (ties assumed)").format(outage=label)
+        if outage.ties == 0 and outage.dark_mva:
+            label = tr("{outage} (no ties)").format(outage=label)
+        elif outage.picked_up_mva:
+            basis = (
+                tr("{outage} (after switching)") if outage.ties else tr("{outage} (ties assumed)")
+            )
+            label = basis.format(outage=label)
         yield label, text.format(mva=outage.dark_mva)
 
 

@@ -20,7 +20,6 @@ from qgis.core import (
 )
 
 from ...core.common.errors import InputError
-from ...core.study.assumptions import NetworkSettings
 from ...core.study.schema import Study
 from ...i18n import tr
 from .existing_styles import style_by_feeder, style_by_figure
@@ -225,35 +224,35 @@ def _draw(
     elif role != theme.role:  # The domains above the service areas carry the colour.
         layer.setRenderer(QgsSingleSymbolRenderer(QgsFillSymbol.createSimple(_BOLD_OUTLINE)))
     elif theme.field:
-        layer.setRenderer(_graduated_renderer(layer, theme, study.network))
+        layer.setRenderer(_graduated_renderer(layer, theme, study))
 
 
 def _graduated_renderer(
-    layer: QgsVectorLayer, theme: Theme, network: NetworkSettings
+    layer: QgsVectorLayer, theme: Theme, study: Study
 ) -> QgsGraduatedSymbolRenderer:
     """Return a renderer that fills each class of the theme's field with one of its colours."""
-    edges, label_format = _classes(layer, theme, network)
+    edges, label_format = _classes(layer, theme, study)
+    none_dark = (
+        tr("Nothing stays dark") if study.feeder_design else tr("All restored, if ties exist")
+    )
     ranges = []
     for low, high, colour in zip(edges, edges[1:], theme.colours):
         symbol = area_symbol(colour)
         if theme.role == "domains":
             fill, symbol = symbol.color(), QgsFillSymbol.createSimple(_HAIRLINE)
             symbol.setColor(fill)
-        label = (
-            label_format.format(low=low, high=high) if high else tr("All restored, if ties exist")
-        )
+        label = label_format.format(low=low, high=high) if high else none_dark
         ranges.append(QgsRendererRange(low, high * (1 + 1e-6), symbol, label))
     return QgsGraduatedSymbolRenderer(theme.field, ranges)
 
 
-def _classes(
-    layer: QgsVectorLayer, theme: Theme, network: NetworkSettings
-) -> tuple[list[float], str]:
+def _classes(layer: QgsVectorLayer, theme: Theme, study: Study) -> tuple[list[float], str]:
     """Return the edges of the theme's classes, and the format of a class's label.
 
     Loading and voltage drop run up to the study's own limits. An outage has a class for zero and
     four equal steps. Density is cut by fifths of the domains.
     """
+    network = study.network
     if theme.field == "loading":
         # With a limit of 75%, the inner edges are 40%, 50%, 60% and 70%.
         shares = (0, 8 / 15, 2 / 3, 4 / 5, 14 / 15, 1)
@@ -265,7 +264,12 @@ def _classes(
     if theme.colours is _PURPLES:  # the two outage themes
         step_mva = math.ceil(layer.maximumValue(layer.fields().indexOf(theme.field)) / 4) or 1
         edges = [0, *(step_mva * step for step in range(5))]
-        return edges, tr("{low:g} to {high:g} MVA dark, or more without ties")
+        if not study.feeder_design:
+            return edges, tr("{low:g} to {high:g} MVA dark, or more without ties")
+        is_limit = layer.fields().indexOf(theme.field.replace("_mva", "_is_limit"))
+        if is_limit < 0 or layer.maximumValue(is_limit):
+            return edges, tr("{low:g} to {high:g} MVA dark, as an upper limit")
+        return edges, tr("{low:g} to {high:g} MVA dark")
     values = sorted(row[theme.field] for row in layer.getFeatures() if row[theme.field]) or [1]
     largest = values[-1]
     quintiles = (float(f"{values[len(values) * fifth // 5]:.2g}") for fifth in range(1, 5))

@@ -75,6 +75,8 @@ COLUMNS = {
     "y": Column(tr("North (m)"), ",.0f"),
     "dark_unit_mva": Column(tr("Dark without its largest unit (MVA)"), ",.1f", "dark_unit"),
     "dark_site_mva": Column(tr("Dark without the substation (MVA)"), ",.1f", "dark_site"),
+    "dark_unit_is_limit": Column(tr("Without the unit: an upper limit"), ".0f", "unit_limit"),
+    "dark_site_is_limit": Column(tr("Without the substation: an upper limit"), ".0f", "site_limit"),
     "year": Column(tr("Year of the plan"), ".0f"),
     "calendar": Column(tr("Calendar year"), ".0f"),
     "share": Column(tr("Share of the scenarios"), ".0%"),

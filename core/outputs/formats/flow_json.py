@@ -12,6 +12,7 @@ from ....i18n import tr
 from ...common.atomic_files import read_json
 from ...common.errors import InputError
 from ...model.flow import Flow
+from ...model.plan import Outage
 from .needs_json import with_tuples
 from .plan_json import feeder_from
 
@@ -32,7 +33,9 @@ def read_flow(folder: Path) -> tuple[Flow, str]:
     try:
         figures = {key: value for key, value in document.items() if key not in ("format", "crs")}
         feeders = tuple(feeder_from(_with_nan(row)) for row in document["feeders"])
-        return Flow(**{**with_tuples(_with_nan(figures)), "feeders": feeders}), document["crs"]
+        outages = tuple(Outage(**row) for row in document.get("outages", ()))
+        figures = {**with_tuples(_with_nan(figures)), "feeders": feeders, "outages": outages}
+        return Flow(**figures), document["crs"]
     except (AttributeError, KeyError, TypeError) as error:
         message = tr("{file} is not whole ({cause!r}). Run the power flow again.")
         raise InputError(message.format(file=folder / FLOW_FILE, cause=error)) from None

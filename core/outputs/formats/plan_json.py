@@ -45,7 +45,8 @@ def write_plan(plan: Plan, folder: Path) -> None:
     """Write plan.json into a folder.
 
     The years of the added and removed transformers are written only for a plan with `stages`,
-    and the keys of the works only for one that starts from existing lines.
+    the keys of the works only for one that starts from existing lines, and an outage's ties and
+    customers only for one with a network.
     """
     network = plan.network and replace(plan.network, _whole=None)
     document = {"format": FORMAT, **asdict(replace(plan, network=network))}
@@ -54,6 +55,9 @@ def write_plan(plan: Plan, folder: Path) -> None:
     if plan.works is None:
         for key in ("works", *_FIGURES):
             del document[key]
+    if not network:
+        for row in document["outages"]:
+            del row["ties"], row["dark_customers"]
     if not plan.stages:
         for row in document["substations"]:
             del row["added_years"], row["removed_years"]
@@ -101,7 +105,7 @@ def read_plan(path: str | os.PathLike[str]) -> Plan:
             warnings=tuple(document["warnings"]),
             solver=SolverRecord(**document["solver"]),
             islands=document["islands"],
-            outages=tuple(Outage(**row) for row in document["outages"]),
+            outages=tuple(_outage(row, bool(network)) for row in document["outages"]),
             stages=tuple(Stage(**row) for row in document["stages"]),
             cost_without_firm=document["cost_without_firm"],
             restrictions=Restrictions(**with_tuples(restrictions)) if restrictions else None,
@@ -121,6 +125,15 @@ def read_plan(path: str | os.PathLike[str]) -> Plan:
     except (AttributeError, KeyError, TypeError, ValueError) as error:
         message = tr("{file} is not a whole plan ({cause!r}). Choose a plan.json that a run wrote.")
         raise InputError(message.format(file=path, cause=error)) from None
+
+
+def _outage(row: dict[str, Any], has_network: bool) -> Outage:
+    outage = Outage(**row)
+    if not has_network or outage.ties is not None:
+        return outage
+    # An earlier version assumed ties on a network too. What they picked up may be dark.
+    dark_mva = outage.dark_mva + sum(outage.picked_up_mva.values())
+    return replace(outage, picked_up_mva={}, dark_mva=dark_mva, cut_short=dark_mva > 0)
 
 
 def _network(entry: dict[str, Any], file: Path) -> NetworkSummary:

@@ -21,7 +21,7 @@ from ...geometry.tiling import dissolve
 from ...inputs.customers import Customers
 from ...inputs.demand import Demand
 from ...model.needs import Needs
-from ...model.plan import Plan, Substation, dark_without_ties_mva
+from ...model.plan import Plan, Substation
 from ...model.result import PlanResult
 from ...study.assumptions import Economics
 from .colouring import colour_areas
@@ -127,12 +127,11 @@ def _service_areas(
     layer = layer_of(columns, areas, plan.crs)
     layer["area_km2"] = shapely.area(areas) / 1e6
     # "Dark" is the demand left without supply when the largest transformer, or the site, is out.
-    for lost, column in (("unit", "dark_unit_mva"), ("substation", "dark_site_mva")):
-        layer[column] = [
-            dark_without_ties_mva(outage) if plan.network else outage.dark_mva
-            for outage in plan.outages
-            if outage.lost == lost
-        ]
+    for lost, name in (("unit", "dark_unit"), ("substation", "dark_site")):
+        outages = [outage for outage in plan.outages if outage.lost == lost]
+        layer[f"{name}_mva"] = [outage.dark_mva for outage in outages]
+        if plan.network:
+            layer[f"{name}_is_limit"] = [int(bool(outage.cut_short)) for outage in outages]
     layer["colour"] = colour_areas(areas)
     for name in ("firm_mva", "headroom_mva", "firm_headroom_mva", "removed"):
         layer[name] = substations[name]

@@ -1,8 +1,4 @@
-"""The sentences that claim something about a plan, each with the conditions under which it holds.
-
-Load is "dark" if it stays without supply during an outage. A "tie" is a line over which load can be
-switched from one substation to another.
-"""
+"""The sentences that claim something about a plan, each with the conditions that it rests on."""
 
 from __future__ import annotations
 
@@ -11,7 +7,7 @@ import math
 from ....i18n import tr
 from ...common.formatting import abbreviated_list, estimate
 from ...model.network_summary import NetworkSummary
-from ...model.plan import Plan, Restrictions, dark_without_ties_mva
+from ...model.plan import Plan, Restrictions
 from ...study.assumptions import Economics
 
 # A design's first few generations are its first proposals of sites, which it has yet to improve.
@@ -122,45 +118,6 @@ def firm_capacity_sentence(plan: Plan, currency: str) -> str:
     text = tr("Firm capacity costs {extra}: the cheapest plan found without it costs {cost}.")
     extra = estimate(max(plan.costs.total - plan.cost_without_firm, 0), currency)
     return text.format(extra=extra, cost=estimate(plan.cost_without_firm, currency))
-
-
-def outage_sentence(plan: Plan) -> str:
-    """Say what the failure of one transformer does, and how much of that rests on assumed ties."""
-    outages = [outage for outage in plan.outages if outage.lost == "unit"]
-    names = {row.id: row.name for row in plan.substations}
-    needing_ties = [names[outage.substation] for outage in outages if outage.picked_up_mva]
-    if plan.network and any(map(dark_without_ties_mva, outages)):
-        largest = max(outages, key=dark_without_ties_mva)
-        text = tr(
-            "One failed transformer at {site} leaves about {mva:,.1f} MVA dark, as the designed "
-            "feeders have no ties to other substations."
-        )
-        if plan.works is not None:
-            text = tr(
-                "One failed transformer at {site} leaves about {mva:,.1f} MVA dark, unless load is "
-                "switched to other substations. What the open points allow was not studied."
-            )
-        return text.format(site=names[largest.substation], mva=dark_without_ties_mva(largest))
-    worst = max(outages, key=lambda outage: outage.dark_mva, default=None)
-    if worst and worst.dark_mva:
-        text = tr("One failed transformer at {site} leaves {mva:,.1f} MVA dark.")
-        if worst.cut_short is not False:
-            text = tr(
-                "One failed transformer at {site} leaves at most {mva:,.1f} MVA dark: not every "
-                "way to restore it was tried."
-            )
-        text = text.format(site=names[worst.substation], mva=worst.dark_mva)
-        if needing_ties:
-            caveat = tr("That assumes ties between the substations; without them more may be dark.")
-            return f"{text} {caveat}"
-        return text
-    if needing_ties:
-        text = tr(
-            "If a transformer fails at {sites}, load stays supplied only if other substations can "
-            "take it over. Such ties are assumed, not known."
-        )
-        return text.format(sites=abbreviated_list(needing_ties))
-    return tr("Each substation carries its own load without its largest transformer.")
 
 
 def build_years_caveat(plan: Plan) -> str:

@@ -15,6 +15,7 @@ from ...study.schema import Study
 from ..formats.columns import ResultTable, layer_table
 from ..layers.frames import Layers
 from ..tables.flow_tables import findings_table, flow_table
+from ..tables.outage_table import outage_table
 from .flow_maps import loading_map, voltage_map
 from .flow_summary import flow_figures, flow_headline, left_out
 from .html_page import (
@@ -27,6 +28,7 @@ from .html_page import (
     warnings_section,
     write_page,
 )
+from .outage_claims import outage_note
 
 
 def write_flow_report(
@@ -47,6 +49,7 @@ def write_flow_report(
     ).format(line=most_loading, drop=limits.max_voltage_drop, site=limits.max_loading)
     names = "name units feeders customers load_mva loading"
     substations = layer_table(tr("Substations"), layers["substations"], names)
+    outages = outage_table(flow.outages, flow.site_names)
     warnings, remarks = split_warnings(flow.warnings)
     parts = [
         made_on(),
@@ -60,6 +63,7 @@ def write_flow_report(
         element("h2", tr("The network")),
         short_section(flow_table(flow), tr("The most loaded first."), is_whole=True),
         short_section(substations, is_whole=True),
+        short_section(outages, outage_note(study, year), is_whole=True) if flow.outages else "",
         f"<p>{loading_map(layers, most_loading, year)}</p>",
         f"<p>{voltage_map(layers, limits.max_voltage_drop, source_pu, year)}</p>",
         element("h2", tr("Details"), "details"),

@@ -9,6 +9,7 @@ from ...common.formatting import spoken_list
 from ...model.data_findings import UNKNOWN_CONDUCTOR
 from ...model.flow import Flow
 from ...study.schema import Study
+from .outage_claims import network_outage_sentence
 
 
 def flow_headline(flow: Flow) -> str:
@@ -24,7 +25,7 @@ def flow_headline(flow: Flow) -> str:
 
 
 def flow_figures(flow: Flow) -> list[str]:
-    """Give the feeders' size, their loss, and the worst voltage and loading with their feeders."""
+    """Give the feeders' size, their loss, and the worst voltage, loading and outages."""
     if not flow.feeders:
         return [tr("No closed line starts at a substation, so there is no feeder.")]
     size = tr("Feeders: {count:,}, with {km:,.1f} km of line and {mva:,.1f} MVA at their bays.")
@@ -53,6 +54,8 @@ def flow_figures(flow: Flow) -> list[str]:
     if flow.unsupplied_mva:
         text = tr("These figures leave out {mva:,.3f} MVA of demand that no closed line reaches.")
         texts.append(text.format(mva=flow.unsupplied_mva))
+    if flow.outages:
+        texts.append(network_outage_sentence(flow.outages, flow.site_names))
     return texts
 
 

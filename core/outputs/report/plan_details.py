@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from ....i18n import tr
 from ...model.plan import Plan
-from ...study.assumptions import FirmCapacity
 from ...study.schema import Study
 from ..formats.columns import COLUMNS, TABLE_LABELS, ResultTable
 from ..tables.outage_table import DARK_LABEL
 from .html_page import MOST_ROWS, element, paragraph, short_section, warnings_section
+from .outage_claims import outage_note
 from .summary import islands_sentence
 
 # A table that is too long for the report shows the rows with the most in this column.
@@ -21,6 +21,7 @@ _WORST_BY = {
 
 def detail_sections(plan: Plan, study: Study, tables: dict[str, ResultTable]) -> list[str]:
     """Return the HTML of the details, from those of the `tables` that the plan has."""
+    year = study.economics.calendar_year(study.economics.years)
     notes = {
         "purchases": "",
         "conductors_bought": tr(
@@ -31,26 +32,10 @@ def detail_sections(plan: Plan, study: Study, tables: dict[str, ResultTable]) ->
         ),
         "unbuilt": "",
         "energy": tr("In {year}. Energy not supplied is what faults are expected to cut off."),
-        "outages": tr(
-            "At the peak of {year}. Whole load points move to any substation that reaches "
-            "them, up to {emergency:.0%} loading. Ties for that are assumed, and are not costed."
-        ),
+        "outages": outage_note(study, year),
     }
-    if plan.network:
-        notes["outages"] = tr(
-            "At the peak of {year}, on the siting model. Load moves to any substation that a line "
-            "of its own would reach, up to {emergency:.0%} loading. Ties for that are assumed: "
-            "the design has none. Without them, what is picked up here is dark."
-        )
-    if plan.works is not None:
-        notes["outages"] = tr(
-            "At the peak of {year}, on a simpler model, in which load moves to any substation that "
-            "a line of its own would reach, up to {emergency:.0%} loading. Whether the real lines "
-            "and open points allow that was not studied. If not, what is picked up here is dark."
-        )
     figures = {
-        "emergency": (study.network.firm or FirmCapacity()).emergency_loading,
-        "year": study.economics.calendar_year(study.economics.years),
+        "year": year,
         "loading": study.network.max_loading,
         "drop": study.network.max_voltage_drop,
     }

@@ -24,7 +24,6 @@ from .claims import (
     firm_capacity_sentence,
     from_nothing_sentence,
     gap_sentence,
-    outage_sentence,
     years_model_sentence,
 )
 from .feeder_report import feeder_sections, siting_section
@@ -38,6 +37,7 @@ from .html_page import (
     write_page,
 )
 from .needs_report import firm_note, need_section
+from .outage_claims import outage_sentence
 from .plan_details import detail_sections
 from .summary import headline, investment_lines, investment_sentence
 from .svg_map import plan_map

@@ -18,9 +18,9 @@ from .claims import (
     from_nothing_sentence,
     gap_sentence,
     network_sentence,
-    outage_sentence,
     years_model_sentence,
 )
+from .outage_claims import outage_sentence
 from .works_summary import line_works_clauses
 
 

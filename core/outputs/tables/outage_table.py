@@ -33,9 +33,18 @@ def outage_table(outages: Sequence[Outage], names: Mapping[str, str]) -> ResultT
         )
         for outage in outages
     ]
-    columns.append(Column(tr("Picked up by (ties assumed)")))
+    note = tr("search cut short: less may be dark")
+    if any(outage.ties is not None for outage in outages):
+        columns.insert(2, Column(tr("Ties to others"), ",.0f"))
+        columns += [Column(tr("Customers dark"), ",.0f"), Column(tr("Picked up by"))]
+        rows = [
+            (*row[:2], outage.ties, *row[2:-1], outage.dark_customers, row[-1])
+            for row, outage in zip(rows, outages)
+        ]
+        note = tr("upper limit: less may be dark")
+    else:
+        columns.append(Column(tr("Picked up by (ties assumed)")))
     if any(outage.cut_short for outage in outages):
-        note = tr("search cut short: less may be dark")
         columns.append(Column(tr("Note")))
         rows = [(*row, note if outage.cut_short else "") for row, outage in zip(rows, outages)]
     return ResultTable(tr("Outages"), columns, rows)

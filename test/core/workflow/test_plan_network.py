@@ -78,7 +78,7 @@ def test_the_map_shows_what_is_dark_without_ties(tmp_path):
     )
     plan = run_study(load_study(file), tmp_path / "out")
     areas = gpd.read_file(tmp_path / "out/plan.gpkg", layer="service_areas")
-    assert [outage.dark_mva for outage in plan.outages] == [0] * 4
+    assert [outage.dark_mva for outage in plan.outages] == approx([4] * 4)
     assert [*areas["dark_unit_mva"], *areas["dark_site_mva"]] == approx([4] * 4)
 
 

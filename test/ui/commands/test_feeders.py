@@ -155,7 +155,7 @@ def test_the_atlas_has_the_feeders_and_a_bill_that_adds_up_to_their_cost(panel, 
         assert f"Conductor Thin 3.3 circuit km {thin_km * 100_000:,.0f}" in text
         assert "Bay 2 100,000" in text and f"All feeders {total}" in text
     assert f"Feeders {total}" in overview and f"Total {result.plan.costs.total:,.0f}" in overview
-    assert "Dark if all of it fails (no ties) about 10.5 MVA" in page
+    assert "Dark if all of it fails (no ties) 10.5 MVA" in page
     assert "built from nothing" in page
     assert "Thick <b> 6.0 2.0 87%" in page
     assert {"Feeder of Thin", "Feeder of Thick <b>"} <= legend_on(0).keys()

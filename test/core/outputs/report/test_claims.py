@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 
 from substation_planner.core import load_study, read_plan, run_study
-from substation_planner.core.outputs.report.claims import gap_sentence, outage_sentence
+from substation_planner.core.outputs.report.claims import gap_sentence
+from substation_planner.core.outputs.report.outage_claims import outage_sentence
 from substation_planner.core.outputs.report.summary import headline
 from support.studies import CASES, numbered_sites, quick, write_study
 
