@@ -5,16 +5,15 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from typing import cast
 
 import numpy as np
 
-from ..evaluation.standing_network import evaluate_as_it_stands
 from ..model.capacity import SubstationYear
 from ..model.instance import Change, Instance
-from ..model.network import ExistingNetwork, NetworkInstance
+from ..model.network import NetworkInstance
 from ..model.network_evaluation import NetworkEvaluation
 from ..model.plan import BudgetItem, Plan, Stage
+from ..model.reliability_change import reliability_change
 from ..network.topology import NONE
 from .line_works import line_works
 from .network_figures import network_figures
@@ -29,6 +28,7 @@ def with_works(
     plan: Plan,
     instance: NetworkInstance,
     checked: NetworkEvaluation,
+    today: NetworkEvaluation,
     siting: Instance,
     yearly_mva: np.ndarray,
     *,
@@ -38,7 +38,8 @@ def with_works(
 ) -> Plan:
     """Return the plan of the `checked` network with its works, which are dated if it `is_staged`.
 
-    `yearly_mva` has the supply points' demand by year from today, and `siting` the lead times.
+    `today` is the check of the lines as they stand. `yearly_mva` has the supply points' demand by
+    year from today, and `siting` the lead times.
     """
     transition = Transition(instance, checked.network, yearly_mva)
     topology, _ = transition.plan.solve(instance)
@@ -65,7 +66,6 @@ def with_works(
         stages = _stages(transition, years, yearly_mva, at_sites)
         plan = replace(plan, substations=tuple(substations), stages=stages)
 
-    today = evaluate_as_it_stands(instance, cast(ExistingNetwork, instance.existing).network)
     reasons = Reasons(transition, groups, checked, today, currency)
     writer = LineWorkWriter(transition, checked, reasons)
     on_lines = []
@@ -90,6 +90,8 @@ def with_works(
         discounted_total=discounted_total(plan.costs.total, budget, instance.economics)
         if is_staged
         else None,
+        network=plan.network
+        and replace(plan.network, reliability_change=reliability_change(checked, today)),
         works=in_order(works),
         without_works=network_figures(instance, today),
         with_works=network_figures(instance, checked),

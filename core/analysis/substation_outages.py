@@ -64,6 +64,10 @@ class SubstationOutages:
         """Return the plan for the loss of a whole substation."""
         return self._plan(SUBSTATION_OUTAGE, substation_id)
 
+    def plans(self) -> tuple[SwitchingPlan, ...]:
+        """Return the plans for the two outages of each substation."""
+        return tuple(self._plan(kind, name) for name in self._node for kind in _LOST)
+
     def summaries(self) -> tuple[Outage, ...]:
         """Return where the demand goes in the two outages of each substation."""
         outages = [(kind, name) for name in self._node for kind in _LOST]

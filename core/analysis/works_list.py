@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -13,7 +12,14 @@ import numpy as np
 import shapely
 
 from ...i18n import tr
-from ..common.formatting import bare_id, conductor_text, length_text, spoken_list, units_text
+from ..common.formatting import (
+    bare_id,
+    conductor_text,
+    length_text,
+    spoken_list,
+    units_text,
+    whole_id,
+)
 from ..model.network import BREAKER, FUSE, RECLOSER, SWITCH, ExistingNetwork, Section
 from ..model.network_evaluation import NetworkEvaluation
 from ..model.plan import BudgetItem, Plan
@@ -141,7 +147,7 @@ class LineWorkWriter:
         }
         if group.kind == REPLACEMENT:
             text = tr("Replace {length} of {old} with {new}, from {start} to {end} ({lines}).")
-            lines = spoken_list([*dict.fromkeys(_whole_id(x.replaces) for x in built)], 3)
+            lines = spoken_list([*dict.fromkeys(whole_id(x.replaces) for x in built)], 3)
             old = _conductors([self._old[x.replaces] for x in built])
             return text.format(old=old, lines=lines, **figures)
         if group.kind == NEW_FEEDER:
@@ -188,7 +194,7 @@ class LineWorkWriter:
             x.replaces or x.id for x in meeting if (x.replaces or x.is_existing) and not x.device
         ]
         text = tr("{node} on line {id}")
-        return text.format(node=name, id=bare_id(_whole_id(old[0]))) if old else name
+        return text.format(node=name, id=bare_id(whole_id(old[0]))) if old else name
 
     def _place(self, sections: Sequence[Section], built: int) -> tuple[float, float]:
         """Return the middle of the section that is halfway along what is built, or of the first."""
@@ -198,11 +204,6 @@ class LineWorkWriter:
         line = shapely.LineString(section.route or self._arrays.xy[ends])
         middle = line.interpolate(line.length / 2)
         return middle.x, middle.y
-
-
-def _whole_id(piece: str) -> str:
-    """Return a line's id, which the pieces of one that was split have before a #."""
-    return re.sub(r"#\d+$", "", piece)
 
 
 def _conductors(sections: Sequence[Section]) -> str:

@@ -30,6 +30,11 @@ def bare_id(name: str) -> str:
     return re.sub(r"^(line|switch) (?=\d)", "", name)
 
 
+def whole_id(piece: str) -> str:
+    """Return a line's id, which the pieces of one that was split have before a #."""
+    return re.sub(r"#\d+$", "", piece)
+
+
 def conductor_text(name: str, circuits: int) -> str:
     """Return a conductor's name, after its number of circuits if it has several."""
     return f"{circuits} × {name}" if circuits > 1 else name

@@ -6,7 +6,7 @@ import math
 from dataclasses import dataclass, field
 
 from .data_findings import by_kind
-from .network_evaluation import FeederResult, NetworkEvaluation
+from .network_evaluation import FeederResult, NetworkEvaluation, Reliability
 from .plan import Outage
 
 
@@ -33,6 +33,7 @@ class Flow:
     warnings: tuple[str, ...]
     outages: tuple[Outage, ...] = ()
     site_names: dict[str, str] = field(default_factory=dict)
+    reliability: Reliability | None = None
 
 
 def flow_of(
@@ -53,4 +54,5 @@ def flow_of(
         violations=tuple(violation.text for violation in checked.violations),
         findings={kind: count for kind, (count, _) in by_kind(findings).items()},
         warnings=warnings,
+        reliability=checked.reliability,
     )

@@ -10,6 +10,7 @@ from dataclasses import dataclass, field
 
 from .network import Network
 from .network_evaluation import FeederResult, NetworkCosts, Reliability
+from .reliability_change import ReliabilityChange
 
 
 @dataclass(frozen=True)
@@ -39,13 +40,15 @@ class NetworkSummary:
     """The figures of a designed network, whose nodes and sections are in network.json.
 
     `_whole` holds those for a run that goes on from the plan. It is not public, nor in plan.json.
-    `backfeed_options` has the three modes of backfeed, if they were compared.
+    Only a plan on existing lines has a `reliability_change`. `backfeed_options` has the three modes
+    of backfeed, if they were compared.
     """
 
     costs: NetworkCosts
     reliability: Reliability
     feeders: tuple[FeederResult, ...]
     _whole: Network | None = field(default=None, compare=False, repr=False)
+    reliability_change: ReliabilityChange | None = None
     backfeed_options: tuple[BackfeedOption, ...] = ()
 
     @property

@@ -20,6 +20,7 @@ from ..analysis.substation_outages import SubstationOutages
 from ..common.progress import Monitor
 from ..evaluation.evaluate import evaluate
 from ..evaluation.network import evaluate_network
+from ..evaluation.standing_network import evaluate_as_it_stands
 from ..geography.section_routes import SectionRoutes
 from ..model.evaluation import Costs
 from ..model.instance import Change
@@ -170,25 +171,33 @@ def analysed_design(
     result = with_search_caveat(
         PlanResult(view.instance, view.decisions, evaluation, plan, checked, conductors)
     )
-    if prepared.designed_for.existing:
-        plan = _reinforced(prepared, checked, result.plan, budget.monitor)
+    if existing := prepared.designed_for.existing:
+        today = evaluate_as_it_stands(prepared.designed_for, existing.network, budget.monitor)
+        result = replace(result, today=today)
+        plan = _reinforced(prepared, checked, today, result.plan, budget.monitor)
     else:
         years_budget = budget.part(0, _YEARS_SHARE)
         plan = with_years(replace(prepared, yearly_mva=view.yearly_mva), result, years_budget)
         plan = in_designed_terms(plan, view, checked, _yearly_mva(prepared))
-    outages = SubstationOutages(prepared.designed_for, checked, budget.monitor).summaries()
+    losses = SubstationOutages(prepared.designed_for, checked, budget.monitor)
+    outages, result = losses.summaries(), replace(result, outage_plans=losses.plans())
     doubts = transfer_share_warnings(outages, plan.site_names(), prepared.study.network.firm)
     return replace(result, plan=replace(plan, outages=outages, warnings=plan.warnings + doubts))
 
 
 def _reinforced(
-    prepared: PreparedStudy, checked: NetworkEvaluation, plan: Plan, monitor: Monitor
+    prepared: PreparedStudy,
+    checked: NetworkEvaluation,
+    today: NetworkEvaluation,
+    plan: Plan,
+    monitor: Monitor,
 ) -> Plan:
     """Add the works on the existing lines, with their years and budget."""
     plan = with_works(
         plan,
         prepared.designed_for,
         checked,
+        today,
         prepared.instance,
         _yearly_mva(prepared),
         is_staged=prepared.study.staging,

@@ -21,18 +21,22 @@ from ..model.network_evaluation import Violation
 from ..outputs.formats.flow_json import write_flow
 from ..outputs.formats.geopackage import FLOW_LAYERS_FILE, write_layers
 from ..outputs.formats.network_json import write_network
+from ..outputs.formats.xlsx import FLOW_WORKBOOK_FILE, write_workbook
 from ..outputs.layers.flow_layers import flow_layers
 from ..outputs.layers.place_layers import place_layers
 from ..outputs.report.flow_report import write_flow_report
 from ..outputs.report.outage_claims import transfer_share_warnings
 from ..outputs.report.plan_report import REPORT_FILE
 from ..outputs.tables.assumption_tables import assumption_tables
+from ..outputs.tables.network_tables import network_tables
+from ..outputs.tables.reliability_tables import reliability_table
 from ..study.assumptions import Economics
 from ..study.file import STUDY_FILE, save_study
 from ..study.schema import Study
 from .hosting import hosting_layers
 from .network_instance import yearly_power
 from .prepare import PreparedStudy, prepare
+from .switching_sheets import switching_sheets
 from .unknown_conductors import refuse_unknown_conductors, unknown_conductors_text
 
 
@@ -78,7 +82,8 @@ def flow_into(
         checked = replace(checked, violations=(Violation(text), *checked.violations))
     flow = flow_of(checked, year, study.economics.calendar_year(year), prepared.warnings)
     monitor.report(Progress(tr("Checking the outages of the substations"), 0.45))
-    outages = SubstationOutages(instance, checked, monitor).summaries()
+    losses = SubstationOutages(instance, checked, monitor)
+    outages = losses.summaries()
     names = {site.id: site.name for site in instance.sites if site.id in checked.substations}
     warnings = flow.warnings + transfer_share_warnings(outages, names, study.network.firm)
     flow = replace(flow, warnings=warnings, outages=outages, site_names=names)
@@ -88,10 +93,16 @@ def flow_into(
         layers = flow_layers(checked, instance, crs)
         layers.update(hosting_layers(prepared, today, year))
         layers.update(place_layers(prepared.demand, prepared.context_layers))
+        switching = switching_sheets(instance, checked, losses.plans(), layers, monitor)
         write_layers(layers, folder / FLOW_LAYERS_FILE, monitor)
         save_study(study := prepared.saved_study(), folder / STUDY_FILE)
         tables = assumption_tables(study, instance.sites)
         assumptions = [tables["conductors"], tables["assumptions"]]
+        sheets = [
+            reliability_table(checked.reliability, checked.feeders),
+            *network_tables(layers, names).values(),
+        ]
+        write_workbook([*sheets, *switching, *assumptions], folder / FLOW_WORKBOOK_FILE, monitor)
         write_flow_report(flow, findings, study, layers, assumptions, folder / REPORT_FILE)
         write_network(checked, crs, folder)
         write_flow(flow, crs, folder)

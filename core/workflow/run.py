@@ -44,6 +44,7 @@ from .hosting import hosting_layers, todays_feeder_layers
 from .plan_network import find_designed_plan
 from .plan_substations import find_plan
 from .prepare import PreparedStudy, aggregate, prepare
+from .switching_sheets import switching_sheets
 from .unknown_conductors import refuse_unknown_conductors
 
 
@@ -118,7 +119,12 @@ def write_result(
     layers.update(today_layers(plan, first_year, shapes))
     if plan.works:
         layers.update(works_layers(plan.works, layers["sections"], first_year))
+    switching = []
     if result.network:
+        monitor.report(Progress(tr("Writing the switching plans"), 0.93, *figures))
+        switching = switching_sheets(
+            prepared.designed_for, result.network, result.outage_plans, layers, monitor
+        )
         layers.update(todays_feeder_layers(prepared))
         layers.update(hosting_layers(prepared, result.network.network, study.economics.years))
     layers.update(site_layers(result))
@@ -127,12 +133,13 @@ def write_result(
     write_layers(layers, folder / PLAN_LAYERS_FILE, monitor)
     save_study(study, folder / STUDY_FILE)
     tables = {
-        **plan_tables(result, study.currency, layers),
+        **plan_tables(result, study, layers),
         **assumption_tables(study, result.instance.sites),
     }
     customers = customer_table(prepared.demand.customers, points, plan.needs, plan)
     feeders = feeder_sheets(plan.needs, layers.get("today_hosting"))
-    write_workbook([*tables.values(), *feeders, customers], folder / WORKBOOK_FILE, monitor)
+    sheets = [*tables.values(), *feeders, *switching, customers]
+    write_workbook(sheets, folder / WORKBOOK_FILE, monitor)
     write_report(plan, study, layers, tables, folder)
     plan = _with_seconds(plan, run)
     write_plan(plan, folder)

@@ -6,6 +6,7 @@ import numpy as np
 
 from substation_planner.core.analysis.reinforced_plan import with_works
 from substation_planner.core.evaluation.network import evaluate_network
+from substation_planner.core.evaluation.standing_network import evaluate_as_it_stands
 from substation_planner.core.model.evaluation import Costs
 from substation_planner.core.model.instance import Change, Instance
 from substation_planner.core.model.plan import Plan, SolverRecord
@@ -67,6 +68,7 @@ def plan_of(instance, network, shares=(1, 1), is_staged=False, lead_years=None):
         plan,
         instance,
         checked,
+        evaluate_as_it_stands(instance, instance.existing.network),
         siting,
         yearly_mva,
         is_staged=is_staged,

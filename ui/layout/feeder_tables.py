@@ -63,14 +63,14 @@ def feeder_extents(view: MapView, site_id: str = "") -> list[QgsRectangle]:
 def bill(view: MapView, site_id: str = "") -> list[Block]:
     """Return the bill of all designed feeders or of one substation's, if there are any."""
     plan, study = view.result.plan, view.result.study
-    if plan.network is None:
+    if plan.network is None or study.feeder_design is None:
         return []
     if (network := saved_network(plan)) is None:
         return [Note(tr("There is no bill of cable and bays, as network.json cannot be read."))]
     only = {x["id"] for x in view.result.rows("sections", substation=site_id)} if site_id else None
     crossing_cost = study.barriers.crossing_cost if study.barriers else None
     table = bill_table(
-        network, plan.network.costs, study.conductors, crossing_cost or 0, study.currency, only
+        network, study.feeder_design, study.conductors, crossing_cost or 0, study.currency, only
     )
     *_, cost = table.columns
     rows = [

@@ -149,7 +149,19 @@ COLUMNS = {
     "over_today": Column(tr("Over a limit today"), ".0f"),
     "saifi": Column(tr("SAIFI (a year)"), ",.2f"),
     "saidi_min": Column(tr("SAIDI (minutes a year)"), ",.1f"),
-    "saidi_hours": Column(tr("SAIDI (hours a year)"), ",.2f", "saidi_h"),
+    "saifi_before": Column(tr("SAIFI before"), ",.2f", "saifi_old"),
+    "saidi_before_min": Column(tr("SAIDI before (minutes)"), ",.1f", "saidi_old"),
+    "unsupplied_before_mwh": Column(tr("Not supplied before (MWh)"), ",.2f", "ens_old"),
+    "ties": Column(tr("Open points"), ",.0f"),
+    "from_feeder": Column(tr("From feeder"), TEXT, "from_fdr"),
+    "to_feeder": Column(tr("To feeder")),
+    "restores": Column(tr("Line faults for which it is closed"), ",.0f"),
+    "faults_per_year": Column(tr("Faults a year"), ".4f", "faults_yr"),
+    "interrupted_mva": Column(tr("Interrupted (MVA)"), ",.2f", "out_mva"),
+    "dark_mva": Column(tr("Dark until the repair (MVA)"), ",.2f"),
+    "dark_customers": Column(tr("Customers dark until the repair"), ",.0f", "dark_cust"),
+    "dark_is_limit": Column(tr("What stays dark is an upper limit"), ".0f", "dark_limit"),
+    "plan_number": Column(tr("Switching plan no."), ".0f", "plan_no"),
 }
 # In a table a share is shown as a percentage, and needs no explaining.
 TABLE_LABELS = {
@@ -191,4 +203,9 @@ def layer_table(title: str, frame: Any, names: str, **labels: str) -> ResultTabl
         COLUMNS[name]._replace(label=labels.get(name, COLUMNS[name].label))
         for name in names.split()
     ]
-    return ResultTable(title, columns, list(zip(*(frame[name].tolist() for name in names.split()))))
+    return ResultTable(title, columns, list(zip(*(_cells(frame[x]) for x in names.split()))))
+
+
+def _cells(values: Any) -> list[Any]:
+    """Return a column's values. A blank whole number becomes NaN, like any other blank."""
+    return (values.astype(float) if values.dtype == "Int64" else values).tolist()

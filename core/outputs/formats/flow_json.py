@@ -12,6 +12,7 @@ from ....i18n import tr
 from ...common.atomic_files import read_json
 from ...common.errors import InputError
 from ...model.flow import Flow
+from ...model.network_evaluation import Reliability
 from ...model.plan import Outage
 from .needs_json import with_tuples
 from .plan_json import feeder_from
@@ -32,6 +33,8 @@ def read_flow(folder: Path) -> tuple[Flow, str]:
     document = read_json(folder / FLOW_FILE, FORMAT)
     try:
         figures = {key: value for key, value in document.items() if key not in ("format", "crs")}
+        if figures.pop("reliability", None):
+            figures["reliability"] = Reliability(**document["reliability"])
         feeders = tuple(feeder_from(_with_nan(row)) for row in document["feeders"])
         outages = tuple(Outage(**row) for row in document.get("outages", ()))
         figures = {**with_tuples(_with_nan(figures)), "feeders": feeders, "outages": outages}

@@ -32,6 +32,7 @@ from ...model.plan import (
     Stage,
     Substation,
 )
+from ...model.reliability_change import ReliabilityChange
 from ...model.works import NetworkFigures, Work
 from .needs_json import needs_from, with_tuples
 from .network_json import FORMAT as NETWORK_FORMAT
@@ -145,7 +146,16 @@ def _network(entry: dict[str, Any], file: Path) -> NetworkSummary:
         Reliability(**entry["reliability"]),
         tuple(map(feeder_from, entry["feeders"])),
         whole,
+        reliability_change=_reliability_change(entry.get("reliability_change")),
         backfeed_options=tuple(map(_backfeed_option, entry.get("backfeed_options", ()))),
+    )
+
+
+def _reliability_change(row: dict[str, Any] | None) -> ReliabilityChange | None:
+    if row is None:
+        return None
+    return ReliabilityChange(
+        row["customers"], *(Reliability(**row[x]) for x in ("before", "after"))
     )
 
 

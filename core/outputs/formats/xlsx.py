@@ -16,7 +16,7 @@ from typing import Any, NamedTuple
 from ...common.progress import NO_MONITOR, Monitor
 from .columns import Column, ResultTable
 
-WORKBOOK_FILE, NEEDS_WORKBOOK_FILE = "plan.xlsx", "needs.xlsx"
+WORKBOOK_FILE, NEEDS_WORKBOOK_FILE, FLOW_WORKBOOK_FILE = "plan.xlsx", "needs.xlsx", "flow.xlsx"
 _SCHEMAS = "http://schemas.openxmlformats.org"
 _MAIN_NAMESPACE = f'xmlns="{_SCHEMAS}/spreadsheetml/2006/main"'
 _RELATIONSHIPS = f"{_SCHEMAS}/officeDocument/2006/relationships"

@@ -20,25 +20,31 @@ from ...model.network_evaluation import NetworkEvaluation
 from ...study.assumptions import Conductor
 from .colouring import colour_feeders, line_colour
 from .frames import Layers, layer_of
+from .reliability_columns import fault_columns, feeder_columns, node_columns, tie_columns
 
 _OPEN_COLOUR = "#808080"
 
 
-def network_layers(checked: NetworkEvaluation, conductors: Sequence[Conductor], crs: str) -> Layers:
+def network_layers(
+    checked: NetworkEvaluation,
+    conductors: Sequence[Conductor],
+    crs: str,
+    today: NetworkEvaluation | None = None,
+) -> Layers:
     """Return the layers "feeders", "sections", "supply_points" and "open_points".
 
     With existing lines there are "switches" too, and more columns. A section's `status` is then
     "existing", "replaced" or "new", and its `open_today` stands beside `open`. The `supply` of a
     section or a supply point is "supplied", "dead" or "not_connected". A dead node has no voltage.
+    Given the check of the network of `today`, feeders and supply points have its reliability too.
     """
     nodes, results = checked.network.nodes, checked.nodes
     xy = np.array([(node.x, node.y) for node in nodes])
     voltage_pu = np.where(results.voltage_pu == 0, np.nan, results.voltage_pu)
     section_columns, lines = _sections(checked, conductors, xy, voltage_pu)
     owners = _owners(checked, xy, lines)
-    sections = layer_of(
-        pd.DataFrame(section_columns).join(_of(owners, checked.sections.feeder)), lines, crs
-    )
+    of_sections = [_of(owners, checked.sections.feeder), fault_columns(checked)]
+    sections = layer_of(pd.DataFrame(section_columns).join(of_sections), lines, crs)
     at = np.flatnonzero([node.kind == SUPPLY_POINT for node in nodes])
     point_columns = {
         "id": [nodes[x].id for x in at],
@@ -52,29 +58,33 @@ def network_layers(checked: NetworkEvaluation, conductors: Sequence[Conductor], 
         joined = {*section_columns["from_node"], *section_columns["to_node"]}
         unsupplied = ["dead" if nodes[x].id in joined else "not_connected" for x in at]
         point_columns["supply"] = np.where(results.feeder[at] >= 0, "supplied", unsupplied)
-    points = pd.DataFrame(point_columns).join(_of(owners, results.feeder[at]))
+    of_points = [_of(owners, results.feeder[at]), _of(node_columns(checked, today), at)]
+    points = pd.DataFrame(point_columns).join(of_points)
     members = members_of(checked.sections.feeder + 1, len(checked.feeders) + 1)[1:]
     trees = np.array([shapely.multilinestrings(lines[own]) for own in members], dtype=object)
     figures = _feeder_figures(checked, members, section_columns["from_km"])
+    ties = tie_columns(checked)
+    figures = figures.join(feeder_columns(checked, today, ties))
+    more = ["conductor", "length_km", "cost", *(["status"] if checked.existing else [])]
     layers = {
         "feeders": layer_of(owners.iloc[:-1].join(figures), trees, crs),
         "sections": sections,
         "supply_points": layer_of(points, shapely.points(xy[at]), crs),
-        "open_points": _at_middles(sections[sections["open"] == 1], crs),
+        "open_points": _at_middles(sections[sections["open"] == 1], crs, more).join(ties),
     }
     if checked.existing:
         layers["switches"] = _at_middles(sections[~sections["device"].isin(["", LINK])], crs)
     return layers
 
 
-def _at_middles(sections: gpd.GeoDataFrame, crs: str) -> gpd.GeoDataFrame:
+def _at_middles(sections: gpd.GeoDataFrame, crs: str, more: Sequence[str] = ()) -> gpd.GeoDataFrame:
     """Return a layer with a point in the middle of each of these sections."""
     names = ["id", "from_node", "to_node"]
     if "device" in sections:
         names += ["device", "open", "open_today", "feeder", "current_a"]
     lines = np.asarray(sections.geometry.array)
     middles = shapely.line_interpolate_point(lines, 0.5, normalized=True)
-    return layer_of(sections[names].reset_index(drop=True), middles, crs)
+    return layer_of(sections[[*names, *more]].reset_index(drop=True), middles, crs)
 
 
 def _sections(
@@ -147,8 +157,8 @@ def _owners(checked: NetworkEvaluation, xy: np.ndarray, lines: np.ndarray) -> pd
     return pd.DataFrame([*rows, ("", "", _OPEN_COLOUR, -1)], columns=names)
 
 
-def _of(owners: pd.DataFrame, feeder: np.ndarray) -> pd.DataFrame:
-    return owners.iloc[feeder].reset_index(drop=True)
+def _of(table: pd.DataFrame, rows: np.ndarray) -> pd.DataFrame:
+    return table.iloc[rows].reset_index(drop=True)
 
 
 def _feeder_figures(
@@ -173,9 +183,6 @@ def _feeder_figures(
             "lowest_pu": feeder.lowest_voltage_pu,
             "voltage_drop": 1 - feeder.lowest_voltage_pu,
             "loss_kw": feeder.loss_kw,
-            "saifi": feeder.reliability.saifi,
-            "saidi_hours": feeder.reliability.saidi_hours,
-            "unsupplied_mwh": feeder.reliability.unserved_mwh,
             "cost": feeder.cost,
         }
         for feeder, first in zip(checked.feeders, firsts)

@@ -87,7 +87,7 @@ def plan_layers(
     substations = substations.astype(types)
 
     if result.network:
-        lines = network_layers(result.network, result.conductors, plan.crs)
+        lines = network_layers(result.network, result.conductors, plan.crs, result.today)
         drops = lines["supply_points"].set_index("id")["voltage_drop"][list(load_points.ids)]
     else:
         lines = {"feeders": _spokes(result, load_points, routes.draw(sites_xy, assignment))}

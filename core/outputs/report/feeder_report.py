@@ -16,7 +16,6 @@ from ...study.schema import Study
 from ..formats.columns import TABLE_LABELS, ResultTable
 from .claims import network_sentence
 from .html_page import element, paragraph, short_section
-from .reliability_report import backfeed_section
 
 # The report's page has room for these columns of the table of feeders.
 _FEEDER_COLUMNS = 9
@@ -36,39 +35,24 @@ def feeder_sections(
         loading=design.max_feeder_loading if design else 1,
         drop=study.network.max_voltage_drop,
     )
-    faults = tr(
-        "Worked out from the assumed {rate:g} faults for each km and year. The feeders have no "
-        "ties, so what lies beyond a fault is without supply until the repair. Outages of the "
-        "substations are not in these indices."
-    ).format(rate=study.network.failures_per_km_year)
-    if study.lines:
-        faults = tr(
-            "Worked out from the assumed {rate:g} faults for each km and year. A fault takes its "
-            "whole feeder out until it is isolated, and what lies beyond it until the repair. "
-            "Fuses, reclosers and supply through open points are not counted, nor are outages of "
-            "the substations."
-        ).format(rate=study.network.failures_per_km_year)
-    if design and design.transformer_failures_per_year:
-        own = tr("They do count {rate:g} failures a year of each supply point's own transformer.")
-        faults += " " + own.format(rate=design.transformer_failures_per_year)
     return [
         element("h2", tr("The feeders")),
         paragraph(network_sentence(network)),
-        short_section(tables["bill"], *_example_prices(network, design), is_whole=True)
+        short_section(tables["bill"], *_example_prices(tables["bill"], design), is_whole=True)
         if "bill" in tables
         else "",
         short_section(_most_loaded_first(tables["feeders"]), limits),
-        short_section(tables["reliability"], faults),
-        backfeed_section(tables["backfeed"]) if "backfeed" in tables else "",
     ]
 
 
-def _example_prices(network: NetworkSummary, design: FeederDesign | None) -> Iterator[str]:
+def _example_prices(bill: ResultTable, design: FeederDesign | None) -> Iterator[str]:
     """Name the defaults in the bill, since those stay when a user enters the catalogues' prices."""
-    example = FeederDesign()
-    if design and design.bay_cost == example.bay_cost and network.costs.bays:
+    example, units = FeederDesign(), {row[2] for row in bill.rows}
+    if design and design.bay_cost == example.bay_cost and tr("bays") in units:
         yield tr("The price of a bay is the example's, which is an assumption.")
-    if design and design.junction_cost == example.junction_cost and network.costs.switches:
+    if design and design.tie_cost == example.tie_cost and tr("ties") in units:
+        yield tr("The price of a tie's switch is the example's, which is an assumption.")
+    if design and design.junction_cost == example.junction_cost and tr("junctions") in units:
         yield tr("The price of a junction is the example's, which is an assumption.")
 
 

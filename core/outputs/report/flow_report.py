@@ -29,6 +29,7 @@ from .html_page import (
     write_page,
 )
 from .outage_claims import outage_note
+from .reliability_report import flow_reliability_sections
 
 
 def write_flow_report(
@@ -66,6 +67,7 @@ def write_flow_report(
         short_section(outages, outage_note(study, year), is_whole=True) if flow.outages else "",
         f"<p>{loading_map(layers, most_loading, year)}</p>",
         f"<p>{voltage_map(layers, limits.max_voltage_drop, source_pu, year)}</p>",
+        *flow_reliability_sections(flow, study, layers),
         element("h2", tr("Details"), "details"),
         bullets(remarks),
         *(short_section(table, is_whole=True) for table in assumptions),

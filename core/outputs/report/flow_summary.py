@@ -10,6 +10,7 @@ from ...model.data_findings import UNKNOWN_CONDUCTOR
 from ...model.flow import Flow
 from ...study.schema import Study
 from .outage_claims import network_outage_sentence
+from .reliability_report import reliability_sentence
 
 
 def flow_headline(flow: Flow) -> str:
@@ -51,6 +52,8 @@ def flow_figures(flow: Flow) -> list[str]:
     if unsolved := [feeder.id for feeder in flow.feeders if math.isnan(feeder.loss_kw)]:
         text = tr("The power flow has no result for {ids}, so their loss and voltages are unknown.")
         texts.append(text.format(ids=spoken_list(unsolved)))
+    if flow.reliability:
+        texts.append(reliability_sentence(flow.reliability))
     if flow.unsupplied_mva:
         text = tr("These figures leave out {mva:,.3f} MVA of demand that no closed line reaches.")
         texts.append(text.format(mva=flow.unsupplied_mva))

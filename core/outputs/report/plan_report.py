@@ -39,6 +39,7 @@ from .html_page import (
 from .needs_report import firm_note, need_section
 from .outage_claims import outage_sentence
 from .plan_details import detail_sections
+from .reliability_report import plan_reliability_sections
 from .summary import headline, investment_lines, investment_sentence
 from .svg_map import plan_map
 from .works_report import works_sections
@@ -63,6 +64,7 @@ def write_report(plan: Plan, study: Study, layers: Layers, tables: _Tables, fold
         made_on(),
         *opening,
         *(feeder_sections(plan.network, study, tables) if plan.network else ()),
+        *(plan_reliability_sections(plan.network, study, layers, tables) if plan.network else ()),
         "" if plan.works is None else areas,
         *(_changes(plan, study, tables["moved"]) if plan.needs else ()),
         *_headroom(plan, study),

@@ -3,12 +3,145 @@
 from __future__ import annotations
 
 from ....i18n import tr
+from ...model.flow import Flow
+from ...model.network_evaluation import Reliability
+from ...model.network_summary import NetworkSummary
+from ...study.feeder_design import FeederDesign
+from ...study.schema import Study
 from ..formats.columns import ResultTable
+from ..layers.frames import Layers
 from ..tables.backfeed_table import backfeed_figures, backfeed_remarks
-from .html_page import bullets, short_section
+from ..tables.reliability_tables import reliability_table, worst_feeders_table, worst_points_table
+from .html_page import bullets, element, paragraph, short_section
 
 
-def backfeed_section(table: ResultTable) -> str:
+def reliability_sentence(whole: Reliability) -> str:
+    """Say what a customer can expect of a network."""
+    text = tr(
+        "At the assumed failure rates, a customer has {saifi:,.2f} interruptions (SAIFI) and "
+        "{minutes:,.1f} minutes without supply (SAIDI) a year."
+    )
+    return text.format(saifi=whole.saifi, minutes=whole.saidi_minutes)
+
+
+def plan_reliability_sentence(network: NetworkSummary) -> str:
+    """Say what a customer can expect of a plan's network, and what the plan changes in that."""
+    if not (change := network.reliability_change):
+        return reliability_sentence(network.reliability)
+    text = tr(
+        "At the assumed failure rates, the plan takes SAIDI from {old:,.1f} to {new:,.1f} minutes "
+        "a year for the customers who are connected today, and SAIFI from {was:,.2f} to {now:,.2f}."
+    )
+    if round(change.before.saidi_minutes, 1) == round(change.after.saidi_minutes, 1):
+        text = tr(
+            "At the assumed failure rates, the plan leaves SAIDI at {new:,.1f} minutes a year for "
+            "the customers who are connected today, with a SAIFI of {now:,.2f}."
+        )
+    return text.format(
+        old=change.before.saidi_minutes,
+        new=change.after.saidi_minutes,
+        was=change.before.saifi,
+        now=change.after.saifi,
+    )
+
+
+def plan_reliability_sections(
+    network: NetworkSummary, study: Study, layers: Layers, tables: dict[str, ResultTable]
+) -> list[str]:
+    """Return the HTML on a plan's reliability, with the modes of backfeed if they were compared."""
+    year = study.economics.calendar_year(study.economics.years)
+    before = tr("A network that is built from nothing has no “before” to compare with.")
+    of_feeders = ""
+    if network.reliability_change:
+        before = tr(
+            "“Before” is today's network with its own ties, at the same demand, for the customers "
+            "who are connected today."
+        )
+        of_feeders = tr("A feeder's “before” is that of its customers, on today's feeders.")
+    return [
+        *_reliability_sections(
+            plan_reliability_sentence(network), tables["reliability"], study, layers, year, before
+        ),
+        _backfeed_section(tables["backfeed"]) if "backfeed" in tables else "",
+        *_worst_served_sections(layers, of_feeders),
+    ]
+
+
+def flow_reliability_sections(flow: Flow, study: Study, layers: Layers) -> list[str]:
+    """Return the HTML on the reliability of the lines as they stand, if they have any feeder."""
+    if not (flow.reliability and flow.feeders):
+        return []
+    table, year = reliability_table(flow.reliability, flow.feeders), flow.calendar_year
+    return [
+        *_reliability_sections(reliability_sentence(flow.reliability), table, study, layers, year),
+        *_worst_served_sections(layers),
+    ]
+
+
+def _reliability_sections(
+    sentence: str, table: ResultTable, study: Study, layers: Layers, year: int, note: str = ""
+) -> list[str]:
+    """Return the HTML of a network's indices, its ties, and what those figures rest on."""
+    return [
+        element("h2", tr("Reliability")),
+        paragraph(sentence, *_ties_sentences(layers)),
+        short_section(table._replace(title=""), note, *_method_notes(study, year)),
+    ]
+
+
+def _worst_served_sections(layers: Layers, of_feeders: str = "") -> list[str]:
+    """Return the HTML of the few feeders and supply points that have the highest SAIDI."""
+    everything = tr("The workbook has every one, and the switching plan for every fault.")
+    return [
+        short_section(worst_feeders_table(layers), of_feeders),
+        short_section(worst_points_table(layers), tr("At most one of each feeder."), everything),
+    ]
+
+
+def _ties_sentences(layers: Layers) -> list[str]:
+    """Count the open points, and name the line fault that leaves the most dark."""
+    ties, faults = layers["open_points"], layers["sections"].dropna(subset="dark_mva")
+    text = tr("Open points: {count:,}, of which {used:,} restore load after a line fault.")
+    if not len(ties):
+        text = tr("The network has no ties, so what lies beyond a fault waits for the repair.")
+    texts = [text.format(count=len(ties), used=(ties["restores"] > 0).sum())]
+    if not (faults["dark_mva"] > 0).any():
+        return [*texts, tr("No line fault leaves any load dark after the switching.")]
+    worst = faults.loc[faults["dark_mva"].idxmax()]
+    text = tr("The worst line fault, on {id}, leaves {mva:,.2f} MVA dark until the repair.")
+    if worst["dark_is_limit"]:
+        text = tr("No line fault leaves more dark than that on {id}: at most {mva:,.2f} MVA.")
+    return [*texts, text.format(id=worst["id"], mva=worst["dark_mva"])]
+
+
+def _method_notes(study: Study, year: int) -> list[str]:
+    design, limits = study.feeder_design or FeederDesign(), study.network
+    rates = tr(
+        "These are expected values, from the assumed {rate:g} faults for each km and year, "
+        "{switching:g} h to switch and {repair:g} h to repair."
+    ).format(
+        rate=limits.failures_per_km_year,
+        switching=design.switching_hours,
+        repair=limits.repair_hours,
+    )
+    devices = tr("A fault trips its whole feeder, and any section can be isolated at both ends.")
+    if study.switches:
+        devices = tr(
+            "A fault trips the nearest breaker, recloser or fuse above it, and only the devices on "
+            "record can isolate it."
+        )
+    ties = tr(
+        "Load is restored over ties if the power flow at the peak of {year} stays within "
+        "{loading:.0%} of the ratings and a drop of {drop:.1%}."
+    ).format(year=year, loading=design.emergency_loading, drop=design.emergency_voltage_drop)
+    notes = [rates, devices, ties, tr("Outages of the substations are not in these indices.")]
+    if design.transformer_failures_per_year:
+        own = tr("They do count {rate:g} failures a year of each supply point's own transformer.")
+        notes.append(own.format(rate=design.transformer_failures_per_year))
+    return notes
+
+
+def _backfeed_section(table: ResultTable) -> str:
     """Return the HTML of the three modes of backfeed side by side."""
     note = tr(
         "Each is the cheapest network that was found under its rules, and none is proven to be the "

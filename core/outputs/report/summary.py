@@ -21,6 +21,7 @@ from .claims import (
     years_model_sentence,
 )
 from .outage_claims import outage_sentence
+from .reliability_report import plan_reliability_sentence
 from .works_summary import line_works_clauses
 
 
@@ -82,6 +83,7 @@ def remarks(plan: Plan, currency: str) -> str:
     """Return sentences on the proof, the build years, firm capacity, outages and islands."""
     sentences = [
         network_sentence(plan.network) if plan.network else "",
+        plan_reliability_sentence(plan.network) if plan.network else "",
         gap_sentence(plan),
         years_model_sentence(plan) if plan.stages else "",
         build_years_caveat(plan),

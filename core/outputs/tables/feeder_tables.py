@@ -6,26 +6,26 @@ import math
 from collections.abc import Collection, Sequence
 
 from ....i18n import tr
-from ...model.network import JUNCTION, SUBSTATION, Network, Section
-from ...model.network_evaluation import NetworkCosts, NetworkEvaluation
+from ...model.network import JUNCTION, Network, is_new_tie, new_bays
 from ...model.network_summary import SitingEstimate
 from ...model.plan import Plan
 from ...study.assumptions import Conductor
+from ...study.feeder_design import FeederDesign
 from ..formats.columns import Column, ResultTable, money_column
 
 
 def bill_table(
     network: Network,
-    costs: NetworkCosts,
+    design: FeederDesign,
     conductors: Sequence[Conductor],
     crossing_cost: float,
     currency: str,
     only: Collection[str] | None = None,
 ) -> ResultTable:
-    """Return what a network without ties takes to build. The total is the cost of its feeders.
+    """Return what a network takes to build. The total is the cost of its feeders and ties.
 
-    Existing sections are not in it, and a replacement takes no bay.
-    With `only`, it is the bill of the feeders whose sections have these ids.
+    Existing sections are not in it, and a replacement takes no bay. A tie's line is with its
+    conductor. With `only`, it is the bill of the sections with these ids.
     """
     built = [x for x in network.sections if not x.is_existing]
     sections = [x for x in built if only is None or x.id in only]
@@ -36,17 +36,14 @@ def bill_table(
         name = tr("Conductor {name}").format(name=conductor.name)
         items.append((name, km, tr("circuit km"), km * conductor.cost_per_km))
     crossings = sum(section.crossings for section in sections)
-    bays, junctions = _bays_and_junctions(network, sections)
-    all_bays, all_junctions = _bays_and_junctions(network, built)
+    ends = {end for x in sections for end in (x.from_node, x.to_node)}
+    junctions = sum(x.kind == JUNCTION and not x.is_existing for x in network.nodes if x.id in ends)
+    bays, ties = new_bays(network, sections), sum(map(is_new_tie, sections))
     items += [
         (tr("Crossing of a barrier"), crossings, tr("crossings"), crossings * crossing_cost),
-        (tr("Bay"), bays, tr("bays"), costs.bays * bays / max(all_bays, 1)),
-        (
-            tr("Junction"),
-            junctions,
-            tr("junctions"),
-            costs.switches * junctions / max(all_junctions, 1),
-        ),
+        (tr("Bay"), bays, tr("bays"), bays * design.bay_cost),
+        (tr("Switch of a new tie"), ties, tr("ties"), ties * design.tie_cost),
+        (tr("Junction"), junctions, tr("junctions"), junctions * design.junction_cost),
     ]
     rows: list[tuple] = [
         (name, round(quantity, 2), unit, cost / quantity, cost)
@@ -64,33 +61,6 @@ def bill_table(
         money_column(tr("Cost"), currency),
     ]
     return ResultTable(tr("Bill of cable and bays"), columns, rows, ends_in_total=True)
-
-
-def _bays_and_junctions(network: Network, sections: Sequence[Section]) -> tuple[int, int]:
-    kinds = {node.id: "" if node.is_existing else node.kind for node in network.nodes}
-    ends = [end for x in sections if not x.replaces for end in (x.from_node, x.to_node)]
-    bays = sum(kinds[end] == SUBSTATION for end in ends)
-    return bays, sum(kinds[end] == JUNCTION for end in set(ends))
-
-
-def reliability_table(checked: NetworkEvaluation) -> ResultTable:
-    """Return the network's indices of reliability, beside the worst that any feeder has."""
-    labels = {
-        "saifi": tr("Interruptions of a customer in a year (SAIFI)"),
-        "saidi_hours": tr("Hours without supply in a year (SAIDI)"),
-        "unserved_mwh": tr("Energy not supplied in a year (MWh)"),
-    }
-    rows = []
-    for index, label in labels.items():
-        worst, feeder = max((getattr(x.reliability, index), x.id) for x in checked.feeders)
-        rows.append((label, getattr(checked.reliability, index), worst, feeder))
-    columns = [
-        Column(tr("Index")),
-        Column(tr("Whole network"), ",.2f"),
-        Column(tr("Worst feeder"), ",.2f"),
-        Column(tr("Feeder")),
-    ]
-    return ResultTable(tr("Reliability"), columns, rows)
 
 
 def siting_table(plan: Plan, estimate: SitingEstimate, currency: str) -> ResultTable:

@@ -14,6 +14,8 @@ from ...model.network_evaluation import NetworkEvaluation
 from ...model.plan import Plan
 from ...model.result import PlanResult
 from ...model.site import EXCLUDED
+from ...study.feeder_design import FeederDesign
+from ...study.schema import Study
 from ..formats.columns import (
     COLUMNS,
     STATUS_LABELS,
@@ -31,8 +33,10 @@ from .budget_tables import (
     budget_table,
     total_table,
 )
-from .feeder_tables import bill_table, reliability_table, siting_table
+from .feeder_tables import bill_table, siting_table
+from .network_tables import YES_OR_NO, network_tables
 from .outage_table import outage_table
+from .reliability_tables import reliability_table
 from .today_tables import headroom_table, moved_load_table, needs_table
 from .works_tables import outcome_table, works_by_kind_table, works_table
 
@@ -45,22 +49,13 @@ _SPOKE_COLUMNS = (
     "load_point substation name mva length_km conductor circuits current_a loss_kw voltage_drop "
     "existing cost"
 )
-_FEEDER_COLUMNS = (
-    "feeder name supply_points customers load_mva length_km loading voltage_drop cost conductor "
-    "loss_kw saifi saidi_hours unsupplied_mwh"
-)
-_SECTION_COLUMNS = (
-    "id feeder from_node to_node conductor circuits length_km current_a loading loss_kw cost"
-)
-_SECTION_STATUSES = {"existing": tr("existing"), "replaced": tr("replaced"), "new": tr("new")}
-_POINT_COLUMNS = "id feeder mva customers distance_km voltage_pu"
 _PROPOSED_COLUMNS = "id name chosen x y"
 
 
-def plan_tables(result: PlanResult, currency: str, layers: Layers) -> dict[str, ResultTable]:
+def plan_tables(result: PlanResult, study: Study, layers: Layers) -> dict[str, ResultTable]:
     """Return the tables by key, in the workbook's order. `layers` are the plan's."""
     plan, first_year = result.plan, result.instance.economics.calendar_year(1)
-    tables = {}
+    currency, tables = study.currency, {}
     if plan.works:
         tables["works"] = works_table(plan, first_year, currency)
         tables["works_by_kind"] = works_by_kind_table(plan, currency)
@@ -70,8 +65,8 @@ def plan_tables(result: PlanResult, currency: str, layers: Layers) -> dict[str, 
     tables["budget"] = budget_table(plan, first_year, currency)
     if plan.budget:
         tables["purchases"] = budget_detail_table(plan, first_year, currency)
-    if result.network:
-        tables.update(_design_tables(result, result.network, currency))
+    if result.network and study.feeder_design:
+        tables.update(_design_tables(result, result.network, study.feeder_design, currency))
     elif plan.costs.feeders:
         tables["conductors_bought"] = _new_feeders(result, currency)
     tables["costs"] = total_table(plan, currency)
@@ -82,23 +77,24 @@ def plan_tables(result: PlanResult, currency: str, layers: Layers) -> dict[str, 
     tables["headroom"] = headroom_table(plan, first_year)
     if plan.alternatives:
         tables["options"] = alternatives_table(plan, currency)
-    tables.update(_network_tables(plan, layers))
+    tables.update(_last_year_tables(plan, layers))
     if "unbuilt_sites" in layers:
         tables["unbuilt"] = _unbuilt_table(layers["unbuilt_sites"], currency)
     return tables
 
 
 def _design_tables(
-    result: PlanResult, checked: NetworkEvaluation, currency: str
+    result: PlanResult, checked: NetworkEvaluation, design: FeederDesign, currency: str
 ) -> dict[str, ResultTable]:
     """Return the tables that only a plan with designed feeders has."""
     plan, instance = result.plan, result.instance
     tables = {}
     if not all(section.is_existing for section in checked.network.sections):
         tables["bill"] = bill_table(
-            checked.network, checked.costs, instance.conductors, instance.crossing_cost, currency
+            checked.network, design, instance.conductors, instance.crossing_cost, currency
         )
-    tables["reliability"] = reliability_table(checked)
+    change = plan.network.reliability_change if plan.network else None
+    tables["reliability"] = reliability_table(checked.reliability, checked.feeders, change)
     if plan.network and plan.network.backfeed_options:
         tables["backfeed"] = backfeed_table(plan.network.backfeed_options, currency)
     if plan.siting_estimate:
@@ -108,26 +104,14 @@ def _design_tables(
 
 def _line_tables(plan: Plan, layers: Layers) -> dict[str, ResultTable]:
     """Return the table of the feeders and, if they are designed, those of their parts."""
+    if plan.network:
+        return network_tables(layers, plan.site_names(), plan.works)
     feeders = layers["feeders"].assign(name=layers["feeders"]["substation"].map(plan.site_names()))
-    if not plan.network:
-        feeders["existing"] = feeders["existing"].map({1: tr("yes"), 0: tr("no")})
-        return {"feeders": layer_table(tr("Feeders"), feeders, _SPOKE_COLUMNS)}
-    sections, names = layers["sections"], _SECTION_COLUMNS
-    if plan.works is not None:
-        sections = sections.assign(
-            status=sections["status"].map(_SECTION_STATUSES),
-            open=sections["open"].map({1: tr("yes"), 0: tr("no")}),
-            work=sections["id"].map({x: w.number for w in plan.works for x in w.sections}),
-        )
-        names += " status replaces open work"
-    return {
-        "feeders": layer_table(tr("Feeders"), feeders, _FEEDER_COLUMNS, name=tr("Substation")),
-        "sections": layer_table(tr("Sections"), sections, names),
-        "supply_points": layer_table(tr("Supply points"), layers["supply_points"], _POINT_COLUMNS),
-    }
+    feeders["existing"] = feeders["existing"].map(YES_OR_NO)
+    return {"feeders": layer_table(tr("Feeders"), feeders, _SPOKE_COLUMNS)}
 
 
-def _network_tables(plan: Plan, layers: Layers) -> dict[str, ResultTable]:
+def _last_year_tables(plan: Plan, layers: Layers) -> dict[str, ResultTable]:
     """Return the tables of the plan's last year."""
     substations = layers["substations"]
     substations = substations.assign(status=substations["status"].map(STATUS_LABELS))

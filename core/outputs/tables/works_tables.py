@@ -90,10 +90,10 @@ def outcome_table(
         "points_outside_voltage": Column(tr("Supply points outside the voltage limit"), ",.0f"),
         "lowest_voltage_pu": COLUMNS["lowest_pu"],
         "loss_kw": Column(tr("Peak loss in the lines (kW)"), ",.1f"),
-        "saidi_hours": COLUMNS["saidi_hours"],
+        "saidi_min": COLUMNS["saidi_min"],
         "running_cost": money_column(tr("Losses and interruptions, present value"), currency),
     }
-    before, after = asdict(without), asdict(with_works)
+    before, after = ({**asdict(x), "saidi_min": 60 * x.saidi_hours} for x in (without, with_works))
     for rare in ("unsolved_feeders", "unsupplied_points"):
         if not before[rare]:
             del figures[rare]
