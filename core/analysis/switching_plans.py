@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
 from ..common.graphs import components
 from ..evaluation.network import NetworkCheck
 from ..evaluation.restoration import given_operations
+from ..geometry.tiling import members_of
 from ..model.network import NetworkInstance
 from ..model.network_evaluation import NetworkEvaluation
 from ..model.restoration import (
@@ -54,6 +56,15 @@ class SwitchingPlans:
         if key not in self._of_zone:
             self._of_zone[key] = self._of_line(line)
         return replace(self._of_zone[key], failed=section_id)
+
+    def of_every_line(self, checkpoint: Callable[[], None]) -> Iterator[SwitchingPlan]:
+        """Yield the plan for each live line, feeder by feeder from the bay outwards."""
+        grid, sections = self.grid, self._checked.network.sections
+        faults = analyse_faults(grid, None, self._given, checkpoint)
+        self._of_feeder = dict.fromkeys(range(len(grid.topology.heads)), faults)
+        for line in faults.lines[np.argsort(grid.below[faults.lines])].tolist():
+            checkpoint()
+            yield self.of_line(sections[line].id)
 
     def of_outage(
         self,
@@ -144,6 +155,10 @@ class SwitchingPlans:
         So no step closes a loop, or puts more on a line than it carries in the end. Healthy load
         moves first, since that makes the room.
         """
+        if len(operations.close) < 2:
+            yield from (self._step(OPEN, section) for section in operations.open)
+            yield from (self._step(CLOSE, tie) for tie in operations.close)
+            return
         grid, ends = self.grid, self.grid.topology.ends
         part = self._parts(outage, operations)
         runs = grid.exposed(outage) if outage.weakened == NONE else []
@@ -164,8 +179,23 @@ class SwitchingPlans:
         yield from (self._step(OPEN, section) for section in waiting)
 
     def _parts(self, outage: Outage, operations: Operations) -> np.ndarray:
-        """Return each node's connected part once all is opened, and before anything is closed."""
+        """Return each node's connected part once all is opened, and before anything is closed.
+
+        Only the substations, and the feeders and dead lines that are switched, are worked out.
+        """
         grid, ends = self.grid, self.grid.topology.ends
-        is_closed = grid.is_closed.copy()
-        is_closed[[*outage.cut, *operations.open]] = False
-        return components(len(grid.demand), ends[is_closed])
+        switched = ends[[*operations.close, *operations.open]].ravel()
+        closed = np.concatenate([self._closed_in[x - NONE] for x in set(grid.part[switched])])
+        joined = ends[np.setdiff1d(closed, [*outage.cut, *operations.open])].ravel()
+        named = np.concatenate([joined, switched, grid.topology.sources])
+        nodes, local = np.unique(named, return_inverse=True)
+        part = np.full(len(grid.demand), NONE)
+        part[nodes] = components(len(nodes), local[: len(joined)].reshape(-1, 2))
+        return part
+
+    @cached_property
+    def _closed_in(self) -> list[np.ndarray]:
+        """The closed sections between substations, and then those of each of the grid's parts."""
+        grid, closed = self.grid, np.flatnonzero(self.grid.is_closed)
+        part = grid.part[grid.topology.ends[closed]].max(axis=1) - NONE
+        return [closed[x] for x in members_of(part, grid.part.max() + 1 - NONE)]

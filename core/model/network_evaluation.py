@@ -160,3 +160,8 @@ class NetworkEvaluation:
     faults: LineFaults
     violations: tuple[Violation, ...]
     existing: ExistingNetwork | None = None
+
+    def feeder_of_nodes(self) -> dict[str, str]:
+        """Return the id of each node's feeder by the node's id, or "" if it is on none."""
+        names = [*(feeder.id for feeder in self.feeders), ""]
+        return {x.id: names[at] for x, at in zip(self.network.nodes, self.nodes.feeder.tolist())}

@@ -156,7 +156,7 @@ COLUMNS = {
     "from_feeder": Column(tr("From feeder"), TEXT, "from_fdr"),
     "to_feeder": Column(tr("To feeder")),
     "restores": Column(tr("Line faults for which it is closed"), ",.0f"),
-    "faults_per_year": Column(tr("Faults a year"), ".4f", "faults_yr"),
+    "faults_per_year": Column(tr("Faults a year"), ".3g", "faults_yr"),
     "interrupted_mva": Column(tr("Interrupted (MVA)"), ",.2f", "out_mva"),
     "dark_mva": Column(tr("Dark until the repair (MVA)"), ",.2f"),
     "dark_customers": Column(tr("Customers dark until the repair"), ",.0f", "dark_cust"),

@@ -40,11 +40,11 @@ def fault_columns(checked: NetworkEvaluation) -> pd.DataFrame:
         },
         dtype=float,
     )
-    columns[~can_fail(checked)] = np.nan
+    columns[~_can_fail(checked)] = np.nan
     return columns.astype({"dark_customers": "Int64", "dark_is_limit": "Int64"})
 
 
-def can_fail(checked: NetworkEvaluation) -> np.ndarray:
+def _can_fail(checked: NetworkEvaluation) -> np.ndarray:
     """Tell which sections are closed lines on a feeder, whose faults cut the supply."""
     is_line = [not (x.device or x.is_open) for x in checked.network.sections]
     return np.array(is_line, dtype=bool) & (checked.sections.feeder >= 0)
@@ -52,9 +52,7 @@ def can_fail(checked: NetworkEvaluation) -> np.ndarray:
 
 def tie_columns(checked: NetworkEvaluation) -> pd.DataFrame:
     """Return the feeders that each open section joins, and the faults for which it is closed."""
-    network = checked.network
-    names = [*(feeder.id for feeder in checked.feeders), ""]
-    feeder_at = {x.id: names[at] for x, at in zip(network.nodes, checked.nodes.feeder.tolist())}
+    network, feeder_at = checked.network, checked.feeder_of_nodes()
     uses = Counter(tie for x in checked.faults.switching.values() for tie in x.close)
     rows = [
         (feeder_at[x.from_node], feeder_at[x.to_node], uses[x.id])

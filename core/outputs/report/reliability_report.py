@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from ....i18n import tr
 from ...model.flow import Flow
+from ...model.network import BREAKER, FUSE, RECLOSER
 from ...model.network_evaluation import Reliability
 from ...model.network_summary import NetworkSummary
 from ...study.feeder_design import FeederDesign
@@ -85,7 +86,7 @@ def _reliability_sections(
     return [
         element("h2", tr("Reliability")),
         paragraph(sentence, *_ties_sentences(layers)),
-        short_section(table._replace(title=""), note, *_method_notes(study, year)),
+        short_section(table._replace(title=""), note, *_method_notes(study, layers, year)),
     ]
 
 
@@ -114,7 +115,7 @@ def _ties_sentences(layers: Layers) -> list[str]:
     return [*texts, text.format(id=worst["id"], mva=worst["dark_mva"])]
 
 
-def _method_notes(study: Study, year: int) -> list[str]:
+def _method_notes(study: Study, layers: Layers, year: int) -> list[str]:
     design, limits = study.feeder_design or FeederDesign(), study.network
     rates = tr(
         "These are expected values, from the assumed {rate:g} faults for each km and year, "
@@ -130,6 +131,11 @@ def _method_notes(study: Study, year: int) -> list[str]:
             "A fault trips the nearest breaker, recloser or fuse above it, and only the devices on "
             "record can isolate it."
         )
+        if not layers["switches"]["device"].isin([BREAKER, RECLOSER, FUSE]).any():
+            devices = tr(
+                "No switch is on record as a breaker, recloser or fuse, so each fault trips its "
+                "whole feeder. Only the switches on record can isolate it."
+            )
     ties = tr(
         "Load is restored over ties if the power flow at the peak of {year} stays within "
         "{loading:.0%} of the ratings and a drop of {drop:.1%}."

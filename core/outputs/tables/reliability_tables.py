@@ -58,5 +58,5 @@ def worst_points_table(layers: Layers) -> ResultTable:
     points = points[(points["customers"] > 0) | (points["mva"] > 0)]
     worst = points.sort_values(["saidi_min", "customers"], ascending=False, kind="stable")
     worst = worst.drop_duplicates("feeder").head(_WORST_SHOWN)
-    names = f"id feeder customers {INDEX_COLUMNS}"
+    names = "id feeder mva customers saifi_before saifi saidi_before_min saidi_min"
     return table_of(tr("The worst served supply points"), worst, names, id=tr("Supply point"))

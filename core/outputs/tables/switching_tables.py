@@ -6,7 +6,7 @@ switches do.
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Sequence
 from itertools import islice
 from typing import NamedTuple
 
@@ -77,6 +77,7 @@ _STEP_COLUMNS = (
     COLUMNS["device"],
     Column(tr("Id in your layer")),
     Column(tr("At node")),
+    COLUMNS["feeder"],
     Column(tr("Section")),
     COLUMNS["x"],
     COLUMNS["y"],
@@ -138,6 +139,7 @@ class _Words:
         self._sections = checked.network.sections
         self._index = {section.id: index for index, section in enumerate(self._sections)}
         self._nodes = {node.id: node for node in checked.network.nodes}
+        self._feeder_at = checked.feeder_of_nodes()
         self._loads = {
             x.id
             for x in checked.network.nodes
@@ -150,7 +152,8 @@ class _Words:
         return (
             *(plan.interrupted_mva, plan.interrupted_customers, plan.dark_mva, plan.dark_customers),
             (_EXACT if plan.is_least else _AT_MOST) if dark else "",
-            *(plan.loading, plan.lowest_voltage_pu),
+            # Where whole feeders are shed, no line is left to carry anything.
+            *((plan.loading, plan.lowest_voltage_pu) if plan.loading else (None, None)),
             ", ".join([*dark[:_MOST_NAMED], *["…"] * (len(dark) > _MOST_NAMED)]),
         )
 
@@ -161,19 +164,28 @@ class _Words:
         feeder = checked.feeders[checked.sections.feeder[at[0]]].id
         return names, feeder, float(sum(checked.faults.per_year[x] for x in at))
 
-    def step(self, step: SwitchingStep) -> Iterator[object]:
-        """Yield a step's cells. One that needs no switch of the planner's names only its place."""
+    def step(self, step: SwitchingStep) -> tuple:
+        """Return a step's cells. A tie has the feeders on both its sides."""
         section = self._sections[self._index[step.section]]
         is_own = section.is_existing or section.replaces
         own_id = whole_id(section.replaces or section.id) if is_own else ""
         device = _DEVICES.get(section.device, _LINE if is_own else _NEW_LINE)
         ends = [self._nodes[x] for x in (section.from_node, section.to_node)]
-        name, (x, y) = step.node, ((ends[0].x + ends[1].x) / 2, (ends[0].y + ends[1].y) / 2)
-        if node := self._nodes.get(step.node):
+        node, name = self._nodes.get(step.node), step.node
+        if section.device == LINK:  # Only the one that stands for a bay can be opened.
+            node = next((x for x in ends if x.kind == SUBSTATION), node)
+        if node is None:
+            x, y = _middle(section.route or [(end.x, end.y) for end in ends])
+        else:
             x, y = node.x, node.y
             if node.kind == SUBSTATION and section.device in ("", LINK):
-                device, name = _BAY, self._site_names[node.id]
+                device, name = _BAY, self._site_names.get(node.id, node.id)
                 own_id = "" if section.device else own_id
-        elif section.route:
-            x, y = shapely.LineString(section.route).interpolate(0.5, normalized=True).coords[0]
-        yield from (_ACTIONS[step.action], device, own_id, name, section.id, x, y)
+        feeders = " / ".join(dict.fromkeys(filter(None, (self._feeder_at[x.id] for x in ends))))
+        return _ACTIONS[step.action], device, own_id, name, feeders, section.id, x, y
+
+
+def _middle(course: Sequence[tuple[float, float]]) -> tuple[float, float]:
+    if len(course) > 2:
+        return shapely.LineString(course).interpolate(0.5, normalized=True).coords[0]
+    return (course[0][0] + course[-1][0]) / 2, (course[0][1] + course[-1][1]) / 2
