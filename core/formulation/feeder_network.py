@@ -45,8 +45,13 @@ class Trees(Protocol):
     def route(self) -> tuple[tuple[tuple[float, float], ...], ...]: ...
 
 
-def network_of(formulation: FeederFormulation, trees: Trees, configuration: np.ndarray) -> Network:
-    """Size the sections of these trees, and return them with these options of the sites.
+def network_of(
+    formulation: FeederFormulation,
+    trees: Trees,
+    configuration: np.ndarray,
+    kinds: np.ndarray | None = None,
+) -> Network:
+    """Return these trees with these options of the sites, sized here unless `kinds` are given.
 
     The sections are numbered along each feeder, from its substation outwards.
     """
@@ -54,7 +59,8 @@ def network_of(formulation: FeederFormulation, trees: Trees, configuration: np.n
     changes, substations = substations_of(formulation, trees.parent, configuration)
     figures = zip(points.ids, trees.xy.tolist(), points.power.tolist(), points.customers.tolist())
     nodes = [Node(name, SUPPLY_POINT, x, y, power, count) for name, (x, y), power, count in figures]
-    kinds = size_lines(formulation.problem, trees.parent, trees.km)
+    if kinds is None:
+        kinds = size_lines(formulation.problem, trees.parent, trees.km)
     sections = new_sections(formulation, trees, ids, kinds, unused_ids("L", set()))
     junctions = new_junctions(formulation, trees, ids)
     return Network(changes, (*substations, *nodes, *junctions), tuple(sections))

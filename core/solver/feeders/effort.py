@@ -59,6 +59,19 @@ class Effort:
         self.is_stopped = self.is_stopped or self._should_stop()
         return self.is_stopped
 
+    def part(self, ends: float, used: float = 1.0) -> Effort:
+        """Return the effort of another search, which takes this one to the share `ends`.
+
+        That search uses only the share `used` of its own time. Its costs are not reported.
+        """
+        seconds, begins = self.seconds_until(ends) / used, self.fraction
+
+        def report(fraction: float, _: float | None) -> None:
+            self.should_stop(begins + max(ends - begins, 0) * min(fraction / used, 1))
+
+        limit = None if self.seconds is None else max(seconds, 1e-3)
+        return Effort(limit, self.generations, self.clock, self.should_stop, report)
+
     def has_ended(self, share: float) -> bool:
         """Return whether a stage that ends at this share is over."""
         return self.should_stop() or self.seconds_until(share) == 0

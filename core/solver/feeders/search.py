@@ -41,6 +41,7 @@ _BATCH_POINTS, _MOST_IN_BATCH = 1800, 6
 _SMALL_POINTS, _DISTRICT_POINTS, _ROUNDS_PER_DISTRICT = 900, 450, 3
 # These are the shares of the time by which the stages end.
 _PROPOSALS_END, _RACE_ENDS, _TRIALS_END, _WHOLE_ENDS, _DISTRICTS_END = 0.1, 0.22, 0.45, 0.75, 0.95
+SITES_END = _TRIALS_END + 0.05
 # Among existing lines, the rest goes to the open points. They get more if no line is built.
 _TREES_END, _TREES_END_WITHOUT_BUILDING = 0.9, 0.45
 _FIRST_EXCHANGES_END, _FIRST_EXCHANGE_PATIENCE = 0.33, 2
@@ -93,11 +94,14 @@ class FeederSearch:
         self._end = 1.0
         self.generations = 0
 
-    def run(self, proposed: np.ndarray, parents: np.ndarray | None = None) -> list[Priced]:
+    def run(
+        self, proposed: np.ndarray, parents: np.ndarray | None = None, only_sites: bool = False
+    ) -> list[Priced]:
         """Return the best design for each set of sites that was tried, the best first.
 
         The sites that are `proposed` are among the first to be tried, and so are the trees of
-        `parents`, which has −1 where a parent is not known.
+        `parents`, which has −1 where a parent is not known. With `only_sites` the search ends
+        after its second stage, by the share SITES_END of the time.
         """
         problem, effort = self._problem, self._effort
         earlier = None if parents is None else trees_from(problem, self._siting.reach.km, parents)
@@ -111,6 +115,7 @@ class FeederSearch:
                 self._exchange_branches(_FIRST_EXCHANGES_END, _FIRST_EXCHANGE_PATIENCE)
             trials = SiteTrials(problem, self._siting, self._price_factor, self._rng)
             self._try_sites(trials)
+        if self._designs and not only_sites:
             if existing := problem.existing:
                 best = self._ranked()[0].district
                 builds = (existing.find(best.points, best.parent) == NOT_EXISTING).any()
@@ -179,7 +184,7 @@ class FeederSearch:
                 return
             left -= len(batch)
             found = self._anneal(
-                [x.start for x in batch], _FIRST_TEMPERATURE, _TRIAL_STEPS, _TRIALS_END + 0.05
+                [x.start for x in batch], _FIRST_TEMPERATURE, _TRIAL_STEPS, SITES_END
             )
             outcomes = [with_district(problem, design, part) for part in found]
             for trial, outcome in zip(batch, outcomes):

@@ -137,12 +137,18 @@ class _Lines:
         return np.where(np.isinf(cost.min(axis=1)), self._largest, cost.argmin(axis=1))
 
     def _best_of_feeders(self, merit: np.ndarray) -> np.ndarray:
-        """Return the types after the one change in each feeder that has the most merit, if any."""
-        merit = np.where(self._is_spent, 0, merit)
-        best = merit.max(axis=1)
-        ranked = np.flatnonzero(best > 1e-15)
-        ranked = ranked[np.argsort(-best[ranked], kind="stable")]
-        lines = ranked[np.unique(self._forest.head[ranked], return_index=True)[1]]
-        kind = self.kind.copy()
-        kind[lines] = merit[lines].argmax(axis=1)
-        return kind
+        return with_best_changes(self.kind, np.where(self._is_spent, 0, merit), self._forest.head)
+
+
+def with_best_changes(kind: np.ndarray, merit: np.ndarray, group: np.ndarray) -> np.ndarray:
+    """Return the lines' types after the one change in each group that has the most merit, if any.
+
+    `merit` has a row for each line and a column for each type.
+    """
+    best = merit.max(axis=1)
+    ranked = np.flatnonzero(best > 1e-15)
+    ranked = ranked[np.argsort(-best[ranked], kind="stable")]
+    lines = ranked[np.unique(group[ranked], return_index=True)[1]]
+    kind = kind.copy()
+    kind[lines] = merit[lines].argmax(axis=1)
+    return kind
