@@ -26,10 +26,20 @@ class Preorder:
         last[above[children]] = children
         while not np.array_equal(further := last[last], last):
             last = further
+        self._end_at(last)
+
+    @classmethod
+    def of_last(cls, last: np.ndarray) -> Preorder:
+        """Return the sums over trees of which the end of each subtree is known."""
+        sums = cls.__new__(cls)
+        sums._end_at(last)
+        return sums
+
+    def _end_at(self, last: np.ndarray) -> None:
         self.last = last
-        self._by_last = np.argsort(last, kind="stable")
-        ending_here = np.bincount(last, minlength=len(above))
-        self._ended_before = np.cumsum(ending_here) - ending_here
+        self._by_last = last.argsort(kind="stable")
+        ending_here = np.bincount(last, minlength=len(last))
+        self._ended_before = ending_here.cumsum() - ending_here
 
     def sum_below(self, values: np.ndarray) -> np.ndarray:
         """Return, for each node, the sum over itself and all that lies below it."""
@@ -38,12 +48,12 @@ class Preorder:
 
     def sum_above(self, values: np.ndarray) -> np.ndarray:
         """Return, for each node, the sum over itself and the path to the top of its tree."""
-        return np.cumsum(values) - _running_total(values[self._by_last])[self._ended_before]
+        return values.cumsum() - _running_total(values[self._by_last])[self._ended_before]
 
 
 def _running_total(values: np.ndarray) -> np.ndarray:
     total = np.zeros(len(values) + 1, dtype=values.dtype)
-    np.cumsum(values, out=total[1:])
+    values.cumsum(out=total[1:])
     return total
 
 

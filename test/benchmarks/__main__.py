@@ -29,6 +29,7 @@ BENCHMARKS = (
     "hosting",
     "lines_in_panel",
     "reinforcement",
+    "restoration",
 )
 
 if __name__ == "__main__":

@@ -2,19 +2,35 @@
 
 For a whole substation, cut every section that ends there. For the loss of one unit, name the
 substation as `weakened`, with the MVA that it may still supply.
+
+The best switching leaves the fewest MVA dark, then the fewest customers, and then has the fewest
+operations. Every budget is one of steps, so a result never depends on the machine's speed.
 """
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
+from ...common.graphs import components
 from ..topology import NONE
+from .exact import ExactSearch
 from .grid import Grid, Operations, Outage
+from .heuristic import Heuristic
 from .reach import Reach
+from .states import Normal, State
 from .switched_flow import Switched, solve_switched
+
+# A problem is small if the feeders that ties link have no more switches than this.
+_SMALL_SWITCHES = 30
+# The exact searches of all small problems share these steps. A search with too few is not begun.
+_EXACT_STEPS, _FEWEST_STEPS = 12_000, 50
+# The heuristic tries so many ties for each feeder or dark part that an outage leaves to supply.
+_EFFORT = 4
 
 
 class Restoration(NamedTuple):
@@ -25,29 +41,85 @@ class Restoration(NamedTuple):
     is_least: bool
 
 
+class Found(NamedTuple):
+    """A switching that is yet to be confirmed, with the `dark` nodes that it should leave."""
+
+    operations: Operations
+    dark: np.ndarray
+    is_proved: bool = False
+
+
 def restore(
     grid: Grid, outages: Sequence[Outage], checkpoint: Callable[[], None] = lambda: None
 ) -> list[Restoration]:
     """Return the best switching found for each outage. One that is not empty keeps every limit."""
-    topology, reach = grid.topology, Reach(grid)
-    at = grid.position[topology.ends[grid.ties]]
-    cases, owners = [], []
-    for index, outage in enumerate(outages):
-        is_dark = np.zeros(at.shape, dtype=bool)
-        for start, stop in grid.exposed(outage):
-            is_dark |= (start <= at) & (at < stop)
-        bays = topology.heads[topology.feeder_source == outage.weakened].tolist()
-        tried = [Operations(open=tuple(bays[:count])) for count in range(len(bays) + 1)]
-        tried += [Operations((x,)) for x in grid.ties[is_dark.sum(axis=1) == 1].tolist()]
-        cases += [(outage, x) for x in tried]
-        owners += [index] * len(tried)
-    best: dict[int, tuple[Operations, Switched]] = {}
-    for index, (outage, x), state in zip(owners, cases, solve_switched(grid, cases, checkpoint)):
-        is_plain = not x.close and (outage.weakened == NONE or state.overloaded_source == NONE)
-        is_better = index not in best or state.dark_mva < best[index][1].dark_mva - 1e-9
-        if is_better and (is_plain or state.holds(grid)):
-            best[index] = x, state
-    return [
-        Restoration(*best[index], reach.is_all_restored(outage, best[index][1].dark))
-        for index, outage in enumerate(outages)
-    ]
+    finder = Finder(grid, checkpoint)
+    return finder.confirmed(outages, [finder.find(outage) for outage in outages])
+
+
+class Finder:
+    """The search on one grid."""
+
+    def __init__(self, grid: Grid, checkpoint: Callable[[], None]) -> None:
+        self.grid, self._checkpoint = grid, checkpoint
+        self._normal, self._reach = Normal(grid), Reach(grid)
+        self._is_dead = grid.position == NONE
+        self._more_is_worse = bool((grid.demand.real >= 0).all() and (grid.demand.imag >= 0).all())
+
+    def find(self, outage: Outage) -> Found:
+        """Search for an outage's switching, by the heuristic and then, if it is small, exactly."""
+        self._checkpoint()
+        grid, topology = self.grid, self.grid.topology
+        may_shed, can_switch = self._is_dead.copy(), grid.can_switch
+        runs = grid.exposed(outage)
+        for first, stop in runs:
+            may_shed[topology.order[first:stop]] = True
+        if outage.weakened != NONE:
+            can_switch = can_switch.copy()
+            can_switch[topology.heads[topology.feeder_source == outage.weakened]] = True
+        best = start = State.after(self._normal, outage)
+        effort = _EFFORT * max(len(runs), 1)
+        found = Heuristic(can_switch, may_shed, effort).search(start)
+        # Doing nothing is always allowed, except that a weakened substation must be eased.
+        rank = start.rank if outage.weakened == NONE else (math.inf, 0, 0)
+        if found and found.rank < rank:
+            best, rank = found, found.rank
+        is_proved = False
+        if steps := self.exact_steps(outage):
+            found, is_proved = ExactSearch(can_switch, may_shed).search(start, rank, steps)
+            best = found or best
+        dark = np.concatenate([topology.order[:0], *(tree.node for tree in best.dark)])
+        return Found(best.operations, dark, is_proved and self._more_is_worse)
+
+    def exact_steps(self, outage: Outage) -> int:
+        """Return the steps that an outage's exact search may take, which is 0 for a large one."""
+        grid, (is_small, steps) = self.grid, self._small_problems
+        feeders = [grid.part[grid.topology.order[first]] for first, _ in grid.exposed(outage)]
+        return steps if is_small[feeders].all() else 0
+
+    def confirmed(self, outages: Sequence[Outage], found: Sequence[Found]) -> list[Restoration]:
+        """Run the power flow of each switching. One that does not hold gives way to none."""
+        grid, results = self.grid, []
+        cases = [(outage, x.operations) for outage, x in zip(outages, found)]
+        for outage, x, state in zip(outages, found, solve_switched(grid, cases, self._checkpoint)):
+            if any(x.operations) and not state.holds(grid):
+                x = Found(Operations(), x.dark)
+                (state,) = solve_switched(grid, [(outage, x.operations)], self._checkpoint)
+            is_least = x.is_proved or self._reach.is_all_restored(outage, state)
+            results.append(Restoration(x.operations, state, is_least))
+        return results
+
+    @cached_property
+    def _small_problems(self) -> tuple[np.ndarray, int]:
+        """Whether each part's problem is small, and the steps for each outage of such a part."""
+        grid, count = self.grid, self.grid.part.max() + 1
+        parts = grid.part[grid.topology.ends]
+        links = parts[grid.ties]
+        group = components(count, links[(links != NONE).all(axis=1)])
+        of_switch = parts[grid.can_switch].max(axis=1)
+        switches = np.bincount(group[of_switch[of_switch != NONE]], minlength=count)
+        has_ties = np.isin(np.arange(count), group[links[links != NONE]])
+        is_small = switches <= _SMALL_SWITCHES
+        steps = _EXACT_STEPS // max(switches[is_small & has_ties].sum(), _SMALL_SWITCHES // 2)
+        has_loop = np.append(grid.topology.is_meshed, np.zeros(count - len(grid.topology.heads)))
+        return is_small[group] & (has_loop == 0), int(steps) if steps >= _FEWEST_STEPS else 0

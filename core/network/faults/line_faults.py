@@ -12,8 +12,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .finder import Restoration, restore
+from .finder import Finder, Restoration
 from .grid import Grid, Operations
+from .neighbours import restore_in_turn
 from .reach import Reach
 from .switched_flow import solve_switched
 from .zones import Zones
@@ -98,10 +99,9 @@ def analyse_faults(
     dark_mva, dark_customers = map(of_sections, grid.sums(top, grid.stop[top]))
     is_least = of_sections(~is_meshed, True)
     if given is None:
-        tied = np.unique(zone[has_ties]).tolist()
-        of_zone = dict(zip(tied, restore(grid, [zones.outage(x) for x in tied], checkpoint)))
-        pairs = zip(lines[has_ties].tolist(), zone[has_ties].tolist())
-        found = {line: of_zone[number] for line, number in pairs}
+        is_tied = has_ties & ~is_meshed & (dark_mva + dark_customers > 0)[lines]
+        zone_of = dict(zip(lines[is_tied].tolist(), zone[is_tied].tolist()))
+        found = _as_found(grid, zones, reach, zone_of, checkpoint)
     else:
         is_wanted = has_ties | np.isin(lines, list(given))
         zone_of = dict(zip(lines[is_wanted].tolist(), zone[is_wanted].tolist()))
@@ -120,6 +120,18 @@ def analyse_faults(
         dark_customers=dark_customers,
         is_least=is_least,
     )
+
+
+def _as_found(
+    grid: Grid, zones: Zones, reach: Reach, zone_of: dict[int, int], checkpoint: Callable[[], None]
+) -> dict[int, Restoration]:
+    """Find the switching of each line, once for each zone."""
+    if not zone_of:
+        return {}
+    numbers, count = sorted(set(zone_of.values())), len(set(zones.zone[reach.has_ties(zones.top)]))
+    outages = [zones.outage(zone) for zone in numbers]
+    of_zone = dict(zip(numbers, restore_in_turn(Finder(grid, checkpoint), outages, count)))
+    return {line: of_zone[zone] for line, zone in zone_of.items()}
 
 
 def _as_given(
@@ -142,5 +154,5 @@ def _as_given(
             dark = np.array(grid.exposed(outage))
             mva, customers = (float(x.sum()) for x in grid.sums(*dark.T))
             state = state._replace(dark=dark, dark_mva=mva, dark_customers=customers)
-        solved[key] = Restoration(operations, state, reach.is_all_restored(outage, state.dark))
+        solved[key] = Restoration(operations, state, reach.is_all_restored(outage, state))
     return {line: solved[key] for line, key in key_of.items()}

@@ -8,6 +8,7 @@ import numpy as np
 
 from ..topology import NONE
 from .grid import Grid, Outage
+from .switched_flow import Switched
 
 _LIVE = -1
 
@@ -33,7 +34,7 @@ class Reach:
             self._near, start
         )
 
-    def subtrees(self, outage: Outage) -> tuple[list[int], list[int]]:
+    def _subtrees(self, outage: Outage) -> tuple[list[int], list[int]]:
         """Return the tops of the dark subtrees that ties reach, and of those that they do not.
 
         A subtree ends where another begins.
@@ -63,17 +64,16 @@ class Reach:
         reached = [top for top in tops if is_reached(top)]
         return reached, [top for top in tops if top not in reached]
 
-    def is_all_restored(self, outage: Outage, dark: np.ndarray) -> bool:
-        """Tell whether these runs of dark positions hold no load or customer that ties reach."""
-        grid = self._grid
-        if not len(dark):
+    def is_all_restored(self, outage: Outage, state: Switched) -> bool:
+        """Tell whether a switching leaves no load or customer dark that ties reach."""
+        if not (state.dark_mva or state.dark_customers):
             return True
-        reached, beyond = self.subtrees(outage)
-        is_counted = np.zeros(self._first_dead, dtype=bool)
-        for start, stop in dark.tolist():
-            is_counted[start:stop] = True
-        is_reached = np.ones(self._first_dead, dtype=bool)
+        reached, beyond = self._subtrees(outage)
+        stop, out_of_reach, around = self._grid.stop, np.zeros(2), list[int]()
         for top in sorted(reached + beyond):
-            is_reached[top : grid.stop[top]] = top in reached
-        nodes = grid.topology.order[is_counted & is_reached]
-        return not (grid.demand[nodes].any() or grid.customers[nodes].any())
+            while around and stop[around[-1]] <= top:
+                around.pop()
+            if change := (top in beyond) - (bool(around) and around[-1] in beyond):
+                out_of_reach += change * np.ravel(self._grid.sums(np.array(top), stop[top]))
+            around.append(top)
+        return bool((np.array([state.dark_mva, state.dark_customers]) <= out_of_reach + 1e-9).all())

@@ -1,0 +1,59 @@
+from dataclasses import replace
+from functools import cache
+
+import pytest
+
+from substation_planner.core.evaluation.network import NetworkCheck
+from substation_planner.core.network.faults import finder
+from substation_planner.core.network.faults.grid import Outage
+from substation_planner.core.network.faults.line_faults import analyse_faults
+from support.switch_states import EveryState, tied_network
+
+SEEDS = range(24)
+
+
+@cache
+def case(seed):
+    """A grid, its outages with the lines' faults first, and the best rank of each."""
+    instance, network = tied_network(seed, points=8, ties=3 + seed % 2)
+    grid, every = NetworkCheck(instance, network).grid, EveryState(instance, network)
+    at_a = (n for n, x in enumerate(network.sections) if "A" in (x.from_node, x.to_node))
+    outages = [*(Outage((line,)) for line in range(8)), Outage(tuple(at_a))]
+    ranks = [every.best([network.sections[line].id for line in x.cut]) for x in outages]
+    most_mva = 0.6 * abs(grid.source_power[0])
+    return grid, [*outages, Outage((), 0, most_mva)], [*ranks, every.best((), "A", most_mva)]
+
+
+def found(grid, outages):
+    """Each outage's rank, and whether that is said to be the least."""
+    faults = analyse_faults(grid)
+    for line in range(8):
+        operations = faults.restorations[line].operations if line in faults.restorations else ()
+        rank = faults.dark_mva[line], faults.dark_customers[line], sum(map(len, operations))
+        yield rank, faults.is_least[line]
+    for operations, state, is_least in finder.restore(grid, outages[8:]):
+        yield (state.dark_mva, state.dark_customers, sum(map(len, operations))), is_least
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_restoration_equals_an_exhaustive_search(seed):
+    grid, outages, best = case(seed)
+    assert list(found(grid, outages)) == [(pytest.approx(rank), True) for rank in best]
+
+
+def test_the_heuristic_alone_is_mostly_right_and_never_claims_too_much(monkeypatch):
+    monkeypatch.setattr(finder, "_EXACT_STEPS", 0)
+    hard = right = 0
+    for grid, outages, best in map(case, SEEDS):
+        for ((mva, _, _), is_least), (least, _, operations) in zip(found(grid, outages), best):
+            assert mva == pytest.approx(least) if is_least else mva > least - 1e-9
+            hard += operations > 1
+            right += operations > 1 and mva == pytest.approx(least)
+    assert hard > 60 and right > 0.6 * hard
+
+
+def test_a_search_proves_nothing_where_a_load_leads():
+    grid, outages, _ = case(1)
+    assert all(x.is_least for x in finder.restore(grid, outages))
+    leading = replace(grid, demand=grid.demand.conj())
+    assert not all(x.is_least for x in finder.restore(leading, outages))
