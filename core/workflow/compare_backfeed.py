@@ -14,7 +14,7 @@ from typing import NamedTuple, cast
 
 from ...i18n import tr
 from ..common.errors import InputError, NoFeasiblePlan
-from ..common.progress import Progress
+from ..common.progress import Monitor, Progress
 from ..evaluation.network import evaluate_network
 from ..model.network import is_new_tie, new_bays
 from ..model.network_evaluation import NetworkEvaluation
@@ -79,10 +79,11 @@ def _with_options(own: FoundDesign, budget: TimeBudget) -> FoundDesign:
             reasons[mode] = str(error)
 
     candidates = [_Candidate(mode, design.checked) for mode, design in found.items()]
+    if "economic" in found:
+        candidates += _without_new_ties(own.prepared, found["economic"].checked, budget.monitor)
     options = []
     for mode in BACKFEED_LABELS:
-        budget.monitor.checkpoint()
-        best = _cheapest(_in_mode(own.prepared, mode), candidates)
+        best = _cheapest(_in_mode(own.prepared, mode), candidates, budget.monitor)
         if best is None:
             options.append(BackfeedOption(mode, reason=reasons[mode]))
             continue
@@ -116,7 +117,24 @@ def _quiet(budget: TimeBudget, mode: str) -> TimeBudget:
     return replace(budget, monitor=replace(monitor, on_progress=report))
 
 
-def _cheapest(prepared: PreparedStudy, candidates: Sequence[_Candidate]) -> _Candidate | None:
+def _without_new_ties(
+    prepared: PreparedStudy, economic: NetworkEvaluation, monitor: Monitor
+) -> list[_Candidate]:
+    """Return the network with ties that pay, without those, if it has any and passes so.
+
+    Otherwise the ties would get the credit for any better trees that their search has found.
+    """
+    kept = tuple(x for x in economic.network.sections if not is_new_tie(x))
+    if len(kept) == len(economic.network.sections):
+        return []
+    instance, network = _in_mode(prepared, "none").designed_for, economic.network
+    checked = evaluate_network(instance, replace(network, sections=kept), monitor=monitor)
+    return [] if checked.violations else [_Candidate("economic", checked)]
+
+
+def _cheapest(
+    prepared: PreparedStudy, candidates: Sequence[_Candidate], monitor: Monitor
+) -> _Candidate | None:
     """Return the cheapest network that keeps the rules of this study's mode, if any does."""
     instance = prepared.designed_for
     mode = instance.design.backfeed
@@ -125,7 +143,7 @@ def _cheapest(prepared: PreparedStudy, candidates: Sequence[_Candidate]) -> _Can
     ):
         if candidate.mode == mode:
             return candidate
-        checked = evaluate_network(instance, candidate.checked.network)
+        checked = evaluate_network(instance, candidate.checked.network, monitor=monitor)
         if not checked.violations:
             return candidate._replace(checked=checked)
     return None
