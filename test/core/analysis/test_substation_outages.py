@@ -15,9 +15,11 @@ from substation_planner.core.model.network import (
     Node,
     Section,
 )
+from substation_planner.core.model.restoration import CLOSE
 from substation_planner.core.model.site import Site
 from substation_planner.core.study.assumptions import FirmCapacity
 from support.drawn_networks import changed, instance_with_lines
+from support.outages_by_hand import LOADING, Switchings, random_case
 
 
 def street(*more_sections, more_nodes=()):
@@ -98,3 +100,24 @@ def test_what_a_closed_loop_leaves_dark_is_only_an_upper_limit():
 def test_it_can_be_cancelled():
     with pytest.raises(Cancelled):
         outages_of(street(TIE), monitor=Monitor(should_cancel=lambda: True)).summaries()
+
+
+@pytest.mark.parametrize("has_switches", [False, True])
+@pytest.mark.parametrize("seed", range(5))
+def test_small_networks_equal_an_exhaustive_search(seed, has_switches):
+    instance = random_case(seed, has_switches)
+    network = instance.existing.network
+    outages = SubstationOutages(instance, evaluate_as_it_stands(instance, network))
+    by_hand, sections = Switchings(network, has_switches), {x.id: x for x in network.sections}
+    for site in instance.sites:
+        others = {x.id: LOADING * sum(x.installed_mva) for x in instance.sites if x != site}
+        weakened = {**others, site.id: LOADING * min(site.installed_mva)}
+        plans = outages.of_unit(site.id), outages.of_substation(site.id)
+        for plan, most_mva in zip(plans, (weakened, others)):
+            assert plan.is_least
+            assert plan.dark_mva == approx(by_hand.least_dark(site.id, most_mva), abs=1e-9)
+            closed = {x for x in network.sections if not x.is_open}
+            for step in plan.steps:
+                (closed.add if step.action == CLOSE else closed.remove)(sections[step.section])
+                assert by_hand.feeders(closed, "ABC") is not None, "The step closes a loop."
+            assert by_hand.dark_mva(closed, site.id, most_mva) == approx(plan.dark_mva, abs=1e-9)
