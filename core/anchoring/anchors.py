@@ -12,7 +12,7 @@ import shapely
 
 from ...i18n import tr
 from ..common.errors import InputError
-from ..inputs.parsing.crs import DEGREES
+from ..inputs.parsing.crs import DEGREES, transformer_between
 
 # Seven decimals of a degree are about a centimetre.
 _DECIMALS = 7
@@ -38,8 +38,7 @@ def anchor_shape(name: str, text: str, crs: str) -> shapely.Geometry:
 
 def transformed(shape: shapely.Geometry, source: pyproj.CRS | str, target: str) -> shapely.Geometry:
     """Return the shape in another coordinate system."""
-
-    transformer = pyproj.Transformer.from_crs(source, target, always_xy=True)
+    transformer = transformer_between(source, target)
     return shapely.transform(
         shape, lambda xy: np.column_stack(transformer.transform(*xy.T.tolist()))
     )

@@ -11,6 +11,7 @@ from itertools import islice
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import numpy as np
 import pandas as pd
 import shapely
 
@@ -194,20 +195,37 @@ class GdalLayer:
         self, path: Path, names: Sequence[str], most: int | None
     ) -> Generator[pd.DataFrame, None, None]:
         with self._open_fiona(path, self._name) as collection:
-            rows = iter(collection)
-            while features := list(islice(rows, most or SLICE_ROWS)):
-                values = [feature["properties"] for feature in features]
-                part = pd.DataFrame({name: [row[name] for row in values] for name in names})
-                part[SHAPE] = pd.Series(
-                    [_to_shapely(row["geometry"]) for row in features], dtype=object
-                )
-                part.index = [int(row["id"]) for row in features]
+            rows = (_plain_row(feature, names) for feature in collection)
+            while some := list(islice(rows, most or SLICE_ROWS)):
+                ids, shapes, *columns = map(list, zip(*some))
+                part = pd.DataFrame(dict(zip(names, columns)))
+                part[SHAPE] = pd.Series(_with_points(shapes), dtype=object)
+                part.index = ids
                 yield part
 
     def _open_fiona(self, path: Path, name: str) -> Any:
         import fiona
 
         return fiona.open(str(path), layer=name, allow_unsupported_drivers=True, **self._options)
+
+
+def _plain_row(feature: Any, names: Sequence[str]) -> tuple[Any, ...]:
+    """Return the id, shape and values of one of fiona's features. A point is just its x and y.
+
+    A slice of fiona's own objects would keep Python's garbage collector busy.
+    """
+    geometry, values = feature["geometry"], feature["properties"]
+    xy = geometry["coordinates"] if geometry is not None and geometry["type"] == "Point" else None
+    shape = tuple(xy[:2]) if xy else _to_shapely(geometry)
+    return (int(feature["id"]), shape, *[values[name] for name in names])
+
+
+def _with_points(shapes: Sequence[Any]) -> np.ndarray:
+    """Return the shapes with each x and y made a point. That is quickest for all at once."""
+    array = np.array([None if isinstance(x, tuple) else x for x in shapes], dtype=object)
+    rows = [row for row, shape in enumerate(shapes) if isinstance(shape, tuple)]
+    array[rows] = shapely.points(np.reshape([shapes[row] for row in rows], (-1, 2)))
+    return array
 
 
 def _to_shapely(geometry: Any) -> shapely.Geometry | None:

@@ -6,7 +6,7 @@ It also chooses the working CRS, the one in metres in which a run measures every
 from __future__ import annotations
 
 import math
-from functools import partial
+from functools import lru_cache, partial
 
 import numpy as np
 import pyproj
@@ -24,10 +24,27 @@ _UTM_NORTH = 32600
 _UTM_SOUTH = 32700
 
 
+# PROJ searches its database for every new CRS or transformer, which takes longer than most uses.
+@lru_cache(maxsize=64)
+def known_crs(text: str) -> pyproj.CRS:
+    """Return the CRS that `text` names, or raise pyproj's error."""
+    return pyproj.CRS.from_user_input(text)
+
+
+def transformer_between(source: pyproj.CRS | str, target: pyproj.CRS | str) -> pyproj.Transformer:
+    """Return the transformer from one CRS to another, which takes and gives x before y."""
+    return _kept_transformer(*(x if isinstance(x, str) else x.srs for x in (source, target)))
+
+
+@lru_cache(maxsize=64)
+def _kept_transformer(source: str, target: str) -> pyproj.Transformer:
+    return pyproj.Transformer.from_crs(known_crs(source), known_crs(target), always_xy=True)
+
+
 def parse_crs(text: str, layer_title: str | None = None) -> pyproj.CRS:
     """Return the CRS that `text` names, or raise an InputError that names the layer, if given."""
     try:
-        return pyproj.CRS.from_user_input(text)
+        return known_crs(text)
     except (pyproj.exceptions.CRSError, ValueError):
         problem = tr("“{crs}” is not a known CRS. Give a code such as EPSG:32633.").format(
             crs=text[:80]
@@ -49,7 +66,7 @@ def working_crs(given: str | None, centre: np.ndarray) -> pyproj.CRS:
     longitude, latitude = centre.tolist()
     if not given:
         zone = int((longitude + 180) // 6) % 60 + 1
-        return pyproj.CRS.from_epsg((_UTM_NORTH if latitude >= 0 else _UTM_SOUTH) + zone)
+        return known_crs(f"EPSG:{(_UTM_NORTH if latitude >= 0 else _UTM_SOUTH) + zone}")
     crs = parse_crs(given)
     remedy = tr("Choose a local CRS in metres, or none to use the UTM zone.")
     if not crs.is_projected or crs.axis_info[0].unit_conversion_factor != 1:
@@ -84,7 +101,7 @@ def move_points(table: Table, xy: np.ndarray, crs: pyproj.CRS | str) -> np.ndarr
 
 def _transformer(table: Table, crs: pyproj.CRS | str) -> pyproj.Transformer:
     try:
-        return pyproj.Transformer.from_crs(table.crs, crs, always_xy=True)
+        return transformer_between(table.crs, crs)
     except pyproj.exceptions.ProjError:
         problem = tr("its CRS is tied to no place on Earth. Give the layer its true CRS.")
         raise table.error(problem) from None
@@ -107,7 +124,7 @@ def position_error(table: Table, position: int) -> InputError:
 
 def _scale_error(crs: pyproj.CRS, longitude: float, latitude: float) -> float:
     """Return the larger relative error in the map lengths of 100 m east and 100 m north."""
-    to_map = pyproj.Transformer.from_crs(DEGREES, crs, always_xy=True).transform
+    to_map = transformer_between(DEGREES, crs).transform
     earth = pyproj.Geod(ellps="WGS84")
     start = to_map(longitude, latitude)
     ends = []

@@ -13,6 +13,9 @@ from pathlib import Path
 from typing import Any
 
 import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
 from geopandas.io.file import infer_schema
 
 from ...inputs.formats.gdal import HAS_PYOGRIO
@@ -86,8 +89,31 @@ def _write_with_fiona(
     schema = infer_schema(frame) if len(frame) else {"geometry": "Point", "properties": texts}
     with fiona.open(str(path), mode, driver, schema, crs_wkt=crs_wkt, **options) as collection:
         try:
-            collection.writerecords(frame.iterfeatures())
+            collection.writerecords(_records(frame))
         finally:
             # This closes the file without fiona's own flush. That cannot raise its errors and
             # hands them to Python's exception hook, for which QGIS opens a dialog on this thread.
             collection.session.stop()
+
+
+def _records(frame: gpd.GeoDataFrame) -> Iterator[dict[str, Any]]:
+    """Yield the rows as `iterfeatures` does, but prepare whole columns, which is much quicker."""
+    names = frame.columns.drop(frame.geometry.name).tolist()
+    columns = [_python_values(frame[name]) for name in names]
+    for geometry, *values in zip(_geometry_records(np.asarray(frame.geometry.array)), *columns):
+        yield {"type": "Feature", "geometry": geometry, "properties": dict(zip(names, values))}
+
+
+def _python_values(column: pd.Series) -> np.ndarray:
+    return np.where(column.isna(), None, column.astype(object))
+
+
+def _geometry_records(shapes: np.ndarray) -> Iterator[dict[str, Any] | None]:
+    is_void = shapely.is_missing(shapes) | shapely.is_empty(shapes)
+    is_point = (shapely.get_type_id(shapes) == 0) & ~is_void & ~shapely.has_z(shapes)
+    places = iter(shapely.get_coordinates(shapes[is_point]).tolist())
+    for shape, void, point in zip(shapes, is_void, is_point):
+        if point:
+            yield {"type": "Point", "coordinates": next(places)}
+        else:
+            yield None if void else shapely.geometry.mapping(shape)

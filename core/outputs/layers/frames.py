@@ -7,9 +7,12 @@ from typing import Any
 import geopandas as gpd
 import numpy as np
 
+from ...inputs.parsing.crs import known_crs
+
 Layers = dict[str, gpd.GeoDataFrame]
 
 
 def layer_of(columns: Any, geometry: np.ndarray, crs: str) -> gpd.GeoDataFrame:
     """Return a layer of these columns, or rows, with one shape for each row."""
-    return gpd.GeoDataFrame(columns, geometry=gpd.GeoSeries(geometry, crs=crs), copy=True)
+    shapes = gpd.GeoSeries(geometry, crs=known_crs(crs))
+    return gpd.GeoDataFrame(columns, geometry=shapes, copy=True)

@@ -16,6 +16,7 @@ import shapely
 
 from ...common.formatting import units_text
 from ...geometry.tiling import dissolve
+from ...inputs.parsing.crs import known_crs
 from ...model.needs import Needs
 from ...model.plan import Plan
 from .colouring import colour_areas
@@ -135,4 +136,4 @@ def _moved_rows(plan: Plan, needs: Needs, shapes: np.ndarray) -> list[dict[str, 
 def _layer(rows: list[dict[str, Any]], crs: str) -> gpd.GeoDataFrame:
     table = pd.DataFrame(rows)
     types = {name: kind for name, kind in _TYPES.items() if name in table}
-    return gpd.GeoDataFrame(table.astype(types), crs=crs)
+    return gpd.GeoDataFrame(table.astype(types), crs=known_crs(crs))

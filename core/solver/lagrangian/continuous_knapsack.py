@@ -16,6 +16,11 @@ from ..problem import Problem
 _HUGE = 1e100
 
 
+def clipped(values: np.ndarray, low: np.ndarray | float, high: np.ndarray | float) -> np.ndarray:
+    """Return what `np.clip` does, whose checks take most of the time on small arrays."""
+    return np.minimum(np.maximum(values, low), high)
+
+
 @dataclass(frozen=True)
 class CoreItems:
     """The most profitable loads of each site, with their costs and sizes, in a row for each site.
@@ -69,9 +74,9 @@ class ContinuousKnapsacks:
 
         # Bisection finds the critical item of every option, which is the last one that it takes.
         linear, slope = options.linear_cost, 2 * options.quadratic_cost
-        critical = np.broadcast_to(first, linear.shape)
-        for step in 2 ** np.arange((length - 1).bit_length())[::-1]:
-            probe = np.minimum(critical + step, final)
+        critical = first.repeat(linear.shape[1], axis=1)
+        for bit in reversed(range((length - 1).bit_length())):
+            probe = np.minimum(critical + 2**bit, final)
             load = self._size_before.take(probe)
             pays = (unit_cost.take(probe) + linear + slope * load < 0) & (load < options.max_load)
             critical = np.where(pays | (load < options.min_load), probe, critical)
@@ -80,8 +85,8 @@ class ContinuousKnapsacks:
         unit_cost, start = unit_cost.take(critical), self._size_before.take(critical)
         is_stand_in = (critical == final) & (length < problem.loads)
         end = np.where(is_stand_in, _HUGE, start + self._size.take(critical))
-        load = np.clip(-(unit_cost + linear) / np.maximum(slope, 1 / _HUGE), start, end)
-        self._load = load = np.clip(load, options.min_load, options.max_load)
+        load = clipped(-(unit_cost + linear) / np.maximum(slope, 1 / _HUGE), start, end)
+        self._load = load = clipped(load, options.min_load, options.max_load)
         self.value = options.fixed_cost + (linear + options.quadratic_cost * load) * load
         self.value += cost_before.take(critical) + unit_cost * (load - start)
 
@@ -91,5 +96,5 @@ class ContinuousKnapsacks:
 
     def _shares_taken(self, configuration: np.ndarray, counted: np.ndarray | bool) -> np.ndarray:
         load = (self._problem.chosen(self._load, configuration) * counted)[:, None]
-        shares = np.clip((load - self._size_before) / self._size, 0, 1)
+        shares = clipped((load - self._size_before) / self._size, 0, 1)
         return np.bincount(self._loads.ravel(), shares.ravel(), self._problem.loads)

@@ -21,7 +21,7 @@ from ..presolve import big_m
 from ..problem import Problem
 from .binary_knapsack import BinaryKnapsacks
 from .capacity_cover import CapacityCover
-from .continuous_knapsack import ContinuousKnapsacks, CoreItems, core_items
+from .continuous_knapsack import ContinuousKnapsacks, CoreItems, clipped, core_items
 
 _STEPS_PER_ROUND = 25
 # At first a site's core holds this share more loads than are profitable for it.
@@ -130,7 +130,7 @@ class LagrangianRelaxation:
             direction = self._mean_subgradient * self._load_sizes
             gain = _TARGET_GAIN * max(abs(best), np.abs(self.multipliers).sum() / 4)
             length = self._step_size * gain / ((direction * self._mean_subgradient).sum() + 1e-12)
-            trial = np.clip(self.multipliers + length * direction, -self._largest, self._largest)
+            trial = clipped(self.multipliers + length * direction, -self._largest, self._largest)
             check_stop()
 
     def _evaluate_dual(self, core: CoreItems, multipliers: np.ndarray) -> _Evaluation:
