@@ -7,7 +7,6 @@ feeders are supplied from their far ends or not at all.
 
 from __future__ import annotations
 
-from collections.abc import Iterable
 from dataclasses import replace
 from functools import cached_property
 
@@ -66,13 +65,17 @@ class SubstationOutages:
 
     def plans(self) -> tuple[SwitchingPlan, ...]:
         """Return the plans for the two outages of each substation."""
-        return tuple(self._plan(kind, name) for name in self._node for kind in _LOST)
+        return tuple(self._plan(*outage) for outage in self._all_searched())
 
     def summaries(self) -> tuple[Outage, ...]:
         """Return where the demand goes in the two outages of each substation."""
+        return tuple(self._summary(*outage) for outage in self._all_searched())
+
+    def _all_searched(self) -> list[tuple[str, str]]:
+        """Return the kind and the substation of every outage, which are quicker found together."""
         outages = [(kind, name) for name in self._node for kind in _LOST]
-        self._search(self._failure(*outage) for outage in outages)
-        return tuple(self._summary(*outage) for outage in outages)
+        self._search([self._failure(*outage) for outage in outages])
+        return outages
 
     def _failure(self, kind: str, name: str) -> Failure | None:
         """Return what an outage does to the network, or None if it needs no switching."""
@@ -83,31 +86,39 @@ class SubstationOutages:
             return Failure(weakened=node, most_mva=left_mva)
         return None
 
-    def _search(self, failures: Iterable[Failure | None]) -> None:
-        new = [x for x in dict.fromkeys(failures) if x and x not in self._found]
-        if new:
+    def _search(self, failures: list[Failure | None]) -> None:
+        if new := [x for x in dict.fromkeys(failures) if x and x not in self._found]:
             self._found.update(zip(new, restore(self._grid, new, self._monitor.checkpoint)))
 
-    def _plan(self, kind: str, name: str) -> SwitchingPlan:
+    def _restored(self, kind: str, name: str) -> tuple[Failure, Restoration] | None:
+        """Return an outage's failure with its switching, or None if it needs none."""
         if not (failure := self._failure(kind, name)):
-            return SwitchingPlan(kind, name)
+            return None
         self._search([failure])
-        grid, sections = self._grid, self._network.sections
-        bays = [
-            SwitchingStep(ISOLATE, sections[x].id, name) for x in failure.cut if grid.is_closed[x]
-        ]
-        plan = self._plans.of_outage(kind, name, failure, self._found[failure], bays)
-        # No tie at a feeder with a loop is tried, and the loop itself may be a second way.
-        if plan.dark_mva and self._meets_loop(self._node[name]):
-            return replace(plan, is_least=False)
-        return plan
+        node, found = self._node[name], self._found[failure]
+        if failure.weakened == NONE and not self._ties_to_others(node):
+            return failure, found._replace(is_least=True)
+        if found.state.overloaded_source == failure.weakened == node:
+            # Feeders that have no power flow cannot be shed in part, so the busbar is switched off.
+            whole = self._restored(SUBSTATION_OUTAGE, name)
+            return whole and (whole[0], whole[1]._replace(is_least=False))
+        return failure, found._replace(is_least=found.is_least and not self._is_in_doubt(node))
+
+    def _plan(self, kind: str, name: str) -> SwitchingPlan:
+        if not (restored := self._restored(kind, name)):
+            return SwitchingPlan(kind, name)
+        bays = (self._network.sections[x] for x in restored[0].cut if self._grid.is_closed[x])
+        steps = [SwitchingStep(ISOLATE, bay.id, name) for bay in bays]
+        plan = self._plans.of_outage(kind, name, *restored, steps)
+        return plan if plan.dark_mva or plan.dark_customers else replace(plan, is_least=True)
 
     def _summary(self, kind: str, name: str) -> Outage:
         self._monitor.checkpoint()
         grid, node, plan = self._grid, self._node[name], self._plan(kind, name)
         is_own, supplier = self._supplier == node, self._supplier
-        if failure := self._failure(kind, name):
-            operations, is_closed = self._found[failure].operations, grid.is_closed.copy()
+        if restored := self._restored(kind, name):
+            failure, operations = restored[0], restored[1].operations
+            is_closed = grid.is_closed.copy()
             is_closed[list(operations.close)] = True
             is_closed[[*failure.cut, *operations.open, *grid.topology.loops]] = False
             supplier = _suppliers(
@@ -150,11 +161,14 @@ class SubstationOutages:
         is_way_on = is_other | np.isin(part, part[near[is_other[far] & (supplier[near] == NONE)]])
         return int(((supplier[near] == node) & (near != node) & is_way_on[far]).sum())
 
-    def _meets_loop(self, node: int) -> bool:
-        """Tell whether a substation's feeder has a loop, or a tie to a feeder that has one."""
-        topology, (near, far) = self._grid.topology, self._ways.T
-        is_meshed = np.append(topology.is_meshed, False)[topology.feeder]
-        return bool(is_meshed[far[self._supplier[near] == node]].any())
+    def _is_in_doubt(self, node: int) -> bool:
+        """Tell whether a loop or an unknown conductor may hide a better switching.
+
+        No tie at a feeder with a loop is tried, and the loop itself may be a second way.
+        """
+        grid, (near, far) = self._grid, self._ways.T
+        is_meshed = np.append(grid.topology.is_meshed, False)[grid.topology.feeder]
+        return bool(is_meshed[far[self._supplier[near] == node]].any() or np.isnan(grid.ohms).any())
 
 
 def _suppliers(topology: Topology) -> np.ndarray:

@@ -41,7 +41,7 @@ from .plan_substations import with_search_caveat, with_years
 from .prepare import PreparedStudy
 
 # The build years get this share of the time for the analyses, and the outages the rest.
-_YEARS_SHARE = 0.85
+_YEARS_SHARE = 0.92
 
 
 def designed_plan(

@@ -54,7 +54,7 @@ def restore(
 ) -> list[Restoration]:
     """Return the best switching found for each outage. One that is not empty keeps every limit."""
     finder = Finder(grid, checkpoint)
-    return finder.confirmed(outages, [finder.find(outage) for outage in outages])
+    return finder.confirmed(outages, [finder.find_afresh(outage) for outage in outages])
 
 
 class Finder:
@@ -79,7 +79,17 @@ class Finder:
             can_switch[topology.heads[topology.feeder_source == outage.weakened]] = True
         best = start = State.after(self._normal, outage)
         effort = _EFFORT * max(len(runs), 1)
-        found = Heuristic(can_switch, may_shed, effort).search(start)
+        heuristic = Heuristic(can_switch, may_shed, effort)
+        found = heuristic.search(start)
+        if outage.weakened != NONE and (not found or any(found.rank[:2])):
+            tries = found, self._ties_first(heuristic, outage)
+            found = min(filter(None, tries), key=lambda state: state.rank, default=None)
+        # Several dark feeders compete for the ties, so one that was passed over may fit later.
+        while found and len(runs) > 1 and any(found.rank[:2]):
+            again = heuristic.search(found)
+            if not again or again.rank[:2] >= found.rank[:2]:
+                break
+            found = again
         # Doing nothing is always allowed, except that a weakened substation must be eased.
         rank = start.rank if outage.weakened == NONE else (math.inf, 0, 0)
         if found and found.rank < rank:
@@ -90,6 +100,22 @@ class Finder:
             best = found or best
         dark = np.concatenate([topology.order[:0], *(tree.node for tree in best.dark)])
         return Found(best.operations, dark, is_proved and self._more_is_worse)
+
+    def find_afresh(self, outage: Outage) -> Found:
+        """Search so that the result does not depend on which outages were searched before."""
+        self._normal.forget()
+        return self.find(outage)
+
+    def _ties_first(self, heuristic: Heuristic, outage: Outage) -> State | None:
+        """Move all that ties can take from a weakened substation, which then supplies the rest."""
+        grid = self.grid
+        cut = np.flatnonzero((grid.topology.ends == outage.weakened).any(axis=1)).tolist()
+        moved = heuristic.search(State.after(self._normal, Outage(tuple(cut))))
+        if not moved or not moved.closed:
+            return None
+        parts = {x: grid.part[grid.topology.ends[x]].max() for x in cut if grid.below[x] != NONE}
+        bays = {bay for bay, part in parts.items() if part in moved.parts}
+        return heuristic.search(moved._replace(outage=outage, opened=moved.opened | bays))
 
     def exact_steps(self, outage: Outage) -> int:
         """Return the steps that an outage's exact search may take, which is 0 for a large one."""

@@ -45,6 +45,10 @@ class Normal:
             self._trees[part] = tree
         return self._trees[part]
 
+    def forget(self) -> None:
+        """Drop the trees, whose flows are as exact as earlier searches happened to need."""
+        self._trees, self._known, self._known_nodes = {}, {}, 0
+
     def known(self, tree: Tree) -> Tree:
         """Return an earlier feeder of the same sections, whose flow is known, or else this one."""
         if self._known_nodes > _MOST_KNOWN_NODES:
