@@ -6,6 +6,7 @@ from pathlib import Path
 
 from ...i18n import tr
 from ..analysis.contingency import run_contingencies
+from ..analysis.substation_outages import SubstationOutages
 from ..anchoring.plans import follow_plan
 from ..common.errors import NoFeasiblePlan
 from ..common.progress import NO_MONITOR
@@ -13,6 +14,7 @@ from ..evaluation.evaluate import evaluate
 from ..model.given_plan import read_given_plan
 from ..model.instance import NO_SUPPLIER
 from ..outputs.formats.plan_json import find_network, plan_path
+from ..outputs.report.outage_claims import transfer_share_warnings
 from ..outputs.tables.outage_table import outage_table
 from ..study.schema import Study
 from ..workflow.given_network import evaluate_network_file
@@ -37,10 +39,15 @@ def print_evaluation(study: Study, path: Path) -> None:
 
 
 def _print_network(study: Study, file: Path) -> list[str]:
-    """Print a network's costs and figures, and return its violations."""
-    evaluation, warnings = evaluate_network_file(study, file, NO_MONITOR)
+    """Print a network's figures, and its outages if it meets the limits. Return its violations."""
+    evaluation, warnings, instance = evaluate_network_file(study, file, NO_MONITOR)
     warn(warnings)
     print_network(evaluation, study.currency)
+    if not evaluation.violations:
+        outages = SubstationOutages(instance, evaluation).summaries()
+        site_names = {site.id: site.name for site in instance.sites}
+        print("\n" + table_text(outage_table(outages, site_names)))
+        warn(transfer_share_warnings(outages, site_names, study.network.firm))
     return [violation.text for violation in evaluation.violations]
 
 

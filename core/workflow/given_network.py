@@ -29,8 +29,8 @@ _SAME_SHARE = 1e-5
 
 def evaluate_network_file(
     study: Study, path: Path, monitor: Monitor
-) -> tuple[NetworkEvaluation, list[str]]:
-    """Return the evaluation of a network.json under a study, and warnings.
+) -> tuple[NetworkEvaluation, list[str], NetworkInstance]:
+    """Return the evaluation of a network.json under a study, warnings, and the study's instance.
 
     The loads, places and lengths are the study's. One that the file misstates is a violation.
     """
@@ -58,7 +58,7 @@ def evaluate_network_file(
         stated, found = (money(amount, study.currency) for amount in (saved.total, total))
         warnings.append(text.format(file=path.name, stated=stated, total=found))
     violations = (*of_nodes, *of_sections, *evaluation.violations)
-    return replace(evaluation, violations=violations), warnings
+    return replace(evaluation, violations=violations), warnings, instance
 
 
 def with_study_routes(

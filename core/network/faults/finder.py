@@ -121,6 +121,9 @@ class Finder:
         """Return the steps that an outage's exact search may take, which is 0 for a large one."""
         grid, (is_small, steps) = self.grid, self._small_problems
         feeders = [grid.part[grid.topology.order[first]] for first, _ in grid.exposed(outage)]
+        if outage.weakened != NONE:  # Its feeders share one limit, and so make one problem.
+            switches = np.isin(grid.topology.section_feeder, feeders) & grid.can_switch
+            steps *= int(switches.sum() <= _SMALL_SWITCHES)
         return steps if is_small[feeders].all() else 0
 
     def confirmed(self, outages: Sequence[Outage], found: Sequence[Found]) -> list[Restoration]:

@@ -89,12 +89,20 @@ def firm_note(study: Study) -> str:
             "Firm capacity is the capacity less the largest transformer; this study does not "
             "require a plan to keep to it."
         )
-    if study.network.firm.transfer_share == 1:
-        return tr("There is no firm limit, because the study takes all load to be switched away.")
-    return tr(
+    share = study.network.firm.transfer_share
+    text = tr(
         "Firm capacity is the most load with which a substation gets through the loss of its "
         "largest transformer, so one with a single transformer has none."
     )
+    if share == 1:
+        text = tr("There is no firm limit, because the study takes all load to be switched away.")
+    if not (share and study.feeder_design):
+        return text
+    caveat = tr(
+        "That {share:.0%} of the load can be switched away is an assumption. A plan or a power "
+        "flow warns where the network's ties take less."
+    )
+    return f"{text} {caveat.format(share=share)}"
 
 
 def _charts(needs: Needs) -> list[str]:

@@ -97,6 +97,25 @@ def test_what_a_closed_loop_leaves_dark_is_only_an_upper_limit():
     assert whole.ties == 1 and whole.dark_mva > 0 and whole.cut_short
 
 
+def test_a_weakened_substation_moves_what_it_can_and_sheds_the_least():
+    # B has room for 1.5 MVA more, so it takes P3. A can carry P1, and not P2 as well.
+    outages = outages_of(street(TIE), b=(2.5,))
+    assert figures(outages.summaries()[0]) == (3, {"B": 1}, 2, 1, False)
+    assert outages.of_unit("A").dark == ("P2",)
+
+
+@pytest.mark.parametrize(
+    "network",
+    [
+        street(Section("loop", "A", "P3", "thick", 0.01)),
+        changed(street(), "a2", conductor="unknown"),
+    ],
+)
+def test_feeders_that_cannot_be_shed_in_part_never_overload_the_units_that_are_left(network):
+    unit = outages_of(network).summaries()[0]
+    assert unit.kept_mva <= 3.5 and unit.kept_mva + unit.dark_mva == approx(6) and unit.cut_short
+
+
 def test_it_can_be_cancelled():
     with pytest.raises(Cancelled):
         outages_of(street(TIE), monitor=Monitor(should_cancel=lambda: True)).summaries()

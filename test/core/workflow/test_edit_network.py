@@ -66,7 +66,7 @@ def test_an_open_point_moves_by_way_of_a_loop_or_of_darkness(tmp_path):
     assert editor.now.can_be_compared_with(editor.before)
     # The squared flows were 9 + 4 + 1 and 4 + 1 + 1, and are 4 + 1 and 9 + 4 + 1 + 1.
     assert sum(x.loss_kw for x in editor.now.checked.feeders) == approx(20 * 0.6 / 0.4, rel=0.02)
-    checked, _ = evaluated(editor, tmp_path / "out")
+    checked, *_ = evaluated(editor, tmp_path / "out")
     assert (checked.violations, checked.costs.total) == ((), approx(editor.now.priced.costs.total))
     editor.reset()
     assert (editor.edits, loads(editor.now)) == ([], {"A": 3, "B": 2})
@@ -179,6 +179,6 @@ def test_in_a_network_from_nothing_an_opened_section_is_not_built(tmp_path):
     draw(editor, "L1", "L3")
     assert editor.now.loop_count == 1
     editor.switch(editor.section_at(*ORIGIN + (2500, 0), 10))
-    checked, _ = evaluated(editor, tmp_path / "out")
+    checked, *_ = evaluated(editor, tmp_path / "out")
     assert checked.violations == ()
     assert sorted(x.length_km for x in checked.network.sections) == approx([1.1, 1.1, 2.2])
