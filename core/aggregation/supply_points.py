@@ -84,7 +84,9 @@ def form_supply_points(
         power, of_customer[order], (customers.demand_mva * np.exp(1j * customers.angle))[order]
     )
     counts = np.bincount(of_customer, customers.count).astype(int)
-    return SupplyPoints(tuple(unique), xy, power, counts, of_customer, tuple(warnings))
+    transformers = np.bincount(of_customer, customers.has_transformer)
+    without = tuple(name for name, count in zip(unique, transformers.tolist()) if not count)
+    return SupplyPoints(tuple(unique), xy, power, counts, of_customer, tuple(warnings), without)
 
 
 def with_plain_nodes(

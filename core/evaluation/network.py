@@ -172,6 +172,8 @@ class NetworkCheck:
         )
         own = design.transformer_failures_per_year * arrays.is_supply_point
         own *= self.nodes.feeder != NONE
+        without = instance.supply_points.without_transformer
+        own[[arrays.index[name] for name in without if name in arrays.index]] = 0
         hours = lines.hours + own * design.transformer_repair_hours
         return NodeResults(
             **vars(self.nodes),

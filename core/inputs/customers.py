@@ -19,7 +19,12 @@ from ..common.formatting import abbreviated_list
 from ..study.assumptions import Economics
 from ..study.layers import CustomerLayer
 from .parsing.customer_counts import read_counts
-from .parsing.customer_values import read_scale, read_start_years, read_suppliers
+from .parsing.customer_values import (
+    read_has_transformer,
+    read_scale,
+    read_start_years,
+    read_suppliers,
+)
 from .parsing.demand_values import read_demand_mva
 from .parsing.growth import read_growth
 from .parsing.positions import has_geometry, read_positions
@@ -46,7 +51,8 @@ class Customers:
     whether its layer or the existing lines gave that. `left_out` holds the other rows, in the
     columns layer, row, id, reason, x and y. `angle` is that by which its current lags the voltage,
     in radians, and `count` is the number of customers that its row stands for. `node` is the id by
-    which existing lines may name it, or "". That is its own id, unless it `has_node_field`.
+    which existing lines may name it, or "". That is its own id, unless it `has_node_field`. One
+    that `has_transformer` is interrupted by the failures of that too.
     """
 
     ids: np.ndarray
@@ -64,6 +70,7 @@ class Customers:
     count: np.ndarray
     node: np.ndarray
     has_node_field: np.ndarray
+    has_transformer: np.ndarray
 
     @property
     def is_not_yet_connected(self) -> np.ndarray:
@@ -145,6 +152,7 @@ def read_customers(
             "supplier": read_suppliers(table, layer.supplier_field),
             "node": read_texts(table, layer.node_field) if layer.node_field else own_ids,
             "has_node_field": bool(layer.node_field),
+            "has_transformer": read_has_transformer(table, layer.transformer_field),
         }
         parts.append(pd.DataFrame({**texts, "x": x, "y": y, **details}))
         count += len(table)
@@ -169,6 +177,7 @@ def read_customers(
         count=usable["count"].to_numpy(int),
         node=usable["node"].to_numpy(object),
         has_node_field=usable["has_node_field"].to_numpy(bool),
+        has_transformer=usable["has_transformer"].to_numpy(bool),
     )
 
 

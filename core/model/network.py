@@ -27,7 +27,7 @@ class SupplyPoints:
 
     `power` is the complex demand at the horizon, in MW and Mvar, and `customers` is the number of
     customers behind each. `of_customer` has the supply point of each usable row of the customers'
-    layers.
+    layers. Those `without_transformer`, by their ids, have none whose failures count.
     """
 
     ids: tuple[str, ...]
@@ -36,6 +36,7 @@ class SupplyPoints:
     customers: np.ndarray
     of_customer: np.ndarray
     warnings: tuple[str, ...] = ()
+    without_transformer: tuple[str, ...] = ()
 
     @property
     def mva(self) -> np.ndarray:

@@ -11,6 +11,7 @@ from dataclasses import dataclass, field
 from .network import Network
 from .network_evaluation import FeederResult, NetworkCosts, Reliability
 from .reliability_change import ReliabilityChange
+from .restoration import Switching
 
 
 @dataclass(frozen=True)
@@ -39,7 +40,8 @@ class BackfeedOption:
 class NetworkSummary:
     """The figures of a designed network, whose nodes and sections are in network.json.
 
-    `_whole` holds those for a run that goes on from the plan. It is not public, nor in plan.json.
+    `_whole` holds those for a run that goes on from the plan, and `_restoration` the switching that
+    it was priced with. They are not public, nor in plan.json.
     Only a plan on existing lines has a `reliability_change`. `backfeed_options` has the three modes
     of backfeed, if they were compared.
     """
@@ -48,6 +50,7 @@ class NetworkSummary:
     reliability: Reliability
     feeders: tuple[FeederResult, ...]
     _whole: Network | None = field(default=None, compare=False, repr=False)
+    _restoration: dict[str, Switching] | None = field(default=None, compare=False, repr=False)
     reliability_change: ReliabilityChange | None = None
     backfeed_options: tuple[BackfeedOption, ...] = ()
 

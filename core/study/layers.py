@@ -167,6 +167,15 @@ class CustomerLayer(Layer):
         tr("Customers in a row"),
         tip=tr("How many customers each row stands for, in SAIFI and SAIDI. Blank rows take 1."),
     )
+    transformer_field: str | None = setting(
+        None,
+        Text(),
+        tr("Own transformer"),
+        tip=tr(
+            "A number, such as its kVA, that is 0 where a row has no transformer whose failures "
+            "count, as at a medium-voltage customer. Blank rows have one."
+        ),
+    )
     node_field: str | None = setting(
         None,
         Text(),

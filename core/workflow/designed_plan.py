@@ -85,7 +85,9 @@ def designed_plan(
         proposed_sites={site.id: (site.x, site.y) for site in instance.sites if site.is_proposed},
         needs=prepared.needs and _by_supply_point(prepared.needs, prepared),
         example_prices=has_example_prices(prepared.study),
-        network=NetworkSummary(costs, checked.reliability, checked.feeders, checked.network),
+        network=NetworkSummary(
+            costs, checked.reliability, checked.feeders, checked.network, checked.faults.switching
+        ),
     )
 
 
@@ -133,14 +135,18 @@ def saved_network(plan: Plan | None) -> Network | None:
 def checked_again(prepared: PreparedStudy, plan: Plan) -> NetworkEvaluation | None:
     """Return the check of a plan's network, or None unless it still passes at the same cost.
 
-    Its sections' lengths and crossings are taken as it states them.
+    Its sections' lengths and crossings are taken as it states them. So is its switching after a
+    fault, if a new search finds another that changes the cost.
     """
     network = saved_network(plan)
-    if network is None or prepared.network_instance is None:
+    if plan.network is None or network is None or prepared.network_instance is None:
         return None
-    checked = evaluate_network(prepared.network_instance, network)
-    is_same = np.isclose(checked.costs.total, plan.costs.total, rtol=1e-9)
-    return checked if is_same and not checked.violations else None
+    stated = [plan.network._restoration] if any(x.is_open for x in network.sections) else []
+    for restoration in (None, *stated):
+        checked = evaluate_network(prepared.network_instance, network, restoration)
+        if np.isclose(checked.costs.total, plan.costs.total, rtol=1e-9) and not checked.violations:
+            return checked
+    return None
 
 
 def routes_still_hold(prepared: PreparedStudy, network: Network, monitor: Monitor) -> bool:

@@ -32,7 +32,8 @@ def evaluate_network_file(
 ) -> tuple[NetworkEvaluation, list[str], NetworkInstance]:
     """Return the evaluation of a network.json under a study, warnings, and the study's instance.
 
-    The loads, places and lengths are the study's. One that the file misstates is a violation.
+    The loads, places and lengths are the study's. One that the file misstates is a violation. The
+    switching after each fault is the file's, and is found only if the file has no such key.
     """
     saved = read_network(path, study.network.power_factor)
     places = {node.id: (node.x, node.y) for node in saved.network.nodes if node.kind == SUBSTATION}
@@ -57,6 +58,12 @@ def evaluate_network_file(
         text = tr("{file} states a total of {stated}, but under this study it costs {total}.")
         stated, found = (money(amount, study.currency) for amount in (saved.total, total))
         warnings.append(text.format(file=path.name, stated=stated, total=found))
+    if saved.restoration == {} and any(section.is_open for section in network.sections):
+        text = tr(
+            "{file} states no switching after a fault, so no open section restores any load. To "
+            "have the switching found, remove the key restoration."
+        )
+        warnings.append(text.format(file=path.name))
     violations = (*of_nodes, *of_sections, *evaluation.violations)
     return replace(evaluation, violations=violations), warnings, instance
 

@@ -87,7 +87,7 @@ def demand_of(xy, mva, wards=None):
     left_out = gpd.GeoDataFrame()
     zeros, unknown = np.zeros(len(xy), dtype=int), np.full(len(xy), "", dtype=object)
     figures = np.array(xy, float), np.array(mva, float), zeros, zeros, zeros
-    details = zeros, zeros + 1, unknown, zeros > 0
+    details = zeros, zeros + 1, unknown, zeros > 0, zeros == 0
     customers = Customers(ids, ids, *figures, unknown, zeros > 0, left_out, (), *details)
     if wards is not None:
         shapes = np.array([shapely.multipolygons([ward]) for ward in wards], dtype=object)

@@ -22,7 +22,7 @@ from .conductor_table import ConductorTable
 Rows = Sequence[Sequence[str]]
 
 # Only the design of feeders needs these fields of the customers.
-DESIGN_FIELDS = ("kvar_field", "count_field")
+DESIGN_FIELDS = ("kvar_field", "count_field", "transformer_field")
 
 _Geometry = QgsWkbTypes.GeometryType
 _POINTS, _LINES = _Geometry.PointGeometry, _Geometry.LineGeometry
@@ -63,7 +63,8 @@ ROLE_FORMS = {
             ("extra_growth", "scale_field"),
             ("supplier_field",),
             ("year_field", "from_year"),
-            DESIGN_FIELDS,
+            DESIGN_FIELDS[:2],
+            DESIGN_FIELDS[2:],
             ("node_field",),
         ),
         name_words=(words.CUSTOMERS, words.METERS),

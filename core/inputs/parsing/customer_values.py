@@ -38,6 +38,11 @@ def read_scale(table: Table, field: str | None) -> np.ndarray | float:
     return np.where(np.isnan(factors), 1, factors)
 
 
+def read_has_transformer(table: Table, field: str | None) -> np.ndarray | bool:
+    """Tell whether each row has a transformer of its own, as all but those with a 0 do."""
+    return read_numbers(table, field) != 0 if field else True
+
+
 def read_start_years(table: Table, layer: CustomerLayer, economics: Economics) -> np.ndarray | int:
     """Return the plan's year from which each row draws power. A past year gives 0."""
     today, last = economics.calendar_year(0), economics.calendar_year(economics.years)

@@ -64,7 +64,12 @@ class Finder:
         self.grid, self._checkpoint = grid, checkpoint
         self._normal, self._reach = Normal(grid), Reach(grid)
         self._is_dead = grid.position == NONE
-        self._more_is_worse = bool((grid.demand.real >= 0).all() and (grid.demand.imag >= 0).all())
+        # The exact search proves nothing if a load leads, or if it must keep away from a loop.
+        dead_parts = grid.part.max() + 1 - len(grid.topology.heads)
+        is_radial = grid.is_closed.sum() == (grid.part != NONE).sum() - dead_parts
+        self._can_prove = bool(
+            is_radial and min(grid.demand.real.min(), grid.demand.imag.min()) >= 0
+        )
 
     def find(self, outage: Outage) -> Found:
         """Search for an outage's switching, by the heuristic and then, if it is small, exactly."""
@@ -99,7 +104,7 @@ class Finder:
             found, is_proved = ExactSearch(can_switch, may_shed).search(start, rank, steps)
             best = found or best
         dark = np.concatenate([topology.order[:0], *(tree.node for tree in best.dark)])
-        return Found(best.operations, dark, is_proved and self._more_is_worse)
+        return Found(best.operations, dark, is_proved and self._can_prove)
 
     def find_afresh(self, outage: Outage) -> Found:
         """Search so that the result does not depend on which outages were searched before."""

@@ -14,10 +14,10 @@ _LIVE = -1
 
 
 class Reach:
-    """The ends of a grid's ties, in the order of their positions."""
+    """The ends of all the open sections that can switch, in the order of their positions."""
 
     def __init__(self, grid: Grid) -> None:
-        self._grid, ties = grid, grid.ties
+        self._grid, ties = grid, np.flatnonzero(grid.can_switch & ~grid.is_closed)
         ends = grid.topology.ends[ties]
         # A dead part has one place of its own, beyond the feeders' positions.
         self._first_dead = len(grid.topology.order)

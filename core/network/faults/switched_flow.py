@@ -6,6 +6,7 @@ Each case gets copies of the feeders that it touches, and the copies are solved 
 from __future__ import annotations
 
 import math
+from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
@@ -53,11 +54,45 @@ def solve_switched(
     """Return the state after each case."""
     if not cases:
         return []
-    parts, results = _Parts(grid), []
-    for batch in parts.batches(cases):
-        checkpoint()
-        results += _Forest(grid, parts, batch).results()
-    return results
+    parts, results, twins = _Parts(grid), dict[int, Switched](), _twins(grid, cases)
+
+    def solve(indexes: list[int]) -> None:
+        states = []
+        for batch in parts.batches([cases[index] for index in indexes]):
+            checkpoint()
+            states += _Forest(grid, parts, batch).results()
+        results.update(zip(indexes, states))
+
+    solve([index for index in range(len(cases)) if index not in twins])
+    solve([index for index, upper in twins.items() if results[upper].cuts_healthy_off])
+    for index, upper in twins.items():
+        if index not in results:
+            (run,), state = grid.exposed(cases[index][0]), results[upper]
+            dark = state.dark.clip(*run)
+            results[index] = state._replace(dark=dark[dark[:, 0] < dark[:, 1]])
+    return [results[index] for index in range(len(cases))]
+
+
+def _twins(grid: Grid, cases: Sequence[Case]) -> dict[int, int]:
+    """Return for some faults one further up whose power flow is the same, by their indexes.
+
+    That is so if they have the same switching, and neither that nor any load lies between them.
+    """
+    order, first, twins = grid.topology.order, dict[tuple, int](), {}
+    loads = np.append(0, np.cumsum((grid.demand[order] != 0) | (grid.customers[order] != 0)))
+    singles = [n for n, (x, _) in enumerate(cases) if len(x.cut) == 1 and x.weakened == NONE]
+    tops = grid.below[[cases[index][0].cut[0] for index in singles]]
+    faults = [x for x in sorted(zip(tops.tolist(), singles)) if x[0] != NONE]
+    below = [(loads[top], loads[grid.stop[top]]) for top, _ in faults]
+    counts = Counter(below)
+    for (top, index), own in zip(faults, below):
+        if counts[own] > 1 and own[0] < own[1]:
+            operations = cases[index][1]
+            at = grid.position[grid.topology.ends[list(sum(operations, ()))]]
+            key = own, operations, ((top <= at) & (at < grid.stop[top])).tobytes()
+            if first.setdefault(key, index) != index:
+                twins[index] = first[key]
+    return twins
 
 
 class _Parts:
@@ -119,7 +154,8 @@ class _Forest:
         has_loop[case[topology.loops]] = True
         is_feeder = self._copy_part < len(grid.topology.heads)
         feeders, of_case = self._copy_part[is_feeder], self._copy_case[is_feeder]
-        has_loop[of_case[grid.topology.is_meshed[feeders]]] = True
+        is_meshed = np.append(grid.topology.is_meshed, False)[grid.topology.feeder[self._node]]
+        has_loop[self._case[is_meshed & (topology.feeder[: len(self._node)] != NONE)]] = True
         order, loading, voltage = topology.order, np.zeros(count), np.full(count, grid.source_pu)
         lines, firsts = (
             topology.section[order],

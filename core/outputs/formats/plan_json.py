@@ -49,10 +49,10 @@ def write_plan(plan: Plan, folder: Path) -> None:
     the keys of the works only for one that starts from existing lines, and an outage's ties and
     customers only for one with a network.
     """
-    network = plan.network and replace(plan.network, _whole=None)
+    network = plan.network and replace(plan.network, _whole=None, _restoration=None)
     document = {"format": FORMAT, **asdict(replace(plan, network=network))}
     if network:
-        del document["network"]["_whole"]
+        del document["network"]["_whole"], document["network"]["_restoration"]
     if plan.works is None:
         for key in ("works", *_FIGURES):
             del document[key]
@@ -138,14 +138,15 @@ def _outage(row: dict[str, Any], has_network: bool) -> Outage:
 
 
 def _network(entry: dict[str, Any], file: Path) -> NetworkSummary:
-    whole = None
+    whole = restoration = None
     with suppress(InputError):  # The plan can be shown without it, and whatever needs it says so.
-        whole = read_network(file, power_factor=1).network
+        whole, _, _, restoration = read_network(file, power_factor=1)
     return NetworkSummary(
         NetworkCosts(**entry["costs"]),
         Reliability(**entry["reliability"]),
         tuple(map(feeder_from, entry["feeders"])),
         whole,
+        restoration,
         reliability_change=_reliability_change(entry.get("reliability_change")),
         backfeed_options=tuple(map(_backfeed_option, entry.get("backfeed_options", ()))),
     )
