@@ -132,16 +132,25 @@ class Finder:
         return steps if is_small[feeders].all() else 0
 
     def confirmed(self, outages: Sequence[Outage], found: Sequence[Found]) -> list[Restoration]:
-        """Run the power flow of each switching. One that does not hold gives way to none."""
+        """Run the power flow of each switching. One that does not hold gives way to the plainest."""
         grid, results = self.grid, []
         cases = [(outage, x.operations) for outage, x in zip(outages, found)]
         for outage, x, state in zip(outages, found, solve_switched(grid, cases, self._checkpoint)):
-            if any(x.operations) and not state.holds(grid):
-                x = Found(Operations(), x.dark)
+            if (any(x.operations) or outage.weakened != NONE) and not state.holds(grid):
+                x = Found(self._plainest(outage), x.dark)
                 (state,) = solve_switched(grid, [(outage, x.operations)], self._checkpoint)
             is_least = x.is_proved or self._reach.is_all_restored(outage, state)
             results.append(Restoration(x.operations, state, is_least))
         return results
+
+    def _plainest(self, outage: Outage) -> Operations:
+        """Return no switching, except that a weakened substation sheds its largest feeders."""
+        grid, shed = self.grid, list[int]()
+        feeders = np.flatnonzero(grid.topology.feeder_source == outage.weakened).tolist()
+        feeders.sort(key=lambda feeder: abs(grid.bay_power[feeder]))
+        while feeders and abs(grid.bay_power[feeders].sum()) > outage.most_mva:
+            shed.append(int(grid.topology.heads[feeders.pop()]))
+        return Operations(open=tuple(shed))
 
     @cached_property
     def _small_problems(self) -> tuple[np.ndarray, int]:

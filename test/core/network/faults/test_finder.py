@@ -7,6 +7,7 @@ from substation_planner.core.evaluation.network import NetworkCheck
 from substation_planner.core.network.faults import finder
 from substation_planner.core.network.faults.grid import Outage
 from substation_planner.core.network.faults.line_faults import analyse_faults
+from support.rings import existing
 from support.switch_states import EveryState, tied_network
 
 SEEDS = range(24)
@@ -57,3 +58,10 @@ def test_a_search_proves_nothing_where_a_load_leads():
     assert all(x.is_least for x in finder.restore(grid, outages))
     leading = replace(grid, demand=grid.demand.conj())
     assert not all(x.is_least for x in finder.restore(leading, outages))
+
+
+def test_a_weakened_substation_is_eased_even_if_its_feeders_hold_a_loop():
+    grid = NetworkCheck(*existing("A-p p-q q-r r-p A-s", dict.fromkeys("pqrs", 0.5))).grid
+    (result,) = finder.restore(grid, [Outage((), 0, 1.0)])
+    assert (result.operations.open, result.state.dark_mva) == ((0,), 1.5)
+    assert not result.is_least
