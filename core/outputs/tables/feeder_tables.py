@@ -51,7 +51,8 @@ def bill_table(
         if quantity
     ]
     is_all_new = not any(x.is_existing or x.replaces for x in network.sections)
-    label = tr("All feeders") if is_all_new else tr("All that is bought")
+    label = tr("All feeders and ties") if ties else tr("All feeders")
+    label = label if is_all_new else tr("All that is bought")
     rows.append((label, "", "", "", math.fsum(row[-1] for row in rows)))
     columns = [
         Column(tr("Item")),

@@ -172,7 +172,8 @@ class _Words:
         device = _DEVICES.get(section.device, _LINE if is_own else _NEW_LINE)
         ends = [self._nodes[x] for x in (section.from_node, section.to_node)]
         node, name = self._nodes.get(step.node), step.node
-        if section.device == LINK:  # Only the one that stands for a bay can be opened.
+        # A feeder that is shed as a whole is opened at its bay, for which a link may stand.
+        if section.device == LINK or (step.action == OPEN and not section.device):
             node = next((x for x in ends if x.kind == SUBSTATION), node)
         if node is None:
             x, y = _middle(section.route or [(end.x, end.y) for end in ends])

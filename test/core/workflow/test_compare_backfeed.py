@@ -108,9 +108,8 @@ def test_a_mode_without_a_network_gives_its_reason_in_every_output(tmp_path, cap
     file = study_with_lines(
         tmp_path, feeder_design={"works": "switching"}, solver={"generations": 1}
     )
-    assert (
-        main(["run", str(file), "--out", str(out := tmp_path / "out"), "--compare-backfeed"]) == 0
-    )
+    out = tmp_path / "out"
+    assert main(["run", str(file), "--out", str(out), "--compare-backfeed"]) == 0
     plan, study = read_plan(out), load_study(out / "study.json")
     none, _, every = plan.network.backfeed_options
     assert (none.costs, none.is_plan, every.costs) == (plan.network.costs, True, None)
