@@ -29,6 +29,8 @@ _WRITING_S_PER_STREET = 4e-5
 _ROWS_PER_SUPPLY_POINT, _DRAWING_S_PER_SUPPLY_POINT = 7, 2.5e-4
 # Of more customers than this, a sample draws the borders between merged supply points.
 _BORDERS_S_PER_CUSTOMER, _MOST_DRAWN_CUSTOMERS = 4e-5, 100_000
+# A section has a switching plan in the workbook, which it shares with others if there are switches.
+_PLAN_S_PER_SECTION, _SHARED_PLAN_S_PER_SECTION = 2e-4, 7e-5
 _MOST_SLOWDOWN = 4
 
 
@@ -112,8 +114,11 @@ def _network_seconds(prepared: PreparedStudy) -> float:
     has_borders = points < customers and can_be_rounded(points, customers)
     # Along streets there are sections to junctions too, and each has many corners.
     rows = _ROWS_PER_SUPPLY_POINT + (2 if study.network.distance == "streets" else 0)
+    existing = prepared.network_instance.existing
+    sections = max(points, len(existing.network.sections) if existing else 0)
     return (
-        writing_seconds(rows * points)
+        sections * (_SHARED_PLAN_S_PER_SECTION if study.switches else _PLAN_S_PER_SECTION)
+        + writing_seconds(rows * points)
         - writing_seconds(0)
         + _DRAWING_S_PER_SUPPLY_POINT * points * (1 + study.staging)
         + _BORDERS_S_PER_CUSTOMER * min(customers, _MOST_DRAWN_CUSTOMERS) * has_borders

@@ -126,7 +126,7 @@ def _method_notes(study: Study, layers: Layers, year: int) -> list[str]:
         repair=limits.repair_hours,
     )
     devices = tr("A fault trips its whole feeder, and any section can be isolated at both ends.")
-    if study.switches:
+    if study.switches and len(layers["switches"]):
         devices = tr(
             "A fault trips the nearest breaker, recloser or fuse above it, and only the devices on "
             "record can isolate it."
