@@ -76,13 +76,13 @@ class EveryState:
                 if (feeders := self._feeders(closed)) is not None:
                     self.states.append((closed, feeders, self.supplied - _nodes_of(feeders)))
 
-    def best(self, cut=(), weakened=None, most_mva=0):
-        """The least dark MVA, customers and operations once these sections are out."""
+    def best(self, cut=(), weakened=None, most_mva=0, fixed=frozenset()):
+        """The least dark MVA, customers and operations with some sections out, and some `fixed`."""
         isolated, ranks = self.normal - set(cut), []
         exposed = self.supplied - _nodes_of(self._feeders(isolated))
         exposed |= _nodes_of(walk for walk in self.before if walk[0][1] == weakened)
         for closed, feeders, dark in self.states:
-            if dark <= exposed and closed.isdisjoint(cut):
+            if dark <= exposed and closed.isdisjoint(cut) and closed >= fixed.difference(cut):
                 operated = closed ^ isolated
                 touched = operated | (self.normal - isolated)
                 if not (operated or weakened) or self._holds(feeders, touched, weakened, most_mva):

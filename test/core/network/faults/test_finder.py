@@ -14,10 +14,15 @@ SEEDS = range(24)
 
 
 @cache
+def states(seed):
+    instance, network = tied_network(seed, points=8, ties=3 + seed % 2)
+    return network, NetworkCheck(instance, network).grid, EveryState(instance, network)
+
+
+@cache
 def case(seed):
     """A grid, its outages with the lines' faults first, and the best rank of each."""
-    instance, network = tied_network(seed, points=8, ties=3 + seed % 2)
-    grid, every = NetworkCheck(instance, network).grid, EveryState(instance, network)
+    network, grid, every = states(seed)
     at_a = (n for n, x in enumerate(network.sections) if "A" in (x.from_node, x.to_node))
     outages = [*(Outage((line,)) for line in range(8)), Outage(tuple(at_a))]
     ranks = [every.best([network.sections[line].id for line in x.cut]) for x in outages]
@@ -40,6 +45,23 @@ def found(grid, outages):
 def test_restoration_equals_an_exhaustive_search(seed):
     grid, outages, best = case(seed)
     assert list(found(grid, outages)) == [(pytest.approx(rank), True) for rank in best]
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_it_does_so_too_where_some_lines_have_no_switch(seed):
+    network, grid, every = states(seed)
+    lines, can_switch = network.sections, grid.can_switch.copy()
+    can_switch[[seed % 3, 3 + seed % 5]] = False
+    fixed = frozenset(x.id for x, can in zip(lines, can_switch) if not can)
+    faults = analyse_faults(replace(grid, can_switch=can_switch))
+    for index, line in enumerate(lines[:8]):
+        zone = {line.from_node, line.to_node} - set("AB") if line.id in fixed else set()
+        for x in lines:
+            if x.id in fixed and not zone.isdisjoint((x.from_node, x.to_node)):
+                zone |= {x.from_node, x.to_node} - set("AB")
+        cut = [x.id for x in lines if x is line or not zone.isdisjoint((x.from_node, x.to_node))]
+        assert faults.dark_mva[index] == pytest.approx(every.best(cut, fixed=fixed)[0])
+        assert faults.is_least[index]
 
 
 def test_the_heuristic_alone_is_mostly_right_and_never_claims_too_much(monkeypatch):
