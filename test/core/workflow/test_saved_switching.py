@@ -37,7 +37,7 @@ def test_a_file_is_priced_with_no_switching_if_it_says_so_and_else_it_is_found(r
 
     def evaluated(restoration):
         (tmp_path / "network.json").write_text(json.dumps(document | {"restoration": restoration}))
-        checked, warnings = evaluate_network_file(study, tmp_path, NO_MONITOR)
+        checked, warnings, _ = evaluate_network_file(study, tmp_path, NO_MONITOR)
         return checked.costs.total, "remove the key restoration" in " ".join(warnings)
 
     assert evaluated(None) == (pytest.approx(document["costs"]["total"], rel=1e-12), False)
