@@ -21,11 +21,14 @@ _MOVES_PER_POINT, _MOST_MOVES_PER_POINT, _FEW_MOVES = 4, 40, 2500
 _ALLOWANCE = 0.7
 # At a weight of 1, an overload by a mean point's load costs as much as a typical link. Each ring's
 # weight rises at each step that it is over a limit, and otherwise falls.
-_LEAST_WEIGHT, _HIGHEST_WEIGHT, _UP, _UP_IN_REPAIR, _DOWN = 0.15, 1e5, 1.01, 1.06, 0.99
+_LEAST_WEIGHT, _HIGHEST_WEIGHT, _UP, _DOWN = 0.15, 1e5, 1.01, 0.99
 # An overload by so many points' load weighs twice as much for each unit as a small one.
 _LARGE_OVERLOAD = 4
-# From this share of the annealing on, no penalty falls. So many more steps may end the violations.
-_LATE, _MOST_REPAIR_STEPS = 0.9, 200
+# From this share of the annealing on, no penalty falls, and the least weight rises by this factor.
+_LATE, _LATE_RISE = 0.8, 10
+# So many more steps may end the violations. At each, the least weight and that of a ring over a
+# limit rise by these factors.
+_MOST_REPAIR_STEPS, _RISE_IN_REPAIR, _UP_IN_REPAIR = 200, 1.04, 1.08
 # A repair takes at least so many steps, in which the rings settle and the sites' prices act.
 _SETTLING = 15
 # Emptying a ring saves its bays only at the last move. To lead there, a half-full ring pays this
@@ -92,6 +95,8 @@ class RingAnnealer:
         while (done := progress(steps)) < 1:
             charge = _HALF_FULL_CHARGE * self._bays * max(1 - done / _CHARGE_ENDS, 0)
             temperature = first * (_LAST_TEMPERATURE / first) ** done
+            late = max(done - _LATE, 0) / (1 - _LATE)
+            self._weight = np.maximum(self._weight, _LEAST_WEIGHT * _LATE_RISE**late)
             self._step(temperature, _UP, _DOWN if done < _LATE else 1, charge)
             steps += 1
         self.repair(lambda: progress(steps))
@@ -100,6 +105,8 @@ class RingAnnealer:
         """Take cold steps, at rising penalties, until no ring is over a limit."""
         for number in range(_MOST_REPAIR_STEPS):
             checkpoint()
+            least = _LEAST_WEIGHT * _LATE_RISE * _RISE_IN_REPAIR**number
+            self._weight = np.maximum(self._weight, least)
             self.is_repaired = not self._step(_LAST_TEMPERATURE / 8, _UP_IN_REPAIR, 1, 0)
             if self.is_repaired and number >= _SETTLING:
                 break
@@ -111,8 +118,7 @@ class RingAnnealer:
         old = self._priced(sums, prices, charge)
         is_over = old.excess[:count] > 0
         is_violated = self.limits.adapt(sums, old, may_fall=down < 1) or bool(is_over.any())
-        weight = self._weight * np.where(is_over, up, down)
-        self._weight = np.minimum(np.maximum(weight, _LEAST_WEIGHT), _HIGHEST_WEIGHT)
+        self._weight = np.minimum(self._weight * np.where(is_over, up, down), _HIGHEST_WEIGHT)
         weight = np.zeros(len(old.cost))
         weight[:count] = self._weight * (self._typical / self._mean_load)
         penalty = weight * self._strain(old.excess)
