@@ -10,7 +10,7 @@ import numpy as np
 
 from ..evaluation.network_arrays import NetworkArrays
 from ..evaluation.violations import TOLERANCE
-from ..model.network import JUNCTION, Network, NetworkInstance, Section
+from ..model.network import JUNCTION, Network, NetworkInstance, Section, is_new_tie
 from ..network.topology import NONE
 from .line_choices import LineChoice, line_choices
 
@@ -18,18 +18,20 @@ from .line_choices import LineChoice, line_choices
 class Edit(NamedTuple):
     """The opening or closing of the section at this `position`, or the one that is `drawn` there.
 
-    A drawn section without a conductor gets the cheapest that fits.
+    A drawn section without a conductor gets the cheapest that fits. With `is_tie`, a new section is
+    opened and built all the same.
     """
 
     position: int
     drawn: Section | None = None
+    is_tie: bool = False
 
 
 class EditedNetwork(NamedTuple):
     """A `network` after its edits, and all the `sections` that were ever in it, in their order.
 
-    A new section that is opened is not built. So the network lacks it, or has the line that it
-    would have replaced. `kept` has the index in `sections` of each of the network's own.
+    A new section that is opened is not built, unless it is a tie. So the network lacks it, or has
+    the line that it would have replaced. `kept` has the index in `sections` of each of its own.
     """
 
     network: Network
@@ -42,13 +44,17 @@ def apply_edits(
 ) -> EditedNetwork:
     """Return the network after the edits. Drawn sections follow its own."""
     sections = list(network.sections)
-    for index, drawn in edits:
+    for index, drawn, is_tie in edits:
         if drawn:
             sections.append(drawn)
         else:
-            sections[index] = replace(sections[index], is_open=not sections[index].is_open)
+            sections[index] = replace(
+                sections[index], is_open=is_tie or not sections[index].is_open
+            )
     switched = {edit.position for edit in edits}
     unbuilt = {x for x in switched if sections[x].is_open and not sections[x].is_existing}
+    unbuilt -= {edit.position for edit in edits if edit.is_tie}
+    unbuilt -= {x for x in unbuilt if x < len(network.sections) and is_new_tie(network.sections[x])}
     unsized = [x for x in sorted(switched) if not (sections[x].conductor or sections[x].device)]
     for index in unsized:
         sections[index] = _built_as(sections[index], line_choices(instance)[0])
@@ -79,7 +85,8 @@ def _cheapest_lines(
     """Size some sections in turn, and change their impedances in `arrays` to suit.
 
     Each gets the cheapest line that carries its current and keeps its feeder's voltage. Where no
-    line can keep the voltage, the current alone decides.
+    line can keep the voltage, the current alone decides. A tie carries none in normal service, and
+    so is sized by the lines that supply its ends.
     """
     choices, lowest_pu = line_choices(instance), 1 - instance.network.max_voltage_drop - TOLERANCE
     strongest = min(choices, key=lambda x: abs(x.ohms_per_km))
@@ -95,6 +102,9 @@ def _cheapest_lines(
 
     lines = []
     for section in sections:
+        if arrays.is_open[section]:
+            lines.append(_tie_line(instance, arrays, section, choices))
+            continue
         current_a, can_keep = solved(section, strongest)
         line = choices[0] if np.isnan(current_a) else max(choices, key=lambda x: x.limit_a)
         for choice in (x for x in choices if x.limit_a >= 0.95 * current_a):
@@ -105,3 +115,17 @@ def _cheapest_lines(
         arrays.ohms[section] = line.ohms_per_km * arrays.length_km[section]
         lines.append(line)
     return lines
+
+
+def _tie_line(
+    instance: NetworkInstance, arrays: NetworkArrays, tie: int, choices: Sequence[LineChoice]
+) -> LineChoice:
+    """Return the cheapest line that is as strong as the nearest above each of a tie's ends."""
+    topology, rating_a = arrays.solve(instance)[0], 0.0
+    for node in arrays.ends[tie]:
+        while (above := topology.section[node]) != NONE and not arrays.length_km[above]:
+            node = topology.parent[node]
+        if above != NONE:
+            rating_a = max(rating_a, arrays.rating_a[above])
+    needed_a = min(rating_a * instance.design.max_feeder_loading, max(x.limit_a for x in choices))
+    return next(x for x in choices if x.limit_a >= needed_a - TOLERANCE)

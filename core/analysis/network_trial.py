@@ -44,6 +44,11 @@ class Trial:
         of_ends = self.checked.nodes.feeder[self._topology.ends].max(axis=1)
         return np.where(self.is_open, NONE, self._of_all(of_ends, NONE))
 
+    @cached_property
+    def can_fail(self) -> np.ndarray:
+        """Whether each section is a line with supply, whose fault can be tried."""
+        return (self.feeder != NONE) & np.array([not x.device for x in self.sections], dtype=bool)
+
     @property
     def loading(self) -> np.ndarray:
         """Each section's loading, which is NaN where the power flow has no solution."""

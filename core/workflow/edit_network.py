@@ -21,7 +21,7 @@ from ..evaluation.network_rules import rule_violations
 from ..evaluation.standing_network import evaluate_as_it_stands
 from ..evaluation.violations import TOLERANCE
 from ..geometry.segments import lines_along
-from ..model.network import LINK, SUBSTATION, Network, Section, may_start_section
+from ..model.network import LINK, SUBSTATION, Network, Node, Section, may_start_section
 from ..model.network_evaluation import NetworkEvaluation
 from ..model.plan import Plan
 from ..outputs.formats.network_json import write_network
@@ -59,15 +59,15 @@ class NetworkEditor:
     def __init__(self, prepared: PreparedStudy, network: Network, is_today: bool) -> None:
         refuse_unknown_conductors(prepared.network_instance)
         self.network, self.study, self.crs = network, prepared.study, prepared.demand.crs
-        self._prepared, self._instance, self._is_today = prepared, prepared.designed_for, is_today
-        self._arrays = arrays = NetworkArrays.of(self._instance, network)
+        self._prepared, self.instance, self.is_today = prepared, prepared.designed_for, is_today
+        self._arrays = arrays = NetworkArrays.of(self.instance, network)
         self._may_start = np.array(may_start_section(network))
         self._own_lines = lines_along(arrays.xy[arrays.ends], [x.route for x in network.sections])
         self._tree = shapely.STRtree(self._own_lines)
-        self._rules_broken = set(rule_violations(self._instance, network, arrays))
+        self._rules_broken = set(rule_violations(self.instance, network, arrays))
         self.edits: list[Edit] = []
         self.show_year(self.study.economics.years)
-        self.has_switches = bool(self._instance.existing and self._instance.existing.has_switches)
+        self.has_switches = bool(self.instance.existing and self.instance.existing.has_switches)
         feeders = network_layers(self.before.checked, self.study.conductors, self.crs)["feeders"]
         self.colours = dict(zip(self.before.bays, feeders["colour"]))
 
@@ -75,8 +75,23 @@ class NetworkEditor:
     def is_over_limit(self) -> np.ndarray:
         """Whether each of `now.sections` is loaded above its limit, or lies too low in voltage."""
         drop, now = self.study.network.max_voltage_drop + TOLERANCE, self.now
-        is_overloaded = now.loading > self._instance.design.max_feeder_loading + TOLERANCE
+        is_overloaded = now.loading > self.instance.design.max_feeder_loading + TOLERANCE
         return (now.feeder >= 0) & (is_overloaded | (np.abs(now.voltage_pu - 1) > drop))
+
+    @property
+    def allows_ties(self) -> bool:
+        """Whether the study lets a new section stand open."""
+        return self.instance.design.backfeed != "none"
+
+    @property
+    def possible_tie(self) -> int | None:
+        """The new line that was edited last, of those that close a loop or are left out."""
+        now = self.now
+        for index in (edit.position for edit in reversed(self.edits)):
+            is_new = not (now.sections[index].is_existing or now.sections[index].replaces)
+            if is_new and (now.is_on_loop[index] or index not in now.edited.kept):
+                return index
+        return None
 
     def show_year(self, year: int) -> None:
         """Work out the flows for the peak of another year."""
@@ -107,6 +122,11 @@ class NetworkEditor:
         section = Section(name, one.id, other.id, conductor, km, crossings=crossings, route=route)
         self._set([*self.edits, Edit(len(self.now.sections), section)])
 
+    def keep_as_tie(self) -> None:
+        """Open the `possible_tie`, and build it all the same."""
+        if (index := self.possible_tie) is not None:
+            self._set([*self.edits, Edit(index, is_tie=True)])
+
     def undo(self) -> None:
         """Take back the last edit."""
         self._set(self.edits[:-1])
@@ -128,6 +148,18 @@ class NetworkEditor:
             if s.device != LINK
         ]
         return min(ranks)[1] if ranks else None
+
+    def live_line_at(self, x: float, y: float, reach_m: float) -> int | None:
+        """Return the nearest section within reach that can fail."""
+        near = [(m, n) for n, m in zip(*self._near(x, y, reach_m)) if self.now.can_fail[n]]
+        return min(near)[1] if near else None
+
+    def substation_at(self, x: float, y: float, reach_m: float) -> Node | None:
+        """Return the nearest substation within reach."""
+        metres = np.where(
+            self._arrays.is_substation, np.hypot(*(self._arrays.xy - (x, y)).T), np.inf
+        )
+        return self.network.nodes[metres.argmin()] if metres.min() <= reach_m else None
 
     def node_at(self, x: float, y: float, reach_m: float) -> int | None:
         """Return the node from which a line that is drawn here starts, if one is within reach.
@@ -151,7 +183,7 @@ class NetworkEditor:
 
     def save(self, network: Network, folder: Path) -> NetworkEvaluation:
         """Write an edited network and its study into a folder. Return what `evaluate` finds."""
-        checked = evaluate_network(self._instance, network)
+        checked = evaluate_network(self.instance, network)
         write_network(checked, self.crs, folder)
         save_study(self._prepared.saved_study(), folder / STUDY_FILE)
         return checked
@@ -171,21 +203,21 @@ class NetworkEditor:
         self.lines = np.concatenate([self._own_lines, lines])
 
     def _trial(self, edits: list[Edit]) -> Trial:
-        edited = apply_edits(self._instance, self.network, edits)
+        edited = apply_edits(self.instance, self.network, edits)
         network = edited.network
         priced = checked = self._evaluated(network, any(edit.drawn for edit in edits))
         if self._loads:
             in_year = replace(network, nodes=tuple(self._loads[x.id] for x in network.nodes))
-            checked = evaluate_as_it_stands(self._instance, in_year)
+            checked = evaluate_as_it_stands(self.instance, in_year)
         return Trial(edited, checked, priced)
 
     def _evaluated(self, network: Network, has_drawn: bool) -> NetworkEvaluation:
         """Check a network at the horizon. On today's, a plan's rules bind the drawn lines alone."""
-        if not self._is_today:
-            return evaluate_network(self._instance, network)
-        checked = evaluate_as_it_stands(self._instance, network)
+        if not self.is_today:
+            return evaluate_network(self.instance, network)
+        checked = evaluate_as_it_stands(self.instance, network)
         if not has_drawn:
             return checked
-        rules = rule_violations(self._instance, network, NetworkArrays.of(self._instance, network))
+        rules = rule_violations(self.instance, network, NetworkArrays.of(self.instance, network))
         broken = (x for x in rules if x not in self._rules_broken)
         return replace(checked, violations=(*checked.violations, *broken))

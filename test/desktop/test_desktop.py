@@ -73,8 +73,10 @@ def test_connecting_a_load(tmp_path):
     perform("connect_load.py", tmp_path)
 
 
-def test_room_a_new_load_and_switching_on_existing_lines(tmp_path):
+def test_room_a_new_load_switching_and_outages_on_existing_lines(tmp_path):
     perform("existing_lines.py", tmp_path)
+    text = subprocess.check_output(["pdftotext", tmp_path / "outage.pdf", "-"], text=True)
+    assert all(x in text for x in ("All of Central fails", "Switching, in order", "Edits by hand"))
 
 
 def test_the_need_and_the_questions(tmp_path):

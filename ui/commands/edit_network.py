@@ -1,4 +1,4 @@
-"""Lets a planner switch and draw lines on the shown run's network, or on today's."""
+"""Lets a planner switch lines, draw them and try outages, on a run's network or on today's."""
 
 from __future__ import annotations
 
@@ -18,12 +18,13 @@ from ...core.outputs.formats.network_json import NETWORK_FILE
 from ...core.workflow.edit_network import NetworkEditor, editors_of
 from ...i18n import tr
 from ..common.folders import unused_folder_path
-from ..common.task import Task
+from ..common.task_queue import TaskQueue
 from ..maps.kept_loads import place_in
 from ..maps.place_tool import PlaceTool
 from ..maps.trial_marks import TrialMarks
 from ..views.trial_texts import pointer_text
-from .session import Session
+from .session import WHAT_IF_TAB, Session
+from .try_outage import TryOutage
 
 _REACH_PIXELS = 10
 
@@ -31,33 +32,42 @@ _REACH_PIXELS = 10
 class EditNetwork(QObject):
     """Works the page of switches and lines. While that is in sight, the map shows its network.
 
-    The run's layers are read once, in the background. The edits last until another run is shown.
+    The run's layers are read once. That, each edit and each outage are worked out in the background
+    by the `queue`. The edits last until another run is shown.
     """
 
     def __init__(self, session: Session) -> None:
         view = session.what_if_pages.lines
         super().__init__(view)
         self._session, self._view, self._canvas = session, view, session.iface.mapCanvas()
-        self._task: Task | None = None
+        self.queue = TaskQueue(self._show_error)
         self._editors: dict[bool, NetworkEditor] = {}  # by whether the network is today's
         self._start_node: int | None = None  # of the line that is being drawn
+        self._tries_outages = False  # It stays so while another of QGIS's tools has the map.
         self.tool, self.marks = PlaceTool(self._canvas), TrialMarks(self._canvas)
+        self.outages = TryOutage(session, self.queue, self.marks)
         # A new run changes the tab and the page at once.
         self._show_timer = QTimer(self)
         self._show_timer.setSingleShot(True)
-        self._show_timer.timeout.connect(self._guarded(self._come_into_sight))
+        self._show_timer.timeout.connect(self._in_turn(self._come_into_sight))
         view.shown_changed.connect(self._follow_sight)
         session.what_if_pages.run_changed.connect(self._forget)
-        self.tool.picked.connect(partial(self._at_place, self._click))
-        self.tool.hovered.connect(partial(self._at_place, self._point))
+        session.result_tab.outage_button.clicked.connect(self._open_outages)
+        self.tool.picked.connect(self._on_click)
+        self.tool.hovered.connect(self._on_move)
         self.tool.deactivated.connect(self._show_no_tool)
-        for button in (view.switch_button, view.draw_button):
+        for button in view.tool_buttons:
             button.clicked.connect(partial(self._use_tool, button))
         for box in (view.networks, view.years, view.colourings):
-            box.activated.connect(self._guarded(self._show))
-        view.undo_button.clicked.connect(self._guarded(partial(self._edit, NetworkEditor.undo)))
-        view.reset_button.clicked.connect(self._guarded(partial(self._edit, NetworkEditor.reset)))
-        view.save_button.clicked.connect(self._guarded(self._save))
+            box.activated.connect(self._in_turn(self._show))
+        view.outage.unit_choice.toggled.connect(self._in_turn(self._show))
+        for button, change in (
+            (view.undo_button, NetworkEditor.undo),
+            (view.reset_button, NetworkEditor.reset),
+            (view.tie_button, NetworkEditor.keep_as_tie),
+        ):
+            button.clicked.connect(self._in_turn(partial(self._edit, change)))
+        view.save_button.clicked.connect(self._in_turn(self._save))
         session.run_bar.busy_changed.connect(view.setDisabled)
         self._canvas.destinationCrsChanged.connect(self._show_timer.start)
 
@@ -73,51 +83,65 @@ class EditNetwork(QObject):
         self._forget()
         self._show_timer.stop()
 
+    def _open_outages(self) -> None:
+        self._tries_outages = True
+        self._session.what_if_pages.turn_to_lines()
+        self._session.tabs.setCurrentIndex(WHAT_IF_TAB)
+
     def _forget(self) -> None:
-        if self._task is not None:
-            self._task.abandon()
-        self._task, self._editors = None, {}
+        self.queue.abandon()
+        self.outages.forget()
+        self._editors, self._tries_outages = {}, False
         self._follow_sight(self._view.isVisible())
 
     def _follow_sight(self, is_in_sight: bool) -> None:
         self.tool.set_in_use(False)
         self.marks.clear()
+        self.outages.hide()
         if is_in_sight:
             self._show_timer.start()
 
     def _come_into_sight(self) -> None:
-        if not self._view.isVisible() or self._task is not None:
+        view = self._view
+        if not view.isVisible():
             return
         if self._editors:
+            self._use_tool(view.outage_button if self._tries_outages else view.switch_button, True)
             self._show()
-            self._use_tool(self._view.switch_button, True)
             return
         study, result = self._session.run.study, self._session.result
-        self._view.offer(study, has_plan=result is not None)
+        view.offer(study, has_plan=result is not None)
         if flow := self._session.flow:
-            self._view.years.setCurrentIndex(flow.flow.year)
-        self._view.show_status(tr("Reading the layers…"))
+            view.years.setCurrentIndex(flow.flow.year)
+        view.show_status(tr("Reading the layers…"))
 
-        def succeeded(editors: dict[bool, NetworkEditor]) -> None:
-            self._task, self._editors = None, editors
-            self._show_timer.start()
-
-        def failed(error: BaseException) -> None:
-            self._task = None
-            self._view.show_status(str(error) if isinstance(error, PlannerError) else "")
-            if not isinstance(error, PlannerError):
-                self._session.messages.fault(error)
+        def present(editors: dict[bool, NetworkEditor]) -> None:
+            self._editors = editors
+            self.marks.use_crs(self.editor.crs)
+            self._come_into_sight()
 
         work = partial(editors_of, study, result.plan if result else None)
-        self._task = Task(tr("Reading the layers"), work, succeeded, failed, quiet=True).start()
+        self.queue.start(tr("Reading the layers"), work, present)
+
+    def _show_error(self, error: BaseException) -> None:
+        if self._editors:
+            self._show_hint()
+        else:
+            self._view.show_status(str(error) if isinstance(error, PlannerError) else "")
+        if self._editors or not isinstance(error, PlannerError):
+            self._session.run_bar.show_error(error)
 
     def _show(self) -> None:
-        if not self._editors:
+        if not (self._editors and self._view.isVisible()):
             return
         view, editor, self._start_node = self._view, self.editor, None
-        if editor.year != view.years.currentIndex():
-            editor.show_year(view.years.currentIndex())
-        view.show_trial(editor, self.marks.show(editor, view.colourings.currentData()))
+        if editor.year != (year := view.years.currentIndex()):
+            self._edit(lambda one: one.show_year(year))
+            return
+        view.show_part(self._tries_outages)
+        if not (self._tries_outages and self.outages.start(editor, self._show_hint)):
+            self.outages.hide()
+            view.show_trial(editor, self.marks.show(editor, view.colourings.currentData()))
         self._show_hint()
 
     def _use_tool(self, button: QPushButton, is_wanted: bool) -> None:
@@ -125,6 +149,9 @@ class EditNetwork(QObject):
         self._show_no_tool()
         self._view.show_tool(button if is_wanted else None)
         self._show_hint()
+        if self._tries_outages != (button is self._view.outage_button):
+            self._tries_outages = not self._tries_outages
+            self.queue.in_turn(self._show)
 
     def _show_no_tool(self) -> None:
         self._start_node = None
@@ -134,21 +161,34 @@ class EditNetwork(QObject):
 
     def _show_hint(self) -> None:
         text = tr("Choose a tool above.")
-        if self._view.switch_button.isChecked():
+        if self.queue.busy:
+            text = tr("Working it out…")
+        elif self._view.switch_button.isChecked():
             text = tr("Click a switch or a line on the map.")
+        elif self._view.outage_button.isChecked():
+            text = tr("Click the line or the substation that fails.")
         elif self._start_node is not None:
             text = tr("Click the node where the line ends.")
         elif self._view.draw_button.isChecked():
             text = tr("Click the node where the line starts.")
         self._view.hint.setText(text)
 
+    def _on_click(self, place: QgsReferencedPointXY) -> None:
+        tool = next((x for x in self._view.tool_buttons if x.isChecked()), None)
+        self.queue.in_turn(self._at_place(partial(self._click, tool), place))
+
+    def _on_move(self, place: QgsReferencedPointXY) -> None:
+        if not self.queue.busy:
+            self.queue.in_turn(self._at_place(self._point, place))
+
     def _at_place(
         self, action: Callable[[float, float, float], None], place: QgsReferencedPointXY
-    ) -> None:
-        """Call `action` with the x and y of a place of the map, and the mouse's reach in metres."""
-        with self._session.run_bar.guarded():
-            step = _REACH_PIXELS * self._canvas.mapUnitsPerPixel()
-            beside = QgsReferencedPointXY(QgsPointXY(place.x() + step, place.y()), place.crs())
+    ) -> Callable[[], None]:
+        """Return a call of `action` with a place's x and y, and the mouse's reach in metres."""
+        step = _REACH_PIXELS * self._canvas.mapUnitsPerPixel()
+        beside = QgsReferencedPointXY(QgsPointXY(place.x() + step, place.y()), place.crs())
+
+        def act() -> None:
             crs = QgsCoordinateReferenceSystem(self.editor.crs)
             try:
                 point, other = place_in(place, crs), place_in(beside, crs)
@@ -157,11 +197,16 @@ class EditNetwork(QObject):
             else:
                 action(point.x(), point.y(), point.distance(other))
 
+        return act
+
     def _point(self, x: float, y: float, reach_m: float) -> None:
         """Show what a click here would be about."""
         editor = self.editor
         self._show_hint()
-        if self._view.draw_button.isChecked():
+        if self._tries_outages:
+            if text := self.outages.point(editor, x, y, reach_m):
+                self._view.hint.setText(text)
+        elif self._view.draw_button.isChecked():
             nodes = (self._start_node, editor.node_at(x, y, reach_m))
             places = [(n.x, n.y) for n in (editor.network.nodes[i] for i in nodes if i is not None)]
             course = [] if self._start_node is None else [*places, (x, y)][:2]
@@ -173,26 +218,33 @@ class EditNetwork(QObject):
             self.marks.point_at([(middle.x, middle.y)], editor.lines[index])
             self._view.hint.setText(pointer_text(editor.now.sections[index]))
 
-    def _click(self, x: float, y: float, reach_m: float) -> None:
+    def _click(self, tool: QPushButton | None, x: float, y: float, reach_m: float) -> None:
         editor, view, start = self.editor, self._view, self._start_node
-        if not view.draw_button.isChecked():
+        if tool is view.outage_button:
+            if self.outages.pick(editor, x, y, reach_m):
+                self._show()
+            else:
+                view.hint.setText(tr("No line with supply is there, and no substation."))
+        elif tool is not view.draw_button:
             if (index := editor.section_at(x, y, reach_m)) is None:
                 view.hint.setText(tr("No switch or line is there. Click nearer to one."))
             else:
-                editor.switch(index)
-                self._show()
+                self._edit(lambda one: one.switch(index))
         elif (node := editor.node_at(x, y, reach_m)) is None:
             view.hint.setText(tr("No node is there. Click an end of a line, or a substation."))
         elif start is None or start == node:  # A second click on the start lets go of it.
             self._start_node = node if start is None else None
             self._point(x, y, reach_m)
         else:
-            editor.draw(start, node, view.conductors.currentData())
-            self._show()
+            conductor = view.conductors.currentData()
+            self._edit(lambda one: one.draw(start, node, conductor))
 
     def _edit(self, change: Callable[[NetworkEditor], None]) -> None:
-        change(self.editor)
-        self._show()
+        editor = self.editor
+        self.queue.start(
+            tr("Checking the network"), lambda _: change(editor), lambda _: self._show()
+        )
+        self._show_hint()
 
     def _save(self) -> None:
         session, editor = self._session, self.editor
@@ -217,11 +269,6 @@ class EditNetwork(QObject):
 
         session.run_bar.run(tr("Saving the network"), work, present)
 
-    def _guarded(self, action: Callable[[], None]) -> Callable[..., None]:
-        """Return a slot that calls `action`, and shows any error as a message."""
-
-        def slot(*_: object) -> None:
-            with self._session.run_bar.guarded():
-                action()
-
-        return slot
+    def _in_turn(self, action: Callable[[], None]) -> Callable[..., None]:
+        """Return a slot that calls `action` once no work is under way."""
+        return lambda *_: self.queue.in_turn(action)

@@ -40,6 +40,13 @@ def show_feeder(session: Session, feeder_id: str, keeps_view: bool = False) -> N
     session.highlight.show_feeder(routes, end, result.crs, keeps_view)
 
 
+def zoom_to_feeder(session: Session, feeder_id: str) -> None:
+    """Outline a feeder on the map, and leave the panel as it is."""
+    run = session.flow or session.shown
+    for row in run.rows("feeders", feeder=feeder_id):
+        session.highlight.show_feeder(row.geometry(), None, run.crs, keeps_view=False)
+
+
 def show_clicked_feeder(session: Session, pixel: QPoint) -> None:
     """If the Result tab is in sight, show the feeder of its run that is drawn at this pixel."""
     is_in_sight = session.tabs.currentIndex() == RESULT_TAB and not session.run_bar.busy

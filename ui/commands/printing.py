@@ -4,7 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Generator, Sequence
 from contextlib import closing
+from functools import partial
 from pathlib import Path
+from typing import Callable
 
 from qgis.core import QgsProject
 from qgis.PyQt import sip
@@ -12,24 +14,59 @@ from qgis.PyQt import sip
 from ...core.common.errors import Cancelled, InputError
 from ...core.common.formatting import file_name
 from ...core.common.progress import Progress
+from ...core.workflow.try_outage import TriedOutage
 from ...i18n import tr
 from ..common import dialogs
-from ..layout.builder import Building, for_editing, layout_of
+from ..layout.builder import Building, build_layout, for_editing, layout_of
 from ..layout.export import FORMATS, export_layout
 from ..layout.map_view import MapView, PanelChoices
+from ..layout.outage_page import outage_page
 from ..maps.base_map import toggle_base_map
 from ..maps.highlight import ChosenSite
+from ..maps.outage_layers import OutageLayers
 from ..maps.result_folder import ResultFolder
 from ..maps.years import pause_years
 from .session import WHAT_IF_TAB, Session
 
 _Work = Generator[Progress, None, None]
+# The map of an outage is about this long on the paper.
+_MAP_MM = 160
 
 
 def export_map(session: Session) -> None:
     """Ask for a file name, and export the shown run's print layout to it."""
     view = _view(session)
-    suggested = view.run.folder / f"{file_name(view.run.study.title)}.pdf"
+    _export(session, view, view.run.study.title, partial(_layout, session, view))
+
+
+def export_outage(
+    session: Session, outage: TriedOutage, layers: OutageLayers, network: str
+) -> None:
+    """Ask for a file name, and export the page of an outage. Its layout is not kept.
+
+    `network` is a sentence that says which network it is about.
+    """
+    view, page = _view(session), outage_page(outage, layers, network)
+    longest_m = max(page.extent.width(), page.extent.height())
+    view.show_instead(layers.at_scale(1000 * longest_m / _MAP_MM), outage.year)
+    built = []
+
+    def layout() -> Building:
+        paper = session.result_tab.pages.currentData().paper
+        built.append((yield from build_layout(view, paper, False, page)))
+        return built[0]
+
+    _export(session, view, page.title, layout, lambda: [*map(sip.delete, built)])
+
+
+def _export(
+    session: Session,
+    view: MapView,
+    title: str,
+    layout: Callable[[], Building],
+    tidy_up: Callable[[], object] = lambda: None,
+) -> None:
+    suggested = view.run.folder / f"{file_name(title)}.pdf"
     path = dialogs.file_to_save(session.tabs, tr("Export the map"), suggested, FORMATS)
 
     def ask(older: Sequence[Path]) -> None:
@@ -37,7 +74,10 @@ def export_map(session: Session) -> None:
             raise Cancelled
 
     def work(file: Path) -> _Work:
-        yield from export_layout(_layout(session, view), file, ask)
+        try:
+            yield from export_layout(layout(), file, ask)
+        finally:
+            tidy_up()
         session.messages.success(tr("The map is saved as {file}").format(file=file))
 
     if path:

@@ -17,16 +17,17 @@ from ...core.common.remarks import split_warnings
 from ...core.model.data_findings import is_about_findings
 from ...core.model.site import REQUIRED
 from ...core.study.schema import Study
-from ...core.workflow.follow_up import alternative_into, analysis_into
+from ...core.workflow.follow_up import alternative_into, analysis_into, backfeed_comparison_into
 from ...core.workflow.needs import needs_into
 from ...core.workflow.run import plan_into
 from ...i18n import tr
 from ..common.folders import unused_folder_path
 from ..maps.result_folder import NeedsFolder, ResultFolder
-from ..maps.themes import DEFAULT_THEME, NEED_THEME, THEMES
+from ..maps.themes import DEFAULT_THEME, NEED_THEME, SAIDI_THEMES, THEMES
 from ..sources.study_builder import StudyBuilder
 from ..views.answers import BUDGET, HEADROOM, MOVED, NEED, OPTIONS
 from ..views.connect_load import CONNECT
+from ..views.reliability_view import RELIABILITY
 from ..views.run_bar import Steps
 from .confirmation import after_checking_figures
 from .results import colour_by
@@ -34,7 +35,13 @@ from .session import Session
 from .show_result import add_layers, announce, present_result
 from .study import COPIES_FOLDER
 
-_THEME_OF_QUESTION = {NEED: NEED_THEME, MOVED: "moved", HEADROOM: "headroom", CONNECT: "room"}
+_THEME_OF_QUESTION = {
+    NEED: NEED_THEME,
+    MOVED: "moved",
+    HEADROOM: "headroom",
+    CONNECT: "room",
+    RELIABILITY: "saidi",
+}
 
 
 def find_needs(session: Session) -> None:
@@ -77,6 +84,12 @@ def map_answer(session: Session, question: str) -> None:
         colour_by(session)
 
 
+def map_flow_answer(session: Session, question: str) -> None:
+    """Show a power flow's map of who is worst served with its question, and only with that."""
+    if question == RELIABILITY or session.result_tab.colours.colouring.theme in SAIDI_THEMES:
+        map_answer(session, question)
+
+
 def plan_for(session: Session, question: str) -> None:
     """Make a new run from the shown run's plan, with what it takes to answer a question."""
     result = session.shown
@@ -94,6 +107,8 @@ def plan_for(session: Session, question: str) -> None:
         with new_folder(folder) as draft:
             if question in (OPTIONS, BUDGET):
                 analysis_into(study, result.plan, draft, monitor, alternatives=question == OPTIONS)
+            elif question == RELIABILITY:
+                backfeed_comparison_into(study, result.plan, draft, monitor)
             else:
                 plan_into(study, draft, monitor, result.plan)
         return ResultFolder.read(folder)

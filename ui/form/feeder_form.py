@@ -21,6 +21,8 @@ from ..common.widgets import bold, plain_label, push_button, row, set_italic, st
 from .settings_form import SettingsForm
 
 _MERGE, _LIMIT = "supply_point_mva", "time_limit_s"
+# These settings stay in sight, outside the box of the others.
+_OF_TIES = ("backfeed", "tie_cost", "max_spur_mva", "compare_backfeed")
 # The seconds that are suggested for a design of up to so many supply points, and for any more.
 _SECONDS_UP_TO = {100: 10, 1000: 30, 5000: 120}
 _MOST_SECONDS = 300
@@ -49,13 +51,16 @@ class FeederForm(QWidget):
         self.proposal = plain_label()
         set_italic(self.proposal, True)
         self.merge_button = push_button("", tr("You can change this under Feeder settings."))
+        self.ties = QWidget()
+        stack(self.ties, *map(self.settings.row_of, _OF_TIES))
         rows = (self.time_limit, self.settings, network.row_of("source_voltage_pu"))
         self.box = QFrame()
         self.box.setFrameShape(QFrame.Shape.StyledPanel)
         stack(self.box, *rows, margin=4)
         self.more = tool_button("/mActionOptions.svg", tr("Feeder settings"))
         self.more.setCheckable(True)
-        stack(self, row(self.is_on, self.more), self.proposal, self.merge_button, self.box)
+        tick = row(self.is_on, self.more)
+        stack(self, tick, self.proposal, self.merge_button, self.ties, self.box)
 
         own_limit = self.time_limit.editors[_LIMIT]
         own_limit.changed.connect(lambda: self._limit.set(own_limit.get()))
@@ -112,12 +117,16 @@ class FeederForm(QWidget):
         """Show only the settings that have an effect, and any proposal to merge."""
         self.more.setVisible(self.is_on.isChecked())
         self.box.setVisible(self.is_on.isChecked() and self.more.isChecked())
-        failures = self.settings.editors["transformer_failures_per_year"].get()
-        design = FeederDesign(transformer_failures_per_year=failures)
+        self.ties.setVisible(self.is_on.isChecked())
+        deciding = ("transformer_failures_per_year", "backfeed", "compare_backfeed")
+        design = FeederDesign(**{name: self.settings.editors[name].get() for name in deciding})
         for field in dataclasses.fields(design):
             self.settings.show_row(field.name, design.uses(field.name))
         self.settings.show_row("junction_cost", self._distance.get() == "streets")
         self.settings.show_row("works", self._has_lines)
+        builds_ties = design.backfeed != "none" or design.compare_backfeed
+        self.settings.show_row("tie_cost", builds_ties)
+        self.settings.show_row("emergency_voltage_drop", builds_ties or self._has_lines)
         if mva := self.proposed_mva:
             self.proposal.setText(
                 tr(

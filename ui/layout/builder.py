@@ -15,6 +15,7 @@ from qgis.PyQt import sip
 from ...core.common.progress import Progress
 from ...i18n import tr
 from ..maps.base_map import credits_of
+from ..maps.themes import SAIDI_THEMES
 from .atlas_pages import substation_pages
 from .content import Page
 from .drawing import ArrangedPage, PageDrawer
@@ -24,6 +25,7 @@ from .map_frame import ground_shown
 from .map_view import MapView
 from .need_pages import need_overview, need_pages
 from .overview import overview_page
+from .reliability_page import reliability_overview
 from .sheet import MANY_WORKS, PAPERS, Paper, arrange
 
 Building = Generator[Progress, None, QgsPrintLayout]
@@ -72,18 +74,25 @@ def for_editing(layout: QgsPrintLayout) -> QgsPrintLayout:
     return layout
 
 
-def build_layout(view: MapView, paper_name: str, atlas: bool) -> Building:
+def build_layout(
+    view: MapView, paper_name: str, atlas: bool, only_page: Page | None = None
+) -> Building:
     """Return a new layout of the view, which is not yet added to the project.
 
-    With an empty `paper_name`, it is A4 for a few substations and works, and A3 for many.
+    With an empty `paper_name`, it is A4 for a few substations and works, and A3 for many. Any
+    `only_page` takes the place of the run's overview.
     """
     stage, needs, footer = tr("Laying out the pages"), view.needs, _footer(view)
 
     def overview(page_of: Mapping[str, int]) -> Page:
+        if only_page:
+            return only_page
         if view.flow:
             page = flow_overview(view, view.flow, page_of)
         else:
             page = need_overview(view, needs, page_of) if needs else overview_page(view, page_of)
+        if view.colouring.theme in SAIDI_THEMES:
+            page = reliability_overview(view, page, page_of)
         return page._replace(opens_atlas=atlas)
 
     def arranged_on(

@@ -7,6 +7,7 @@ from typing import NamedTuple, Union
 
 from qgis.core import QgsRectangle
 
+from ...core.outputs.formats.columns import ResultTable
 from ..maps.symbols import NEAR_BLACK
 
 
@@ -76,6 +77,13 @@ class Page(NamedTuple):
 def cells(*texts: str, bold: bool = False, colour: str = NEAR_BLACK, fill: str = "") -> list[Cell]:
     """Return cells that all look alike."""
     return [Cell(text, bold, colour, fill) for text in texts]
+
+
+def printed_table(table: ResultTable) -> Table:
+    """Return one of the report's tables for a page. Its first column is of text."""
+    rows = [cells(*(x.show(value) for x, value in zip(table.columns, row))) for row in table.rows]
+    header = [column.label for column in table.columns]
+    return Table(table.title, header if any(header) else (), rows)
 
 
 def figures_table(title: str, figures: Sequence[tuple[str, str]]) -> Table:

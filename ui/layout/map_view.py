@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -25,9 +25,11 @@ from qgis.core import (
 
 from ...core.model.needs import Needs
 from ...core.study.schema import layer_entries
+from ..maps.base_map import is_base_map
 from ..maps.highlight import ChosenSite
 from ..maps.result_folder import FlowFolder, NeedsFolder, ResultFolder, Run
 from ..maps.result_layers import LAYER_TITLES, ROLE_PROPERTY, WORK_ROLES, YEARLY, last_year_roles
+from ..maps.symbols import belongs_to
 from ..maps.themes import THEMES, TODAYS_ROOM_THEMES, colouring_of
 
 # These roles belong to a group of their own, which lies over a plan.
@@ -102,6 +104,11 @@ class MapView:
         usual = "today_areas" if self.needs else "sections" if self.flow else "service_areas"
         self.areas = by_role[next((x for x in _AREA_ROLES if x in roles), usual)]
 
+    def show_instead(self, layers: Sequence[QgsVectorLayer], year: int) -> None:
+        """Print these layers of one calendar year in place of the run's, over any base map."""
+        self.layers = [*layers, *filter(is_base_map, self.layers)]
+        self.year, self.playing_year, self.choices = year, None, PanelChoices()
+
     @property
     def result(self) -> ResultFolder:
         """The run with its plan. Only a view without `needs` or `flow` is sure to have one."""
@@ -165,7 +172,7 @@ class MapView:
                 return
             request.setFlags(QgsFeatureRequest.Flag.ExactIntersect)
         if only:
-            request.setFilterExpression(f"substation = {QgsExpression.quotedString(only)}")
+            request.setFilterExpression(belongs_to(layer, QgsExpression.quotedString(only)))
         elif self.playing_year and role_of(layer) in YEARLY:
             request.setFilterExpression(f"calendar = {self.playing_year}")
         elif self.playing_year and role_of(layer) in WORK_ROLES:

@@ -16,6 +16,7 @@ from qgis.core import (
     QgsMarkerSymbol,
     QgsProperty,
     QgsRendererCategory,
+    QgsSingleSymbolRenderer,
     QgsSymbol,
     QgsSymbolLayer,
     QgsVectorLayer,
@@ -25,8 +26,16 @@ from qgis.PyQt.QtCore import Qt
 from ...core.model.data_findings import FINDING_TITLES, NOT_JOINED
 from ...core.study.schema import Study
 from ...i18n import tr
-from .network_styles import CLASS_COLOURS, LEGEND_COLOUR, in_feeders_colour, solid_line
-from .symbols import GREY, NEAR_BLACK, label_substations, phrase, single_symbol_style
+from .network_styles import (
+    CLASS_COLOURS,
+    LEGEND_COLOUR,
+    TIE_LABEL,
+    in_feeders_colour,
+    open_point_mark,
+    solid_line,
+    tie_line,
+)
+from .symbols import NEAR_BLACK, label_substations, phrase, single_symbol_style
 
 # A class has the condition that its rows meet, its label and its symbol.
 Class = tuple[str, str, QgsSymbol]
@@ -70,13 +79,12 @@ def broken_line(colour: str, width: float, style: Qt.PenStyle) -> QgsLineSymbol:
 
 
 def _idle_lines() -> list[Class]:
-    dashed, dotted = Qt.PenStyle.DashLine, Qt.PenStyle.DotLine
     return [
-        ("open = 1 AND device = ''", tr("Open line"), broken_line(GREY, 0.3, dashed)),
+        ("open = 1 AND device = ''", TIE_LABEL, tie_line()),
         (
             "supply = 'dead' AND open = 0 AND device = ''",
             tr("Line without supply"),
-            broken_line(NEAR_BLACK, 0.45, dotted),
+            broken_line(NEAR_BLACK, 0.45, Qt.PenStyle.DotLine),
         ),
     ]
 
@@ -157,9 +165,7 @@ def _by_kind(layer: QgsVectorLayer, symbols: dict[str, QgsSymbol]) -> None:
 
 EXISTING_STYLES: dict[str, Callable[[QgsVectorLayer], None]] = {
     "sections": style_by_feeder,
-    "open_points": single_symbol_style(
-        QgsMarkerSymbol, color="#FFFFFF", size="1.7", outline_color=NEAR_BLACK, outline_width="0.3"
-    ),
+    "open_points": lambda layer: layer.setRenderer(QgsSingleSymbolRenderer(open_point_mark())),
     "switches": single_symbol_style(
         QgsMarkerSymbol, name="square", color=NEAR_BLACK, size="1.1", outline_style="no"
     ),

@@ -35,10 +35,11 @@ from qgis.PyQt.QtGui import QColor
 from ...core.common.formatting import conductor_text
 from ...core.study.schema import Study
 from ...i18n import tr
-from .symbols import CROWDED_VARIABLE, FOCUS_VARIABLE, label_points, text_format
+from .symbols import CROWDED_VARIABLE, FOCUS_VARIABLE, NEAR_BLACK, label_points, text_format
 from .today_styles import TODAY_STYLES
 
 LEGEND_COLOUR = "#444444"
+TIE_LABEL = tr("Tie, normally open")
 _THINNEST_MM, _THICKEST_MM = 0.38, 1.0
 # The feeders are named once the middle one spreads this far on the map.
 _NAMED_FROM_MM = 30
@@ -55,6 +56,22 @@ def solid_line(colour: str, width: float) -> QgsLineSymbol:
     return QgsLineSymbol.createSimple({"line_color": colour, "line_width": f"{width:.2f}", **ends})
 
 
+def tie_line(colour: str = NEAR_BLACK, width: float = 0.4) -> QgsLineSymbol:
+    """Return the dashes of a line that stands open, which are shorter than those of a border."""
+    line = solid_line(colour, width)
+    dashes = line.symbolLayer(0)
+    dashes.setUseCustomDashPattern(True)
+    dashes.setCustomDashVector([0.6, 0.45])
+    dashes.setPenCapStyle(Qt.PenCapStyle.FlatCap)
+    return line
+
+
+def open_point_mark(colour: str = NEAR_BLACK, size: float = 1.7) -> QgsMarkerSymbol:
+    """Return the ring that marks where a line stands open."""
+    look = {"color": "#FFFFFF", "outline_color": colour, "outline_width": "0.3"}
+    return QgsMarkerSymbol.createSimple({"size": str(size), **look})
+
+
 def in_feeders_colour(symbol: QgsSymbol, part: QgsSymbolLayer.Property) -> QgsSymbol:
     """Have a part of the symbol take the colour of each row's feeder, and return the symbol."""
     symbol.symbolLayer(0).setDataDefinedProperty(part, QgsProperty.fromField("colour"))
@@ -62,10 +79,10 @@ def in_feeders_colour(symbol: QgsSymbol, part: QgsSymbolLayer.Property) -> QgsSy
 
 
 def _style_sections(layer: QgsVectorLayer) -> None:
-    """Draw each section in its feeder's colour, and the wider the more it can carry."""
+    """Draw each section in its feeder's colour and as wide as its rating, and a tie in dashes."""
     amperes = {
         (row["conductor"], row["circuits"]): row["circuits"] * row["rating_a"]
-        for row in layer.getFeatures()
+        for row in layer.getFeatures("open = 0")
     }
     step = (_THICKEST_MM - _THINNEST_MM) / max(len(amperes) - 1, 2)
     categories = []
@@ -79,7 +96,12 @@ def _style_sections(layer: QgsVectorLayer) -> None:
                 tr("Feeder of {conductor}").format(conductor=conductor_text(conductor, circuits)),
             )
         )
-    layer.setRenderer(QgsCategorizedSymbolRenderer("circuits || ' ' || conductor", categories))
+    if layer.maximumValue(layer.fields().indexOf("open")):
+        tie = tie_line()
+        tie.symbolLayer(0).setRenderingPass(len(amperes) + 1)
+        categories.append(QgsRendererCategory("open", tie, TIE_LABEL))
+    kind = "if(open = 1, 'open', circuits || ' ' || conductor)"
+    layer.setRenderer(QgsCategorizedSymbolRenderer(kind, categories))
     layer.renderer().setUsingSymbolLevels(True)  # In a shared street, thin lines lie on top.
 
 

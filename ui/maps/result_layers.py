@@ -91,6 +91,11 @@ def roles_in(geopackage: Path) -> list[str]:
     return [role for role in LAYER_TITLES if role in present]
 
 
+def fields_in(geopackage: Path, role: str) -> list[str]:
+    """Return the names of a layer's fields. An earlier version may have written fewer."""
+    return list(_open(geopackage, role).fields().names())
+
+
 def shown_at_first(roles: Collection[str]) -> set[str]:
     """Return those of a run's roles whose layers are ticked when it is first shown."""
     if "today_areas" in roles and "service_areas" not in roles:  # It has only found the need.

@@ -38,6 +38,7 @@ from .symbols import (
     GREY,
     NEAR_BLACK,
     area_symbol,
+    belongs_to,
     label_points,
     label_substations,
     padded,
@@ -55,6 +56,7 @@ OPACITY_OUT_OF_FOCUS = {
     "today_areas": 30,
     "feeders": 0,
     "load_points": 0,
+    "open_points": 0,
     "sections": 0,
     "supply_points": 0,
 }
@@ -103,7 +105,7 @@ def style_layer(
         let_recede(layer, role)
     # A preview has no substations, and QGIS draws nothing where the rule names a missing field.
     is_faded = role in OPACITY_OUT_OF_FOCUS and not (has_works and role in WORKS_STYLES)
-    if is_faded and "substation" in layer.fields().names():
+    if is_faded and {"substation", "from_substation"} & set(layer.fields().names()):
         fade_out_of_focus(layer, OPACITY_OUT_OF_FOCUS[role])
     for index, name in enumerate(layer.fields().names()):
         if name in COLUMNS:
@@ -112,10 +114,8 @@ def style_layer(
 
 def fade_out_of_focus(layer: QgsVectorLayer, opacity: int) -> None:
     """On a map about one substation, pale the others' areas, or hide their features at 0%."""
-    key, is_in_focus = (
-        QgsSymbolLayer.Property,
-        f"coalesce(@{FOCUS_VARIABLE}, substation) = substation",
-    )
+    key = QgsSymbolLayer.Property
+    is_in_focus = f"(@{FOCUS_VARIABLE} IS NULL OR {belongs_to(layer, '@' + FOCUS_VARIABLE)})"
     pale = f"set_color_part(@value, 'alpha', color_part(@value, 'alpha') * {opacity / 100})"
     rules = {key.PropertyLayerEnabled: f"{is_in_focus} OR coalesce(@map_id, '') = 'locator'"}
     if opacity:

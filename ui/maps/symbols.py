@@ -52,6 +52,16 @@ def area_symbol(colour: str, opacity: float = 0.72) -> QgsFillSymbol:
     return symbol
 
 
+def belongs_to(layer: QgsVectorLayer, site: str) -> str:
+    """Return a QGIS expression for whether a row is of the substation that the expression gives.
+
+    A tie belongs to the substations at both its ends.
+    """
+    names = ("substation", "from_substation", "to_substation")
+    present = [name for name in names if name in layer.fields().names()]
+    return f"{site} IN ({', '.join(present)})" if present else "TRUE"
+
+
 def phrase(text: str, value: str) -> str:
     """Return a QGIS expression for a new line of `text`, with the expression `value` at its {}.
 
@@ -115,6 +125,18 @@ def label_points(
     labels.obstacleSettings().setFactor(priority / 5)  # no label covers a substation
     layer.setLabeling(QgsVectorLayerSimpleLabeling(labels))
     layer.setLabelsEnabled(True)
+
+
+def frame_labels(layer: QgsVectorLayer) -> None:
+    """Put a layer's labels on solid white, in a frame."""
+    labels = layer.labeling().settings()
+    text = labels.format()
+    frame = {"color": "#FFFFFF", "outline_color": NEAR_BLACK, "outline_width": "0.18"}
+    patch = text.background()
+    patch.setFillSymbol(QgsFillSymbol.createSimple(frame))
+    text.setBackground(patch)
+    labels.setFormat(text)
+    layer.labeling().setSettings(labels)
 
 
 def label_areas(layer: QgsVectorLayer, expression: str, text: QgsTextFormat, priority: int) -> None:

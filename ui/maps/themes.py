@@ -8,7 +8,8 @@ summed into one load point. "Dark" load is load that stays unsupplied after an o
 from __future__ import annotations
 
 import math
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Mapping, Sequence
+from pathlib import Path
 from typing import NamedTuple
 
 from qgis.core import (
@@ -26,11 +27,13 @@ from .existing_styles import style_by_feeder, style_by_figure
 from .headroom import HeadroomInYear, areas_with_plan
 from .hosting_styles import style_hosting
 from .network_styles import classed_sections
-from .result_layers import shown_at_first, tick_only
+from .reliability_styles import SAIDI, SAIDI_BEFORE, style_for_saidi
+from .result_layers import fields_in, roles_in, shown_at_first, tick_only
 from .styles import fade_out_of_focus
 from .symbols import AREA_OUTLINE, area_symbol
 
 DEFAULT_THEME, NEED_THEME = "substation", "need"
+SAIDI_THEMES = ("saidi", "saidi before")
 TODAYS_ROOM_THEMES = ("hosting today", "hosting of lines")
 # ColorBrewer's sequential schemes, which run from light to dark and so suit colour-blind readers.
 _YELLOW_TO_RED = ("#FFFFB2", "#FECC5C", "#FD8D3C", "#F03B20", "#BD0026")
@@ -68,6 +71,10 @@ def _of_sections(label: str, field: str) -> Theme:
     return Theme(label, "sections", field, shows=("substations",))
 
 
+def _of_points(label: str, field: str) -> Theme:
+    return Theme(label, "supply_points", field, shows=("substations", "sections"))
+
+
 def _todays_room(label: str, field: str) -> Theme:
     return Theme(label, "today_hosting", field, shows=("today_substations",))
 
@@ -77,6 +84,8 @@ THEMES = {
     "feeder": Theme(tr("Feeder"), "sections", shows=("substations", "supply_points")),
     "feeder loading": _of_sections(tr("Feeder loading"), "loading"),
     "feeder voltage": _of_sections(tr("Voltage"), "voltage_drop"),
+    "saidi": _of_points(tr("Worst served (SAIDI)"), SAIDI),
+    "saidi before": _of_points(tr("Worst served before the plan"), SAIDI_BEFORE),
     "loading": Theme(tr("Loading"), "service_areas", "loading", _YELLOW_TO_RED),
     "voltage drop": Theme(tr("Voltage drop"), "domains", "voltage_drop", _YELLOW_TO_RED),
     "load density": Theme(tr("Load density"), "domains", "mva_per_km2", _GREEN_TO_BLUE),
@@ -130,14 +139,19 @@ class Colouring(NamedTuple):
         return cls(theme, int(year) if year.isdecimal() else None)
 
 
-def themes_for(roles: Collection[str]) -> dict[str, str]:
-    """Return the labels, by their keys, of the themes that a result with these layers can show."""
+def themes_for(geopackage: Path) -> dict[str, str]:
+    """Return the labels, by their keys, of the themes that a result's layers can show."""
+    roles = roles_in(geopackage)
     labels = {key: x.label for key, x in THEMES.items() if {x.role, *x.shows} <= set(roles)}
     if "sections" in roles:
+        fields = fields_in(geopackage, "supply_points")
+        for key in (x for x in SAIDI_THEMES if THEMES[x].field not in fields):
+            labels.pop(key, None)
         labels.pop("voltage drop", None)  # The sections show it better than the domains do.
         labels.update({DEFAULT_THEME: tr("Feeder"), "loading": tr("Substation loading")})
         if "service_areas" not in roles:  # It is a power flow, with no plan.
-            own = (DEFAULT_THEME, "feeder loading", "feeder voltage", *labels.keys() & {"room"})
+            others = labels.keys() & {"room", *SAIDI_THEMES}
+            own = (DEFAULT_THEME, "feeder loading", "feeder voltage", *others)
             labels = {key: labels[key] for key in sorted(own, key=list(THEMES).index)}
     if "works" in roles:
         labels[DEFAULT_THEME] = tr("Works")
@@ -178,6 +192,8 @@ def apply_colouring(
     themed = {coloured, "headroom"} if theme.is_yearly else {coloured}
     if coloured == "domains":
         themed.add("service_areas")
+    elif colouring.theme in SAIDI_THEMES:
+        themed.update(theme.shows)
     for role, layer in layers.items():
         styles = layer.styleManager()
         if Colouring.of_style(styles.currentStyle()):  # Go back to the layer's own style.
@@ -195,6 +211,7 @@ def apply_colouring(
         or ("sections" in layers and "domains" in (coloured, before.role))
     ):
         beside = _BESIDE.get(theme.role, ()) if not theme.is_yearly else ()
+        beside = _BESIDE["sections"] if theme.field == SAIDI else beside
         tick_only(layers, {coloured, *beside, *(theme.shows or shown_at_first(layers))})
     return coloured
 
@@ -211,6 +228,8 @@ def _draw(
             headroom.label_substations(layers.get("today_substations"))
         else:
             headroom.shade(layer)
+    elif colouring.theme in SAIDI_THEMES:
+        style_for_saidi(layer, role, theme.field)
     elif role == "today_hosting":
         style_hosting(layer, theme.field)
     elif role == "sections":

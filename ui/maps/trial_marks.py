@@ -20,10 +20,10 @@ from ...core.workflow.edit_network import NetworkEditor
 from ...i18n import tr
 from .highlight import CHOSEN_COLOUR
 from .network_styles import classed_sections
+from .overlay import VEIL
 
 COLOURINGS = {"feeder": tr("Feeder"), "loading": tr("Loading"), "voltage_drop": tr("Voltage")}
 _BLACK, _GREY, _WHITE, _RED, _NEW = "#111111", "#8A8A8A", "#FFFFFF", "#FF3B30", "#AA3377"
-_VEIL = "#E0FFFFFF"
 _ICONS = QgsRubberBand.IconType
 
 
@@ -46,12 +46,12 @@ class TrialMarks:
     def show(self, editor: NetworkEditor, colouring: str) -> list[Key]:
         """Draw the network as it now is, in one of the `COLOURINGS`. Return the legend."""
         self.clear()
-        self._crs, now, lines = QgsCoordinateReferenceSystem(editor.crs), editor.now, editor.lines
+        now, lines = editor.now, editor.lines
         is_switch = np.array([x.device not in ("", LINK) for x in now.sections], dtype=bool)
         is_dark, legend = (now.feeder < 0) & ~now.is_open, []
         sites = shapely.points([(x.x, x.y) for x in editor.network.nodes if x.kind == SUBSTATION])
         ground = shapely.buffer(shapely.box(*shapely.total_bounds(lines)), 20_000, quad_segs=1)
-        self._add(self.bands, ground, _VEIL, 0, _VEIL)
+        self._add(self.bands, ground, VEIL, 0, VEIL)
         glows = (
             (editor.is_over_limit, "#FF9C96", 14, tr("Over a limit")),
             (now.is_on_loop, CHOSEN_COLOUR, 9, tr("Loop")),
@@ -92,6 +92,10 @@ class TrialMarks:
                 band.setIconSize(size)
                 legend += [Key(key[0], outline, key[1])] if key else []
         return legend
+
+    def use_crs(self, crs: str) -> None:
+        """Take the CRS of the places and lines that follow."""
+        self._crs = QgsCoordinateReferenceSystem(crs)
 
     def point_at(self, places: list[tuple[float, float]], line: shapely.Geometry | None) -> None:
         """Ring the places and light the line that the next click is about."""

@@ -9,7 +9,6 @@ from __future__ import annotations
 from typing import Callable
 
 from qgis.core import (
-    QgsFillSymbol,
     QgsLineSymbol,
     QgsMarkerSymbol,
     QgsNullSymbolRenderer,
@@ -25,12 +24,12 @@ from ...core.model.works import CONNECTION, NEW_FEEDER, NEW_LINE, REPLACEMENT
 from ...i18n import tr
 from .existing_styles import set_classes
 from .network_styles import solid_line
-from .symbols import FOCUS_VARIABLE, NEAR_BLACK, label_points, padded, text_format
+from .symbols import FOCUS_VARIABLE, NEAR_BLACK, frame_labels, label_points, padded, text_format
 
 # Red is for what is built and blue for what is enlarged, as with the substations.
 _NEW, _REPLACED = "#A3240A", "#004488"
 # The existing lines are slate, since streets are grey.
-_EXISTING, _OUT_OF_FOCUS = "#93A6B6", "#CFD8DF"
+EXISTING_COLOUR, _OUT_OF_FOCUS = "#93A6B6", "#CFD8DF"
 _IS_IN_FOCUS = f"coalesce(@{FOCUS_VARIABLE}, substation) = substation"
 
 
@@ -45,7 +44,7 @@ def _cased(colour: str, width: float, core: str, core_width: float) -> QgsLineSy
 
 def _style_sections(layer: QgsVectorLayer) -> None:
     """Draw today's lines thin and dull. The page of a substation pales those of the others."""
-    line = solid_line(_EXISTING, 0.3)
+    line = solid_line(EXISTING_COLOUR, 0.3)
     colour = f"if(substation = '' OR {_IS_IN_FOCUS}, @value, '{_OUT_OF_FOCUS}')"
     line.symbolLayer(0).setDataDefinedProperty(
         QgsSymbolLayer.Property.PropertyStrokeColor, QgsProperty.fromExpression(colour)
@@ -69,16 +68,20 @@ def _style_lines(layer: QgsVectorLayer) -> None:
     layer.setLabelsEnabled(True)
 
 
+def switch_mark(is_closed: bool, scale: float = 1) -> QgsMarkerSymbol:
+    """Return the dot of a switch to close, or the larger ring of one to open."""
+    size, fill, outline, width = (
+        (1.8, "#00502F", "#FFFFFF", "0.25") if is_closed else (2.3, "#FFFFFF", NEAR_BLACK, "0.35")
+    )
+    look = {"color": fill, "outline_color": outline, "outline_width": width}
+    return QgsMarkerSymbol.createSimple({"size": f"{size * scale:g}", **look})
+
+
 def _style_switches(layer: QgsVectorLayer) -> None:
     """Draw the dots over the rings, so that both show where two switches stand together."""
-
-    def mark(size: str, fill: str, outline: str, width: str) -> QgsMarkerSymbol:
-        look = {"color": fill, "outline_color": outline, "outline_width": width}
-        return QgsMarkerSymbol.createSimple({"size": size, **look})
-
     classes = [
-        ("action = 'open'", tr("Switch to open"), mark("2.3", "#FFFFFF", NEAR_BLACK, "0.35")),
-        ("action = 'close'", tr("Switch to close"), mark("1.8", "#00502F", "#FFFFFF", "0.25")),
+        ("action = 'open'", tr("Switch to open"), switch_mark(is_closed=False)),
+        ("action = 'close'", tr("Switch to close"), switch_mark(is_closed=True)),
     ]
     set_classes(layer, classes)
     _number(layer, "TRUE", f"'{NEAR_BLACK}'", priority=7)
@@ -89,14 +92,7 @@ def _style_numbers(layer: QgsVectorLayer) -> None:
     layer.setRenderer(QgsNullSymbolRenderer())
     colour = f"if(kind = '{REPLACEMENT}', '{_REPLACED}', '{_NEW}')"
     _number(layer, f"kind IN {(NEW_FEEDER, NEW_LINE, CONNECTION, REPLACEMENT)}", colour, priority=8)
-    labels = layer.labeling().settings()  # A frame shows in grey too where a short line lies.
-    text = labels.format()
-    frame = {"color": "#FFFFFF", "outline_color": NEAR_BLACK, "outline_width": "0.18"}
-    patch = text.background()
-    patch.setFillSymbol(QgsFillSymbol.createSimple(frame))
-    text.setBackground(patch)
-    labels.setFormat(text)
-    layer.labeling().setSettings(labels)
+    frame_labels(layer)  # A frame shows in grey too where a short line lies.
 
 
 def _number(layer: QgsVectorLayer, condition: str, colour: str, priority: int) -> None:

@@ -22,6 +22,7 @@ from ..commands import (
 )
 from ..commands.session import STUDY_TAB, Session
 from ..views.answers import BUDGET
+from ..views.reliability_view import RELIABILITY
 from ..views.study_bar import StudyBar
 
 
@@ -60,6 +61,7 @@ def _connect_buttons(
         session.form.scenarios.compare_button: scenarios.compare,
         result_tab.open_button: results.open_result,
         result_tab.years_button: partial(questions.plan_for, question=BUDGET),
+        result_tab.reliability.compare_button: partial(questions.plan_for, question=RELIABILITY),
         result_tab.answers.open_option_button: questions.open_option,
         **{
             page.again_button: partial(questions.plan_for, question=key)
@@ -120,6 +122,8 @@ def _connect_result_tab(session: Session, run_command: Callable[..., None]) -> N
     )
     for view in (tab, tab.flow):
         view.questions.current_changed.connect(lambda _: session.highlight.clear())
+        view.reliability.feeder_chosen.connect(partial(run_command, feeders.zoom_to_feeder))
+    tab.flow.questions.asked.connect(partial(run_command, questions.map_flow_answer))
     tab.runs.activated.connect(lambda: run_command(results.show_run, Path(tab.runs.currentData())))
     tab.baseline_runs.activated.connect(choose_baseline)
     tab.colours.chosen.connect(lambda: run_command(results.colour_by))

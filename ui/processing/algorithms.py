@@ -85,6 +85,10 @@ class _Algorithm(QgsProcessingAlgorithm):
         for parameter in parameters:
             self.addParameter(parameter)
 
+    def _add_reliability_outputs(self) -> None:
+        self.addOutput(QgsProcessingOutputNumber("SAIFI", tr("SAIFI (interruptions a year)")))
+        self.addOutput(QgsProcessingOutputNumber("SAIDI_MINUTES", tr("SAIDI (minutes a year)")))
+
     def _add_time_limit_and_plan_outputs(self) -> None:
         folder = QgsProcessingParameterFolderDestination(
             "OUTPUT", tr("Result folder (new or empty)")
@@ -92,6 +96,7 @@ class _Algorithm(QgsProcessingAlgorithm):
         self._add_parameters([*design_parameters(), time_limit(), folder])
         self.addOutput(QgsProcessingOutputNumber("TOTAL_COST", tr("Total cost")))
         self.addOutput(QgsProcessingOutputNumber("LOWER_BOUND", tr("Lower bound")))
+        self._add_reliability_outputs()
         self.addOutput(QgsProcessingOutputHtml("REPORT", tr("Report")))
         self.addOutput(QgsProcessingOutputVectorLayer("SUBSTATIONS", tr("Substations")))
         self.addOutput(QgsProcessingOutputVectorLayer("SERVICE_AREAS", tr("Service areas")))
@@ -173,6 +178,7 @@ class RunFlow(_Algorithm):
         self.addOutput(QgsProcessingOutputNumber("LOSS_KW", tr("Line loss (kW)")))
         self.addOutput(QgsProcessingOutputNumber("LOWEST_VOLTAGE", tr("Lowest voltage (pu)")))
         self.addOutput(QgsProcessingOutputNumber("HIGHEST_LOADING", tr("Highest line loading")))
+        self._add_reliability_outputs()
         self.addOutput(QgsProcessingOutputHtml("REPORT", tr("Report")))
         self.addOutput(QgsProcessingOutputVectorLayer("SUBSTATIONS", tr("Substations")))
         self.addOutput(QgsProcessingOutputVectorLayer("SECTIONS", tr("Sections")))

@@ -15,7 +15,7 @@ from ...core.study.file import load_study
 from ...core.study.schema import Study
 from ...i18n import tr
 from .context import AlgorithmRun
-from .parameters import UNITS
+from .parameters import BACKFEEDS, UNITS
 
 Values = dict[str, Any]
 # The keys that are taken from the study that the parameter ASSUMPTIONS names.
@@ -25,6 +25,13 @@ _PLAN_OPTION_KEYS = (
     *("streets", "barriers", "candidates", "staging", "hv_lines", "alternatives"),
     "feeder_design",
 )
+# The parameter for each number about ties, and how many of its units make one of the setting's.
+_TIE_NUMBERS = {
+    "tie_cost": ("TIE_COST", 1),
+    "emergency_loading": ("EMERGENCY_LOADING_PERCENT", 100),
+    "emergency_voltage_drop": ("EMERGENCY_DROP_PERCENT", 100),
+    "max_spur_mva": ("MAX_SPUR_MVA", 1),
+}
 
 
 def plan_document(run: AlgorithmRun, copies_folder: Path) -> Values:
@@ -92,7 +99,25 @@ def with_design(run: AlgorithmRun, study: Study) -> Study:
         design = replace(design, supply_point_mva=mva)
     elif mva:
         run.warn((tr("The customers are not merged, because the feeders are not designed."),))
+    if (ties := _tie_settings(run)) and design:
+        design = FeederDesign.from_document({**design.to_document(), **ties})
+    elif ties:
+        run.warn((tr("The settings of ties are not used, because the feeders are not designed."),))
     return replace(study, feeder_design=design)
+
+
+def _tie_settings(run: AlgorithmRun) -> Values:
+    """Return the settings about ties whose parameters are not blank."""
+    settings: Values = {
+        key: value / scale
+        for key, (name, scale) in _TIE_NUMBERS.items()
+        if (value := run.get("Double", name)) is not None
+    }
+    if (mode := run.get("Enum", "BACKFEED")) is not None:
+        settings["backfeed"] = list(BACKFEEDS)[mode]
+    if run.get("Boolean", "COMPARE_BACKFEED"):
+        settings["compare_backfeed"] = True
+    return settings
 
 
 def _add_context_layers(run: AlgorithmRun, document: Values, copies_folder: Path) -> None:

@@ -28,6 +28,7 @@ from ...core.common.errors import Cancelled, PlannerError
 from ...core.common.file_locks import temporary_folder
 from ...core.common.formatting import abbreviated_list
 from ...core.common.progress import Monitor
+from ...core.model.network_evaluation import Reliability
 from ...core.model.plan import Plan
 from ...core.outputs.formats.geopackage import (
     FLOW_LAYERS_FILE,
@@ -144,6 +145,7 @@ def _run_flow(run: AlgorithmRun) -> Values:
         "LOSS_KW": flow.loss_kw,
         "LOWEST_VOLTAGE": flow.lowest_voltage_pu,
         "HIGHEST_LOADING": flow.highest_loading,
+        **(_reliability_outputs(flow.reliability) if flow.reliability else {}),
     }
     # A figure of only some feeders would pass for that of all.
     is_solved = flow.feeders and not any(math.isnan(x.loss_kw) for x in flow.feeders)
@@ -231,7 +233,12 @@ def _plan_outputs(run: AlgorithmRun, plan: Plan, folder: Path) -> Values:
     if plan.network:  # The whole feeders are not loaded, as they would hide their sections.
         outputs["FEEDERS"] = f"{folder / PLAN_LAYERS_FILE}|layername=feeders"
         outputs["NETWORK"] = str(folder / NETWORK_FILE)
+        outputs |= _reliability_outputs(plan.network.reliability)
     return {**outputs, "TOTAL_COST": plan.costs.total, "LOWER_BOUND": plan.lower_bound}
+
+
+def _reliability_outputs(reliability: Reliability) -> Values:
+    return {"SAIFI": reliability.saifi, "SAIDI_MINUTES": reliability.saidi_minutes}
 
 
 def _folder_outputs(run: AlgorithmRun, folder: Path, file: str, roles: dict[str, str]) -> Values:

@@ -23,6 +23,11 @@ from ...i18n import tr
 
 # Saved models hold a unit's place in this list, so new units go at its end.
 UNITS = ("kVA", "MVA", "kW", "MW", "kWh/year", "MWh/year")
+BACKFEEDS = {
+    "none": tr("No new ties"),
+    "economic": tr("Ties that pay"),
+    "all": tr("A second way for all"),
+}
 Parameters = list[QgsProcessingParameterDefinition]
 _SOURCE_TYPES = QgsProcessing.SourceType
 _POINTS_OR_POLYGONS = [_SOURCE_TYPES.TypeVectorPoint, _SOURCE_TYPES.TypeVectorPolygon]
@@ -108,11 +113,22 @@ def today_parameters() -> Parameters:
 
 
 def design_parameters() -> Parameters:
-    """Return the tick that has the feeders designed, and the size of merged supply points."""
+    """Return the tick that has the feeders designed, the merging of customers, and the ties."""
     merged = number("SUPPLY_POINT_MVA", tr("For that, merge meters or buildings up to (MVA)"), None)
+    backfeed = tr("Backfeed, if not the study's")
+    compare = tr("Compare the three kinds of backfeed")
+    of_ties = [
+        number("TIE_COST", tr("Cost of a tie's switch"), None),
+        number("EMERGENCY_LOADING_PERCENT", tr("Loading after switching (%)"), None),
+        number("EMERGENCY_DROP_PERCENT", tr("Voltage drop after switching (%)"), None),
+        number("MAX_SPUR_MVA", tr("Largest spur without a second way (MVA)"), None),
+    ]
     return [
         QgsProcessingParameterBoolean("DESIGN_FEEDERS", tr("Design the feeders"), False),
         merged,
+        QgsProcessingParameterEnum("BACKFEED", backfeed, list(BACKFEEDS.values()), optional=True),
+        QgsProcessingParameterBoolean("COMPARE_BACKFEED", compare, False),
+        *_advanced(of_ties),
     ]
 
 

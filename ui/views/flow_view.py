@@ -12,6 +12,7 @@ from ..maps.result_folder import FlowFolder
 from .feeder_page import FEEDERS, FeederPage
 from .findings_page import FindingsPage
 from .questions import Questions
+from .reliability_view import RELIABILITY, RELIABILITY_QUESTION, ReliabilityView
 
 SUMMARY = "summary"
 _MOST_LIMITS = 30
@@ -42,6 +43,8 @@ class FlowView(QWidget):
         self.questions.box.setToolTip(tr("What you want to know about the existing lines."))
         self.questions.add(SUMMARY, tr("How does the network stand?"), summary)
         self.questions.add(FEEDERS, tr("How do the feeders perform?"), self.feeders)
+        self.reliability = ReliabilityView()
+        self.questions.add(RELIABILITY, RELIABILITY_QUESTION, self.reliability)
         stack(self, self.questions)
 
     def show_flow(self, run: FlowFolder) -> None:
@@ -66,3 +69,4 @@ class FlowView(QWidget):
         self.findings.show_flow(run)
         self.feeders.show_flow(run)
         self.questions.turn_to(SUMMARY)
+        self.questions.offer(RELIABILITY, self.reliability.show_run(run))

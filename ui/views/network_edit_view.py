@@ -1,20 +1,20 @@
-"""The page of the What if tab on which a planner switches and draws lines, and sees the outcome."""
+"""The page of the What if tab on which a planner switches and draws lines, and tries outages."""
 
 from __future__ import annotations
 
-import html
 from collections.abc import Sequence
 
-from qgis.PyQt.QtCore import QEvent, Qt, pyqtSignal
-from qgis.PyQt.QtWidgets import QComboBox, QGridLayout, QLabel, QWidget
+from qgis.PyQt.QtCore import QEvent, pyqtSignal
+from qgis.PyQt.QtWidgets import QComboBox, QWidget
 
-from ...core.outputs.formats.columns import ResultTable
 from ...core.study.schema import Study
 from ...core.workflow.edit_network import NetworkEditor
 from ...i18n import tr
-from ..common.widgets import bold, choice, plain_label, push_button, row, set_italic, stack
+from ..common.widgets import bold, choice, plain_label, push_button, row, stack
 from ..maps.trial_marks import COLOURINGS, Key
 from . import trial_texts as texts
+from .outage_view import OutageView, outage_button
+from .text_grid import KeyLabel, TextGrid
 
 _MOST_FEEDERS = 12
 
@@ -37,18 +37,22 @@ class NetworkEditView(QWidget):
         self.draw_button = push_button(
             tr("Draw a line"), tr("Click one node, and then another."), "/mActionCaptureLine.svg"
         )
-        for button in (self.switch_button, self.draw_button):
+        self.outage_button = outage_button()
+        self.tool_buttons = self.switch_button, self.draw_button, self.outage_button
+        for button in self.tool_buttons:
             button.setCheckable(True)
+        self.tie_button = push_button(
+            "", tr("Build the line with an open switch, which is closed only after a fault.")
+        )
+        self.outage = OutageView()
         self.conductors = choice(tr("What the next line is built of."))
         self._conductor_row = row(self.conductors, label=tr("Conductor"))
         self.colourings = choice(tr("What the colours of the lines show."))
         for key, label in COLOURINGS.items():
             self.colourings.addItem(label, key)
-        self.legend = QLabel()
-        self.legend.setTextFormat(Qt.TextFormat.RichText)
-        self.legend.setWordWrap(True)
+        self.legend = KeyLabel()
         self.status, self.hint, self.verdict = plain_label(), plain_label(), bold(plain_label())
-        self.figures, self.feeders = _Grid(), _Grid()
+        self.figures, self.feeders = TextGrid(), TextGrid()
         self.violations, self.edits = plain_label(), plain_label()
         self.violations.setStyleSheet("color: #CC3311")
         self.undo_button = push_button(
@@ -60,23 +64,28 @@ class NetworkEditView(QWidget):
             tr("Write the edited network as network.json, in a new folder of the results."),
             "/mActionFileSave.svg",
         )
-        self._body = QWidget()
+        self._body, self._edit_part = QWidget(), QWidget()
         stack(
-            self._body,
-            row(self.switch_button, self.draw_button),
+            self._edit_part,
             self._conductor_row,
             row(self.undo_button, self.reset_button, self.save_button),
             row(self.colourings, label=tr("Colour by")),
             self.legend,
-            self.hint,
             self.verdict,
+            self.tie_button,
             self.figures,
             self.feeders,
             self.edits,
             self.violations,
         )
+        column = stack(self._body, row(*self.tool_buttons), self.hint, self._edit_part)
+        column.addWidget(self.outage, 1)
+        column.addStretch()
+        self.outage.hide()
         top = row(self.networks, self.years, label=tr("Network"))
-        stack(self, top, self.status, self._body, margin=4).addStretch()
+        column = stack(self, top, self.status, margin=4)
+        column.addWidget(self._body, 1)
+        column.addStretch()
         self.show_tool(None)
 
     def offer(self, study: Study, has_plan: bool) -> None:
@@ -104,21 +113,24 @@ class NetworkEditView(QWidget):
         self._body.hide()
 
     def show_tool(self, button: QWidget | None) -> None:
-        """Press the button of the tool that has the map's clicks, or neither."""
-        for one in (self.switch_button, self.draw_button):
+        """Press the button of the tool that has the map's clicks, or none."""
+        for one in self.tool_buttons:
             one.setChecked(one is button)
         self._conductor_row.setVisible(button is self.draw_button)
 
-    def show_trial(self, editor: NetworkEditor, legend: Sequence[Key]) -> None:
-        """Show the figures of the network as it now is, its edits, and the map's legend."""
+    def show_part(self, is_of_outage: bool) -> None:
+        """Show the tools, above either the outage or the edits."""
         self.status.hide()
         self._body.show()
-        entry = '<span style="color:{}">{}</span>&nbsp;{}'
-        entries = (
-            entry.format(x.colour, x.sign, html.escape(x.text).replace(" ", "&nbsp;"))
-            for x in legend
-        )
-        self.legend.setText(" &nbsp; ".join(entries))
+        self._edit_part.setVisible(not is_of_outage)
+        self.outage.setVisible(is_of_outage)
+
+    def show_trial(self, editor: NetworkEditor, legend: Sequence[Key]) -> None:
+        """Show the figures of the network as it now is, its edits, and the map's legend."""
+        self.legend.show_keys(legend)
+        self.tie_button.setVisible((tie := editor.possible_tie) is not None and editor.allows_ties)
+        if tie is not None:
+            self.tie_button.setText(tr("Keep {id} as a tie").format(id=editor.now.sections[tie].id))
         self.verdict.setText(texts.verdict(editor))
         self.figures.show_table(texts.figures_table(editor))
         feeders = texts.feeders_table(editor)
@@ -135,40 +147,3 @@ class NetworkEditView(QWidget):
     def hideEvent(self, event: QEvent) -> None:
         if not event.spontaneous():
             self.shown_changed.emit(False)
-
-
-class _Grid(QWidget):
-    """A few rows of text under their headings, as tall as they need. `rows` has their texts."""
-
-    def __init__(self) -> None:
-        super().__init__()
-        self.rows: list[list[str]] = []
-        self._labels: dict[tuple[int, int], QLabel] = {}
-        self._grid = QGridLayout(self)
-        self._grid.setContentsMargins(0, 2, 0, 2)
-        self._grid.setVerticalSpacing(0)
-        self._grid.setHorizontalSpacing(12)
-        self._grid.setColumnStretch(0, 1)
-
-    def show_table(self, table: ResultTable) -> None:
-        """Show a table of texts, or hide if it has no rows."""
-        self.rows = [list(cells) for cells in table.rows]
-        self.setVisible(bool(self.rows))
-        for label in self._labels.values():
-            label.hide()
-        for line, cells in enumerate([[x.label for x in table.columns], *self.rows]):
-            for column, text in enumerate(cells):
-                if (line, column) not in self._labels:
-                    self._add_label(line, column)
-                self._labels[line, column].setText(text)
-                self._labels[line, column].show()
-
-    def _add_label(self, line: int, column: int) -> None:
-        label = self._labels[line, column] = plain_label()
-        label.setWordWrap(False)
-        set_italic(label, line == 0)
-        if column:
-            label.setAlignment(Qt.AlignmentFlag.AlignRight)
-        else:
-            label.setMinimumWidth(1)  # A long name is cut, so that it does not widen the panel.
-        self._grid.addWidget(label, line, column)

@@ -22,6 +22,7 @@ class Questions(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self._pages: dict[str, QWidget] = {}
+        self._questions: dict[str, str] = {}
         self.box = choice(tr("What you want to know about this plan."))
         self._column = stack(self, row(self.box, label=tr("Question")))
         self.box.currentIndexChanged.connect(self._show_page)
@@ -34,10 +35,17 @@ class Questions(QWidget):
 
     def add(self, key: str, question: str, page: QWidget) -> None:
         """Add a question at the end of the list, with the page that answers it."""
-        self._pages[key] = page
+        self._pages[key], self._questions[key] = page, question
         self._column.addWidget(page, 1)
         self.box.addItem(question, key)
         page.setVisible(key == self.current)
+
+    def offer(self, key: str, is_offered: bool) -> None:
+        """List the question of a page that only some runs have, or take it out of the list."""
+        if (index := self.box.findData(key)) >= 0 and not is_offered:
+            self.box.removeItem(index)
+        elif index < 0 and is_offered:
+            self.box.insertItem(list(self._pages).index(key), self._questions[key], key)
 
     def offer_only(self, key: str | None) -> None:
         """Grey out every question but the one with this key. With None, offer them all."""

@@ -33,7 +33,7 @@ from ..common.widgets import (
     tool_button,
 )
 from ..maps.result_folder import FlowFolder, NeedsFolder, ResultFolder, Run, has_no_plan
-from ..maps.result_layers import layers_of, roles_in
+from ..maps.result_layers import layers_of
 from ..maps.themes import DEFAULT_THEME, NEED_THEME, THEMES, colouring_of, themes_for
 from .answers import HEADROOM, NEED, QUESTIONS, Answers
 from .colour_chooser import ColourChooser
@@ -41,7 +41,9 @@ from .connect_load import CONNECT, ConnectLoadView
 from .cost_grid import CostGrid
 from .feeder_page import FEEDERS, FeederPage
 from .flow_view import FlowView
+from .outage_view import outage_button
 from .questions import Questions
+from .reliability_view import RELIABILITY, RELIABILITY_QUESTION, ReliabilityView
 from .substation_table import SubstationTable
 from .works_list import WorksList
 
@@ -115,6 +117,8 @@ class ResultTab(QWidget):
         self.questions.add(PLAN, tr("What do we build?"), plan_page)
         self.feeders = FeederPage()
         self.questions.add(FEEDERS, tr("How do the feeders perform?"), self.feeders)
+        self.reliability = ReliabilityView()
+        self.questions.add(RELIABILITY, RELIABILITY_QUESTION, self.reliability)
         self.answers = Answers()
         for key, question in QUESTIONS.items():
             self.questions.add(key, question, self.answers.pages[key])
@@ -124,7 +128,8 @@ class ResultTab(QWidget):
         self.questions.add(CONNECT, tr("Where does a new load fit?"), self.connect_load)
         self._details = QWidget()
         # The controls come first, so that no long answer pushes them off a small screen.
-        column = stack(self._details, row(self.report_button, self.files_button), export_row)
+        first_row = row(self.report_button, self.files_button, self.outage_button)
+        column = stack(self._details, first_row, export_row)
         column.addWidget(row(self.colours, self.play_button))
         column.addWidget(self.questions, 1)
         self.flow = FlowView()
@@ -212,6 +217,9 @@ class ResultTab(QWidget):
     def _show_controls(self, run: Run) -> None:
         """Offer the questions, themes and exports that suit a run, and say how it is coloured."""
         has_plan = isinstance(run, ResultFolder)
+        has_network = isinstance(run, ResultFolder) and self.reliability.show_run(run)
+        self.questions.offer(RELIABILITY, has_network)
+        self.outage_button.setVisible(has_network or bool(run.study.lines))
         self.questions.offer_only(None if has_plan else NEED)
         is_flow = isinstance(run, FlowFolder)
         self.questions.setVisible(not is_flow)
@@ -219,10 +227,10 @@ class ResultTab(QWidget):
         self.workbook_action.setVisible(not is_flow)
         self.shapefiles_action.setVisible(has_plan)
         for action in self.network_actions.values():
-            action.setVisible(is_flow or (isinstance(run, ResultFolder) and bool(run.plan.network)))
+            action.setVisible(is_flow or has_network)
         themes = {DEFAULT_THEME: THEMES[DEFAULT_THEME].label}
         with suppress(InputError):  # The figures can be read even if the layers are gone.
-            themes = themes_for(roles_in(run.geopackage))
+            themes = themes_for(run.geopackage)
         economics = run.study.economics
         first = economics.calendar_year(0 if NEED_THEME in themes else 1)
         self.colours.offer(themes, range(first, economics.calendar_year(economics.years) + 1))
@@ -263,6 +271,7 @@ class ResultTab(QWidget):
         self.report_button = push_button(
             tr("Report"), tr("Open the report in your browser."), "/mActionAddHtml.svg"
         )
+        self.outage_button = outage_button()
         self.files_button = push_button(
             tr("Files"), tr("The result's other files."), "/mIconFolderOpen.svg"
         )

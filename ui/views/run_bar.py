@@ -94,7 +94,7 @@ class RunBar(QWidget):
             if cancelled and isinstance(error, Cancelled):
                 cancelled()
             else:
-                self._show_error(error)
+                self.show_error(error)
 
         def end_with(show: Callable[[Any], Steps | None], outcome: Any) -> None:
             def steps() -> Steps:
@@ -153,9 +153,10 @@ class RunBar(QWidget):
         try:
             yield
         except Exception as error:
-            self._show_error(error)
+            self.show_error(error)
 
-    def _show_error(self, error: BaseException) -> None:
+    def show_error(self, error: BaseException) -> None:
+        """Show an error in the message bar, as suits its kind."""
         if isinstance(error, Cancelled):
             self._messages.note(tr("Cancelled. Nothing was written."))
         elif isinstance(error, PlannerError):

@@ -24,14 +24,14 @@ class TableView(QTableWidget):
     """A read-only table that wraps its texts. `row_chosen` carries the number of a row.
 
     With `fits_width`, the first column takes the width that the others leave. Otherwise a wide
-    table scrolls sideways.
+    table scrolls sideways. A short table that `shows_all` is as tall as its rows.
     """
 
     row_chosen = pyqtSignal(int)
 
-    def __init__(self, fits_width: bool = False) -> None:
+    def __init__(self, fits_width: bool = False, shows_all: bool = False) -> None:
         super().__init__()
-        self._fits_width = fits_width
+        self._fits_width, self._shows_all = fits_width, shows_all
         self.setEditTriggers(QAbstractItemView.EditTrigger.NoEditTriggers)
         self.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
         self.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)
@@ -44,7 +44,7 @@ class TableView(QTableWidget):
         # A stretched column signals before it has its new width, so the rows are fitted afterwards.
         refit = QTimer(self)
         refit.setSingleShot(True)
-        refit.timeout.connect(self.resizeRowsToContents)
+        refit.timeout.connect(self._fit_rows)
         self.horizontalHeader().sectionResized.connect(lambda: refit.start(0))
         self.setMinimumHeight(8 * self.fontMetrics().height())
         self.currentCellChanged.connect(self._emit_row_chosen)
@@ -80,7 +80,13 @@ class TableView(QTableWidget):
             self.setColumnWidth(place, min(self.columnWidth(place), widest))
         if self._fits_width and columns:  # Qt crashes on a column that does not exist.
             self.horizontalHeader().setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
+        self._fit_rows()
+
+    def _fit_rows(self) -> None:
         self.resizeRowsToContents()
+        if self._shows_all:
+            height = self.horizontalHeader().sizeHint().height() + self.verticalHeader().length()
+            self.setFixedHeight(height + 2 * self.frameWidth())
 
     def _emit_row_chosen(self, row: int, _column: int, row_before: int, *_: int) -> None:
         if row >= 0 and row != row_before:

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import math
+from functools import partial
 from typing import Callable
 
 from ...core.analysis.network_trial import Trial
 from ...core.common.formatting import bare_id, conductor_text, spoken_list
-from ...core.model.network import Section
+from ...core.model.network import Section, is_new_tie
 from ...core.model.network_evaluation import FeederResult
-from ...core.outputs.formats.columns import Column, ResultTable, money_column
+from ...core.outputs.formats.columns import COLUMNS, Column, ResultTable, money_column
 from ...core.workflow.edit_network import NetworkEditor
 from ...i18n import tr
 
@@ -25,6 +26,8 @@ def verdict(editor: NetworkEditor) -> str:
             text = tr("Feeders {feeders} are joined.")
         sentences.append(text.format(feeders=spoken_list(now.meshed_feeders)))
         sentences.append(tr("Open a switch or a line on the yellow path."))
+        if editor.possible_tie is not None and not editor.allows_ties:
+            sentences.append(tr("To keep a line as a tie, choose another Backfeed and run again."))
     if cut_off := [node for name, node in now.dark.items() if name not in before.dark]:
         text = tr(
             "Customers without supply: {count:,}, with {mva:,.2f} MVA. Close an open point beside "
@@ -63,12 +66,18 @@ def figures_table(editor: NetworkEditor) -> ResultTable:
         costs = trial.priced.costs
         return costs.lines + costs.bays + costs.switches
 
+    def index(name: str, trial: Trial) -> float:
+        is_sound = trial.can_be_compared_with(before)
+        return getattr(trial.checked.reliability, name) if is_sound else math.nan
+
     figures: dict[Column, Callable[[Trial], float]] = {
         money_column(tr("Total cost"), currency): total,
         money_column(tr("New lines and bays"), currency): lines,
         Column(tr("Line losses (kW)"), ",.1f"): lambda x: sum(_each(x, "loss_kw")),
         Column(tr("Highest loading"), ".1%"): lambda x: max(_each(x, "loading")),
         Column(tr("Lowest voltage (pu)"), ".4f"): lambda x: min(_each(x, "lowest_voltage_pu")),
+        COLUMNS["saidi_min"]: partial(index, "saidi_minutes"),
+        COLUMNS["saifi"]: partial(index, "saifi"),
     }
     rows = []
     for column, figure in figures.items():
@@ -108,8 +117,10 @@ def feeders_table(editor: NetworkEditor) -> ResultTable:
 def edit_texts(editor: NetworkEditor) -> list[str]:
     """Return a numbered line for each edit."""
     is_open = dict(enumerate(x.is_open for x in editor.network.sections)) if editor.edits else {}
+    ties = {x.position for x in editor.edits if not x.drawn}
+    ties = {x for x in ties if x in is_open and is_new_tie(editor.network.sections[x])}
     texts = []
-    for number, (position, drawn) in enumerate(editor.edits, 1):
+    for number, (position, drawn, is_tie) in enumerate(editor.edits, 1):
         section = editor.now.sections[position]
         if drawn:
             text = tr("Drew {id}: {km:,.2f} km of {conductor}, from {start} to {end}").format(
@@ -119,10 +130,17 @@ def edit_texts(editor: NetworkEditor) -> list[str]:
                 start=section.from_node,
                 end=section.to_node,
             )
+        elif is_tie:
+            is_open[position] = True
+            ties.add(position)
+            text = tr("Kept {id} as a tie").format(id=section.id)
         else:
             was_open = is_open.get(position, False)
             is_open[position] = not was_open
             text = _switching_text(section, was_open, editor.has_switches)
+            if position in ties:
+                text = tr("Closed the tie {id}") if was_open else tr("Opened the tie {id}")
+                text = text.format(id=section.id)
         texts.append(f"{number}. {text}")
     return texts
 

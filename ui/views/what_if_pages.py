@@ -46,6 +46,11 @@ class WhatIfPages(QWidget):
         self.run_changed.emit()
         return has_plan or has_lines
 
+    def turn_to_lines(self) -> None:
+        """Choose the page of switches and lines."""
+        self.box.setCurrentIndex(1)
+        self._turn()
+
     def _turn(self) -> None:
         self._show_page()
         self.turned.emit()

@@ -155,6 +155,8 @@ COLUMNS = {
     "ties": Column(tr("Open points"), ",.0f"),
     "from_feeder": Column(tr("From feeder"), TEXT, "from_fdr"),
     "to_feeder": Column(tr("To feeder")),
+    "from_substation": Column(tr("Open from substation"), TEXT, "from_subst"),
+    "to_substation": Column(tr("Open to substation"), TEXT, "to_subst"),
     "restores": Column(tr("Line faults for which it is closed"), ",.0f"),
     "faults_per_year": Column(tr("Faults a year"), ".3g", "faults_yr"),
     "interrupted_mva": Column(tr("Interrupted (MVA)"), ",.2f", "out_mva"),

@@ -20,7 +20,13 @@ from ...model.network_evaluation import NetworkEvaluation
 from ...study.assumptions import Conductor
 from .colouring import colour_feeders, line_colour
 from .frames import Layers, layer_of
-from .reliability_columns import fault_columns, feeder_columns, node_columns, tie_columns
+from .reliability_columns import (
+    fault_columns,
+    feeder_columns,
+    node_columns,
+    tie_columns,
+    tied_substations,
+)
 
 _OPEN_COLOUR = "#808080"
 
@@ -43,7 +49,8 @@ def network_layers(
     voltage_pu = np.where(results.voltage_pu == 0, np.nan, results.voltage_pu)
     section_columns, lines = _sections(checked, conductors, xy, voltage_pu)
     owners = _owners(checked, xy, lines)
-    of_sections = [_of(owners, checked.sections.feeder), fault_columns(checked)]
+    tied = tied_substations(checked)
+    of_sections = [_of(owners, checked.sections.feeder), fault_columns(checked), tied]
     sections = layer_of(pd.DataFrame(section_columns).join(of_sections), lines, crs)
     at = np.flatnonzero([node.kind == SUPPLY_POINT for node in nodes])
     point_columns = {
@@ -65,7 +72,7 @@ def network_layers(
     figures = _feeder_figures(checked, members, section_columns["from_km"])
     ties = tie_columns(checked)
     figures = figures.join(feeder_columns(checked, today, ties))
-    more = ["conductor", "length_km", "cost", *(["status"] if checked.existing else [])]
+    more = [*tied, "conductor", "length_km", "cost", *(["status"] if checked.existing else [])]
     layers = {
         "feeders": layer_of(owners.iloc[:-1].join(figures), trees, crs),
         "sections": sections,

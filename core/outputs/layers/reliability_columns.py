@@ -63,6 +63,18 @@ def tie_columns(checked: NetworkEvaluation) -> pd.DataFrame:
     return columns.astype({"restores": int})
 
 
+def tied_substations(checked: NetworkEvaluation) -> pd.DataFrame:
+    """Return the substations that supply the two ends of each section, if that is open."""
+    site_of = {feeder.id: feeder.substation for feeder in checked.feeders}
+    site_at = {node: site_of.get(feeder, "") for node, feeder in checked.feeder_of_nodes().items()}
+    site_at |= {site: site for site in checked.substations}
+    rows = [
+        (site_at[x.from_node], site_at[x.to_node]) if x.is_open else ("", "")
+        for x in checked.network.sections
+    ]
+    return pd.DataFrame(rows, columns=["from_substation", "to_substation"])
+
+
 def feeder_columns(
     checked: NetworkEvaluation, today: NetworkEvaluation | None, ties: pd.DataFrame
 ) -> pd.DataFrame:

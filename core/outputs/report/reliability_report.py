@@ -115,9 +115,10 @@ def _ties_sentences(layers: Layers) -> list[str]:
     return [*texts, text.format(id=worst["id"], mva=worst["dark_mva"])]
 
 
-def _method_notes(study: Study, layers: Layers, year: int) -> list[str]:
+def rates_sentence(study: Study) -> str:
+    """Say which assumptions the indices rest on."""
     design, limits = study.feeder_design or FeederDesign(), study.network
-    rates = tr(
+    return tr(
         "These are expected values, from the assumed {rate:g} faults for each km and year, "
         "{switching:g} h to switch and {repair:g} h to repair."
     ).format(
@@ -125,6 +126,10 @@ def _method_notes(study: Study, layers: Layers, year: int) -> list[str]:
         switching=design.switching_hours,
         repair=limits.repair_hours,
     )
+
+
+def _method_notes(study: Study, layers: Layers, year: int) -> list[str]:
+    design, rates = study.feeder_design or FeederDesign(), rates_sentence(study)
     devices = tr("A fault trips its whole feeder, and any section can be isolated at both ends.")
     if study.switches and len(layers["switches"]):
         devices = tr(

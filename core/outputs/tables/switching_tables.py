@@ -6,15 +6,13 @@ switches do.
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from itertools import islice
 from typing import NamedTuple
 
-import shapely
-
 from ....i18n import tr
-from ...common.formatting import abbreviated_list, whole_id
-from ...model.network import BREAKER, FUSE, LINK, RECLOSER, SUBSTATION, SUPPLY_POINT, SWITCH
+from ...common.formatting import abbreviated_list
+from ...model.network import SUPPLY_POINT
 from ...model.network_evaluation import NetworkEvaluation
 from ...model.restoration import (
     CLOSE,
@@ -29,6 +27,7 @@ from ...model.restoration import (
     SwitchingStep,
 )
 from ..formats.columns import COLUMNS, Column, ResultTable
+from .switch_names import SwitchNames
 
 _KINDS = {
     UNIT_OUTAGE: tr("largest transformer"),
@@ -42,14 +41,6 @@ _ACTIONS = {
     OPEN: tr("open"),
     CLOSE: tr("close"),
 }
-_DEVICES = {
-    SWITCH: tr("switch"),
-    BREAKER: tr("breaker"),
-    RECLOSER: tr("recloser"),
-    FUSE: tr("fuse"),
-    LINK: tr("link"),
-}
-_BAY, _LINE, _NEW_LINE = tr("breaker of the bay"), tr("line"), tr("new line")
 _EXACT, _AT_MOST = tr("the least possible"), tr("an upper limit")
 # A cell names so many failed lines, or dark supply points. The sheet of sections has every line.
 _MOST_NAMED = 10
@@ -105,7 +96,7 @@ def switching_tables(
     plans: Iterable[SwitchingPlan], checked: NetworkEvaluation, site_names: dict[str, str]
 ) -> SwitchingTables:
     """Return the sheets of these plans of a network, which are numbered in their order."""
-    words = _Words(checked, site_names)
+    words, switches = _Words(checked), SwitchNames(checked, site_names)
     shared: dict[tuple, _Shared] = {}
     for plan in plans:
         own = plan.kind != LINE_FAULT and (plan.kind, plan.failed)
@@ -123,7 +114,10 @@ def switching_tables(
             names, feeder, per_year = [site_names[failed[0]]], "", None
         listed, first = abbreviated_list(names, _MOST_NAMED), abbreviated_list(names, 1)
         rows.append((number, _KINDS[kind], listed, feeder, per_year, len(own_steps), *figures))
-        steps += [(number, first, n, *words.step(x)) for n, x in enumerate(own_steps, 1)]
+        steps += [
+            (number, first, n, _ACTIONS[x.action], *switches.of(x))
+            for n, x in enumerate(own_steps, 1)
+        ]
     return SwitchingTables(
         ResultTable(tr("Switching plans"), _PLAN_COLUMNS, rows),
         ResultTable(tr("Switching steps"), _STEP_COLUMNS, steps),
@@ -134,12 +128,10 @@ def switching_tables(
 class _Words:
     """Puts a network's sections and nodes in the terms of the planner's own layers."""
 
-    def __init__(self, checked: NetworkEvaluation, site_names: dict[str, str]) -> None:
-        self._checked, self._site_names = checked, site_names
+    def __init__(self, checked: NetworkEvaluation) -> None:
+        self._checked = checked
         self._sections = checked.network.sections
         self._index = {section.id: index for index, section in enumerate(self._sections)}
-        self._nodes = {node.id: node for node in checked.network.nodes}
-        self._feeder_at = checked.feeder_of_nodes()
         self._loads = {
             x.id
             for x in checked.network.nodes
@@ -163,30 +155,3 @@ class _Words:
         names = [self._sections[x].replaces or self._sections[x].id for x in at]
         feeder = checked.feeders[checked.sections.feeder[at[0]]].id
         return names, feeder, float(sum(checked.faults.per_year[x] for x in at))
-
-    def step(self, step: SwitchingStep) -> tuple:
-        """Return a step's cells. A tie has the feeders on both its sides."""
-        section = self._sections[self._index[step.section]]
-        is_own = section.is_existing or section.replaces
-        own_id = whole_id(section.replaces or section.id) if is_own else ""
-        device = _DEVICES.get(section.device, _LINE if is_own else _NEW_LINE)
-        ends = [self._nodes[x] for x in (section.from_node, section.to_node)]
-        node, name = self._nodes.get(step.node), step.node
-        # A feeder that is shed as a whole is opened at its bay, for which a link may stand.
-        if section.device == LINK or (step.action == OPEN and not section.device):
-            node = next((x for x in ends if x.kind == SUBSTATION), node)
-        if node is None:
-            x, y = _middle(section.route or [(end.x, end.y) for end in ends])
-        else:
-            x, y = node.x, node.y
-            if node.kind == SUBSTATION and section.device in ("", LINK):
-                device, name = _BAY, self._site_names.get(node.id, node.id)
-                own_id = "" if section.device else own_id
-        feeders = " / ".join(dict.fromkeys(filter(None, (self._feeder_at[x.id] for x in ends))))
-        return _ACTIONS[step.action], device, own_id, name, feeders, section.id, x, y
-
-
-def _middle(course: Sequence[tuple[float, float]]) -> tuple[float, float]:
-    if len(course) > 2:
-        return shapely.LineString(course).interpolate(0.5, normalized=True).coords[0]
-    return (course[0][0] + course[-1][0]) / 2, (course[0][1] + course[-1][1]) / 2

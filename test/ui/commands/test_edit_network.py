@@ -1,3 +1,4 @@
+from pytest import approx
 from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsPointXY,
@@ -32,11 +33,16 @@ def show(panel):
     panel.show()
 
 
+def settle(panel):
+    wait_until(lambda: not panel.edit_network.queue.busy)
+
+
 def open_lines(panel):
     show(panel)
     panel.tabs.setCurrentIndex(WHAT_IF_TAB)
     choose(panel, panel.what_if_pages.box, "Switches and lines")
     wait_until(panel.what_if_pages.lines.switch_button.isChecked)
+    settle(panel)
     panel.iface.mapCanvas().setExtent(QgsRectangle(*ORIGIN, *ORIGIN + 1000))
     return panel.what_if_pages.lines
 
@@ -45,6 +51,7 @@ def click(panel, *places):
     for east, north in places:
         panel.edit_network.tool.hovered.emit(place(east, north))
         panel.edit_network.tool.picked.emit(place(east, north))
+    settle(panel)
 
 
 def test_the_need_the_room_a_load_and_the_edits_of_today_s_network(panel, tmp_path):
@@ -81,8 +88,10 @@ def test_the_need_the_room_a_load_and_the_edits_of_today_s_network(panel, tmp_pa
     panel.tabs.setCurrentIndex(RESULT_TAB)
     assert not panel.edit_network.marks.bands
     open_lines(panel).undo_button.click()
+    settle(panel)
     assert view.edits.text().count("\n") == 0 and "without supply" in view.verdict.text()
     view.reset_button.click()
+    settle(panel)
     assert not view.edits.text() and not view.save_button.isEnabled()
     assert set(QgsProject.instance().mapLayers()) == layers
     assert all(x.read_bytes() == before for x, before in files.items())
@@ -123,3 +132,70 @@ def test_the_need_leaves_the_findings_in_the_lines_to_its_report(panel, tmp_path
     assert "places to check" in message(panel) and "L6" not in message(panel)
     (report,) = panel.session.home.glob("*doing nothing*/report.html")
     assert "supply point L6, so it is not yet connected" in report.read_text(encoding="utf-8")
+
+
+def steps(view):
+    return [text for (text,) in cells(view.outage.steps)]
+
+
+def test_outages_are_tried_on_a_reopened_plan_and_leave_nothing_behind(panel, tmp_path):
+    file = study_with_lines(tmp_path / "in", feeder_design={"works": "switching"})
+    folder, project, tab = plan(panel, file).folder, QgsProject.instance(), panel.result_tab
+    project.clear()
+    press(panel, tab.open_button, folder / "plan.json")
+    show(panel)
+    canvas, layers, view = panel.iface.mapCanvas(), project.count(), panel.what_if_pages.lines
+    items = len(canvas.scene().items())
+    tab.outage_button.click()
+    wait_until(view.outage_button.isChecked)
+    choose(panel, view.networks, "Today's")
+    canvas.setExtent(QgsRectangle(*ORIGIN, *ORIGIN + 1000))
+    click(panel, (1500, 1000), (500, 1000))
+    assert view.outage.headline.text() == (
+        "Line A2 of feeder A fails. Supply is lost to 3 customers (3.00 MVA). "
+        "All is back after 1 h."
+    )
+    assert view.outage.loads.rows == [
+        ["Back after isolation", "1", "1.00", "1 h"],
+        ["Back over a tie", "2", "2.00", "1 h"],
+    ]
+    assert steps(view) == [
+        "1. The breaker of feeder A at S1 trips",
+        "2. Open line A2 at L1, to isolate the fault",
+        "3. Open line A2 at L2, to isolate the fault",
+        "4. Close the breaker of feeder A at S1 again",
+        "5. Close line T1: feeder B takes 2 customers (2.00 MVA)",
+    ]
+    # B1 then carries 4 MVA at 20 kV, which are 115 A of its 200 A before any loss.
+    assert "highest line loading 58%" in view.outage.conditions.text()
+    view.outage.steps.setCurrentCell(4, 0)
+    assert tuple(canvas.center()) == approx(tuple(ORIGIN + (2000, 500)))
+    assert "is saved as" in press(panel, view.outage.export_button, tmp_path / "outage.svg")
+
+    click(panel, (1000, -500))
+    assert view.outage.headline.text().endswith("3 h, until the repair: 1 customer (1.00 MVA).")
+    click(panel, (0, 0))
+    assert view.outage.headline.text() == (
+        "The largest transformer of S1 fails. Dark until the repair: 5 customers (5.00 MVA)."
+    )
+    panel.tabs.setCurrentIndex(RESULT_TAB)
+    assert (project.count(), len(canvas.scene().items())) == (layers, items)
+    assert not project.layoutManager().layouts()
+    assert canvas.mapTool() is not panel.edit_network.tool
+
+
+def test_a_drawn_line_is_kept_as_a_tie_and_saves_minutes(panel, tmp_path):
+    open_study(panel, study_with_lines(tmp_path / "in", feeder_design={"backfeed": "economic"}))
+    press(panel, panel.form.lines.flow_button)
+    view = open_lines(panel)
+    view.draw_button.click()
+    click(panel, (1000, -1000), (0, 1000))
+    assert view.tie_button.text() == "Keep drawn-1 as a tie" and view.figures.rows[5][1] == "–"
+    view.tie_button.click()
+    settle(panel)
+    # L5, one of five customers, no longer waits 2 more hours for 0.1 faults a year of B3.
+    assert view.figures.rows[5][1:] == ["18.0", "-2.4"]
+    assert view.verdict.text().startswith("Every limit is met") and view.tie_button.isHidden()
+    view.outage_button.click()
+    click(panel, (1000, -500))
+    assert steps(view)[-1].endswith("Close line drawn-1: feeder A takes 1 customer (1.00 MVA)")

@@ -149,6 +149,7 @@ def test_a_run_of_the_first_release_says_what_it_lacks(panel, released):
     QgsProject.instance().read(str(released / "project.qgs"))
     view = panel.result_tab
     assert view.themes.findText("Headroom") < 0
+    assert view.questions.box.findData("reliability") < 0 and view.outage_button.isHidden()
     for index in range(view.questions.box.count()):
         choose(panel, view.questions.box, view.questions.box.itemText(index))
         assert message(panel) == ""

@@ -46,14 +46,27 @@ def test_the_settings_appear_folded_with_the_tick_and_only_those_that_count(pane
         "switching_hours",
         "backfeed",
         "compare_backfeed",
-        "tie_cost",
         "emergency_loading",
-        "emergency_voltage_drop",
         "transformer_failures_per_year",
     }
     feeders.settings.editors["transformer_failures_per_year"].set(0.01)
     panel.form.parts["network"].editors["distance"].set("streets")
     assert {"junction_cost", "transformer_repair_hours"} <= shown_settings(feeders.settings)
+
+
+def test_the_backfeed_is_in_sight_and_its_settings_only_where_they_count(feeders):
+    editors, of_ties = feeders.settings.editors, {"tie_cost", "emergency_voltage_drop"}
+    assert not editors["backfeed"].widget.isVisibleTo(feeders)
+    feeders.is_on.click()
+    assert editors["backfeed"].widget.isVisibleTo(feeders) and feeders.box.isHidden()
+    plain = shown_settings(feeders.settings)
+    for mode, more in (("economic", of_ties), ("all", {*of_ties, "max_spur_mva"}), ("none", set())):
+        editors["backfeed"].set(mode)
+        assert shown_settings(feeders.settings) - plain == more
+    feeders.follow_lines(True)
+    assert shown_settings(feeders.settings) - plain == {"works", "emergency_voltage_drop"}
+    editors["compare_backfeed"].set(True)
+    assert shown_settings(feeders.settings) > {*of_ties, "max_spur_mva"}
 
 
 def test_the_tick_suggests_a_time_limit_but_leaves_the_planners_own(panel, feeders):

@@ -23,10 +23,11 @@ from qgis.core import (
 from substation_planner.core import load_study, read_plan
 from substation_planner.core.common.progress import NO_MONITOR
 from substation_planner.core.study.assumptions import LeadYears
+from substation_planner.core.study.feeder_design import BACKFEED_LABELS
 from substation_planner.core.study.file import save_study
 from substation_planner.core.study.layers import DEMAND_UNITS, HvLines, Layer
 from substation_planner.core.workflow.prepare import aggregate
-from substation_planner.ui.processing.parameters import UNITS
+from substation_planner.ui.processing.parameters import BACKFEEDS, UNITS
 from substation_planner.ui.processing.provider import Provider
 from substation_planner.ui.sources.snapshot import Snapshot
 from support.branched_feeders import branched_study
@@ -65,6 +66,7 @@ def demand_of(town):
 
 def test_the_units_are_the_studys():
     assert set(UNITS) == set(DEMAND_UNITS)
+    assert BACKFEEDS == BACKFEED_LABELS
 
 
 def test_aggregateloads_gives_the_studys_load_points(context, town):
@@ -298,6 +300,8 @@ def test_runflow_gives_the_figures_and_its_layers_even_over_a_limit(context, tmp
     # 3 MVA at 20 kV are 86.6 A of the conductor's 200 A, before any loss.
     assert outputs["HIGHEST_LOADING"] == pytest.approx(0.433, rel=0.02)
     assert outputs["VIOLATIONS"] == 1
+    # Each feeder has 3 km at 0.1 faults, of 1 hour. Only that of B3 keeps one of five out 2 more.
+    assert (outputs["SAIFI"], outputs["SAIDI_MINUTES"]) == pytest.approx((0.3, 18 + 12 / 5))
     assert QgsProcessingUtils.mapLayerFromString(outputs["FINDINGS"], context).featureCount() == 1
     loaded = context.layersToLoadOnCompletion()
     names = "SUBSTATIONS", "SECTIONS", "SUPPLY_POINTS", "FINDINGS"
@@ -309,7 +313,10 @@ def test_runflow_gives_the_figures_and_its_layers_even_over_a_limit(context, tmp
 
 def test_designed_feeders_are_loaded_styled_and_exported(context, tmp_path):
     values = {"STUDY": str(branched_study(tmp_path / "study")), "OUTPUT": str(tmp_path / "plan")}
-    outputs = run(context, "runstudy", values)
+    ties = {"BACKFEED": 1, "TIE_COST": 1e7, "EMERGENCY_LOADING_PERCENT": 120}
+    outputs = run(context, "runstudy", {**values, **ties})
+    design = read(tmp_path / "plan/study.json")["feeder_design"]
+    assert design.items() > {"backfeed": "economic", "emergency_loading": 1.2}.items()
     assert outputs["LOWER_BOUND"] is None
     assert outputs["TOTAL_COST"] == read(Path(outputs["NETWORK"]))["costs"]["total"]
     loaded = context.layersToLoadOnCompletion()
