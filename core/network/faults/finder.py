@@ -132,7 +132,7 @@ class Finder:
         return steps if is_small[feeders].all() else 0
 
     def confirmed(self, outages: Sequence[Outage], found: Sequence[Found]) -> list[Restoration]:
-        """Run the power flow of each switching. One that does not hold gives way to the plainest."""
+        """Run the power flow of each switching. One that fails gives way to the plainest."""
         grid, results = self.grid, []
         cases = [(outage, x.operations) for outage, x in zip(outages, found)]
         for outage, x, state in zip(outages, found, solve_switched(grid, cases, self._checkpoint)):
