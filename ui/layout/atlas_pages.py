@@ -137,7 +137,7 @@ def _outages(view: MapView, site: Substation) -> Iterator[tuple[str, str]]:
         text = tr("at most {mva:,.1f} MVA") if is_limit else tr("{mva:,.1f} MVA")
         label = _OUTAGES[outage.lost]
         if outage.ties == 0 and outage.dark_mva:
-            label = tr("{outage} (no ties)").format(outage=label)
+            label = tr("{outage} (no ties to others)").format(outage=label)
         elif outage.picked_up_mva:
             basis = (
                 tr("{outage} (after switching)") if outage.ties else tr("{outage} (ties assumed)")

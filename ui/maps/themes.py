@@ -287,7 +287,7 @@ def _classes(layer: QgsVectorLayer, theme: Theme, study: Study) -> tuple[list[fl
             return edges, tr("{low:g} to {high:g} MVA dark, or more without ties")
         is_limit = layer.fields().indexOf(theme.field.replace("_mva", "_is_limit"))
         if is_limit < 0 or layer.maximumValue(is_limit):
-            return edges, tr("{low:g} to {high:g} MVA dark, as an upper limit")
+            return edges, tr("{low:g} to {high:g} MVA dark at most")
         return edges, tr("{low:g} to {high:g} MVA dark")
     values = sorted(row[theme.field] for row in layer.getFeatures() if row[theme.field]) or [1]
     largest = values[-1]

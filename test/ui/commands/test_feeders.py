@@ -85,6 +85,10 @@ def test_each_feeder_has_a_colour_and_each_conductor_a_width(panel, result):
     assert (labels["L1"], labels["L2"]) == ("Feeder of Thick <b>", "Feeder of Thin")
     assert "not proven" in panel.result_tab.remarks.text()
     assert "at most" not in panel.result_tab.remarks.text().partition("One failed")[0]
+    assert "all the load of a lost substation stays dark" in panel.result_tab.remarks.text()
+    choose(panel, panel.result_tab.themes, "Dark if the substation fails")
+    classes = result.layers()["service_areas"].renderer().ranges()
+    assert [x.label() for x in classes][::4] == ["Nothing stays dark", "9 to 12 MVA dark"]
 
 
 def test_a_service_area_has_a_broken_border_that_shows_in_grey(result):
@@ -155,7 +159,7 @@ def test_the_atlas_has_the_feeders_and_a_bill_that_adds_up_to_their_cost(panel, 
         assert f"Conductor Thin 3.3 circuit km {thin_km * 100_000:,.0f}" in text
         assert "Bay 2 100,000" in text and f"All feeders {total}" in text
     assert f"Feeders {total}" in overview and f"Total {result.plan.costs.total:,.0f}" in overview
-    assert "Dark if all of it fails (no ties) 10.5 MVA" in page
+    assert "Dark if all of it fails (no ties to others) 10.5 MVA" in page
     assert "built from nothing" in page
     assert "Thick <b> 6.0 2.0 87%" in page
     assert {"Feeder of Thin", "Feeder of Thick <b>"} <= legend_on(0).keys()
