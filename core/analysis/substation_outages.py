@@ -98,11 +98,21 @@ class SubstationOutages:
         node, found = self._node[name], self._found[failure]
         if failure.weakened == NONE and not self._ties_to_others(node):
             return failure, found._replace(is_least=True)
-        if found.state.overloaded_source == failure.weakened == node:
-            # Feeders that have no power flow cannot be shed in part, so the busbar is switched off.
+        if failure.weakened != NONE and self._is_in_doubt(node):
+            # A feeder with a loop is hard to shed, so switching the busbar off may do better.
             whole = self._restored(SUBSTATION_OUTAGE, name)
-            return whole and (whole[0], whole[1]._replace(is_least=False))
+            less_mva = found.state.dark_mva - SLACK
+            if whole and (whole[1].state.dark_mva < less_mva or self._fails(found)):
+                return whole[0], whole[1]._replace(is_least=False)
         return failure, found._replace(is_least=found.is_least and not self._is_in_doubt(node))
+
+    def _fails(self, found: Restoration) -> bool:
+        """Tell whether shedding leaves an overload, or leaves a feeder supplied through a loop."""
+        topology = self._grid.topology
+        joined = topology.feeder[topology.ends[topology.loops]]
+        shed = topology.section_feeder[list(found.operations.open)]
+        is_supplied = np.isin(shed, joined[joined[:, 0] != joined[:, 1]]).any()
+        return bool(is_supplied) or found.state.overloaded_source != NONE
 
     def _plan(self, kind: str, name: str) -> SwitchingPlan:
         if not (restored := self._restored(kind, name)):

@@ -116,6 +116,11 @@ def test_feeders_that_cannot_be_shed_in_part_never_overload_the_units_that_are_l
     assert unit.kept_mva <= 3.5 and unit.kept_mva + unit.dark_mva == approx(6) and unit.cut_short
 
 
+def test_joined_feeders_are_not_shed_by_opening_one_of_their_bays():
+    plan = outages_of(street(Section("loop", "A", "P3", "thick", 0.01))).of_unit("A")
+    assert ({x.section for x in plan.steps}, plan.dark_mva) == ({"a1", "loop"}, 6)
+
+
 def test_it_can_be_cancelled():
     with pytest.raises(Cancelled):
         outages_of(street(TIE), monitor=Monitor(should_cancel=lambda: True)).summaries()
