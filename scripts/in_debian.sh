@@ -10,6 +10,8 @@ cd "$(dirname "$0")/.."
 suite=$1
 root=$2
 shift 2
+# Root must not leave its byte code in another user's checkout.
+[[ -O . ]] || export PYTHONDONTWRITEBYTECODE=1
 
 if [[ ! -e $root/.complete ]]; then
     if ! command -v debootstrap >/dev/null; then
@@ -40,7 +42,7 @@ inside() {
         trusted=/host/certificates.crt
         cp -L "${PIP_CERT:-/etc/ssl/certs/ca-certificates.crt}" "$root$trusted"
         exec chroot "$root" env -C /checkout -u DISPLAY -u PIP_FIND_LINKS -u TMPDIR HOME=/root \
-            LANG=C.UTF-8 PATH=/usr/sbin:/usr/bin PYTHONDONTWRITEBYTECODE=1 \
+            LANG=C.UTF-8 PATH=/usr/sbin:/usr/bin \
             PIP_CERT=$trusted REQUESTS_CA_BUNDLE=$trusted SSL_CERT_FILE=$trusted "$@"
     ' inside "$root" "$@"
 }

@@ -176,7 +176,7 @@ def test_ipatinga_as_it_stands(data, tmp_path):
 def test_pandapower_confirms_the_plan_for_ipatinga_at_twice_its_load(data, tmp_path):
     study, out = load_study(data / "ipatinga/study.json"), tmp_path / "plan"
     customers = tuple(replace(layer, scale=2) for layer in study.customers)
-    study = replace(study, customers=customers, solver=replace(study.solver, time_limit_s=8))
+    study = replace(study, customers=customers, solver=replace(study.solver, generations=1))
     plan = run_study(study, out)
     assert not plan.without_works.is_within_limits
     [theirs] = solve_exports([export_network(out, "pandapower", tmp_path)])

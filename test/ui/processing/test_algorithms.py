@@ -164,7 +164,7 @@ def test_a_model_chains_a_run_to_its_map_and_loads_no_layer(context, town, tmp_p
     assert not [source for source in context.layersToLoadOnCompletion() if ".gpkg" in source]
 
 
-def test_plansubstations_on_the_map_with_no_sites(context, town, tmp_path):
+def test_plansubstations_on_the_map_with_no_sites(context, town, tmp_path, fake_clock):
     river = str(town.with_name("river.shp"))
     layers = {"STREETS": str(town.with_name("streets.shp")), "BARRIERS": river, "EXCLUDED": river}
     values = {**demand_of(town), **layers, "PROPOSE": 8, "CONNECTED": True, "CROSSING_COST": 9e3}
@@ -334,14 +334,14 @@ def test_designed_feeders_are_loaded_styled_and_exported(context, tmp_path):
     assert text.count(b"Bill of cable and bays") == 2 and b"highest loading" in text
 
 
-def test_plansubstations_designs_feeders_over_merged_customers(context, town, tmp_path):
+def test_plansubstations_designs_feeders_over_merged_customers(context, town, tmp_path, fake_clock):
     values = {
         **demand_of(town),
         "SITES": str(town.with_name("sites.shp")),
         "INSTALLED_FIELD": "installed",
         "DESIGN_FEEDERS": True,
         "SUPPLY_POINT_MVA": 3,
-        "TIME_LIMIT": 4,
+        "TIME_LIMIT": 1,
         "OUTPUT": str(tmp_path / "plan"),
     }
     plan = read_plan(run(context, "plansubstations", values)["OUTPUT"])
