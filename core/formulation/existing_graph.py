@@ -28,7 +28,7 @@ from ..model.site import RETIRED
 # So many nodes stay near each point without supply, and near each site, for new lines to end at.
 _NEAR_POINT, _NEAR_SITE = 3, 8
 # A run ends after this length, or after the mean length of line for each load if that is more.
-_LONGEST_RUN_KM = 0.3
+LONGEST_RUN_KM = 0.3
 
 
 class Run(NamedTuple):
@@ -89,6 +89,15 @@ def reduce_existing(instance: NetworkInstance, existing: ExistingNetwork) -> Exi
     )
 
 
+def link_groups(count: int, links: np.ndarray, lines: np.ndarray) -> np.ndarray:
+    """Return, for each node, the one with the most lines among those that links join it to."""
+    part = components(count, links)
+    order = np.argsort(np.bincount(lines.ravel(), minlength=count), kind="stable")
+    chosen = np.empty(count, dtype=np.intp)
+    chosen[part[order]] = order
+    return chosen[part]
+
+
 class _Path(NamedTuple):
     nodes: list[int]
     sections: list[int]
@@ -114,7 +123,7 @@ class _WholeGraph:
         is_closed = np.array([not x.is_open for x in self.sections], dtype=bool)
         is_inner = is_link & (self.site[ends] < 0).all(axis=1)
 
-        self.group = self._groups(ends[is_inner], ends[~is_inner])
+        self.group = link_groups(len(nodes), ends[is_inner], ends[~is_inner])
         self.ends = ends = self.group[ends]
         is_opened = is_retired[ends].any(axis=1) | (~is_link & (ends[:, 0] == ends[:, 1]))
         self.opened = np.flatnonzero(is_opened).tolist()
@@ -130,7 +139,7 @@ class _WholeGraph:
         pinned = [index[instance.supply_points.ids[point]] for point in instance.pins]
         self.is_kept[self.group[pinned]] = True
         km = sum(section.length_km for section in self.sections)
-        self._longest_km = max(_LONGEST_RUN_KM, km / max(self.is_kept.sum(), 1))
+        self._longest_km = max(LONGEST_RUN_KM, km / max(self.is_kept.sum(), 1))
         self._keep_nearest(self.xy[self.is_kept & ~self.is_live], _NEAR_POINT)
         self._keep_nearest(np.array([(site.x, site.y) for site in instance.sites]), _NEAR_SITE)
         self.is_kept |= self.site >= 0
@@ -178,14 +187,6 @@ class _WholeGraph:
                 section, node = at[node].popitem()
                 del at[node][section]
         return at
-
-    def _groups(self, links: np.ndarray, lines: np.ndarray) -> np.ndarray:
-        """Return, for each node, the one with the most lines among those that links join it to."""
-        part = components(len(self.xy), links)
-        order = np.argsort(np.bincount(lines.ravel(), minlength=len(part)), kind="stable")
-        chosen = np.empty(len(part), dtype=np.intp)
-        chosen[part[order]] = order
-        return chosen[part]
 
     def _keep_nearest(self, xy: np.ndarray, count: int) -> None:
         rows = np.flatnonzero(self.is_live & (self.site < 0))

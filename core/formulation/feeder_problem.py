@@ -58,6 +58,17 @@ class FeederFormulation:
             ),
         )
 
+    def problem_with_spare(self, share: float) -> FeederProblem:
+        """Return the problem in which this share of each line's current and drop is kept spare."""
+        problem = self.problem_within()
+        types, existing = problem.line_types, problem.existing
+        return replace(
+            problem,
+            line_types=replace(types, capacity=types.capacity * (1 - share)),
+            max_drop=problem.max_drop * (1 - share),
+            existing=existing and replace(existing, capacity=existing.capacity * (1 - share)),
+        )
+
 
 def formulate_feeders(
     instance: NetworkInstance, link_ends: np.ndarray, links: Distances, from_sites: Distances

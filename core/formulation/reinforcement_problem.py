@@ -24,8 +24,8 @@ from .existing_graph import ExistingGraph
 from .feeder_problem import Distances, FeederFormulation
 
 # A switch is moved only to save this share of what the lines' losses and faults cost today.
-_SWITCHING_SHARE = 1e-5
-_NO_LENGTH_KM = 0.002
+SWITCHING_SHARE = 1e-5
+NO_LENGTH_KM = 0.002
 
 
 def searched_instance(instance: NetworkInstance, graph: ExistingGraph) -> NetworkInstance:
@@ -60,7 +60,7 @@ def with_existing_lines(
 
     lacks_switch = np.array([not any(x.device for x in run) for run in runs], dtype=bool)
     lacks_switch &= existing.has_switches & ~is_open
-    trifle = _SWITCHING_SHARE * _running_cost(problem, lines)
+    trifle = SWITCHING_SHARE * _running_cost(problem, lines)
     charge = np.where(lacks_switch, max(instance.design.tie_cost, trifle), trifle)
     most = float(charge.max(initial=0))
     cost = most + np.where(is_open, charge, -charge)
@@ -73,7 +73,7 @@ def with_existing_lines(
     is_new = lines.find(*problem.link_ends.T) == NOT_EXISTING
     is_new &= ~np.isin(problem.link_ends, bays).any(axis=1)
     is_tie = (lines.parent[problem.link_ends] >= 0).all(axis=1)
-    is_tie &= existing.has_switches | (problem.link_km < _NO_LENGTH_KM)
+    is_tie &= existing.has_switches | (problem.link_km < NO_LENGTH_KM)
     link_cost = problem.link_cost + most + instance.design.tie_cost * is_tie
     site_km, site_cost = problem.site_km.copy(), problem.site_link_cost + most
     site_km[:, bays] = np.inf

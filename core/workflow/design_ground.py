@@ -73,7 +73,7 @@ class ExistingGround(EmptyGround):
         monitor.checkpoint()
         searched = searched_instance(instance, graph)
         super().__init__(searched, routes.of_instance(searched), monitor)
-        replacements = self._replacements(instance, existing.network)
+        replacements = measure_replacements(instance, existing.network, routes, monitor)
         self.formulation = with_existing_lines(self.formulation, existing, graph, replacements)
         self._reinforcement = Reinforcement(self.formulation, existing, graph, replacements)
 
@@ -98,20 +98,21 @@ class ExistingGround(EmptyGround):
         unreached = Distances(np.full(shape, np.inf), np.zeros(shape))
         return formulate_feeders(instance, no_ends, no_links, unreached)
 
-    def _replacements(self, instance: NetworkInstance, today: Network) -> Distances:
-        """Measure a replacement for each section. It follows the line, and is never shorter.
 
-        Nor is it shorter than the study's distance, which along streets is taken as the beeline.
-        Where barriers may not be crossed, a line that does cross one may still be replaced.
-        """
-        place = {node.id: (node.x, node.y) for node in today.nodes}
-        xy = np.reshape(
-            [(place[x.from_node], place[x.to_node]) for x in today.sections], (-1, 2, 2)
-        )
-        km, crossings = self._routes.measure_direct(xy[:, 0], xy[:, 1], self._monitor)
-        is_line = np.array([not section.device for section in today.sections], dtype=bool)
-        km = np.maximum(km, [section.length_km for section in today.sections])
-        return Distances(km * is_line, crossings * (is_line & (instance.crossing_cost is not None)))
+def measure_replacements(
+    instance: NetworkInstance, today: Network, routes: SectionRoutes, monitor: Monitor
+) -> Distances:
+    """Measure a replacement for each section. It follows the line, and is never shorter.
+
+    Nor is it shorter than the study's distance, which along streets is taken as the beeline.
+    Where barriers may not be crossed, a line that does cross one may still be replaced.
+    """
+    place = {node.id: (node.x, node.y) for node in today.nodes}
+    xy = np.reshape([(place[x.from_node], place[x.to_node]) for x in today.sections], (-1, 2, 2))
+    km, crossings = routes.measure_direct(xy[:, 0], xy[:, 1], monitor)
+    is_line = np.array([not section.device for section in today.sections], dtype=bool)
+    km = np.maximum(km, [section.length_km for section in today.sections])
+    return Distances(km * is_line, crossings * (is_line & (instance.crossing_cost is not None)))
 
 
 def ground_of(instance: NetworkInstance, routes: SectionRoutes, monitor: Monitor) -> EmptyGround:

@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ...i18n import tr
 from ..aggregation.splitting import split_zone
-from ..common.deadline import now
+from ..analysis.needless_works import without_needless_works
+from ..common.deadline import Deadline, now
 from ..common.errors import NoFeasiblePlan
 from ..common.progress import Monitor, Progress
 from ..evaluation.network import evaluate_network
@@ -25,6 +27,8 @@ from ..solver.feeders.search import FeederSearch, mend
 from ..solver.feeders.siting import Reach
 from .budget import TimeBudget
 from .design_ground import EmptyGround, ground_of, sites_xy
+from .given_network import with_study_routes
+from .ties import all_with_ties
 
 _MOST_RUNNERS_UP = 3
 # If a network fails the check, it is mended within limits that are tighter by these shares.
@@ -34,6 +38,10 @@ _GROUPS, _GROUPS_PER_SITE = 80, 3
 # Routing, sizing and checking the networks takes about this time for each supply point.
 _CHECK_S, _CHECK_ALONG_STREETS_S = 1e-4, 2e-3
 _MOST_VIOLATIONS_SHOWN = 6
+# The trees get this share of the time where ties are to pay, and that with a second way for all.
+_TREES_END, _TREES_END_FOR_ALL = 0.85, 0.3
+# For a second way, trees are designed with each of these shares of their limits kept spare.
+_SPARE_SHARES = (0.4, 0.2)
 
 
 @dataclass(frozen=True)
@@ -58,36 +66,26 @@ def design_network(
     start: Network | None = None,
 ) -> Design:
     """Search for the cheapest network, trying the `proposed` sites and going on from `start`."""
-    monitor, deadline = budget.monitor, budget.start()
+    backfeed, monitor = instance.design.backfeed, budget.monitor
     monitor.report(Progress(tr("Measuring the routes"), budget.progress(0)))
-    ground = ground_of(instance, routes, monitor)
-    formulation = ground.formulation
-    problem = formulation.problem_within()
-    reach = Reach.of(problem)
-    _refuse_if_impossible(formulation, reach)
-    notional_cost = problem.existing.notional_cost if problem.existing else 0
-
-    def report(fraction: float, cost: float | None) -> None:
-        cost = None if cost is None else cost - notional_cost
-        monitor.report(Progress(tr("Designing the feeders"), budget.progress(fraction), cost))
-
-    seconds = None
-    if deadline.limit_s is not None:
-        each_s = _CHECK_ALONG_STREETS_S if instance.network.distance == "streets" else _CHECK_S
-        rows = len(instance.existing.network.sections) if instance.existing else 0
-        check_s = each_s * problem.points + _CHECK_S * rows
-        seconds = max(deadline.remaining_s - check_s, deadline.remaining_s / 2)
-    settings = budget.settings
-    effort = Effort(seconds, settings.generations, now, monitor.stop_requested, report)
-    groups = compact_groups(formulation.instance)
-    search = FeederSearch(problem, reach, groups, effort, settings.seed)
-    designs = search.run(
-        np.array([site.id in proposed for site in instance.sites]),
-        ground.parents_in(start) if start else None,
-    )
-    monitor.report(Progress(tr("Checking the network by power flow"), budget.progress(1)))
-    best, *runners_up = _Checker(instance, ground, monitor, settings.seed).passing(designs)
-    return Design(best, tuple(runners_up), search.generations, effort.ending)
+    if backfeed == "none":
+        deadline = budget.start()
+        return _Trees(instance, routes, monitor, proposed, start).design(budget, deadline)
+    # The trees come first, and are checked as if no backfeed were asked for.
+    radial = replace(instance, design=replace(instance.design, backfeed="none"))
+    ends = _TREES_END_FOR_ALL if backfeed == "all" else _TREES_END
+    first = budget.part(0, ends)
+    deadline, trees = first.start(), _Trees(radial, routes, monitor, proposed, start)
+    designs = trees.with_spare(first, deadline) if backfeed == "all" else []
+    if backfeed == "all" and not designs:
+        first, ends = budget.part(ends, 2 * ends), 2 * ends
+        deadline = first.start()
+    designs = designs or [trees.design(first, deadline)]
+    rivals = [design.best for design in designs]
+    if backfeed == "economic" and instance.existing:
+        rivals = [without_needless_works(radial, rivals[0], monitor.checkpoint)]
+    rivals = [*_still_valid(instance, routes, start, monitor), *rivals, *designs[0].runners_up]
+    return _with_ties(instance, routes, designs[0], rivals, budget.part(ends, 1))
 
 
 def refuse_impossible_design(
@@ -106,6 +104,103 @@ def compact_groups(instance: NetworkInstance) -> np.ndarray:
     for number, part in enumerate(split_zone(points.xy, weight, weight.sum() / count)):
         group[part.customers] = number
     return group
+
+
+class _Trees:
+    """The search for radial networks on one ground."""
+
+    def __init__(
+        self,
+        instance: NetworkInstance,
+        routes: SectionRoutes,
+        monitor: Monitor,
+        proposed: Collection[str],
+        start: Network | None,
+    ) -> None:
+        self._instance, self._ground = instance, ground_of(instance, routes, monitor)
+        formulation = self._ground.formulation
+        self._reach = Reach.of(formulation.problem_within())
+        _refuse_if_impossible(formulation, self._reach)
+        self._groups = compact_groups(formulation.instance)
+        self._proposed = np.array([site.id in proposed for site in instance.sites])
+        self._parents = self._ground.parents_in(start) if start else None
+
+    def design(self, budget: TimeBudget, deadline: Deadline, spare: float = 0.0) -> Design:
+        """Search until a deadline, for trees that keep a share of their limits `spare`."""
+        instance, monitor, settings = self._instance, budget.monitor, budget.settings
+        problem = self._ground.formulation.problem_with_spare(spare)
+        notional_cost = problem.existing.notional_cost if problem.existing else 0
+
+        def report(fraction: float, cost: float | None) -> None:
+            cost = None if cost is None or spare else cost - notional_cost
+            monitor.report(Progress(tr("Designing the feeders"), budget.progress(fraction), cost))
+
+        seconds = None
+        if deadline.limit_s is not None:
+            each_s = _CHECK_ALONG_STREETS_S if instance.network.distance == "streets" else _CHECK_S
+            rows = len(instance.existing.network.sections) if instance.existing else 0
+            check_s = each_s * problem.points + _CHECK_S * rows
+            seconds = max(deadline.remaining_s - check_s, deadline.remaining_s / 2)
+        effort = Effort(seconds, settings.generations, now, monitor.stop_requested, report)
+        search = FeederSearch(problem, self._reach, self._groups, effort, settings.seed)
+        designs = search.run(self._proposed, self._parents)
+        monitor.report(Progress(tr("Checking the network by power flow"), budget.progress(1)))
+        best, *others = _Checker(instance, self._ground, monitor, settings.seed).passing(designs)
+        return Design(best, tuple(others), search.generations, effort.ending)
+
+    def with_spare(self, budget: TimeBudget, deadline: Deadline) -> list[Design]:
+        """Return the designs that are found with each share of spare capacity for backfeed."""
+        designs, count = list[Design](), len(_SPARE_SHARES)
+        for number, spare in enumerate(_SPARE_SHARES):
+            if not (designs and budget.monitor.stop_requested()):
+                part = budget.part(number / count, (number + 1) / count)
+                with suppress(NoFeasiblePlan):
+                    designs.append(self.design(part, deadline.share(1 / (count - number)), spare))
+        return designs
+
+
+def _still_valid(
+    instance: NetworkInstance, routes: SectionRoutes, start: Network | None, monitor: Monitor
+) -> list[NetworkEvaluation]:
+    """Return an earlier network with its ties, if it keeps every rule of the present study."""
+    if start is None or (checked := evaluate_network(instance, start, monitor=monitor)).violations:
+        return []
+    measured, violations = with_study_routes(instance, routes, start, monitor)
+    return [checked] if measured == start and not violations else []
+
+
+def _with_ties(
+    instance: NetworkInstance,
+    routes: SectionRoutes,
+    design: Design,
+    rivals: Sequence[NetworkEvaluation],
+    budget: TimeBudget,
+) -> Design:
+    """Return a design whose networks are those of the `rivals` that got their ties."""
+    monitor, settings = budget.monitor, budget.settings
+
+    def report(fraction: float, cost: float | None) -> None:
+        monitor.report(Progress(tr("Choosing the ties"), budget.progress(fraction), cost))
+
+    seconds = budget.start().limit_s
+    effort = Effort(seconds, settings.generations, now, monitor.stop_requested, report)
+    tied = all_with_ties(instance, routes, rivals, effort, monitor, settings.seed)
+    best, *others = _passing_by_sites(instance, tied)
+    stopped = effort.ending if effort.is_stopped else design.stopped
+    return Design(best, tuple(others[:_MOST_RUNNERS_UP]), design.generations, stopped)
+
+
+def _passing_by_sites(
+    instance: NetworkInstance, networks: Sequence[NetworkEvaluation]
+) -> list[NetworkEvaluation]:
+    """Return the cheapest that passes for each set of sites, or else refuse with the first."""
+    by_sites: dict[frozenset[str], NetworkEvaluation] = {}
+    for found in sorted(networks, key=lambda x: x.costs.total):
+        if not found.violations:
+            by_sites.setdefault(frozenset(found.substations), found)
+    if not by_sites:
+        raise _refusal(instance, networks[0])
+    return list(by_sites.values())
 
 
 class _Checker:
@@ -127,13 +222,7 @@ class _Checker:
             self._checked(x.district) for x in designs[1 : 1 + _MOST_RUNNERS_UP] if not x.violation
         ]
         others += [evaluate_network(self._instance, x) for x in self._ground.without_works()]
-        by_sites: dict[frozenset[str], NetworkEvaluation] = {}
-        for found in sorted([closest, *others], key=lambda x: x.costs.total):
-            if not found.violations:
-                by_sites.setdefault(frozenset(found.substations), found)
-        if not by_sites:
-            raise _refusal(self._instance, closest)
-        return list(by_sites.values())
+        return _passing_by_sites(self._instance, [closest, *others])
 
     def _mended(self, design: Priced) -> NetworkEvaluation:
         """Check a design. If the search took it for feasible and it is not, tighten the limits."""

@@ -137,7 +137,7 @@ def _design(
     except NoFeasiblePlan as error:
         raise prepared.refusal_in_words([str(error)], error.places) from None
     best = design.best
-    if instance.existing:
+    if instance.existing and instance.design.backfeed == "none":
         best = without_needless_works(instance, best, budget.monitor.checkpoint)
     record = SolverRecord(
         settings.method, settings.seed, began.elapsed_s, design.generations, design.stopped

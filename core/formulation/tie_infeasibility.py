@@ -1,0 +1,47 @@
+"""Saying why no ties can give a network's supply points a second way."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from ...i18n import tr
+from ..common.formatting import abbreviated_list
+from ..model.network import NetworkInstance
+from ..model.network_evaluation import NetworkEvaluation, Violation
+from .tie_graph import TieGraph
+
+
+def unswitched_spurs(
+    instance: NetworkInstance,
+    checked: NetworkEvaluation,
+    graph: TieGraph,
+    zones: Sequence[Sequence[int]],
+) -> Iterator[Violation]:
+    """Name the supply points of some `zones`, which are lists of points that no switch parts."""
+    nodes, mva = checked.network.nodes, graph.points.mva
+    zones = sorted(zones, key=lambda zone: -mva[list(zone)].sum())
+    rank = np.full(len(mva) + len(graph.sites) + 1, -1)
+    for number, zone in enumerate(zones):
+        rank[list(zone)] = number
+    rank, own = rank[graph.number], np.abs([node.power for node in nodes])
+    rows = np.flatnonzero((rank >= 0) & (own > 0))
+    rows = rows[np.lexsort((-own[rows], rank[rows]))]
+    ids, most_mva = tuple(nodes[row].id for row in rows), np.bincount(rank[rows], own[rows]).max()
+    text = tr(
+        "No switch stands between these supply points and some of the lines that can fail, so no "
+        "tie can restore them before the repair: {ids}. Up to {mva:,.3f} MVA is isolated with one "
+        "fault, and the largest spur is {spur:g} MVA."
+    )
+    remedy = tr(
+        "Raise the largest spur (max_spur_mva) to {mva:g} MVA or more, add the missing switches to "
+        "their layer, or choose the ties that pay."
+    )
+    spur = instance.design.max_spur_mva
+    yield Violation(
+        text.format(ids=abbreviated_list(ids), mva=most_mva, spur=spur),
+        ids,
+        remedy.format(mva=math.ceil(100 * most_mva) / 100),
+    )

@@ -1,0 +1,200 @@
+"""The search for ties, in three stages.
+
+1. Where a fault leaves more than the largest spur dark, the cheapest cure for its size is built.
+2. Ties and thickness that do not pay are dropped, open points are moved, and ties that pay are
+   added, until nothing more gains.
+3. Simulated annealing disturbs the network near one point at a time, and repairs it in those ways.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterable
+from random import Random
+
+from .disturbances import Disturbances
+from .moves import Moves
+from .problem import Tables, TieDesign, TieProblem
+from .state import TieState
+
+# The first temperature is a share of the cost of a typical tie, and the last a share of the first.
+_FIRST_TEMPERATURE, _COOLING = 0.12, 0.08
+# A repair may pass its allowance by this share of a typical tie, which tidying may win back.
+_LEEWAY = 0.3
+# An exchange is not tried again for so many steps for each point.
+_MEMORY = 20
+_MOST_REPAIRS, _MOST_PASSES, _TIES_RETRIED = 12, 3, 2
+# Each round of mending pays up to so many typical ties for a unit of shortfall, and tries this
+# multiple of the proposals. A fault that still resists is then tried with disturbances.
+_ROUNDS, _MOST_DISTURBANCES = ((1.5, 1), (4, 1), (math.inf, 2), (math.inf, 4)), 200
+# A margin that has proved too small grows by this factor. One that is too large takes these values.
+_LEAST_MARGIN, _MARGIN_FACTOR, _MOST_MARGIN = 0.004, 2.5, 0.5
+_EASED_MARGINS = (-0.004, -0.01, -0.025)
+
+
+class TieSearch:
+    """Improves one design. `checkpoint` is called often, and may raise."""
+
+    def __init__(
+        self, problem: TieProblem, design: TieDesign, seed: int, checkpoint: Callable[[], None]
+    ) -> None:
+        self._tables, self._rng, self._checkpoint = Tables(problem), Random(seed), checkpoint
+        self.state = TieState(self._tables, design)
+        self._moves = Moves(self.state, self._rng)
+        self._disturbances = Disturbances(self.state, self._moves, self._rng)
+
+    def zones_over_spur(self) -> list[list[int]]:
+        """Return the points of each zone that is too large to stay dark with its own faults."""
+        most = self._tables.problem.max_spur + 1e-9
+        return [
+            [node for node, zone in zip(feeder.nodes, feeder.zone) if zone == top]
+            for feeder in self.state.backfeeds
+            for top, load in enumerate(feeder.zone_load)
+            if load > most
+        ]
+
+    def trust(self, failing: Iterable[int]) -> None:
+        """Learn that only the feeders of these points leave too much dark as they are."""
+        state = self.state
+        known = {state.feeder_of[point] for point in failing}
+        for feeder in [x for x in state.backfeeds if x not in known]:
+            for margin in (*_EASED_MARGINS, 0.0):
+                if state.backfeeds[feeder].shortfall:
+                    state.set_margin(feeder, margin)
+
+    def distrust(self, failing: Iterable[int]) -> None:
+        """Learn that the feeders of these points leave too much dark, and be warier of them."""
+        state = self.state
+        for feeder in dict.fromkeys(state.feeder_of[point] for point in failing):
+            margin = state.margin(feeder)
+            while margin < _MOST_MARGIN and not state.backfeeds[feeder].shortfall:
+                margin = 0 if margin < 0 else max(_MARGIN_FACTOR * margin, _LEAST_MARGIN)
+                state.set_margin(feeder, margin)
+
+    def complete(self) -> None:
+        """Mend every fault that leaves too much dark, as far as a bounded effort can."""
+        state = self.state
+        for dearest, breadth in _ROUNDS:
+            before = math.inf
+            while state.shortfall and state.shortfall < before - 1e-3:
+                before = state.shortfall
+                self._mend_each(dearest * self._moves.typical, breadth)
+        for point in [x.nodes[0] for x, own in state.backfeeds.items() if own.shortfall]:
+            before = state.shortfall
+            for _ in range(_MOST_DISTURBANCES):
+                self._checkpoint()
+                if state.backfeeds[feeder := state.feeder_of[point]].shortfall:
+                    self._step(self._rng.choice(feeder.nodes), 0)
+            if state.shortfall > before - 1e-3:
+                return
+
+    def descend(self, is_over: Callable[[], bool]) -> None:
+        """Make the plain improvements, in passes over the feeders that have changed."""
+        state, seen = self.state, set[object]()
+        for _ in range(_MOST_PASSES):
+            by_worth = sorted(state.backfeeds.values(), key=lambda x: -x.cost)
+            for point in [x.feeder.nodes[0] for x in by_worth]:
+                if is_over():
+                    return
+                if state.backfeeds[state.feeder_of[point]] not in seen:
+                    self._improve(point, is_over)
+                    state.commit()
+                    seen.add(state.backfeeds[state.feeder_of[point]])
+
+    def anneal(self, progress: Callable[[int], float], begins: float, ends: float) -> None:
+        """Go from one share of the cooling to another, as `progress(steps)` goes from 0 to 1."""
+        steps, typical = 0, self._moves.typical
+        while (done := progress(steps)) < 1:
+            share = begins + done * (ends - begins)
+            temperature = typical * _FIRST_TEMPERATURE * _COOLING**share
+            self._step(self._rng.randrange(self._tables.points), temperature)
+            steps += 1
+            if steps % (_MEMORY * self._tables.points) == 0:
+                self._disturbances.forget()
+
+    def _mend_each(self, dearest: float, breadth: int) -> None:
+        """Give one cure to each fault that has no failing one below it, the smallest first."""
+        state = self.state
+        faults = [
+            (own.dark[place] * self._rng.uniform(1, 2), feeder.nodes[place])
+            for feeder, own in state.backfeeds.items()
+            for place in own.deepest
+        ]
+        for _, point in sorted(faults):
+            self._checkpoint()
+            feeder = state.feeder_of[point]
+            if (place := feeder.place[point]) in state.backfeeds[feeder].deepest:
+                self._moves.add_best(feeder, place, breadth=breadth, dearest=dearest)
+                state.commit()
+
+    def _improve(self, point: int, is_over: Callable[[], bool]) -> None:
+        state, moves = self.state, self._moves
+        for tie in dict.fromkeys(x for x, _, _ in state.ties_of(state.feeder_of[point])):
+            if state.is_open.get(tie) and not (is_over() or moves.drop(tie)):
+                moves.shift(tie)
+        while not is_over() and moves.add_best(state.feeder_of[point]):
+            pass
+        moves.thin(state.feeder_of[point], 2)
+
+    def _step(self, point: int, temperature: float) -> None:
+        state, moves = self.state, self._moves
+        before, cost, shortfall = moves.value, state.cost, state.shortfall
+        leeway = temperature * self._rng.expovariate(1)
+        barred = self._disturbances.at(point)
+        if barred is not None:
+            most = math.inf if shortfall and self._is_short(point) else cost + leeway
+            if self._repair(most + _LEEWAY * moves.typical, barred, shortfall):
+                self._tidy()
+        if barred is None or not moves.is_below(before + leeway):
+            state.undo(0)
+        state.commit()
+
+    def _is_short(self, point: int) -> bool:
+        return bool(self.state.backfeeds[self.state.feeder_of[point]].shortfall)
+
+    def _repair(self, most: float, barred: int, shortfall: float) -> bool:
+        """Mend what was disturbed, and return whether that was done for about `most`."""
+        state, moves = self.state, self._moves
+        if not state.is_below(most + moves.typical, 0):
+            return False
+        for _ in range(_MOST_REPAIRS):
+            failing = [state.backfeeds[x] for x in state.planned_since(0)]
+            failing = [x for x in failing if x.shortfall]
+            if not failing or (state.shortfall < shortfall + 1e-9 and most < math.inf):
+                break
+            own = self._rng.choice(failing)
+            allowance = most - state.cost + own.cost
+            fault = self._rng.choice(own.deepest)
+            if allowance < _LEEWAY * moves.typical or not moves.add_best(
+                own.feeder, fault, allowance, barred
+            ):
+                break
+        if state.shortfall > shortfall + 1e-9:
+            return False
+        for point in self._disturbed():
+            for _ in range(2):
+                own = state.backfeeds[state.feeder_of[point]]
+                if own.cost < (state.cost - most) / 2 or own.cost < 0.2 * moves.typical:
+                    break
+                if not moves.add_best(own.feeder, barred=barred):
+                    break
+        return state.cost < most + _LEEWAY * moves.typical
+
+    def _disturbed(self) -> list[int]:
+        """Return a point of each feeder whose links or ties have changed in this step."""
+        return [x.nodes[0] for x in self.state.feeders_at(self.state.changed_since(0))]
+
+    def _tidy(self) -> None:
+        """Take out what the changes of this step have made needless."""
+        state, moves = self.state, self._moves
+        changed = state.changed_since(0)
+        for link in changed:
+            if state.is_open.get(link) and moves.may_drop(link):
+                moves.shift(link)
+        if any(link in state.lines for link in changed):
+            ties = [x for p in self._disturbed() for x, _, _ in state.ties_of(state.feeder_of[p])]
+            ties = [x for x in dict.fromkeys(ties) if x not in changed and moves.may_drop(x)]
+            for tie in self._rng.sample(ties, min(len(ties), _TIES_RETRIED)):
+                moves.drop(tie)
+        for point in self._disturbed():
+            moves.thin(state.feeder_of[point], 0)
