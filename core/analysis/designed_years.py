@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections import Counter
+from collections import defaultdict
 from dataclasses import replace
 
 import numpy as np
@@ -11,12 +11,13 @@ import numpy as np
 from ..model.capacity import SubstationYear
 from ..model.network_evaluation import NetworkEvaluation
 from ..model.plan import BudgetItem, Plan
+from ..study.feeder_design import FeederDesign
 from .siting_view import SitingView
 from .timeline import discounted_total
 
 
 def in_designed_terms(
-    plan: Plan, view: SitingView, checked: NetworkEvaluation, yearly_mva: np.ndarray
+    plan: Plan, view: SitingView, checked: NetworkEvaluation, design: FeederDesign, yearly_mva: np.ndarray
 ) -> Plan:
     """Return the plan with the design's own lines, loads and supply points in place of the view's.
 
@@ -24,7 +25,7 @@ def in_designed_terms(
     """
     instance = view.instance
     works = [item for item in plan.budget if item.item != "feeders"]
-    budget = tuple(sorted([*works, *_lines_and_bays(plan, checked)], key=lambda item: item.year))
+    budget = tuple(sorted([*works, *_lines_and_bays(plan, checked, design)], key=lambda item: item.year))
     pieces = {x.id: instance.load_ids[piece] for x, piece in zip(plan.load_points, view.piece)}
     stages = tuple(
         replace(
@@ -50,21 +51,26 @@ def in_designed_terms(
     )
 
 
-def _lines_and_bays(plan: Plan, checked: NetworkEvaluation) -> list[BudgetItem]:
-    """Date each substation's feeders by its first build year, or else by year 1."""
-    circuit_km: Counter[str] = Counter()
-    for section, feeder in zip(checked.network.sections, checked.sections.feeder.tolist()):
-        circuit_km.update(
-            {checked.feeders[feeder].substation: section.length_km * section.circuits}
-        )
+def _lines_and_bays(plan: Plan, checked: NetworkEvaluation, design: FeederDesign) -> list[BudgetItem]:
+    """Date each substation's feeders by its first build year, or else by year 1.
+
+    A tie counts to the later of the substations at its ends.
+    """
+    network, feeders = checked.network, checked.feeders
+    year = {row.id: min(row.added_years or (1,)) for row in plan.substations}
+    of_nodes = zip(network.nodes, checked.nodes.feeder.tolist())
+    owner = {x.id: feeders[feeder].substation if feeder >= 0 else x.id for x, feeder in of_nodes}
+    circuit_km, costs = defaultdict[str, float](float), defaultdict[str, list[float]](list)
+    for feeder in feeders:
+        costs[feeder.substation].append(feeder.cost)
+    for section, cost in zip(network.sections, checked.sections.cost.tolist()):
+        ends = section.from_node, section.to_node
+        site = max((owner[end] for end in ends), key=year.__getitem__)
+        circuit_km[site] += section.length_km * section.circuits
+        if section.is_open:
+            costs[site].append(cost + design.tie_cost + design.bay_cost * sum(x in year for x in ends))
     return [
-        BudgetItem(
-            min(row.added_years or (1,)),
-            "feeders",
-            row.id,
-            circuit_km[row.id],
-            math.fsum(x.cost for x in checked.feeders if x.substation == row.id),
-        )
-        for row in plan.substations
-        if row.id in circuit_km
+        BudgetItem(year[site], "feeders", site, circuit_km[site], math.fsum(costs[site]))
+        for site in year
+        if site in circuit_km
     ]

@@ -12,13 +12,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..common.graphs import components
-from ..model.works import CONNECTION, NEW_FEEDER, NEW_LINE, REPLACEMENT, SWITCHING
+from ..model.works import CONNECTION, NEW_FEEDER, NEW_LINE, NEW_TIE, REPLACEMENT, SWITCHING
 from ..network.topology import NONE, Topology, trace
 from .transition import Transition
 
 # A run of replaced spans goes on past switches, and past kept lines that are no longer than this.
 _MOST_GAP_KM = 0.1
-_RANK = {NEW_FEEDER: 1, REPLACEMENT: 2, NEW_LINE: 3, SWITCHING: 3, CONNECTION: 4}
+_RANK = {NEW_FEEDER: 1, REPLACEMENT: 2, NEW_LINE: 3, SWITCHING: 3, CONNECTION: 4, NEW_TIE: 5}
 
 
 @dataclass(frozen=True)
@@ -74,7 +74,7 @@ def line_works(transition: Transition, topology: Topology) -> list[LineWork]:
         feeder = int(topology.feeder[plan.ends[run]].max())
         works.append(LineWork(REPLACEMENT, feeder, _indexes(run)))
     for tie in np.flatnonzero(plan.is_added & plan.is_open).tolist():
-        works.append(LineWork(NEW_LINE, int(topology.feeder[plan.ends[tie]].max()), (tie,)))
+        works.append(LineWork(NEW_TIE, int(topology.feeder[plan.ends[tie]].max()), (tie,)))
     works.sort(key=lambda x: (_RANK[x.kind], x.feeder, depth[[*x.built, *x.closed]].min()))
 
     is_opened[[section for work in works for section in work.opened]] = False

@@ -1,6 +1,7 @@
 """Taking out of a plan the works that no limit needs and that do not pay.
 
-The search counts switching as free and approximates the flows, so it may leave a few of them.
+The search for trees counts switching as free, approximates the flows and knows no restoration, so
+it may leave a few of them.
 """
 
 from __future__ import annotations
@@ -12,7 +13,7 @@ from typing import cast
 from ..evaluation.network import evaluate_network
 from ..model.network import JUNCTION, ExistingNetwork, Network, NetworkInstance, Section
 from ..model.network_evaluation import NetworkEvaluation
-from ..model.works import NEW_LINE, REPLACEMENT, SWITCHING
+from ..model.works import NEW_LINE, NEW_TIE, REPLACEMENT, SWITCHING
 from .line_works import LineWork, line_works
 from .omissions import Omissions, affordable
 from .transition import Transition
@@ -20,6 +21,7 @@ from .transition import Transition
 # A work that saves less than this share of the total is not worth doing.
 _ROUNDING = 1e-9
 _MOST_PASSES = 3
+_OPTIONAL = SWITCHING, NEW_LINE, NEW_TIE, REPLACEMENT
 
 
 def without_needless_works(
@@ -43,21 +45,29 @@ def _one_pass(
     works = line_works(transition, omissions.plan.topology)
     costs = {work: checked.sections.cost[list(work.built)].sum() for work in works}
     today = {x.id: x for x in cast(ExistingNetwork, instance.existing).network.sections}
-    tried = affordable(works, checked)
-    for work in reversed(works):
+    needless = set()
+    for work in affordable(works, checked):
         checkpoint()
-        if work not in tried or work.kind not in (SWITCHING, NEW_LINE, REPLACEMENT):
-            continue
-        state = omissions.without(work)
-        if (
-            state
-            and not omissions.broken_limit(state, {})
-            and omissions.saved(state) <= costs[work] + slack
-        ):
-            trial = evaluate_network(instance, _undone(checked.network, planned, work, today))
-            if not trial.violations and trial.costs.total <= checked.costs.total + slack:
-                checked = trial
-    return checked
+        if work.kind in _OPTIONAL and omissions.is_needless(work, costs[work] + slack):
+            needless.add(work)
+    last_first = [work for work in reversed(works) if work in needless]
+
+    def without(some: list[LineWork]) -> NetworkEvaluation:
+        """Take these works out together, or if that fails, each half of them in turn."""
+        nonlocal checked
+        network = checked.network
+        for work in some:
+            network = _undone(network, planned, work, today)
+        checkpoint()
+        trial = evaluate_network(instance, network)
+        if not trial.violations and trial.costs.total <= checked.costs.total + slack:
+            checked = trial
+        elif half := len(some) // 2:
+            without(some[:half])
+            without(some[half:])
+        return checked
+
+    return without(last_first) if needless else checked
 
 
 def _undone(

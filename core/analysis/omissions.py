@@ -7,13 +7,14 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from ...i18n import tr
-from ..common.formatting import estimate
+from ..common.formatting import bare_id, estimate, length_text
 from ..evaluation.violations import TOLERANCE
-from ..formulation.present_worth import HOURS_PER_YEAR, cost_factors
+from ..formulation.present_worth import cost_factors
 from ..model.network_evaluation import NetworkEvaluation
-from ..model.works import REPLACEMENT
-from ..network.reliability import line_interruptions
+from ..model.works import NEW_TIE, REPLACEMENT
+from ..model.site import Site
 from .line_works import LineWork
+from .omitted_backfeed import Effect, OmittedBackfeed
 from .transition import State, Transition
 from .works_years import most_load_mva
 
@@ -21,10 +22,10 @@ from .works_years import most_load_mva
 _MOST_NODES_SOLVED = 1_000_000
 
 
-def affordable(works: Sequence[LineWork], planned: NetworkEvaluation) -> set[LineWork]:
-    """Return the works that there is time to leave out: all, or in a large network the dearest."""
+def affordable(works: Sequence[LineWork], planned: NetworkEvaluation) -> list[LineWork]:
+    """Return the works that there is time to leave out, which may be all, the dearest first."""
     dearest_first = sorted(works, key=lambda x: -planned.sections.cost[list(x.built)].sum())
-    return set(dearest_first[: _MOST_NODES_SOLVED // len(planned.network.nodes)])
+    return dearest_first[: _MOST_NODES_SOLVED // len(planned.network.nodes)]
 
 
 class Omissions:
@@ -35,7 +36,7 @@ class Omissions:
         self._feeder_ids = {feeder.head: feeder.id for feeder in planned.feeders}
         self._everything = np.ones(len(transition.old_ids), dtype=bool)
         self.plan = self._state(self._everything, self._everything)
-        self._running_cost = self._running_cost_of(self.plan)
+        self._backfeed = OmittedBackfeed(self._instance, planned, self.plan)
 
     def without(self, work: LineWork) -> State | None:
         """Return the plan without a work, or None if other works cannot be done without it."""
@@ -81,30 +82,61 @@ class Omissions:
                 return text.format(site=site.name, point=name)
         return ""
 
-    def saved(self, state: State) -> float:
-        """Return the present value of the line losses and interruptions that the plan saves."""
-        return self._running_cost_of(state) - self._running_cost
+    def is_needless(self, work: LineWork, cost: float) -> bool:
+        """Tell whether every limit is shown to hold without a work, which saves less than a cost."""
+        state = self.without(work)
+        if state is None or self.broken_limit(state, {}):
+            return False
+        effect = self._effect(work, state)
+        return bool(effect and not effect.spur and self._losses(state) + effect.saved <= cost)
 
-    def saving(self, state: State) -> str:
-        """Say that the limits hold without a work, and what it saves, if anything."""
-        saved = self.saved(state)
-        text = tr("The plan would keep its limits of loading and voltage without it.")
-        if saved < 1:
-            return text
-        saves = tr("It saves {cost} of line losses and interruptions, at present value.")
-        return f"{text} {saves.format(cost=estimate(saved, self._currency))}"
+    def reason(self, work: LineWork, names_today: Mapping[str, str]) -> str:
+        """Name the limit that breaks without a work, or else say what it saves, if that is known."""
+        if (state := self.without(work)) is None:
+            return ""
+        if broken := self.broken_limit(state, names_today):
+            return broken
+        holds = tr("The plan would keep its limits of loading and voltage without it.")
+        holds *= work.kind != NEW_TIE
+        if (effect := self._effect(work, state)) is None:
+            return holds
+        losses = self._losses(state)
+        if work.kind == REPLACEMENT and (effect.spur or effect.saved > max(losses, 1)):
+            holds = tr("Normal service does not need it. It lets ties carry more after a fault.")
+        elif effect.spur:
+            holds = tr("It gives a second way of supply.")
+        return f"{holds} {self._said(effect, losses)}".strip()
+
+    def use_of(self, tie: LineWork) -> str:
+        """Say after the faults of how much line the plan closes a new tie."""
+        faults = self._backfeed.faults_by_tie.get(tie.built[0], [])
+        length = length_text(float(self.plan.arrays.length_km[faults].sum()))
+        text = tr("It is closed after the faults of {length} of line.")
+        return text.format(length=length) if faults else ""
+
+    def backfeed_from(self, site: Site) -> str:
+        """Say what a site's new transformers do for its neighbours' faults, or return ""."""
+        effect = self._backfeed.of_transformers(site)
+        return self._said(effect, 0) if effect else ""
+
+    def _effect(self, work: LineWork, state: State) -> Effect | None:
+        return self._backfeed.of_lines(state, [*work.built, *work.closed, *work.opened])
+
+    def _said(self, effect: Effect, losses: float) -> str:
+        if effect.spur:
+            line = self._transition.network.sections[effect.spur.section]
+            text = tr("Without it, a fault of line {id} would leave {mva:,.3g} MVA dark until repair.")
+            return text.format(id=bare_id(line.replaces or line.id), mva=effect.spur.mva)
+        text = tr("It saves {cost} of line losses and interruptions, at present value.")
+        if not losses:
+            text = tr("It saves {cost} of interruptions, at present value.")
+        saved = losses + effect.saved
+        return text.format(cost=estimate(saved, self._currency)) if saved >= 1 else ""
+
+    def _losses(self, state: State) -> float:
+        """Return the present value of the line losses that the plan saves against a state."""
+        per_kw = cost_factors(self._instance.economics, power_factor=1).per_peak_kw
+        return per_kw * float(state.loss_kw.sum() - self.plan.loss_kw.sum())
 
     def _state(self, is_switched: np.ndarray, is_replaced: np.ndarray) -> State:
         return self._transition.state(is_switched, is_replaced, self._transition.last_year, True)
-
-    def _running_cost_of(self, state: State) -> float:
-        instance, arrays = self._instance, self._transition.plan
-        limits, factors = instance.network, cost_factors(instance.economics, power_factor=1)
-        faults = limits.failures_per_km_year * state.length_km
-        hours = line_interruptions(
-            state.topology, faults, instance.design.switching_hours, limits.repair_hours
-        ).hours
-        unsupplied_mw = float((arrays.demand.real * hours).sum()) / HOURS_PER_YEAR
-        return (
-            factors.per_peak_kw * state.loss_kw.sum() + factors.per_unsupplied_mva * unsupplied_mw
-        )

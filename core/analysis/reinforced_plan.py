@@ -66,7 +66,7 @@ def with_works(
         stages = _stages(transition, years, yearly_mva, at_sites)
         plan = replace(plan, substations=tuple(substations), stages=stages)
 
-    reasons = Reasons(transition, groups, checked, today, currency)
+    reasons = Reasons(transition, groups, checked, today, currency, checkpoint)
     writer = LineWorkWriter(transition, checked, reasons)
     on_lines = []
     for group in groups:

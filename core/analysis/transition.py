@@ -1,7 +1,7 @@
 """The networks between today's and a plan's, in which only some of the works are done.
 
-They all have the plan's nodes and sections. A section that is not yet built counts as open, and
-one that is not yet replaced has the old line's conductor.
+They all have the plan's nodes and sections. A section that is not yet built is open and cannot be
+closed, and one that is not yet replaced has the old line's conductor.
 """
 
 from __future__ import annotations
@@ -21,16 +21,17 @@ from ..network.topology import NONE, Topology
 class State:
     """The power flow of one such network. An unsolved feeder has NaN for its figures.
 
-    `length_km` and `loading` go by section. `load_mva` goes by node, and is what a substation
-    carries. The others go by feeder: its most loaded section, its lowest voltage, its
-    loss, and the load that it would have to shed to keep its limits, estimated in proportion.
+    `loading` goes by section. `load_mva` goes by node, and is what a substation carries. The others
+    go by feeder: its complex MVA, its most loaded section, its lowest voltage, its loss, and the
+    load that it would have to shed to keep its limits, estimated in proportion.
     `dead_mva` is the demand without supply.
     """
 
     topology: Topology
-    length_km: np.ndarray
+    arrays: NetworkArrays
     loading: np.ndarray
     load_mva: np.ndarray
+    bay_power: np.ndarray
     worst_loading: np.ndarray
     lowest_pu: np.ndarray
     loss_kw: np.ndarray
@@ -93,6 +94,7 @@ class Transition:
             plan,
             demand=self.demand_in(year),
             is_substation=plan.is_substation | (today.is_substation & (not has_retired)),
+            is_joined=plan.is_joined & (is_switched | ~plan.is_added),
             is_open=np.where(is_switched, plan.is_open, today.is_open),
             length_km=np.where(is_replaced, plan.length_km, today.length_km),
             ohms=np.where(is_replaced, plan.ohms, today.ohms),
@@ -125,9 +127,10 @@ def _solved(arrays: NetworkArrays, instance: NetworkInstance) -> State:
     )
     return State(
         topology,
-        arrays.length_km,
+        arrays,
         loading,
         np.abs(load),
+        at_bay,
         worst_loading,
         lowest_pu,
         loss_kw=of_feeders(topology.feeder_sums(np.append(flow.loss_kw, 0)[supplying])),

@@ -12,7 +12,7 @@ from ..common.formatting import spoken_list
 from ..evaluation.violations import TOLERANCE
 from ..model.network_evaluation import NetworkEvaluation
 from ..model.site import REQUIRED, Site
-from ..model.works import REPLACEMENT
+from ..model.works import NEW_TIE, REPLACEMENT
 from ..network.topology import NONE
 from .line_works import LineWork
 from .omissions import Omissions, affordable
@@ -32,6 +32,7 @@ class Reasons:
         planned: NetworkEvaluation,
         today: NetworkEvaluation,
         currency: str,
+        checkpoint: Callable[[], None],
     ) -> None:
         self._transition, self._instance = transition, transition.instance
         self._planned, self._last_year = planned, transition.last_year
@@ -48,15 +49,20 @@ class Reasons:
         self._names = {today.network.sections[x.head].id: x.id for x in today.feeders}
         heads = (transition.old_ids[x] for x in self._today.topology.heads.tolist())
         self._feeder_names = [self._names.get(head, head) for head in heads]
-        self._tried = affordable(works, planned)
+        self._if_left_out = dict.fromkeys(works, "")
+        for work in affordable(works, planned):
+            checkpoint()
+            self._if_left_out[work] = self._omissions.reason(work, self._names)
         self._was_connected = np.abs(transition.demand_in(0)) > 0
 
     def of_lines(self, work: LineWork) -> str:
         """Say why a work on the lines is needed, or what it does for the load."""
         if work.kind == REPLACEMENT:
-            return f"{self._of_replacement(work)} {self._if_left_out(work)}".strip()
+            return f"{self._of_replacement(work)} {self._if_left_out[work]}".strip()
+        if work.kind == NEW_TIE:
+            return f"{self._omissions.use_of(work)} {self._if_left_out[work]}".strip()
         if work.built or work.closed:
-            return " ".join([*self._of_new_supply(work), self._if_left_out(work)]).strip()
+            return " ".join([*self._of_new_supply(work), self._if_left_out[work]]).strip()
         if not work.is_first:
             return tr("What lies beyond it no longer supplies anything.")
         ends = self._transition.plan.ends[work.opened[0]]
@@ -69,6 +75,8 @@ class Reasons:
         load_mva = self._planned.substations[site.id].load_mva
         most_mva = most_load_mva(site.installed_mva, self._instance.network)
         if load_mva <= most_mva:
+            if backfeed := self._omissions.backfeed_from(site):
+                return f"{tr('It lets the substation take load over ties after a fault.')} {backfeed}"
             return tr("No limit calls for it: today's transformers could carry the plan's load.")
         text = tr(
             "With the plan it carries {load:,.1f} MVA in {last}, and today's transformers may "
@@ -113,11 +121,6 @@ class Reasons:
         text = tr("Without works it is {loading:.0%} loaded in {last}, and over its limit {since}.")
         since = self._since(lambda state: np.max(state.loading[lines]) > most)
         return text.format(since=since, loading=loading, last=last)
-
-    def _if_left_out(self, work: LineWork) -> str:
-        if work not in self._tried or (state := self._omissions.without(work)) is None:
-            return ""
-        return self._omissions.broken_limit(state, self._names) or self._omissions.saving(state)
 
     def _of_new_supply(self, work: LineWork) -> Iterator[str]:
         """Say whose load lies beyond a new or newly closed section, and how that fares today."""

@@ -4,7 +4,8 @@ The lines and the switching of one substation's feeders are done together, so th
 radial in every year. They come with its first transformer, or sooner if the network needs them.
 Those of a substation that gets no transformer come in year 1, or wait while they would call for a
 transformer elsewhere. Each transformer comes in the first year that needs it.
-Nothing is brought forward to save losses.
+A tie comes once the lines at both its ends are done. Nothing is brought forward to save losses or
+interruptions, or to give a second way sooner.
 """
 
 from __future__ import annotations
@@ -21,8 +22,8 @@ from ..model.capacity import firm_capacity_mva
 from ..model.instance import Change, Instance, Units
 from ..model.site import Site
 from ..model.transformers import transformer_of
-from ..model.works import REPLACEMENT
-from ..network.topology import Topology
+from ..model.works import NEW_TIE, REPLACEMENT
+from ..network.topology import NONE, Topology
 from ..study.assumptions import NetworkSettings
 from .line_works import LineWork
 from .transition import State, Transition
@@ -66,6 +67,7 @@ class WorksYears:
         self._transition, self._works, self._siting = transition, works, siting
         plan, network = transition.plan, transition.network
         self._owners = [network.nodes[node].id for node in topology.feeder_source.tolist()]
+        self._feeder_of = topology.feeder
         is_site = plan.is_substation | transition.today.is_substation
         self._sites = [
             x for x in transition.instance.sites if x.id in plan.index and is_site[plan.index[x.id]]
@@ -108,10 +110,17 @@ class WorksYears:
         return next(number for number, x in enumerate(years, 1) if self._is_done(work, x.done))
 
     def _is_done(self, work: LineWork, done: Collection[str]) -> bool:
+        if work.kind == NEW_TIE:
+            ends = self._transition.plan.ends[work.built[0]].tolist()
+            return all(self._owner_of(node) in done for node in ends)
         if work.built or work.closed:
             return self._owners[work.feeder] in done
         # A stretch is cut off once nothing can depend on it any more.
         return work.is_first or all(name in done for name in self._owners)
+
+    def _owner_of(self, node: int) -> str:
+        feeder = self._feeder_of[node]
+        return self._transition.network.nodes[node].id if feeder == NONE else self._owners[feeder]
 
     def _settled(self, done: frozenset[str], earlier: dict[str, Change], year: int) -> Year:
         """Return a year with these substations' line works, and with all else that it needs."""

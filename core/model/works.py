@@ -8,7 +8,7 @@ from ...i18n import tr
 
 NEW_SUBSTATION, TRANSFORMER, RETIREMENT = "substation", "transformer", "retirement"
 NEW_FEEDER, NEW_LINE, CONNECTION = "feeder", "line", "connection"
-REPLACEMENT, SWITCHING = "replacement", "switching"
+REPLACEMENT, SWITCHING, NEW_TIE = "replacement", "switching", "tie"
 WORK_LABELS = {
     NEW_SUBSTATION: tr("New substation"),
     TRANSFORMER: tr("Transformers"),
@@ -17,6 +17,7 @@ WORK_LABELS = {
     NEW_LINE: tr("New line"),
     SWITCHING: tr("Switching"),
     CONNECTION: tr("New connection"),
+    NEW_TIE: tr("New tie"),
     RETIREMENT: tr("Retirement"),
 }
 
@@ -26,10 +27,11 @@ class Work:
     """One thing to order, at today's prices. Its `kind` is a key of `WORK_LABELS`.
 
     A new feeder has its own bay. A new line takes load over from existing lines, and a connection
-    reaches supply points that have no supply today. `year` is counted from 1. `substation` and
-    `feeder` are the ids of those that it belongs to in the plan. `reason` is empty where no single
-    cause can be named. `sections` are those that it builds, and `length_km` is their route. `close`
-    and `open` are the sections to switch. All three have the ids of network.json.
+    reaches supply points that have no supply today. A tie stays open until a fault. `year` is
+    counted from 1. `substation` and `feeder` are the ids of those that it belongs to in the plan.
+    `reason` is empty where no single cause can be named. `sections` are those that it builds, and
+    `length_km` is their route. `close` and `open` are the sections to switch. All three have the
+    ids of network.json.
     """
 
     number: int

@@ -20,10 +20,10 @@ from qgis.core import (
 )
 from qgis.PyQt.QtCore import Qt
 
-from ...core.model.works import CONNECTION, NEW_FEEDER, NEW_LINE, REPLACEMENT
+from ...core.model.works import CONNECTION, NEW_FEEDER, NEW_LINE, NEW_TIE, REPLACEMENT
 from ...i18n import tr
 from .existing_styles import set_classes
-from .network_styles import solid_line
+from .network_styles import solid_line, tie_line
 from .symbols import FOCUS_VARIABLE, NEAR_BLACK, frame_labels, label_points, padded, text_format
 
 # Red is for what is built and blue for what is enlarged, as with the substations.
@@ -58,6 +58,7 @@ def _style_lines(layer: QgsVectorLayer) -> None:
     classes = [
         (f"kind = '{REPLACEMENT}'", tr("Line to replace"), replaced),
         (f"kind = '{CONNECTION}'", tr("New connection"), solid_line(_NEW, 0.4)),
+        (f"kind = '{NEW_TIE}'", tr("New tie"), tie_line(_NEW, 0.6)),
         (is_new, tr("New feeder or line"), _cased("#FFFFFF", 1.6, _NEW, 1.1)),
     ]
     set_classes(layer, classes)
@@ -91,7 +92,8 @@ def _style_numbers(layer: QgsVectorLayer) -> None:
     """Number each work that builds a line. A switch has its own label, and a substation a name."""
     layer.setRenderer(QgsNullSymbolRenderer())
     colour = f"if(kind = '{REPLACEMENT}', '{_REPLACED}', '{_NEW}')"
-    _number(layer, f"kind IN {(NEW_FEEDER, NEW_LINE, CONNECTION, REPLACEMENT)}", colour, priority=8)
+    kinds = NEW_FEEDER, NEW_LINE, NEW_TIE, CONNECTION, REPLACEMENT
+    _number(layer, f"kind IN {kinds}", colour, priority=8)
     frame_labels(layer)  # A frame shows in grey too where a short line lies.
 
 

@@ -9,7 +9,7 @@ import numpy as np
 import shapely
 
 from ....i18n import tr
-from ...model.works import CONNECTION, NEW_FEEDER, NEW_LINE, REPLACEMENT, WORK_LABELS
+from ...model.works import CONNECTION, NEW_FEEDER, NEW_LINE, NEW_TIE, REPLACEMENT, WORK_LABELS
 from ..layers.frames import Layers
 from .svg_ground import ground, shapes_of
 from .svg_labels import Label, placed_labels
@@ -23,6 +23,7 @@ _STROKES = {
     REPLACEMENT: 'stroke="#e69f00" stroke-width="5"',
     NEW_FEEDER: 'stroke="#c31" stroke-width="3"',
     NEW_LINE: 'stroke="#c31" stroke-width="2.5" stroke-dasharray="5 4"',
+    NEW_TIE: 'stroke="#c31" stroke-width="2" stroke-dasharray="2 3"',
     CONNECTION: 'stroke="#0072b2" stroke-width="2"',
 }
 _ACTIONS = {

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from ....i18n import tr
 from ...common.formatting import length_text, spoken_list
 from ...model.plan import Plan
-from ...model.works import CONNECTION, NEW_FEEDER, NEW_LINE, REPLACEMENT, SWITCHING, Work
+from ...model.works import CONNECTION, NEW_FEEDER, NEW_LINE, NEW_TIE, REPLACEMENT, SWITCHING, Work
 
 
 def dearest(works: Sequence[Work], count: int) -> list[Work]:
@@ -26,6 +26,7 @@ def line_works_clauses(plan: Plan) -> list[str]:
             tr("make a new connection ({km})"),
             tr("make {count:,} new connections ({km})"),
         ),
+        NEW_TIE: (tr("lay a tie ({km})"), tr("lay {count:,} ties ({km})")),
         SWITCHING: (tr("change an open point"), tr("change {count:,} open points")),
     }
     clauses = []
