@@ -17,7 +17,7 @@ from support.two_tables import write_two_tables
 
 
 def perform(scenario, folder):
-    status = run_in_desktop(Path(__file__).parent / "scenarios" / scenario, folder, timeout=240)
+    status = run_in_desktop(Path(__file__).parent / "scenarios" / scenario, folder)
     assert (status, (folder / "passed").exists()) == (0, True), (folder / "qgis.log").read_text()
 
 
