@@ -105,7 +105,7 @@ def _records(frame: gpd.GeoDataFrame) -> Iterator[dict[str, Any]]:
 
 
 def _python_values(column: pd.Series) -> np.ndarray:
-    return np.where(column.isna(), None, column.astype(object))
+    return np.where(column.isna(), np.array(None), column.astype(object))
 
 
 def _geometry_records(shapes: np.ndarray) -> Iterator[dict[str, Any] | None]:
