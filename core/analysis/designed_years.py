@@ -17,7 +17,11 @@ from .timeline import discounted_total
 
 
 def in_designed_terms(
-    plan: Plan, view: SitingView, checked: NetworkEvaluation, design: FeederDesign, yearly_mva: np.ndarray
+    plan: Plan,
+    view: SitingView,
+    checked: NetworkEvaluation,
+    design: FeederDesign,
+    yearly_mva: np.ndarray,
 ) -> Plan:
     """Return the plan with the design's own lines, loads and supply points in place of the view's.
 
@@ -25,7 +29,9 @@ def in_designed_terms(
     """
     instance = view.instance
     works = [item for item in plan.budget if item.item != "feeders"]
-    budget = tuple(sorted([*works, *_lines_and_bays(plan, checked, design)], key=lambda item: item.year))
+    budget = tuple(
+        sorted([*works, *_lines_and_bays(plan, checked, design)], key=lambda item: item.year)
+    )
     pieces = {x.id: instance.load_ids[piece] for x, piece in zip(plan.load_points, view.piece)}
     stages = tuple(
         replace(
@@ -51,7 +57,9 @@ def in_designed_terms(
     )
 
 
-def _lines_and_bays(plan: Plan, checked: NetworkEvaluation, design: FeederDesign) -> list[BudgetItem]:
+def _lines_and_bays(
+    plan: Plan, checked: NetworkEvaluation, design: FeederDesign
+) -> list[BudgetItem]:
     """Date each substation's feeders by its first build year, or else by year 1.
 
     A tie counts to the later of the substations at its ends.
@@ -68,7 +76,9 @@ def _lines_and_bays(plan: Plan, checked: NetworkEvaluation, design: FeederDesign
         site = max((owner[end] for end in ends), key=year.__getitem__)
         circuit_km[site] += section.length_km * section.circuits
         if section.is_open:
-            costs[site].append(cost + design.tie_cost + design.bay_cost * sum(x in year for x in ends))
+            costs[site].append(
+                cost + design.tie_cost + design.bay_cost * sum(x in year for x in ends)
+            )
     return [
         BudgetItem(year[site], "feeders", site, circuit_km[site], math.fsum(costs[site]))
         for site in year

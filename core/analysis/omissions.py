@@ -11,8 +11,8 @@ from ..common.formatting import bare_id, estimate, length_text
 from ..evaluation.violations import TOLERANCE
 from ..formulation.present_worth import cost_factors
 from ..model.network_evaluation import NetworkEvaluation
-from ..model.works import NEW_TIE, REPLACEMENT
 from ..model.site import Site
+from ..model.works import NEW_TIE, REPLACEMENT
 from .line_works import LineWork
 from .omitted_backfeed import Effect, OmittedBackfeed
 from .transition import State, Transition
@@ -83,7 +83,7 @@ class Omissions:
         return ""
 
     def is_needless(self, work: LineWork, cost: float) -> bool:
-        """Tell whether every limit is shown to hold without a work, which saves less than a cost."""
+        """Tell whether every limit is shown to hold without a work that saves at most a cost."""
         state = self.without(work)
         if state is None or self.broken_limit(state, {}):
             return False
@@ -91,7 +91,7 @@ class Omissions:
         return bool(effect and not effect.spur and self._losses(state) + effect.saved <= cost)
 
     def reason(self, work: LineWork, names_today: Mapping[str, str]) -> str:
-        """Name the limit that breaks without a work, or else say what it saves, if that is known."""
+        """Name the limit that breaks without a work, or else say what it is shown to save."""
         if (state := self.without(work)) is None:
             return ""
         if broken := self.broken_limit(state, names_today):
@@ -125,7 +125,9 @@ class Omissions:
     def _said(self, effect: Effect, losses: float) -> str:
         if effect.spur:
             line = self._transition.network.sections[effect.spur.section]
-            text = tr("Without it, a fault of line {id} would leave {mva:,.3g} MVA dark until repair.")
+            text = tr(
+                "Without it, a fault of line {id} would leave {mva:,.3g} MVA dark until repair."
+            )
             return text.format(id=bare_id(line.replaces or line.id), mva=effect.spur.mva)
         text = tr("It saves {cost} of line losses and interruptions, at present value.")
         if not losses:

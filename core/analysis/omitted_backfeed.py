@@ -83,10 +83,15 @@ class OmittedBackfeed:
         network = self._planned.network
         return grid_of(self._instance, network, state.arrays, state.topology, state.bay_power)
 
-    def _effect(self, state: State, grid: Grid, changed: Iterable[int], ties: Sequence[int]) -> Effect | None:
+    def _effect(
+        self, state: State, grid: Grid, changed: Iterable[int], ties: Sequence[int]
+    ) -> Effect | None:
         """Analyse the feeders of some `changed` nodes, and those whose restoration may change."""
         topology, zones = grid.topology, Zones(grid)
-        has_ties, below = Reach(grid).has_ties(zones.top), grid.sums(zones.top, grid.stop[zones.top])
+        has_ties, below = (
+            Reach(grid).has_ties(zones.top),
+            grid.sums(zones.top, grid.stop[zones.top]),
+        )
         if (untied := below[0] * ~has_ties).max(initial=0) > self._most_mva:
             return Effect(Spur(int(zones.lines[untied.argmax()]), float(untied.max())))
         own = np.setdiff1d(topology.feeder[list(changed)], NONE)
@@ -114,6 +119,8 @@ class OmittedBackfeed:
         hours = faults.interruptions(
             per_year, instance.design.switching_hours, instance.network.repair_hours
         ).hours
-        more_mwh = (grid.demand.real * (hours - self._hours))[np.isin(grid.topology.feeder, feeders)]
+        more_mwh = (grid.demand.real * (hours - self._hours))[
+            np.isin(grid.topology.feeder, feeders)
+        ]
         price = cost_factors(instance.economics, power_factor=1).per_unsupplied_mva
         return Effect(None, price * float(more_mwh.sum()) / HOURS_PER_YEAR)

@@ -76,7 +76,9 @@ class Reasons:
         most_mva = most_load_mva(site.installed_mva, self._instance.network)
         if load_mva <= most_mva:
             if backfeed := self._omissions.backfeed_from(site):
-                return f"{tr('It lets the substation take load over ties after a fault.')} {backfeed}"
+                return (
+                    f"{tr('It lets the substation take load over ties after a fault.')} {backfeed}"
+                )
             return tr("No limit calls for it: today's transformers could carry the plan's load.")
         text = tr(
             "With the plan it carries {load:,.1f} MVA in {last}, and today's transformers may "

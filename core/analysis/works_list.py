@@ -156,7 +156,10 @@ class LineWorkWriter:
         elif group.kind == NEW_TIE:
             text = tr("Lay {length} of {new} from {start} to {end}, with a switch that stays open.")
             if self._arrays.is_substation[start]:
-                text = tr("Add a bay at {start}, and lay {length} of {new} to {end}, as a standby line that stays open.")
+                text = tr(
+                    "Add a bay at {start}, and lay {length} of {new} to {end}, as a standby line "
+                    "that stays open."
+                )
         elif group.kind == CONNECTION:
             text = tr("Connect {points} with {length} of {new} from {start}.")
             points = [self._name(x) for x in np.unique(ends[ends != start]) if self._is_point(x)]

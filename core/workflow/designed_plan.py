@@ -184,7 +184,9 @@ def analysed_design(
     else:
         years_budget = budget.part(0, _YEARS_SHARE)
         plan = with_years(replace(prepared, yearly_mva=view.yearly_mva), result, years_budget)
-        plan = in_designed_terms(plan, view, checked, prepared.designed_for.design, _yearly_mva(prepared))
+        plan = in_designed_terms(
+            plan, view, checked, prepared.designed_for.design, _yearly_mva(prepared)
+        )
     losses = SubstationOutages(prepared.designed_for, checked, budget.monitor)
     outages, result = losses.summaries(), replace(result, outage_plans=losses.plans())
     doubts = transfer_share_warnings(outages, plan.site_names(), prepared.study.network.firm)

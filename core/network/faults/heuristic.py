@@ -6,7 +6,7 @@ load over other ties, whether it was dark or healthy, and then by shedding some 
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
@@ -20,19 +20,25 @@ _MOST_SHED_ROUNDS = 50
 
 
 class _Entry(NamedTuple):
-    """A way into a dark tree, with estimates of the `share` of it and the `current` it can take."""
+    """A way into a dark tree, with estimates of the `share` of it and the `current` it can take.
+
+    It could take more if all the load lay `at_its_end`.
+    """
 
     tree: Tree
     way: Way
     share: float
     current: float
+    at_its_end: float
 
     @classmethod
     def of(cls, state: State, tree: Tree, way: Way) -> _Entry:
         most, by_voltage = intake(state, tree, way)
         whole, load = min(most, by_voltage.min()), tree.flow.amps[0]
         current = min(most, max(whole, by_voltage[way.at] / 2))
-        return cls(tree, way, whole / load if load else 1.0, current)
+        return cls(
+            tree, way, whole / load if load else 1.0, current, max(min(most, by_voltage[way.at]), 0)
+        )
 
     def may_gain(self, state: State) -> bool:
         """Tell whether it can take the first load, or is a tie for which room might be made."""
@@ -77,6 +83,26 @@ class Heuristic:
                 trial = self._eased(entry.way.closed_in(state), may_shed)
                 if trial and trial.rank[:2] < state.rank[:2]:
                     state = trial
+        return state
+
+    def from_the_ends(self, start: State) -> State:
+        """Return the state in which each dark part is supplied piece by piece, from its ends up.
+
+        That finds the splits among many weak ties, which starting from the strongest one misses. It
+        is tried only where the ties together could take about all of the part.
+        """
+        state = start
+        for tree in start.dark:
+            entries = [_Entry.of(start, tree, way) for way in ways_from(start, tree)]
+            if len(entries) < 2 or HOPE * sum(x.at_its_end for x in entries) < tree.flow.amps[0]:
+                continue
+            has_tie = tree.sums.sum_below(1.0 * tree.units.has_tie[tree.node]) > 0.5
+            for at in np.flatnonzero(has_tie)[::-1].tolist():
+                if not at or self._can_switch[tree.section[at]]:
+                    cut = state.opening(int(tree.section[at])) if at else state
+                    piece = cast(Tree, cut.tree_at(int(tree.node[at])))
+                    own = [_Entry.of(cut, piece, way) for way in ways_from(cut, piece)]
+                    state = _with_whole_part(cut, own) or state
         return state
 
     def _eased(self, state: State, may_shed: np.ndarray) -> State | None:

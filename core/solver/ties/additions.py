@@ -189,7 +189,7 @@ class Additions:
 
         carried, as_it_is = _carried(backfeed, source), 0.0
         for top in self._targets(backfeed, source, fault):
-            reserve = 1.004 + state.margins[backfeed.feeder.nodes[top]]
+            reserve = 1.004 + state.margins[backfeed.feeder.nodes[0]]
             reserve += 0.1 * (breadth - 1) * self._rng.random()
             sized = for_backfeed(self._tables, backfeed, source, top, reserve)
             dark = backfeed.dark[top] - backfeed.feeder.zone_load[top]

@@ -92,7 +92,7 @@ class Pickup:
                 branch = max(x for x in feeder.children[fork] if x <= source.start)
                 moved = feeder.current[branch] * (1 + feeder.drop[branch])
                 amps = min(amps, feeder.offer(fork).current + moved)
-        self.amps = min(amps, source.site_spare) - margin * tables.most_capacity
+        self.amps = min(amps, source.site_spare) - margin * 1.5 * feeder.below[0]
         self.spare, self.free = self.amps, self.room
         self.cross(source.line)
 

@@ -66,7 +66,7 @@ class TieSearch:
         """Learn that the feeders of these points leave too much dark, and be warier of them."""
         state = self.state
         for feeder in dict.fromkeys(state.feeder_of[point] for point in failing):
-            margin = state.margin(feeder)
+            margin = state.margins[feeder.nodes[0]]
             while margin < _MOST_MARGIN and not state.backfeeds[feeder].shortfall:
                 margin = 0 if margin < 0 else max(_MARGIN_FACTOR * margin, _LEAST_MARGIN)
                 state.set_margin(feeder, margin)

@@ -55,8 +55,8 @@ class _Undo:
 class TieState:
     """The `lines` by link, the `ties` of each node as links with their far ends, and the feeders.
 
-    `margins` has the share by which each point's feeder keeps further away from the limits after a
-    fault. A changed feeder's backfeed is planned only once something asks for it.
+    `margins` has the share by which a feeder that begins at each point keeps further away from the
+    limits after a fault. A changed feeder's backfeed is planned only once something asks for it.
     """
 
     def __init__(self, tables: Tables, design: TieDesign) -> None:
@@ -116,7 +116,7 @@ class TieState:
             del self._unplanned[feeder]
             ties = self.ties_of(feeder)
             sources = [self.source(link, self.lines[link], node, far) for link, node, far in ties]
-            margin = _MARGIN + self.margin(feeder)
+            margin = _MARGIN + self.margins[feeder.nodes[0]]
             self._backfeeds[feeder] = now = Backfeed(self.tables, feeder, sources, margin)
             self._cost += now.cost
             self._shortfall += now.shortfall
@@ -209,10 +209,6 @@ class TieState:
         self._log.append(_Undo(self._cost, self._shortfall))
         self._forget([feeder])
         self.commit()
-
-    def margin(self, feeder: Feeder) -> float:
-        """Return a feeder's margin."""
-        return max([self.margins[node] for node in feeder.nodes])
 
     def mark(self) -> int:
         """Return the present point in the changes, for `undo`."""

@@ -50,7 +50,9 @@ def test_a_line_that_is_replaced_only_for_backfeed_says_so(backfeed, ending):
 
 
 @pytest.mark.parametrize(("thick_per_km", "is_kept"), [(1900, True), (2100, False)])
-def test_a_replacement_stays_if_the_backfeed_over_an_existing_tie_pays_for_it(thick_per_km, is_kept):
+def test_a_replacement_stays_if_the_backfeed_over_an_existing_tie_pays_for_it(
+    thick_per_km, is_kept
+):
     today = two_spurs(2, "thin", ("P", "Q", "thin", 1, "open"), existing=True)
     instance, planned = tie_instance(today, "none", thick_per_km), replaced(today, "thick", "AP")
     found = without_needless_works(instance, evaluate_network(instance, planned), lambda: None)
