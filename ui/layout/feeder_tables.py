@@ -67,7 +67,7 @@ def bill(view: MapView, site_id: str = "") -> list[Block]:
         return []
     if (network := saved_network(plan)) is None:
         return [Note(tr("There is no bill of cable and bays, as network.json cannot be read."))]
-    only = {x["id"] for x in view.result.rows("sections", substation=site_id)} if site_id else None
+    only = _sections_of(view, site_id) if site_id else None
     crossing_cost = study.barriers.crossing_cost if study.barriers else None
     table = bill_table(
         network, study.feeder_design, study.conductors, crossing_cost or 0, study.currency, only
@@ -78,6 +78,23 @@ def bill(view: MapView, site_id: str = "") -> list[Block]:
         for name, quantity, unit, _, amount in table.rows
     ]
     return [Table(money_column(table.title, study.currency).label, (), rows)] if rows[1:] else []
+
+
+def _sections_of(view: MapView, site_id: str) -> set[str]:
+    """Return the ids of a substation's sections, with the ties that its budget pays for.
+
+    A tie is that of its work's substation, or else of the later of the two that it joins.
+    """
+    plan, rows = view.result.plan, view.result.rows
+    if plan.works is not None:
+        return {x for work in plan.works if work.substation == site_id for x in work.sections}
+    year = {row.id: min(row.added_years or (1,)) for row in plan.substations}
+    ties = (
+        x
+        for x in rows("sections", open=1)
+        if max(x["from_substation"], x["to_substation"], key=year.__getitem__) == site_id
+    )
+    return {x["id"] for x in (*rows("sections", substation=site_id), *ties)}
 
 
 def _quantity(quantity: float | str, unit: str) -> str:

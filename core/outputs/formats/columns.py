@@ -151,7 +151,7 @@ COLUMNS = {
     "saidi_min": Column(tr("SAIDI (minutes a year)"), ",.1f"),
     "saifi_before": Column(tr("SAIFI before"), ",.2f", "saifi_old"),
     "saidi_before_min": Column(tr("SAIDI before (minutes)"), ",.1f", "saidi_old"),
-    "unsupplied_before_mwh": Column(tr("Not supplied before (MWh)"), ",.2f", "ens_old"),
+    "unsupplied_before_mwh": Column(tr("Not supplied before (MWh)"), ",.1f", "ens_old"),
     "ties": Column(tr("Open points"), ",.0f"),
     "from_feeder": Column(tr("From feeder"), TEXT, "from_fdr"),
     "to_feeder": Column(tr("To feeder")),

@@ -64,8 +64,8 @@ def write_report(plan: Plan, study: Study, layers: Layers, tables: _Tables, fold
         made_on(),
         *opening,
         *(feeder_sections(plan.network, study, tables) if plan.network else ()),
-        *(plan_reliability_sections(plan.network, study, layers, tables) if plan.network else ()),
         "" if plan.works is None else areas,
+        *plan_reliability_sections(plan, study, layers, tables),
         *(_changes(plan, study, tables["moved"]) if plan.needs else ()),
         *_headroom(plan, study),
         *_reasons(plan, study.currency, tables),
@@ -117,6 +117,7 @@ def _budget(plan: Plan, study: Study, tables: _Tables) -> list[str]:
         notes.append(tr("Lines that exist and are kept cost nothing."))
     elif plan.network:
         notes.append(tr("Every line and bay is priced as a new one, whatever exists today."))
+        notes.append(tr("The feeders include their ties.") if "open_points" in tables else "")
         notes.append(years_model_sentence(plan) if plan.stages else "")
     elif plan.needs and study.network.existing_feeders:
         notes.append(tr("Feeders that exist and are kept cost nothing."))

@@ -7,6 +7,7 @@ from ...model.flow import Flow
 from ...model.network import BREAKER, FUSE, RECLOSER
 from ...model.network_evaluation import Reliability
 from ...model.network_summary import NetworkSummary
+from ...model.plan import Plan
 from ...study.feeder_design import FeederDesign
 from ...study.schema import Study
 from ..formats.columns import ResultTable
@@ -47,9 +48,11 @@ def plan_reliability_sentence(network: NetworkSummary) -> str:
 
 
 def plan_reliability_sections(
-    network: NetworkSummary, study: Study, layers: Layers, tables: dict[str, ResultTable]
+    plan: Plan, study: Study, layers: Layers, tables: dict[str, ResultTable]
 ) -> list[str]:
     """Return the HTML on a plan's reliability, with the modes of backfeed if they were compared."""
+    if not (network := plan.network):
+        return []
     year = study.economics.calendar_year(study.economics.years)
     before = tr("A network that is built from nothing has no “before” to compare with.")
     of_feeders = ""
@@ -58,6 +61,11 @@ def plan_reliability_sections(
             "“Before” is today's network with its own ties, at the same demand, for the customers "
             "who are connected today."
         )
+        if plan.without_works and not plan.without_works.is_within_limits:
+            overloads = tr(
+                "That network would break its limits, and outages from that are not counted."
+            )
+            before = f"{before} {overloads}"
         of_feeders = tr("A feeder's “before” is that of its customers, on today's feeders.")
     return [
         *_reliability_sections(
@@ -111,8 +119,10 @@ def _ties_sentences(layers: Layers) -> list[str]:
     worst = faults.loc[faults["dark_mva"].idxmax()]
     text = tr("The worst line fault, on {id}, leaves {mva:,.2f} MVA dark until the repair.")
     if worst["dark_is_limit"]:
-        text = tr("No line fault leaves more dark than that on {id}: at most {mva:,.2f} MVA.")
-    return [*texts, text.format(id=worst["id"], mva=worst["dark_mva"])]
+        text = tr(
+            "The worst line fault, on {id}, leaves at most {mva:,.2f} MVA dark until the repair."
+        )
+    return [*texts, text.format(id=worst.get("replaces") or worst["id"], mva=worst["dark_mva"])]
 
 
 def rates_sentence(study: Study) -> str:
@@ -160,4 +170,6 @@ def _backfeed_section(table: ResultTable) -> str:
         "extra investment are against no new ties."
     )
     remarks = backfeed_remarks(table)
-    return short_section(backfeed_figures(table), note) + (bullets(remarks) if remarks else "")
+    return short_section(backfeed_figures(table), note) + (
+        bullets(remarks, "small") if remarks else ""
+    )

@@ -32,7 +32,7 @@ def backfeed_table(options: Sequence[BackfeedOption], currency: str) -> ResultTa
         name = BACKFEED_LABELS[option.mode]
         name = tr("{mode} (the plan)").format(mode=name) if option.is_plan else name
         figures = _figures(option, options[0]) or [None] * (len(columns) - 1)
-        rows.append((name, *figures, _remark(option)))
+        rows.append((name, *figures, _remark(option, options[0])))
     return ResultTable(tr("Backfeed compared"), [*columns, Column(tr("Remark"))], rows)
 
 
@@ -53,11 +53,13 @@ def _figures(option: BackfeedOption, base: BackfeedOption) -> list[float | None]
     ]
 
 
-def _remark(option: BackfeedOption) -> str:
+def _remark(option: BackfeedOption, base: BackfeedOption) -> str:
     """Say why a mode has no network, or whose search found it, and whether to trust its cost."""
     if not option.costs:
         return " ".join(option.reason.splitlines())
     texts = []
+    if option.mode == "economic" and option.costs == base.costs and not option.cut_short:
+        texts.append(tr("No new tie was found that pays."))
     if option.found_for != option.mode:
         text = tr("The search for “{mode}” found the cheapest network that keeps these rules.")
         texts.append(text.format(mode=BACKFEED_LABELS[option.found_for]))

@@ -26,6 +26,11 @@ _OPEN_POINT_COLUMNS = (
     "id from_node to_node from_feeder to_feeder status conductor length_km cost restores"
 )
 _STATUSES = {"existing": tr("existing"), "replaced": tr("replaced"), "new": tr("new")}
+_AFTER_LABELS = {
+    "saifi": tr("SAIFI after"),
+    "saidi_min": tr("SAIDI after (minutes)"),
+    "unsupplied_mwh": tr("Not supplied after (MWh)"),
+}
 YES_OR_NO = {1: tr("yes"), 0: tr("no")}
 
 
@@ -52,4 +57,6 @@ def table_of(title: str, frame: pd.DataFrame, names: str, **labels: str) -> Resu
     """Return a table of those of the named columns that a layer has, with any status in words."""
     if "status" in frame:
         frame = frame.assign(status=frame["status"].map(_STATUSES))
+    if "saifi_before" in frame:
+        labels |= _AFTER_LABELS
     return layer_table(title, frame, " ".join(x for x in names.split() if x in frame), **labels)

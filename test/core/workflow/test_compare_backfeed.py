@@ -69,7 +69,7 @@ def test_the_table_prices_each_minute_that_a_tie_saves(compared):
     # One customer of five no longer waits 2 hours more for 0.1 faults a year.
     assert (none[8], every[8], every[10]) == approx((20.4, 18, 2.4))
     assert every[11] == approx(TIE_COST / 2.4)
-    assert economic[1:] == (*none[1:10], 0, None, "")
+    assert economic[1:] == (*none[1:10], 0, None, "No new tie was found that pays.")
     assert plan.investment == approx(TIE_COST)
 
 
