@@ -8,7 +8,7 @@ from dataclasses import replace
 import pytest
 from pytest import approx
 
-from substation_planner.core import Cancelled, InputError, load_study, read_plan
+from substation_planner.core import Cancelled, InputError, NoFeasiblePlan, load_study, read_plan
 from substation_planner.core.cli.commands import main
 from substation_planner.core.common.deadline import Deadline
 from substation_planner.core.common.progress import NO_MONITOR, Monitor
@@ -17,10 +17,9 @@ from substation_planner.core.model.network import Section
 from substation_planner.core.model.plan import SolverRecord
 from substation_planner.core.outputs.tables.backfeed_table import backfeed_table
 from substation_planner.core.outputs.tables.feeder_tables import bill_table
-from substation_planner.core.workflow import compare_backfeed
+from substation_planner.core.workflow import compare_backfeed, follow_up
 from substation_planner.core.workflow.budget import TimeBudget
 from substation_planner.core.workflow.designed_plan import designed_plan
-from substation_planner.core.workflow.follow_up import analysis_into, backfeed_comparison_into
 from substation_planner.core.workflow.plan_network import FoundDesign
 from substation_planner.core.workflow.prepare import prepare
 from support.lines import study_with_lines
@@ -118,18 +117,17 @@ def test_a_mode_without_a_network_gives_its_reason_in_every_output(tmp_path, cap
         assert "Backfeed compared" in text
         assert "B3" in text[text.index("A second way for all: ") :]
 
-    searched, search = [], compare_backfeed.search_design
-    monkeypatch.setattr(
-        compare_backfeed,
-        "search_design",
-        lambda x, *rest: searched.append(x.designed_for.design.backfeed) or search(x, *rest),
-    )
-    for name in ("years", "again"):
-        (tmp_path / name).mkdir()
-    staged = replace(study, staging=True)
-    kept = analysis_into(staged, plan, tmp_path / "years", NO_MONITOR, alternatives=False)
+    searched = []
+
+    def search(prepared, *_):
+        searched.append(prepared.designed_for.design.backfeed)
+        raise NoFeasiblePlan("None was found.")
+
+    monkeypatch.setattr(compare_backfeed, "search_design", search)
+    monkeypatch.setattr(follow_up, "write_result", lambda _, result, *rest: result.plan)
+    kept = follow_up.analysis_into(study, plan, tmp_path, NO_MONITOR, alternatives=False)
     assert (kept.network.backfeed_options, searched) == (plan.network.backfeed_options, [])
-    backfeed_comparison_into(study, plan, tmp_path / "again", NO_MONITOR)
+    follow_up.backfeed_comparison_into(study, plan, tmp_path, NO_MONITOR)
     assert searched == ["economic", "all"]
     with pytest.raises(InputError, match="Turn on their design"):
         compare_backfeed.with_comparison(replace(study, lines=None, feeder_design=None))
