@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
@@ -60,20 +60,6 @@ class Grid:
     source_pu: float
     most_loading: float
     least_voltage_pu: float
-
-    def with_ties(self, ends: np.ndarray, ohms: np.ndarray, rating_a: np.ndarray) -> Grid:
-        """Return the grid with more open lines, which are numbered after its own sections."""
-        yes = np.ones(len(ends), dtype=bool)
-        return replace(
-            self,
-            topology=replace(self.topology, ends=np.concatenate([self.topology.ends, ends])),
-            is_closed=np.append(self.is_closed, ~yes),
-            is_line=np.append(self.is_line, yes),
-            can_switch=np.append(self.can_switch, yes),
-            trips=np.append(self.trips, ~yes),
-            ohms=np.append(self.ohms, ohms),
-            rating_a=np.append(self.rating_a, rating_a),
-        )
 
     @cached_property
     def ties(self) -> np.ndarray:

@@ -1,8 +1,4 @@
-"""The fault of every line with its restoration, and the reliability that follows.
-
-To weigh a tie, analyse `grid.with_ties(...)` on the feeders at its two ends alone, and compare the
-result's `dark_mva` or `interruptions` with that of the same feeders without it.
-"""
+"""The fault of every line with its restoration, and the reliability that follows."""
 
 from __future__ import annotations
 
