@@ -87,10 +87,12 @@ class Finder:
         heuristic = Heuristic(can_switch, may_shed, effort)
         found = heuristic.search(start)
         if outage.weakened != NONE and (not found or any(found.rank[:2])):
-            tries = found, self._ties_first(heuristic, outage)
-            found = min(filter(None, tries), key=lambda state: state.rank, default=None)
+            other = self._ties_first(heuristic, outage)
+            if other and (not found or other.rank < found.rank):
+                found = other
         if found and len(runs) == 1 and outage.weakened == NONE and any(found.rank[:2]):
-            found = min(found, heuristic.from_the_ends(start), key=lambda state: state.rank)
+            other = heuristic.from_the_ends(start)
+            found = other if other.rank < found.rank else found
         # Several dark feeders compete for the ties, so one that was passed over may fit later.
         while found and len(runs) > 1 and any(found.rank[:2]):
             again = heuristic.search(found)
