@@ -59,13 +59,17 @@ class FeederFormulation:
         )
 
     def problem_with_spare(self, share: float) -> FeederProblem:
-        """Return the problem in which this share of each line's current and drop is kept spare."""
+        """Return the problem of trees that are to get a second way, so that no load stays dark.
+
+        This share of each line's current and of the voltage drop is kept spare for that.
+        """
         problem = self.problem_within()
         types, existing = problem.line_types, problem.existing
         return replace(
             problem,
             line_types=replace(types, capacity=types.capacity * (1 - share)),
             max_drop=problem.max_drop * (1 - share),
+            fault_price=0.0,
             existing=existing and replace(existing, capacity=existing.capacity * (1 - share)),
         )
 

@@ -128,7 +128,8 @@ class _Trees:
     def design(self, budget: TimeBudget, deadline: Deadline, spare: float = 0.0) -> Design:
         """Search until a deadline, for trees that keep a share of their limits `spare`."""
         instance, monitor, settings = self._instance, budget.monitor, budget.settings
-        problem = self._ground.formulation.problem_with_spare(spare)
+        formulation = self._ground.formulation
+        problem = formulation.problem_with_spare(spare) if spare else formulation.problem_within()
         notional_cost = problem.existing.notional_cost if problem.existing else 0
 
         def report(fraction: float, cost: float | None) -> None:

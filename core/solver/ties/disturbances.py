@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from random import Random
 
 import numpy as np
@@ -15,6 +16,8 @@ from .state import DROPPED, Setting, TieState
 _SHIFT_LEEWAY, _EXCHANGE_LEEWAY = 0.3, 0.1
 # An exchange drops at most so many links, and builds one of a point's so many cheapest.
 _LONGEST_CHAIN, _NEAREST = 4, 10
+# These are the odds of an exchange, a drop, a shift, a new link, thinner lines and a smaller site.
+_WEIGHTS, _WEIGHTS_FOR_ALL = (8, 3, 2, 8, 2, 0.05), (30, 3, 3, 3, 0.5, 0.05)
 
 
 class Disturbances:
@@ -32,7 +35,7 @@ class Disturbances:
             self._strip,
             self._resize,
         )
-        self._weights = 30, 1, 4, 4, 0.5, 0.05
+        self._weights = _WEIGHTS if math.isinf(state.tables.problem.max_spur) else _WEIGHTS_FOR_ALL
 
     def at(self, point: int) -> int | None:
         """Make one disturbance, chosen at random."""
@@ -141,7 +144,7 @@ class Disturbances:
         others = self._ties_near(link, self._rng.choice((0, 1, 1, 2)))
         saved = sum(self._saving(x) for x in others)
         if (barred := self._close(link, cost - saved)) is None:
-            if not others or cost > saved:
+            if cost > saved + sum(map(self._worth, self._tables.ends[link])):
                 return None
             state.apply({link: Setting(self._tables.lines(link)[0])})
         state.apply(dict.fromkeys(others, DROPPED))
@@ -167,6 +170,11 @@ class Disturbances:
         if not found or estimate + found[1] > leeway or not state.apply(found[0]):
             return None
         return shift.opened if drops else NO_LINK
+
+    def _worth(self, node: int) -> float:
+        """Return the most that a tie at a node could save."""
+        feeder = self._state.feeder_of.get(node)
+        return self._state.backfeeds[feeder].worth[feeder.place[node]] if feeder else 0.0
 
     def _saving(self, link: int) -> float:
         return self._state.lines[link].cost + self._tables.state_cost[link][True]

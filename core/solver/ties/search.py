@@ -18,7 +18,7 @@ from .problem import Tables, TieDesign, TieProblem
 from .state import TieState
 
 # The first temperature is a share of the cost of a typical tie, and the last a share of the first.
-_FIRST_TEMPERATURE, _COOLING = 0.12, 0.08
+_FIRST_TEMPERATURE, _COOLING = 0.04, 0.15
 # A repair may pass its allowance by this share of a typical tie, which tidying may win back.
 _LEEWAY = 0.3
 # An exchange is not tried again for so many steps for each point.
