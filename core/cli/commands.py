@@ -31,7 +31,7 @@ from ..study.scenario_sets import SCENARIO_SETS
 from ..study.schema import Study
 from ..workflow.compare_backfeed import with_comparison
 from ..workflow.compare_scenarios import compare_into
-from ..workflow.design_network import refuse_impossible_design
+from ..workflow.design_trees import refuse_impossible_design
 from ..workflow.export_network import EXPORT_FORMATS, export_network
 from ..workflow.flow import flow_into
 from ..workflow.needs import needs_into

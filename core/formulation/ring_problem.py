@@ -60,7 +60,7 @@ def formulate_rings(
         emergency_share=design.emergency_loading / design.max_feeder_loading,
         emergency_drop=max((source_pu - 1 + design.emergency_voltage_drop) * (1 - _MARGIN), 1e-9),
         emergency_load=emergency_load,
-        max_spur=design.max_spur_mva,
+        max_spur=design.max_spur_mva if design.backfeed == "all" else 0.0,
     )
 
 

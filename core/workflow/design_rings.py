@@ -2,43 +2,85 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
+from scipy.sparse import csr_matrix
+from scipy.sparse.csgraph import minimum_spanning_tree
 
-from ..common.progress import Monitor
+from ...i18n import tr
+from ..common.progress import Monitor, Progress
 from ..evaluation.network import evaluate_network
 from ..formulation.feeder_problem import Distances, FeederFormulation
-from ..formulation.ring_problem import Course, formulate_rings, further_pairs, ring_network
+from ..formulation.ring_problem import formulate_rings, further_pairs, ring_network
 from ..geography.section_routes import SectionRoutes
-from ..model.network_evaluation import NetworkEvaluation
+from ..model.network import Network, NetworkInstance
 from ..solver.rings.problem import RingDesign
+from ..solver.rings.search import RingSearch
+from .budget import TimeBudget
 from .design_ground import sites_xy
+from .design_outcome import MOST_RUNNERS_UP, Design, passing_by_sites
+from .design_trees import Trees
+
+# Rings have cost about 40% more in lines and bays than trees, and have saved about twice the
+# estimate of `rings_may_pay`. So they are tried where that estimate reaches this share of those.
+_LEAST_SAVING = 0.2
 
 
-class RingGround:
-    """The `problem` of a study's rings, and the way from its designs to checked networks."""
+def design_rings(
+    instance: NetworkInstance, routes: SectionRoutes, trees: Trees, budget: TimeBudget
+) -> Design | None:
+    """Search for rings on the ground of these trees. Return None if none pass the check."""
+    monitor, deadline = budget.monitor, budget.start()
+    formulation, xy = (
+        replace(trees.ground.formulation, instance=instance),
+        instance.supply_points.xy,
+    )
+    pairs = further_pairs(formulation)
+    measured = Distances(*routes.measure(xy[pairs[:, 0]], xy[pairs[:, 1]], monitor))
 
-    def __init__(
-        self, formulation: FeederFormulation, routes: SectionRoutes, monitor: Monitor
-    ) -> None:
-        self._formulation, self._routes, self._monitor = formulation, routes, monitor
-        self._sites_xy, xy = sites_xy(formulation.instance), formulation.instance.supply_points.xy
-        self._xy, pairs = np.vstack([xy, self._sites_xy]), further_pairs(formulation)
-        measured = routes.measure(xy[pairs[:, 0]], xy[pairs[:, 1]], monitor)
-        self.problem = formulate_rings(formulation, pairs, Distances(*measured))
+    def report(fraction: float, cost: float | None) -> None:
+        monitor.report(Progress(tr("Designing the rings"), budget.progress(fraction), cost))
 
-    def checked(self, design: RingDesign) -> NetworkEvaluation:
-        """Lay a design along its routes, and check it.
+    effort, problem = (
+        trees.effort(budget, deadline, report),
+        formulate_rings(formulation, pairs, measured),
+    )
+    search = RingSearch(problem, trees.reach, trees.groups, effort, budget.settings.seed)
+    designs = [x for x in search.run(trees.proposed) if not x.violation][: 1 + MOST_RUNNERS_UP]
+    monitor.report(Progress(tr("Checking the network by power flow"), budget.progress(1)))
+    checked = [
+        evaluate_network(instance, _laid_out(formulation, routes, x, monitor), monitor=monitor)
+        for x in designs
+    ]
+    if all(x.violations for x in checked):
+        return None
+    best, *others = passing_by_sites(instance, checked)
+    return Design(best, tuple(others), search.generations, effort.ending)
 
-        Two sections in one street stay two lines, since a shared stretch would be a spur.
-        """
-        every = range(len(design.parent))
-        trees = self._routes.lay_out(design.parent, self._sites_xy, 0, every, self._monitor)
-        network = ring_network(self._formulation, design, trees, list(self._courses(design)))
-        return evaluate_network(self._formulation.instance, network)
 
-    def _courses(self, design: RingDesign) -> Iterator[Course]:
-        for one, other in self._xy[design.ties]:
-            self._monitor.checkpoint()
-            yield self._routes.between(one, other)
+def rings_may_pay(trees: Trees) -> bool:
+    """Tell whether the waits for repairs cost so much that a second way for all might pay.
+
+    Their cost is estimated as if each supply point had a line of its own from the nearest site.
+    """
+    problem, km = trees.ground.formulation.problem, trees.reach.km
+    load = np.abs(problem.demand)
+    nearest_km = km[trees.proposed if trees.proposed.any() else slice(None)].min(axis=0)
+    waits = problem.fault_price * load @ np.where(np.isfinite(nearest_km), nearest_km, 0)
+    graph = csr_matrix((problem.link_km, problem.link_ends.T.astype(np.int32)), (len(load),) * 2)
+    lines = minimum_spanning_tree(graph).sum() * problem.line_types.cost_per_km.min()
+    bays = load.sum() / problem.tables.capacity * problem.site_link_cost.min()
+    return bool(waits > _LEAST_SAVING * (lines + bays))
+
+
+def _laid_out(
+    formulation: FeederFormulation, routes: SectionRoutes, design: RingDesign, monitor: Monitor
+) -> Network:
+    """Route a design. Two sections in one street stay two lines, or the stretch would be a spur."""
+    sites, ties = sites_xy(formulation.instance), []
+    layout = routes.lay_out(design.parent, sites, 0, range(len(design.parent)), monitor)
+    for one, other in layout.xy[design.ties]:
+        monitor.checkpoint()
+        ties.append(routes.between(one, other))
+    return ring_network(formulation, design, layout, ties)

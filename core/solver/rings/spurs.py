@@ -52,7 +52,7 @@ def _paying(
     first, last = (x[last < rings.end[first]] for x in (first, last))
     load = rings.before[last + 1] - rings.before[first]
     pins = running_total(points.pinned[node] != NOT_PINNED)
-    fits = (load <= problem.max_spur) & (pins[last + 1] == pins[first])
+    fits = (load <= problem.max_spur + 1e-9) & (pins[last + 1] == pins[first])
     first, last, load = first[fits], last[fits], load[fits]
 
     along = per_km * rings.km_before + rings.fixed_before
