@@ -8,7 +8,7 @@ import numpy as np
 
 from ..feeders.batch import NEAR_POINTS
 from ..feeders.draws import Draws
-from .costs import Estimate, RingCosts, SitePrices
+from .costs import Estimate, RingCosts
 from .moves import MoveDraws, Moves
 from .problem import RingProblem
 from .rings import Rings, Stretches, Sums
@@ -78,7 +78,7 @@ class RingAnnealer:
         is_used[rings.nodes] = True
         near, per_km = rings.points.links.near_nodes(is_used), self._costs.per_km
         self._moves = MoveDraws(np.flatnonzero(is_used[:count]), near, self._draws, per_km)
-        self._weight = np.full(len(rings.sizes), _LEAST_WEIGHT)
+        self._weight, self._best = np.full(len(rings.sizes), _LEAST_WEIGHT), (np.inf, rings)
 
     def estimate(self) -> tuple[Sums, Estimate]:
         """Return the figures of the rings, followed by those of the sites' empty ones."""
@@ -91,7 +91,6 @@ class RingAnnealer:
         Temperatures are shares of the cost of a typical link.
         """
         steps = 0
-        self._weight[:] = _LEAST_WEIGHT
         while (done := progress(steps)) < 1:
             charge = _HALF_FULL_CHARGE * self._bays * max(1 - done / _CHARGE_ENDS, 0)
             temperature = first * (_LAST_TEMPERATURE / first) ** done
@@ -100,6 +99,11 @@ class RingAnnealer:
             self._step(temperature, _UP, _DOWN if done < _LATE else 1, charge)
             steps += 1
         self.repair(lambda: progress(steps))
+        # Only a small design is within all its limits on the way, and may have been better there.
+        last = self.limits.total(*self.estimate(), self.limits.prices())
+        if self._best[0] < last and (np.isfinite(last) or not self.is_repaired):
+            self.take(self._best[1])
+            self.is_repaired = True
 
     def repair(self, checkpoint: Callable[[], object]) -> None:
         """Take cold steps, at rising penalties, until no ring is over a limit."""
@@ -115,9 +119,12 @@ class RingAnnealer:
         """Make some moves. Return whether a ring or a site's bays were over a limit, or are now."""
         rings, count, prices = self.rings, len(self.rings.sizes), self.limits.prices()
         sums = rings.sums(rings.whole)
-        old = self._priced(sums, prices, charge)
+        old = self._costs.estimate(sums, prices)
         is_over = old.excess[:count] > 0
         is_violated = self.limits.adapt(sums, old, may_fall=down < 1) or bool(is_over.any())
+        if not is_violated and (cost := self.limits.total(sums, old, prices)) < self._best[0]:
+            self._best = cost, rings
+        old = self._charged(sums, old, charge)
         self._weight = np.minimum(self._weight * np.where(is_over, up, down), _HIGHEST_WEIGHT)
         weight = np.zeros(len(old.cost))
         weight[:count] = self._weight * (self._typical / self._mean_load)
@@ -126,7 +133,7 @@ class RingAnnealer:
         moves = self._moves.promising(rings, self._drawn, _ALLOWANCE * self._typical, relief)
 
         new_sums = rings.sums(moves.new)
-        new = self._priced(new_sums, prices, charge)
+        new = self._charged(new_sums, self._costs.estimate(new_sums, prices), charge)
         # A ring that is split off takes the weight of the one that it came from.
         heir = np.where(moves.old < count, moves.old, moves.old[0])
         change = new.cost + weight[heir].ravel() * self._strain(new.excess)
@@ -141,8 +148,7 @@ class RingAnnealer:
         self._make(moves, chosen, heir, new_sums.points > 0)
         return is_violated or bool(new.excess.reshape(2, -1)[:, chosen].any())
 
-    def _priced(self, sums: Sums, prices: SitePrices, charge: float) -> Estimate:
-        estimate = self._costs.estimate(sums, prices)
+    def _charged(self, sums: Sums, estimate: Estimate, charge: float) -> Estimate:
         if not charge:
             return estimate
         full = np.minimum(sums.load / self._costs.capacity, 1)

@@ -60,20 +60,30 @@ class SiteLimits:
     def adapt(self, sums: Sums, estimate: Estimate, may_fall: bool) -> bool:
         """Adapt the prices to these rings. Return whether a site has too many bays."""
         feeders, near = self._feeders, estimate.near
-        site = np.append(sums.start, sums.end) - feeders.points
-
-        def by_site(first: np.ndarray, last: np.ndarray) -> np.ndarray:
-            return np.bincount(site, np.append(first, last), feeders.sites)
-
-        self.load = by_site(near * estimate.per_load, (sums.load - near) * estimate.per_load)
+        self.load = self._loads(sums, estimate)
         give = (sums.start != sums.end) * (near > 0) * (near < sums.load) / (2 * estimate.stiffness)
-        step = _GAIN / (by_site(give, give) + self._shed)
+        step = _GAIN / (self._by_site(sums, give, give) + self._shed)
         over = np.maximum(self._surcharge + step * (self.load - self.most), 0)
         self._surcharge = over + np.minimum(self._surcharge + step * (self.load - self.least), 0)
-        spare = np.minimum(feeders.free_bays - by_site(sums.points > 0, sums.points > 0), may_fall)
+        spare = np.minimum(
+            feeders.free_bays - self._by_site(sums, sums.points > 0, sums.points > 0), may_fall
+        )
         self._bay = np.maximum(self._bay - _BAY_STEP * (self._typical + self._bay / 10) * spare, 0)
         self._bay = np.minimum(self._bay, _HIGHEST_BAY_PRICE * self._typical)
         return bool((spare < 0).any())
+
+    def total(self, sums: Sums, estimate: Estimate, prices: SitePrices) -> float:
+        """Return what rings cost with their sites' true costs in place of these `prices`.
+
+        It is infinite if a ring or a site is over a limit.
+        """
+        load, options, near = self._loads(sums, estimate), self.options, estimate.near
+        if estimate.excess.any() or ((load > options.max_load) | (load < self.least)).any():
+            return np.inf
+        priced = prices.load[sums.start] @ near + prices.load[sums.end] @ (sums.load - near)
+        priced += (prices.bay[sums.start] + prices.bay[sums.end]) @ (sums.points > 0)
+        of_sites = (options.linear_cost + options.quadratic_cost * load) @ load
+        return float(estimate.cost.sum() - priced + of_sites)
 
     def tighten(self, load: np.ndarray, peak: np.ndarray, factor: float) -> bool:
         """Move each limit that an exact `load` or `peak` breaks by so many times the excess.
@@ -89,3 +99,11 @@ class SiteLimits:
         self.least += under
         self.emergency -= in_emergency
         return bool((excess > 0).any())
+
+    def _loads(self, sums: Sums, estimate: Estimate) -> np.ndarray:
+        near, per_load = estimate.near, estimate.per_load
+        return self._by_site(sums, near * per_load, (sums.load - near) * per_load)
+
+    def _by_site(self, sums: Sums, at_start: np.ndarray, at_end: np.ndarray) -> np.ndarray:
+        site = np.append(sums.start, sums.end) - self._feeders.points
+        return np.bincount(site, np.append(at_start, at_end), self._feeders.sites)
