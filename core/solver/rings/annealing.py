@@ -21,7 +21,9 @@ _MOVES_PER_POINT, _MOST_MOVES_PER_POINT, _FEW_MOVES = 4, 40, 2500
 _ALLOWANCE = 0.7
 # At a weight of 1, an overload by a mean point's load costs as much as a typical link. Each ring's
 # weight rises at each step that it is over a limit, and otherwise falls.
-_LEAST_WEIGHT, _HIGHEST_WEIGHT, _UP, _DOWN = 0.15, 1e5, 1.01, 0.99
+_LEAST_WEIGHT, _HIGHEST_WEIGHT = 0.15, 1e5
+# It does so by this share, or faster if the annealing has fewer than so many steps.
+_WEIGHT_STEP, _MANY_STEPS = 0.01, 1200
 # An overload by so many points' load weighs twice as much for each unit as a small one.
 _LARGE_OVERLOAD = 4
 # From this share of the annealing on, no penalty falls, and the least weight rises by this factor.
@@ -96,7 +98,8 @@ class RingAnnealer:
             temperature = first * (_LAST_TEMPERATURE / first) ** done
             late = max(done - _LATE, 0) / (1 - _LATE)
             self._weight = np.maximum(self._weight, _LEAST_WEIGHT * _LATE_RISE**late)
-            self._step(temperature, _UP, _DOWN if done < _LATE else 1, charge)
+            up = 1 + _WEIGHT_STEP * max(_MANY_STEPS * done / max(steps, _SETTLING), 1)
+            self._step(temperature, up, 1 / up if done < _LATE else 1, charge)
             steps += 1
         self.repair(lambda: progress(steps))
         # Only a small design is within all its limits on the way, and may have been better there.
