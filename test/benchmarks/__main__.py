@@ -30,6 +30,7 @@ BENCHMARKS = (
     "lines_in_panel",
     "reinforcement",
     "restoration",
+    "backfeed",
 )
 
 if __name__ == "__main__":

@@ -25,7 +25,8 @@ _LEAST_WEIGHT, _HIGHEST_WEIGHT = 0.15, 1e5
 # It does so by this share, or faster if the annealing has fewer than so many steps.
 _WEIGHT_STEP, _MANY_STEPS = 0.01, 1200
 # An overload by so many points' load weighs twice as much for each unit as a small one.
-_LARGE_OVERLOAD = 4
+# Any overload weighs at least the second share of a point's load, or a tiny one would stay.
+_LARGE_OVERLOAD, _LEAST_OVERLOAD = 4, 0.2
 # From this share of the annealing on, no penalty falls, and the least weight rises by this factor.
 _LATE, _LATE_RISE = 0.8, 10
 # So many more steps may end the violations. At each, the least weight and that of a ring over a
@@ -158,7 +159,8 @@ class RingAnnealer:
         return estimate._replace(cost=estimate.cost + 4 * charge * full * (1 - full))
 
     def _strain(self, excess: np.ndarray) -> np.ndarray:
-        return excess * (1 + excess / (_LARGE_OVERLOAD * self._mean_load))
+        least = (excess > 0) * (_LEAST_OVERLOAD * self._mean_load)
+        return least + excess * (1 + excess / (_LARGE_OVERLOAD * self._mean_load))
 
     def _make(
         self, moves: Moves, chosen: np.ndarray, heir: np.ndarray, has_points: np.ndarray
