@@ -13,61 +13,72 @@ from typing import cast
 from ..evaluation.network import evaluate_network
 from ..model.network import JUNCTION, ExistingNetwork, Network, NetworkInstance, Section
 from ..model.network_evaluation import NetworkEvaluation
-from ..model.works import NEW_LINE, NEW_TIE, REPLACEMENT, SWITCHING
+from ..model.works import NEW_LINE, REPLACEMENT, SWITCHING
 from .line_works import LineWork, line_works
 from .omissions import Omissions, affordable
 from .transition import Transition
 
 # A work that saves less than this share of the total is not worth doing.
 _ROUNDING = 1e-9
-_MOST_PASSES = 3
-_OPTIONAL = SWITCHING, NEW_LINE, NEW_TIE, REPLACEMENT
+_MOST_PASSES, _SEARCHES_PER_PASS = 3, 1500
+# All the checks together cover at most so many nodes.
+_MOST_NODES_CHECKED = 15_000
+_OPTIONAL = SWITCHING, NEW_LINE, REPLACEMENT
 
 
 def without_needless_works(
     instance: NetworkInstance, checked: NetworkEvaluation, checkpoint: Callable[[], None]
 ) -> NetworkEvaluation:
     """Return a network that passes the check too, costs no more, and may have fewer works."""
+    checks = _Checks(instance, checked, checkpoint)
     # Taking one out may make another needless.
     for _ in range(_MOST_PASSES):
-        before, checked = checked, _one_pass(instance, checked, checkpoint)
-        if checked is before:
+        before = checks.best
+        checks.take_out(_needless(instance, before, checkpoint), before.network)
+        if checks.best is before or not checks.left:
             break
-    return checked
+    return checks.best
 
 
-def _one_pass(
+def _needless(
     instance: NetworkInstance, checked: NetworkEvaluation, checkpoint: Callable[[], None]
-) -> NetworkEvaluation:
-    planned = checked.network
-    transition = Transition(instance, planned, instance.supply_points.mva[None])
-    omissions, slack = Omissions(transition, checked, ""), _ROUNDING * checked.costs.total
-    works = line_works(transition, omissions.plan.topology)
-    costs = {work: checked.sections.cost[list(work.built)].sum() for work in works}
-    today = {x.id: x for x in cast(ExistingNetwork, instance.existing).network.sections}
-    needless = set()
+) -> list[LineWork]:
+    """Return the works that each seem needless alone, the last first."""
+    transition = Transition(instance, checked.network, instance.supply_points.mva[None])
+    omissions = Omissions(transition, checked, "", _SEARCHES_PER_PASS)
+    works, needless = line_works(transition, omissions.plan.topology), set()
     for work in affordable(works, checked):
         checkpoint()
-        if work.kind in _OPTIONAL and omissions.is_needless(work, costs[work] + slack):
+        cost = checked.sections.cost[list(work.built)].sum() + _ROUNDING * checked.costs.total
+        if work.kind in _OPTIONAL and omissions.is_needless(work, cost):
             needless.add(work)
-    last_first = [work for work in reversed(works) if work in needless]
+    return [work for work in reversed(works) if work in needless]
 
-    def without(some: list[LineWork]) -> NetworkEvaluation:
-        """Take these works out together, or if that fails, each half of them in turn."""
-        nonlocal checked
-        network = checked.network
-        for work in some:
-            network = _undone(network, planned, work, today)
-        checkpoint()
-        trial = evaluate_network(instance, network)
-        if not trial.violations and trial.costs.total <= checked.costs.total + slack:
-            checked = trial
-        elif half := len(some) // 2:
-            without(some[:half])
-            without(some[half:])
-        return checked
 
-    return without(last_first) if needless else checked
+class _Checks:
+    """The `best` network so far, and the number of checks that are `left`."""
+
+    def __init__(
+        self, instance: NetworkInstance, checked: NetworkEvaluation, checkpoint: Callable[[], None]
+    ) -> None:
+        self._instance, self._checkpoint, self.best = instance, checkpoint, checked
+        self._today = {x.id: x for x in cast(ExistingNetwork, instance.existing).network.sections}
+        self.left = max(_MOST_NODES_CHECKED // len(checked.network.nodes), 1)
+
+    def take_out(self, works: list[LineWork], planned: Network) -> None:
+        """Take some works of a network out together, or if that fails, each half in turn."""
+        if not (works and self.left):
+            return
+        self._checkpoint()
+        network, self.left = self.best.network, self.left - 1
+        for work in works:
+            network = _undone(network, planned, work, self._today)
+        trial = evaluate_network(self._instance, network)
+        if not trial.violations and trial.costs.total <= self.best.costs.total * (1 + _ROUNDING):
+            self.best = trial
+        elif half := len(works) // 2:
+            self.take_out(works[:half], planned)
+            self.take_out(works[half:], planned)
 
 
 def _undone(

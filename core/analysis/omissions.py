@@ -29,14 +29,17 @@ def affordable(works: Sequence[LineWork], planned: NetworkEvaluation) -> list[Li
 
 
 class Omissions:
-    """Solves the plan's last year without one work at a time."""
+    """Solves the plan's last year without one work at a time.
 
-    def __init__(self, transition: Transition, planned: NetworkEvaluation, currency: str) -> None:
+    Restoration is slow to find, so it is searched for after only so many faults in all: `searches`.
+    """
+
+    def __init__(self, transition: Transition, planned: NetworkEvaluation, currency: str, searches: float) -> None:
         self._transition, self._instance, self._currency = transition, transition.instance, currency
         self._feeder_ids = {feeder.head: feeder.id for feeder in planned.feeders}
         self._everything = np.ones(len(transition.old_ids), dtype=bool)
         self.plan = self._state(self._everything, self._everything)
-        self._backfeed = OmittedBackfeed(self._instance, planned, self.plan)
+        self._backfeed = OmittedBackfeed(self._instance, planned, self.plan, searches)
 
     def without(self, work: LineWork) -> State | None:
         """Return the plan without a work, or None if other works cannot be done without it."""
@@ -83,12 +86,12 @@ class Omissions:
         return ""
 
     def is_needless(self, work: LineWork, cost: float) -> bool:
-        """Tell whether every limit is shown to hold without a work that saves at most a cost."""
+        """Tell whether the limits seem to hold without a work, and it saves at most a cost."""
         state = self.without(work)
         if state is None or self.broken_limit(state, {}):
             return False
-        effect = self._effect(work, state)
-        return bool(effect and not effect.spur and self._losses(state) + effect.saved <= cost)
+        effect = self._effect(work, state) or Effect(None, self._backfeed.without_ties(state))
+        return not effect.spur and self._losses(state) + effect.saved <= cost
 
     def reason(self, work: LineWork, names_today: Mapping[str, str]) -> str:
         """Name the limit that breaks without a work, or else say what it is shown to save."""
@@ -98,9 +101,12 @@ class Omissions:
             return broken
         holds = tr("The plan would keep its limits of loading and voltage without it.")
         holds *= work.kind != NEW_TIE
-        if (effect := self._effect(work, state)) is None:
-            return holds
         losses = self._losses(state)
+        if (effect := self._effect(work, state)) is None:
+            if losses >= 1:
+                text = tr("It saves {cost} of line losses, at present value.")
+                holds += " " + text.format(cost=estimate(losses, self._currency))
+            return f"{holds} {tr('Its effect on interruptions was not worked out.')}".strip()
         if work.kind == REPLACEMENT and (effect.spur or effect.saved > max(losses, 1)):
             holds = tr("Normal service does not need it. It lets ties carry more after a fault.")
         elif effect.spur:

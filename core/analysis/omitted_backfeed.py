@@ -21,8 +21,8 @@ from ..network.faults.zones import Zones
 from ..network.topology import NONE
 from .transition import State
 
-# For all the works of a plan, restoration is searched for after at most so many faults.
-_MOST_SEARCHES = 4000
+# A search for restoration takes twice as long on a feeder of so many nodes as on a small one.
+_LARGE_FEEDER = 150
 
 
 class Spur(NamedTuple):
@@ -42,12 +42,13 @@ class Effect(NamedTuple):
 class OmittedBackfeed:
     """Analyses the faults of the feeders that a work changes, and of those that are tied to them.
 
-    Once its searches are used up, it gives None for what would take another.
+    It makes at most so many `searches` for restoration, of which one on a large feeder counts as
+    several. It gives None for what would take more.
     """
 
-    def __init__(self, instance: NetworkInstance, planned: NetworkEvaluation, plan: State) -> None:
+    def __init__(self, instance: NetworkInstance, planned: NetworkEvaluation, plan: State, searches: float) -> None:
         self._instance, self._planned, self._plan = instance, planned, plan
-        design, self._searches_left = instance.design, _MOST_SEARCHES
+        design, self._searches_left = instance.design, searches
         self._most_mva = design.max_spur_mva + SLACK if design.backfeed == "all" else np.inf
         own = design.transformer_failures_per_year * design.transformer_repair_hours
         self._hours = planned.nodes.hours_per_year - own * plan.arrays.is_supply_point
@@ -79,6 +80,19 @@ class OmittedBackfeed:
         ties = grid.ties[is_own[topology.ends[grid.ties]].sum(axis=1) == 1]
         return self._effect(self._plan, replace(grid, source_mva=source_mva), (), ties.tolist())
 
+    def without_ties(self, state: State) -> float:
+        """Return what a work would save in interruptions if nothing were restored over ties."""
+        return self._with_no_ties(state) - self._plan_with_no_ties
+
+    @cached_property
+    def _plan_with_no_ties(self) -> float:
+        return self._with_no_ties(self._plan)
+
+    def _with_no_ties(self, state: State) -> float:
+        grid = self._grid(state)
+        grid = replace(grid, can_switch=grid.can_switch & grid.is_closed)
+        return self._analysed(grid, state.arrays.length_km, np.arange(len(grid.bay_power))).saved
+
     def _grid(self, state: State) -> Grid:
         network = self._planned.network
         return grid_of(self._instance, network, state.arrays, state.topology, state.bay_power)
@@ -99,16 +113,17 @@ class OmittedBackfeed:
         faults = [x for tie in (*ties, *at_own.tolist()) for x in self.faults_by_tie.get(tie, ())]
         others = np.setdiff1d(topology.feeder[topology.ends[faults]], [NONE, *own])
         feeder, saved = topology.feeder[topology.order[zones.top]], 0.0
-        for some in (own, others):
-            searches = len(np.unique(zones.zone[has_ties & np.isin(feeder, some)]))
-            if searches > self._searches_left:
-                return None
-            self._searches_left -= searches
-            if len(some):
-                effect = self._analysed(grid, state.arrays.length_km, some)
-                if effect.spur:
-                    return effect
-                saved += effect.saved
+        first = np.unique(zones.zone[has_ties], return_index=True)[1]
+        searches = np.bincount(feeder[has_ties][first], minlength=len(topology.heads))
+        searches = searches * (1 + topology.feeder_sums(np.ones(len(grid.demand))) / _LARGE_FEEDER)
+        if searches[own].sum() + searches[others].sum() > self._searches_left:
+            return None
+        for some in (x for x in (own, others) if len(x)):
+            self._searches_left -= searches[some].sum()
+            effect = self._analysed(grid, state.arrays.length_km, some)
+            if effect.spur:
+                return effect
+            saved += effect.saved
         return Effect(None, saved)
 
     def _analysed(self, grid: Grid, km: np.ndarray, feeders: np.ndarray) -> Effect:

@@ -19,7 +19,7 @@ from .omissions import Omissions, affordable
 from .transition import State, Transition
 from .works_years import most_load_mva
 
-_MOST_NAMED = 3
+_MOST_NAMED, _MOST_SEARCHES = 3, 4000
 
 
 class Reasons:
@@ -43,7 +43,7 @@ class Reasons:
             transition.state(first, nothing, year, False) for year in range(self._last_year + 1)
         ]
         self._today = self._years[-1]
-        self._omissions = Omissions(transition, planned, currency)
+        self._omissions = Omissions(transition, planned, currency, _MOST_SEARCHES)
         self._plan = self._omissions.plan
         self._sites = {site.id: site for site in self._instance.sites}
         self._names = {today.network.sections[x.head].id: x.id for x in today.feeders}

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -19,7 +19,7 @@ def unswitched_spurs(
     checked: NetworkEvaluation,
     graph: TieGraph,
     zones: Sequence[Sequence[int]],
-) -> Iterator[Violation]:
+) -> Violation:
     """Name the supply points of some `zones`, which are lists of points that no switch parts."""
     nodes, mva = checked.network.nodes, graph.points.mva
     zones = sorted(zones, key=lambda zone: -mva[list(zone)].sum())
@@ -40,7 +40,7 @@ def unswitched_spurs(
         "their layer, or choose the ties that pay."
     )
     spur = instance.design.max_spur_mva
-    yield Violation(
+    return Violation(
         text.format(ids=abbreviated_list(ids), mva=most_mva, spur=spur),
         ids,
         remedy.format(mva=math.ceil(100 * most_mva) / 100),

@@ -127,9 +127,7 @@ class _Tying:
         self.best = given
         self._offset = given.costs.total - search.state.cost
         if not self._checked and (zones := search.zones_over_spur()):
-            closest = evaluate_network(instance, given.network, monitor=monitor)
-            causes = unswitched_spurs(instance, closest, graph, zones)
-            self.best = replace(closest, violations=(*causes, *closest.violations))
+            self.best = replace(given, violations=(unswitched_spurs(instance, given, graph, zones),))
             return
         search.trust(self._failing_points(given))
         search.complete()

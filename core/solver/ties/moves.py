@@ -109,6 +109,20 @@ class Moves:
                 tried += 1
         return False
 
+    def close(self, tie: int) -> bool:
+        """Close a tie and drop a new link of its loop, if that gains."""
+        state = self._state
+        offers = [
+            (x.estimate - state.lines[x.opened].cost - self._tables.state_cost[x.opened][True], x)
+            for x in shifts(state, tie, state.lines[tie])
+            if self.may_drop(x.opened)
+        ]
+        for estimate, shift in sorted(offers, key=lambda offer: offer[0])[:_SHIFTS_PRICED]:
+            found = changes_for(state, shift, True) if estimate < 0 else None
+            if found and estimate + found[1] < 0 and self.try_out(found[0]):
+                return True
+        return False
+
     def remove(self, link: int) -> bool:
         """Drop a link. If it is closed, close the tie that seems best in its place."""
         state = self._state

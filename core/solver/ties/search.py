@@ -130,7 +130,7 @@ class TieSearch:
     def _improve(self, point: int, is_over: Callable[[], bool]) -> None:
         state, moves = self.state, self._moves
         for tie in dict.fromkeys(x for x, _, _ in state.ties_of(state.feeder_of[point])):
-            if state.is_open.get(tie) and not (is_over() or moves.drop(tie)):
+            if state.is_open.get(tie) and not (is_over() or moves.close(tie) or moves.drop(tie)):
                 moves.shift(tie)
         while not is_over() and moves.add_best(state.feeder_of[point]):
             pass
