@@ -19,7 +19,7 @@ from .omissions import Omissions, affordable
 from .transition import State, Transition
 from .works_years import most_load_mva
 
-_MOST_NAMED, _MOST_SEARCHES = 3, 4000
+_MOST_NAMED, _MOST_SEARCHES = 3, 3000
 
 
 class Reasons:

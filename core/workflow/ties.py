@@ -29,6 +29,7 @@ _STEPS_PER_PAIR = 4
 _RACE_ENDS, _CHECKED_AT = 0.35, 0.75
 # A network is mended and checked again at most so often.
 _MOST_CHECKS = 8
+_LEAST_S = 1.0
 # The time of so many checks is kept for the end, without and with a second way for all.
 _LAST_CHECKS, _LAST_CHECKS_FOR_ALL = 1.3, 3
 
@@ -64,7 +65,7 @@ def all_with_ties(
     """
     if instance.design.backfeed == "none" or not rivals[0].feeders:
         return list(rivals)
-    if _passes(instance, rivals[0]) and effort.has_ended(1):
+    if _passes(instance, rivals[0]) and effort.should_stop():
         return [rivals[0]]
     searches: list[_Tying] = []
     longest_s = 0.0
@@ -131,7 +132,9 @@ class _Tying:
             return
         search.trust(self._failing_points(given))
         search.complete()
-        search.descend(lambda: effort.has_ended(_CHECKED_AT))
+        # The plain improvements bring most of the gain, so they get a moment however late it is.
+        until = now() + max(effort.seconds_until(_CHECKED_AT), _LEAST_S)
+        search.descend(lambda: effort.should_stop() or now() > until)
         self._confirm()
 
     @property

@@ -21,6 +21,8 @@ from .state import TieState
 _FIRST_TEMPERATURE, _COOLING = 0.04, 0.15
 # A repair may pass its allowance by this share of a typical tie, which tidying may win back.
 _LEEWAY = 0.3
+# The estimate of a shift leaves out what stays dark, and may be out by this share of its cost.
+_DARK_LEEWAY = 0.1
 # An exchange is not tried again for so many steps for each point.
 _MEMORY = 20
 _MOST_REPAIRS, _MOST_PASSES, _TIES_RETRIED = 12, 3, 2
@@ -131,7 +133,7 @@ class TieSearch:
         state, moves = self.state, self._moves
         for tie in dict.fromkeys(x for x, _, _ in state.ties_of(state.feeder_of[point])):
             if state.is_open.get(tie) and not (is_over() or moves.close(tie) or moves.drop(tie)):
-                moves.shift(tie)
+                moves.shift(tie, _DARK_LEEWAY * state.backfeeds[state.feeder_of[point]].cost)
         while not is_over() and moves.add_best(state.feeder_of[point]):
             pass
         moves.thin(state.feeder_of[point], 2)
