@@ -9,7 +9,7 @@ import numpy as np
 from ..feeders.batch import NEAR_POINTS
 from ..feeders.draws import Draws
 from .costs import Estimate, RingCosts
-from .moves import MoveDraws, Moves
+from .moves import MoveDraws
 from .problem import RingProblem
 from .rings import Rings, Stretches, Sums
 from .site_limits import SiteLimits
@@ -130,17 +130,21 @@ class RingAnnealer:
             self._best = cost, rings
         old = self._charged(sums, old, charge)
         self._weight = np.minimum(self._weight * np.where(is_over, up, down), _HIGHEST_WEIGHT)
-        weight = np.zeros(len(old.cost))
-        weight[:count] = self._weight * (self._typical / self._mean_load)
-        penalty = weight * self._strain(old.excess)
+        per_weight, penalty = self._typical / self._mean_load, self._strain(old.excess)
+        penalty[:count] *= per_weight * self._weight
         relief = penalty + (sums.points > 0) * (prices.bay[sums.start] + prices.bay[sums.end])
         moves = self._moves.promising(rings, self._drawn, _ALLOWANCE * self._typical, relief)
 
         new_sums = rings.sums(moves.new)
         new = self._charged(new_sums, self._costs.estimate(new_sums, prices), charge)
-        # A ring that is split off takes the weight of the one that it came from.
-        heir = np.where(moves.old < count, moves.old, moves.old[0])
-        change = new.cost + weight[heir].ravel() * self._strain(new.excess)
+        # A ring that is split off takes its weight along, and two that are joined keep the higher.
+        taken, has_points = (
+            np.where(moves.old < count, moves.old, moves.old[0]),
+            new_sums.points > 0,
+        )
+        own = self._weight[taken]
+        own = np.where(has_points.reshape(2, -1).all(axis=0), own, own.max(axis=0)).ravel()
+        change = new.cost + per_weight * own * self._strain(new.excess)
         change = (change.reshape(2, -1) - (old.cost + penalty)[moves.old]).sum(axis=0)
         scale = self._typical * self._scale[rings.node[moves.new.last[-2, : len(change)]]]
         margin = change - temperature * scale * self._draws.exponential(len(change))
@@ -148,8 +152,9 @@ class RingAnnealer:
         if not len(passing):
             return is_violated
         passing = passing[margin[passing].argsort(kind="stable")]
-        chosen = passing[_independent(heir[:, passing], count)]
-        self._make(moves, chosen, heir, new_sums.points > 0)
+        chosen = passing[_independent(taken[:, passing], count)]
+        columns = np.append(chosen, chosen + len(change))
+        self._replace(taken[:, chosen], moves.new, columns[has_points[columns]], own)
         return is_violated or bool(new.excess.reshape(2, -1)[:, chosen].any())
 
     def _charged(self, sums: Sums, estimate: Estimate, charge: float) -> Estimate:
@@ -162,16 +167,15 @@ class RingAnnealer:
         least = (excess > 0) * (_LEAST_OVERLOAD * self._mean_load)
         return least + excess * (1 + excess / (_LARGE_OVERLOAD * self._mean_load))
 
-    def _make(
-        self, moves: Moves, chosen: np.ndarray, heir: np.ndarray, has_points: np.ndarray
+    def _replace(
+        self, old: np.ndarray, new: Stretches, columns: np.ndarray, weight: np.ndarray
     ) -> None:
+        """Replace the `old` rings by these `columns` of the `new` ones, which have a `weight`."""
         is_kept = np.ones(len(self._weight), dtype=bool)
-        is_kept[heir[:, chosen]] = False
-        kept, columns = np.flatnonzero(is_kept), np.append(chosen, chosen + heir.shape[1])
-        columns = columns[has_points[columns]]
-        new = Stretches(moves.new.first[:, columns], moves.new.last[:, columns])
-        self.rings = self.rings.rebuilt(kept, new)
-        self._weight = self._weight[np.append(kept, heir.ravel()[columns])]
+        is_kept[old] = False
+        new = Stretches(new.first[:, columns], new.last[:, columns])
+        self.rings = self.rings.rebuilt(np.flatnonzero(is_kept), new)
+        self._weight = np.append(self._weight[is_kept], weight[columns])
 
 
 def _independent(rings: np.ndarray, count: int) -> np.ndarray:
