@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from ...core.analysis.outage_effects import BACKFED, DARK, MOVED, RECLOSED, Load
 from ...core.common.formatting import bare_id, whole_id
-from ...core.model.restoration import CLOSE, LINE_FAULT, UNIT_OUTAGE
+from ...core.model.restoration import CLOSE, LINE_FAULT, OPEN, UNIT_OUTAGE
 from ...core.outputs.formats.columns import Column, ResultTable
 from ...core.study.feeder_design import FeederDesign
 from ...core.workflow.try_outage import TriedOutage
@@ -64,19 +64,23 @@ def loads_table(outage: TriedOutage) -> tuple[ResultTable, list[int]]:
         if fate == DARK and not outage.plan.is_least:
             label = tr("Stays dark, at most")
         rows.append((label, *_load_cells(load), times[fate]))
-    columns = [Column(""), *(Column(x, "s") for x in (_CUSTOMERS.label, _MVA.label, tr("Out for")))]
+    columns = [Column(""), *(Column(x, "s") for x in (_CUSTOMERS.label, _MVA.label, tr("Back after")))]
     return ResultTable(tr("What becomes of the load"), columns, rows), fates
 
 
 def steps_table(outage: TriedOutage) -> ResultTable:
     """Return a row for each step, which names any load that a tie then supplies."""
-    rows = []
+    rows, dark = [], set(outage.plan.dark if outage.plan.kind == UNIT_OUTAGE else ())
+    sections = outage.checked.network.sections
+    shedding = {x.id for x in sections if x.from_node in dark or x.to_node in dark}
     for number, (step, switch) in enumerate(zip(outage.plan.steps, outage.switches), 1):
         text, pickup = switch.sentence(step), outage.effects.pickups.get(step.section)
         if step.action == CLOSE and pickup and any(pickup.load):
             fed = tr("{step}: feeder {feeder} takes {load}")
             fed = fed if pickup.feeder else tr("{step}, which supplies {load}")
             text = fed.format(step=text, feeder=pickup.feeder, load=_load_text(pickup.load))
+        elif step.action == OPEN and step.section in shedding:
+            text = tr("{step}, to shed load").format(step=text)
         rows.append((f"{number}. {text}",))
     return ResultTable(tr("Switching, in order"), [Column("")], rows)
 
@@ -87,7 +91,7 @@ def conditions(outage: TriedOutage) -> str:
     if plan.loading:
         texts = [
             tr(
-                "Power flow after switching, at the peak of {year}: highest line loading "
+                "Power flow of the switched feeders at the peak of {year}: highest loading "
                 "{loading:.0%}, lowest voltage {voltage:.1%}."
             )
         ]

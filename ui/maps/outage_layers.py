@@ -47,6 +47,10 @@ from .works_styles import EXISTING_COLOUR, switch_mark
 FAILED_COLOUR = "#D7191C"
 # Steps that are nearer to each other than this on the screen or the paper share a label.
 _SHARED_LABEL_MM = 5
+# Where the affected lines lie closer together than this on average, they are drawn thinner.
+_AMPLE_SPACING_MM, _LEAST_WIDTH_SHARE = 14, 0.5
+_MARK_OF = {TRIP: TRIP, RECLOSE: TRIP, ISOLATE: OPEN, OPEN: OPEN, CLOSE: CLOSE}
+_Classes = dict[object, tuple[str, QgsSymbol]]  # the label and the symbol of each class
 
 
 class Look(NamedTuple):
@@ -61,7 +65,7 @@ class Look(NamedTuple):
 LOOKS = {
     UNTOUCHED: Look(tr("Keeps its supply"), EXISTING_COLOUR, 0.3),
     MOVED: Look(tr("Moved to another feeder"), "#56B4E9", 0.8),
-    RECLOSED: Look(tr("Back after isolation"), "#F0A81E", 0.7),
+    RECLOSED: Look(tr("Back on its own feeder"), "#F0A81E", 0.7),
     BACKFED: Look(tr("Back over a tie"), "#1A7FD4", 0.9),
     DARK: Look(tr("Stays dark"), "#000000", 1.1),
 }
@@ -113,9 +117,10 @@ class OutageLayers:
         self._outage = outage
         nodes, is_affected = outage.checked.network.nodes, outage.effects.nodes != UNTOUCHED
         shown = [shapely.MultiPoint([(x.x, x.y) for x in outage.switches]), shapes.failed[0][0]]
-        shown += [shape for shape, fate, _ in shapes.lines if fate not in (IDLE, UNTOUCHED)]
+        affected = [shape for shape, fate, _ in shapes.lines if fate not in (IDLE, UNTOUCHED)]
         shown.append(shapely.MultiPoint([(x.x, x.y) for x, y in zip(nodes, is_affected) if y]))
-        self.extent = QgsRectangle(*shapely.total_bounds(shown))
+        self.extent = QgsRectangle(*shapely.total_bounds([*shown, *affected]))
+        self._spacing_m = self.extent.area() / (sum(line.length for line in affected) or 1)
         sites = [
             (shapely.Point(x.x, x.y), 0, outage.site_names[x.id])
             for x in nodes
@@ -127,23 +132,20 @@ class OutageLayers:
             (shapely.Point(s.x, s.y), x.action, "")
             for x, s in zip(outage.plan.steps, outage.switches)
         ]
-        points: dict[object, tuple[str, QgsSymbol]] = {
-            IDLE: (tr("Open point"), open_point_mark(GREY, 1.4)),
-            DARK: (
-                tr("Supply point that stays dark"),
-                _mark("circle", 1.2, "#000000", "#FFFFFF", 0.1),
-            ),
-        }
         self._layers = [
             self._layer("Point", [(x, _MARK_OF[y], z) for x, y, z in steps], _step_classes()),
             self._layer("Point", shapes.failed, {0: (tr("What has failed"), _failure_mark())}),
             substations,
-            self._layer("MultiPoint", shapes.points, points),
-            self._layer("MultiLineString", shapes.lines, _line_classes()),
         ]
+        self._points = self._layer("MultiPoint", shapes.points, {})
+        self._lines = self._layer("MultiLineString", shapes.lines, {})
 
     def at_scale(self, scale: float) -> list[QgsVectorLayer]:
-        """Return the layers, top first, with the steps' numbers grouped for a map of this scale."""
+        """Return the layers, top first, with widths and groups of numbers to suit a map's scale."""
+        spacing_mm = 1000 * self._spacing_m / scale
+        share = min(max(spacing_mm / _AMPLE_SPACING_MM, _LEAST_WIDTH_SHARE), 1)
+        _classify(self._points, _point_classes(share))
+        _classify(self._lines, _line_classes(share))
         places = [(switch.x, switch.y) for switch in self._outage.switches]
         groups = _near_groups(places, _SHARED_LABEL_MM * scale / 1000)
         rows = [(shapely.Point(places[x[0]]), 0, _numbers_text(x)) for x in groups]
@@ -155,10 +157,10 @@ class OutageLayers:
         labels.placement, labels.dist = QgsPalLayerSettings.Placement.AroundPoint, 2.2
         labels.displayAll, labels.zIndex = True, 11
         numbers.labeling().setSettings(labels)
-        return [numbers, *self._layers]
+        return [numbers, *self._layers, self._points, self._lines]
 
     def _layer(
-        self, shape: str, rows: Iterable[Row], classes: dict[object, tuple[str, QgsSymbol]]
+        self, shape: str, rows: Iterable[Row], classes: _Classes
     ) -> QgsVectorLayer:
         layer = QgsVectorLayer(f"{shape}?field=class:string(0)&field=name:string(0)", "", "memory")
         layer.setCrs(QgsCoordinateReferenceSystem(self._outage.crs))
@@ -170,14 +172,15 @@ class OutageLayers:
             feature.setAttributes([str(kind), label])
             features.append(feature)
         layer.dataProvider().addFeatures(features)
-        set_classes(layer, [(f"class = '{kind}'", *look) for kind, look in classes.items()])
+        _classify(layer, classes)
         return layer
 
 
-_MARK_OF = {TRIP: TRIP, RECLOSE: TRIP, ISOLATE: OPEN, OPEN: OPEN, CLOSE: CLOSE}
+def _classify(layer: QgsVectorLayer, classes: _Classes) -> None:
+    set_classes(layer, [(f"class = '{kind}'", *look) for kind, look in classes.items()])
 
 
-def _step_classes() -> dict[object, tuple[str, QgsSymbol]]:
+def _step_classes() -> _Classes:
     return {
         OPEN: (tr("Switch to open"), switch_mark(is_closed=False, scale=1.15)),
         CLOSE: (tr("Switch to close"), switch_mark(is_closed=True, scale=1.5)),
@@ -185,12 +188,21 @@ def _step_classes() -> dict[object, tuple[str, QgsSymbol]]:
     }
 
 
-def _line_classes() -> dict[object, tuple[str, QgsSymbol]]:
+def _point_classes(share: float) -> _Classes:
+    dot = _mark("circle", 1.4 * share, LOOKS[DARK].colour, "#FFFFFF", 0.1)
+    return {
+        IDLE: (tr("Open point"), open_point_mark(GREY, 1.4)),
+        DARK: (tr("Supply point that stays dark"), dot),
+    }
+
+
+def _line_classes(share: float) -> _Classes:
     dashed = Qt.PenStyle.DashLine
-    classes: dict[object, tuple[str, QgsSymbol]] = {
+    classes: _Classes = {
         IDLE: (tr("Open or dead line"), broken_line(GREY, 0.3, dashed))
     }
-    for fate, (label, colour, width) in LOOKS.items():
+    for fate, (label, colour, full_width) in LOOKS.items():
+        width = full_width * (share + 1) / 2 if fate == UNTOUCHED else full_width * share
         line = broken_line(colour, width, dashed) if fate == MOVED else solid_line(colour, width)
         classes[fate] = label, line
     return {**classes, LINE_FAULT: (tr("The failed line"), solid_line(FAILED_COLOUR, 1.2))}

@@ -56,7 +56,8 @@ class TextGrid(QWidget):
                 self._labels[line, column].setText(text)
                 self._labels[line, column].show()
         for line, colour in enumerate(colours, 1):
-            self._labels[line, 0].setStyleSheet(f"border-left: 12px solid {colour}; margin: 1px 0")
+            swatch = f"border: solid {colour}; border-width: 0 0 0 14px; margin: 1px 0"
+            self._labels[line, 0].setStyleSheet(swatch)
 
     def _add_label(self, line: int, column: int) -> None:
         label = self._labels[line, column] = plain_label()

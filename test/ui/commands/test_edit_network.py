@@ -156,7 +156,7 @@ def test_outages_are_tried_on_a_reopened_plan_and_leave_nothing_behind(panel, tm
         "All is back after 1 h."
     )
     assert view.outage.loads.rows == [
-        ["Back after isolation", "1", "1.00", "1 h"],
+        ["Back on its own feeder", "1", "1.00", "1 h"],
         ["Back over a tie", "2", "2.00", "1 h"],
     ]
     assert steps(view) == [
@@ -167,7 +167,7 @@ def test_outages_are_tried_on_a_reopened_plan_and_leave_nothing_behind(panel, tm
         "5. Close line T1: feeder B takes 2 customers (2.00 MVA)",
     ]
     # B1 then carries 4 MVA at 20 kV, which are 115 A of its 200 A before any loss.
-    assert "highest line loading 58%" in view.outage.conditions.text()
+    assert "highest loading 58%" in view.outage.conditions.text()
     view.outage.steps.setCurrentCell(4, 0)
     assert tuple(canvas.center()) == approx(tuple(ORIGIN + (2000, 500)))
     assert "is saved as" in press(panel, view.outage.export_button, tmp_path / "outage.svg")
