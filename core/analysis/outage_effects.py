@@ -48,7 +48,8 @@ def effects_of(checked: NetworkEvaluation, plan: SwitchingPlan) -> OutageEffects
     node_of = {node.id: number for number, node in enumerate(nodes)}
     section_of = {section.id: number for number, section in enumerate(sections)}
     ends = np.array([(node_of[x.from_node], node_of[x.to_node]) for x in sections]).reshape(-1, 2)
-    is_closed = np.array([not section.is_open for section in sections], dtype=bool)
+    was_closed = np.array([not section.is_open for section in sections], dtype=bool)
+    is_closed = was_closed.copy()
     for step in plan.steps:
         is_closed[section_of[step.section]] = step.action in (CLOSE, RECLOSE)
     fate = np.full(len(nodes), UNTOUCHED)
@@ -63,8 +64,11 @@ def effects_of(checked: NetworkEvaluation, plan: SwitchingPlan) -> OutageEffects
     for top in np.flatnonzero(np.isin(after.section[after.order], ties)).tolist():
         over[after.order[top : after.trees.last[top] + 1]] = after.section[after.order[top]]
     fate[over != NONE] = np.where(fate[over != NONE] == UNTOUCHED, MOVED, BACKFED)
-    of_sections = np.where(is_closed & is_cut, DARK, IDLE)
+    # A line that is opened at its bay stays joined to what it leads to.
+    is_joined = is_closed | (was_closed & np.isin(ends, sources).any(axis=1))
+    of_sections = np.where(is_joined & is_cut, DARK, IDLE)
     of_sections[after.section[after.order]] = fate[after.order]
+    of_sections[after.loops] = fate[ends[after.loops]].max(axis=1)
 
     customers = np.array([node.customers for node in nodes])
     mva = np.abs([node.power for node in nodes])

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import math
-from typing import Any
+import os
+from typing import Any, Callable
 
 from qgis.core import QgsProject
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtGui import QImage
-from qgis.PyQt.QtWidgets import QAction, QDockWidget
+from qgis.PyQt.QtWidgets import QDockWidget
 from robot import (
     FOLDER,
     choose,
@@ -62,13 +63,13 @@ def take_page(panel: Any, page_format: str, name: str) -> None:
     page.scaledToWidth(iface.mainWindow().width(), smooth).save(str(FOLDER / name))
 
 
-def start_over(panel: Any, sample: QAction) -> None:
-    """Open one of the sample town's other studies in a new project."""
+def start_over(panel: Any, open_sample: Callable[[], None]) -> None:
+    """Open one of the sample town's studies in a new project."""
     home = panel.form.results_folder.filePath()
     QgsProject.instance().clear()
     pause(0.3)
     panel.form.results_folder.setFilePath(home)
-    sample.trigger()
+    open_sample()
     wait_until(lambda: not panel.run_bar.busy)
 
 
@@ -86,14 +87,42 @@ def reinforce_the_lines(panel: Any) -> None:
     take_page(panel, "One page, A4", "works.png")
 
 
+def try_an_outage(panel: Any) -> None:
+    """Fail one of today's lines, after which some load is backfed and some stays dark."""
+    press(panel, panel.form.lines.flow_button)
+    click(panel.result_tab.outage_button)
+    wait_until(panel.what_if_pages.lines.outage_button.isChecked)
+    editor = panel.edit_network.editor
+    checked = editor.now.checked
+    faults, flows = checked.faults, checked.sections.mva
+
+    def least_part_mva(index: int) -> float:
+        dark_mva = faults.dark_mva[index]
+        parts = dark_mva, flows[index] - dark_mva, faults.interrupted_mva[index] - flows[index]
+        return float(min(parts))
+
+    sections = enumerate(checked.network.sections)
+    lines = [n for n, x in sections if x.id in faults.switching and x.length_km > 0.2]
+    middle = editor.lines[max(lines, key=least_part_mva)].interpolate(0.5, normalized=True)
+    click_map(middle.x, middle.y)
+    wait_until(lambda: panel.edit_network.outages.shown)
+    click(panel.what_if_pages.lines.outage.zoom_button)
+    take("outage.png")
+
+
 def take_pictures() -> None:
     iface.mainWindow().findChild(QDockWidget, "Browser").hide()
     panel = open_panel()
     press(panel, panel.study_bar.sample_button)
     take("study.png")
+    try_an_outage(panel)
+    if os.environ.get("ONLY") == "outage.png":  # The others need several searches.
+        return
+
+    start_over(panel, panel.study_bar.sample_button.click)
     reinforce_the_lines(panel)
 
-    start_over(panel, panel.study_bar.design_sample_action)
+    start_over(panel, panel.study_bar.design_sample_action.trigger)
     press(panel, panel.run_bar.plan_button)
     click_the_longest_feeder(panel)
     take("feeders.png")
@@ -104,7 +133,7 @@ def take_pictures() -> None:
     move_a_domain(panel)
     take("what-if.png")
 
-    start_over(panel, panel.study_bar.map_sample_action)
+    start_over(panel, panel.study_bar.map_sample_action.trigger)
     panel.form.resilience.is_firm.setChecked(True)
     press(panel, panel.run_bar.plan_button)
     if panel.session.result is None:

@@ -64,7 +64,10 @@ def loads_table(outage: TriedOutage) -> tuple[ResultTable, list[int]]:
         if fate == DARK and not outage.plan.is_least:
             label = tr("Stays dark, at most")
         rows.append((label, *_load_cells(load), times[fate]))
-    columns = [Column(""), *(Column(x, "s") for x in (_CUSTOMERS.label, _MVA.label, tr("Back after")))]
+    columns = [
+        Column(""),
+        *(Column(x, "s") for x in (_CUSTOMERS.label, _MVA.label, tr("Back after"))),
+    ]
     return ResultTable(tr("What becomes of the load"), columns, rows), fates
 
 

@@ -18,6 +18,7 @@ from ...core.outputs.report.claims import (
     years_model_sentence,
 )
 from ...core.outputs.report.differences import site_changes
+from ...core.outputs.report.reliability_report import plan_reliability_sentence
 from ...core.outputs.report.summary import headline
 from ...core.outputs.tables.budget_tables import budget_table
 from ...i18n import tr
@@ -82,7 +83,9 @@ def overview_page(view: MapView, page_of: Mapping[str, int]) -> Page:
     remarks = [gap_sentence(plan), build_years_caveat(plan)]
     if plan.network:
         years = years_model_sentence(plan) if plan.stages else ""
-        remarks = [network_sentence(plan.network), *remarks, years]
+        # With existing lines, the table of the outcome has the reliability.
+        reliability = plan_reliability_sentence(plan.network) if plan.works is None else ""
+        remarks = [network_sentence(plan.network), reliability, *remarks, years]
     if view.by_role.get("works") in view.layers:
         remarks.append(tr("The numbers on the map are those of the list of works."))
     if chosen:

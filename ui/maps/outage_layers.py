@@ -159,9 +159,7 @@ class OutageLayers:
         numbers.labeling().setSettings(labels)
         return [numbers, *self._layers, self._points, self._lines]
 
-    def _layer(
-        self, shape: str, rows: Iterable[Row], classes: _Classes
-    ) -> QgsVectorLayer:
+    def _layer(self, shape: str, rows: Iterable[Row], classes: _Classes) -> QgsVectorLayer:
         layer = QgsVectorLayer(f"{shape}?field=class:string(0)&field=name:string(0)", "", "memory")
         layer.setCrs(QgsCoordinateReferenceSystem(self._outage.crs))
         features = []
@@ -198,9 +196,7 @@ def _point_classes(share: float) -> _Classes:
 
 def _line_classes(share: float) -> _Classes:
     dashed = Qt.PenStyle.DashLine
-    classes: _Classes = {
-        IDLE: (tr("Open or dead line"), broken_line(GREY, 0.3, dashed))
-    }
+    classes: _Classes = {IDLE: (tr("Open or dead line"), broken_line(GREY, 0.3, dashed))}
     for fate, (label, colour, full_width) in LOOKS.items():
         width = full_width * (share + 1) / 2 if fate == UNTOUCHED else full_width * share
         line = broken_line(colour, width, dashed) if fate == MOVED else solid_line(colour, width)
