@@ -57,6 +57,11 @@ def in_designed_terms(
     )
 
 
+def feeder_years(plan: Plan) -> dict[str, int]:
+    """Return the year in which each substation's designed feeders are built, by its id."""
+    return {row.id: min(row.added_years or (1,)) for row in plan.substations}
+
+
 def _lines_and_bays(
     plan: Plan, checked: NetworkEvaluation, design: FeederDesign
 ) -> list[BudgetItem]:
@@ -65,7 +70,7 @@ def _lines_and_bays(
     A tie counts to the later of the substations at its ends.
     """
     network, feeders = checked.network, checked.feeders
-    year = {row.id: min(row.added_years or (1,)) for row in plan.substations}
+    year = feeder_years(plan)
     of_nodes = zip(network.nodes, checked.nodes.feeder.tolist())
     owner = {x.id: feeders[feeder].substation if feeder >= 0 else x.id for x, feeder in of_nodes}
     circuit_km, costs = defaultdict[str, float](float), defaultdict[str, list[float]](list)

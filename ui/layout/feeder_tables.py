@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from qgis.core import QgsRectangle
 
+from ...core.analysis.designed_years import feeder_years
 from ...core.common.formatting import conductor_text
 from ...core.outputs.formats.columns import money_column
 from ...core.outputs.tables.feeder_tables import bill_table
@@ -88,7 +89,7 @@ def _sections_of(view: MapView, site_id: str) -> set[str]:
     plan, rows = view.result.plan, view.result.rows
     if plan.works is not None:
         return {x for work in plan.works if work.substation == site_id for x in work.sections}
-    year = {row.id: min(row.added_years or (1,)) for row in plan.substations}
+    year = feeder_years(plan)
     ties = (
         x
         for x in rows("sections", open=1)

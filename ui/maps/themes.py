@@ -229,7 +229,7 @@ def _draw(
         else:
             headroom.shade(layer)
     elif colouring.theme in SAIDI_THEMES:
-        style_for_saidi(layer, role, theme.field)
+        style_for_saidi(layer, role, theme.field, study)
     elif role == "today_hosting":
         style_hosting(layer, theme.field)
     elif role == "sections":

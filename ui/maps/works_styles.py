@@ -23,7 +23,7 @@ from qgis.PyQt.QtCore import Qt
 from ...core.model.works import CONNECTION, NEW_FEEDER, NEW_LINE, NEW_TIE, REPLACEMENT
 from ...i18n import tr
 from .existing_styles import set_classes
-from .network_styles import solid_line, tie_line
+from .network_styles import TIE_LABEL, solid_line, tie_line
 from .symbols import FOCUS_VARIABLE, NEAR_BLACK, frame_labels, label_points, padded, text_format
 
 # Red is for what is built and blue for what is enlarged, as with the substations.
@@ -49,7 +49,12 @@ def _style_sections(layer: QgsVectorLayer) -> None:
     line.symbolLayer(0).setDataDefinedProperty(
         QgsSymbolLayer.Property.PropertyStrokeColor, QgsProperty.fromExpression(colour)
     )
-    set_classes(layer, [("device = '' AND status <> 'new'", tr("Existing line"), line)])
+    is_old = "device = '' AND status <> 'new'"
+    classes = [
+        (f"{is_old} AND open = 1", TIE_LABEL, tie_line(EXISTING_COLOUR)),
+        (f"{is_old} AND open = 0", tr("Existing line"), line),
+    ]
+    set_classes(layer, classes)
 
 
 def _style_lines(layer: QgsVectorLayer) -> None:

@@ -55,5 +55,5 @@ class ReliabilityView(QWidget):
             table = backfeed_table(options, run.study.currency)
             self.options.show_table(backfeed_figures(table))
             caveat = tr("None is proven to be the cheapest. Savings are against no new ties.")
-            self.remarks.setText("\n".join([caveat, *backfeed_remarks(table)]))
+            self.remarks.setText("\n\n".join([caveat, *backfeed_remarks(table)]))
         return True

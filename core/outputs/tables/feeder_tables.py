@@ -36,7 +36,9 @@ def bill_table(
         name = tr("Conductor {name}").format(name=conductor.name)
         items.append((name, km, tr("circuit km"), km * conductor.cost_per_km))
     crossings = sum(section.crossings for section in sections)
-    ends = {end for x in sections for end in (x.from_node, x.to_node)}
+    # The far end of a tie may be a junction in the bill of other sections.
+    counted = sections if only is None else [x for x in sections if not x.is_open]
+    ends = {end for x in counted for end in (x.from_node, x.to_node)}
     junctions = sum(x.kind == JUNCTION and not x.is_existing for x in network.nodes if x.id in ends)
     bays, ties = new_bays(network, sections), sum(map(is_new_tie, sections))
     items += [

@@ -77,7 +77,7 @@ def test_the_map_of_works_shows_only_the_changes_and_a_click_zooms(panel, tmp_pa
     assert tab.themes.currentText() == "Works"
     assert {"works", "work_lines", "sections"} <= ticked_roles(panel)
     assert not ticked_roles(panel) & {"supply_points", "service_areas", "open_points"}
-    assert legend(result.layers()["sections"]) == ["Existing line"]
+    assert legend(result.layers()["sections"]) == ["Tie, normally open", "Existing line"]
     rows = cells(tab.works.table)
     assert len(rows) == len(works) + 1 and rows[-1][1] == f"{sum(x.cost for x in works):,.0f}"
     row = next(n for n, work in enumerate(works) if work.sections)

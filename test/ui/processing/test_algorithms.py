@@ -33,6 +33,7 @@ from substation_planner.ui.sources.snapshot import Snapshot
 from support.branched_feeders import branched_study
 from support.documents import read
 from support.lines import study_with_lines
+from support.studies import write_study
 from support.two_substations import two_substations
 
 
@@ -357,3 +358,20 @@ def test_exportmap_prints_existing_lines_and_their_works(context, tmp_path, algo
     export = {"PLAN": outputs["OUTPUT"], "ATLAS": True, "OUTPUT": str(tmp_path / "map.pdf")}
     file = run(context, "exportmap", export)["OUTPUT"]
     assert in_legend in subprocess.check_output(["pdftotext", file, "-"], text=True)
+
+
+@pytest.mark.parametrize("has_lines", [True, False])
+def test_a_substation_s_page_has_its_ties_in_the_legend_and_the_bill(context, tmp_path, has_lines):
+    settings = {"solver": {"generations": 1}, "feeder_design": {}}
+    if has_lines:
+        study = study_with_lines(tmp_path / "study", **settings)
+    else:
+        study = write_study(
+            tmp_path / "study", [(1, 0, 1), (1, 1, 1)], [(0, 0, "15", "")], **settings
+        )
+    values = {"STUDY": str(study), "BACKFEED": 2, "TIE_COST": 0, "OUTPUT": str(tmp_path / "out")}
+    export = {"PLAN": run(context, "runstudy", values)["OUTPUT"], "ATLAS": True}
+    file = run(context, "exportmap", {**export, "OUTPUT": str(tmp_path / "map.pdf")})["OUTPUT"]
+    page = subprocess.check_output(["pdftotext", "-f", "2", file, "-"], text=True)
+    assert "Switch of a new tie" in page
+    assert ("New tie" if has_lines else "Tie, normally open") in page

@@ -5,11 +5,13 @@ from itertools import combinations
 
 import pytest
 
+from substation_planner.core import load_study
 from substation_planner.ui.maps.outage_layers import LOOKS
-from substation_planner.ui.maps.reliability_styles import SAIDI_COLOURS
+from substation_planner.ui.maps.reliability_styles import SAIDI_COLOURS, class_edges
 from support.colour_vision import VISIONS, difference, lab
 from support.driving import cells, choose, plan, press, ticked_roles
 from support.lines import study_with_lines
+from support.studies import write_study
 
 QUESTION = "How reliable is the supply?"
 
@@ -34,6 +36,15 @@ def test_a_plan_has_its_reliability_before_and_after_in_the_same_classes(panel, 
     press(panel, tab.reliability.compare_button)
     assert tab.runs.currentText() == "2. Compare the backfeed on"
     assert tab.reliability.options.columnCount() == 4 and tab.reliability.compare_button.isHidden()
+
+
+@pytest.mark.parametrize(
+    ("network", "first"),
+    [({}, 20), ({"repair_hours": 24}, 100), ({"failures_per_km_year": 0.01}, 2)],
+)
+def test_the_classes_follow_the_assumed_failures(tmp_path, network, first):
+    file = write_study(tmp_path, [(1, 1, 4)], [(0, 0, "15", "")], network=network)
+    assert class_edges(load_study(file))[0] == pytest.approx(first)
 
 
 @pytest.mark.parametrize("vision", VISIONS)
