@@ -37,8 +37,12 @@ class Moves:
 
     @property
     def value(self) -> float:
-        """The state's cost, with a penalty for its shortfall that outweighs any saving."""
-        return self._state.cost + self._penalty * self._state.shortfall
+        """That of the state as it is."""
+        return self.value_of(self._state.cost, self._state.shortfall)
+
+    def value_of(self, cost: float, shortfall: float) -> float:
+        """Return a cost, with a penalty for a shortfall that outweighs any saving."""
+        return cost + self._penalty * shortfall
 
     def try_out(self, changes: Changes, options: dict[int, int] | None = None) -> bool:
         """Make changes if they gain, and return whether they did."""

@@ -21,6 +21,8 @@ from .state import TieState
 _FIRST_TEMPERATURE, _COOLING = 0.04, 0.15
 # A repair may pass its allowance by this share of a typical tie, which tidying may win back.
 _LEEWAY = 0.3
+# A cure is not sought with less than this share of a typical tie left.
+_CHEAPEST_CURE = 0.5
 # The estimate of a shift leaves out what stays dark, and may be out by this share of its cost.
 _DARK_LEEWAY = 0.1
 # An exchange is not tried again for so many steps for each point.
@@ -157,7 +159,9 @@ class TieSearch:
     def _repair(self, most: float, barred: int, shortfall: float) -> bool:
         """Mend what was disturbed, and return whether that was done for about `most`."""
         state, moves = self.state, self._moves
-        if not state.is_below(most + moves.typical, 0):
+        # If nothing is left to pay for a cure, the first fault that needs one ends the step.
+        is_spent = not state.is_below(most - _CHEAPEST_CURE * moves.typical, 0)
+        if is_spent and not moves.is_below(moves.value_of(most + _LEEWAY * moves.typical, shortfall)):
             return False
         for _ in range(_MOST_REPAIRS):
             failing = [state.backfeeds[x] for x in state.planned_since(0)]
@@ -167,7 +171,7 @@ class TieSearch:
             own = self._rng.choice(failing)
             allowance = most - state.cost + own.cost
             fault = self._rng.choice(own.deepest)
-            if allowance < _LEEWAY * moves.typical or not moves.add_best(
+            if allowance < _CHEAPEST_CURE * moves.typical or not moves.add_best(
                 own.feeder, fault, allowance, barred
             ):
                 break
