@@ -6,7 +6,6 @@ from collections.abc import Collection, Sequence
 from dataclasses import replace
 
 from ...i18n import tr
-from ..analysis.needless_works import without_needless_works
 from ..common.deadline import now
 from ..common.progress import Monitor, Progress
 from ..evaluation.network import evaluate_network
@@ -23,6 +22,8 @@ from .ties import all_with_ties
 
 # These are the shares of the time by which the trees and the rings end. The rest goes to the ties.
 _TREES_END, _TREES_END_BESIDE_RINGS, _RINGS_END = 0.85, 0.15, 0.45
+# Among existing lines the search for ties has more to gain, as it also moves the open points.
+_TREES_END_AMONG_LINES = 0.7
 # For a second way, trees with spare capacity get this share, and any plain ones end by the next.
 _TREES_SHARE_FOR_ALL, _LAST_TREES_END = 0.3, 0.85
 
@@ -72,11 +73,9 @@ def _for_ties_that_pay(
     """Return the cheapest trees, with rings where faults cost much, and the share of time used."""
     has_rings = not instance.existing and rings_may_pay(trees)
     ends = _TREES_END_BESIDE_RINGS if has_rings else _TREES_END
+    ends = _TREES_END_AMONG_LINES if instance.existing else ends
     part = budget.part(0, ends)
     design = trees.design(part, part.start())
-    if instance.existing:
-        best = without_needless_works(trees.instance, design.best, budget.monitor.checkpoint)
-        design = replace(design, best=best)
     if not has_rings or budget.monitor.stop_requested():
         return [design], ends
     rings = design_rings(instance, routes, trees, budget.part(ends, _RINGS_END))

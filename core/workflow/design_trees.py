@@ -33,6 +33,8 @@ _MARGINS = (0.001, 0.005, 0.02, 0.06)
 _GROUPS, _GROUPS_PER_SITE = 80, 3
 # Routing, sizing and checking the networks takes about this time for each supply point.
 _CHECK_S, _CHECK_ALONG_STREETS_S = 1e-4, 2e-3
+# An existing section adds this, mostly for the restoration after its faults.
+_CHECK_EXISTING_S = 3e-4
 # For a second way, trees are designed with each of these shares of their limits kept spare.
 _SPARE_SHARES = (0.4, 0.2)
 
@@ -103,15 +105,17 @@ class Trees:
         if deadline.limit_s is not None:
             each_s = _CHECK_ALONG_STREETS_S if instance.network.distance == "streets" else _CHECK_S
             rows = len(instance.existing.network.sections) if instance.existing else 0
-            check_s = each_s * self.ground.formulation.problem.points + _CHECK_S * rows
+            check_s = each_s * self.ground.formulation.problem.points + _CHECK_EXISTING_S * rows
             seconds = max(deadline.remaining_s - check_s, deadline.remaining_s / 2)
         generations, stop = budget.settings.generations, budget.monitor.stop_requested
         return Effort(seconds, generations, now, stop, report)
 
     def with_spare(self, budget: TimeBudget, deadline: Deadline) -> list[Design]:
         """Return the designs that are found with each share of spare capacity for backfeed."""
-        designs, count = list[Design](), len(_SPARE_SHARES)
-        for number, spare in enumerate(_SPARE_SHARES):
+        # Where spurs are allowed, the trees may need little or none.
+        shares = (*_SPARE_SHARES, 0.0) if self.instance.design.max_spur_mva else _SPARE_SHARES
+        designs, count = list[Design](), len(shares)
+        for number, spare in enumerate(shares):
             if not (designs and budget.monitor.stop_requested()):
                 part = budget.part(number / count, (number + 1) / count)
                 with suppress(NoFeasiblePlan):

@@ -65,8 +65,9 @@ def all_with_ties(
     """
     if instance.design.backfeed == "none" or not rivals[0].feeders:
         return list(rivals)
-    if _passes(instance, rivals[0]) and effort.should_stop():
-        return [rivals[0]]
+    passing = sorted((x for x in rivals if _passes(instance, x)), key=lambda x: x.costs.total)
+    if passing and effort.should_stop():
+        return passing
     searches: list[_Tying] = []
     longest_s = 0.0
     for checked in rivals:
@@ -83,7 +84,9 @@ def all_with_ties(
             racing[-left].anneal(seconds, _RACE_ENDS / len(racing), 0, _RACE_ENDS)
     if racing:
         min(racing, key=lambda x: x.promise).finish(_RACE_ENDS * (len(racing) > 1))
-    return sorted((x.best for x in searches), key=lambda x: _rank(instance, x))
+    found = sorted((x.best for x in searches), key=lambda x: _rank(instance, x))
+    # A rival that was passed over may still be the cheapest as it is.
+    return [x for x in passing[:1] if _rank(instance, x) < _rank(instance, found[0])] + found
 
 
 def _failing_sections(instance: NetworkInstance, checked: NetworkEvaluation) -> np.ndarray:
