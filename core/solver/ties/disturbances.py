@@ -16,7 +16,7 @@ from .state import DROPPED, Setting, TieState
 _SHIFT_LEEWAY, _EXCHANGE_LEEWAY = 0.3, 0.1
 # An exchange drops at most so many links, and builds one of a point's so many cheapest.
 _LONGEST_CHAIN, _NEAREST = 4, 10
-# These are the odds of an exchange, a drop, a shift, a new link, thinner lines and a smaller site.
+# These are the odds of each kind of disturbance, in the order of `_kinds`.
 _WEIGHTS, _WEIGHTS_FOR_ALL = (8, 3, 2, 8, 2, 0.05), (30, 3, 3, 3, 0.5, 0.05)
 
 
@@ -28,8 +28,7 @@ class Disturbances:
         self._tables, self._near = state.tables, moves.additions.near
         self._tried: set[frozenset[int]] = set()
         self._kinds = (
-            self._exchange,
-            self._drop_ties,
+            self._exchange,             self._drop_ties,
             self._shift,
             self._build,
             self._strip,
@@ -95,19 +94,13 @@ class Disturbances:
                 dropped.append(link)
                 loose.append(beyond)
                 gain += self._saving(link)
-        if (key := frozenset(added + dropped)) in self._tried or not self._stay_linked(
-            added, dropped
-        ):
+        # The limit on bays has been asked about each link alone.
+        if (key := frozenset(added + dropped)) in self._tried or sum(map(self._moves.takes_bay, added)) > 1:
             return None
         self._tried.add(key)
         state.apply({link: Setting(self._line_like(link, first)) for link in added})
         dropped.sort(key=lambda link: not state.is_open[link])
         return first if all(self._moves.remove(link) for link in dropped) else None
-
-    def _stay_linked(self, added: list[int], dropped: list[int]) -> bool:
-        """Tell whether no site gets two more links, which the limit on bays was not asked for."""
-        sites = [self._tables.ends[x][1] for x in added if self._moves.takes_bay(x)]
-        return len(sites) == len(set(sites))
 
     def _line_like(self, link: int, model: int) -> Line:
         lines, kind = self._tables.lines(link), self._state.lines[model].kind
@@ -132,23 +125,34 @@ class Disturbances:
         return None if tie is None else self._close(tie, 0.0)
 
     def _build(self, point: int) -> int | None:
-        """Build a link, closed or as a tie, and perhaps drop a tie near it."""
+        """Build a link, closed or as a tie, and perhaps drop one near it."""
         state, near = self._state, self._near[point]
         to_sites = [x for x in near if x[2] >= self._tables.points]
-        offered = to_sites if self._rng.random() < 0.15 else near
+        offered = to_sites if self._rng.random() < 0.3 else near
         if not offered:
             return None
         cost, link, _ = offered[int(len(offered) * self._rng.random() ** 2.5)]
         if link in state.lines or not state.has_bay_for(link):
             return None
         others = self._ties_near(link, self._rng.choice((0, 1, 1, 2)))
+        if self._moves.takes_bay(link) and self._rng.random() < 0.6:
+            others = self._head_near(point)
         saved = sum(self._saving(x) for x in others)
         if (barred := self._close(link, cost - saved)) is None:
             if cost > saved + sum(map(self._worth, self._tables.ends[link])):
                 return None
             state.apply({link: Setting(self._tables.lines(link)[0])})
-        state.apply(dict.fromkeys(others, DROPPED))
+        if not all(self._moves.remove(x) for x in others if x in state.lines):
+            return None
         return others[0] if others else barred
+
+    def _head_near(self, point: int) -> list[int]:
+        """Return a new link from a site to a point's feeder or to a neighbour, if there is one."""
+        state, feeder = self._state, self._state.feeder_of[point]
+        links = [feeder.head, *(x.head for x in state.neighbours(feeder))]
+        links += [link for link, _, _ in state.ties_of(feeder) if self._moves.takes_bay(link)]
+        links = [link for link in links if self._moves.may_drop(link)]
+        return [self._rng.choice(links)] if links else []
 
     def _close(self, link: int, cost: float) -> int | None:
         """Close a link, which has this `cost` if it is not built, and open or drop another."""

@@ -17,10 +17,12 @@ from .moves import Moves
 from .problem import Tables, TieDesign, TieProblem
 from .state import TieState
 
-# The first temperature is a share of the cost of a typical tie, and the last a share of the first.
-_FIRST_TEMPERATURE, _COOLING = 0.04, 0.15
+# The temperatures are shares of the cost of a typical tie. A longer annealing can afford a warmer
+# start: it is warmer by so much for each step that it takes for each point, within these bounds.
+_WARMTH_PER_STEP, _COOLEST_START, _WARMEST_START, _LAST_TEMPERATURE = 0.002, 0.015, 0.2, 0.008
 # A repair may pass its allowance by this share of a typical tie, which tidying may win back.
-_LEEWAY = 0.3
+# If a bay has changed, it may pass it by more, since its feeders then get all plain improvements.
+_LEEWAY, _LEEWAY_WITH_BAY = 0.3, 1.2
 # A cure is not sought with less than this share of a typical tie left.
 _CHEAPEST_CURE = 0.5
 # The estimate of a shift leaves out what stays dark, and may be out by this share of its cost.
@@ -109,8 +111,10 @@ class TieSearch:
         """Go from one share of the cooling to another, as `progress(steps)` goes from 0 to 1."""
         steps, typical = 0, self._moves.typical
         while (done := progress(steps)) < 1:
-            share = begins + done * (ends - begins)
-            temperature = typical * _FIRST_TEMPERATURE * _COOLING**share
+            passed = done * (ends - begins)
+            warmth = _WARMTH_PER_STEP * steps / max(passed, 1e-9) / self._tables.points
+            first = min(max(warmth, _COOLEST_START), _WARMEST_START)
+            temperature = typical * first * (_LAST_TEMPERATURE / first) ** (begins + passed)
             self._step(self._rng.randrange(self._tables.points), temperature)
             steps += 1
             if steps % (_MEMORY * self._tables.points) == 0:
@@ -147,8 +151,12 @@ class TieSearch:
         barred = self._disturbances.at(point)
         if barred is not None:
             most = math.inf if shortfall and self._is_short(point) else cost + leeway
-            if self._repair(most + _LEEWAY * moves.typical, barred, shortfall):
+            is_large = any(map(moves.takes_bay, state.changed_since(0)))
+            most += (_LEEWAY_WITH_BAY if is_large else _LEEWAY) * moves.typical
+            if self._repair(most, barred, shortfall):
                 self._tidy()
+                for disturbed in self._disturbed() if is_large else ():
+                    self._improve(disturbed, lambda: False)
         if barred is None or not moves.is_below(before + leeway):
             state.undo(0)
         state.commit()

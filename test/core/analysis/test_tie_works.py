@@ -1,6 +1,7 @@
 """Ties and backfeed among the works. A MW that waits below a km of line costs 1,000."""
 
 from dataclasses import replace
+from types import SimpleNamespace
 
 import pytest
 
@@ -8,6 +9,8 @@ from substation_planner.core.analysis.needless_works import without_needless_wor
 from substation_planner.core.evaluation.network import evaluate_network
 from substation_planner.core.model.instance import Change
 from substation_planner.core.model.network import Section
+from substation_planner.core.analysis.designed_years import _lines_and_bays
+from substation_planner.core.model.plan import BudgetItem
 from support.tied_networks import drawn, tie_instance, two_spurs
 from support.works import plan_of, replaced, with_sections
 
@@ -71,3 +74,19 @@ def test_a_transformer_for_backfeed_says_so_and_its_tie_waits_for_both_substatio
     works = {x.kind: x for x in plan_of(instance, planned, (1, 1, 1), is_staged=True).works}
     assert works["transformer"].reason.startswith("It lets the substation take load over ties")
     assert works["tie"].year == works["transformer"].year == 2
+
+
+def test_the_budget_of_a_network_from_nothing_has_each_tie_with_the_later_substation():
+    network = drawn(
+        [("P", 1, 0, 1), ("Q", 2, 0, 1)],
+        [("A", "P", "thin", 1), ("B", "Q", "thin", 1), ("P", "Q", "thin", 1, "open")]
+        + [("A", "Q", "thin", 2, "open")],
+        [("A", 0, 0), ("B", 3, 0)],
+    )
+    instance = tie_instance(network, "economic")
+    rows = [SimpleNamespace(id="A", added_years=()), SimpleNamespace(id="B", added_years=(4,))]
+    plan, checked = SimpleNamespace(substations=rows), evaluate_network(instance, network)
+    assert _lines_and_bays(plan, checked, instance.design) == [
+        BudgetItem(1, "feeders", "A", 1, 7000 + 1000),
+        BudgetItem(4, "feeders", "B", 4, 2 * 7000 + 4000 + 2 * 1000),
+    ]

@@ -77,10 +77,7 @@ def test_a_dark_part_is_split_between_two_neighbours_if_neither_can_take_it_all(
             ("A", "V", "thin", 3.2),
         ],
     )
-    instance = tie_instance(network, "all", thick_per_km=1e6, emergency_loading=1.3)
-    instance = replace(
-        instance, design=replace(instance.design, emergency_loading=1.25, max_bays=3)
-    )
+    instance = tie_instance(network, "all", 1e6, emergency_loading=1.25, max_bays=3)
     found = tied(instance, network)
     assert not found.violations and len(found.feeders) == 3 and len(ties(found)) == 2
     assert found.costs.lines < 10_000
@@ -100,8 +97,8 @@ def test_a_substation_gets_a_transformer_if_it_could_not_take_the_backfeed():
         [("A", "P", "thick", 10), ("B", "Q", "thick", 9.9), ("B", "R", "thick", 1)],
         [("A", 0, 0), ("B", 20, 0)],
     )
-    instance = tie_instance(network, "all", emergency_voltage_drop=0.2, bay_cost=1e5, max_bays=3)
-    found = tied(replace(instance, design=replace(instance.design, bay_cost=1e6)), network)
+    instance = tie_instance(network, "all", emergency_voltage_drop=0.2, bay_cost=1e6, max_bays=3)
+    found = tied(instance, network)
     assert not found.violations and found.network.changes["B"].added == (10,)
 
 
@@ -153,3 +150,12 @@ def test_any_town_gets_ties_that_pass_the_check_on_the_study_s_routes(town, seed
         assert not evaluate_network(own, found.network).violations
         assert with_study_routes(own, routes, found.network, NO_MONITOR) == (found.network, [])
         assert backfeed == "all" or found.costs.total < radial.costs.total
+
+
+def test_a_second_way_among_existing_lines_goes_on_from_the_earlier_plan():
+    instance = tie_instance(two_spurs(1, existing=True), "all")
+    first = designed(instance, 1).best
+    # One km joins P and Q. It is closed and an existing line opened, which needs no new switch.
+    assert first.costs.lines + first.costs.switches + first.costs.bays == pytest.approx(1000)
+    stop = Monitor(should_stop=lambda: True)
+    assert designed(instance, 1, monitor=stop, start=first.network).best.network == first.network
