@@ -34,7 +34,9 @@ class Omissions:
     Restoration is slow to find, so it is searched for after only so many faults in all: `searches`.
     """
 
-    def __init__(self, transition: Transition, planned: NetworkEvaluation, currency: str, searches: float) -> None:
+    def __init__(
+        self, transition: Transition, planned: NetworkEvaluation, currency: str, searches: float
+    ) -> None:
         self._transition, self._instance, self._currency = transition, transition.instance, currency
         self._feeder_ids = {feeder.head: feeder.id for feeder in planned.feeders}
         self._everything = np.ones(len(transition.old_ids), dtype=bool)

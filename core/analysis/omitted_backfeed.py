@@ -46,7 +46,9 @@ class OmittedBackfeed:
     several. It gives None for what would take more.
     """
 
-    def __init__(self, instance: NetworkInstance, planned: NetworkEvaluation, plan: State, searches: float) -> None:
+    def __init__(
+        self, instance: NetworkInstance, planned: NetworkEvaluation, plan: State, searches: float
+    ) -> None:
         self._instance, self._planned, self._plan = instance, planned, plan
         design, self._searches_left = instance.design, searches
         self._most_mva = design.max_spur_mva + SLACK if design.backfeed == "all" else np.inf

@@ -131,7 +131,9 @@ class _Tying:
         self.best = given
         self._offset = given.costs.total - search.state.cost
         if not self._checked and (zones := search.zones_over_spur()):
-            self.best = replace(given, violations=(unswitched_spurs(instance, given, graph, zones),))
+            self.best = replace(
+                given, violations=(unswitched_spurs(instance, given, graph, zones),)
+            )
             return
         search.trust(self._failing_points(given))
         search.complete()

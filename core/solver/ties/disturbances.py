@@ -28,7 +28,8 @@ class Disturbances:
         self._tables, self._near = state.tables, moves.additions.near
         self._tried: set[frozenset[int]] = set()
         self._kinds = (
-            self._exchange,             self._drop_ties,
+            self._exchange,
+            self._drop_ties,
             self._shift,
             self._build,
             self._strip,
@@ -95,7 +96,9 @@ class Disturbances:
                 loose.append(beyond)
                 gain += self._saving(link)
         # The limit on bays has been asked about each link alone.
-        if (key := frozenset(added + dropped)) in self._tried or sum(map(self._moves.takes_bay, added)) > 1:
+        if (key := frozenset(added + dropped)) in self._tried or sum(
+            map(self._moves.takes_bay, added)
+        ) > 1:
             return None
         self._tried.add(key)
         state.apply({link: Setting(self._line_like(link, first)) for link in added})

@@ -103,9 +103,9 @@ class TieSearch:
                 if is_over():
                     return
                 if state.backfeeds[state.feeder_of[point]] not in seen:
-                    self._improve(point, is_over)
+                    if not self._improve(point, is_over):
+                        seen.add(state.backfeeds[state.feeder_of[point]])
                     state.commit()
-                    seen.add(state.backfeeds[state.feeder_of[point]])
 
     def anneal(self, progress: Callable[[int], float], begins: float, ends: float) -> None:
         """Go from one share of the cooling to another, as `progress(steps)` goes from 0 to 1."""
@@ -135,14 +135,19 @@ class TieSearch:
                 self._moves.add_best(feeder, place, breadth=breadth, dearest=dearest)
                 state.commit()
 
-    def _improve(self, point: int, is_over: Callable[[], bool]) -> None:
-        state, moves = self.state, self._moves
-        for tie in dict.fromkeys(x for x, _, _ in state.ties_of(state.feeder_of[point])):
-            if state.is_open.get(tie) and not (is_over() or moves.close(tie) or moves.drop(tie)):
-                moves.shift(tie, _DARK_LEEWAY * state.backfeeds[state.feeder_of[point]].cost)
+    def _improve(self, point: int, is_over: Callable[[], bool]) -> bool:
+        """Make the plain improvements on a point's feeder. Return whether anything was added."""
+        state, moves, has_added = self.state, self._moves, False
         while not is_over() and moves.add_best(state.feeder_of[point]):
-            pass
+            has_added = True
+        for tie in dict.fromkeys(x for x, _, _ in state.ties_of(state.feeder_of[point])):
+            if not state.is_open.get(tie) or is_over() or moves.drop(tie):
+                continue
+            # A tie that is new may yet gain more, once the feeder at its far end has had its turn.
+            if has_added or not moves.close(tie):
+                moves.shift(tie, _DARK_LEEWAY * state.backfeeds[state.feeder_of[point]].cost)
         moves.thin(state.feeder_of[point], 2)
+        return has_added
 
     def _step(self, point: int, temperature: float) -> None:
         state, moves = self.state, self._moves
@@ -169,7 +174,9 @@ class TieSearch:
         state, moves = self.state, self._moves
         # If nothing is left to pay for a cure, the first fault that needs one ends the step.
         is_spent = not state.is_below(most - _CHEAPEST_CURE * moves.typical, 0)
-        if is_spent and not moves.is_below(moves.value_of(most + _LEEWAY * moves.typical, shortfall)):
+        if is_spent and not moves.is_below(
+            moves.value_of(most + _LEEWAY * moves.typical, shortfall)
+        ):
             return False
         for _ in range(_MOST_REPAIRS):
             failing = [state.backfeeds[x] for x in state.planned_since(0)]

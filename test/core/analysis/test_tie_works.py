@@ -5,11 +5,11 @@ from types import SimpleNamespace
 
 import pytest
 
+from substation_planner.core.analysis.designed_years import _lines_and_bays
 from substation_planner.core.analysis.needless_works import without_needless_works
 from substation_planner.core.evaluation.network import evaluate_network
 from substation_planner.core.model.instance import Change
 from substation_planner.core.model.network import Section
-from substation_planner.core.analysis.designed_years import _lines_and_bays
 from substation_planner.core.model.plan import BudgetItem
 from support.tied_networks import drawn, tie_instance, two_spurs
 from support.works import plan_of, replaced, with_sections
