@@ -4,13 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 
 from ..common.graphs import components
 from ..evaluation.network import NetworkCheck
-from ..evaluation.restoration import given_operations
 from ..geometry.tiling import members_of
 from ..model.network import NetworkInstance
 from ..model.network_evaluation import NetworkEvaluation
@@ -26,11 +25,12 @@ from ..model.restoration import (
 )
 from ..network.faults.finder import Restoration
 from ..network.faults.grid import Operations, Outage
-from ..network.faults.line_faults import Faults, analyse_faults
 from ..network.faults.zones import Zones
 from ..network.topology import NONE
 
 Runs = Sequence[tuple[int, int]]
+# So many plans, and lists of nodes, are kept for the lines that follow. Each may be very long.
+_KEPT = 64
 
 
 class SwitchingPlans:
@@ -40,29 +40,25 @@ class SwitchingPlans:
         self._checked, network = checked, checked.network
         self.grid = grid = NetworkCheck(instance, network).grid
         self._zones = zones = Zones(grid)
-        self._zone_of = dict(zip(zones.lines.tolist(), zones.zone.tolist()))
+        self._row_of = {line: row for row, line in enumerate(zones.lines.tolist())}
         self._index = {section.id: index for index, section in enumerate(network.sections)}
         self._ids = tuple(network.nodes[node].id for node in grid.topology.order.tolist())
-        self._given = given_operations(network, grid, checked.faults.switching)[0]
-        self._of_feeder: dict[int, Faults] = {}
-        self._of_zone: dict[tuple[int, Operations | None], SwitchingPlan] = {}
+        self._first_like: dict[tuple[int, Operations], int] = {}
+        self._kept_plan = lru_cache(_KEPT)(self._of_line)
+        self._kept_totals = lru_cache(_KEPT)(self._totals)
 
     def of_line(self, section_id: str) -> SwitchingPlan:
         """Return the plan for a section's fault. It is empty for one that is no live line."""
         line = self._index[section_id]
-        if line not in self._zone_of:
+        if line not in self._row_of:
             return SwitchingPlan(LINE_FAULT, section_id)
-        key = self._zone_of[line], self._given.get(line)
-        if key not in self._of_zone:
-            self._of_zone[key] = self._of_line(line)
-        return replace(self._of_zone[key], failed=section_id)
+        key = int(self._zones.zone[self._row_of[line]]), self._operations(line)
+        return replace(self._kept_plan(self._first_like.setdefault(key, line)), failed=section_id)
 
     def of_every_line(self, checkpoint: Callable[[], None]) -> Iterator[SwitchingPlan]:
         """Yield the plan for each live line, feeder by feeder from the bay outwards."""
-        grid, sections = self.grid, self._checked.network.sections
-        faults = analyse_faults(grid, None, self._given, checkpoint)
-        self._of_feeder = dict.fromkeys(range(len(grid.topology.heads)), faults)
-        for line in faults.lines[np.argsort(grid.below[faults.lines])].tolist():
+        lines, sections = self._zones.lines, self._checked.network.sections
+        for line in lines[np.argsort(self.grid.below[lines])].tolist():
             checkpoint()
             yield self.of_line(sections[line].id)
 
@@ -83,12 +79,14 @@ class SwitchingPlans:
         plan = SwitchingPlan(kind, failed, tuple(first_steps), is_least=restoration.is_least)
         return self._restored(self._with_runs(plan, interrupted, dark), outage, restoration)
 
+    def _operations(self, line: int) -> Operations:
+        restoration = self._checked.faults.confirmed.get(line)
+        return restoration.operations if restoration else Operations()
+
     def _of_line(self, line: int) -> SwitchingPlan:
-        grid, feeder = self.grid, int(self._checked.sections.feeder[line])
-        if feeder not in self._of_feeder:
-            self._of_feeder[feeder] = analyse_faults(grid, [feeder], self._given)
-        faults, outage = self._of_feeder[feeder], self._zones.outage(self._zone_of[line])
-        tripped, restoration = faults.tripped[line], faults.restorations.get(line)
+        grid, zones, row = self.grid, self._zones, self._row_of[line]
+        outage, tripped = zones.outage(int(zones.zone[row])), zones.tripped[row]
+        restoration = self._checked.faults.confirmed.get(line)
         steps = tuple(self._isolation(line, tripped, outage))
         plan = SwitchingPlan(
             LINE_FAULT, "", steps, is_least=bool(self._checked.faults.is_least[line])
@@ -98,15 +96,15 @@ class SwitchingPlans:
         return self._restored(plan, outage, restoration) if restoration else plan
 
     def _with_runs(self, plan: SwitchingPlan, interrupted: Runs, dark: Runs) -> SwitchingPlan:
-        def totals(runs: Runs) -> tuple[tuple[str, ...], float, int]:
-            mva, customers = self.grid.sums(*np.array(runs, dtype=int).reshape(-1, 2).T)
-            ids = sum((self._ids[start:stop] for start, stop in runs), ())
-            return ids, float(mva.sum()), round(customers.sum())
-
-        ids, mva, customers = totals(interrupted)
+        ids, mva, customers = self._kept_totals(tuple(map(tuple, interrupted)))
         plan = replace(plan, interrupted=ids, interrupted_mva=mva, interrupted_customers=customers)
-        ids, mva, customers = totals(dark)
+        ids, mva, customers = self._totals(dark)
         return replace(plan, dark=ids, dark_mva=mva, dark_customers=customers)
+
+    def _totals(self, runs: Runs) -> tuple[tuple[str, ...], float, int]:
+        mva, customers = self.grid.sums(*np.array(runs, dtype=int).reshape(-1, 2).T)
+        ids = sum((self._ids[start:stop] for start, stop in runs), ())
+        return ids, float(mva.sum()), round(customers.sum())
 
     def _restored(
         self, plan: SwitchingPlan, outage: Outage, restoration: Restoration
@@ -145,7 +143,7 @@ class SwitchingPlans:
 
     def _is_backfed(self, line: int, switch: int) -> bool:
         grid, top = self.grid, self.grid.below[switch]
-        ties = list(self._given.get(line, Operations()).close)
+        ties = list(self._operations(line).close)
         at = grid.position[grid.topology.ends[ties]]
         return bool(((top <= at) & (at < grid.stop[top])).any())
 

@@ -160,7 +160,7 @@ class NetworkCheck:
             feeders=feeders,
             nodes=nodes,
             sections=self.sections,
-            faults=line_faults_of(network, faults, per_year),
+            faults=line_faults_of(network, faults, per_year, feeders),
             violations=(*violations, *switching_violations(network, faults)),
             existing=self._instance.existing,
         )

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from ...i18n import tr
 from ..common.formatting import abbreviated_list
 from ..model.instance import Change
 from ..model.network import BREAKER, FUSE, LINK, RECLOSER, Network, NetworkInstance
-from ..model.network_evaluation import Violation
+from ..model.network_evaluation import FeederFlow, Violation
 from ..model.restoration import LineFaults, Switching
 from ..network.faults.grid import SLACK, Grid, Operations
 from ..network.faults.line_faults import Faults
@@ -73,7 +73,9 @@ def _has_devices(instance: NetworkInstance) -> bool:
     return any(section.device not in ("", LINK) for section in existing.network.sections)
 
 
-def line_faults_of(network: Network, faults: Faults, per_year: np.ndarray) -> LineFaults:
+def line_faults_of(
+    network: Network, faults: Faults, per_year: np.ndarray, feeders: Sequence[FeederFlow]
+) -> LineFaults:
     """Return the record of the faults, with ids for indexes."""
     ids = [section.id for section in network.sections]
     named = {
@@ -87,7 +89,25 @@ def line_faults_of(network: Network, faults: Faults, per_year: np.ndarray) -> Li
         dark_mva=faults.dark_mva,
         dark_customers=faults.dark_customers,
         is_least=faults.is_least,
+        confirmed=faults.restorations,
+        cut_short=faults.cut_short,
+        overloaded_feeders=tuple(_overloaded_feeders(faults.grid, feeders)),
     )
+
+
+def _overloaded_feeders(grid: Grid, feeders: Sequence[FeederFlow]) -> Iterator[str]:
+    """Yield the feeders with a tie that break an emergency limit, or whose substation does."""
+    topology = grid.topology
+    is_source_over = np.abs(grid.source_power) > grid.source_mva + SLACK
+    for index in np.setdiff1d(topology.feeder[topology.ends[grid.ties]], NONE).tolist():
+        feeder = feeders[index]
+        # A feeder whose power flow has no solution fails both comparisons.
+        holds = (
+            feeder.loading <= grid.most_loading + SLACK
+            and feeder.lowest_voltage_pu >= grid.least_voltage_pu - SLACK
+        )
+        if not holds or is_source_over[topology.feeder_source[index]]:
+            yield feeder.id
 
 
 def given_operations(

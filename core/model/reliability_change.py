@@ -15,11 +15,15 @@ from .network_evaluation import NetworkEvaluation, Reliability
 
 @dataclass(frozen=True)
 class ReliabilityChange:
-    """The indices of the `customers` who are connected today. These are stored keys."""
+    """The indices of the `customers` who are connected today. These are stored keys.
+
+    The `overloaded_feeders` are today's that restore less, because they break the emergency limits.
+    """
 
     customers: int
     before: Reliability
     after: Reliability
+    overloaded_feeders: tuple[str, ...] = ()
 
 
 def node_reliability(checked: NetworkEvaluation) -> np.ndarray:
@@ -49,6 +53,5 @@ def reliability_change(checked: NetworkEvaluation, today: NetworkEvaluation) -> 
     before, after = reliability_today(checked, today), node_reliability(checked)
     in_both = ~np.isnan(before[:, 0] + after[:, 0])
     customers = np.array([node.customers for node in checked.network.nodes])[in_both]
-    return ReliabilityChange(
-        int(customers.sum()), *(summed_up(x[in_both], customers) for x in (before, after))
-    )
+    old, new = (summed_up(x[in_both], customers) for x in (before, after))
+    return ReliabilityChange(int(customers.sum()), old, new, today.faults.overloaded_feeders)

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...i18n import tr
+from ..network.faults.finder import Restoration
 
 LINE_FAULT, UNIT_OUTAGE, SUBSTATION_OUTAGE = "line_fault", "unit_outage", "substation_outage"
 TRIP, ISOLATE, RECLOSE, OPEN, CLOSE = "trip", "isolate", "reclose", "open", "close"
@@ -35,6 +36,10 @@ class LineFaults:
     `per_year` times, and puts `interrupted_mva` out for the switching time. The `dark_mva` and the
     `dark_customers` wait for the repair. It `is_least` if no switching can leave less dark, and
     otherwise they are an upper limit. An open or dead section, or a device, never fails.
+
+    `confirmed` has each switching with its power flow, by the failed section's index. The work on
+    `cut_short` of the faults reached its cap. The `overloaded_feeders` have a tie, and they or
+    their substations break the emergency limits before any fault, which hinders restoration.
     """
 
     switching: dict[str, Switching]
@@ -43,6 +48,9 @@ class LineFaults:
     dark_mva: np.ndarray
     dark_customers: np.ndarray
     is_least: np.ndarray
+    confirmed: dict[int, Restoration]
+    cut_short: int
+    overloaded_feeders: tuple[str, ...]
 
 
 @dataclass(frozen=True)

@@ -32,6 +32,7 @@ from ..model.plan import LoadPoint, Plan, SolverRecord
 from ..model.result import PlanResult
 from ..outputs.report.claims import at_risk_warning
 from ..outputs.report.outage_claims import transfer_share_warnings
+from ..outputs.report.restoration_claims import restoration_warnings
 from ..study.schema import has_example_prices
 from .budget import TimeBudget
 from .build_plan import restrictions_of, substation_of
@@ -190,6 +191,7 @@ def analysed_design(
     losses = SubstationOutages(prepared.designed_for, checked, budget.monitor)
     outages, result = losses.summaries(), replace(result, outage_plans=losses.plans())
     doubts = transfer_share_warnings(outages, plan.site_names(), prepared.study.network.firm)
+    doubts += restoration_warnings(checked.faults, result.today.faults if result.today else None)
     return replace(result, plan=replace(plan, outages=outages, warnings=plan.warnings + doubts))
 
 

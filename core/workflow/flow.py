@@ -27,6 +27,7 @@ from ..outputs.layers.place_layers import place_layers
 from ..outputs.report.flow_report import write_flow_report
 from ..outputs.report.outage_claims import transfer_share_warnings
 from ..outputs.report.plan_report import REPORT_FILE
+from ..outputs.report.restoration_claims import restoration_warnings
 from ..outputs.tables.assumption_tables import assumption_tables
 from ..outputs.tables.network_tables import network_tables
 from ..outputs.tables.reliability_tables import reliability_table
@@ -85,7 +86,8 @@ def flow_into(
     losses = SubstationOutages(instance, checked, monitor)
     outages = losses.summaries()
     names = {site.id: site.name for site in instance.sites if site.id in checked.substations}
-    warnings = flow.warnings + transfer_share_warnings(outages, names, study.network.firm)
+    warnings = flow.warnings + restoration_warnings(checked.faults)
+    warnings += transfer_share_warnings(outages, names, study.network.firm)
     flow = replace(flow, warnings=warnings, outages=outages, site_names=names)
     findings = checked.existing.findings if checked.existing else ()
     if folder:

@@ -34,24 +34,26 @@ def refereed(case, seed, seconds, **domains):
     return plan
 
 
-def print_costs(limits):
+def stated_total(folder):
+    return json.loads((folder / "best_known.json").read_text())["costs"]["total"]
+
+
+def print_costs(limits, yardsticks=(("", stated_total),)):
+    """Each yardstick has words to follow the case, and gives its best known network's total."""
     header = ("case", "limit, s", "mean", "best", "worst", "longest run, s")
-    print_table("Cost above the best known network, five seeds", header, cost_rows(limits))
+    rows = cost_rows(limits, yardsticks)
+    print_table("Cost above the best known network, five seeds", header, rows)
 
 
-def cost_rows(limits):
+def cost_rows(limits, yardsticks):
     for case, seconds in limits.items():
-        known = json.loads((data_folder().parent / case / "best_known.json").read_text())
         plans = [refereed(case, seed, seconds) for seed in SEEDS]
         costs = [plan.costs.total for plan in plans]
         figures = statistics.mean(costs), min(costs), max(costs)
         longest = max(plan.solver.seconds for plan in plans)
-        yield (
-            case,
-            seconds,
-            *(above(x, known["costs"]["total"], 2) for x in figures),
-            f"{longest:.1f}",
-        )
+        for name, total_of in yardsticks:
+            known = total_of(data_folder().parent / case)
+            yield case + name, seconds, *(above(x, known, 2) for x in figures), f"{longest:.1f}"
 
 
 def domain_rows():

@@ -3,15 +3,28 @@
 import tempfile
 from pathlib import Path
 
-from benchmarks.feeders import print_costs
+from benchmarks.feeders import print_costs, stated_total
+from benchmarks.restoration import instance_of
 from benchmarks.running import SEEDS, above, data_folder
 from benchmarks.tables import print_table
 from substation_planner.core import run_study
+from substation_planner.core.evaluation.network import evaluate_network
+from substation_planner.core.outputs.formats.network_json import read_network
 from support.reconfiguration import published_losses, reconfiguration_study
 from support.studies import quick
 
 LIMITS = {"cases/growth-town-300": 30, "cases/growth-rural-600": 30}
 SWITCHING_LIMIT = 8
+
+
+def repriced_total(folder):
+    """The best known network states no switching after a fault. This gives it ours."""
+    instance = instance_of(folder)
+    saved = read_network(folder / "best_known.json", instance.network.power_factor)
+    checked = evaluate_network(instance, saved.network)
+    if checked.violations:
+        raise AssertionError(checked.violations)
+    return checked.costs.total
 
 
 def loss_rows(folder):
@@ -26,7 +39,7 @@ def loss_rows(folder):
 
 
 def main():
-    print_costs(LIMITS)
+    print_costs(LIMITS, ((", as stated", stated_total), (", repriced", repriced_total)))
     with tempfile.TemporaryDirectory() as folder:
         header = ("feeder", "best known loss, kW", "worst of five seeds", "longest run, s")
         print_table("Moving open points alone", header, loss_rows(Path(folder)))

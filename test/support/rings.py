@@ -17,6 +17,8 @@ from substation_planner.core.study.feeder_design import FeederDesign
 from support.drawn_networks import instance_for
 
 SETTINGS = NetworkSettings(voltage_kv=10, failures_per_km_year=0.2, repair_hours=10)
+# These lines from p have no load, and make a problem too large for the exact search.
+LONG_SPUR = " ".join(f"{'p' + 'x' * n}-{'p' + 'x' * (n + 1)}" for n in range(40))
 
 
 def existing(sections, loads, has_switches=False, **design):

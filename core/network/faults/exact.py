@@ -39,7 +39,7 @@ class ExactSearch:
     def search(self, start: State, to_beat: Rank, steps: int) -> tuple[State | None, bool]:
         """Return the best state that beats a rank, if any, and whether the search was complete."""
         best, waiting = None, [_Branch(start, frozenset())]
-        while waiting and steps:
+        while waiting and steps and not start.normal.units.allowance.is_spent:
             steps -= 1
             state, fixed, flip, closes = waiting.pop()
             if flip != NONE:

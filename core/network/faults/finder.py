@@ -4,7 +4,8 @@ For a whole substation, cut every section that ends there. For the loss of one u
 substation as `weakened`, with the MVA that it may still supply.
 
 The best switching leaves the fewest MVA dark, then the fewest customers, and then has the fewest
-operations. Every budget is one of steps, so a result never depends on the machine's speed.
+operations. Every budget is one of steps or of counted work, so a result never depends on the
+machine's speed.
 """
 
 from __future__ import annotations
@@ -42,11 +43,15 @@ class Restoration(NamedTuple):
 
 
 class Found(NamedTuple):
-    """A switching that is yet to be confirmed, with the `dark` nodes that it should leave."""
+    """A switching that is yet to be confirmed, with the `dark` nodes that it should leave.
+
+    Its search was `cut_short` if that ran out of its allowance of work.
+    """
 
     operations: Operations
     dark: np.ndarray
     is_proved: bool = False
+    cut_short: bool = False
 
 
 def restore(
@@ -62,18 +67,23 @@ class Finder:
 
     def __init__(self, grid: Grid, checkpoint: Callable[[], None]) -> None:
         self.grid, self._checkpoint = grid, checkpoint
-        self._normal, self._reach = Normal(grid), Reach(grid)
+        self._normal, self.reach = Normal(grid), Reach(grid)
         self._is_dead = grid.position == NONE
-        # The exact search proves nothing if a load leads, or if it must keep away from a loop.
+        self.allowance = self._normal.units.allowance
+        # The exact search proves nothing if a load leads, if a conductor is unknown, or if it must
+        # keep away from a loop.
         dead_parts = grid.part.max() + 1 - len(grid.topology.heads)
         is_radial = grid.is_closed.sum() == (grid.part != NONE).sum() - dead_parts
         self._can_prove = bool(
-            is_radial and min(grid.demand.real.min(), grid.demand.imag.min()) >= 0
+            is_radial
+            and min(grid.demand.real.min(), grid.demand.imag.min()) >= 0
+            and np.isfinite(grid.ohms).all()
         )
 
     def find(self, outage: Outage) -> Found:
         """Search for an outage's switching, by the heuristic and then, if it is small, exactly."""
         self._checkpoint()
+        self.allowance.begin_search()
         grid, topology = self.grid, self.grid.topology
         may_shed, can_switch = self._is_dead.copy(), grid.can_switch
         runs = grid.exposed(outage)
@@ -108,7 +118,7 @@ class Finder:
             found, is_proved = ExactSearch(can_switch, may_shed).search(start, rank, steps)
             best = found or best
         dark = np.concatenate([topology.order[:0], *(tree.node for tree in best.dark)])
-        return Found(best.operations, dark, is_proved and self._can_prove)
+        return Found(best.operations, dark, is_proved and self._can_prove, self.allowance.is_spent)
 
     def find_afresh(self, outage: Outage) -> Found:
         """Search so that the result does not depend on which outages were searched before."""
@@ -143,7 +153,7 @@ class Finder:
             if (any(x.operations) or outage.weakened != NONE) and not state.holds(grid):
                 x = Found(self._plainest(outage), x.dark)
                 (state,) = solve_switched(grid, [(outage, x.operations)], self._checkpoint)
-            is_least = x.is_proved or self._reach.is_all_restored(outage, state)
+            is_least = x.is_proved or self.reach.is_all_restored(outage, state)
             results.append(Restoration(x.operations, state, is_least))
         return results
 

@@ -114,6 +114,15 @@ class Grid:
         mva, customers = np.nan_to_num(np.abs(self.demand[order])), self.customers[order]
         return np.append(0, np.cumsum(mva)), np.append(0, np.cumsum(customers))
 
+    def loads_below(self, top: int) -> tuple[int, int]:
+        """Return a key that two subtrees share if they hold the same loads and customers."""
+        return self._loads_before[top], self._loads_before[self.stop[top]]
+
+    @cached_property
+    def _loads_before(self) -> list[int]:
+        order = self.topology.order
+        return [0, *np.cumsum((self.demand[order] != 0) | (self.customers[order] != 0)).tolist()]
+
     def exposed(self, outage: Outage) -> list[tuple[int, int]]:
         """Return the runs of positions that an outage may leave dark, as their starts and stops."""
         starts = [self.below[section] for section in outage.cut]

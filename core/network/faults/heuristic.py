@@ -98,6 +98,8 @@ class Heuristic:
                 continue
             has_tie = tree.sums.sum_below(1.0 * tree.units.has_tie[tree.node]) > 0.5
             for at in np.flatnonzero(has_tie)[::-1].tolist():
+                if tree.units.allowance.is_spent:
+                    break
                 if not at or self._can_switch[tree.section[at]]:
                     cut = state.opening(int(tree.section[at])) if at else state
                     piece = cast(Tree, cut.tree_at(int(tree.node[at])))

@@ -12,7 +12,7 @@ from .finder import Finder, Restoration
 from .grid import Grid, Operations
 from .neighbours import restore_in_turn
 from .reach import Reach
-from .switched_flow import solve_switched
+from .switched_flow import solve_switched, unswitched
 from .zones import Zones
 
 
@@ -28,7 +28,8 @@ class Faults:
     """The faults of some `lines`. `restorations` has those with any switching, by their section.
 
     The other arrays have an entry for every section, which is 0, or true, for one that is not among
-    the lines. `tripped` and `top` are as in `Zones`.
+    the lines. `tripped` and `top` are as in `Zones`. The work on `cut_short` of the lines reached
+    its cap.
     """
 
     grid: Grid
@@ -40,6 +41,7 @@ class Faults:
     dark_mva: np.ndarray
     dark_customers: np.ndarray
     is_least: np.ndarray
+    cut_short: int
 
     def interruptions(
         self, per_year: np.ndarray, switching_hours: float, repair_hours: float
@@ -97,11 +99,11 @@ def analyse_faults(
     if given is None:
         is_tied = has_ties & ~is_meshed & (dark_mva + dark_customers > 0)[lines]
         zone_of = dict(zip(lines[is_tied].tolist(), zone[is_tied].tolist()))
-        found = _as_found(grid, zones, reach, zone_of, checkpoint)
+        found, cut_short = _as_found(grid, zones, reach, zone_of, checkpoint)
     else:
         is_wanted = has_ties | np.isin(lines, list(given))
         zone_of = dict(zip(lines[is_wanted].tolist(), zone[is_wanted].tolist()))
-        found = _as_given(grid, zones, reach, zone_of, given, checkpoint)
+        found, cut_short = _as_given(grid, zones, reach, zone_of, given, checkpoint), 0
     for line, (_, state, is_best) in found.items():
         dark_mva[line], dark_customers[line] = state.dark_mva, state.dark_customers
         is_least[line] &= is_best
@@ -115,19 +117,22 @@ def analyse_faults(
         dark_mva=dark_mva,
         dark_customers=dark_customers,
         is_least=is_least,
+        cut_short=cut_short,
     )
 
 
 def _as_found(
     grid: Grid, zones: Zones, reach: Reach, zone_of: dict[int, int], checkpoint: Callable[[], None]
-) -> dict[int, Restoration]:
-    """Find the switching of each line, once for each zone."""
+) -> tuple[dict[int, Restoration], int]:
+    """Find the switching of each line, once for each zone, and count those that were cut short."""
     if not zone_of:
-        return {}
+        return {}, 0
     numbers, count = sorted(set(zone_of.values())), len(set(zones.zone[reach.has_ties(zones.top)]))
     outages = [zones.outage(zone) for zone in numbers]
-    of_zone = dict(zip(numbers, restore_in_turn(Finder(grid, checkpoint), outages, count)))
-    return {line: of_zone[zone] for line, zone in zone_of.items()}
+    results, cut_short = restore_in_turn(Finder(grid, checkpoint), outages, count)
+    of_zone, unfinished = dict(zip(numbers, results)), {numbers[x] for x in cut_short}
+    found = {line: of_zone[zone] for line, zone in zone_of.items()}
+    return found, sum(zone in unfinished for zone in zone_of.values())
 
 
 def _as_given(
@@ -147,8 +152,6 @@ def _as_given(
         keys, cases, solve_switched(grid, cases, checkpoint)
     ):
         if state.has_loop:
-            dark = np.array(grid.exposed(outage))
-            mva, customers = (float(x.sum()) for x in grid.sums(*dark.T))
-            state = state._replace(dark=dark, dark_mva=mva, dark_customers=customers)
+            state = unswitched(grid, outage)._replace(has_loop=True)
         solved[key] = Restoration(operations, state, reach.is_all_restored(outage, state))
     return {line: solved[key] for line, key in key_of.items()}

@@ -36,12 +36,17 @@ class Way(NamedTuple):
 
 
 def ways_from(state: State, tree: Tree) -> Iterator[Way]:
-    """Yield the ways by which a tree, or a part of it, could be supplied."""
+    """Yield the ways by which a tree, or a part of it, could be supplied, while work is allowed."""
+    allowance = tree.units.allowance
     for tie, near, far in state.open_ends(tree):
+        if allowance.is_spent:
+            return
         runs: list[tuple[tuple[int, ...], int]] = [((tie,), far)]
         seen = [tree]
         for sections, node in runs:
             if state.source_at(node) != NONE:
+                # Each way is then weighed, on this tree and on the one that it leads to.
+                allowance.spend(len(tree.node) + len((state.tree_at(node) or tree).node))
                 yield Way(tree.position[near], sections, node)
             elif (other := state.tree_at(node)) and other not in seen and not any(other.worth):
                 seen.append(other)

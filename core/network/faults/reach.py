@@ -26,13 +26,28 @@ class Reach:
         near, far = place[ends].ravel(), place[ends[:, ::-1]].ravel()
         order = np.argsort(near, kind="stable")
         self._near: list[int] = near[order].tolist()
-        self._ties = list(zip(ties.repeat(2)[order].tolist(), far[order].tolist()))
+        self._far = far[order]
+        self._ties = list(zip(ties.repeat(2)[order].tolist(), self._far.tolist()))
 
     def has_ties(self, start: np.ndarray) -> np.ndarray:
         """Tell whether a tie ends in the subtree at each position."""
         return np.searchsorted(self._near, self._grid.stop[start]) > np.searchsorted(
             self._near, start
         )
+
+    def gains_a_way(self, upper: int, lower: int) -> bool:
+        """Tell whether a tie may lead from the `lower` subtree to the rest of the `upper` one.
+
+        That rest has supply after the lower fault, and none after the upper. Both are positions.
+        """
+        stop, first_dead = self._grid.stop, self._first_dead
+        first, start, end, last = (
+            bisect_left(self._near, x) for x in (upper, lower, stop[lower], stop[upper])
+        )
+        far = np.concatenate([self._far[first:start], self._far[end:last]])
+        if ((lower <= far) & (far < stop[lower])).any():
+            return True
+        return bool((far >= first_dead).any() and (self._far[start:end] >= first_dead).any())
 
     def _subtrees(self, outage: Outage) -> tuple[list[int], list[int]]:
         """Return the tops of the dark subtrees that ties reach, and of those that they do not.

@@ -51,7 +51,22 @@ class Switched(NamedTuple):
 def solve_switched(
     grid: Grid, cases: Sequence[Case], checkpoint: Callable[[], None]
 ) -> list[Switched]:
-    """Return the state after each case."""
+    """Return the state after each case. One that only cuts sections needs no power flow."""
+    is_plain = [not any(x) and outage.weakened == NONE for outage, x in cases]
+    solved = iter(_solved(grid, [x for x, plain in zip(cases, is_plain) if not plain], checkpoint))
+    return [
+        unswitched(grid, x) if plain else next(solved) for (x, _), plain in zip(cases, is_plain)
+    ]
+
+
+def unswitched(grid: Grid, outage: Outage) -> Switched:
+    """Return the state in which all below an outage stays dark. It has no figures of a flow."""
+    dark = np.array(grid.exposed(outage), dtype=int).reshape(-1, 2)
+    mva, customers = (float(x.sum()) for x in grid.sums(*dark.T))
+    return Switched(dark, mva, customers, 0.0, grid.source_pu, NONE, False, False)
+
+
+def _solved(grid: Grid, cases: Sequence[Case], checkpoint: Callable[[], None]) -> list[Switched]:
     if not cases:
         return []
     parts, results, twins = _Parts(grid), dict[int, Switched](), _twins(grid, cases)
@@ -78,12 +93,11 @@ def _twins(grid: Grid, cases: Sequence[Case]) -> dict[int, int]:
 
     That is so if they have the same switching, and neither that nor any load lies between them.
     """
-    order, first, twins = grid.topology.order, dict[tuple, int](), {}
-    loads = np.append(0, np.cumsum((grid.demand[order] != 0) | (grid.customers[order] != 0)))
+    first, twins = dict[tuple, int](), {}
     singles = [n for n, (x, _) in enumerate(cases) if len(x.cut) == 1 and x.weakened == NONE]
     tops = grid.below[[cases[index][0].cut[0] for index in singles]]
     faults = [x for x in sorted(zip(tops.tolist(), singles)) if x[0] != NONE]
-    below = [(loads[top], loads[grid.stop[top]]) for top, _ in faults]
+    below = [grid.loads_below(top) for top, _ in faults]
     counts = Counter(below)
     for (top, index), own in zip(faults, below):
         if counts[own] > 1 and own[0] < own[1]:

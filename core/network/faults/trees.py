@@ -14,20 +14,25 @@ import numpy as np
 
 from ..power_flow import COLLAPSE, MOST_SWEEPS, TOLERANCE
 from ..topology import NONE, Preorder
+from .allowance import Allowance
 from .grid import SLACK, Grid
 
 # This stands for nothing where a figure is divided by.
 TINY = 1e-12
+# A tree forgets its paths once they hold this many figures.
+_MOST_PATH_FIGURES = 1_000_000
 
 
 class PerUnit:
     """A grid's figures for the search. Those of the sections end in an entry for NONE.
 
     `resistance` is the fall in voltage for a unit of current at the loads' mean power factor. A
-    node's `worth` is its MVA and its customers, which count only if it has supply normally.
+    node's `worth` is its MVA and its customers, which count only if it has supply normally. The
+    trees count their work in the `allowance`.
     """
 
     def __init__(self, grid: Grid) -> None:
+        self.allowance = Allowance()
         self.source_pu, self.least_pu = grid.source_pu, grid.least_voltage_pu - SLACK
         self.drawn = np.conj(np.nan_to_num(grid.demand))
         self.impedance = np.append(np.nan_to_num(grid.ohms) / grid.voltage_kv**2, 0)
@@ -69,6 +74,7 @@ class Tree:
         self.index = np.arange(len(node))
         self.stop = self.index + size
         self._paths: dict[int, tuple[np.ndarray, np.ndarray]] = {}
+        units.allowance.spend(len(node), passes=3)
 
     @cached_property
     def position(self) -> dict[int, int]:
@@ -110,6 +116,8 @@ class Tree:
     def path(self, at: int) -> tuple[np.ndarray, np.ndarray]:
         """Tell which nodes lie on the path to `at`, and the resistance that each shares with it."""
         if at not in self._paths:
+            if len(self._paths) * len(self.node) > _MOST_PATH_FIGURES:
+                self._paths.clear()
             is_on = self._is_above(at)
             shared = self.sums.sum_above(is_on * self.units.resistance[self.section])
             self._paths[at] = is_on, shared
@@ -160,6 +168,7 @@ class Tree:
         load, impedance = units.drawn[self.node], units.impedance[self.section]
         voltage, holds = np.array(source_pu, dtype=complex), False
         for _ in range(MOST_SWEEPS):
+            units.allowance.spend(len(load), passes=3)
             drawn = load / voltage.conj()
             current = sums.sum_below(drawn)
             previous, voltage = voltage, source_pu - sums.sum_above(impedance * current)

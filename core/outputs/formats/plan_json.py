@@ -155,9 +155,9 @@ def _network(entry: dict[str, Any], file: Path) -> NetworkSummary:
 def _reliability_change(row: dict[str, Any] | None) -> ReliabilityChange | None:
     if row is None:
         return None
-    return ReliabilityChange(
-        row["customers"], *(Reliability(**row[x]) for x in ("before", "after"))
-    )
+    before, after = (Reliability(**row[x]) for x in ("before", "after"))
+    overloaded = tuple(row.get("overloaded_feeders", ()))
+    return ReliabilityChange(row["customers"], before, after, overloaded)
 
 
 def _backfeed_option(row: dict[str, Any]) -> BackfeedOption:

@@ -15,6 +15,7 @@ from ..layers.frames import Layers
 from ..tables.backfeed_table import backfeed_figures, backfeed_remarks
 from ..tables.reliability_tables import reliability_table, worst_feeders_table, worst_points_table
 from .html_page import bullets, element, paragraph, short_section
+from .restoration_claims import overload_sentence
 
 
 def reliability_sentence(whole: Reliability) -> str:
@@ -56,7 +57,7 @@ def plan_reliability_sections(
     year = study.economics.calendar_year(study.economics.years)
     before = tr("A network that is built from nothing has no “before” to compare with.")
     of_feeders = ""
-    if network.reliability_change:
+    if change := network.reliability_change:
         before = tr(
             "“Before” is today's network with its own ties, at the same demand, for the customers "
             "who are connected today."
@@ -66,6 +67,8 @@ def plan_reliability_sections(
                 "That network would break its limits, and outages from that are not counted."
             )
             before = f"{before} {overloads}"
+        if hindered := overload_sentence(change.overloaded_feeders, is_before_plan=True):
+            before = f"{before} {hindered}"
         of_feeders = tr("A feeder's “before” is that of its customers, on today's feeders.")
     return [
         *_reliability_sections(
@@ -156,6 +159,12 @@ def _method_notes(study: Study, layers: Layers, year: int) -> list[str]:
         "{loading:.0%} of the ratings and a drop of {drop:.1%}."
     ).format(year=year, loading=design.emergency_loading, drop=design.emergency_voltage_drop)
     notes = [rates, devices, ties, tr("Outages of the substations are not in these indices.")]
+    if unproved := int(layers["sections"]["dark_is_limit"].sum()):
+        text = tr(
+            "For {count:,} of the line faults a better switching may exist, so SAIDI and the "
+            "energy not supplied are upper limits at these rates."
+        )
+        notes.append(text.format(count=unproved))
     if design.transformer_failures_per_year:
         own = tr("They do count {rate:g} failures a year of each supply point's own transformer.")
         notes.append(own.format(rate=design.transformer_failures_per_year))

@@ -13,7 +13,7 @@ from substation_planner.core.model.restoration import Switching
 from substation_planner.core.outputs.formats.network_json import read_network, write_network
 from substation_planner.core.workflow.prepare import prepare
 from support.drawn_networks import changed
-from support.rings import existing, ring, with_devices
+from support.rings import LONG_SPUR, existing, ring, with_devices
 from support.studies import network_referee
 
 
@@ -59,9 +59,7 @@ def test_a_close_call_is_decided_by_the_power_flow(excess, is_restored):
     ids=["split", "dead run", "healthy load moved"],
 )
 def test_all_is_restored_by_several_operations(sections, loads, switching):
-    # A long spur makes the problem too large for the exact search.
-    spur = " ".join(f"{'p' + 'x' * n}-{'p' + 'x' * (n + 1)}" for n in range(40))
-    instance, network = existing(f"{sections} {spur}", loads)
+    instance, network = existing(f"{sections} {LONG_SPUR}", loads)
     assert evaluate_network(instance, network).faults.switching["A-p"] == Switching(*switching)
     assert "A-p" not in dark(instance, network)
 
@@ -170,3 +168,15 @@ def test_faults_with_no_load_between_them_leave_their_own_junctions_dark():
     instance, network = existing("A-i i-j j-k k-p p-q B-r q~r", {"p": 3, "q": 1, "r": 1})
     expected = {"i": 1.4, "j": 2.3, "k": 3.2, "p": 4.1, "q": 0.5, "r": 1}
     assert hours(instance, network) == expected
+
+
+@pytest.mark.parametrize("way", ["q~r", "q~j j~r"])
+def test_a_tie_within_a_large_feeder_restores_what_the_fault_at_its_bay_cannot(way):
+    instance, network = existing(f"A-p p-q p-r {way} {LONG_SPUR}", dict.fromkeys("pqr", 0.5))
+    assert dark(instance, network) == {"A-p": 1.5}
+
+
+def test_nothing_is_proved_least_beside_an_unknown_conductor():
+    instance, network = ring()
+    faults = evaluate_network(instance, changed(network, "q~s", conductor="unknown")).faults
+    assert faults.dark_mva[0] == 2 and not faults.is_least[0]

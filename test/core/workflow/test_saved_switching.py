@@ -28,7 +28,7 @@ def test_a_plan_keeps_its_total_even_if_the_search_would_now_find_other_switchin
     plan, prepared = read_plan(result), prepare(load_study(result / "study.json"), NO_MONITOR)
     stated = checked_again(prepared, plan).faults.switching
     assert stated and stated.keys() == read(result / "network.json")["restoration"].keys()
-    monkeypatch.setattr(line_faults, "_as_found", lambda *_: {})
+    monkeypatch.setattr(line_faults, "_as_found", lambda *_: ({}, 0))
     assert checked_again(prepared, plan).faults.switching == stated
 
 
