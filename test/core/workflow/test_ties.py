@@ -15,13 +15,14 @@ from substation_planner.core.common.progress import NO_MONITOR, Monitor
 from substation_planner.core.evaluation.network import evaluate_network
 from substation_planner.core.geography.section_routes import SectionRoutes
 from substation_planner.core.inputs.context_layers import ContextLayers
-from substation_planner.core.model.network import is_new_tie
+from substation_planner.core.model.network import Section, is_new_tie
 from substation_planner.core.solver.feeders.effort import Effort
 from substation_planner.core.workflow.given_network import with_study_routes
 from substation_planner.core.workflow.ties import all_with_ties, with_ties
 from support.designs import designed, random_town
 from support.grown_networks import outgrown_town
 from support.tied_networks import drawn, tie_instance, two_spurs
+from support.works import switched, with_sections
 
 
 def tied(instance, network, monitor=NO_MONITOR, layers=None):
@@ -128,6 +129,17 @@ def test_load_that_no_switch_parts_from_a_fault_is_refused_with_the_spur_that_wo
     assert (1000, 0) in refusal.value.places
     best = designed(tie_instance(today, "all", max_spur_mva=0.4, bay_cost=1e6), 1).best
     assert best.faults.dark_mva.max() <= 0.4
+
+
+def test_the_spur_that_is_advised_also_holds_if_the_plan_opens_no_line():
+    today = drawn(
+        [("P", 1, 0, 0.4), ("Q", 2, 0, 0.3), ("J", 2, 0, 0)],
+        [("A", "P", "thin", 1), ("P", "Q", "thin", 1), ("Q", "J", "", 0)],
+        existing=True,
+    )
+    planned = with_sections(switched(today, "PQ"), Section("N1", "A", "Q", "thin", 2))
+    (violation,) = tied(tie_instance(today, "all"), planned).violations
+    assert "Up to 0.400 MVA" in violation.text and "to 0.7 MVA" in violation.remedy
 
 
 def test_a_stop_keeps_the_given_network_unless_that_fails_and_a_cancel_raises():
