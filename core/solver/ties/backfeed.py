@@ -55,6 +55,7 @@ class Backfeed:
                     self._ending.add(max(x for x in feeder.children[level] if x <= source.start))
         self._waiting, self._far = [0.0] * count, [0.0] * count
         self._spared, self._stuck = [0.0] * count, [0.0] * count
+        self._held = [0.0] * count
         self._tip: list[Pickup | None] = [None] * count
         self._groups: dict[object, list[Pickup]] = {}
         for place in range(count - 1, -1, -1):
@@ -131,7 +132,8 @@ class Backfeed:
         feeder, waiting, spared = self.feeder, self._waiting, self._spared
         need = stuck = feeder.load[place]
         far = credit = 0.0
-        arriving, tied = [], 0
+        # Each pickup comes with what it holds of this zone, which no switch parts from the place.
+        arriving, tied = list[tuple[Pickup, float]](), 0
         for child in feeder.children[place]:
             if self._reach[child] >= fault:
                 need += feeder.below[child]
@@ -142,33 +144,38 @@ class Backfeed:
             is_top = feeder.zone[child] == child
             stuck += waiting[child] - spared[child] if is_top else self._stuck[child]
             if pickup := self._tip[child]:
-                arriving.append(pickup)
+                held = 0.0 if is_top else self._held[child]
+                arriving.append((pickup, held))
+                need += held
             else:
                 need += waiting[child]
                 credit += spared[child]
                 far = max(far, self._far[child] + feeder.lines[child].drop * waiting[child])
         if place in self._sources:
-            arriving += self._started(place, fault)
+            arriving += [(pickup, 0.0) for pickup in self._started(place, fault)]
         if tied > 1 or place in self._sources:
-            for pickup in arriving:
+            for pickup, _ in arriving:
                 self._share(pickup, fault)
-        best, most = None, -_ROUNDING
-        for pickup in arriving:
-            if (available := pickup.available(far)) > most:
-                best, most = pickup, available
+        best, most, taken = None, -_ROUNDING, 0.0
+        for pickup, held in arriving:
+            if (available := pickup.available(far) + held) > most:
+                best, most, taken = pickup, available, held
         self._stuck[place] = stuck
         if best and most >= need:
-            best.take(place, need, far)
+            best.take(place, need - taken, far)
             best.cross(feeder.lines[place])
             self._tip[place], waiting[place], spared[place] = best, 0.0, 0.0
+            self._held[place] = need
             return
         self._tip[place], waiting[place], self._far[place] = None, need, far
-        spared[place] = credit + self._part(arriving, place, need - credit, far)
+        if arriving and feeder.zone[place] == place and not feeder.is_zone[place]:
+            credit += self._part([pickup for pickup, _ in arriving], place, need - credit, far)
+        spared[place] = credit
 
     def _part(self, arriving: list[Pickup], place: int, dark: float, far: float) -> float:
         """Let a pickup take what it can of a place and its branches, and return that load."""
         own, step = self.feeder.load[place], self._tables.typical_load
-        if not arriving or dark <= own:
+        if dark <= own:
             return 0.0
         best = max(arriving, key=lambda x: x.available(0))
         if (near := best.available(0)) < own:
