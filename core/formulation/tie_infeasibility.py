@@ -44,7 +44,9 @@ def unswitched_spurs(
     return Violation(
         text.format(ids=abbreviated_list(ids), mva=most_mva, spur=spur),
         ids,
-        remedy.format(mva=math.ceil(100 * max(most_mva, _most_between_switches(instance)) - 1e-9) / 100),
+        remedy.format(
+            mva=math.ceil(100 * max(most_mva, _most_between_switches(instance)) - 1e-9) / 100
+        ),
     )
 
 
