@@ -87,7 +87,9 @@ class SwitchingPlans:
         grid, zones, row = self.grid, self._zones, self._row_of[line]
         outage, tripped = zones.outage(int(zones.zone[row])), zones.tripped[row]
         restoration = self._checked.faults.confirmed.get(line)
-        steps = tuple(self._isolation(line, tripped, outage))
+        # A loop may feed the fault from its other side, so no steps are known to be safe.
+        is_meshed = grid.topology.is_meshed[grid.part[grid.topology.order[tripped]]]
+        steps = () if is_meshed else tuple(self._isolation(line, tripped, outage))
         plan = SwitchingPlan(
             LINE_FAULT, "", steps, is_least=bool(self._checked.faults.is_least[line])
         )

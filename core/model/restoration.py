@@ -79,7 +79,7 @@ class SwitchingPlan:
     The `steps` are in a safe order. `interrupted` has the ids of the nodes that lose supply, and
     `dark` those that wait for the repair. The highest `loading` of a line and the lowest voltage
     are those of the switched feeders' power flow, and are None where nothing is restored. Unless it
-    `is_least`, what stays dark is an upper limit.
+    `is_least`, what stays dark is an upper limit. A fault on a feeder with a loop has no steps.
     """
 
     kind: str

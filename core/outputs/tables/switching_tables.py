@@ -27,7 +27,7 @@ from ...model.restoration import (
     SwitchingStep,
 )
 from ..formats.columns import COLUMNS, Column, ResultTable
-from .switch_names import SwitchNames
+from .switch_names import NamedSwitch, SwitchNames
 
 _KINDS = {
     UNIT_OUTAGE: tr("largest transformer"),
@@ -42,6 +42,7 @@ _ACTIONS = {
     CLOSE: tr("close"),
 }
 _EXACT, _AT_MOST = tr("the least possible"), tr("an upper limit")
+_NO_STEPS = tr("no steps, as the feeder holds a loop")
 # A cell names so many failed lines, or dark supply points. The sheet of sections has every line.
 _MOST_NAMED = 10
 _PLAN_COLUMNS = (
@@ -99,7 +100,7 @@ def switching_tables(
     words, switches = _Words(checked), SwitchNames(checked, site_names)
     shared: dict[tuple, _Shared] = {}
     for plan in plans:
-        own = plan.kind != LINE_FAULT and (plan.kind, plan.failed)
+        own = (plan.kind != LINE_FAULT or not plan.steps) and (plan.kind, plan.failed)
         key = own, plan.steps, plan.dark_mva, plan.dark_customers, plan.is_least
         if (same := shared.get(key)) is None:
             same = shared[key] = _Shared(plan.kind, plan.steps, words.figures(plan), [])
@@ -114,6 +115,8 @@ def switching_tables(
             names, feeder, per_year = [site_names[failed[0]]], "", None
         listed, first = abbreviated_list(names, _MOST_NAMED), abbreviated_list(names, 1)
         rows.append((number, _KINDS[kind], listed, feeder, per_year, len(own_steps), *figures))
+        if kind == LINE_FAULT and not own_steps:
+            steps.append((number, first, None, _NO_STEPS, *[None] * len(NamedSwitch._fields)))
         steps += [
             (number, first, n, _ACTIONS[x.action], *switches.of(x))
             for n, x in enumerate(own_steps, 1)

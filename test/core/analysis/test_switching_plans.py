@@ -3,6 +3,7 @@ import pytest
 from substation_planner.core.analysis.switching_plans import SwitchingPlans
 from substation_planner.core.evaluation.network import evaluate_network
 from substation_planner.core.model.restoration import CLOSE, LINE_FAULT, OPEN, SwitchingPlan
+from substation_planner.core.outputs.tables.switching_tables import switching_tables
 from support.drawn_lines import traced
 from support.drawn_networks import changed
 from support.rings import existing, ring, with_devices
@@ -67,3 +68,14 @@ def test_no_step_closes_a_loop_and_the_last_leaves_dark_what_the_plan_says(seed)
             assert not len(traced(state).loops)
         assert {network.nodes[x].id for x in traced(state).dead} - {"D"} == set(plan.dark)
         assert plan.dark_mva == pytest.approx(checked.faults.dark_mva[line])
+
+
+def test_no_breaker_is_closed_again_where_a_loop_may_still_feed_the_fault():
+    loop = "A-p p-a:switch a-q q-b:switch b-r r-p"
+    instance, network = existing(f"{loop} B-s", dict.fromkeys("pqrs", 0.5), True)
+    checked = evaluate_network(instance, network)
+    plans = list(SwitchingPlans(instance, checked).of_every_line(int))
+    assert [x.failed for x in plans if x.steps] == ["B-s"]
+    assert [x.failed for x in plans if x.is_least] == ["B-s"]
+    *on_loop, last = (row[3] for row in switching_tables(plans, checked, {}).steps.rows[:4])
+    assert set(on_loop) == {"no steps, as the feeder holds a loop"} and last == "trips"
