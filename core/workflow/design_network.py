@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 from ...i18n import tr
 from ..common.deadline import now
+from ..common.errors import NoFeasiblePlan
 from ..common.progress import Monitor, Progress
 from ..evaluation.network import evaluate_network
 from ..geography.section_routes import SectionRoutes
@@ -18,7 +20,7 @@ from .design_outcome import MOST_RUNNERS_UP, Design, passing_by_sites
 from .design_rings import design_rings, rings_may_pay
 from .design_trees import Trees
 from .given_network import with_study_routes
-from .ties import all_with_ties
+from .ties import with_ties
 
 # These are the shares of the time by which the trees and the rings end. The rest goes to the ties.
 _TREES_END, _TREES_END_BESIDE_RINGS, _RINGS_END = 0.85, 0.15, 0.45
@@ -55,11 +57,17 @@ def _for_all(
 ) -> tuple[list[Design], float]:
     """Return designs that are shaped for a second way, and the share of the time that is used.
 
-    Rings are tried first, then trees with spare capacity, and lastly plain trees.
+    Rings are tried first, then trees with spare capacity, and lastly plain trees. Where spurs are
+    allowed, plain trees may need so few ties that they are tried beside the rings.
     """
     used = 0.0 if instance.existing else _RINGS_END
     if used and (rings := design_rings(instance, routes, trees, budget.part(0, used))):
-        return [rings], used
+        if not instance.design.max_spur_mva or budget.monitor.stop_requested():
+            return [rings], used
+        part = budget.part(used, used + _TREES_END_BESIDE_RINGS)
+        with suppress(NoFeasiblePlan):
+            return [rings, trees.design(part, part.start())], used + _TREES_END_BESIDE_RINGS
+        return [rings], used + _TREES_END_BESIDE_RINGS
     part = budget.part(used, used + _TREES_SHARE_FOR_ALL)
     if designs := trees.with_spare(part, part.start()):
         return designs, used + _TREES_SHARE_FOR_ALL
@@ -108,7 +116,7 @@ def _with_ties(
 
     seconds = budget.start().limit_s
     effort = Effort(seconds, settings.generations, now, monitor.stop_requested, report)
-    tied = all_with_ties(instance, routes, rivals, effort, monitor, settings.seed)
+    tied = with_ties(instance, routes, rivals, effort, monitor, settings.seed)
     best, *others = passing_by_sites(instance, tied)
     stopped = effort.ending if effort.is_stopped else design.stopped
     return Design(best, tuple(others[:MOST_RUNNERS_UP]), design.generations, stopped)

@@ -33,8 +33,9 @@ _MARGINS = (0.001, 0.005, 0.02, 0.06)
 _GROUPS, _GROUPS_PER_SITE = 80, 3
 # Routing, sizing and checking the networks takes about this time for each supply point.
 _CHECK_S, _CHECK_ALONG_STREETS_S = 1e-4, 2e-3
-# An existing section adds this, mostly for the restoration after its faults.
-_CHECK_EXISTING_S = 3e-4
+# An existing section adds this, mostly for the restoration after its faults, which the works'
+# reasons ask for again.
+_CHECK_EXISTING_S = 1e-3
 # For a second way, trees are designed with each of these shares of their limits kept spare.
 _SPARE_SHARES = (0.4, 0.2)
 
@@ -141,8 +142,11 @@ class _Checker:
         others = [
             self._checked(x.district) for x in designs[1 : 1 + MOST_RUNNERS_UP] if not x.violation
         ]
-        others += [evaluate_network(self._instance, x) for x in self._ground.without_works()]
+        others += [self._evaluated(x) for x in self._ground.without_works()]
         return passing_by_sites(self._instance, [closest, *others])
+
+    def _evaluated(self, network: Network) -> NetworkEvaluation:
+        return evaluate_network(self._instance, network, monitor=self._monitor)
 
     def _mended(self, design: Priced) -> NetworkEvaluation:
         """Check a design. If the search took it for feasible and it is not, tighten the limits."""
@@ -170,15 +174,15 @@ class _Checker:
 
         The search adds a site's currents as if they were in phase, and knows no shared streets.
         """
-        instance, ground = self._instance, self._ground
+        ground = self._ground
         layout = ground.lay_out(design.parent, unmerged)
         self._monitor.checkpoint()
-        found = evaluate_network(instance, ground.network(design, layout))
+        found = self._evaluated(ground.network(design, layout))
         fitting = options_for_loads(self._formulation, found)
         if (fitting == design.configuration).all():
             return found
         design = design._replace(configuration=fitting)
-        refitted = evaluate_network(instance, ground.network(design, layout))
+        refitted = self._evaluated(ground.network(design, layout))
         return min(found, refitted, key=lambda x: (len(x.violations), x.costs.total))
 
 

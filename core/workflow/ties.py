@@ -37,28 +37,15 @@ _LAST_CHECKS, _LAST_CHECKS_FOR_ALL = 1.3, 3
 def with_ties(
     instance: NetworkInstance,
     routes: SectionRoutes,
-    checked: NetworkEvaluation,
-    seconds: float | None,
-    monitor: Monitor,
-) -> NetworkEvaluation:
-    """Return a network with better ties, open points and conductors, for the study's backfeed.
-
-    The `checked` one must be radial and supply every point. If it passes, no dearer one is
-    returned. If none is found that passes, the closest is returned with its violations.
-    """
-    effort = Effort(seconds, None, now, monitor.stop_requested)
-    return all_with_ties(instance, routes, [checked], effort, monitor)[0]
-
-
-def all_with_ties(
-    instance: NetworkInstance,
-    routes: SectionRoutes,
     rivals: Sequence[NetworkEvaluation],
     effort: Effort,
     monitor: Monitor,
     seed: int = 0,
 ) -> list[NetworkEvaluation]:
     """Give ties to as many rivals as there is time for, in their order, and return the best first.
+
+    Each must be radial and supply every point. For one that passes, no dearer one is returned, and
+    where none is found that passes, the closest is returned with its violations.
 
     All get the same effort until one leads, which then gets the rest. While no network passes, the
     search goes on past its time and past a Stop, for as long as mending gains anything.

@@ -95,6 +95,12 @@ def test_the_rings_cost_no_more_than_the_best_of_all_rings(seed):
     assert built(best) <= least[tuple(range(7))] * (1 + 1e-9)
 
 
+def test_a_spur_so_large_that_no_tie_is_needed_costs_no_more_than_no_ties():
+    star = [(1, 0, 0.5), (2, 0, 0.5), (1, 1, 0.5), (1, -1, 0.5)]
+    best = best_of(with_cable(star, [(0, 0)], max_spur_mva=2))
+    assert built(best) == approx(4 * 1000 + 700)
+
+
 def test_where_repairs_cost_dearly_ties_that_pay_cost_no_more_than_a_second_way_for_all():
     points = [(x, y, 0.25) for x in range(1, 5) for y in range(3)]
     instance = with_cable(points, [(0, 0), (5, 2)], failures=0.5)

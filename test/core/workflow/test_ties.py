@@ -18,7 +18,7 @@ from substation_planner.core.inputs.context_layers import ContextLayers
 from substation_planner.core.model.network import Section, is_new_tie
 from substation_planner.core.solver.feeders.effort import Effort
 from substation_planner.core.workflow.given_network import with_study_routes
-from substation_planner.core.workflow.ties import all_with_ties, with_ties
+from substation_planner.core.workflow.ties import with_ties
 from support.designs import designed, random_town
 from support.grown_networks import outgrown_town
 from support.tied_networks import drawn, tie_instance, two_spurs
@@ -27,7 +27,8 @@ from support.works import switched, with_sections
 
 def tied(instance, network, monitor=NO_MONITOR, layers=None):
     routes = SectionRoutes(instance, layers or ContextLayers())
-    return with_ties(instance, routes, evaluate_network(instance, network), None, monitor)
+    effort = Effort(None, None, now, monitor.stop_requested)
+    return with_ties(instance, routes, [evaluate_network(instance, network)], effort, monitor)[0]
 
 
 def ties(checked):
@@ -158,7 +159,7 @@ def test_any_town_gets_ties_that_pass_the_check_on_the_study_s_routes(town, seed
         design = replace(instance.design, backfeed=backfeed, tie_cost=100, max_spur_mva=spur)
         own = replace(instance, design=design)
         routes, effort = SectionRoutes(own, layers), Effort(None, 1, now)
-        (found,) = all_with_ties(own, routes, [radial], effort, NO_MONITOR)
+        (found,) = with_ties(own, routes, [radial], effort, NO_MONITOR)
         assert not evaluate_network(own, found.network).violations
         assert with_study_routes(own, routes, found.network, NO_MONITOR) == (found.network, [])
         assert backfeed == "all" or found.costs.total < radial.costs.total
