@@ -44,6 +44,7 @@ class DemandFigures(NamedTuple):
     """The number of customers, their MVA in the calendar year `year`, and doubts about those.
 
     If they look like meters, `merge_mva` is the size that is proposed for their supply points.
+    If a layer `has_counts`, `customers` is the number of rows, each of which may stand for many.
     """
 
     customers: int
@@ -51,6 +52,7 @@ class DemandFigures(NamedTuple):
     year: int
     doubts: tuple[str, ...]
     merge_mva: float | None = None
+    has_counts: bool = False
 
 
 class SiteFigures(NamedTuple):
@@ -94,7 +96,8 @@ def judge_demand(study: DemandStudy, count: int, mva: float) -> DemandFigures:
         text = tr("The demand grows by {rate:.0%} every year. Check the growth.")
         doubts.append(text.format(rate=growth))
     last_year = study.economics.calendar_year(study.economics.years)
-    return DemandFigures(count, mva, last_year, tuple(doubts))
+    has_counts = any(layer.count_field for layer in study.customers)
+    return DemandFigures(count, mva, last_year, tuple(doubts), has_counts=has_counts)
 
 
 def customer_layer_doubts(layer: CustomerLayer) -> Iterator[str]:

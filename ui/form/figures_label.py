@@ -46,6 +46,8 @@ class FiguresLabel(QLabel):
 def _demand_line(figures: DemandFigures) -> str:
     mva = f"{figures.mva:,.1f}" if figures.mva >= 1 else f"{figures.mva:.2g}"
     text = tr("{count:,} customers, {mva} MVA in {year}")
+    if figures.has_counts:
+        text = tr("{count:,} rows of customers, {mva} MVA in {year}")
     return text.format(count=figures.customers, mva=mva, year=figures.year)
 
 

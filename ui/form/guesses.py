@@ -14,6 +14,7 @@ from ...core.inputs.guessing.branch_fields import BRANCH_GUESSES
 from ...core.inputs.guessing.conductor_fields import CONDUCTOR_GUESSES
 from ...core.inputs.guessing.demand_field import guess_demand_field, guess_demand_unit
 from ...core.inputs.guessing.row_fields import (
+    guess_count_field,
     guess_growth_field,
     guess_id_field,
     guess_name_field,
@@ -30,6 +31,7 @@ from ...i18n import tr
 from ..common.widgets import as_plain, set_italic
 from .settings_form import SettingsForm
 
+_COUNT = "count_field"
 _FIELD_GUESSES: dict[str, Callable[[Sample], Guess]] = {
     "demand_field": guess_demand_field,
     "installed_field": guess_installed_field,
@@ -63,7 +65,8 @@ class Guesses(QLabel):
         self._is_in_degrees = is_in_degrees
         self._guessed: set[str] = set()
         self._remarks: dict[str, str] = {}  # by the setting whose change makes each one obsolete
-        self._is_paused = False
+        self._is_paused = self._is_for_design = False
+        self._may_guess_count = False  # true until the planner or a saved study has settled it
         self._scale_before_and_after = (1.0, 1.0)  # the last conversion of a demand's unit
         for name, editor in form.editors.items():
             editor.changed.connect(partial(self._on_chosen, name))
@@ -92,6 +95,14 @@ class Guesses(QLabel):
             self._guess_crs()
             if "demand_field" in editors:
                 self._guess_unit(sample, is_new_layer=True)
+        self._may_guess_count = _COUNT in editors
+        self._guess_count()
+
+    def follow_design(self, is_for_design: bool) -> None:
+        """Say whether feeders are designed, as nothing else has use for a count of customers."""
+        if is_for_design != self._is_for_design:
+            self._is_for_design = is_for_design
+            self._guess_count()
 
     def guess_node(self) -> None:
         """Guess the field of the customers' nodes, which only lines with node ids have use for."""
@@ -101,6 +112,7 @@ class Guesses(QLabel):
 
     def forget(self) -> None:
         """Take the settings as the planner's own, as those of a saved study are."""
+        self._may_guess_count = False
         self._guessed.clear()
         self._remarks.clear()
         self._show()
@@ -132,6 +144,14 @@ class Guesses(QLabel):
             with self.paused():
                 self._guess_crs()
 
+    def _guess_count(self) -> None:
+        if self._may_guess_count:
+            with self.paused():
+                self._guessed.discard(_COUNT)
+                self._form.editors[_COUNT].set(None)
+                if self._is_for_design:
+                    self._suggest(_COUNT, guess_count_field(self._take_sample()).field)
+
     def _guess_crs(self) -> None:
         """Suggest WGS 84 for degrees, and ask for any other CRS, unless one has been chosen."""
         crs = self._form.editors["crs"]
@@ -148,6 +168,7 @@ class Guesses(QLabel):
             )
 
     def _confirm(self, name: str, *_: object) -> None:
+        self._may_guess_count &= name != _COUNT
         self._guessed.discard(name)
         self._show()
 

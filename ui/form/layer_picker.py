@@ -162,6 +162,7 @@ class LayerPicker(QWidget):
     def offer_design_fields(self, is_wanted: bool, has_lines: bool) -> None:
         """Say whether the advanced rows include those for a design, and for existing lines."""
         self._is_for_design, self._has_lines = is_wanted, has_lines
+        self.guesses.follow_design(is_wanted)
         self._show_rows()
 
     def sample(self) -> Sample:

@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 from ...core.analysis.outage_effects import BACKFED, DARK, MOVED, RECLOSED, Load
-from ...core.common.formatting import bare_id, whole_id
+from ...core.common.formatting import abbreviated_list, bare_id, whole_id
 from ...core.model.restoration import CLOSE, LINE_FAULT, OPEN, UNIT_OUTAGE
 from ...core.outputs.formats.columns import Column, ResultTable
+from ...core.outputs.tables.switching_tables import loaded_points
 from ...core.study.feeder_design import FeederDesign
 from ...core.workflow.try_outage import TriedOutage
 from ...i18n import tr
 from ..maps.outage_layers import LOOKS
 
 _CUSTOMERS, _MVA = Column(tr("Customers"), ",.0f"), Column(tr("MVA"), ",.2f")
+_MOST_NAMED = 8
 
 
 def title(outage: TriedOutage) -> str:
@@ -73,7 +75,7 @@ def loads_table(outage: TriedOutage) -> tuple[ResultTable, list[int]]:
 
 def steps_table(outage: TriedOutage) -> ResultTable:
     """Return a row for each step, which names any load that a tie then supplies."""
-    rows, dark = [], set(outage.plan.dark if outage.plan.kind == UNIT_OUTAGE else ())
+    rows, dark = [], set(outage.plan.dark)
     sections = outage.checked.network.sections
     shedding = {x.id for x in sections if x.from_node in dark or x.to_node in dark}
     for number, (step, switch) in enumerate(zip(outage.plan.steps, outage.switches), 1):
@@ -84,12 +86,22 @@ def steps_table(outage: TriedOutage) -> ResultTable:
             text = fed.format(step=text, feeder=pickup.feeder, load=_load_text(pickup.load))
         elif step.action == OPEN and step.section in shedding:
             text = tr("{step}, to shed load").format(step=text)
+        elif step.action == OPEN:
+            text = tr("{step}, to pass load to another feeder").format(step=text)
         rows.append((f"{number}. {text}",))
     return ResultTable(tr("Switching, in order"), [Column("")], rows)
 
 
+def _dark_points(outage: TriedOutage) -> str:
+    """Name the supply points that wait for the repair, or return "" if none does."""
+    loaded = loaded_points(outage.checked)
+    names = [name for name in outage.plan.dark if name in loaded]
+    text = tr("Supply points that stay dark: {names}.")
+    return text.format(names=abbreviated_list(names, _MOST_NAMED)) if names else ""
+
+
 def conditions(outage: TriedOutage) -> str:
-    """Say what the power flow has confirmed, and what the figures rest on."""
+    """Say who stays dark, what the power flow has confirmed, and what the figures rest on."""
     plan, texts = outage.plan, [tr("The load is that of the peak of {year}.")]
     if plan.loading:
         texts = [
@@ -106,9 +118,10 @@ def conditions(outage: TriedOutage) -> str:
         texts.append(tr("The times are assumed."))
     elif plan.dark_mva:
         texts.append(tr("The study gives no time for such a repair."))
-    return " ".join(texts).format(
+    said = " ".join(texts).format(
         year=outage.year, loading=plan.loading, voltage=plan.lowest_voltage_pu
     )
+    return f"{_dark_points(outage)} {said}".strip()
 
 
 def _hours(outage: TriedOutage) -> tuple[float, float]:

@@ -8,13 +8,13 @@ from typing import NamedTuple
 from ...core.model.network_evaluation import FeederResult
 from ...core.outputs.formats.columns import Column, ResultTable
 from ...core.outputs.report.reliability_report import (
+    flow_reliability_sentence,
     plan_reliability_sentence,
     rates_sentence,
-    reliability_sentence,
 )
 from ...core.outputs.tables.reliability_tables import reliability_table
 from ...i18n import tr
-from ..maps.result_folder import FlowFolder, ResultFolder, Run
+from ..maps.result_folder import FlowFolder, ResultFolder, Run, worst_served
 from ..maps.themes import SAIDI_THEMES
 from .content import Block, Note, Page, Table, cells, printed_table
 from .map_view import MapView
@@ -44,7 +44,8 @@ class RunReliability(NamedTuple):
             return cls(plan_reliability_sentence(network), table.turned(), network.feeders, note)
         if isinstance(run, FlowFolder) and (whole := run.flow.reliability):
             table = reliability_table(whole, run.flow.feeders)
-            return cls(reliability_sentence(whole), table.turned(), run.flow.feeders, note)
+            sentence = flow_reliability_sentence(whole, run.flow.feeders)
+            return cls(sentence, table.turned(), run.flow.feeders, note)
         return None
 
     @property
@@ -63,6 +64,14 @@ class RunReliability(NamedTuple):
         return ResultTable(tr("Feeders"), columns, rows)
 
 
+def worst_point_sentence(run: Run) -> str:
+    """Name the supply point with the highest SAIDI, or return "" if none is ever interrupted."""
+    if (worst := worst_served(run)) is None:
+        return ""
+    text = tr("The worst served supply point is {id}, on {feeder}, with {minutes:,.1f} minutes.")
+    return text.format(id=worst["id"], feeder=worst["feeder"], minutes=worst["saidi_min"])
+
+
 def reliability_overview(view: MapView, usual: Page, page_of: Mapping[str, int]) -> Page:
     """Return a run's `usual` first page with the figures of its reliability in place of its own."""
     if (said := RunReliability.of(view.run)) is None:
@@ -76,7 +85,7 @@ def reliability_overview(view: MapView, usual: Page, page_of: Mapping[str, int])
         lists = [lists[1]._replace(title=tr("Substations, with the plan"))]
     return usual._replace(
         title=title.format(title=view.run.study.title),
-        summary=said.sentence,
+        summary=said.sentence if is_before else f"{said.sentence} {worst_point_sentence(view.run)}",
         blocks=blocks,
         lists=[table for table in lists if table.rows],
         works=0,

@@ -7,7 +7,7 @@ from itertools import islice
 from pathlib import Path
 from typing import Union
 
-from qgis.core import QgsExpression, QgsFeature, QgsVectorLayer
+from qgis.core import QgsExpression, QgsFeature, QgsFeatureRequest, QgsVectorLayer
 
 from ...core.model.flow import Flow
 from ...core.model.needs import Needs
@@ -133,6 +133,14 @@ def read_run(folder: Path) -> Run:
     if not has_no_plan(folder):
         return ResultFolder.read(folder)
     return NeedsFolder.read(folder) if (folder / NEEDS_FILE).exists() else FlowFolder.read(folder)
+
+
+def worst_served(run: Run) -> QgsFeature | None:
+    """Return the supply point with the highest SAIDI, and of equals that with most customers."""
+    layer = open_result_layer(run.geopackage, "supply_points", styled=False)
+    request = QgsFeatureRequest(QgsExpression("saidi_min > 0 AND (customers > 0 OR mva > 0)"))
+    request.addOrderBy("saidi_min", False).addOrderBy("customers", False).setLimit(1)
+    return next(layer.getFeatures(request), None)
 
 
 def _rows(

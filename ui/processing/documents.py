@@ -45,6 +45,7 @@ def plan_document(run: AlgorithmRun, copies_folder: Path) -> Values:
         year_field="YEAR_FIELD",
         kvar_field="KVAR_FIELD",
         count_field="COUNT_FIELD",
+        transformer_field="TRANSFORMER_FIELD",
     )
     sites = run.layer(
         "SITES",

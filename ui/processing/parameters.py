@@ -138,6 +138,11 @@ def design_fields() -> Parameters:
         [
             _field("KVAR_FIELD", tr("Field of each customer's reactive power"), "CUSTOMERS"),
             _field("COUNT_FIELD", tr("Field of the number of customers in a row"), "CUSTOMERS"),
+            _field(
+                "TRANSFORMER_FIELD",
+                tr("Field that is 0 where a row has no transformer of its own"),
+                "CUSTOMERS",
+            ),
         ]
     )
 

@@ -17,6 +17,14 @@ _LEAST_DISTINCT_NAMES = 0.5
 _LEAST_ON_THE_GLOBE = 0.9  # a few mistyped positions do not make the others any less degrees
 _WIDEST_TOWN_DEGREES = 3
 _NARROWEST_TOWN_KM = 0.5
+_MOST_CUSTOMERS_A_ROW = 5000
+_CUSTOMERS = "customers|custs|consumers|clients|clientes|clienti|consumidores|kunden|klanten|utenze"
+_CUSTOMER = f"(cust|customer|consumer|client|{_CUSTOMERS})"
+_HOW_MANY = "count|cnt|qty|qtd|total|anzahl|aantal"
+_COUNT_OF_CUSTOMERS = (
+    rf"^((n|no|nr|nb|num|number|numero|nombre|{_HOW_MANY}) ?(of |de )?)?({_CUSTOMERS})$"
+    rf"|^(n|nb|num|{_HOW_MANY}) ?{_CUSTOMER}$|^{_CUSTOMER} ?({_HOW_MANY})$"
+)
 _CODE = re.compile(r"[A-Za-z]+[-_]?\d+")
 _DEGREES = r"[NSEW]?\s*[+-]?\d{1,3}"
 _DECIMAL_DEGREES = rf"{_DEGREES}[.,]\d{{3,}}\s*°?\s*[NSEWO]?"
@@ -56,6 +64,23 @@ def guess_growth_field(sample: Sample) -> Guess:
     """Offer the fields that are named for growth. None is chosen, as it would overrule the rate."""
     named = (x.name for x in sample.columns if x.filled and says(x.name, words.GROWTH))
     return Guess(None, tuple(named))
+
+
+def guess_count_field(sample: Sample) -> Guess:
+    """Return the field that says how many customers stand behind each row.
+
+    A "customer number" is an id, so the name must be a plural or say that it counts. As "num
+    client" may be either, the values must also be small whole numbers that do not number the rows.
+    """
+    fit = (
+        column.name
+        for column in sample.columns
+        if says(column.name, _COUNT_OF_CUSTOMERS)
+        and len(column.numbers) == len(column.filled) > 0
+        and all(x.is_integer() and 0 <= x <= _MOST_CUSTOMERS_A_ROW for x in column.numbers)
+        and not column.is_numbering
+    )
+    return best_of(dict.fromkeys(fit, 0))
 
 
 def guess_name_field(sample: Sample) -> Guess:

@@ -36,11 +36,11 @@ _NO = {"0", "false", "f", "no", "n", "nao", "non", "nein", "nee", "falsch", "fau
 _OPEN_FIELD = re.compile(rf"(?:is)?{_NORMALLY}(?:{_OPEN}|ope?)(?:point|flag)?|nop|isno")
 _KINDS = {
     RECLOSER: "reclos|religador|reconect|reenclench|^rec$|^acr$",
-    BREAKER: "breaker|disjunt|disjonct|disyunt|leistungsschalter|interruttore|^v?cb$|^brk$",
+    BREAKER: "breaker|disjunt|disjonct|disyunt|leistungsschalter|interruttore|^[vo]?cb$|^brk$",
     FUSE: "fus[ei]|cutout|sicherung|zekering|cortacircuito",
     LINK: "^link$|regula[td]|jumper|booster",
     SWITCH: "switch|disconnect|isolat|sec[ct]?[ct]ion|sezion|chave|faca|cuchilla|interrupt|trenn|"
-    "schalter|^lbs$|^sw$|^tie$",
+    "schalter|^[al]bs$|^sw$|^tie$",
 }
 
 

@@ -10,7 +10,7 @@ from ...model.data_findings import UNKNOWN_CONDUCTOR
 from ...model.flow import Flow
 from ...study.schema import Study
 from .outage_claims import network_outage_sentence
-from .reliability_report import reliability_sentence
+from .reliability_report import flow_reliability_sentence
 
 
 def flow_headline(flow: Flow) -> str:
@@ -53,7 +53,7 @@ def flow_figures(flow: Flow) -> list[str]:
         text = tr("The power flow has no result for {ids}, so their loss and voltages are unknown.")
         texts.append(text.format(ids=spoken_list(unsolved)))
     if flow.reliability:
-        texts.append(reliability_sentence(flow.reliability))
+        texts.append(flow_reliability_sentence(flow.reliability, flow.feeders))
     if flow.unsupplied_mva:
         text = tr("These figures leave out {mva:,.3f} MVA of demand that no closed line reaches.")
         texts.append(text.format(mva=flow.unsupplied_mva))

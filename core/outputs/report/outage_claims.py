@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 
 from ....i18n import tr
-from ...common.formatting import abbreviated_list
+from ...common.formatting import abbreviated_list, spoken_list
 from ...model.capacity import transformer_emergency_loading
 from ...model.plan import Outage, Plan
 from ...study.assumptions import FirmCapacity
@@ -33,7 +33,7 @@ def outage_sentence(plan: Plan) -> str:
             "If a transformer fails at {sites}, load stays supplied only if other substations can "
             "take it over. Such ties are assumed, not known."
         )
-        return text.format(sites=abbreviated_list(needing_ties))
+        return text.format(sites=_any_of(needing_ties))
     return _each_copes()
 
 
@@ -48,7 +48,7 @@ def network_outage_sentence(outages: Sequence[Outage], names: Mapping[str, str])
             "If a transformer fails at {sites}, its load stays supplied once some of it is "
             "switched to other substations."
         )
-        of_unit = text.format(sites=abbreviated_list(switched))
+        of_unit = text.format(sites=_any_of(switched))
     worst = max(wholes, key=lambda outage: outage.dark_mva)
     conditions = tr("That is at the peak, after switching over the network's own ties.")
     if all(outage.ties == 0 for outage in wholes):
@@ -67,6 +67,10 @@ def network_outage_sentence(outages: Sequence[Outage], names: Mapping[str, str])
         text = tr("The loss of all of {site} leaves {mva:,.1f} MVA dark.")
     of_whole = text.format(site=names[worst.substation], mva=worst.dark_mva)
     return " ".join(filter(None, (of_unit or _each_copes(), of_whole, conditions)))
+
+
+def _any_of(sites: Sequence[str]) -> str:
+    return sites[0] if len(sites) == 1 else tr("any of {sites}").format(sites=spoken_list(sites, 5))
 
 
 def _of_kind(outages: Sequence[Outage], lost: str) -> list[Outage]:

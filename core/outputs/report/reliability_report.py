@@ -2,17 +2,21 @@
 
 from __future__ import annotations
 
+import math
+from collections.abc import Sequence
+
 from ....i18n import tr
+from ...common.formatting import whole_id
 from ...model.flow import Flow
 from ...model.network import BREAKER, FUSE, RECLOSER
-from ...model.network_evaluation import Reliability
+from ...model.network_evaluation import FeederResult, Reliability
 from ...model.network_summary import NetworkSummary
 from ...model.plan import Plan
 from ...study.feeder_design import FeederDesign
 from ...study.schema import Study
 from ..formats.columns import ResultTable
 from ..layers.frames import Layers
-from ..tables.backfeed_table import backfeed_figures, backfeed_remarks
+from ..tables.backfeed_table import backfeed_figures, backfeed_remarks, backfeed_sentences
 from ..tables.reliability_tables import reliability_table, worst_feeders_table, worst_points_table
 from .html_page import bullets, element, paragraph, short_section
 from .restoration_claims import overload_sentence
@@ -25,6 +29,14 @@ def reliability_sentence(whole: Reliability) -> str:
         "{minutes:,.1f} minutes without supply (SAIDI) a year."
     )
     return text.format(saifi=whole.saifi, minutes=whole.saidi_minutes)
+
+
+def flow_reliability_sentence(whole: Reliability, feeders: Sequence[FeederResult]) -> str:
+    """Say what a customer can expect of today's lines, some of which may have no power flow."""
+    if not any(math.isnan(feeder.loss_kw) for feeder in feeders):
+        return reliability_sentence(whole)
+    doubt = tr("Those minutes may be too many, as no tie is used where the power flow fails.")
+    return f"{reliability_sentence(whole)} {doubt}"
 
 
 def plan_reliability_sentence(network: NetworkSummary) -> str:
@@ -74,7 +86,7 @@ def plan_reliability_sections(
         *_reliability_sections(
             plan_reliability_sentence(network), tables["reliability"], study, layers, year, before
         ),
-        _backfeed_section(tables["backfeed"]) if "backfeed" in tables else "",
+        _backfeed_section(tables["backfeed"], network, study) if "backfeed" in tables else "",
         *_worst_served_sections(layers, of_feeders),
     ]
 
@@ -84,8 +96,9 @@ def flow_reliability_sections(flow: Flow, study: Study, layers: Layers) -> list[
     if not (flow.reliability and flow.feeders):
         return []
     table, year = reliability_table(flow.reliability, flow.feeders), flow.calendar_year
+    sentence = flow_reliability_sentence(flow.reliability, flow.feeders)
     return [
-        *_reliability_sections(reliability_sentence(flow.reliability), table, study, layers, year),
+        *_reliability_sections(sentence, table, study, layers, year),
         *_worst_served_sections(layers),
     ]
 
@@ -125,13 +138,14 @@ def _ties_sentences(layers: Layers) -> list[str]:
         text = tr(
             "The worst line fault, on {id}, leaves at most {mva:,.2f} MVA dark until the repair."
         )
-    return [*texts, text.format(id=worst.get("replaces") or worst["id"], mva=worst["dark_mva"])]
+    line = whole_id(worst.get("replaces") or worst["id"])
+    return [*texts, text.format(id=line, mva=worst["dark_mva"])]
 
 
 def rates_sentence(study: Study) -> str:
     """Say which assumptions the indices rest on."""
     design, limits = study.feeder_design or FeederDesign(), study.network
-    return tr(
+    rates = tr(
         "These are expected values, from the assumed {rate:g} faults for each km and year, "
         "{switching:g} h to switch and {repair:g} h to repair."
     ).format(
@@ -139,6 +153,10 @@ def rates_sentence(study: Study) -> str:
         switching=design.switching_hours,
         repair=limits.repair_hours,
     )
+    if design.supply_point_mva or any(layer.count_field for layer in study.customers):
+        return rates
+    ones = tr("Each supply point counts as one customer, as no field gives their number.")
+    return f"{rates} {ones}"
 
 
 def _method_notes(study: Study, layers: Layers, year: int) -> list[str]:
@@ -171,14 +189,14 @@ def _method_notes(study: Study, layers: Layers, year: int) -> list[str]:
     return notes
 
 
-def _backfeed_section(table: ResultTable) -> str:
+def _backfeed_section(table: ResultTable, network: NetworkSummary, study: Study) -> str:
     """Return the HTML of the three modes of backfeed side by side."""
     note = tr(
         "Each is the cheapest network that was found under its rules, and none is proven to be the "
         "cheapest, so a small difference in cost may be the searches' own. The savings and the "
         "extra investment are against no new ties."
     )
-    remarks = backfeed_remarks(table)
+    remarks = [*backfeed_sentences(network.backfeed_options, study), *backfeed_remarks(table)]
     return short_section(backfeed_figures(table), note) + (
         bullets(remarks, "small") if remarks else ""
     )

@@ -97,7 +97,11 @@ def _setting_rows(settings: Settings, part: str, wording: _Wording) -> Iterator[
         label = field.metadata["label"]
         if value in (None, "", "auto") or not label or not settings.uses(field.name):
             continue
-        if isinstance(value, dict):
+        if isinstance(value, dict) and isinstance(settings, Layer):  # what its codes mean
+            meaning = {"rule": field.metadata["rule"].rule}
+            for code, entry in value.items():
+                yield _SettingRow(label, code or tr("(blank)"), _value_text(entry, meaning))
+        elif isinstance(value, dict):
             yield from (_override_row(label, *entry, wording) for entry in value.items())
         elif isinstance(value, (Settings, tuple)):
             if field.name not in _CATALOGUES:

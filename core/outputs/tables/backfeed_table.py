@@ -5,8 +5,10 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from ....i18n import tr
+from ...common.formatting import estimate
 from ...model.network_summary import BackfeedOption
 from ...study.feeder_design import BACKFEED_LABELS
+from ...study.schema import Study
 from ..formats.columns import COLUMNS, Column, ResultTable, money_column
 
 # A smaller saving is shown as 0.0 minutes, and so gets no price.
@@ -36,15 +38,43 @@ def backfeed_table(options: Sequence[BackfeedOption], currency: str) -> ResultTa
     return ResultTable(tr("Backfeed compared"), [*columns, Column(tr("Remark"))], rows)
 
 
+def backfeed_sentences(options: Sequence[BackfeedOption], study: Study) -> list[str]:
+    """Say what each mode with new ties saves and costs, and what a second way still leaves dark."""
+    base, texts = options[0], []
+    spur_mva = study.feeder_design.max_spur_mva if study.feeder_design else 0
+    for option in options[1:]:
+        if not option.reliability:
+            continue
+        name = BACKFEED_LABELS[option.mode]
+        if (saved := _minutes_saved(option, base)) and saved >= _LEAST_MINUTES:
+            extra = option.investment - base.investment
+            text = tr(
+                "“{mode}” saves {saved:,.1f} minutes of SAIDI a year, for {extra} more investment."
+            )
+            if extra <= 0:
+                text = tr(
+                    "“{mode}” saves {saved:,.1f} minutes of SAIDI a year, for no more investment."
+                )
+            texts.append(text.format(mode=name, saved=saved, extra=estimate(extra, study.currency)))
+        if option.mode == "all" and spur_mva:
+            text = tr("With “{mode}”, a fault may still leave the largest spur dark: {mva:g} MVA.")
+            texts.append(text.format(mode=name, mva=spur_mva))
+    return texts
+
+
+def _minutes_saved(option: BackfeedOption, base: BackfeedOption) -> float | None:
+    if option is base or not (option.reliability and base.reliability):
+        return None
+    return base.reliability.saidi_minutes - option.reliability.saidi_minutes
+
+
 def _figures(option: BackfeedOption, base: BackfeedOption) -> list[float | None]:
     costs, reliability = option.costs, option.reliability
     if not (costs and reliability):
         return []
-    saved = price = None
-    if base.reliability and option is not base:
-        saved = base.reliability.saidi_minutes - reliability.saidi_minutes
-        if saved >= _LEAST_MINUTES:
-            price = max(option.investment - base.investment, 0) / saved
+    saved, price = _minutes_saved(option, base), None
+    if saved and saved >= _LEAST_MINUTES:
+        price = max(option.investment - base.investment, 0) / saved
     return [
         *(option.investment, costs.interruptions, costs.total),
         *(option.ties, option.length_km, option.bays),

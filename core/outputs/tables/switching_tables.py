@@ -128,6 +128,12 @@ def switching_tables(
     )
 
 
+def loaded_points(checked: NetworkEvaluation) -> set[str]:
+    """Return the ids of the supply points that have any demand or customers."""
+    nodes = checked.network.nodes
+    return {x.id for x in nodes if x.kind == SUPPLY_POINT and (x.power or x.customers)}
+
+
 class _Words:
     """Puts a network's sections and nodes in the terms of the planner's own layers."""
 
@@ -135,11 +141,7 @@ class _Words:
         self._checked = checked
         self._sections = checked.network.sections
         self._index = {section.id: index for index, section in enumerate(self._sections)}
-        self._loads = {
-            x.id
-            for x in checked.network.nodes
-            if x.kind == SUPPLY_POINT and (x.power or x.customers)
-        }
+        self._loads = loaded_points(checked)
 
     def figures(self, plan: SwitchingPlan) -> tuple:
         """Return the cells on what a plan interrupts, leaves dark and has been confirmed with."""

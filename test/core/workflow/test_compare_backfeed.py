@@ -15,7 +15,7 @@ from substation_planner.core.common.progress import NO_MONITOR, Monitor
 from substation_planner.core.evaluation.network import evaluate_network
 from substation_planner.core.model.network import Section
 from substation_planner.core.model.plan import SolverRecord
-from substation_planner.core.outputs.tables.backfeed_table import backfeed_table
+from substation_planner.core.outputs.tables.backfeed_table import backfeed_sentences, backfeed_table
 from substation_planner.core.outputs.tables.feeder_tables import bill_table
 from substation_planner.core.workflow import compare_backfeed, follow_up
 from substation_planner.core.workflow.budget import TimeBudget
@@ -70,6 +70,15 @@ def test_the_table_prices_each_minute_that_a_tie_saves(compared):
     assert every[11] == approx(TIE_COST / 2.4)
     assert economic[1:] == (*none[1:10], 0, None, "No new tie was found that pays.")
     assert plan.investment == approx(TIE_COST)
+
+
+def test_the_comparison_is_said_in_words_with_the_spur_that_stays_dark(compared, tmp_path):
+    options = compared("all", {"all"}, price=2).network.backfeed_options
+    study = load_study(tmp_path / "study.json")
+    (saving,) = backfeed_sentences(options, study)
+    assert "for all” saves 2.4 minutes of SAIDI a year, for 52,000 USD more" in saving
+    study = replace(study, feeder_design=replace(study.feeder_design, max_spur_mva=0.5))
+    assert backfeed_sentences(options, study)[1].endswith("the largest spur dark: 0.5 MVA.")
 
 
 def test_the_bill_has_the_line_and_the_switch_of_a_tie(tmp_path):

@@ -117,6 +117,7 @@ def test_unknown_conductors_are_refused_together_or_else_shown(tmp_path, capsys)
     assert [math.isnan(feeder.loss_kw) for feeder in flow.feeders] == [True, False]
     assert list(layers_in(out)["findings"]["ids"]) == ["A2", "A3"]
     assert "is incomplete" in report_in(out) and "<b>" not in report_in(out)
+    assert report_in(out).count("Those minutes may be too many") == 2
 
 
 @pytest.mark.parametrize(

@@ -5,11 +5,12 @@ import zipfile
 from html import unescape
 
 import geopandas as gpd
+import pandas as pd
 import pytest
 
 from substation_planner.core import load_study, run_flow
 from substation_planner.core.outputs.formats.flow_json import read_flow
-from support.lines import study_with_lines
+from support.lines import course, edit_study, study_with_lines
 
 
 def sheet(workbook, name):
@@ -71,3 +72,13 @@ def test_the_lines_between_the_same_switches_share_one_plan(tmp_path):
     sections = gpd.read_file(out / "flow.gpkg", layer="sections").set_index("id")
     number = sections.loc["A3", "plan_number"]
     assert steps_of(out / "flow.xlsx", number) == [("trips", "breaker", "CB1", "", "A")]
+
+
+def test_the_worst_fault_is_named_by_the_whole_line_that_a_tap_splits(tmp_path):
+    file = edit_study(study_with_lines(tmp_path), "lines", from_field=None, to_field=None)
+    lines = gpd.read_file(tmp_path / "lines.gpkg")
+    tap = lines.iloc[[5]].assign(id="tap", geometry=[course((1, -0.5), (1.5, -0.5))])
+    pd.concat([lines, tap.set_crs(lines.crs)]).to_file(tmp_path / "lines.gpkg", index=False)
+    run_flow(load_study(file), tmp_path / "out")
+    assert "B3#2" in set(gpd.read_file(tmp_path / "out/flow.gpkg", layer="sections")["id"])
+    assert "The worst line fault, on B3, leaves" in (tmp_path / "out/report.html").read_text()

@@ -174,6 +174,7 @@ def test_outages_are_tried_on_a_reopened_plan_and_leave_nothing_behind(panel, tm
 
     click(panel, (1000, -500))
     assert view.outage.headline.text().endswith("3 h, until the repair: 1 customer (1.00 MVA).")
+    assert view.outage.conditions.text().startswith("Supply points that stay dark: L5. ")
     click(panel, (0, 0))
     assert view.outage.headline.text() == (
         "The largest transformer of S1 fails. Dark until the repair: 5 customers (5.00 MVA)."
@@ -199,3 +200,24 @@ def test_a_drawn_line_is_kept_as_a_tie_and_saves_minutes(panel, tmp_path):
     view.outage_button.click()
     click(panel, (1000, -500))
     assert steps(view)[-1].endswith("Close line drawn-1: feeder A takes 1 customer (1.00 MVA)")
+
+
+def test_a_step_says_why_a_sound_line_is_opened(panel, tmp_path):
+    # Feeder B's 200 A carry 6.9 MVA: its own 4 MVA and L3, but not L2 as well.
+    open_study(
+        panel, study_with_lines(tmp_path / "in", mva=2, feeder_design={"backfeed": "economic"})
+    )
+    press(panel, panel.form.lines.flow_button)
+    view = open_lines(panel)
+    view.outage_button.click()
+    click(panel, (500, 1000))
+    assert steps(view)[-2].endswith("Open line A3, to shed load")
+    assert "stay dark: L2. " in view.outage.conditions.text()
+
+    view.draw_button.click()  # Feeder A can then take L5, which makes room for L2.
+    click(panel, (1000, -1000), (0, 1000))
+    view.tie_button.click()
+    settle(panel)
+    view.outage_button.click()
+    click(panel, (500, 1000))
+    assert any(x.endswith("Open line B3, to pass load to another feeder") for x in steps(view))

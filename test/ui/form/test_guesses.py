@@ -91,3 +91,19 @@ def test_the_names_of_wards_are_guessed(panel, tmp_path):
     wards = shapely.buffer(POINTS, 100)
     pick(panel.form.wards, write_layer(tmp_path / "w.gpkg", wards, nome=["Sé", "Real", "Lomar"]))
     assert panel.form.wards.state()["name_field"] == "nome"
+
+
+def test_the_customers_behind_each_transformer_are_guessed_for_a_design(panel, picker, tmp_path):
+    pick(picker, write_layer(tmp_path / "c.gpkg", POINTS, kva=[500.0] * 3, NUM_CUST=[40, 7, 12]))
+    tick = panel.form.feeders.is_on
+    for _ in range(2):
+        tick.setChecked(False)
+        assert "count_field" not in picker.state()
+        tick.setChecked(True)
+        assert picker.state()["count_field"] == "NUM_CUST"
+    assert "Customers in a row" in picker.guesses.text()
+    assert counted(panel) == f"3 rows of customers, 1.5 MVA in {LAST_YEAR}"
+    picker.form.editors["count_field"].set(None)
+    tick.setChecked(False)
+    tick.setChecked(True)
+    assert "count_field" not in picker.state()

@@ -342,11 +342,13 @@ def test_plansubstations_designs_feeders_over_merged_customers(context, town, tm
         "INSTALLED_FIELD": "installed",
         "DESIGN_FEEDERS": True,
         "SUPPLY_POINT_MVA": 3,
+        "TRANSFORMER_FIELD": "peak_kva",
         "TIME_LIMIT": 1,
         "OUTPUT": str(tmp_path / "plan"),
     }
     plan = read_plan(run(context, "plansubstations", values)["OUTPUT"])
     assert plan.network and 135 / 3 <= len(plan.load_points) < 150
+    assert load_study(tmp_path / "plan/study.json").customers[0].transformer_field == "peak_kva"
 
 
 @pytest.mark.parametrize(

@@ -22,6 +22,8 @@ def test_a_plan_has_its_reliability_before_and_after_in_the_same_classes(panel, 
     tab, points = panel.result_tab, result.layers()["supply_points"]
     choose(panel, tab.questions.box, QUESTION)
     assert cells(tab.reliability.indices)[2][:2] == ["SAIDI (minutes a year)", "20.4"]
+    assert tab.reliability.worst_point.text().endswith("is L5, on B, with 30.0 minutes.")
+    assert "counts as one customer" in tab.reliability.note.text()
     assert {"supply_points", "sections", "open_points"} <= ticked_roles(panel)
     classes = [x.label() for x in points.renderer().categories()]
     choose(panel, tab.themes, "Worst served before the plan")

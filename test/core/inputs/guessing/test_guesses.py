@@ -7,6 +7,7 @@ from substation_planner.core.inputs.guessing.demand_field import (
     guess_demand_unit,
 )
 from substation_planner.core.inputs.guessing.row_fields import (
+    guess_count_field,
     guess_growth_field,
     guess_id_field,
     guess_name_field,
@@ -280,3 +281,17 @@ def test_a_first_field_of_codes_is_the_id_and_a_field_of_growth_is_offered():
     assert guess_growth_field(layer) == Guess(None, ("crescimento",))
     for texts in ("TR1|TR1|TR2", "TR1||TR2", "75|150|225", "Ward 1|Ward 2"):
         assert guess_id_field(sample(trafo=texts)) == Guess()
+
+
+@pytest.mark.parametrize(
+    "name", ["NUM_CUST", "customers", "No. of customers", "CustCount", "n_clientes", "AnzahlKunden"]
+)
+def test_the_number_of_customers_is_found_by_its_name_and_values(name):
+    assert guess_count_field(sample(kva="50|100|50", **{name: "12|0|40"})) == Guess(name)
+    for ids_or_amounts in ("70012|70450|81200", "1|2|3|4|5", "1.5|2|3", "12|many|3", "||"):
+        assert guess_count_field(sample(**{name: ids_or_amounts})) == Guess()
+
+
+@pytest.mark.parametrize("name", ["customer", "CUST_NO", "customer number", "customers_kva", "n"])
+def test_a_customer_s_own_number_is_no_count(name):
+    assert guess_count_field(sample(**{name: "12|7|40"})) == Guess()

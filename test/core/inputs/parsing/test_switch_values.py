@@ -58,5 +58,6 @@ def test_kinds():
         "Circuit Breaker": "breaker", "DISJUNTOR": "breaker", "Religador": "recloser",
         "chave fusível": "fuse", "Fuse switch": "fuse", "Seccionador": "switch",
         "Load break switch": "switch", "Regulador": "link", "22": None,
+        "ABS": "switch", "OCB": "breaker",
     }  # fmt: skip
     assert {name: kind_of(name) for name in kinds} == kinds

@@ -1,6 +1,7 @@
 """What is said of the outages of a network's substations, from the sentences to the files."""
 
 import json
+from dataclasses import replace
 
 import geopandas as gpd
 import pytest
@@ -48,6 +49,11 @@ def outages(unit_dark, moved, is_limit=False, ties=1):
 )
 def test_the_sentence(found, words):
     assert words in network_outage_sentence(found, NAMES)
+
+
+def test_each_of_several_substations_fails_alone():
+    found = (*outages(0, 4), *(replace(x, substation="B") for x in outages(0, 4)))
+    assert "fails at any of Alder and Birch, its load" in network_outage_sentence(found, NAMES)
 
 
 def test_the_table_marks_an_upper_limit():

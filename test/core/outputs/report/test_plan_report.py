@@ -5,10 +5,11 @@ from dataclasses import replace
 
 import pytest
 
-from substation_planner.core import find_needs, run_study
+from substation_planner.core import find_needs, load_study, run_study
 from substation_planner.core.outputs.report.summary import investment_lines
 from substation_planner.core.outputs.tables.assumption_tables import assumption_tables
 from substation_planner.core.outputs.tables.today_tables import moved_load_table
+from support.lines import edit_study, study_with_lines
 from support.two_substations import two_substations
 
 RETIRED = {"S2": {"rule": "retired"}}
@@ -77,3 +78,14 @@ def test_remarks_are_listed_apart_and_not_counted_as_warnings(tmp_path):
     text = re.sub(r"(<[^>]*>\s*)+", "|", (tmp_path / "out/report.html").read_text(encoding="utf-8"))
     assert "|Warnings|There are none.|Remarks|Layer “sites.csv”: its text is not UTF-8" in text
     assert "Warnings to read" not in text
+
+
+def test_the_meaning_of_a_layer_s_code_is_listed_by_that_code(tmp_path):
+    file = study_with_lines(tmp_path, switches=True)
+    edit_study(file, "lines", conductor_names={"ACSR 35": "thin", "": "thick"})
+    study = load_study(edit_study(file, "switches", kinds={"X": "fuse"}))
+    assert set(assumption_tables(study, [])["assumptions"].rows) >= {
+        ("Conductor names", "ACSR 35", "thin"),
+        ("Conductor names", "(blank)", "thick"),
+        ("Kinds", "X", "Fuse"),
+    }
