@@ -12,6 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..common.graphs import components
+from ..model.network_evaluation import NetworkEvaluation
 from ..model.works import CONNECTION, NEW_FEEDER, NEW_LINE, NEW_TIE, REPLACEMENT, SWITCHING
 from ..network.topology import NONE, Topology, trace
 from .transition import Transition
@@ -84,6 +85,16 @@ def line_works(transition: Transition, topology: Topology) -> list[LineWork]:
         for first in [x not in parts.section]
     ]
     return [*(x for x in lone if x.is_first), *works, *(x for x in lone if not x.is_first)]
+
+
+def section_costs(transition: Transition, planned: NetworkEvaluation) -> np.ndarray:
+    """Return what each section costs to build, with its bays, its switch and its junction."""
+    design, arrays = transition.instance.design, transition.plan
+    bays = arrays.is_substation[arrays.ends].sum(axis=1)
+    extras = design.bay_cost * bays + design.tie_cost * arrays.is_open
+    cost = planned.sections.cost + extras * arrays.is_added
+    cost[planned.nodes.section[arrays.is_new_junction]] += design.junction_cost
+    return cost
 
 
 def _feeding_groups(

@@ -1,7 +1,7 @@
 """Taking out of a plan the works that no limit needs and that do not pay.
 
 The search for trees counts switching as free, approximates the flows and knows no restoration, so
-it may leave a few of them.
+it may leave a few of them. So may the search for ties, which foresees only the plainer switching.
 """
 
 from __future__ import annotations
@@ -10,11 +10,12 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import cast
 
+from ..common.progress import Monitor
 from ..evaluation.network import evaluate_network
-from ..model.network import JUNCTION, ExistingNetwork, Network, NetworkInstance, Section
+from ..model.network import JUNCTION, ExistingNetwork, Network, NetworkInstance, Section, is_new_tie
 from ..model.network_evaluation import NetworkEvaluation
-from ..model.works import NEW_LINE, REPLACEMENT, SWITCHING
-from .line_works import LineWork, line_works
+from ..model.works import NEW_FEEDER, NEW_LINE, NEW_TIE, REPLACEMENT, SWITCHING
+from .line_works import LineWork, line_works, section_costs
 from .omissions import Omissions, affordable
 from .transition import Transition
 
@@ -23,7 +24,7 @@ _ROUNDING = 1e-9
 _MOST_PASSES, _SEARCHES_PER_PASS = 3, 1500
 # All the checks together cover at most so many nodes.
 _MOST_NODES_CHECKED = 15_000
-_OPTIONAL = SWITCHING, NEW_LINE, REPLACEMENT
+_OPTIONAL = SWITCHING, NEW_LINE, REPLACEMENT, NEW_FEEDER, NEW_TIE
 
 
 def without_needless_works(
@@ -40,6 +41,19 @@ def without_needless_works(
     return checks.best
 
 
+def without_unused_ties(
+    instance: NetworkInstance, checked: NetworkEvaluation, monitor: Monitor
+) -> NetworkEvaluation:
+    """Return a network without the new ties that no fault closes, if it still passes the check."""
+    network = checked.network
+    used = {tie for switching in checked.faults.switching.values() for tie in switching.close}
+    kept = tuple(x for x in network.sections if x.id in used or not is_new_tie(x))
+    if len(kept) == len(network.sections):
+        return checked
+    trial = evaluate_network(instance, replace(network, sections=kept), monitor=monitor)
+    return checked if trial.violations or trial.costs.total > checked.costs.total else trial
+
+
 def _needless(
     instance: NetworkInstance, checked: NetworkEvaluation, checkpoint: Callable[[], None]
 ) -> list[LineWork]:
@@ -47,9 +61,10 @@ def _needless(
     transition = Transition(instance, checked.network, instance.supply_points.mva[None])
     omissions = Omissions(transition, checked, "", _SEARCHES_PER_PASS)
     works, needless = line_works(transition, omissions.plan.topology), set()
+    costs = section_costs(transition, checked)
     for work in affordable(works, checked):
         checkpoint()
-        cost = checked.sections.cost[list(work.built)].sum() + _ROUNDING * checked.costs.total
+        cost = costs[list(work.built)].sum() + _ROUNDING * checked.costs.total
         if work.kind in _OPTIONAL and omissions.is_needless(work, cost):
             needless.add(work)
     return [work for work in reversed(works) if work in needless]

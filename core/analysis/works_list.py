@@ -35,7 +35,7 @@ from ..model.works import (
     Work,
 )
 from ..network.topology import NONE
-from .line_works import LineWork
+from .line_works import LineWork, section_costs
 from .transition import Transition
 from .work_reasons import Reasons
 
@@ -99,15 +99,12 @@ class LineWorkWriter:
     ) -> None:
         self._arrays, self._planned, self._reasons = transition.plan, planned, reasons
         self._sections, self._nodes = planned.network.sections, planned.network.nodes
-        instance, arrays = transition.instance, transition.plan
-        existing, design = cast(ExistingNetwork, instance.existing), instance.design
+        instance = transition.instance
+        existing = cast(ExistingNetwork, instance.existing)
         self._has_switches = existing.has_switches
         self._old = {line.id: line for line in existing.network.sections}
         self._names = {site.id: site.name for site in instance.sites}
-        bays = arrays.is_substation[arrays.ends].sum(axis=1)
-        extras = design.bay_cost * bays + design.tie_cost * arrays.is_open
-        self._cost = planned.sections.cost + extras * arrays.is_added
-        self._cost[planned.nodes.section[arrays.is_new_junction]] += design.junction_cost
+        self._cost = section_costs(transition, planned)
 
     def work(self, group: LineWork, year: int) -> Work:
         """Return one group as a work of this year."""

@@ -7,6 +7,7 @@ from contextlib import suppress
 from dataclasses import replace
 
 from ...i18n import tr
+from ..analysis.needless_works import without_unused_ties
 from ..common.deadline import now
 from ..common.errors import NoFeasiblePlan
 from ..common.progress import Monitor, Progress
@@ -118,5 +119,6 @@ def _with_ties(
     effort = Effort(seconds, settings.generations, now, monitor.stop_requested, report)
     tied = with_ties(instance, routes, rivals, effort, monitor, settings.seed)
     best, *others = passing_by_sites(instance, tied)
+    best = without_unused_ties(instance, best, monitor)
     stopped = effort.ending if effort.is_stopped else design.stopped
     return Design(best, tuple(others[:MOST_RUNNERS_UP]), design.generations, stopped)

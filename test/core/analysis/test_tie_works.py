@@ -6,7 +6,11 @@ from types import SimpleNamespace
 import pytest
 
 from substation_planner.core.analysis.designed_years import _lines_and_bays
-from substation_planner.core.analysis.needless_works import without_needless_works
+from substation_planner.core.analysis.needless_works import (
+    without_needless_works,
+    without_unused_ties,
+)
+from substation_planner.core.common.progress import NO_MONITOR
 from substation_planner.core.evaluation.network import evaluate_network
 from substation_planner.core.model.instance import Change
 from substation_planner.core.model.network import Section
@@ -60,6 +64,31 @@ def test_a_replacement_stays_if_the_backfeed_over_an_existing_tie_pays_for_it(
     instance, planned = tie_instance(today, "none", thick_per_km), replaced(today, "thick", "AP")
     found = without_needless_works(instance, evaluate_network(instance, planned), lambda: None)
     assert found.network == (planned if is_kept else today)
+
+
+def test_a_tie_that_no_fault_closes_is_taken_out():
+    today = two_spurs(1, existing=True)
+    instance = tie_instance(today, "all")
+    doubled = evaluate_network(instance, with_sections(today, TIE, replace(TIE, id="T2")))
+    for found in (
+        without_unused_ties(instance, doubled, NO_MONITOR),
+        without_needless_works(instance, doubled, lambda: None),
+    ):
+        assert found.costs.total == pytest.approx(doubled.costs.total - 2000)
+        assert not found.violations
+
+
+def test_a_new_feeder_that_saves_less_than_its_line_and_bay_is_taken_out():
+    today = drawn(
+        [("P", 1, 0, 1), ("Q", 2, 0, 1)],
+        [("A", "P", "thin", 1), ("P", "Q", "thin", 1)],
+        existing=True,
+    )
+    first, second = today.sections
+    sections = first, replace(second, is_open=True), Section("N1", "A", "Q", "thin", 2)
+    instance = tie_instance(today, "none")
+    planned = evaluate_network(instance, replace(today, sections=sections))
+    assert without_needless_works(instance, planned, lambda: None).network == today
 
 
 def test_a_transformer_for_backfeed_says_so_and_its_tie_waits_for_both_substations():
