@@ -114,6 +114,8 @@ def conditions(outage: TriedOutage) -> str:
         texts.append(tr("Other switching may leave less dark."))
     elif plan.dark_mva:
         texts.append(tr("No switching within the limits leaves less dark."))
+    if plan.kind == LINE_FAULT and not plan.steps:
+        texts.append(tr("No steps are given, as a closed loop may feed the fault from two sides."))
     if plan.kind == LINE_FAULT:
         texts.append(tr("The times are assumed."))
     elif plan.dark_mva:

@@ -202,6 +202,16 @@ def test_a_drawn_line_is_kept_as_a_tie_and_saves_minutes(panel, tmp_path):
     assert steps(view)[-1].endswith("Close line drawn-1: feeder A takes 1 customer (1.00 MVA)")
 
 
+def test_a_fault_in_a_closed_loop_says_why_it_has_no_steps(panel, tmp_path):
+    open_study(panel, study_with_lines(tmp_path / "in"))
+    press(panel, panel.form.lines.flow_button)
+    view = open_lines(panel)
+    click(panel, (2000, 500))
+    view.outage_button.click()
+    click(panel, (500, 1000))
+    assert "No steps are given, as a closed loop" in view.outage.conditions.text()
+
+
 def test_a_step_says_why_a_sound_line_is_opened(panel, tmp_path):
     # Feeder B's 200 A carry 6.9 MVA: its own 4 MVA and L3, but not L2 as well.
     open_study(
