@@ -9,12 +9,12 @@ import shapely
 from substation_planner.core.common.errors import Cancelled, NoFeasiblePlan
 from substation_planner.core.common.progress import Monitor
 from substation_planner.core.evaluation.network import evaluate_network
+from substation_planner.core.formulation.feeder_problem import FeederFormulation
 from substation_planner.core.inputs.context_layers import ContextLayers
 from substation_planner.core.model.instance import Change
 from substation_planner.core.model.network import Section
 from substation_planner.core.model.site import Site
 from substation_planner.core.study.feeder_design import FeederDesign
-from substation_planner.core.workflow import design_network as module
 from support.designs import designed, instance_of, random_town
 
 
@@ -131,9 +131,9 @@ def test_stop_keeps_a_network_that_passes_and_cancel_raises():
 
 def test_a_network_that_the_search_misjudges_is_mended(monkeypatch):
     # The search is told that a line carries 4% more than its 6.93 MVA, and puts all on one feeder.
-    real = module.FeederFormulation.problem_within
+    real = FeederFormulation.problem_within
     monkeypatch.setattr(
-        module.FeederFormulation, "problem_within", lambda self, margin=-0.04: real(self, margin)
+        FeederFormulation, "problem_within", lambda self, margin=-0.04: real(self, margin)
     )
     instance = instance_of([(0.1, 0, 3.5), (0.2, 0, 3.5)], [(0, 0)], FeederDesign(bay_cost=9000))
     assert len(designed(instance).best.feeders) == 2
