@@ -4,12 +4,17 @@ PYTEST = -m pytest --durations=15
 # With the oracles named, their tests fail where they would otherwise skip.
 ON_SYSTEM = SUBSTATION_PLANNER_ORACLES=$(abspath $(VENV))/oracles $(PYTHON) $(PYTEST)
 IN_ROOT = scripts/test_current.sh
-# BRIEF keeps .ci/run within its time. The Debian root then goes without the real data, and QGIS 3.40
-# without these tests of the core, which use no GDAL and run on the older and the newer libraries.
+# BRIEF keeps .ci/run within its time. Every test still runs on the system's QGIS, and the core's on the
+# newest libraries. QGIS 3.40 then gets those that depend most on its version, without the real data.
+ON_CURRENT_QGIS = --ignore=test/core
+ON_CURRENT_CORE = test/core
 ifdef BRIEF
 IN_ROOT := env -u SUBSTATION_PLANNER_DATA $(IN_ROOT)
-WITHOUT_GDAL = formulation model network solver analysis/test_contingency.py \
-	workflow/test_connect_load.py workflow/test_design_network.py
+DESKTOP = test/desktop/test_desktop.py
+ON_CURRENT_QGIS = $(DESKTOP)::test_a_first_visit $(DESKTOP)::test_fifty_runs_neither_crash_nor_leak_layers \
+	$(DESKTOP)::test_room_a_new_load_switching_and_outages_on_existing_lines \
+	test/ui/sources test/ui/processing test/ui/layout test/ui/maps
+ON_CURRENT_CORE = test/core/inputs/formats test/core/outputs/formats
 endif
 
 .PHONY: run test test-current test-newest lint bench pictures zip setup root
@@ -30,13 +35,13 @@ system-core: setup
 	$(ON_SYSTEM) test/core
 
 current-qgis: root
-	$(IN_ROOT) /opt/qgis/bin/python $(PYTEST) --ignore=test/core
+	$(IN_ROOT) /opt/qgis/bin/python $(PYTEST) $(ON_CURRENT_QGIS)
 
 newest-core: root
 	$(IN_ROOT) /opt/newest/bin/python $(PYTEST) test/core
 
 current-core: root
-	$(IN_ROOT) /opt/qgis/bin/python $(PYTEST) test/core $(WITHOUT_GDAL:%=--ignore=test/core/%)
+	$(IN_ROOT) /opt/qgis/bin/python $(PYTEST) $(ON_CURRENT_CORE)
 
 lint: setup
 	$(VENV)/bin/ruff check .

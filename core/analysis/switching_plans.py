@@ -58,7 +58,7 @@ class SwitchingPlans:
     def of_every_line(self, checkpoint: Callable[[], None]) -> Iterator[SwitchingPlan]:
         """Yield the plan for each live line, feeder by feeder from the bay outwards."""
         lines, sections = self._zones.lines, self._checked.network.sections
-        for line in lines[np.argsort(self.grid.below[lines])].tolist():
+        for line in lines[np.argsort(self.grid.below[lines], kind="stable")].tolist():
             checkpoint()
             yield self.of_line(sections[line].id)
 

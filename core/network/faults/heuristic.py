@@ -123,10 +123,10 @@ class Heuristic:
 
     def _transferred(self, state: State, section: int, way: Way) -> State | None:
         """Return the state after a transfer, unless that overloads what takes the load."""
-        giver = state.tree_at(max(state.normal.ends[section], key=state.normal.part.__getitem__))
+        end = max(state.normal.ends[section], key=state.normal.part.__getitem__)
+        giver = cast(Tree, state.tree_at(end))
         trial = way.closed_in(state.opening(section))
         taker = trial.trees[-1]
-        assert giver
         if way.far in giver.position:
             return trial if _stress(taker) < _stress(giver) else None
         is_too_much = taker.source != giver.source and trial.spare_mva(taker.source) < 0

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from functools import cached_property
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
@@ -140,8 +140,7 @@ class State(NamedTuple):
         near, far = self.normal.ends[section]
         if self.source_at(near) != NONE:
             near, far = far, near
-        dark, live = self.tree_at(near), self.tree_at(far)
-        assert dark
+        dark, live = cast(Tree, self.tree_at(near)), self.tree_at(far)
         if live is None:
             return self._with(section, True, [dark], [dark.hung(dark.position[near], section, far)])
         joined = live.joined(live.position[far], dark.hung(dark.position[near], section))

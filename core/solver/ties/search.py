@@ -44,7 +44,9 @@ class TieSearch:
     def __init__(
         self, problem: TieProblem, design: TieDesign, seed: int, checkpoint: Callable[[], None]
     ) -> None:
-        self._tables, self._rng, self._checkpoint = Tables(problem), Random(seed), checkpoint
+        self._tables, self._checkpoint = Tables(problem), checkpoint
+        # It draws single numbers faster than numpy does, and they guard no secret.
+        self._rng = Random(seed)  # nosec B311
         self.state = TieState(self._tables, design)
         self._moves = Moves(self.state, self._rng)
         self._disturbances = Disturbances(self.state, self._moves, self._rng)

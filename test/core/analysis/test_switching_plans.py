@@ -77,5 +77,7 @@ def test_no_breaker_is_closed_again_where_a_loop_may_still_feed_the_fault():
     plans = list(SwitchingPlans(instance, checked).of_every_line(int))
     assert [x.failed for x in plans if x.steps] == ["B-s"]
     assert [x.failed for x in plans if x.is_least] == ["B-s"]
-    *on_loop, last = (row[3] for row in switching_tables(plans, checked, {}).steps.rows[:4])
+    # A switch or a line may be the one at which the tracing finds the loop closed.
+    *on_loop, last = (row[3] for row in switching_tables(plans, checked, {}).steps.rows)
+    assert len(on_loop) == len(plans) - 1 >= 3
     assert set(on_loop) == {"no steps, as the feeder holds a loop"} and last == "trips"
