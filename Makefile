@@ -4,10 +4,11 @@ PYTEST = -m pytest --durations=15
 # With the oracles named, their tests fail where they would otherwise skip.
 ON_SYSTEM = SUBSTATION_PLANNER_ORACLES=$(abspath $(VENV))/oracles $(PYTHON) $(PYTEST)
 IN_ROOT = scripts/test_current.sh
-# BRIEF keeps .ci/run within its time. Every test still runs on the system's QGIS, and the core's on the
-# newest libraries. QGIS 3.40 then gets those that depend most on its version, without the real data.
+# BRIEF keeps .ci/run within its time. Every test still runs on the system's QGIS. QGIS 3.40 and the
+# newest libraries then get the tests that depend most on their versions, without the real data.
 ON_CURRENT_QGIS = --ignore=test/core
 ON_CURRENT_CORE = test/core
+ON_NEWEST_CORE = test/core
 ifdef BRIEF
 IN_ROOT := env -u SUBSTATION_PLANNER_DATA $(IN_ROOT)
 DESKTOP = test/desktop/test_desktop.py
@@ -15,6 +16,8 @@ ON_CURRENT_QGIS = $(DESKTOP)::test_a_first_visit $(DESKTOP)::test_fifty_runs_nei
 	$(DESKTOP)::test_room_a_new_load_switching_and_outages_on_existing_lines \
 	test/ui/sources test/ui/processing test/ui/layout test/ui/maps
 ON_CURRENT_CORE = test/core/inputs/formats test/core/outputs/formats
+ON_NEWEST_CORE = $(addprefix test/core/,common network inputs aggregation evaluation outputs \
+	workflow/test_run.py workflow/test_released_files.py workflow/test_design_rings.py)
 endif
 
 .PHONY: run test test-current test-newest lint bench pictures zip setup root
@@ -38,7 +41,7 @@ current-qgis: root
 	$(IN_ROOT) /opt/qgis/bin/python $(PYTEST) $(ON_CURRENT_QGIS)
 
 newest-core: root
-	$(IN_ROOT) /opt/newest/bin/python $(PYTEST) test/core
+	$(IN_ROOT) /opt/newest/bin/python $(PYTEST) $(ON_NEWEST_CORE)
 
 current-core: root
 	$(IN_ROOT) /opt/qgis/bin/python $(PYTEST) $(ON_CURRENT_CORE)
