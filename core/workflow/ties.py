@@ -17,12 +17,12 @@ from ..geography.section_routes import SectionRoutes
 from ..model.network import NetworkInstance
 from ..model.network_evaluation import NetworkEvaluation
 from ..network.faults.grid import SLACK
-from ..solver.feeders.effort import Effort
+from ..solver.feeders.effort import DEFAULT_GENERATIONS, Effort
 from ..solver.ties.search import TieSearch
 from .tie_ground import TieGround
 
 # Without a time limit, a generation is so many steps for each point, and so many at most.
-_STEPS_PER_POINT, _MOST_STEPS, _DEFAULT_GENERATIONS = 2, 1000, 12
+_STEPS_PER_POINT, _MOST_STEPS = 2, 1000
 # With one, the annealing ends by itself after so many steps for each pair of points.
 _STEPS_PER_PAIR = 4
 # Rivals are annealed until this share of the effort, and the best is checked again at the second.
@@ -138,7 +138,7 @@ class _Tying:
         """Go through a part of the cooling, in a `share` of all the steps, and check the result."""
         effort, points = self._effort, len(self._graph.points.ids)
         steps = min(_STEPS_PER_POINT * points, _MOST_STEPS)
-        steps *= effort.generations or _DEFAULT_GENERATIONS
+        steps *= effort.generations or DEFAULT_GENERATIONS
         if effort.seconds is not None and not effort.generations:
             steps = _STEPS_PER_PAIR * points * (points + 10)
         checks = _LAST_CHECKS_FOR_ALL if self._instance.design.backfeed == "all" else _LAST_CHECKS

@@ -7,6 +7,8 @@ from typing import Callable
 
 from ..controller import SearchController
 
+# A search with neither seconds nor generations gets so many generations.
+DEFAULT_GENERATIONS = 12
 _REPORT_EVERY_S = 0.1
 # Sites are proposed by this share of the time at the latest, so that some is left for the trees.
 _LATEST_PROPOSAL = 0.6
@@ -32,6 +34,11 @@ class Effort:
         self._started, self._reported, self.fraction = clock(), -math.inf, 0.0
         self.best_cost: float | None = None
         self.is_stopped = False
+
+    @property
+    def length(self) -> float:
+        """The most generations, which is infinite if only the time limits the search."""
+        return self.generations or (math.inf if self.seconds else DEFAULT_GENERATIONS)
 
     @property
     def ending(self) -> str:

@@ -57,7 +57,7 @@ _LEAST_STEPS, _STEPS_PER_POINT = 32, 4
 _FIRST_TEMPERATURE, _WHOLE_TEMPERATURE, _MENDING_TEMPERATURE = 0.25, 0.2, 0.05
 _ROUND_TEMPERATURES = (0.05, 0.45)
 # Without a time limit, each generation brings one more trial and round, and so many more steps.
-_STEPS_PER_GENERATION, _DEFAULT_GENERATIONS = 100, 12
+_STEPS_PER_GENERATION = 100
 
 
 def mend(
@@ -86,7 +86,7 @@ class FeederSearch:
         self._siting = Siting(problem, reach, group)
         self._price_factor = _PRICE_FACTORS[0]
         self._designs: dict[bytes, Priced] = {}
-        self._length = effort.generations or (math.inf if effort.seconds else _DEFAULT_GENERATIONS)
+        self._length = effort.length
         self._most_steps = _STEPS_PER_POINT * problem.points + _LEAST_STEPS
         is_small = problem.points <= _SMALL_POINTS
         self._pool = FeederPool(problem, self._rng) if is_small else None

@@ -11,14 +11,13 @@ within tighter limits wherever those find the estimates too kind.
 
 from __future__ import annotations
 
-import math
 from dataclasses import replace
 from itertools import chain, zip_longest
 from typing import NamedTuple
 
 import numpy as np
 
-from ..feeders.effort import Effort
+from ..feeders.effort import DEFAULT_GENERATIONS, Effort
 from ..feeders.problem import NOT_PINNED, FeederProblem, Priced
 from ..feeders.search import SITES_END, FeederSearch
 from ..feeders.siting import Reach
@@ -40,7 +39,7 @@ _TEMPERATURE, _COOL_TEMPERATURE, _COOL_SHARE = 0.45, 0.08, 0.15
 # A full annealing takes so many steps, and so many more for each point. A short one takes a share.
 _LEAST_STEPS, _STEPS_PER_POINT, _SHORT_SHARE = 60, 12, 0.25
 # Without a time limit, each generation brings so many steps.
-_STEPS_PER_GENERATION, _DEFAULT_GENERATIONS = 60, 12
+_STEPS_PER_GENERATION = 60
 # A small design is done after so many annealings without a gain, and one more for every ten points.
 _PATIENCE = 2
 # A rival gets annealings while it is within this share of the best cost.
@@ -79,11 +78,10 @@ class RingSearch:
             np.pad(pinned, (0, feeders.sites), constant_values=NOT_PINNED),
             feeders.points,
         )
-        length = effort.generations or (math.inf if effort.seconds else _DEFAULT_GENERATIONS)
-        self._length, self._found = length, dict[bytes, _Candidate]()
+        self._length, self._found = effort.length, dict[bytes, _Candidate]()
         self._tried: set[bytes] = set()
         self._steps = min(
-            _LEAST_STEPS + _STEPS_PER_POINT * feeders.points, _STEPS_PER_GENERATION * length
+            _LEAST_STEPS + _STEPS_PER_POINT * feeders.points, _STEPS_PER_GENERATION * self._length
         )
         self.generations = 0
 
@@ -141,7 +139,7 @@ class RingSearch:
         """Anneal the best design, and in turn any close rival, while time and patience last."""
         effort, rounds, idle = self._effort, 0, 0
         patience = _PATIENCE + self._points.number // 10
-        while idle < patience and rounds < self._length / _DEFAULT_GENERATIONS:
+        while idle < patience and rounds < self._length / DEFAULT_GENERATIONS:
             if effort.has_ended(_ROUNDS_END - 0.04):
                 break
             best, *others = self._ranked()
