@@ -2,21 +2,15 @@
 
 import itertools
 from dataclasses import replace
+from functools import partial
 
 import pytest
 
 from substation_planner.core import run_study
 from substation_planner.core.common.errors import NoFeasiblePlan
 from substation_planner.core.evaluation.network import evaluate_network
-from substation_planner.core.model.instance import Change
 from substation_planner.core.model.network import (
-    JUNCTION,
-    SUBSTATION,
-    SUPPLY_POINT,
-    SWITCH,
     ExistingNetwork,
-    Network,
-    Node,
     Section,
 )
 from substation_planner.core.study.feeder_design import FeederDesign
@@ -30,25 +24,10 @@ from support.drawn_networks import (
 from support.grown_networks import outgrown_town
 from support.reconfiguration import published_losses, reconfiguration_study
 from support.studies import network_referee, quick
+from support.tied_networks import drawn
 
 SWITCHING = FeederDesign(works="switching")
-
-
-def network(loads, lines, substations=(("A", 0, 0),)):
-    """A load is its id, km east and north, and MW. A line is its ends, conductor, km and state."""
-    nodes = [Node(name, SUBSTATION, 1e3 * x, 1e3 * y) for name, x, y in substations]
-    nodes += [
-        Node(name, SUPPLY_POINT, 1e3 * x, 1e3 * y, mw, 1)
-        if mw
-        else Node(name, JUNCTION, 1e3 * x, 1e3 * y, is_existing=True)
-        for name, x, y, mw in loads
-    ]
-    sections = (
-        Section(one + other, one, other, wire, km, 1, bool(state), device="" if wire else SWITCH)
-        for one, other, wire, km, *state in lines
-    )
-    changes = {name: Change() for name, *_ in substations}
-    return Network(changes, tuple(nodes), tuple(replace(x, is_existing=True) for x in sections))
+network = partial(drawn, existing=True)
 
 
 def works(instance, **options):
